@@ -1,0 +1,1 @@
+"""Linear analysis of pin-jointed structures, and its sensitivities."""

@@ -1,0 +1,68 @@
+"""Fixed allowable stresses, as the published truss benchmarks use them."""
+
+from typing import ClassVar, Literal
+
+import numpy as np
+from pydantic import BaseModel, Field, PositiveFloat, model_validator
+
+from towerray.model import Catalog, Floats, Material
+from towerray.rules.base import Limits, Members, RuleSet
+
+
+class ColumnCurve(BaseModel):
+    """With s = L/r, the allowed stress is a - s²/b up to `transition` and c/s² beyond."""
+
+    model_config = RuleSet.model_config
+
+    a: PositiveFloat
+    b: PositiveFloat
+    transition: PositiveFloat
+    c: PositiveFloat
+
+    @model_validator(mode="after")
+    def _stays_positive(self) -> "ColumnCurve":
+        if self.a <= self.transition**2 / self.b:
+            raise ValueError("a - s²/b reaches zero before `transition`; lower `transition`")
+        return self
+
+    def stress(self, slenderness: Floats) -> Floats:
+        stocky = slenderness.real <= self.transition
+        return np.where(stocky, self.a - slenderness**2 / self.b, self.c / slenderness**2)
+
+
+class AllowableStress(RuleSet):
+    """Limits on axial stress, with an optional buckling stress."""
+
+    not_checked: ClassVar[tuple[str, ...]] = (
+        "connections",
+        "slenderness limits and local buckling",
+        "member buckling, unless `euler` or `column_curve` is given",
+    )
+
+    code: Literal["allowable-stress"]
+    tension: PositiveFloat
+    compression: PositiveFloat
+    euler: PositiveFloat | None = Field(None, description="k in the buckling stress k·E·A/L²")
+    column_curve: ColumnCurve | None = None
+
+    @model_validator(mode="after")
+    def _has_one_buckling_rule(self) -> "AllowableStress":
+        if self.euler and self.column_curve:
+            raise ValueError("`euler` and `column_curve` both set the buckling stress; keep one")
+        return self
+
+    def limits(self, members: Members) -> Limits:
+        force_per_stress = members.area * members.units.pascals
+        compression = {"compression": self.compression * force_per_stress}
+        if self.euler:
+            stiffness = self.euler * members.material.modulus
+            compression["buckling"] = stiffness * (members.area / members.length) ** 2
+        if self.column_curve:
+            stress = self.column_curve.stress(members.length / members.radius)
+            compression["buckling"] = stress * force_per_stress
+        return Limits({"tension": self.tension * force_per_stress}, compression)
+
+    def unmet_needs(self, material: Material, catalog: Catalog) -> dict[str, str]:
+        if self.column_curve and np.isnan(catalog.radius).any():
+            return {"catalog": "`column_curve` needs radii of gyration; add `radii` beside `areas`"}
+        return {}

@@ -1,0 +1,58 @@
+"""The rules of Martínez et al. 2014, sections 3 and 4."""
+
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from towerray.model import Catalog, Floats, Material
+from towerray.rules.base import Limits, Members, RuleSet
+
+SLENDERNESS_LIMITS = {"leg": 150.0, "bracing": 200.0, "redundant": 250.0}
+CURVE_B_IMPERFECTION = 0.34
+REFERENCE_YIELD = 235e6
+
+
+def buckling_reduction(relative_slenderness: Floats) -> Floats:
+    """χ of Eurocode 3, curve b."""
+    squared = relative_slenderness**2
+    phi = 0.5 * (1 + CURVE_B_IMPERFECTION * (relative_slenderness - 0.2) + squared)
+    reduction = 1 / (phi + np.sqrt(phi**2 - squared))
+    return np.where(reduction.real < 1, reduction, 1.0)
+
+
+class Martinez2014(RuleSet):
+    """Yield, flexural buckling from node to node, and limits on L/r and b/t."""
+
+    needs_roles: ClassVar[bool] = True
+    not_checked: ClassVar[tuple[str, ...]] = (
+        "bolts, gussets and net sections",
+        "end eccentricity and torsional buckling",
+    )
+
+    code: Literal["martinez2014"]
+
+    def limits(self, members: Members) -> Limits:
+        strength = members.material.yield_stress
+        assert strength is not None and members.role is not None
+        slenderness = members.length / members.radius
+        euler_slenderness = np.pi * np.sqrt(members.material.modulus / strength)
+        squash_load = members.area * strength
+        leg_ratio_limit = 15 * np.sqrt(REFERENCE_YIELD / strength)
+        return Limits(
+            tension={"tension": squash_load},
+            compression={
+                "compression": squash_load * buckling_reduction(slenderness / euler_slenderness)
+            },
+            proportions={
+                "member slenderness": slenderness / SLENDERNESS_LIMITS[members.role],
+                "section slenderness": members.width / members.thickness / leg_ratio_limit,
+            },
+        )
+
+    def unmet_needs(self, material: Material, catalog: Catalog) -> dict[str, str]:
+        needs = {}
+        if material.yield_stress is None:
+            needs["material"] = "martinez2014 needs a yield stress; give a grade, such as S275"
+        if np.isnan(catalog.width).any():
+            needs["catalog"] = "martinez2014 checks b/t; list `angles` instead of `areas`"
+        return needs

@@ -1,0 +1,1 @@
+"""Annealing chains: their state, their methods, and the function that advances them."""

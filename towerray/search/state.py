@@ -1,0 +1,71 @@
+"""A chain as a value: all that is needed to carry it on, on any worker, as plain JSON."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from towerray.model import Design
+
+
+class Candidate(BaseModel):
+    """A design with the search's own, unconfirmed figures."""
+
+    model_config = ConfigDict(frozen=True)
+
+    values: list[float]
+    sections: list[int]
+    mass: float  # kg
+    utilisation: float
+
+    def design(self) -> Design:
+        return Design(np.array(self.values, float), np.array(self.sections, np.int64))
+
+
+class ChainState(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    method: str
+    parameters: dict[str, float]
+    seed: int  # of the run; each chain draws its own stream from (seed, index)
+    index: int
+    temperature: float | None  # at the start; None until a method that picks its own has done so
+    step: int = 0
+    progress: float = 0.0  # the share of the chain's budget that is spent
+    stop_reason: str | None = None  # set once the chain has ended
+    best: Candidate | None = None  # the lightest that passes, or else the nearest to passing
+    memory: dict[str, Any] = {}  # the method's own, random generator included
+
+
+class Sample(NamedTuple):
+    """One row of a chain's history. A chain yields a bounded number, whatever its budget."""
+
+    step: int
+    progress: float
+    mass: float  # kg, of the current design
+    best_mass: float | None  # kg, of the lightest that passes
+    utilisation: float
+    energy: float
+    temperature: float
+    acceptance: float
+
+
+@dataclass(frozen=True)
+class StepSlice:
+    """Take up to `steps` of the chain's `total`. How a budget is sliced changes no result.
+
+    With `seconds`, the slice may end early, so that a caller can keep slices short.
+    """
+
+    steps: int
+    total: int
+    seconds: float | None = None
+
+
+@dataclass(frozen=True)
+class TimedSlice:
+    """Bring the chain's progress to `until` in `seconds` of wall time."""
+
+    seconds: float
+    until: float
