@@ -1,0 +1,19 @@
+"""Problem and design files: reading, validation and compilation to a frozen `Problem`."""
+
+from towerray.problem.compiler import compile_problem, load_problem
+from towerray.problem.designs import design_document, load_design
+from towerray.problem.examples import example_names, example_summary, example_text
+from towerray.problem.schema import json_schema
+from towerray.problem.writer import truss_yaml
+
+__all__ = [
+    "compile_problem",
+    "design_document",
+    "example_names",
+    "example_summary",
+    "example_text",
+    "json_schema",
+    "load_design",
+    "load_problem",
+    "truss_yaml",
+]

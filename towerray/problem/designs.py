@@ -1,0 +1,75 @@
+"""Design files: a value for each variable and a section for each group."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ConfigDict
+
+from towerray.model import Design, Problem, Variables
+from towerray.problem.catalogs import find_section
+from towerray.problem.faults import Faults, shown
+from towerray.problem.fields import Entry, Name
+from towerray.problem.reader import read_data, read_file
+from towerray.problem.validation import check_header, valid_parts
+
+BOUND_TOLERANCE = 1e-9
+
+
+class DesignFile(Entry):
+    model_config = ConfigDict(extra="ignore")
+
+    variables: dict[Name, float] = {}
+    sections: dict[Name, Name]
+
+
+def load_design(problem: Problem, source: str | Path | Mapping[str, Any]) -> Design:
+    """Read any YAML or JSON file, or mapping, with `variables` and `sections`."""
+    if isinstance(source, Mapping):
+        faults = Faults("design")
+        content = read_data(source, faults)
+    else:
+        content, faults = read_file(Path(source))
+    check_header(content, "`variables` and `sections`", faults)
+    parts = valid_parts(DesignFile, content, faults)
+    values, rows = parts.get("variables", {}), {}
+    if "variables" in parts:
+        _check_names(values, problem.variables.names, "variables", "variable", faults)
+        _check_bounds(values, problem.variables, faults)
+    if "sections" in parts:
+        _check_names(parts["sections"], problem.group_names, "sections", "group", faults)
+        for group, section in parts["sections"].items():
+            rows[group] = find_section(problem.catalog, section, ("sections", group), faults)
+    faults.raise_any()
+    return Design(
+        np.array([values[name] for name in problem.variables.names], float),
+        np.array([rows[name] for name in problem.group_names], np.int64),
+    )
+
+
+def design_document(problem: Problem, design: Design) -> dict[str, Any]:
+    """Plain JSON that `load_design` reads back to exactly this design."""
+    labels = [problem.catalog.labels[row] for row in design.sections]
+    return {
+        "variables": dict(zip(problem.variables.names, design.values.tolist(), strict=True)),
+        "sections": dict(zip(problem.group_names, labels, strict=True)),
+    }
+
+
+def _check_names(
+    given: Collection[str], expected: Collection[str], key: str, kind: str, faults: Faults
+) -> None:
+    known = dict.fromkeys(expected)
+    for name in given:
+        if name not in known:
+            faults.unknown((key, name), kind, name, known)
+    if missing := [name for name in expected if name not in given]:
+        faults.add((key,), f"{shown(missing)} missing; give every {kind} of the problem")
+
+
+def _check_bounds(values: dict[str, float], variables: Variables, faults: Faults) -> None:
+    for name, lower, upper in zip(variables.names, variables.lower, variables.upper, strict=True):
+        if not lower - BOUND_TOLERANCE <= values.get(name, lower) <= upper + BOUND_TOLERANCE:
+            cause = f"{values[name]} is outside {lower} to {upper}"
+            faults.add(("variables", name), f"{cause}; change it, or widen the problem's bounds")

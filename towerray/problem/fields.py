@@ -1,0 +1,36 @@
+"""The field types that the schemas share."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, WithJsonSchema
+
+FORMAT = 1
+
+
+class Entry(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def _is_a_name(text: str) -> str:
+    if not text.strip() or not text.isprintable():
+        raise ValueError(f"{text!r} is blank or holds control characters; use printable text")
+    return text
+
+
+def _are_directions(text: str) -> str:
+    if not text or not set(text) <= set("xyz") or len(set(text)) < len(text):
+        raise ValueError(f"{text!r} is not a set of directions; use x, y and z once at most: xyz")
+    return text
+
+
+def written_as(*schemas: dict[str, Any]) -> WithJsonSchema:
+    """What an editor should accept for a field that the reader hands over in another shape."""
+    return WithJsonSchema({"anyOf": list(schemas)})
+
+
+TEXT_OR_NUMBER = {"type": ["string", "number"]}
+
+Name = Annotated[str, AfterValidator(_is_a_name), WithJsonSchema(TEXT_OR_NUMBER)]
+Directions = Annotated[
+    str, AfterValidator(_are_directions), Field(json_schema_extra={"pattern": "^[xyz]{1,3}$"})
+]

@@ -1,0 +1,184 @@
+"""Checks the nodes, variables and members of a truss, and turns them into arrays."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from towerray.model import AXES, Flags, Floats, Indices, Variables
+from towerray.problem.expressions import CONSTANT, VARIABLE_NAME, Linear, linear_text, parse_linear
+from towerray.problem.faults import Faults, Key, shown
+from towerray.problem.schema import TrussEntry
+
+ZERO_LENGTH = 1e-9  # as a share of the structure's size
+
+Points = dict[str, list[Linear]]
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """A truss in the file's units. Its arrays mean something only if no fault was found."""
+
+    document: dict[str, Any]
+    dimensions: int
+    rows: dict[str, int]
+    variables: Variables
+    origin: Floats
+    placement: csr_array
+    fixed: Flags
+    ends: Indices
+
+    def row(self, node: str, key: Key, faults: Faults) -> int:
+        if node not in self.rows:
+            faults.unknown(key, "node", node, self.rows)
+        return self.rows.get(node, 0)
+
+    def axes(self, directions: str, key: Key, faults: Faults) -> list[int]:
+        if "z" in directions and self.dimensions == 2:
+            faults.add(key, f"{directions!r} names z in a plane truss; use only x and y")
+        return [AXES.index(direction) for direction in directions]
+
+
+def build_structure(truss: TrussEntry, faults: Faults) -> Structure:
+    faults_before = len(faults.found)
+    dimensions = _dimensions(truss, faults)
+    points = _points(truss, faults)
+    has_geometry = len(faults.found) == faults_before
+    rows = {node: row for row, node in enumerate(points)}
+    variables = _variables(truss, faults)
+    document = truss.model_dump(exclude_none=True)
+    document["nodes"] = {node: list(map(linear_text, point)) for node, point in points.items()}
+    fixed = np.zeros((len(rows), 3), bool)
+    fixed[:, dimensions:] = True
+    origin, placement = _affine_map(points, variables.names)
+    ends = _ends(truss, rows, faults)
+    structure = Structure(document, dimensions, rows, variables, origin, placement, fixed, ends)
+    for node, directions in truss.supports.items():
+        key = ("truss", "supports", node)
+        fixed[structure.row(node, key, faults), structure.axes(directions, key, faults)] = True
+    if has_geometry:
+        _check_variables_are_used(truss, points, faults)
+        _check_lengths(truss, structure, faults)
+    _check_repeats(truss, document["nodes"] if has_geometry else {}, faults)
+    return structure
+
+
+def _dimensions(truss: TrussEntry, faults: Faults) -> int:
+    usual = Counter(map(len, truss.nodes.values())).most_common(1)[0][0]
+    for node, point in truss.nodes.items():
+        if len(point) != usual:
+            cause = f"{shown(point)} has {len(point)} coordinates where other nodes have {usual}"
+            faults.add(("truss", "nodes", node), f"{cause}; give every node the same number")
+    return usual
+
+
+def _points(truss: TrussEntry, faults: Faults) -> Points:
+    return {
+        node: [
+            _coordinate(text, truss, ("truss", "nodes", node, axis), faults)
+            for axis, text in enumerate(point)
+        ]
+        for node, point in truss.nodes.items()
+    }
+
+
+def _coordinate(text: str, truss: TrussEntry, key: Key, faults: Faults) -> Linear:
+    try:
+        terms = parse_linear(text)
+    except ValueError as error:
+        faults.add(key, f"{shown(text)} {error}")
+        return {}
+    unknown = [name for name in terms if name != CONSTANT and name not in truss.variables]
+    for name in unknown:
+        if name.lower() in ("nan", "inf"):
+            faults.add(key, f"{shown(text)} is not finite; write an ordinary number")
+        else:
+            faults.unknown(key, "variable", name, truss.variables)
+    return {} if unknown else terms
+
+
+def _variables(truss: TrussEntry, faults: Faults) -> Variables:
+    for name, entry in truss.variables.items():
+        key = ("truss", "variables", name)
+        if not VARIABLE_NAME.fullmatch(name):
+            remedy = "use ASCII letters, digits and _, and start with a letter"
+            faults.add(key, f"{shown(name)} cannot stand in an expression; {remedy}")
+        if entry.min > entry.max:
+            faults.add(key, f"min {entry.min} is above max {entry.max}; swap or correct them")
+        elif not entry.min <= entry.start <= entry.max:
+            cause = f"start {entry.start} is outside {entry.min} to {entry.max}"
+            faults.add(key, f"{cause}; move the start or widen the bounds")
+    table = np.array([(v.start, v.min, v.max) for v in truss.variables.values()], float)
+    return Variables(tuple(truss.variables), *table.reshape(-1, 3).T.copy())
+
+
+def _check_variables_are_used(truss: TrussEntry, points: Points, faults: Faults) -> None:
+    used = {name for point in points.values() for terms in point for name in terms}
+    for name in truss.variables:
+        if name not in used:
+            message = "this variable moves no node; use it in a coordinate or remove it"
+            faults.add(("truss", "variables", name), message)
+
+
+def _affine_map(points: Points, variables: tuple[str, ...]) -> tuple[Floats, csr_array]:
+    column_of = {name: column for column, name in enumerate(variables)}
+    origin = np.zeros((len(points), 3))
+    factors, rows, columns = [], [], []
+    for row, point in enumerate(points.values()):
+        for axis, terms in enumerate(point):
+            origin[row, axis] = terms.get(CONSTANT, 0.0)
+            for name in filter(column_of.__contains__, terms):
+                factors.append(terms[name])
+                rows.append(3 * row + axis)
+                columns.append(column_of[name])
+    shape = (origin.size, len(variables))
+    return origin, csr_array((factors, (rows, columns)), shape=shape, dtype=float)
+
+
+def _members(truss: TrussEntry) -> list[tuple[Key, list[str]]]:
+    return [
+        (("truss", "groups", name, "members", i), member)
+        for name, group in truss.groups.items()
+        for i, member in enumerate(group.members)
+    ]
+
+
+def _ends(truss: TrussEntry, rows: dict[str, int], faults: Faults) -> Indices:
+    members = _members(truss)
+    for key, member in members:
+        for node in member:
+            if node not in rows:
+                faults.unknown(key, "node", node, rows)
+    used = {node for _, member in members for node in member}
+    for node in rows:
+        if node not in used:
+            message = "no member ends at this node; connect it or remove it"
+            faults.add(("truss", "nodes", node), message)
+    return np.array([[rows.get(node, -1) for node in member] for _, member in members], np.int64)
+
+
+def _check_lengths(truss: TrussEntry, structure: Structure, faults: Faults) -> None:
+    ends = structure.ends
+    with np.errstate(all="ignore"):
+        points = structure.origin + (structure.placement @ structure.variables.start).reshape(-1, 3)
+        lengths = np.linalg.norm(points[ends[:, 1]] - points[ends[:, 0]], axis=1)
+    if not np.isfinite(lengths).all():
+        faults.add(("truss", "nodes"), "the coordinates are too large to use; check the exponents")
+        return
+    is_short = (lengths <= ZERO_LENGTH * np.ptp(points, axis=0).max()) & (ends >= 0).all(axis=1)
+    for (key, member), short in zip(_members(truss), is_short, strict=True):
+        if short:
+            faults.add(key, f"member {shown(member)} has zero length; move a node or remove it")
+
+
+def _check_repeats(truss: TrussEntry, points: dict[str, list[Any]], faults: Faults) -> None:
+    """Two names for one point do not make two members of one."""
+    first: dict[frozenset[object], Key] = {}
+    for key, member in _members(truss):
+        ends = frozenset(tuple(points[node]) if node in points else node for node in member)
+        if (earlier := first.setdefault(ends, key)) != key:
+            line = faults.line_of(earlier)
+            place = f"group {earlier[2]!r}" + (f" on line {line}" if line else "")
+            faults.add(key, f"member {shown(member)} repeats one in {place}; keep one")

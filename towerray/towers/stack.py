@@ -1,0 +1,68 @@
+"""The module types, and how they are stacked.
+
+A module owns the members of its top level and none of its bottom level, so no two modules can
+put a member in the same place, whether or not the edges between them are split.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from towerray.towers import body
+from towerray.towers.arms import arm_module
+from towerray.towers.lattice import Lattice, Module, Storey
+
+GROUP_ROLES = {
+    **dict.fromkeys(("leg", "chord"), "leg"),
+    **dict.fromkeys(("diagonal", "horizontal", "frame", "tie"), "bracing"),
+    **dict.fromkeys(("redundant", "hip", "plan", "plan-tie", "strut", "lacing"), "redundant"),
+}
+
+
+@dataclass(frozen=True)
+class ModuleType:
+    build: Callable[[Storey], None]
+    groups: tuple[str, ...]
+    open_top: bool = False  # no member joins its top corners
+    has_arms: bool = False
+
+
+_ARM_GROUPS = ("leg", "diagonal", "chord", "strut", "lacing", "tie")
+
+MODULE_TYPES = {
+    "k": ModuleType(
+        body.k_module, ("leg", "diagonal", "horizontal", "redundant", "hip", "plan", "plan-tie")
+    ),
+    "braced-x": ModuleType(
+        body.braced_x_module, ("leg", "diagonal", "redundant", "hip", "plan-tie"), open_top=True
+    ),
+    "x": ModuleType(body.x_module, ("leg", "diagonal"), open_top=True),
+    "super-x": ModuleType(body.super_x_module, ("leg", "diagonal", "frame")),
+    "short-arm": ModuleType(partial(arm_module, bays=2), _ARM_GROUPS, has_arms=True),
+    "long-arm": ModuleType(partial(arm_module, bays=3), _ARM_GROUPS, has_arms=True),
+    "super-lambda": ModuleType(body.super_lambda_module, ("leg", "diagonal", "frame")),
+    "peak": ModuleType(body.peak_module, ("leg",)),
+}
+
+
+def build_lattice(modules: Sequence[Module]) -> Lattice:
+    """Stack the modules from the ground up. Only the last may be a peak."""
+    lattice, elevation = Lattice(), 0.0
+    lattice.add_level(0, elevation)
+    for number, module in enumerate(modules, 1):
+        kind, storey = MODULE_TYPES[module.type], Storey(lattice, module, number, elevation)
+        elevation += module.height
+        if module.type != "peak":
+            lattice.add_level(number, elevation)
+        for group in kind.groups:
+            lattice.members[storey.name(group)] = []
+        kind.build(storey)
+        if kind.open_top and number < len(modules) and _needs_frame(modules[number]):
+            body.top_frame(storey, "frame")
+    lattice.roles = {name: GROUP_ROLES[name.partition(".")[2]] for name in lattice.members}
+    return lattice
+
+
+def _needs_frame(module: Module) -> bool:
+    """Arm chords and the legs of a peak push sideways on the corners that they stand on."""
+    return MODULE_TYPES[module.type].has_arms or module.type == "peak"
