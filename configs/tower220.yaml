@@ -43,21 +43,34 @@ tower:
     - {type: peak, height: 1.842, sections: [L80x6]}
 
 hypotheses:  # node: [across the line, along the line, up]
-  wind: {m11.right: &wind [3.636, 0, -1.748], m11.left: *wind, m15.right: *wind, m15.left: *wind,
-    m19.right: *wind, m19.left: *wind, peak: [1.231, 0, -0.546]}
-  ice: {m11.right: &ice [3.411, 0, -4.023], m11.left: *ice, m15.right: *ice, m15.left: *ice,
-    m19.right: *ice, m19.left: *ice, peak: [1.353, 0, -1.462]}
-  unbalance: {m11.right: &unbalance [2.432, 2.662, -4.023], m11.left: *unbalance,
-    m15.right: *unbalance, m15.left: *unbalance, m19.right: *unbalance, m19.left: *unbalance,
-    peak: [0.947, 1.037, -1.462]}
-  broken-earth:
-    <<: &conductors
-      {m11.right: &intact [2.779, 0, -4.023], m11.left: *intact, m15.right: *intact,
-       m15.left: *intact, m19.right: *intact, m19.left: *intact}
-    peak: [1.083, 4.148, -1.462]
-  broken-top: {<<: *conductors, m19.right: [2.779, 5.323, -4.023], peak: [1.083, 0, -1.462]}
-  broken-middle: {<<: *conductors, m15.right: [2.779, 5.323, -4.023], peak: [1.083, 0, -1.462]}
-  broken-bottom: {<<: *conductors, m11.right: [2.779, 5.323, -4.023], peak: [1.083, 0, -1.462]}
+  wind: {peak: [1.231, 0, -0.546],
+    m19.left: [3.636, 0, -1.748], m19.right: [3.636, 0, -1.748],
+    m15.left: [3.636, 0, -1.748], m15.right: [3.636, 0, -1.748],
+    m11.left: [3.636, 0, -1.748], m11.right: [3.636, 0, -1.748]}
+  ice: {peak: [1.353, 0, -1.462],
+    m19.left: [3.411, 0, -4.023], m19.right: [3.411, 0, -4.023],
+    m15.left: [3.411, 0, -4.023], m15.right: [3.411, 0, -4.023],
+    m11.left: [3.411, 0, -4.023], m11.right: [3.411, 0, -4.023]}
+  unbalance: {peak: [0.947, 1.037, -1.462],
+    m19.left: [2.432, 2.662, -4.023], m19.right: [2.432, 2.662, -4.023],
+    m15.left: [2.432, 2.662, -4.023], m15.right: [2.432, 2.662, -4.023],
+    m11.left: [2.432, 2.662, -4.023], m11.right: [2.432, 2.662, -4.023]}
+  broken-earth: {peak: [1.083, 4.148, -1.462],
+    m19.left: [2.779, 0, -4.023], m19.right: [2.779, 0, -4.023],
+    m15.left: [2.779, 0, -4.023], m15.right: [2.779, 0, -4.023],
+    m11.left: [2.779, 0, -4.023], m11.right: [2.779, 0, -4.023]}
+  broken-top: {peak: [1.083, 0, -1.462],
+    m19.left: [2.779, 0, -4.023], m19.right: [2.779, 5.323, -4.023],
+    m15.left: [2.779, 0, -4.023], m15.right: [2.779, 0, -4.023],
+    m11.left: [2.779, 0, -4.023], m11.right: [2.779, 0, -4.023]}
+  broken-middle: {peak: [1.083, 0, -1.462],
+    m19.left: [2.779, 0, -4.023], m19.right: [2.779, 0, -4.023],
+    m15.left: [2.779, 0, -4.023], m15.right: [2.779, 5.323, -4.023],
+    m11.left: [2.779, 0, -4.023], m11.right: [2.779, 0, -4.023]}
+  broken-bottom: {peak: [1.083, 0, -1.462],
+    m19.left: [2.779, 0, -4.023], m19.right: [2.779, 0, -4.023],
+    m15.left: [2.779, 0, -4.023], m15.right: [2.779, 0, -4.023],
+    m11.left: [2.779, 0, -4.023], m11.right: [2.779, 5.323, -4.023]}
 safety_factors: {wind: 1.5, ice: 1.5, unbalance: 1.2, broken-earth: 1.2, broken-top: 1.2,
   broken-middle: 1.2, broken-bottom: 1.2}
 

@@ -73,10 +73,11 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
     faults.raise_any()
 
     assert material and catalog and sections
-    file = ProblemFile.model_construct(**parts | {"name": parts["name"] or default_name})
+    parts["name"] = parts["name"] or default_name
+    file = ProblemFile.model_construct(**parts)
     group_sizes = [len(group.members) for group in truss.groups.values()]
     return Problem(
-        name=str(file.name),
+        name=parts["name"],
         units=units,
         document=_document(file, sections, structure, catalog, start_sections),
         dimensions=structure.dimensions,

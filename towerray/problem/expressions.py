@@ -31,7 +31,7 @@ def linear_text(terms: Linear) -> str | float:
     if not terms.keys() - {CONSTANT}:
         return terms.get(CONSTANT, 0.0)
     text = ""
-    for name, factor in sorted(terms.items(), key=lambda term: term[0] == CONSTANT):
+    for name, factor in sorted(terms.items(), key=lambda term: (term[0] == CONSTANT, term[0])):
         number = repr(abs(factor)).removesuffix(".0")
         term = f"{number}*{name}".removeprefix("1*") if name else number
         text += f" {'-' if factor < 0 else '+'} {term}"

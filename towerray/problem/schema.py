@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PositiveFloat, WithJsonSchema, model_validator
 
 from towerray.model import ROLES
+from towerray.problem.faults import shown
 from towerray.problem.fields import FORMAT, TEXT_OR_NUMBER, Directions, Entry, Name, written_as
 from towerray.problem.tower_form import TowerEntry
 from towerray.rules import RULE_SETS
@@ -17,7 +18,11 @@ GRADES = {f"S{strength}": strength * 1e6 for strength in (235, 275, 355, 420, 45
 BUILT_IN_CATALOGS = ("angles-european", "angles-aisc")
 
 if TYPE_CHECKING:
-    LengthUnit = ForceUnit = MassUnit = Grade = Role = str
+    LengthUnit = str
+    ForceUnit = str
+    MassUnit = str
+    Grade = str
+    Role = str
     AnyRuleSet = RuleSet
 else:
     LengthUnit, ForceUnit, MassUnit = Literal[*METRES], Literal[*NEWTONS], Literal[*KILOGRAMS]
@@ -114,7 +119,7 @@ class TrussEntry(Entry):
 
 def _all_is_none(nodes: Any) -> Any:
     if nodes != "all" and not (nodes and isinstance(nodes, list)):
-        raise ValueError(f"{nodes!r} names no nodes; write `all`, or a list such as [1, 2]")
+        raise ValueError(f"{shown(nodes)} names no nodes; write `all`, or a list such as [1, 2]")
     return None if nodes == "all" else nodes
 
 

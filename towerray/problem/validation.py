@@ -1,9 +1,8 @@
 """Runs a schema key by key, and rewords what pydantic finds for the author of the file."""
 
-from functools import cache
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic import BaseModel, ValidationError, create_model
 from pydantic_core import ErrorDetails
 
 from towerray.problem.faults import Faults, Key, shown, suggestion
@@ -52,20 +51,12 @@ def valid_parts(model: type[BaseModel], content: dict[str, Any], faults: Faults)
         errors = failure.errors()
     _report(errors, model.model_json_schema(), faults)
     broken = {error["loc"][0] for error in errors}
-    return {
-        name: _adapter(model, name).validate_python(content[name])
-        if name in content
-        else field.get_default()
+    sound: dict[str, Any] = {
+        name: (field.annotation, field)
         for name, field in model.model_fields.items()
         if name not in broken
     }
-
-
-@cache
-def _adapter(model: type[BaseModel], name: str) -> TypeAdapter[Any]:
-    field = model.model_fields[name]
-    annotation: Any = field.annotation
-    return TypeAdapter(Annotated[annotation, field] if field.metadata else annotation)
+    return dict(create_model("SoundParts", **sound).model_validate(content))
 
 
 def _report(errors: list[ErrorDetails], root: dict[str, Any], faults: Faults) -> None:
@@ -81,8 +72,8 @@ def _report(errors: list[ErrorDetails], root: dict[str, Any], faults: Faults) ->
             misspelt |= {(*key[:-1], name) for name in valid if repr(name) in remedy}
         elif error["type"] == "union_tag_invalid":
             faults.unknown(key, "name", context["tag"], list(schema["discriminator"]["mapping"]))
-        elif error["type"] == "literal_error" and "enum" in schema:
-            faults.unknown(key, "value", str(error["input"] or ""), list(map(str, schema["enum"])))
+        elif "enum" in schema and isinstance(error["input"], str):
+            faults.unknown(key, "value", error["input"], list(map(str, schema["enum"])))
         elif key not in misspelt:
             template = _MESSAGES.get(error["type"], "found {value}; {fallback}")
             fallback = error["msg"].replace("Input", "it")

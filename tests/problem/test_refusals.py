@@ -1,0 +1,135 @@
+import random
+
+import pytest
+
+from towerray.errors import InputError
+from towerray.problem import compile_problem, example_text, load_problem
+
+AREAS = "{areas: [100, 250.5]}"
+RULES = "{code: allowable-stress, tension: 0.2, compression: 0.1}"
+CURVE = "0.1, column_curve: {a: 1300, b: 24, transition: 120, c: 1e7}}"
+
+# text to replace, its replacement, then the line and the words that the message must have
+CASES = [
+    ("format: 1", "format: 2\nnovelty: 1", 1, "format: '2' is from a newer release"),
+    ("length: mm", "length: MM", 2, "units.length: unknown value 'MM'; did you mean 'mm'?"),
+    ("E: 200", "E: 200 GPa", 3, "material.E: '200 GPa' is not a number"),
+    ("E: 200", "E: true", 3, "material.E: 'true' is not a number"),
+    ("E: 200", "E: 200, grade: S275", 3, "either `grade` alone"),
+    ("tension:", "tensoin:", 4, "rules.tensoin: unknown key; did you mean 'tension'?"),
+    ("allowable-stress", "allowable", 4, "did you mean 'allowable-stress'?"),
+    ("tension: 0.2", "tension: -1", 4, "rules.tension: '-1' is too small"),
+    ("0.1}", CURVE, 5, "catalog: `column_curve` needs radii"),
+    (RULES, "martinez2014", 3, "material: martinez2014 needs a yield stress"),
+    (RULES, "martinez2014", 20, "truss.groups.tie: martinez2014 needs this group's role"),
+    (AREAS, "angles-europe", 5, "did you mean 'angles-european'?"),
+    (AREAS, "absent.csv", 5, "absent.csv: cannot be read"),
+    (AREAS, "{angles: [L5x60]}", 5, "catalog.angles[0]: 'L5x60' is not an angle"),
+    ("[100,", "[100, 1e2,", 5, "catalog.areas[1]: 100.0 is listed twice"),
+    ("250.5]}", "250.5], radii: [1]}", 5, "1 radii for 2 areas"),
+    ("{tip: [1,", "{tipp: [1,", 7, "unknown node 'tipp'; did you mean 'tip'?"),
+    ("[1, -10]", "[1, -10, 0]", 7, "has 3 components; give 2"),
+    ("[1, -10]", "[nan, -10]", 7, "hypotheses.wind.tip[0]: 'nan' is not finite"),
+    ("[1, -10]", "[1, -10], tip: [0, 1]", 7, "repeated key, first on line 7"),
+    ("{wind: 1.5}", "{wnid: 1.5}", 8, "unknown hypothesis 'wnid'; did you mean 'wind'?"),
+    ("nodes: [tip]", "nodes: [top]", 9, "unknown node 'top'"),
+    ("nodes: [tip]", "nodes: []", 9, "names no nodes"),
+    ("directions: y", "directions: z", 9, "names z in a plane truss"),
+    ("min: 1000", "min: 6000", 12, "min 6000.0 is above max 5000.0"),
+    ("start: 3000", "start: 10", 12, "start 10.0 is outside"),
+    ("[0, depth]", "[0, 3000]", 12, "moves no node"),
+    ("[0, depth]", "[0, dept]", 15, "unknown variable 'dept'; did you mean 'depth'?"),
+    ("[0, depth]", "[0, depth*depth]", 15, "is not linear"),
+    ("[0, depth]", "[0, depth/0]", 15, "divides by zero"),
+    ("[0, depth]", "[0, 2 depth]", 15, "unexpected 'depth'"),
+    ("[0, depth]", "[0, abs(depth)]", 15, "unexpected '('"),
+    ("[0, depth]", "[.nan, depth]", 15, "truss.nodes.high[0]: '.nan'"),
+    ("[0, depth]", "[1e999, depth]", 15, "is not finite"),
+    ("[0, depth]", "[0, depth, 0]", 15, "has 3 coordinates where other nodes have 2"),
+    ("[4000, 0]", "[0, 0]", 19, "member ['low', 'tip'] has zero length"),
+    ("[4000, 0]", "[4000, 0]\n    spare: [1, 1]", 17, "truss.nodes.spare: no member ends"),
+    ("{low: xy,", "{low: pin,", 17, "'pin' is not a set of directions"),
+    ("{low: xy, high: xy}", "{}", 17, "truss.supports: {} has too few entries"),
+    ("section: 250.5", "section: 250", 19, "unknown section '250'; did you mean '250.5'?"),
+    ("[[high, tip]]", "[[high, tip], [tip, low]]", 20, "repeats one in group 'strut' on line 19"),
+    ("[[high, tip]]", "[[hihg, tip]]", 20, "members[0]: unknown node 'hihg'"),
+    ("[[high, tip]]", "[]", 20, "truss.groups.tie.members: [] has too few entries"),
+    ("    tie:", '    "\\e[2J":', 20, "\\x1b[2J"),
+    ("    tip: [4", "\ttip: [4", 16, "not valid YAML"),
+    ("E: 200", "E: !!python/name:math.pi ''", 3, "has no meaning here"),
+    ("E: 200", "E: *steel", 3, "*steel has no anchor"),
+    ("E: 200", "E: " + "[" * 99 + "]" * 99, 3, "nested more than"),
+    ("truss:", "---\ntruss:", 10, "a second document"),
+]
+
+
+@pytest.mark.parametrize(("old", "new", "line", "words"), CASES, ids=[case[3] for case in CASES])
+def test_a_fault_is_named_with_its_place(refusal, old, new, line, words):
+    messages = refusal((old, new)).splitlines()
+    assert any(f"bracket.yaml:{line}: " in text and words in text for text in messages), messages
+
+
+def test_all_faults_come_at_once_in_file_order(refusal):
+    message = refusal(
+        ("mass: kg", "mass: kilo"),
+        ("{wind: 1.5}", "{ice: 1.5}"),
+        ("density", "densty"),
+        ("section: 250.5", "section: 7"),
+        ("start: 3000", "start: 1"),
+    )
+    lines = [text.partition("bracket.yaml:")[2].partition(":")[0] for text in message.splitlines()]
+    assert lines == ["2", "3", "8", "12", "19"]
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("name,area,radius_mm\na,1,1", "stock.csv:1: area: needs its unit"),
+        ("name,area_cm2\na,1", "stock.csv:1: the header"),
+        ("name,area_cm2,radius_mm\na,1,5,1", "stock.csv:2: 4 cells under 3 headers"),
+        ("name,area_cm2,radius_mm\na,nan,1", "stock.csv:2: area_cm2: found 'nan'"),
+        ("name,area_cm2,radius_mm\na,1,1\na,2,1", "stock.csv:3: name: 'a' is blank or repeated"),
+        ("name,area_cm2,radius_mm,b_mm,t_mm\na,1,1,5,50", "stock.csv:2: a: the thickness"),
+        ("", "no sections"),
+    ],
+)
+def test_a_fault_in_a_section_table_is_named(refusal, tmp_path, table, words):
+    (tmp_path / "stock.csv").write_text(table)
+    assert words in refusal((AREAS, "stock.csv"))
+
+
+@pytest.mark.parametrize("content", [b"", b"[1, 2]", b"words", b"\x89PNG\x00", b"a: \x00"])
+def test_a_file_that_is_no_problem_is_refused(tmp_path, content):
+    (tmp_path / "odd.yaml").write_bytes(content)
+    with pytest.raises(InputError, match=r"odd\.yaml"):
+        load_problem(tmp_path / "odd.yaml")
+
+
+def test_an_unknown_example_gets_the_nearest():
+    for find in (load_problem, example_text):
+        with pytest.raises(InputError, match="did you mean 'tower220'"):
+            find("tower22O")
+
+
+def test_a_member_is_not_repeated_under_other_node_names(bracket):
+    document = bracket().document
+    document["truss"]["nodes"]["twin"] = [0, 0]
+    document["truss"]["groups"]["tie"]["members"].append(["twin", "tip"])
+    with pytest.raises(InputError, match="repeats one in group 'strut'"):
+        compile_problem(document)
+
+
+@pytest.mark.parametrize("name", ["tower25-shape", "tower220"])
+def test_damaged_files_load_or_raise_only_input_errors(tmp_path, name):
+    chance, words = random.Random(1), example_text(name).split(" ")
+    junk = ["", "[],", "{},", "~,", "0,", "-1,", "[1],", "{a: b},", "x:", "1e308,", "peak,", "*a"]
+    refused = 0
+    for _ in range(40):
+        damaged = words.copy()
+        damaged[chance.randrange(len(words))] = chance.choice(junk)
+        (tmp_path / "damaged.yaml").write_text(" ".join(damaged), encoding="utf-8")
+        try:
+            load_problem(tmp_path / "damaged.yaml")
+        except InputError:
+            refused += 1
+    assert refused > 20
