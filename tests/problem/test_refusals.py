@@ -29,6 +29,7 @@ CASES = [
     ("250.5]}", "250.5], radii: [1]}", 5, "1 radii for 2 areas"),
     ("{tip: [1,", "{tipp: [1,", 7, "unknown node 'tipp'; did you mean 'tip'?"),
     ("[1, -10]", "[1, -10, 0]", 7, "has 3 components; give 2"),
+    ("[1, -10]", "[1e308, -10]", 7, "too large to analyse"),
     ("[1, -10]", "[nan, -10]", 7, "hypotheses.wind.tip[0]: 'nan' is not finite"),
     ("[1, -10]", "[1, -10], tip: [0, 1]", 7, "repeated key, first on line 7"),
     ("{wind: 1.5}", "{wnid: 1.5}", 8, "unknown hypothesis 'wnid'; did you mean 'wind'?"),

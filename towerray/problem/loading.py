@@ -7,6 +7,8 @@ from towerray.problem.faults import Faults, shown
 from towerray.problem.schema import DisplacementLimit
 from towerray.problem.structure import Structure
 
+LARGEST_FORCE = 1e100  # far beyond any load, and far short of overflow
+
 Hypotheses = dict[str, dict[str, list[float]]]
 
 
@@ -16,7 +18,9 @@ def load_array(hypotheses: Hypotheses, structure: Structure, faults: Faults) -> 
         for node, force in forces.items():
             key = ("hypotheses", name, node)
             row = structure.row(node, key, faults)
-            if len(force) == count:
+            if any(abs(component) > LARGEST_FORCE for component in force):
+                faults.add(key, f"{shown(force)} is too large to analyse; check the exponents")
+            elif len(force) == count:
                 loads[h, row, :count] = force
             else:
                 cause = f"{shown(force)} has {len(force)} components"
