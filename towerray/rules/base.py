@@ -1,9 +1,11 @@
 """What a rule set is: a function from members to their capacities."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from towerray.model import Catalog, Floats, Indices, Material, Problem
@@ -45,6 +47,28 @@ class Limits:
     tension: dict[str, Floats]
     compression: dict[str, Floats]
     proportions: dict[str, Floats] = field(default_factory=dict)
+
+    @classmethod
+    def gather(cls, members: int, parts: Sequence[tuple[Indices, "Limits"]]) -> "Limits":
+        """Merge the limits of disjoint sets of members. A check that a set lacks cannot bind it."""
+        whole = cls({}, {}, {})
+        for chosen, part in parts:
+            for merged, checks, idle in (
+                (whole.tension, part.tension, np.inf),
+                (whole.compression, part.compression, np.inf),
+                (whole.proportions, part.proportions, 0.0),
+            ):
+                for name, figures in checks.items():
+                    merged.setdefault(name, np.full(members, idle))[chosen] = figures
+        return whole
+
+    def utilisations(self, pull: Floats, push: Floats) -> dict[str, Floats]:
+        """Under these factored tensions and compressions, both positive."""
+        return {
+            **{name: pull / capacity for name, capacity in self.tension.items()},
+            **{name: push / capacity for name, capacity in self.compression.items()},
+            **self.proportions,
+        }
 
 
 class RuleSet(BaseModel):

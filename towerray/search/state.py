@@ -38,6 +38,16 @@ class ChainState(BaseModel):
     memory: dict[str, Any] = {}  # the method's own, random generator included
 
 
+class Reading(NamedTuple):
+    """Where a chain stands; the fields are those of `Sample`."""
+
+    mass: float
+    utilisation: float
+    energy: float
+    temperature: float
+    acceptance: float
+
+
 class Sample(NamedTuple):
     """One row of a chain's history. A chain yields a bounded number, whatever its budget."""
 

@@ -1,0 +1,147 @@
+"""The analysis that confirms a design: SciPy's sparse LU, sharing no code with the kernels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import SuperLU, splu
+
+from towerray.errors import InputError, MechanismError
+from towerray.model import AXES, Design, Floats, Problem
+from towerray.units import GRAVITY
+
+# Both are relative to the summed stiffness of the members that meet at a node.
+LEAST_PIVOT = 1e-11
+LEAST_MODE_STIFFNESS = 1e-15
+LEAST_RELATIVE_LENGTH = 1e-9
+NAMED_NODES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Unfactored results in SI, with tension positive."""
+
+    forces: Floats  # (hypotheses, members)
+    displacements: Floats  # (hypotheses, nodes, 3)
+    reactions: Floats  # (hypotheses, nodes, 3): what the supports exert on the structure
+
+    @classmethod
+    def join(cls, parts: Sequence["Response"]) -> "Response":
+        return cls(
+            np.concatenate([part.forces for part in parts]),
+            np.concatenate([part.displacements for part in parts]),
+            np.concatenate([part.reactions for part in parts]),
+        )
+
+
+def solve(problem: Problem, design: Design, hypotheses: Sequence[int] | None = None) -> Response:
+    """Solve Bᵀ·diag(EA/L)·B·u = f, where B takes displacements to elongations."""
+    lengths = _checked_lengths(problem, design)
+    areas = problem.catalog.area[design.sections][problem.member_group]
+    stiffness = problem.material.modulus * areas / lengths
+    elongation = _elongation_matrix(problem, problem.spans(design.values) / lengths[:, None])
+    loads = _loads(problem, design, hypotheses)
+
+    free = np.flatnonzero(~problem.fixed.ravel())
+    displacements = np.zeros_like(loads)
+    if free.size:
+        scale = _summed_at_nodes(problem, stiffness)[free // 3] ** -0.5
+        root = sparse.diags_array(stiffness**0.5) @ elongation[:, free] @ sparse.diags_array(scale)
+        factor = _factorise_or_name_mechanism(problem, root, free)
+        for _ in range(2):  # the second pass removes the rounding that slender towers amplify
+            unbalanced = loads - elongation.T @ (stiffness[:, None] * (elongation @ displacements))
+            displacements[free] += scale[:, None] * factor.solve(scale[:, None] * unbalanced[free])
+
+    forces = stiffness[:, None] * (elongation @ displacements)
+    reactions = elongation.T @ forces - loads
+    reactions[free] = 0
+    shape = (-1, *problem.fixed.shape)
+    return Response(forces.T.copy(), displacements.T.reshape(shape), reactions.T.reshape(shape))
+
+
+def _checked_lengths(problem: Problem, design: Design) -> Floats:
+    lengths = problem.lengths(design.values)
+    if lengths.min() <= LEAST_RELATIVE_LENGTH * lengths.max():
+        first, second = (problem.node_names[node] for node in problem.ends[lengths.argmin()])
+        raise InputError(
+            f"nodes {first!r} and {second!r} coincide, so the member between them has no length; "
+            "move one of them, or change the variables that place them"
+        )
+    return lengths
+
+
+def _summed_at_nodes(problem: Problem, by_member: Floats) -> Floats:
+    sums = np.bincount(problem.ends.ravel(), np.repeat(by_member, 2), len(problem.node_names))
+    return np.asarray(sums, float)
+
+
+def _elongation_matrix(problem: Problem, directions: Floats) -> sparse.csc_array:
+    members = len(directions)
+    columns = (3 * problem.ends[:, :, None] + np.arange(3)).ravel()
+    entries = np.hstack([-directions, directions]).ravel()
+    rows = np.repeat(np.arange(members), 6)
+    return sparse.csc_array((entries, (rows, columns)), shape=(members, problem.fixed.size))
+
+
+def _loads(problem: Problem, design: Design, hypotheses: Sequence[int] | None) -> Floats:
+    """One column for each hypothesis."""
+    loads = problem.loads.copy() if hypotheses is None else problem.loads[list(hypotheses)]
+    if problem.self_weight:
+        nodal_masses = _summed_at_nodes(problem, problem.member_masses(design) / 2)
+        loads[:, :, problem.dimensions - 1] -= GRAVITY * nodal_masses
+    return loads.reshape(len(loads), problem.fixed.size).T.copy()
+
+
+def _factorise(matrix: sparse.csc_array) -> SuperLU:
+    return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+
+
+def _softest_mode(factor: SuperLU) -> Floats:
+    """By inverse iteration."""
+    mode = np.random.default_rng(0).normal(size=factor.shape[0])
+    for _ in range(3):
+        mode = factor.solve(mode)
+        mode /= np.linalg.norm(mode)
+    return mode
+
+
+def _factorise_or_name_mechanism(
+    problem: Problem, root: sparse.csc_array, free: np.ndarray
+) -> SuperLU:
+    """Factorise rootᵀ·root, the stiffness matrix scaled to a unit trace at each node."""
+    matrix = sparse.csc_array(root.T @ root)
+    try:
+        factor = _factorise(matrix)
+    except RuntimeError:  # a pivot of exactly zero
+        pass
+    else:
+        # A long lever can lift a rounding error past the pivot test, so test the mode as well.
+        if factor.U.diagonal().min() > LEAST_PIVOT:
+            strains = root @ _softest_mode(factor)
+            if strains @ strains > LEAST_MODE_STIFFNESS:
+                return factor
+    motion = np.zeros(problem.fixed.size)
+    shift = sparse.eye_array(free.size, format="csc") * LEAST_PIVOT / 100
+    motion[free] = _softest_mode(_factorise(matrix + shift))
+    raise MechanismError(_describe_mechanism(problem, motion.reshape(-1, 3)))
+
+
+def _describe_mechanism(problem: Problem, motion: Floats) -> str:
+    travel = np.linalg.norm(motion, axis=1)
+    leader, *others = (n for n in np.argsort(-travel) if travel[n] > 1e-3 * travel.max())
+    direction = motion[leader, : problem.dimensions] / travel[leader]
+    main_axis = int(abs(direction).argmax())
+    way = f"in {AXES[main_axis]}"
+    if abs(direction[main_axis]) < 0.9999:
+        components = (direction * np.sign(direction[main_axis])).round(3) + 0.0
+        way = f"mostly {way}, along {tuple(components.tolist())},"
+    company = ""
+    if others:
+        names = ", ".join(repr(problem.node_names[node]) for node in others[:NAMED_NODES])
+        more = f" and {len(others) - NAMED_NODES} more" if len(others) > NAMED_NODES else ""
+        company = f" (with {names}{more})"
+    return (
+        f"the structure is a mechanism: node {problem.node_names[leader]!r} can move {way} "
+        f"without straining any member{company}; add a member or a support in that direction"
+    )

@@ -1,0 +1,1 @@
+"""The default method: annealing on a linear model that exact analyses keep honest."""

@@ -1,0 +1,223 @@
+"""Metropolis trials on the linear model, with every group resized inside each move."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from towerray.kernel_vectors import LANES, first_lane_equal, larger, least, load, store
+from towerray.kernels import kernel
+from towerray.model import Floats, Indices
+from towerray.search.anneal.model_kernels import (
+    FORCES_KEPT,
+    PER_PULL,
+    PER_PUSH,
+    PER_PUSH_SLOPE,
+    PROPORTION,
+    PROPORTION_SLOPE,
+    TERMS,
+    Model,
+    Singles,
+)
+
+DRAWS = 6  # random numbers that one trial may use
+
+
+class Moves(NamedTuple):
+    """Rows of `directions`: each variable alone, further shapes, then each group's area."""
+
+    directions: Singles
+    step_sizes: Floats  # for each shape
+    relief_shape: Indices  # for each group: the shape that unloads it, or -1
+    relief_rates: Floats  # the fall in its utilisation along that shape
+    area_steps: Floats  # (groups, LANES): how far each menu section lies along the area direction
+
+
+class Position(NamedTuple):
+    point: Singles
+    lanes: Indices  # each group's place on its menu
+    cheapest: Indices  # the place that each group would take if it affected no other
+    costs: Singles  # (groups, LANES): mass and penalty
+    used: Singles  # (groups, LANES)
+    envelopes: Singles  # (2 * stride,): pulls, then pushes
+
+
+class Climate(NamedTuple):
+    temperature: float  # relative to the energy
+    hardness: float  # 1 % of overload costs this many percent of the overloaded mass
+    least_penalised_mass: float  # added to a group's, so that light groups matter too
+    reach: float  # how far a variable may go in one walk, as a share of its range
+    shape_share: float
+    step_low: float
+    step_high: float
+    relief_share: float
+    pair_share: float
+
+
+@kernel
+def _envelop(model: Model, position: Position) -> None:
+    for side in range(2):
+        for family in range(0, model.stride, LANES):
+            first = side * FORCES_KEPT * model.stride + family
+            force = load(position.point, first)
+            for rank in range(1, FORCES_KEPT):
+                force = larger(force, load(position.point, first + rank * model.stride))
+            store(position.envelopes, side * model.stride + family, force)
+
+
+@kernel
+def price(model: Model, climate: Climate, position: Position) -> float:
+    """The energy of a position: its mass and the penalties for overload."""
+    _envelop(model, position)
+    point, terms, envelopes = position.point, model.terms, position.envelopes
+    lengths, pushes = point[model.lengths_at :], envelopes[model.stride :]
+    energy = 0.0
+    for group in range(len(position.lanes)):
+        unit_masses = load(model.menu_mass, LANES * group)
+        used, total_length = unit_masses * 0.0, np.float32(0)
+        for family in range(model.group_start[group], model.group_start[group + 1]):
+            at, length = LANES * TERMS * family, lengths[family]
+            per_push = load(terms, at + LANES * PER_PUSH_SLOPE) * length
+            per_push = per_push + load(terms, at + LANES * PER_PUSH)
+            proportion = load(terms, at + LANES * PROPORTION_SLOPE) * length
+            proportion = proportion + load(terms, at + LANES * PROPORTION)
+            tension = load(terms, at + LANES * PER_PULL) * envelopes[family]
+            used = larger(used, larger(larger(tension, per_push * pushes[family]), proportion))
+            total_length += model.counts[family] * length
+        masses = unit_masses * total_length
+        overload = larger(used - 1.0, 0.0) * climate.hardness
+        costs = masses + overload * (masses + climate.least_penalised_mass)
+        store(position.costs, LANES * group, costs)
+        store(position.used, LANES * group, used)
+        position.cheapest[group] = first_lane_equal(costs, least(costs))
+        energy += position.costs[group, position.lanes[group]]
+    sway = np.float32(1)
+    for row in range(model.displacements_at, model.values_at):
+        sway = max(sway, point[row])
+    return energy * (1 + climate.hardness * (sway - 1))
+
+
+@kernel
+def _move(source: Singles, target: Singles, direction: Singles, distance: float) -> None:
+    for at in range(0, len(source), LANES):
+        store(target, at, load(source, at) + load(direction, at) * distance)
+
+
+@kernel
+def _set_section(moves: Moves, position: Position, group: int, lane: int) -> None:
+    distance = moves.area_steps[group, lane] - moves.area_steps[group, position.lanes[group]]
+    direction = moves.directions[len(moves.step_sizes) + group]
+    _move(position.point, position.point, direction, distance)
+    position.lanes[group] = lane
+
+
+@kernel
+def _pull_into_bounds(
+    model: Model, moves: Moves, climate: Climate, point: Singles, origin: Floats
+) -> bool:
+    """False if the point has strayed too far from the walk's origin for the model to hold."""
+    for variable, start in enumerate(origin):
+        value = point[model.values_at + variable]
+        inside = min(max(value, 0.0), 1.0)
+        if abs(inside - start) > climate.reach:
+            return False
+        if abs(inside - value) > 1e-6:
+            _move(point, point, moves.directions[variable], inside - value)
+    return True
+
+
+@kernel
+def _nearby_lane(lane: int, draw: float) -> int:
+    """Mostly a neighbour, now and then up to three places away."""
+    distance = 1 + int(3 * abs(2 * draw - 1) ** 4 * 0.999)
+    return min(max(lane + (distance if draw > 0.5 else -distance), 0), LANES - 1)
+
+
+@kernel
+def _propose(
+    moves: Moves, climate: Climate, current: Position, trial: Position, draws: Floats
+) -> tuple[int, int]:
+    """Make one move, and return the groups whose section it sets (-1 for none)."""
+    groups, shapes = len(current.lanes), len(moves.step_sizes)
+    for group in range(groups):
+        trial.lanes[group] = current.lanes[group]
+    if shapes and draws[0] < climate.shape_share:
+        shape = int(draws[1] * shapes)
+        size = climate.step_low * math.exp(draws[2] * math.log(climate.step_high / climate.step_low))
+        distance = math.copysign(size * moves.step_sizes[shape], draws[3] - 0.5)
+        _move(current.point, trial.point, moves.directions[shape], distance)
+        return -1, -1
+
+    group, partner = int(draws[1] * groups), -1
+    lane = _nearby_lane(current.lanes[group], draws[2])
+    shape, distance = 0, 0.0
+    kind = draws[0] * 1024 % 1
+    if kind < climate.relief_share and moves.relief_shape[group] >= 0:
+        shape = moves.relief_shape[group]
+        distance = (1 - 1 / current.used[group, lane]) / moves.relief_rates[group]
+        distance *= 0.5 + 0.7 * draws[3]
+    elif kind > 1 - climate.pair_share:
+        partner = int(draws[3] * groups)
+    _move(current.point, trial.point, moves.directions[shape], distance)
+    _set_section(moves, trial, group, lane)
+    if partner >= 0:
+        _set_section(moves, trial, partner, _nearby_lane(trial.lanes[partner], draws[4]))
+    return group, partner
+
+
+@kernel
+def _wants_resizing(current: Position, trial: Position, group: int, held: tuple[int, int]) -> bool:
+    """A group that was not at its cheapest has a reason, such as a displacement limit."""
+    wish, lane = trial.cheapest[group], trial.lanes[group]
+    if wish == lane or group == held[0] or group == held[1]:
+        return False
+    return bool(current.cheapest[group] == lane or wish > max(lane, current.cheapest[group]))
+
+
+@kernel
+def _price_with_resizing(
+    model: Model,
+    moves: Moves,
+    climate: Climate,
+    current: Position,
+    trial: Position,
+    held: tuple[int, int],
+    threshold: float,
+) -> float:
+    energy = price(model, climate, trial)
+    for _ in range(2):
+        saving = 0.0
+        for group, lane in enumerate(trial.lanes):
+            if _wants_resizing(current, trial, group, held):
+                saving += trial.costs[group, lane] - trial.costs[group, trial.cheapest[group]]
+        if saving == 0 or energy <= threshold or energy - saving > threshold:
+            break
+        for group in range(len(trial.lanes)):
+            if _wants_resizing(current, trial, group, held):
+                _set_section(moves, trial, group, trial.cheapest[group])
+        energy = price(model, climate, trial)
+    return energy
+
+
+@kernel
+def walk(
+    model: Model,
+    moves: Moves,
+    climate: Climate,
+    positions: tuple[Position, Position],
+    origin: Floats,
+    draws: Floats,
+) -> tuple[int, int]:
+    """Start from `positions[0]`; return which of the two is the end, and the trials accepted."""
+    current, trial = positions
+    energy, accepted = price(model, climate, current), 0
+    for index in range(len(draws)):
+        threshold = energy * (1 - climate.temperature * math.log(1 - draws[index, DRAWS - 1]))
+        held = _propose(moves, climate, current, trial, draws[index])
+        if not _pull_into_bounds(model, moves, climate, trial.point, origin):
+            continue
+        trial_energy = _price_with_resizing(model, moves, climate, current, trial, held, threshold)
+        if trial_energy <= threshold:
+            current, trial, energy = trial, current, trial_energy
+            accepted += 1
+    return accepted % 2, accepted

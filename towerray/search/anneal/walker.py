@@ -1,0 +1,77 @@
+"""One step of annealing: a walk on the linear model, then the exact analysis of where it ended."""
+
+import math
+
+import numpy as np
+
+from towerray.kernel_vectors import LANES, aligned_zeros
+from towerray.model import Design
+from towerray.search.anneal import walk_kernels
+from towerray.search.anneal.linear_model import LinearModel
+from towerray.search.anneal.shapes import MoveBuilder
+from towerray.search.anneal.walk_kernels import DRAWS, Climate, Position
+
+
+class Walker:
+    """Call `anchor_at`, then `stand_at` any design on the anchor's menus, then `step` at will."""
+
+    def __init__(self, model: LinearModel) -> None:
+        self._model = model
+        self._move_builder = MoveBuilder(model)
+        self._positions = (_blank_position(model), _blank_position(model))
+        self.mass = self.utilisation = self.energy = math.inf
+        self.acceptance = 0.0
+
+    def anchor_at(self, anchor: Design, temperature: float, hardness: float, P: dict) -> None:
+        mass = self._model.anchor_at(anchor).mass
+        self.P = P
+        self._climate = Climate(
+            temperature,
+            hardness,
+            P["lm"] * mass / self._model.groups,
+            # The model's error is of second order, so this keeps it near the temperature.
+            P["reach"] * math.sqrt(temperature),
+            *(float(P[k]) for k in ("shape", "lo", "hi", "relief", "pair")),
+        )
+        self._moves = self._move_builder.build(anchor, self._climate, P)
+
+    def stand_at(self, design: Design) -> bool:
+        """False, and nothing changed, if the design cannot be analysed."""
+        model, position = self._model, self._positions[0]
+        outcome = model.evaluator.evaluate(design)
+        if outcome is None:
+            return False
+        model.fill(position.point, design, outcome)
+        position.lanes[:] = model.lanes(design.sections)
+        self.design, self.mass, self.utilisation = design, outcome.mass, outcome.utilisation
+        self.energy = walk_kernels.price(model.layout, self._climate, position)
+        return True
+
+    def step(self, trials: int, random: np.random.Generator) -> None:
+        model, start = self._model, self.design
+        shares = slice(model.layout.values_at, model.layout.values_at + model.variables)
+        origin = self._positions[0].point[shares].astype(float)
+        draws = random.random((trials, DRAWS))
+        last, accepted = walk_kernels.walk(
+            model.layout, self._moves, self._climate, self._positions, origin, draws
+        )
+        end = self._positions[last]
+        values = start.values + (end.point[shares] - origin) * model.ranges
+        allowance = self.P["outer"] * self._climate.temperature * random.exponential()
+        threshold = self.energy * (1 + allowance)
+        proposal = Design(values.clip(model.lower, model.upper), model.sections(end.lanes))
+        self.acceptance = accepted / trials
+        if not (self.stand_at(proposal) and self.energy <= threshold):
+            self.acceptance = 0.0
+            self.stand_at(start)
+
+
+def _blank_position(model: LinearModel) -> Position:
+    return Position(
+        point=aligned_zeros((model.size,), np.float32),
+        lanes=np.zeros(model.groups, np.int64),
+        cheapest=np.zeros(model.groups, np.int64),
+        costs=aligned_zeros((model.groups, LANES), np.float32),
+        used=aligned_zeros((model.groups, LANES), np.float32),
+        envelopes=aligned_zeros((2 * model.layout.stride,), np.float32),
+    )

@@ -1,0 +1,106 @@
+"""Members that are checked alike, and their rule set as a table over length.
+
+The table lets one kernel serve every rule set. It is exact for a member whose length is fixed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from towerray.mechanics.layout import Unsigned, span_rates, unsigned
+from towerray.model import Floats, Indices, Problem
+from towerray.rules.base import Members
+
+KNOTS = 1024  # spaced as squares, which keeps the relative error small for short members too
+TENSION, COMPRESSION, PROPORTIONS = range(3)
+
+
+class Families(NamedTuple):
+    """A family is the members of one group that have the same length in every design."""
+
+    group_start: Unsigned  # families are listed group by group
+    group: Unsigned
+    member_start: Unsigned
+    members: Unsigned
+    counts: Floats
+    span_origin: Floats  # (3 * families,)
+    span_start: Unsigned  # the rest of the spans, as a sparse matrix over the variables
+    span_variable: Unsigned
+    span_factor: Floats
+
+    def span_matrix(self, variables: int) -> sparse.csr_array:
+        entries = (self.span_factor, self.span_variable, self.span_start)
+        return sparse.csr_array(entries, shape=(len(self.span_origin), variables))
+
+
+class CapacityTable(NamedTuple):
+    """`usage[row, kind, section]`: utilisation for each newton, or that of the proportions."""
+
+    usage: Floats
+    first_row: Unsigned  # for each family
+    knots_squared_per_metre: Floats  # for each family; 0 if its length is fixed
+
+
+def find_families(problem: Problem) -> Families:
+    lower, upper = problem.variables.lower, problem.variables.upper
+    probes = np.random.default_rng(0).uniform(lower, upper, (3, len(lower)))
+    lengths = np.array([problem.lengths(values) for values in probes])
+    signature = np.vstack([problem.member_group, (lengths / lengths.max()).round(11)])
+    _, leaders, family, counts = np.unique(
+        signature.T, axis=0, return_index=True, return_inverse=True, return_counts=True
+    )
+    group = problem.member_group[leaders]
+    spans = span_rates(problem)[(3 * leaders[:, None] + np.arange(3)).ravel()]
+    return Families(
+        unsigned(np.searchsorted(group, np.arange(len(problem.group_names) + 1))),
+        unsigned(group),
+        unsigned(np.cumsum([0, *counts])),
+        unsigned(np.argsort(family.ravel(), kind="stable")),
+        counts.astype(float),
+        problem.spans(np.zeros(len(lower)))[leaders].ravel(),
+        unsigned(spans.indptr),
+        unsigned(spans.indices),
+        spans.data.astype(float),
+    )
+
+
+def tabulate(problem: Problem, families: Families) -> CapacityTable:
+    lower, upper = problem.variables.lower, problem.variables.upper
+    spans = families.span_matrix(len(lower))
+    play = (abs(spans) @ (upper - lower) / 2).reshape(-1, 3)
+    middle = (families.span_origin + spans @ (upper + lower) / 2).reshape(-1, 3)
+    longest = np.linalg.norm(abs(middle) + play, axis=1)
+    roles = np.array(problem.group_roles, object)[families.group]
+
+    parts: list[Floats] = []
+    first_row: Indices = np.zeros(len(longest), np.int64)
+    density = np.zeros(len(longest))
+    for role in dict.fromkeys(problem.group_roles):
+        rigid, varying = (roles == role) & ~play.any(axis=1), (roles == role) & play.any(axis=1)
+        offset = sum(map(len, parts))
+        lengths, row = np.unique(longest[rigid], return_inverse=True)
+        first_row[rigid] = offset + row
+        if varying.any():
+            first_row[varying] = offset + len(lengths)
+            density[varying] = knots_squared = KNOTS**2 / longest[varying].max()
+            knots = np.maximum(np.arange(KNOTS + 2), 0.01) ** 2 / knots_squared
+            lengths = np.concatenate([lengths, knots])
+        parts.append(usage_of_every_section(problem, role, lengths))
+    spare_row = parts[-1][-1:]  # interpolation always reads the next row
+    return CapacityTable(np.concatenate([*parts, spare_row]), unsigned(first_row), density)
+
+
+def usage_of_every_section(problem: Problem, role: str | None, lengths: Floats) -> Floats:
+    """(lengths, kinds, sections)."""
+    sections = np.arange(len(problem.catalog.area))
+    limits = problem.rules.limits(Members.of(problem, role, sections, lengths[:, None]))
+    usage = np.zeros((len(lengths), 3, len(sections)))
+    for kind, figures in (
+        (TENSION, [1 / capacity for capacity in limits.tension.values()]),
+        (COMPRESSION, [1 / capacity for capacity in limits.compression.values()]),
+        (PROPORTIONS, list(limits.proportions.values())),
+    ):
+        for figure in figures:
+            usage[:, kind] = np.maximum(usage[:, kind], figure)
+    return usage

@@ -1,0 +1,120 @@
+"""Advance a chain by one slice of its budget, whatever its method."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from towerray.mechanics.engine import Analyst
+from towerray.model import Problem
+from towerray.search.anneal.annealer import Annealer
+from towerray.search.evaluator import Evaluator, passes
+from towerray.search.methods import start_chain
+from towerray.search.state import Candidate, ChainState, Reading, Sample, StepSlice, TimedSlice
+
+SAMPLES = 200  # in a chain's history, spread evenly over its progress
+BUDGET_SPENT = "budget spent"
+
+
+class Method(Protocol):
+    """Works on one chain at a time. Whatever shapes its future must be in `memory`."""
+
+    best: Candidate | None
+    temperature: float  # at the start of the chain
+    stop_reason: str | None  # set by a method that has a stop rule of its own
+
+    def load(self, state: ChainState, random: np.random.Generator) -> None:
+        """Take up a chain. Its memory is empty before the first step."""
+
+    def step(self, progress: float, next_progress: float, deadline: float) -> None:
+        """`deadline` is when the whole budget ends, on the monotonic clock; it may be infinite."""
+
+    def reading(self) -> Reading: ...
+
+    def memory(self) -> dict[str, Any]: ...
+
+
+METHOD_TYPES: dict[str, Callable[[Evaluator], Method]] = {"anneal": Annealer}
+
+
+class Searcher:
+    """The buffers and tables of one problem. It keeps nothing of a chain between two slices."""
+
+    def __init__(self, problem: Problem, analyst: Analyst | None = None) -> None:
+        self._evaluator = Evaluator(problem, analyst)
+        self._methods: dict[str, Method] = {}
+
+    def advance(
+        self, state: ChainState, piece: StepSlice | TimedSlice
+    ) -> tuple[ChainState, list[Sample]]:
+        clock = _Clock(state, piece)
+        if state.method not in self._methods:
+            self._methods[state.method] = METHOD_TYPES[state.method](self._evaluator)
+        method = self._methods[state.method]
+        random = np.random.default_rng([state.seed, state.index])
+        if state.memory:
+            random.bit_generator.state = state.memory["random"]
+        method.load(state, random)
+
+        step, progress, stop_reason = state.step, state.progress, state.stop_reason
+        samples = []
+        while stop_reason is None:
+            step += 1
+            reached = clock.progress_after(step)
+            method.step(progress, reached, clock.deadline)
+            stop_reason = method.stop_reason or (BUDGET_SPENT if reached >= 1 else None)
+            if stop_reason or step == 1 or int(reached * SAMPLES) > int(progress * SAMPLES):
+                samples.append(_sample(step, reached, method))
+            progress = reached
+            if clock.is_over(step, progress):
+                break
+        changes = {
+            "step": step,
+            "progress": 1.0 if stop_reason else progress,
+            "stop_reason": stop_reason,
+            "temperature": method.temperature,
+            "best": method.best,
+            "memory": {**method.memory(), "random": random.bit_generator.state},
+        }
+        return state.model_copy(update=changes), samples
+
+
+class _Clock:
+    """Turns steps or seconds into progress."""
+
+    def __init__(self, state: ChainState, piece: StepSlice | TimedSlice) -> None:
+        self._piece, self._first_step, self._first_progress = piece, state.step, state.progress
+        self._began = time.monotonic()
+        self.deadline = math.inf
+        if isinstance(piece, TimedSlice):
+            share = (1 - state.progress) / max(piece.until - state.progress, 1e-9)
+            self.deadline = self._began + piece.seconds * share
+
+    def progress_after(self, step: int) -> float:
+        piece = self._piece
+        if isinstance(piece, StepSlice):
+            return min(step / piece.total, 1.0)
+        elapsed = time.monotonic() - self._began
+        if elapsed >= piece.seconds:
+            return min(piece.until, 1.0)
+        return self._first_progress + (piece.until - self._first_progress) * elapsed / piece.seconds
+
+    def is_over(self, step: int, progress: float) -> bool:
+        piece = self._piece
+        if isinstance(piece, TimedSlice):
+            return progress >= piece.until
+        out_of_time = piece.seconds is not None and time.monotonic() - self._began >= piece.seconds
+        return out_of_time or step - self._first_step >= piece.steps
+
+
+def _sample(step: int, progress: float, method: Method) -> Sample:
+    best_mass = method.best.mass if method.best and passes(method.best) else None
+    mass, utilisation, energy, temperature, acceptance = method.reading()
+    return Sample(step, progress, mass, best_mass, utilisation, energy, temperature, acceptance)
+
+
+def warm_kernels(problem: Problem, method: str) -> None:
+    """Compile the kernels that a search will call, or load them from the disk cache."""
+    Searcher(problem).advance(start_chain(method, {}, 0, 0, None), StepSlice(1, total=1_000_000))

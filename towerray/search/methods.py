@@ -1,0 +1,70 @@
+"""The search methods and their settings. Importing this compiles nothing."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from towerray.errors import InputError
+from towerray.model import Problem
+from towerray.search.state import ChainState
+
+DEFAULT_CHAINS = 4
+
+
+class Parameters(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    def default_steps(self, problem: Problem) -> int:
+        raise NotImplementedError("each method sets its own budget")
+
+
+class AnnealParameters(Parameters):
+    model_config = ConfigDict(extra="allow")
+    trials: int = Field(200, ge=1, le=100_000, description="trials on the linear model in a step")
+
+    def default_steps(self, problem: Problem) -> int:
+        return 20_000
+
+
+PARAMETERS: dict[str, type[Parameters]] = {"anneal": AnnealParameters}
+METHODS = tuple(PARAMETERS)
+
+
+def read_parameters(method: str, given: Mapping[str, float]) -> Parameters:
+    if method not in PARAMETERS:
+        raise InputError(f"there is no method {method!r}; choose {' or '.join(METHODS)}")
+    known = list(PARAMETERS[method].model_fields)
+    try:
+        return PARAMETERS[method].model_validate(given)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+    name = str(error["loc"][0])
+    if name in known:
+        raise InputError(f"parameter {name} = {error['input']!r}: {error['msg'].lower()}")
+    nearest = get_close_matches(name, known, 1) or known
+    raise InputError(f"method {method} has no parameter {name!r}; use {', '.join(nearest)}")
+
+
+def default_steps(problem: Problem, method: str) -> int:
+    return read_parameters(method, {}).default_steps(problem)
+
+
+def start_chain(
+    method: str, parameters: Mapping[str, float], seed: int, index: int, temperature: float | None
+) -> ChainState:
+    """Without a temperature, the chain takes rung `index` of its method's own ladder."""
+    if seed < 0:
+        raise InputError(f"the seed is {seed}; give zero or more")
+    if temperature is not None and not 0 < temperature <= 1:
+        raise InputError(
+            f"temperature {temperature} is out of range; it is relative to the weight, "
+            "so give more than 0 and at most 1, such as 1e-3"
+        )
+    return ChainState(
+        method=method,
+        parameters=read_parameters(method, parameters).model_dump(),
+        seed=seed,
+        index=index,
+        temperature=temperature,
+    )
