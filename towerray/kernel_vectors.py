@@ -120,7 +120,9 @@ def _reducer(name: str) -> Any:
 def _first_lane_equal(_: Any, vector: Any, scalar: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         wanted = _spread(context, builder, args[1], scalar, vector)
-        bits = builder.bitcast(builder.fcmp_ordered("==", args[0], wanted), ir.IntType(vector.width))
+        bits = builder.bitcast(
+            builder.fcmp_ordered("==", args[0], wanted), ir.IntType(vector.width)
+        )
         lane = builder.cttz(bits, ir.Constant(ir.IntType(1), 0))
         # With NaN no lane matches; the answer must still be a lane.
         in_range = builder.and_(lane, ir.Constant(lane.type, vector.width - 1))

@@ -121,7 +121,9 @@ def solve(pattern: Pattern, blocks: Floats, field: Floats) -> None:
         y = _combine(own, _row(blocks, node, 1))
         z = _combine(own, _row(blocks, node, 2))
         # Last block first: the first one waits for the node that was solved just before.
-        for block in range(pattern.column_start[place + 1] - 1, pattern.column_start[place] - 1, -1):
+        for block in range(
+            pattern.column_start[place + 1] - 1, pattern.column_start[place] - 1, -1
+        ):
             solved = node_vectors(field, pattern.block_node[block])
             x = x - _combine(solved, _column(blocks, block, 0))
             y = y - _combine(solved, _column(blocks, block, 1))

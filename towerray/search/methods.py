@@ -20,7 +20,6 @@ class Parameters(BaseModel):
 
 
 class AnnealParameters(Parameters):
-    model_config = ConfigDict(extra="allow")
     trials: int = Field(200, ge=1, le=100_000, description="trials on the linear model in a step")
 
     def default_steps(self, problem: Problem) -> int:

@@ -68,7 +68,9 @@ class Annealer:
     def reading(self) -> Reading:
         walker = self._walker
         temperature, _ = self._schedule(self._anchor_phase)
-        return Reading(walker.mass, walker.utilisation, walker.energy, temperature, walker.acceptance)
+        return Reading(
+            walker.mass, walker.utilisation, walker.energy, temperature, walker.acceptance
+        )
 
     def step(self, progress: float, next_progress: float, deadline: float) -> None:
         walker, model, P = self._walker, self._model, self.P

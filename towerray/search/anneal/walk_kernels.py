@@ -143,7 +143,9 @@ def _propose(
         trial.lanes[group] = current.lanes[group]
     if shapes and draws[0] < climate.shape_share:
         shape = int(draws[1] * shapes)
-        size = climate.step_low * math.exp(draws[2] * math.log(climate.step_high / climate.step_low))
+        size = climate.step_low * math.exp(
+            draws[2] * math.log(climate.step_high / climate.step_low)
+        )
         distance = math.copysign(size * moves.step_sizes[shape], draws[3] - 0.5)
         _move(current.point, trial.point, moves.directions[shape], distance)
         return -1, -1
