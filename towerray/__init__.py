@@ -1,0 +1,39 @@
+"""Weight optimization of steel lattice transmission towers, on Ray.
+
+The names in `__all__` are the whole public API. Modules below this one may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from towerray.errors import InputError, MechanismError, RunError, TowerrayError
+
+if TYPE_CHECKING:
+    from towerray.api import check, examples, export, init, open_pool, optimize, schema
+
+__all__ = [
+    "InputError",
+    "MechanismError",
+    "RunError",
+    "TowerrayError",
+    "check",
+    "examples",
+    "export",
+    "init",
+    "open_pool",
+    "optimize",
+    "schema",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `towerray --help` loads no numerical library."""
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name in __all__:
+        return getattr(import_module("towerray.api"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The `towerray` command. It installs as `towerray.cli`."""

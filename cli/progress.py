@@ -1,0 +1,84 @@
+"""Progress on standard error: live bars on a terminal, plain lines in a log."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich.console import Console, Group
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from .terminal import new_console, plural, say
+
+if TYPE_CHECKING:
+    from towerray.results.run import ChainProgress, Progress
+
+LOG_SECONDS = 5
+MOST_LOGGED_CHAINS = 16
+HEADLINES = {
+    "starting": "Starting Ray",
+    "compiling": "Compiling the kernels; this happens once and can take a minute",
+    "searching": "Searching with {chains} on {workers}",
+    "confirming": "Confirming each chain's best design",
+}
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[Progress], None]]:
+    console = new_console(stderr=True)
+    if not console.is_interactive:
+        yield _Log(console)
+        return
+    with Live(console=console, transient=True, auto_refresh=False, redirect_stdout=False) as live:
+        yield lambda progress: live.update(_panel(progress, console.height - 4), refresh=True)
+
+
+class _Log:
+    def __init__(self, console: Console) -> None:
+        self.console = console
+        self.stage = ""
+        self.logged_at = 0.0
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.stage == "confirming" or progress.seconds >= self.logged_at + LOG_SECONDS:
+            self.logged_at = progress.seconds
+            for chain in _leading(progress, MOST_LOGGED_CHAINS):
+                cells = "  ".join(_cells(chain, progress.mass_unit))
+                say(self.console, f"{progress.seconds:6.1f} s  chain {chain.index}  {cells}")
+        if progress.stage != self.stage:
+            self.stage = progress.stage
+            say(self.console, _headline(progress))
+
+
+def _panel(progress: Progress, room: int) -> Group:
+    if progress.stage in ("starting", "compiling"):
+        return Group(Text(_headline(progress) + " ..."))
+    shown = _leading(progress, max(1, room))
+    grid = Table.grid(padding=(0, 2))
+    for chain in shown:
+        bar = ProgressBar(total=1, completed=chain.share, width=20)
+        grid.add_row(f"chain {chain.index}", bar, *_cells(chain, progress.mass_unit))
+    hidden = len(progress.chains) - len(shown)
+    footer = [Text(f"and {hidden} more")] if hidden else []
+    return Group(Text(f"{_headline(progress)}: {progress.seconds:.0f} s"), grid, *footer)
+
+
+def _headline(progress: Progress) -> str:
+    return HEADLINES[progress.stage].format(
+        chains=plural(len(progress.chains), "chain"), workers=plural(progress.workers, "worker")
+    )
+
+
+def _leading(progress: Progress, count: int) -> list[ChainProgress]:
+    """The chains with the lightest designs, in the order of their numbers."""
+    by_weight = sorted(progress.chains, key=lambda chain: (chain.weight is None, chain.weight))
+    return sorted(by_weight[:count], key=lambda chain: chain.index)
+
+
+def _cells(chain: ChainProgress, unit: str) -> tuple[str, str, str]:
+    best = "none feasible yet" if chain.weight is None else f"best {chain.weight:,.2f} {unit}"
+    return f"{chain.share:4.0%}", f"step {chain.steps:,}", best

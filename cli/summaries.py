@@ -1,0 +1,123 @@
+"""Results on standard output, for people to read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+
+from .terminal import figure, new_console, plural, say, table
+
+if TYPE_CHECKING:
+    from towerray.results.check import Check
+    from towerray.results.run import Run
+
+GOVERNING_ROWS = 8
+COUNTED = ("node", "member", "group", "variable", "hypothesis")
+
+
+def print_examples(examples: Mapping[str, str]) -> None:
+    new_console().print(table(("Example", "What it is"), examples.items()))
+
+
+def print_written(path: Path) -> None:
+    say(new_console(), f"Wrote {path}")
+
+
+def print_check(check: Check) -> None:
+    console = new_console()
+    _print_heading(console, check)
+    say(console, f"Weight {_figures(check)}")
+    _print_governing(console, check)
+    if check.feasible:
+        say(console, "Feasible.", "bold green")
+    else:
+        say(console, f"Infeasible: {check.governing[0]}.", "bold red")
+
+
+def print_run(run: Run) -> None:
+    console = new_console()
+    _print_heading(console, run.start)
+    workers = plural(run.workers, "worker")
+    say(console, f"Searched for {run.seconds:.1f} s on {workers}, seed {run.settings.seed}")
+    _print_chains(console, run)
+    if run.final:
+        _print_governing(console, run.final)
+    say(console, f"Start  {_figures(run.start)}{'' if run.start.feasible else ', infeasible'}")
+    if run.best:
+        change = run.best.weight / run.start.weight - 1
+        comparison = f"{abs(change):.1%} {'heavier' if change > 0 else 'lighter'}"
+        line = f"Final  {_figures(run.best)}, {comparison}, confirmed (chain {run.chain})"
+        say(console, line, "bold green")
+    else:
+        _print_obstacle(console, run)
+    _print_files(console, run)
+
+
+def _print_heading(console: Console, check: Check) -> None:
+    counts = ", ".join(map(plural, check.counts.values(), COUNTED))
+    say(console, f"{check.problem.name}: {counts}", "bold")
+
+
+def _figures(check: Check) -> str:
+    weight = f"{check.weight:,.2f} {check.problem.units.mass}"
+    return f"{weight}, utilisation {_utilisation(check.max_utilisation, check.feasible)}"
+
+
+def _utilisation(value: float, feasible: bool) -> str:
+    """A design that fails must not show as 1.0000."""
+    return f"{value:.4f}" if feasible or value >= 1.0001 else f"{value:.10f}"
+
+
+def _print_chains(console: Console, run: Run) -> None:
+    unit = run.start.problem.units.mass
+    headers = (">Chain", ">Temperature", ">Steps", f">Weight, {unit}", ">Utilisation", "Verdict")
+    rows = [
+        (
+            chain.index,
+            figure(chain.temperature, ".3g"),
+            f"{chain.steps:,}",
+            figure(chain.weight, ",.2f"),
+            figure(chain.max_utilisation, ".4f"),
+            chain.verdict + (f": {chain.reason}" if chain.reason else ""),
+        )
+        for chain in run.chains
+    ]
+    say(console)
+    console.print(table(headers, rows))
+
+
+def _print_governing(console: Console, check: Check) -> None:
+    governing = check.governing
+    rows = [
+        (item.group or item.place, item.section, item.check, item.hypothesis)
+        + (f"{item.utilisation:.4f}",)
+        for item in governing[:GOVERNING_ROWS]
+    ]
+    say(console)
+    console.print(table(("Governing", "Section", "Check", "Hypothesis", ">Utilisation"), rows))
+    if len(governing) > len(rows):
+        say(console, f"and {len(governing) - len(rows)} more, which --json lists", "dim")
+    rules = check.problem.rules
+    say(console)
+    say(console, f"Rules: {rules.code}. Not checked: {'; '.join(rules.not_checked)}.")
+
+
+def _print_obstacle(console: Console, run: Run) -> None:
+    say(console, "No feasible design was found, so there is no best.json.", "bold red")
+    if run.final:
+        say(console, f"In the way: {run.final.governing[0]}.")
+        say(console, "Offer larger sections or wider bounds, or search for longer.")
+
+
+def _print_files(console: Console, run: Run) -> None:
+    from towerray.results.folder import RunFolder
+
+    folder = RunFolder(run.folder)
+    if run.feasible:
+        say(console, f"Design {folder.best_file}")
+    elif run.chain is not None:
+        say(console, f"Nearest design {folder.design_file(run.chain)}")
+    say(console, f"Folder {folder.path}")

@@ -1,0 +1,114 @@
+import json
+
+import numpy as np
+import pytest
+import ray
+from small_problems import bracket
+
+import towerray
+from towerray.cluster.actors import SharedProblem
+from towerray.cluster.confirmation import choose, confirm_chain
+from towerray.mechanics.engine import Engine, unbundled
+from towerray.problem import compile_problem, load_problem
+from towerray.results.folder import RunFolder
+from towerray.search.methods import start_chain
+from towerray.search.state import Candidate, ChainState
+
+
+def read(path):
+    return json.loads(path.read_text())
+
+
+def test_the_hand_optimum_is_found_and_the_folder_stands_alone(pool, tmp_path):
+    run = towerray.optimize(
+        bracket(), out=tmp_path, chains=5, steps=300, temperatures=[1e-2, 2e-2], pool=pool
+    )
+
+    best = read(tmp_path / "best.json")
+    assert best["sections"] == {"tie": 5, "strut": 4}
+    assert best["weight"] == run.weight == pytest.approx(32.8)
+    assert [chain.temperature for chain in run.chains] == [1e-2, 2e-2, 1e-2, 2e-2, 1e-2]
+    assert towerray.check(tmp_path / "problem.json", tmp_path / "best.json").feasible
+    assert read(tmp_path / "run.json")["status"] == "finished"
+    assert {read(path)["format"] for path in tmp_path.rglob("*") if path.is_file()} == {1}
+    chain = read(tmp_path / "chains" / "4.json")
+    assert ChainState(**chain["state"]).step == 300
+    seconds = [row[0] for row in chain["history"]["rows"]]
+    assert seconds and seconds == sorted(seconds) and seconds[-1] <= run.seconds + 1e-3
+
+
+def test_the_result_depends_on_the_seed_and_not_on_the_workers(pool, tmp_path):
+    def best(seed, workers):
+        out = tmp_path / f"{seed}-{workers}"
+        towerray.optimize(
+            "tower220", out=out, chains=3, steps=2000, seed=seed, workers=workers, pool=pool
+        )
+        return (out / "best.json").read_bytes()
+
+    assert best(seed=1, workers=1) == best(seed=1, workers=2) != best(seed=2, workers=2)
+
+
+def test_a_time_limit_brings_every_chain_to_its_end(pool, tmp_path):
+    stages = []
+    run = towerray.optimize(
+        bracket(), out=tmp_path, chains=3, time_limit=1, pool=pool, progress=stages.append
+    )
+
+    assert run.feasible
+    assert [read(path)["state"]["progress"] for path in tmp_path.glob("chains/*")] == [1, 1, 1]
+    assert (stages[0].stage, stages[-1].stage) == ("starting", "confirming")
+
+
+def test_a_design_that_the_search_misjudged_never_wins(pool, tmp_path):
+    problem = compile_problem(bracket())
+    shared = SharedProblem.put(problem)
+
+    def confirm(index, sections):
+        claim = Candidate(values=[], sections=sections, mass=1.0, utilisation=0.5)
+        state = start_chain("anneal", {}, 0, index, None).model_copy(update={"best": claim})
+        return confirm_chain(pool, problem, shared, RunFolder(tmp_path), state)
+
+    results, chain, final = choose([confirm(0, [5, 5]), confirm(1, [0, 3]), confirm(2, [4, 4])])
+
+    assert [r.verdict for r in results] == ["confirmed", "failed confirmation", "confirmed"]
+    assert results[1].reason == "group tie: tension, hypothesis hang, utilisation 5.0000"
+    assert (chain, final.weight) == (2, pytest.approx(0.008 * 5 * 900))
+
+
+def test_a_mechanism_fails_confirmation_with_a_plain_reason(pool, tmp_path):
+    document = bracket()
+    document["truss"]["variables"] = {"x": {"start": 400, "min": 0, "max": 400}}
+    document["truss"]["nodes"]["tip"] = ["x", 100]
+    problem = compile_problem(document)
+    flat = Candidate(values=[0.0], sections=[5, 5], mass=1.0, utilisation=0.5)
+    state = start_chain("anneal", {}, 0, 0, None).model_copy(update={"best": flat})
+
+    result, check = confirm_chain(
+        pool, problem, SharedProblem.put(problem), RunFolder(tmp_path), state
+    )
+
+    assert (result.verdict, check) == ("failed confirmation", None)
+    assert result.reason.startswith("the structure is a mechanism: node 'tip'")
+
+
+def test_hypothesis_actors_agree_with_one_process(pool):
+    problem = load_problem("tower220")
+    shared, design, engine = SharedProblem.put(problem), problem.start_design(), Engine(problem)
+    point = (design.values, problem.catalog.area[design.sections])
+    expected = unbundled(engine.analyse(*point), 7)
+    members, first = np.arange(0, 839, 50), np.zeros(17, np.int64)
+    shares = pool.shares(7)
+
+    assert [index for _, share in shares for index in share] == list(range(7))
+    for worker, share in shares:
+        analysis = ray.get(worker.analyse.remote(shared, share, *point))
+        assert unbundled(analysis, len(share)) == pytest.approx(expected[list(share)], abs=1e-6)
+        rates = ray.get(worker.differentiate.remote(shared, share, *point, members, first))
+        assert rates == pytest.approx(engine.differentiate(*point, members, first + share[0]))
+
+
+def test_a_run_beside_a_full_ray_ends_and_leaves_it_running(pool, tmp_path):
+    run = towerray.optimize(bracket(), out=tmp_path / "guest", chains=3, steps=300)
+    after = towerray.optimize(bracket(), out=tmp_path / "host", chains=3, steps=300, pool=pool)
+
+    assert run.weight == after.weight == pytest.approx(32.8)

@@ -1,0 +1,59 @@
+"""Which chain runs next, and for how long. Nothing here needs Ray or a clock."""
+
+from collections import deque
+from collections.abc import Sequence
+
+from towerray.results.settings import Settings
+from towerray.search.state import ChainState, Sample, StepSlice, TimedSlice
+
+SLICE_SECONDS = 0.5
+SHORTEST_SLICE_SECONDS = 1e-3
+
+
+class Schedule:
+    """The chains of one run, served in turn. Times are seconds since the search began."""
+
+    def __init__(self, settings: Settings, states: Sequence[ChainState]) -> None:
+        self.settings = settings
+        self.states = list(states)
+        self.histories: list[list[tuple[float, Sample]]] = [[] for _ in states]
+        self.waiting = deque(state.index for state in states if state.stop_reason is None)
+        self._running: dict[int, tuple[float, StepSlice | TimedSlice]] = {}
+
+    def take(self, now: float, workers: int) -> tuple[ChainState, StepSlice | TimedSlice]:
+        state = self.states[self.waiting[0]]
+        budget: StepSlice | TimedSlice
+        if total := self.settings.steps:
+            budget = StepSlice(total - state.step, total, SLICE_SECONDS)
+        else:
+            budget = self._timed_slice(state, now, workers)
+        self._running[self.waiting.popleft()] = (now, budget)
+        return state, budget
+
+    def hand_back(self, state: ChainState, samples: Sequence[Sample], now: float) -> None:
+        began, _ = self._running.pop(state.index)
+        before = self.states[state.index].step
+        step_seconds = (now - began) / max(1, state.step - before)
+        self.histories[state.index] += [
+            (began + step_seconds * (sample.step - before), sample) for sample in samples
+        ]
+        self.states[state.index] = state
+        if state.stop_reason is None:
+            self.waiting.append(state.index)
+
+    def _timed_slice(self, state: ChainState, now: float, workers: int) -> TimedSlice:
+        """Share the workers' remaining time in proportion to the progress that chains lack."""
+        assert self.settings.time_limit is not None
+        left = self.settings.time_limit - now
+        supply = workers * left
+        demand = sum(1 - self.states[index].progress for index in self.waiting)
+        for began, running in self._running.values():
+            assert isinstance(running, TimedSlice)
+            supply -= max(0.0, began + running.seconds - now)
+            demand += 1 - running.until
+        lacking = 1 - state.progress
+        # A chain runs on one worker at a time, so it cannot use more than the time that is left.
+        seconds = min(left, supply * lacking / demand) if lacking > 0 else 0.0
+        if seconds <= SLICE_SECONDS:
+            return TimedSlice(max(seconds, SHORTEST_SLICE_SECONDS), 1.0)
+        return TimedSlice(SLICE_SECONDS, state.progress + lacking * SLICE_SECONDS / seconds)
