@@ -64,9 +64,9 @@ class Evaluator:
     def areas(self, design: Design) -> Floats:
         return self.problem.catalog.area[design.sections]
 
-    def repair(self, design: Design) -> Design:
+    def repair(self, design: Design, passes: int = REPAIR_PASSES) -> Design:
         """Enlarge failing groups until none fails, or no section helps."""
-        for _ in range(REPAIR_PASSES):
+        for _ in range(passes):
             sections = design.sections.copy()
             if self.evaluate(design) is None:
                 break

@@ -20,7 +20,8 @@ class Parameters(BaseModel):
 
 
 class AnnealParameters(Parameters):
-    trials: int = Field(200, ge=1, le=100_000, description="trials on the linear model in a step")
+    trials: int = Field(400, ge=1, le=100_000, description="trials on the linear model in a step")
+    sensitivities: int = Field(1, ge=0, le=1, description="0 analyses every trial exactly")
 
     def default_steps(self, problem: Problem) -> int:
         return 20_000

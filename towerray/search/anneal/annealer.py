@@ -1,29 +1,48 @@
-"""The default method's schedule: cool, harden the penalty, polish, and begin again."""
+"""The default method: cycles of annealing, each of which ends with a polish.
 
+The first cycle anneals everything. Each later one starts from the chain's best design and frees
+the sections of one region, so that what is gained in one place is not lost in another.
+"""
+
+import math
+import time
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
 
 from towerray.model import Design
+from towerray.search.anneal.exact_walker import ExactWalker
 from towerray.search.anneal.linear_model import LinearModel
-from towerray.search.anneal.polish import polish
+from towerray.search.anneal.polish import settle
+from towerray.search.anneal.regions import Regions
+from towerray.search.anneal.tuning import D
 from towerray.search.anneal.walker import Walker
-from towerray.search.evaluator import Evaluator
+from towerray.search.evaluator import PASSING, Evaluator, passes
+from towerray.search.methods import AnnealParameters
 from towerray.search.state import Candidate, ChainState, Reading
 
-D = dict(T0=0.05, T1=0.001, h0=2, h1=30, lm=0.2, reach=1.5, shape=0.7, lo=0.3, hi=6, relief=0.5, pair=0.2, R=8, slack=0.2, ball=0.3, outer=5, cyc=5, tail=0.05, h2=2000)  # fmt: skip
 LADDER = (1.0, 0.7, 1.4, 0.5, 2.0)
+MOST_PRESSURE = 9.0
+REPAIRS_IN_FIRST_CYCLE = 20  # so that a run that is cut short has a design worth keeping
+ANCHORS_IN_A_POLISH = 60  # roughly, in time
 
 
-class _Memory(BaseModel):
-    values: list[float]
-    sections: list[int]
-    anchor_values: list[float]
-    anchor_sections: list[int]
+class _Cycle(BaseModel):
+    """All that a chain remembers between two steps."""
+
+    number: int = 0
+    free_groups: list[int]
+    heat: float = 1.0  # relative to the chain's temperature
+    phase: float = 0.0  # from 0 to 1
+    values: list[float] = []
+    sections: list[int] = []
+    pressure: list[float] = []
+    anchor_values: list[float] = []
+    anchor_sections: list[int] = []
+    anchor_pressure: list[float] = []
     anchor_phase: float = 0.0
     steps_on_anchor: int = 0
-    phase: float = 0.0  # of the current cycle, from 0 to 1
 
 
 class Annealer:
@@ -34,82 +53,111 @@ class Annealer:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator = evaluator
         self._model = LinearModel(evaluator)
-        self._walker = Walker(self._model)
+        self._regions = Regions(evaluator.problem)
+        self._walkers = (ExactWalker(self._model), Walker(self._model))
+        self._anchor_seconds = math.inf
 
     def load(self, state: ChainState, random: np.random.Generator) -> None:
-        self.P = P = {**D, **state.parameters}
+        self._parameters = AnnealParameters.model_validate(state.parameters)
+        self._walker = self._walkers[self._parameters.sensitivities]
         self._random, self.best = random, state.best
-        rung = LADDER[state.index % len(LADDER)]
-        self.temperature = state.temperature or rung * P["T0"] / self._model.groups
-        if not state.memory:
+        groups = self._model.groups
+        self.temperature = state.temperature or LADDER[state.index % len(LADDER)] * D["T0"] / (groups + self._model.variables)
+        if state.memory:
+            self._cycle = cycle = _Cycle.model_validate(state.memory)
+            self._pressure = np.array(cycle.pressure)
+            self._build_model()
+            self._walker.stand_at(Design(np.array(cycle.values), np.array(cycle.sections)))
+        else:
+            self._cycle = _Cycle(free_groups=list(range(groups)))
+            self._pressure = np.zeros(groups + 1)
             start = self._evaluator.repair(self._evaluator.problem.start_design())
             self._offer(start)
-            self._phase = 0.0
-            self._anchor_at(start, 0.0)
-            return
-        memory = _Memory.model_validate(state.memory)
-        anchor = Design(np.array(memory.anchor_values), np.array(memory.anchor_sections))
-        self._anchor_at(anchor, memory.anchor_phase)
-        self._walker.stand_at(Design(np.array(memory.values), np.array(memory.sections)))
-        self._phase, self._steps_on_anchor = memory.phase, memory.steps_on_anchor
+            self._anchor_at(start)
 
     def memory(self) -> dict[str, Any]:
-        design = self._walker.design
-        return _Memory(
-            values=design.values.tolist(),
-            sections=design.sections.tolist(),
-            anchor_values=self._anchor.values.tolist(),
-            anchor_sections=self._anchor.sections.tolist(),
-            anchor_phase=self._anchor_phase,
-            steps_on_anchor=self._steps_on_anchor,
-            phase=self._phase,
-        ).model_dump()
+        design, cycle = self._walker.design, self._cycle
+        cycle.values, cycle.sections = design.values.tolist(), design.sections.tolist()
+        cycle.pressure = self._pressure.tolist()
+        return cycle.model_dump()
 
     def reading(self) -> Reading:
         walker = self._walker
-        temperature, _ = self._schedule(self._anchor_phase)
         return Reading(
-            walker.mass, walker.utilisation, walker.energy, temperature, walker.acceptance
+            walker.mass, walker.utilisation, walker.energy, self._temperature(), walker.acceptance
         )
 
     def step(self, progress: float, next_progress: float, deadline: float) -> None:
-        walker, model, P = self._walker, self._model, self.P
-        if self._steps_on_anchor >= P["R"]:
-            self._anchor_at(walker.design, self._phase)
-        walker.step(int(P["trials"]), self._random)
-        self._steps_on_anchor += 1
-        if walker.utilisation <= 1 + 1e-9 and (not self.best or walker.mass < self.best.mass):
+        walker, cycle = self._walker, self._cycle
+        if cycle.steps_on_anchor >= D["R"]:
+            self._anchor_at(walker.design)
+        walker.step(self._parameters.trials, self._random)
+        cycle.steps_on_anchor += 1
+        self._pressure += D["rate"] * (walker.overloaded - D["target"] * (1 - D["fade"] * cycle.phase))
+        self._pressure.clip(0, MOST_PRESSURE, out=self._pressure)
+        if walker.utilisation <= PASSING and self._could_win(walker.mass):
             self._offer(walker.design)
-        cycle = P["cyc"] * (model.variables + model.groups) ** 2
-        # The last cycle is hurried, so that it ends with the budget.
-        hurried = (1 - self._phase) * (next_progress - progress) / (1 - progress)
-        self._phase += max(1 / cycle, hurried)
-        if self._phase >= 1 or next_progress >= 1:
-            self._harvest(walker.design)
+
+        repairs = int(cycle.phase * REPAIRS_IN_FIRST_CYCLE)
+        cycle.phase += self._phase_step(progress, next_progress, deadline)
+        if cycle.phase >= 1 or next_progress >= 1:
+            self._harvest(deadline)
             if next_progress < 1:
-                self._phase = 0.0
-                self._anchor_at(walker.design, 0.0)
+                self._begin_next_cycle()
+        elif cycle.number == 0 and int(cycle.phase * REPAIRS_IN_FIRST_CYCLE) > repairs:
+            self._offer(self._evaluator.repair(walker.design))
 
-    def _schedule(self, phase: float) -> tuple[float, float]:
-        P = self.P
-        temperature = self.temperature * (P["T1"] / P["T0"]) ** phase
-        marks, levels = (0, 1 - P["tail"], 1), np.log((P["h0"], P["h1"], P["h2"]))
-        return temperature, float(np.exp(np.interp(phase, marks, levels)))
+    def _phase_step(self, progress: float, next_progress: float, deadline: float) -> float:
+        """A cycle keeps its own pace, unless it must hurry to end with the budget."""
+        cycle, spent = self._cycle, next_progress - progress
+        pace = 1 / (D["cyc"] * len(cycle.free_groups) ** 1.5 * self._walker.slowness)
+        if cycle.number == 0:
+            pace = min(pace, spent / D["first"])
+        seconds_left = max(deadline - time.monotonic(), 1e-9)
+        share_for_polish = min(ANCHORS_IN_A_POLISH * self._anchor_seconds, 1e9) / seconds_left
+        usable = (1 - progress) * (1 - min(share_for_polish, 0.5 if cycle.number == 0 and progress < 0.5 else 1))
+        return max(pace, (1 - cycle.phase) * spent / max(usable, spent, 1e-12))
 
-    def _anchor_at(self, design: Design, phase: float) -> None:
-        self._anchor, self._anchor_phase, self._steps_on_anchor = design, phase, 0
-        self._walker.anchor_at(design, *self._schedule(phase), self.P)
+    def _temperature(self) -> float:
+        return float(self.temperature * D["cool"] ** self._cycle.anchor_phase * self._cycle.heat)
+
+    def _anchor_at(self, design: Design) -> None:
+        cycle = self._cycle
+        cycle.anchor_values, cycle.anchor_sections = design.values.tolist(), design.sections.tolist()
+        cycle.anchor_pressure = self._pressure.tolist()
+        cycle.anchor_phase, cycle.steps_on_anchor = cycle.phase, 0
+        self._build_model()
         self._walker.stand_at(design)
 
-    def _harvest(self, design: Design) -> None:
-        for _ in range(3):
-            if self._model.variables:
-                design = polish(self._model, design)
-            repaired = self._evaluator.repair(design)
-            self._offer(repaired)
-            if np.array_equal(repaired.sections, design.sections):
-                break
-            design = repaired
+    def _build_model(self) -> None:
+        cycle, began = self._cycle, time.monotonic()
+        marks, levels = (0, 1 - D["tail"], 1), np.log((D["h0"], D["h1"], D["h2"]))
+        hardness = np.exp(np.interp(cycle.anchor_phase, marks, levels) + cycle.anchor_pressure)
+        anchor = Design(np.array(cycle.anchor_values), np.array(cycle.anchor_sections))
+        self._walker.anchor_at(anchor, np.array(cycle.free_groups), self._temperature(), hardness)
+        self._anchor_seconds = min(self._anchor_seconds, time.monotonic() - began)
+
+    def _harvest(self, deadline: float) -> None:
+        design = self._walker.design
+        if self._cycle.number and self.best and passes(self.best):
+            unchanged = design.sections.tolist() == self.best.sections
+            if unchanged or not self._could_win(self._walker.mass * (1 - D["skip"])):
+                return
+        if not self._parameters.sensitivities:
+            self._offer(self._evaluator.repair(design))
+            return
+        for settled in settle(self._model, design, self._could_win, deadline):
+            self._offer(settled)
+
+    def _begin_next_cycle(self) -> None:
+        start = self.best.design() if self.best else self._walker.design
+        free_groups = self._regions.draw(self._random)
+        self._cycle = _Cycle(number=self._cycle.number + 1, free_groups=free_groups.tolist(), heat=D["Tl"] * D["Ts"] ** self._random.uniform(-1, 1))
+        self._pressure *= D["keep"]
+        self._anchor_at(start)
+
+    def _could_win(self, mass: float) -> bool:
+        return self.best is None or not passes(self.best) or mass < self.best.mass
 
     def _offer(self, design: Design) -> None:
         self.best = self._evaluator.better_of(self.best, design)

@@ -70,20 +70,25 @@ class LinearModel:
     def sections(self, lanes: Indices) -> Indices:
         return self.layout.menu[np.arange(self.groups), lanes]
 
-    def anchor_at(self, design: Design) -> Outcome:
-        """Fill `point`, and `rates`: its derivatives to each share and to each area's logarithm."""
+    def lay_out_at(self, design: Design, free_groups: Indices) -> Outcome:
+        """Choose the figures to follow and the sections to offer, and fill `point`."""
         evaluator, layout = self.evaluator, self.layout
         outcome = evaluator.evaluate(design)
         assert outcome is not None, "an anchor has always been analysed before"
-        checks, demands = evaluator.checks, evaluator.demands
+        checks, scratch = evaluator.checks, np.empty_like(self._by_mass)
         model_kernels.choose_forces(checks, layout, outcome.response, np.empty(FORCES_KEPT))
         model_kernels.choose_menus(
-            checks, demands, layout, design.sections, self._by_mass, np.empty_like(self._by_mass)
+            checks, evaluator.demands, layout, design.sections, free_groups, self._by_mass, scratch
         )
         if self._displacements:
             self._choose_displacements(outcome.response)
         self.fill(self.point, design, outcome)
+        return outcome
 
+    def anchor_at(self, design: Design, free_groups: Indices) -> Outcome:
+        """Also fill `rates`: the point's derivatives to each share and each area's logarithm."""
+        evaluator, layout, demands = self.evaluator, self.layout, self.evaluator.demands
+        outcome = self.lay_out_at(design, free_groups)
         rows = np.flatnonzero(layout.scales)
         bundles, quantities, lanes = np.unravel_index(layout.picks[rows], outcome.response.shape)
         areas = evaluator.areas(design)

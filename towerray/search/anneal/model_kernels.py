@@ -82,6 +82,7 @@ def choose_menus(
     demands: Demands,
     model: Model,
     sections: Indices,
+    free_groups: Indices,
     by_mass: Indices,
     useful: Indices,
 ) -> None:
@@ -91,6 +92,10 @@ def choose_menus(
     """
     area_counts = len(checks.limited_quantities) > 0
     for group, current in enumerate(sections):
+        model.menu[group].fill(current)
+        model.menu_mass[group].fill(checks.mass_per_metre[current])
+    for group in free_groups:
+        current = sections[group]
         count, place, lowest = 0, -1, math.inf
         for section in by_mass:
             used = group_utilisation(checks, demands, group, section)

@@ -1,5 +1,8 @@
 """With the sections fixed, bring the geometry to its limits by sequential linear programming."""
 
+import time
+from collections.abc import Callable, Iterator
+
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -10,37 +13,42 @@ MARGIN = 2e-6  # covers the model's single precision
 OVERLOAD_PRICE = 20.0  # relative mass for each unit of the worst overload
 FIRST_REACH = 0.01
 ITERATIONS = 25
+ENLARGEMENTS = 3
+NO_GROUPS = np.zeros(0, np.int64)
 
 
 def _step(model: LinearModel, design: Design, reach: float) -> Floats:
-    mass = model.anchor_at(design).mass
+    mass = model.anchor_at(design, NO_GROUPS).mass
     lanes, shares = model.lanes(design.sections), model.shares(design.values)
-    used, gradients, _ = model.constraints(lanes, 0.5)
+    used, gradients, group = model.constraints(lanes, 0.5)
     reachable = used + reach * abs(gradients).sum(axis=1) > 1 - MARGIN
     used, gradients = used[reachable], gradients[reachable]
+    loaded, slack = np.unique(group[reachable], return_inverse=True)
+    slacks = len(loaded)
     # In units of the reach, so that the solver's tolerances shrink with it.
     solution = milp(
-        np.append(model.mass_gradient(lanes) / mass, OVERLOAD_PRICE),
+        np.append(model.mass_gradient(lanes) / mass, np.full(slacks, OVERLOAD_PRICE)),
         bounds=Bounds(
-            np.append(np.maximum(-shares / reach, -1), 0),
-            np.append(np.minimum((1 - shares) / reach, 1), np.inf),
+            np.append(np.maximum(-shares / reach, -1), np.zeros(slacks)),
+            np.append(np.minimum((1 - shares) / reach, 1), np.full(slacks, np.inf)),
         ),
         constraints=LinearConstraint(
-            np.column_stack([gradients, -np.ones(len(used))]), ub=(1 - MARGIN - used) / reach
+            np.column_stack([gradients, -np.eye(slacks)[slack]]), ub=(1 - MARGIN - used) / reach
         ),
         options={"presolve": False},
     )
-    return solution.x[:-1] * reach if solution.success else np.zeros(model.variables)
+    return solution.x[: model.variables] * reach if solution.success else np.zeros(model.variables)
 
 
 def _merit(model: LinearModel, design: Design) -> float:
     outcome = model.evaluator.evaluate(design)
     if outcome is None:
         return np.inf
-    return outcome.mass * (1 + OVERLOAD_PRICE * max(outcome.utilisation - 1, 0))
+    overloads = np.maximum(model.evaluator.demands.utilisation - 1, 0)
+    return outcome.mass * (1 + OVERLOAD_PRICE * float(overloads.sum()))
 
 
-def polish(model: LinearModel, design: Design) -> Design:
+def polish(model: LinearModel, design: Design, deadline: float) -> Design:
     """A long step leaves a small overload, so each is followed by a short one that removes it."""
 
     def stepped(start: Design, reach: float) -> Design:
@@ -58,6 +66,23 @@ def polish(model: LinearModel, design: Design) -> Design:
             reach /= 5
         if trial_merit < merit:
             design, merit = trial, trial_merit
-        if reach < 1e-5:
+        if reach < 1e-5 or time.monotonic() > deadline:
             break
     return design
+
+
+def settle(
+    model: LinearModel, design: Design, could_win: Callable[[float], bool], deadline: float
+) -> Iterator[Design]:
+    """Polish, enlarge the groups that geometry cannot save, and again; yield each, repaired."""
+    for _ in range(ENLARGEMENTS):
+        if model.variables:
+            design = polish(model, design, deadline)
+        yield model.evaluator.repair(design)
+        enlarged = model.evaluator.repair(design, passes=1)
+        mass = float(model.evaluator.problem.member_masses(design).sum())
+        if np.array_equal(enlarged.sections, design.sections) or not could_win(mass):
+            return
+        if time.monotonic() > deadline or model.evaluator.evaluate(enlarged) is None:
+            return
+        design = enlarged

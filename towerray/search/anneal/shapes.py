@@ -8,7 +8,8 @@ ellipsoid). H⁻¹·b is then the move that achieves b and disturbs the least.
 import numpy as np
 
 from towerray.kernel_vectors import aligned_zeros
-from towerray.model import Design
+from towerray.model import Design, Indices
+from towerray.search.anneal.tuning import D
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.walk_kernels import Climate, Moves
 
@@ -21,7 +22,7 @@ class MoveBuilder:
         most_shapes = 2 * model.variables + model.groups + 2
         self._directions = aligned_zeros((most_shapes + model.groups, model.size), np.float32)
 
-    def build(self, anchor: Design, climate: Climate, P: dict) -> Moves:
+    def build(self, anchor: Design, free_groups: Indices, climate: Climate) -> Moves:
         """The model must have been anchored just before."""
         model, variables = self._model, self._model.variables
         relief_shape, relief_rates = np.full(model.groups, -1), np.ones(model.groups)
@@ -30,13 +31,12 @@ class MoveBuilder:
             lanes = model.lanes(anchor.sections)
             used, gradients, group = model.constraints(lanes, NEAR_LIMIT)
             masses = model.evaluator.demands.group_mass
-            penalised = np.append(masses + climate.least_penalised_mass, masses.sum())
-            affordable = climate.temperature * masses.sum() / (climate.hardness * penalised[group])
-            weights = (np.maximum(1 - used, 0) + affordable + P["slack"] * climate.reach) ** -2
+            affordable = climate.temperature * masses.sum() / climate.penalties[group]
+            weights = (np.maximum(1 - used, 0) + affordable + D["slack"] * climate.reach) ** -2
             shares = model.shares(anchor.values)
-            room = np.minimum(shares, 1 - shares) + P["slack"] * climate.reach
+            room = np.minimum(shares, 1 - shares) + D["slack"] * climate.reach
             metric = (gradients.T * weights) @ gradients
-            metric += np.eye(variables) / (P["ball"] * climate.reach) ** 2
+            metric += np.eye(variables) / (D["ball"] * climate.reach) ** 2
             alone = np.minimum(metric.diagonal() ** -0.5, climate.reach)
             metric += np.diag(room**-2)
 
@@ -59,5 +59,5 @@ class MoveBuilder:
             np.matmul(shapes.astype(np.float32), model.rates[:variables], out=out)
         self._directions[len(step_sizes) : len(step_sizes) + model.groups] = model.rates[variables:]
         return Moves(
-            self._directions, step_sizes, relief_shape, relief_rates, model.area_steps(anchor)
+            self._directions, free_groups, step_sizes, relief_shape, relief_rates, model.area_steps(anchor)
         )

@@ -27,6 +27,7 @@ class Moves(NamedTuple):
     """Rows of `directions`: each variable alone, further shapes, then each group's area."""
 
     directions: Singles
+    free_groups: Indices  # those whose section may change
     step_sizes: Floats  # for each shape
     relief_shape: Indices  # for each group: the shape that unloads it, or -1
     relief_rates: Floats  # the fall in its utilisation along that shape
@@ -44,8 +45,7 @@ class Position(NamedTuple):
 
 class Climate(NamedTuple):
     temperature: float  # relative to the energy
-    hardness: float  # 1 % of overload costs this many percent of the overloaded mass
-    least_penalised_mass: float  # added to a group's, so that light groups matter too
+    penalties: Singles  # kg for each unit of overload: of each group, then of the displacements
     reach: float  # how far a variable may go in one walk, as a share of its range
     shape_share: float
     step_low: float
@@ -85,8 +85,7 @@ def price(model: Model, climate: Climate, position: Position) -> float:
             used = larger(used, larger(larger(tension, per_push * pushes[family]), proportion))
             total_length += model.counts[family] * length
         masses = unit_masses * total_length
-        overload = larger(used - 1.0, 0.0) * climate.hardness
-        costs = masses + overload * (masses + climate.least_penalised_mass)
+        costs = masses + larger(used - 1.0, 0.0) * climate.penalties[group]
         store(position.costs, LANES * group, costs)
         store(position.used, LANES * group, used)
         position.cheapest[group] = first_lane_equal(costs, least(costs))
@@ -94,7 +93,7 @@ def price(model: Model, climate: Climate, position: Position) -> float:
     sway = np.float32(1)
     for row in range(model.displacements_at, model.values_at):
         sway = max(sway, point[row])
-    return energy * (1 + climate.hardness * (sway - 1))
+    return energy + climate.penalties[-1] * (sway - 1)
 
 
 @kernel
@@ -150,7 +149,8 @@ def _propose(
         _move(current.point, trial.point, moves.directions[shape], distance)
         return -1, -1
 
-    group, partner = int(draws[1] * groups), -1
+    free_groups = moves.free_groups
+    group, partner = free_groups[int(draws[1] * len(free_groups))], -1
     lane = _nearby_lane(current.lanes[group], draws[2])
     shape, distance = 0, 0.0
     kind = draws[0] * 1024 % 1
@@ -159,7 +159,7 @@ def _propose(
         distance = (1 - 1 / current.used[group, lane]) / moves.relief_rates[group]
         distance *= 0.5 + 0.7 * draws[3]
     elif kind > 1 - climate.pair_share:
-        partner = int(draws[3] * groups)
+        partner = free_groups[int(draws[3] * len(free_groups))]
     _move(current.point, trial.point, moves.directions[shape], distance)
     _set_section(moves, trial, group, lane)
     if partner >= 0:

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from towerray.kernel_vectors import LANES, aligned_zeros
-from towerray.model import Design
+from towerray.model import Design, Floats, Indices
+from towerray.search.anneal.tuning import D
 from towerray.search.anneal import walk_kernels
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.shapes import MoveBuilder
@@ -15,6 +16,8 @@ from towerray.search.anneal.walk_kernels import DRAWS, Climate, Position
 class Walker:
     """Call `anchor_at`, then `stand_at` any design on the anchor's menus, then `step` at will."""
 
+    slowness = 1.0  # how many steps it needs, relative to this class
+
     def __init__(self, model: LinearModel) -> None:
         self._model = model
         self._move_builder = MoveBuilder(model)
@@ -22,18 +25,23 @@ class Walker:
         self.mass = self.utilisation = self.energy = math.inf
         self.acceptance = 0.0
 
-    def anchor_at(self, anchor: Design, temperature: float, hardness: float, P: dict) -> None:
-        mass = self._model.anchor_at(anchor).mass
-        self.P = P
+    def anchor_at(
+        self, anchor: Design, free_groups: Indices, temperature: float, hardness: Floats
+    ) -> None:
+        """1 % of overload costs `hardness` percent of a group's mass, or of the whole."""
+        self._set_climate(self._model.anchor_at(anchor, free_groups).mass, temperature, hardness)
+        self._moves = self._move_builder.build(anchor, free_groups, self._climate)
+
+    def _set_climate(self, mass: float, temperature: float, hardness: Floats) -> None:
+        masses = self._model.evaluator.demands.group_mass
+        penalised = np.append(masses + D["lm"] * mass / len(masses), mass)
         self._climate = Climate(
             temperature,
-            hardness,
-            P["lm"] * mass / self._model.groups,
+            (hardness * penalised).astype(np.float32),
             # The model's error is of second order, so this keeps it near the temperature.
-            P["reach"] * math.sqrt(temperature),
-            *(float(P[k]) for k in ("shape", "lo", "hi", "relief", "pair")),
+            D["reach"] * math.sqrt(temperature),
+            *(float(D[k]) for k in ("shape", "lo", "hi", "relief", "pair")),
         )
-        self._moves = self._move_builder.build(anchor, self._climate, P)
 
     def stand_at(self, design: Design) -> bool:
         """False, and nothing changed, if the design cannot be analysed."""
@@ -44,6 +52,7 @@ class Walker:
         model.fill(position.point, design, outcome)
         position.lanes[:] = model.lanes(design.sections)
         self.design, self.mass, self.utilisation = design, outcome.mass, outcome.utilisation
+        self.overloaded = model.evaluator.demands.utilisation > 1
         self.energy = walk_kernels.price(model.layout, self._climate, position)
         return True
 
@@ -57,7 +66,7 @@ class Walker:
         )
         end = self._positions[last]
         values = start.values + (end.point[shares] - origin) * model.ranges
-        allowance = self.P["outer"] * self._climate.temperature * random.exponential()
+        allowance = D["outer"] * self._climate.temperature * random.exponential()
         threshold = self.energy * (1 + allowance)
         proposal = Design(values.clip(model.lower, model.upper), model.sections(end.lanes))
         self.acceptance = accepted / trials

@@ -1,0 +1,22 @@
+"""Groups that lie near each other, and so can be redesigned together."""
+
+import numpy as np
+
+from towerray.model import Indices, Problem
+from towerray.search.anneal.tuning import D
+
+
+class Regions:
+    def __init__(self, problem: Problem) -> None:
+        middles = problem.coordinates(problem.variables.start)[problem.ends].mean(axis=1)
+        self._centres = np.zeros((len(problem.group_names), 3))
+        np.add.at(self._centres, problem.member_group, middles)
+        self._centres /= np.bincount(problem.member_group)[:, None]
+
+    def draw(self, random: np.random.Generator) -> Indices:
+        """The groups nearest to a random one. Small regions are likelier, as they are quicker."""
+        groups = len(self._centres)
+        count = round(D["nmin"] * max(1, D["nmax"] * groups / D["nmin"]) ** random.random())
+        distances = np.linalg.norm(self._centres - self._centres[random.integers(groups)], axis=1)
+        blurred = distances * random.uniform(1, 2, groups)
+        return np.sort(np.argsort(blurred, kind="stable")[:count])
