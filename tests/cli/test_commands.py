@@ -111,11 +111,12 @@ def test_a_mechanism_is_bad_input_named_by_file_node_and_direction(tmp_path):
 
 
 def test_names_stay_plain_text(tmp_path):
-    document = bracket(load=90, tie="[red]x", name="[/b]:smile:\x1b[2J")
+    marked_up = saved(tmp_path / "p.json", bracket(load=90, tie="[red]x", name="[/b]:smile:"))
 
-    result = run("check", saved(tmp_path / "p.json", document))
+    shown, refused = run("check", marked_up), run("check", "\x1b[2J.yaml")
 
-    assert "[/b]:smile:\\x1b[2J" in result.stdout and "group [red]x" in result.stdout
+    assert "[/b]:smile:" in shown.stdout and "group [red]x" in shown.stdout
+    assert "\\x1b[2J.yaml" in refused.stderr
 
 
 def test_optimize_keeps_results_and_progress_apart(tmp_path, on_the_shared_pool):

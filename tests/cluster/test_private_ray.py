@@ -96,7 +96,7 @@ def test_ray_stays_on_loopback_and_ctrl_c_leaves_nothing_behind(tmp_path, newcom
     assert "ChainWorker" in commands and "UsageStatsHead" not in commands
     assert has_marker and raylet["RAY_USAGE_STATS_ENABLED"] == "0"
     with pytest.raises(BlockingIOError):
-        trap.accept()
+        pytest.fail(f"a request left Ray: {trap.accept()[0].recv(200)}")
     assert run.returncode == 130 and "Traceback" not in last_words
     assert not list(filter(is_alive, family))
     assert not Path(raylet["HOME"]).exists() and not list((tmp_path / "home").iterdir())

@@ -24,6 +24,7 @@ from towerray.cluster.process import ONE_THREAD, environment, uninterrupted
 from towerray.errors import RunError
 from towerray.kernels import cache_root
 
+LOOPBACK = "127.0.0.1,localhost,::1"
 OBJECT_STORE_BYTES = 200 * 2**20
 LONGEST_TEMPORARY_PATH = 20  # with what Ray appends, a socket's path must fit in 103 bytes
 # The dashboard's head, which runs even with the dashboard off, holds the usage reporter and its
@@ -67,6 +68,9 @@ def _private_environment(home: Path) -> dict[str, str]:
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_DISABLE_DOCKER_CPU_WARNING": "1",
+        # Ray's services would otherwise call each other through the user's web proxy.
+        "no_proxy": LOOPBACK,
+        "no_grpc_proxy": LOOPBACK,
     }
 
 
