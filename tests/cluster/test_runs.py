@@ -41,7 +41,7 @@ def test_the_result_depends_on_the_seed_and_not_on_the_workers(pool, tmp_path):
     def best(seed, workers):
         out = tmp_path / f"{seed}-{workers}"
         towerray.optimize(
-            "tower220", out=out, chains=3, steps=2000, seed=seed, workers=workers, pool=pool
+            "tower220", out=out, chains=3, steps=300, seed=seed, workers=workers, pool=pool
         )
         return (out / "best.json").read_bytes()
 

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from statistics import median
 
 from towerray.results.settings import Settings
 from towerray.search.state import ChainState, Sample, StepSlice, TimedSlice
@@ -19,6 +20,7 @@ class Schedule:
         self.histories: list[list[tuple[float, Sample]]] = [[] for _ in states]
         self.waiting = deque(state.index for state in states if state.stop_reason is None)
         self._running: dict[int, tuple[float, StepSlice | TimedSlice]] = {}
+        self._overruns: deque[float] = deque([0.0], maxlen=9)  # of the latest timed slices
 
     def take(self, now: float, workers: int) -> tuple[ChainState, StepSlice | TimedSlice]:
         state = self.states[self.waiting[0]]
@@ -31,7 +33,9 @@ class Schedule:
         return state, budget
 
     def hand_back(self, state: ChainState, samples: Sequence[Sample], now: float) -> None:
-        began, _ = self._running.pop(state.index)
+        began, budget = self._running.pop(state.index)
+        if isinstance(budget, TimedSlice):
+            self._overruns.append(max(0.0, now - began - budget.seconds))
         before = self.states[state.index].step
         step_seconds = (now - began) / max(1, state.step - before)
         self.histories[state.index] += [
@@ -45,7 +49,8 @@ class Schedule:
         """Share the workers' remaining time in proportion to the progress that chains lack."""
         assert self.settings.time_limit is not None
         left = self.settings.time_limit - now
-        supply = workers * left
+        # Without this allowance for messages, the last of many chains would get no time.
+        supply = workers * left - median(self._overruns) * len(self.waiting)
         demand = sum(1 - self.states[index].progress for index in self.waiting)
         for began, running in self._running.values():
             assert isinstance(running, TimedSlice)
