@@ -5,12 +5,14 @@ Ray has no public switch for most of this, so every use of its internals is kept
 
 import logging
 import os
+import secrets
 import site
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, chdir, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 from unittest.mock import patch
 
 import psutil
@@ -66,6 +68,7 @@ def _private_environment(home: Path) -> dict[str, str]:
         "TOWERRAY_CACHE": str(cache_root().absolute()),
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # selects loopback, on Linux too
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+        "RAY_AUTH_TOKEN_PATH": str(home / "token"),
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_DISABLE_DOCKER_CPU_WARNING": "1",
         # Ray's services would otherwise call each other through the user's web proxy.
@@ -77,6 +80,7 @@ def _private_environment(home: Path) -> dict[str, str]:
 def _start(home: Path, cpus: int) -> None:
     # A second guard: Ray does not probe for a cloud when it finds this file.
     (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    (home / "token").write_text(secrets.token_hex(32))
     with ExitStack() as stack:
         stack.enter_context(environment(_private_environment(home)))
         # Workers import from the folder that Ray starts in, where a user's file could hide ours.
@@ -116,10 +120,11 @@ def _stop() -> None:
 
 def _processes() -> list[psutil.Process]:
     node = worker._global_node
+    if node is None:
+        return []
+    services: list[Any] = [info for infos in node.all_processes.values() for info in infos]
     found = []
-    for service in (
-        (info for infos in node.all_processes.values() for info in infos) if node else ()
-    ):
+    for service in services:
         with suppress(psutil.NoSuchProcess):
             process = psutil.Process(service.process.pid)
             found += [process, *process.children(recursive=True)]

@@ -51,7 +51,8 @@ class Influence(NamedTuple):
 
 def lay_out(problem: Problem) -> tuple[Pattern, Frame]:
     nodes = len(problem.node_names)
-    joins_moving_nodes = ~problem.fixed.all(axis=1)[problem.ends].any(axis=1)
+    held = np.asarray(problem.fixed.all(axis=1))
+    joins_moving_nodes = ~held[problem.ends].any(axis=1)
     order = _minimum_degree_order(nodes, problem.ends[joins_moving_nodes])
     edges = np.sort(np.argsort(order)[problem.ends], axis=1)
     columns = _filled_columns(nodes, edges[joins_moving_nodes])
