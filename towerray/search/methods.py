@@ -3,28 +3,14 @@
 from collections.abc import Mapping
 from difflib import get_close_matches
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import ValidationError
 
 from towerray.errors import InputError
 from towerray.model import Problem
+from towerray.search.parameters import AnnealParameters, Parameters
 from towerray.search.state import ChainState
 
 DEFAULT_CHAINS = 4
-
-
-class Parameters(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-    def default_steps(self, problem: Problem) -> int:
-        raise NotImplementedError("each method sets its own budget")
-
-
-class AnnealParameters(Parameters):
-    trials: int = Field(400, ge=1, le=100_000, description="trials on the linear model in a step")
-    sensitivities: int = Field(1, ge=0, le=1, description="0 analyses every trial exactly")
-
-    def default_steps(self, problem: Problem) -> int:
-        return 20_000
 
 
 PARAMETERS: dict[str, type[Parameters]] = {"anneal": AnnealParameters}

@@ -12,20 +12,20 @@ import numpy as np
 from pydantic import BaseModel
 
 from towerray.model import Design
+from towerray.search.anneal import schedule
 from towerray.search.anneal.exact_walker import ExactWalker
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.polish import settle
 from towerray.search.anneal.regions import Regions
-from towerray.search.anneal.tuning import D
 from towerray.search.anneal.walker import Walker
 from towerray.search.evaluator import PASSING, Evaluator, passes
-from towerray.search.methods import AnnealParameters
+from towerray.search.parameters import AnnealParameters
 from towerray.search.state import Candidate, ChainState, Reading
 
-LADDER = (1.0, 0.7, 1.4, 0.5, 2.0)
-MOST_PRESSURE = 9.0
+NEAR_BEST = 0.002  # a cycle that ends heavier than this is not worth polishing
 REPAIRS_IN_FIRST_CYCLE = 20  # so that a run that is cut short has a design worth keeping
 ANCHORS_IN_A_POLISH = 60  # roughly, in time
+MOST_POLISH_SHARE = 0.3  # of a timed budget
 
 
 class _Cycle(BaseModel):
@@ -62,7 +62,9 @@ class Annealer:
         self._walker = self._walkers[self._parameters.sensitivities]
         self._random, self.best = random, state.best
         groups = self._model.groups
-        self.temperature = state.temperature or LADDER[state.index % len(LADDER)] * D["T0"] / (groups + self._model.variables)
+        self.temperature = state.temperature or schedule.ladder_temperature(
+            state.index, groups + self._model.variables
+        )
         if state.memory:
             self._cycle = cycle = _Cycle.model_validate(state.memory)
             self._pressure = np.array(cycle.pressure)
@@ -89,12 +91,11 @@ class Annealer:
 
     def step(self, progress: float, next_progress: float, deadline: float) -> None:
         walker, cycle = self._walker, self._cycle
-        if cycle.steps_on_anchor >= D["R"]:
+        if cycle.steps_on_anchor >= schedule.STEPS_ON_AN_ANCHOR:
             self._anchor_at(walker.design)
         walker.step(self._parameters.trials, self._random)
         cycle.steps_on_anchor += 1
-        self._pressure += D["rate"] * (walker.overloaded - D["target"] * (1 - D["fade"] * cycle.phase))
-        self._pressure.clip(0, MOST_PRESSURE, out=self._pressure)
+        self._pressure = schedule.adapted_pressure(self._pressure, walker.overloaded)
         if walker.utilisation <= PASSING and self._could_win(walker.mass):
             self._offer(walker.design)
 
@@ -110,20 +111,24 @@ class Annealer:
     def _phase_step(self, progress: float, next_progress: float, deadline: float) -> float:
         """A cycle keeps its own pace, unless it must hurry to end with the budget."""
         cycle, spent = self._cycle, next_progress - progress
-        pace = 1 / (D["cyc"] * len(cycle.free_groups) ** 1.5 * self._walker.slowness)
+        pace = 1 / (schedule.cycle_steps(len(cycle.free_groups)) * self._walker.slowness)
         if cycle.number == 0:
-            pace = min(pace, spent / D["first"])
+            pace = min(pace, spent / schedule.FIRST_CYCLE_SHARE)
         seconds_left = max(deadline - time.monotonic(), 1e-9)
-        share_for_polish = min(ANCHORS_IN_A_POLISH * self._anchor_seconds, 1e9) / seconds_left
-        usable = (1 - progress) * (1 - min(share_for_polish, 0.5 if cycle.number == 0 and progress < 0.5 else 1))
+        polish_share = ANCHORS_IN_A_POLISH * self._anchor_seconds / seconds_left
+        usable = 1 - progress - min((1 - progress) * polish_share, MOST_POLISH_SHARE)
         return max(pace, (1 - cycle.phase) * spent / max(usable, spent, 1e-12))
 
     def _temperature(self) -> float:
-        return float(self.temperature * D["cool"] ** self._cycle.anchor_phase * self._cycle.heat)
+        cycle = self._cycle
+        return float(self.temperature * cycle.heat * schedule.COOLING**cycle.anchor_phase)
 
     def _anchor_at(self, design: Design) -> None:
         cycle = self._cycle
-        cycle.anchor_values, cycle.anchor_sections = design.values.tolist(), design.sections.tolist()
+        cycle.anchor_values, cycle.anchor_sections = (
+            design.values.tolist(),
+            design.sections.tolist(),
+        )
         cycle.anchor_pressure = self._pressure.tolist()
         cycle.anchor_phase, cycle.steps_on_anchor = cycle.phase, 0
         self._build_model()
@@ -131,8 +136,7 @@ class Annealer:
 
     def _build_model(self) -> None:
         cycle, began = self._cycle, time.monotonic()
-        marks, levels = (0, 1 - D["tail"], 1), np.log((D["h0"], D["h1"], D["h2"]))
-        hardness = np.exp(np.interp(cycle.anchor_phase, marks, levels) + cycle.anchor_pressure)
+        hardness = schedule.hardness(cycle.anchor_phase, np.array(cycle.anchor_pressure))
         anchor = Design(np.array(cycle.anchor_values), np.array(cycle.anchor_sections))
         self._walker.anchor_at(anchor, np.array(cycle.free_groups), self._temperature(), hardness)
         self._anchor_seconds = min(self._anchor_seconds, time.monotonic() - began)
@@ -141,7 +145,7 @@ class Annealer:
         design = self._walker.design
         if self._cycle.number and self.best and passes(self.best):
             unchanged = design.sections.tolist() == self.best.sections
-            if unchanged or not self._could_win(self._walker.mass * (1 - D["skip"])):
+            if unchanged or not self._could_win(self._walker.mass * (1 - NEAR_BEST)):
                 return
         if not self._parameters.sensitivities:
             self._offer(self._evaluator.repair(design))
@@ -152,8 +156,10 @@ class Annealer:
     def _begin_next_cycle(self) -> None:
         start = self.best.design() if self.best else self._walker.design
         free_groups = self._regions.draw(self._random)
-        self._cycle = _Cycle(number=self._cycle.number + 1, free_groups=free_groups.tolist(), heat=D["Tl"] * D["Ts"] ** self._random.uniform(-1, 1))
-        self._pressure *= D["keep"]
+        heat = schedule.draw_heat(self._random)
+        number = self._cycle.number + 1
+        self._cycle = _Cycle(number=number, free_groups=free_groups.tolist(), heat=heat)
+        self._pressure[:] = 0
         self._anchor_at(start)
 
     def _could_win(self, mass: float) -> bool:

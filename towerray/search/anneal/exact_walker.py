@@ -1,4 +1,4 @@
-"""Annealing without sensitivities, for comparison: every trial is analysed, resized and analysed."""
+"""Annealing without sensitivities, for comparison: every trial is analysed exactly."""
 
 import numpy as np
 

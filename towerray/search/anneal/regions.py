@@ -3,7 +3,9 @@
 import numpy as np
 
 from towerray.model import Indices, Problem
-from towerray.search.anneal.tuning import D
+
+LEAST_GROUPS = 8
+MOST_SHARE = 0.5
 
 
 class Regions:
@@ -16,7 +18,8 @@ class Regions:
     def draw(self, random: np.random.Generator) -> Indices:
         """The groups nearest to a random one. Small regions are likelier, as they are quicker."""
         groups = len(self._centres)
-        count = round(D["nmin"] * max(1, D["nmax"] * groups / D["nmin"]) ** random.random())
+        widest = max(1, MOST_SHARE * groups / LEAST_GROUPS)
+        count = round(LEAST_GROUPS * widest ** random.random())
         distances = np.linalg.norm(self._centres - self._centres[random.integers(groups)], axis=1)
         blurred = distances * random.uniform(1, 2, groups)
         return np.sort(np.argsort(blurred, kind="stable")[:count])

@@ -9,11 +9,12 @@ import numpy as np
 
 from towerray.kernel_vectors import aligned_zeros
 from towerray.model import Design, Indices
-from towerray.search.anneal.tuning import D
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.walk_kernels import Climate, Moves
 
 NEAR_LIMIT = 0.85
+LEAST_SLACK = 0.2  # both relative to the reach of a walk
+LONGEST_SHAPE = 0.35
 
 
 class MoveBuilder:
@@ -32,11 +33,11 @@ class MoveBuilder:
             used, gradients, group = model.constraints(lanes, NEAR_LIMIT)
             masses = model.evaluator.demands.group_mass
             affordable = climate.temperature * masses.sum() / climate.penalties[group]
-            weights = (np.maximum(1 - used, 0) + affordable + D["slack"] * climate.reach) ** -2
+            weights = (np.maximum(1 - used, 0) + affordable + LEAST_SLACK * climate.reach) ** -2
             shares = model.shares(anchor.values)
-            room = np.minimum(shares, 1 - shares) + D["slack"] * climate.reach
+            room = np.minimum(shares, 1 - shares) + LEAST_SLACK * climate.reach
             metric = (gradients.T * weights) @ gradients
-            metric += np.eye(variables) / (D["ball"] * climate.reach) ** 2
+            metric += np.eye(variables) / (LONGEST_SHAPE * climate.reach) ** 2
             alone = np.minimum(metric.diagonal() ** -0.5, climate.reach)
             metric += np.diag(room**-2)
 
@@ -59,5 +60,10 @@ class MoveBuilder:
             np.matmul(shapes.astype(np.float32), model.rates[:variables], out=out)
         self._directions[len(step_sizes) : len(step_sizes) + model.groups] = model.rates[variables:]
         return Moves(
-            self._directions, free_groups, step_sizes, relief_shape, relief_rates, model.area_steps(anchor)
+            self._directions,
+            free_groups,
+            step_sizes,
+            relief_shape,
+            relief_rates,
+            model.area_steps(anchor),
         )

@@ -21,6 +21,10 @@ from towerray.search.anneal.model_kernels import (
 )
 
 DRAWS = 6  # random numbers that one trial may use
+GEOMETRY_SHARE = 0.7  # of the trials; the rest change a section
+RELIEF_SHARE = 0.5  # of the section changes: these also move the geometry to suit
+PAIR_SHARE = 0.2  # and these change a second group too
+SHORTEST_STEP, LONGEST_STEP = 0.4, 6.0  # relative to a shape's own size
 
 
 class Moves(NamedTuple):
@@ -47,11 +51,6 @@ class Climate(NamedTuple):
     temperature: float  # relative to the energy
     penalties: Singles  # kg for each unit of overload: of each group, then of the displacements
     reach: float  # how far a variable may go in one walk, as a share of its range
-    shape_share: float
-    step_low: float
-    step_high: float
-    relief_share: float
-    pair_share: float
 
 
 @kernel
@@ -133,18 +132,14 @@ def _nearby_lane(lane: int, draw: float) -> int:
 
 
 @kernel
-def _propose(
-    moves: Moves, climate: Climate, current: Position, trial: Position, draws: Floats
-) -> tuple[int, int]:
+def _propose(moves: Moves, current: Position, trial: Position, draws: Floats) -> tuple[int, int]:
     """Make one move, and return the groups whose section it sets (-1 for none)."""
     groups, shapes = len(current.lanes), len(moves.step_sizes)
     for group in range(groups):
         trial.lanes[group] = current.lanes[group]
-    if shapes and draws[0] < climate.shape_share:
+    if shapes and draws[0] < GEOMETRY_SHARE:
         shape = int(draws[1] * shapes)
-        size = climate.step_low * math.exp(
-            draws[2] * math.log(climate.step_high / climate.step_low)
-        )
+        size = SHORTEST_STEP * math.exp(draws[2] * math.log(LONGEST_STEP / SHORTEST_STEP))
         distance = math.copysign(size * moves.step_sizes[shape], draws[3] - 0.5)
         _move(current.point, trial.point, moves.directions[shape], distance)
         return -1, -1
@@ -154,11 +149,11 @@ def _propose(
     lane = _nearby_lane(current.lanes[group], draws[2])
     shape, distance = 0, 0.0
     kind = draws[0] * 1024 % 1
-    if kind < climate.relief_share and moves.relief_shape[group] >= 0:
+    if kind < RELIEF_SHARE and moves.relief_shape[group] >= 0:
         shape = moves.relief_shape[group]
         distance = (1 - 1 / current.used[group, lane]) / moves.relief_rates[group]
         distance *= 0.5 + 0.7 * draws[3]
-    elif kind > 1 - climate.pair_share:
+    elif kind > 1 - PAIR_SHARE:
         partner = free_groups[int(draws[3] * len(free_groups))]
     _move(current.point, trial.point, moves.directions[shape], distance)
     _set_section(moves, trial, group, lane)
@@ -215,7 +210,7 @@ def walk(
     energy, accepted = price(model, climate, current), 0
     for index in range(len(draws)):
         threshold = energy * (1 - climate.temperature * math.log(1 - draws[index, DRAWS - 1]))
-        held = _propose(moves, climate, current, trial, draws[index])
+        held = _propose(moves, current, trial, draws[index])
         if not _pull_into_bounds(model, moves, climate, trial.point, origin):
             continue
         trial_energy = _price_with_resizing(model, moves, climate, current, trial, held, threshold)

@@ -6,11 +6,15 @@ import numpy as np
 
 from towerray.kernel_vectors import LANES, aligned_zeros
 from towerray.model import Design, Floats, Indices
-from towerray.search.anneal.tuning import D
 from towerray.search.anneal import walk_kernels
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.shapes import MoveBuilder
 from towerray.search.anneal.walk_kernels import DRAWS, Climate, Position
+
+LEAST_PENALISED_SHARE = 0.3  # of the mean group's mass, so that light groups are held to the rules
+REACH = 1.6
+# In temperatures. The next walk mends what the model got wrong, so only gross errors are undone.
+MODEL_ERROR_ALLOWANCE = 8.0
 
 
 class Walker:
@@ -34,13 +38,12 @@ class Walker:
 
     def _set_climate(self, mass: float, temperature: float, hardness: Floats) -> None:
         masses = self._model.evaluator.demands.group_mass
-        penalised = np.append(masses + D["lm"] * mass / len(masses), mass)
+        penalised = np.append(masses + LEAST_PENALISED_SHARE * mass / len(masses), mass)
         self._climate = Climate(
             temperature,
             (hardness * penalised).astype(np.float32),
             # The model's error is of second order, so this keeps it near the temperature.
-            D["reach"] * math.sqrt(temperature),
-            *(float(D[k]) for k in ("shape", "lo", "hi", "relief", "pair")),
+            REACH * math.sqrt(temperature),
         )
 
     def stand_at(self, design: Design) -> bool:
@@ -66,7 +69,7 @@ class Walker:
         )
         end = self._positions[last]
         values = start.values + (end.point[shares] - origin) * model.ranges
-        allowance = D["outer"] * self._climate.temperature * random.exponential()
+        allowance = MODEL_ERROR_ALLOWANCE * self._climate.temperature * random.exponential()
         threshold = self.energy * (1 + allowance)
         proposal = Design(values.clip(model.lower, model.upper), model.sections(end.lanes))
         self.acceptance = accepted / trials

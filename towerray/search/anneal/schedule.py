@@ -1,0 +1,41 @@
+"""How hot and how strict each moment of a cycle is, and how long a cycle lasts."""
+
+import numpy as np
+
+from towerray.model import Flags, Floats
+
+LADDER = (1.0, 0.7, 1.4, 0.5, 2.0)
+FIRST_TEMPERATURE = 0.12  # of one parameter's share of the weight
+COOLING = 0.015  # the last temperature of a cycle, relative to its first
+REHEATING = (0.25, 1.5)  # the range of later cycles' first temperatures, relative to the chain's
+FIRST_CYCLE_SHARE = 0.3  # of the budget, at least
+STEPS_ON_AN_ANCHOR = 6
+
+# A soft penalty smooths the steps between sections. It turns hard only just before the polish.
+HARDNESS_BY_PHASE = {0.0: 2.0, 0.95: 4.0, 1.0: 30.0}
+PRESSURE_RATE = 0.025
+TOLERATED_OVERLOAD_SHARE = 0.3  # of the steps
+MOST_PRESSURE = 9.0
+
+
+def ladder_temperature(chain: int, parameters: int) -> float:
+    return LADDER[chain % len(LADDER)] * FIRST_TEMPERATURE / parameters
+
+
+def draw_heat(random: np.random.Generator) -> float:
+    return float(np.exp(random.uniform(*np.log(REHEATING))))
+
+
+def cycle_steps(free_groups: int) -> float:
+    return float(4 * free_groups**1.5)
+
+
+def hardness(phase: float, pressure: Floats) -> Floats:
+    levels = np.log(list(HARDNESS_BY_PHASE.values()))
+    return np.exp(np.interp(phase, list(HARDNESS_BY_PHASE), levels) + pressure)
+
+
+def adapted_pressure(pressure: Floats, overloaded: Flags) -> Floats:
+    """Each group settles at the softest penalty that keeps it passing most of the time."""
+    change = PRESSURE_RATE * (overloaded - TOLERATED_OVERLOAD_SHARE)
+    return np.minimum(np.maximum(pressure + change, 0), MOST_PRESSURE)

@@ -1,1 +1,0 @@
-D = dict(T0=0.12, Ts=2.5, cool=0.015, h0=2, h1=4, h2=30, tail=0.05, rate=0.025, target=0.3, fade=0.0, lm=0.3, reach=1.6, shape=0.7, lo=0.4, hi=6, relief=0.5, pair=0.2, R=6, slack=0.2, ball=0.35, outer=8, cyc=4, first=0.3, nmin=8, nmax=0.5, skip=0.002, Tl=0.6, keep=0.0)  # fmt: skip

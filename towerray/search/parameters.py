@@ -1,0 +1,32 @@
+"""What a user can set in a method, and its default budget."""
+
+from abc import abstractmethod
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from towerray.model import Problem
+
+LEAST_STEPS, MOST_STEPS = 1_500, 16_000
+STEPS_FOR_EACH_PARAMETER = 400
+WORK_OF_A_CHAIN = 2.5e9  # steps × members × parameters × √(bundles of eight hypotheses)
+
+
+class Parameters(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @abstractmethod
+    def default_steps(self, problem: Problem) -> int:
+        """The budget of each chain when the user gives none."""
+
+
+class AnnealParameters(Parameters):
+    trials: int = Field(400, ge=1, le=100_000, description="trials on the linear model in a step")
+    sensitivities: int = Field(1, ge=0, le=1, description="0 analyses every trial exactly")
+
+    def default_steps(self, problem: Problem) -> int:
+        """Enough for a small problem to settle, and fewer as steps get dearer."""
+        parameters = len(problem.variables.names) + len(problem.group_names)
+        bundles = -(-len(problem.hypothesis_names) // 8)
+        affordable = WORK_OF_A_CHAIN / (len(problem.ends) * parameters * bundles**0.5)
+        steps = min(STEPS_FOR_EACH_PARAMETER * parameters, affordable, MOST_STEPS)
+        return max(LEAST_STEPS, int(round(steps, -2)))
