@@ -1,25 +1,18 @@
 """The commands: each parses its options, calls the library and prints."""
 
-import json
-import os
 import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
 import towerray
-from towerray.errors import InputError, TowerrayError
 
-from . import summaries
-from .progress import progress_display
-from .terminal import printable
-
-INFEASIBLE, BAD_INPUT, FAILED, INTERRUPTED = 1, 2, 3, 130
+from . import jobs, options, summaries
+from .options import AsJson, DesignFile, Overwrite, ProblemName
+from .outcome import INFEASIBLE, exit_status, print_json, search
 
 app = typer.Typer(
     help="Find the lightest steel lattice tower that passes every check.",
@@ -29,40 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-ProblemName = Annotated[
-    str, Argument(metavar="PROBLEM", help="A problem file, or an example such as tower220.")
-]
-DesignFile = Annotated[
-    Path | None,
-    Option(metavar="FILE", help="A design, such as a run's best.json. Default: the start design."),
-]
-AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already there.")]
-
-
-@contextmanager
-def exit_status() -> Iterator[None]:
-    """Turn every error into a message and a status. A crash must not read as 1, infeasible."""
-    try:
-        yield
-    except (typer.Exit, BrokenPipeError):
-        raise
-    except KeyboardInterrupt:
-        typer.echo("Interrupted.", err=True)
-        raise typer.Exit(INTERRUPTED) from None
-    except Exception as error:
-        message = str(error)
-        if not isinstance(error, TowerrayError):
-            if os.environ.get("TOWERRAY_DEBUG"):
-                raise
-            message = f"unexpected {error!r}; set TOWERRAY_DEBUG=1 for a traceback"
-        typer.echo("Error: " + "\n".join(map(printable, message.split("\n"))), err=True)
-        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
-
-
-def _print_json(document: Any) -> None:
-    typer.echo(json.dumps(document, indent=2))
+app.add_typer(jobs.commands)
 
 
 def _print_version(asked: bool) -> None:
@@ -102,7 +62,7 @@ def init(
 @exit_status()
 def schema() -> None:
     """Print the JSON Schema of a problem file."""
-    _print_json(towerray.schema())
+    print_json(towerray.schema())
 
 
 @app.command()
@@ -111,7 +71,7 @@ def check(problem: ProblemName, design: DesignFile = None, as_json: AsJson = Fal
     """Analyse one design and apply every rule."""
     result = towerray.check(problem, design)
     if as_json:
-        _print_json(result.as_dict())
+        print_json(result.as_dict())
     else:
         summaries.print_check(result)
     raise typer.Exit(0 if result.feasible else INFEASIBLE)
@@ -121,33 +81,23 @@ def check(problem: ProblemName, design: DesignFile = None, as_json: AsJson = Fal
 @exit_status()
 def optimize(
     problem: ProblemName,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="The run folder. Default: a new one under runs/.")
-    ] = None,
-    chains: Annotated[int | None, Option(metavar="N", help="Independent chains.")] = None,
-    seed: Annotated[int, Option(metavar="S", help="Each chain draws its own stream from it.")] = 0,
-    workers: Annotated[
-        int | None, Option(metavar="N", help="Use at most N CPUs. Default: all.")
-    ] = None,
-    steps: Annotated[
-        int | None, Option(metavar="N", help="Steps for each chain; repeats exactly.")
-    ] = None,
-    time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="Wall time for the whole search instead.")
-    ] = None,
-    method: Annotated[str, Option(metavar="NAME", help="The search method.")] = "anneal",
-    temperatures: Annotated[
-        str | None, Option(metavar="T,T,...", help="Start temperatures, dealt to chains in turn.")
-    ] = None,
-    parameters: Annotated[
-        list[str] | None, Option("--set", metavar="NAME=VALUE", help="A parameter of the method.")
-    ] = None,
+    out: options.Out = None,
+    chains: options.Chains = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    steps: options.Steps = None,
+    time_limit: options.TimeLimit = None,
+    method: options.Method = None,
+    temperatures: options.Temperatures = None,
+    parameters: options.Parameters = None,
+    analysis: options.Analysis = None,
+    address: options.HeadAddress = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Search for the lightest design, and confirm it."""
-    with progress_display() as progress:
-        run = towerray.optimize(
+    search(
+        lambda progress: towerray.optimize(
             problem,
             out=out,
             overwrite=overwrite,
@@ -156,16 +106,30 @@ def optimize(
             steps=steps,
             time_limit=time_limit,
             method=method,
-            temperatures=None if temperatures is None else _ladder(temperatures),
-            parameters=dict(map(_parameter, parameters or ())),
+            temperatures=options.ladder(temperatures),
+            parameters=options.named_numbers(parameters),
             workers=workers,
+            analysis=analysis,
+            address=address,
             progress=progress,
-        )
-    if as_json:
-        _print_json(run.as_dict())
-    else:
-        summaries.print_run(run)
-    raise typer.Exit(0 if run.feasible else INFEASIBLE)
+        ),
+        as_json,
+    )
+
+
+@app.command()
+@exit_status()
+def resume(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder of a run that ended early.")],
+    workers: options.Workers = None,
+    address: options.HeadAddress = None,
+    as_json: AsJson = False,
+) -> None:
+    """Carry a run on from its checkpoints."""
+    search(
+        lambda shown: towerray.resume(folder, workers=workers, address=address, progress=shown),
+        as_json,
+    )
 
 
 @app.command()
@@ -180,23 +144,6 @@ def export(
     """Write a problem and its design in another format."""
     path = towerray.export(problem, design, format=format, out=out, overwrite=overwrite)
     summaries.print_written(path)
-
-
-def _ladder(text: str) -> list[float]:
-    try:
-        return [float(rung) for rung in text.split(",")]
-    except ValueError:
-        raise InputError(
-            f"--temperatures: got {text!r}; give numbers between commas, such as 1e-3,2e-3"
-        ) from None
-
-
-def _parameter(text: str) -> tuple[str, float]:
-    name, _, value = text.partition("=")
-    try:
-        return name.strip(), float(value)
-    except ValueError:
-        raise InputError(f"--set: got {text!r}; give NAME=NUMBER") from None
 
 
 def main() -> None:

@@ -21,6 +21,7 @@ LOG_SECONDS = 5
 MOST_LOGGED_CHAINS = 16
 HEADLINES = {
     "starting": "Starting Ray",
+    "waiting": "Waiting for a free CPU",
     "compiling": "Compiling the kernels; this happens once and can take a minute",
     "searching": "Searching with {chains} on {workers}",
     "confirming": "Confirming each chain's best design",
@@ -34,24 +35,36 @@ def progress_display() -> Iterator[Callable[[Progress], None]]:
         yield _Log(console)
         return
     with Live(console=console, transient=True, auto_refresh=False, redirect_stdout=False) as live:
-        yield lambda progress: live.update(_panel(progress, console.height - 4), refresh=True)
+
+        def show(progress: Progress) -> None:
+            _print_notice(console, progress)
+            live.update(_panel(progress, console.height - 4), refresh=True)
+
+        yield show
+
+
+def _print_notice(console: Console, progress: Progress) -> None:
+    if progress.notice:
+        say(console, f"Warning: {progress.notice}", "yellow")
 
 
 class _Log:
     def __init__(self, console: Console) -> None:
         self.console = console
-        self.stage = ""
+        self.headline = ""
         self.logged_at = 0.0
 
     def __call__(self, progress: Progress) -> None:
-        if progress.stage == "confirming" or progress.seconds >= self.logged_at + LOG_SECONDS:
+        _print_notice(self.console, progress)
+        pause = max(LOG_SECONDS, self.logged_at / 50)  # a run of days keeps a short log
+        if progress.stage == "confirming" or progress.seconds >= self.logged_at + pause:
             self.logged_at = progress.seconds
             for chain in _leading(progress, MOST_LOGGED_CHAINS):
                 cells = "  ".join(_cells(chain, progress.mass_unit))
                 say(self.console, f"{progress.seconds:6.1f} s  chain {chain.index}  {cells}")
-        if progress.stage != self.stage:
-            self.stage = progress.stage
-            say(self.console, _headline(progress))
+        if _headline(progress) != self.headline:
+            self.headline = _headline(progress)
+            say(self.console, self.headline)
 
 
 def _panel(progress: Progress, room: int) -> Group:

@@ -41,8 +41,15 @@ def print_run(run: Run) -> None:
     console = new_console()
     _print_heading(console, run.start)
     workers = plural(run.workers, "worker")
+    if len(run.nodes) > 1:
+        workers += f" of {len(run.nodes)} nodes"
+    if run.analysis == "actors":
+        workers += " with hypothesis actors"
     say(console, f"Searched for {run.seconds:.1f} s on {workers}, seed {run.settings.seed}")
     _print_chains(console, run)
+    for chain in run.chains:
+        if chain.error:
+            say(console, f"Chain {chain.index} failed early: {chain.error}", "yellow")
     if run.final:
         _print_governing(console, run.final)
     say(console, f"Start  {_figures(run.start)}{'' if run.start.feasible else ', infeasible'}")
@@ -107,7 +114,7 @@ def _print_governing(console: Console, check: Check) -> None:
 
 def _print_obstacle(console: Console, run: Run) -> None:
     say(console, "No feasible design was found, so there is no best.json.", "bold red")
-    if run.final:
+    if run.final and run.status == "finished":
         say(console, f"In the way: {run.final.governing[0]}.")
         say(console, "Offer larger sections or wider bounds, or search for longer.")
 

@@ -6,23 +6,32 @@ The names in `__all__` are the whole public API. Modules below this one may chan
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from towerray.errors import InputError, MechanismError, RunError, TowerrayError
+from towerray.errors import InputError, Interrupted, MechanismError, RunError, TowerrayError
 
 if TYPE_CHECKING:
-    from towerray.api import check, examples, export, init, open_pool, optimize, schema
+    from towerray.api import check, examples, export, init, open_pool, optimize, resume, schema
+    from towerray.remote import fetch, jobs, logs, status, stop, submit
 
 __all__ = [
     "InputError",
+    "Interrupted",
     "MechanismError",
     "RunError",
     "TowerrayError",
     "check",
     "examples",
     "export",
+    "fetch",
     "init",
+    "jobs",
+    "logs",
     "open_pool",
     "optimize",
+    "resume",
     "schema",
+    "status",
+    "stop",
+    "submit",
 ]
 
 
@@ -31,7 +40,9 @@ def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
     if name in __all__:
-        return getattr(import_module("towerray.api"), name)
+        for module in map(import_module, ("towerray.api", "towerray.remote")):
+            if hasattr(module, name):
+                return getattr(module, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -23,7 +23,7 @@ from towerray.problem import (
 from towerray.results.check import Check
 from towerray.results.exports import EXPORTERS
 from towerray.results.files import write_new
-from towerray.results.folder import RunFolder
+from towerray.results.plan import Plan
 from towerray.results.run import Progress, Run
 from towerray.results.settings import Settings, require_count
 from towerray.rules.assessment import assess
@@ -73,12 +73,14 @@ def export(
     return write_new(Path(out), EXPORTERS[format](compiled, chosen), overwrite)
 
 
-def open_pool(workers: int | None = None) -> AbstractContextManager[Pool]:
+def open_pool(
+    workers: int | None = None, *, address: str | None = None
+) -> AbstractContextManager[Pool]:
     """Keep Ray and its actors for a `with` block, to pass to several calls of `optimize`."""
     require_count("--workers", workers)
     from towerray.cluster import pool
 
-    return pool.open_pool(workers)
+    return pool.open_pool(workers, address)
 
 
 def optimize(
@@ -87,23 +89,25 @@ def optimize(
     out: PathLike | None = None,
     overwrite: bool = False,
     chains: int | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     steps: int | None = None,
     time_limit: float | None = None,
-    method: str = "anneal",
+    method: str | None = None,
     temperatures: Sequence[float] | None = None,
     parameters: Mapping[str, float] | None = None,
     workers: int | None = None,
+    analysis: str | None = None,
+    address: str | None = None,
     pool: Pool | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Run:
     """Search for the lightest feasible design, confirm it and write a run folder.
 
-    A run that finds no feasible design does not raise: see `Run.feasible`.
+    A run that finds no feasible design does not raise: see `Run.feasible`. Ctrl-C and SIGTERM
+    confirm and save the best design so far, then raise `Interrupted`.
     """
-    compiled = _problem(problem)
-    settings = Settings.resolve(
-        compiled,
+    start, settings = start_and_settings(
+        problem,
         chains=chains,
         seed=seed,
         steps=steps,
@@ -112,14 +116,49 @@ def optimize(
         temperatures=temperatures,
         parameters=parameters,
         workers=workers,
+        analysis=analysis,
     )
-    states = settings.start_chains()
-    start = _check(compiled, compiled.start_design(), problem)
-    folder = RunFolder.claim(None if out is None else Path(out), compiled.name, overwrite)
+    _require_cluster(address, pool)
+    plan = Plan.create(start, settings, None if out is None else Path(out), overwrite)
 
-    from towerray.cluster.coordinator import Coordinator
+    from towerray.cluster.dispatch import carry_out
 
-    return Coordinator(start, settings, states, folder, progress).run(pool)
+    return carry_out(plan, progress, pool, address)
+
+
+def resume(
+    folder: PathLike,
+    *,
+    workers: int | None = None,
+    address: str | None = None,
+    pool: Pool | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Run:
+    """Carry a run on from its checkpoints, here or on a cluster, wherever it began."""
+    plan = Plan.load(Path(folder)).with_options(workers=workers)
+    _require_cluster(address, pool)
+
+    from towerray.cluster.dispatch import carry_out
+
+    return carry_out(plan, progress, pool, address)
+
+
+def start_and_settings(problem: Source, **options: Any) -> tuple[Check, Settings]:
+    """Refuse whatever is wrong with the input of a run, before anything is written or started."""
+    compiled = _problem(problem)
+    settings = Settings.resolve(compiled, **options)
+    settings.start_chains()
+    return _check(compiled, compiled.start_design(), problem), settings
+
+
+def _require_cluster(address: str | None, pool: Pool | None) -> None:
+    """A cluster that cannot be joined must leave no folder behind, and change none."""
+    if address is not None:
+        if pool:
+            raise InputError("give `address` to `open_pool`, since the run uses that pool")
+        from towerray.cluster.connection import reach
+
+        reach(address)
 
 
 def _problem(source: Source) -> Problem:

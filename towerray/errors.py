@@ -1,5 +1,10 @@
 """The errors that towerray raises on purpose."""
 
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from towerray.results.run import Run
+
 
 class TowerrayError(Exception):
     """Base of every error whose message is written for the user."""
@@ -15,3 +20,11 @@ class MechanismError(InputError):
 
 class RunError(TowerrayError):
     """The input was fine, but the run could not be completed."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C or SIGTERM ended a search. `run` is its confirmed and saved outcome so far."""
+
+    def __init__(self, run: "Run") -> None:
+        super().__init__(f"the run can be resumed from {run.folder}")
+        self.run = run

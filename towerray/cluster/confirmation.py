@@ -1,12 +1,21 @@
 """The search is not trusted: each chain's best is read back from disk and checked in full."""
 
-from collections.abc import Iterable
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import partial
+from itertools import cycle
+from threading import Event
 
-from towerray.cluster.actors import SharedProblem
-from towerray.cluster.pool import Pool
+import numpy as np
+import ray
+from ray.exceptions import RayError
+
+from towerray.cluster.actors import Actor, SharedProblem
+from towerray.cluster.pool import MOST_CONFIRMERS
 from towerray.errors import InputError
-from towerray.model import Problem
+from towerray.mechanics.reference import Response, solve
+from towerray.model import Design, Problem
 from towerray.problem import load_design
 from towerray.results.check import Check
 from towerray.results.folder import RunFolder
@@ -14,20 +23,60 @@ from towerray.results.run import CONFIRMED, FAILED_CONFIRMATION, INFEASIBLE, Cha
 from towerray.rules.assessment import TOLERANCE, assess
 from towerray.search.state import ChainState
 
+ANSWER_SECONDS = 60
+HURRIED_ANSWER_SECONDS = 3  # after a signal, which may have ended Ray's processes too
+
+
+class Confirmer:
+    """Solves on hypothesis actors, or once they fail to answer, in this process."""
+
+    def __init__(
+        self, problem: Problem, shared: SharedProblem | None, actors: Sequence[Actor], stop: Event
+    ) -> None:
+        self.problem = problem
+        self.shared = shared
+        self.actors = actors if shared else ()
+        self.stop = stop
+        # The same shares everywhere, so that not even rounding depends on who solves them.
+        count = len(problem.hypothesis_names)
+        shares = np.array_split(np.arange(count), min(count, MOST_CONFIRMERS))
+        self.shares = [tuple(share.tolist()) for share in shares]
+
+    def solve(self, design: Design) -> Response:
+        calls = [
+            actor.confirm.remote(self.shared, share, design)
+            for actor, share in zip(cycle(self.actors), self.shares)
+        ]
+        if calls and self._answered(calls):
+            # What an actor raised, such as a mechanism, is raised again below without its wrapping.
+            with suppress(RayError):
+                return Response.join(ray.get(calls))
+        else:
+            self.actors = ()
+        return Response.join([solve(self.problem, design, share) for share in self.shares])
+
+    def _answered(self, calls: list[ray.ObjectRef]) -> bool:
+        began = time.monotonic()
+        while ray.wait(calls, num_returns=len(calls), timeout=0.2)[1]:
+            patience = HURRIED_ANSWER_SECONDS if self.stop.is_set() else ANSWER_SECONDS
+            if time.monotonic() - began > patience:
+                return False
+        return True
+
 
 def confirm_chain(
-    pool: Pool, problem: Problem, shared: SharedProblem, folder: RunFolder, state: ChainState
+    confirmer: Confirmer, folder: RunFolder, state: ChainState
 ) -> tuple[ChainResult, Check | None]:
+    problem = confirmer.problem
     result = partial(ChainResult, state.index, state.temperature, state.step, state.stop_reason)
     if state.best is None:
         return result(INFEASIBLE, reason="the chain found no design"), None
     path = folder.write_design(state.index, problem, state.best.design())
     try:
         design = load_design(problem, path)
-        response = pool.solve(shared, len(problem.hypothesis_names), design)
+        response = confirmer.solve(design)
     except InputError as error:
-        # Ray wraps an actor's error, and adds a traceback to its text.
-        return result(FAILED_CONFIRMATION, reason=str(getattr(error, "cause", error))), None
+        return result(FAILED_CONFIRMATION, reason=str(error)), None
     check = Check(problem, assess(problem, design, response))
     if check.feasible:
         return result(CONFIRMED, check.weight, check.max_utilisation), check

@@ -1,129 +1,232 @@
-"""One run from end to end: pass its chains through a pool, confirm them, record the outcome."""
+"""One run: hand its chains to workers, keep what comes back, confirm and record the outcome."""
 
 import time
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext, suppress
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import partial
+from threading import Event
+from typing import Any
 
-import ray
-
-from towerray.cluster.actors import SharedProblem
-from towerray.cluster.confirmation import choose, confirm_chain
-from towerray.cluster.pool import Actor, Pool, open_pool
+from towerray.cluster.actors import Setup, SharedProblem
+from towerray.cluster.confirmation import Confirmer, choose, confirm_chain
+from towerray.cluster.placement import team_size
+from towerray.cluster.pool import Pool, Worker, WorkerLost
 from towerray.cluster.schedule import Schedule
-from towerray.errors import RunError
-from towerray.results.check import Check
-from towerray.results.folder import RunFolder
+from towerray.errors import RunError, TowerrayError
+from towerray.results.checkpoints import Checkpointer, read_checkpoints
+from towerray.results.plan import Plan
 from towerray.results.run import ChainProgress, Progress, Run
-from towerray.results.settings import Settings
 from towerray.rules.assessment import TOLERANCE
 from towerray.search.state import ChainState
 
 PROGRESS_SECONDS = 0.2
+CACHED_KERNEL_SECONDS = 8  # a longer preparation means that they are being compiled
+WAITING_SECONDS = 10  # with no worker for so long, the user is told
+MOST_LOSSES = 5  # of one chain's slice in a row: then it is the chain that kills its workers
 
 
 class Coordinator:
-    def __init__(
-        self,
-        start: Check,
-        settings: Settings,
-        states: Sequence[ChainState],
-        folder: RunFolder,
-        listener: Callable[[Progress], None] | None = None,
-    ) -> None:
-        self.start = start
-        self.problem = start.problem
-        self.settings = settings
-        self.schedule = Schedule(settings, states)
-        self.folder = folder
+    """Carries a run on from its checkpoints, of which a new run has none. `dispatch` drives it."""
+
+    def __init__(self, plan: Plan, listener: Callable[[Progress], None] | None = None) -> None:
+        self.plan = plan
         self.listener = listener
-        self.workers: list[Actor] = []
-        self.seconds = 0.0
+        self.run: Run | None = None  # the outcome, interrupted or not
+        self.error: TowerrayError | None = None  # why the run failed
+        self.most_workers = min(plan.settings.workers or plan.settings.chains, plan.settings.chains)
+        self._lock: ExitStack | None = None
+        self._setup: Setup | None = None
+        self._preparing = 0
+        self._prepared_from: float | None = None
+        self._clock_zero: float | None = None
+        self._next_report = 0.0
+        self._staffed_at = time.monotonic()
+        self._workers = 0
+        self._peak_workers: int = plan.record.get("workers", 0)
+        self._lost_slices: int = plan.record.get("lost_slices", 0)
+        self._nodes: Counter[str] = Counter(plan.record.get("nodes", {}))
+        self._losses: Counter[int] = Counter()
+        self._failures: dict[int, str] = {}
 
-    def run(self, pool: Pool | None = None) -> Run:
-        """Use `pool`, or else open one for this run alone."""
-        size = min(self.settings.workers or self.settings.chains, self.settings.chains)
-        try:
-            self.folder.write_problem(self.problem)
-            self.folder.write_status("running", self.settings)
-            self._announce("starting")
-            with nullcontext(pool) if pool else open_pool(size) as opened:
-                return self._run_on(opened, size)
-        except BaseException as error:
-            self._record_early_end(error)
-            if isinstance(error, ray.exceptions.RayError):
-                raise RunError(_worker_failure(error)) from error
-            raise
+    def open(self) -> None:
+        """Take the folder, and read what it holds. This needs no Ray."""
+        if self._lock:
+            return
+        folder, settings = self.plan.folder, self.plan.settings
+        with ExitStack() as stack:
+            stack.enter_context(folder.locked())
+            states, histories, self.seconds = read_checkpoints(folder, settings)
+            self.schedule = Schedule(settings, states, histories)
+            self._checkpointer = Checkpointer(folder, self.schedule.states, self.schedule.histories)
+            folder.remove_partial_files()
+            if self.schedule.waiting:
+                self.plan.write_status("running")
+            self._lock = stack.pop_all()
+        self._announce("starting")
 
-    def _run_on(self, pool: Pool, size: int) -> Run:
-        if not pool.chain_workers:
-            raise RunError("the pool is closed; call `optimize` inside its `with` block")
-        shared = SharedProblem.put(self.problem)
-        method = self.settings.method
-        self.workers = pool.prepare(shared, method, size, lambda: self._announce("compiling"))
-        self._search(shared)
+    def begin(self, cpus_each: int) -> None:
+        self.open()
+        problem, settings = self.plan.start.problem, self.plan.settings
+        team = team_size(settings.analysis, problem, cpus_each)
+        self._setup = Setup(SharedProblem.put(problem), settings.method, team)
+        self._staffed_at = time.monotonic()
+
+    @property
+    def demand(self) -> int:
+        """The workers that it could use now."""
+        return min(self.most_workers, len(self.schedule.waiting) + self.schedule.running)
+
+    def employ(self, pool: Pool) -> None:
+        """Give work to as many idle workers as there is work for."""
+        assert self._setup is not None
+        schedule, key = self.schedule, (self._setup.shared.digest, *self._setup[1:])
+        self._workers = min(self.most_workers, len(pool.workers))
+        while pool.idle and schedule.waiting and schedule.running < self.most_workers:
+            ready = next((w for w in reversed(pool.idle) if key in w.prepared), None)
+            if ready is None and self._preparing + schedule.running >= self.demand:
+                return
+            worker = ready or pool.idle[-1]
+            pool.idle.remove(worker)
+            if ready:
+                self._send_slice(pool, worker)
+            else:
+                self._preparing += 1
+                self._prepared_from = self._prepared_from or time.monotonic()
+                pool.call(worker, "prepare", partial(self._on_prepared, key), self._setup)
+
+    def _send_slice(self, pool: Pool, worker: Worker) -> None:
+        if self._clock_zero is None:
+            self._clock_zero = time.monotonic() - self.seconds
+            self._announce("searching")
+        state, budget = self.schedule.take(self._now(), self._workers, len(pool.workers))
+        self._peak_workers = max(self._peak_workers, self.schedule.running)
+        pool.call(worker, "advance", partial(self._on_slice, state), self._setup, state, budget)
+
+    def _on_prepared(self, key: object, worker: Worker, answer: Any) -> None:
+        self._preparing -= 1
+        if not isinstance(answer, Exception):
+            worker.prepared.add(key)
+            self._losses[-1] = 0
+        elif self._lock:
+            self._losses[-1] += 1
+            # Losing a large node loses many at once, which says nothing about the problem.
+            hopeless = self._losses[-1] >= MOST_LOSSES * self.most_workers
+            if hopeless or not isinstance(answer, WorkerLost):
+                self.error = RunError(f"a worker could not load the problem: {_named(answer)}")
+
+    def _on_slice(self, before: ChainState, worker: Worker, answer: Any) -> None:
+        if not self._lock:  # the run has ended without this slice
+            return
+        index = before.index
+        if not isinstance(answer, Exception):
+            state, samples = answer
+            self.schedule.hand_back(state, samples, self._now())
+            self._checkpointer.mark(index)
+            self._nodes[worker.node] += state.step - before.step
+            self._losses[index] = 0
+            return
+        if isinstance(answer, WorkerLost):
+            self._lost_slices += 1
+            self._losses[index] += 1
+            if self._losses[index] < MOST_LOSSES:
+                self.schedule.take_back(index, again=True)
+                self._announce("searching", f"chain {index} lost its worker and repeats a slice")
+                return
+        self.schedule.take_back(index, again=False)
+        self._failures[index] = _named(answer)
+        self._announce("searching", f"chain {index} failed: {self._failures[index]}")
+
+    def tend(self, pool: Pool) -> None:
+        """Write checkpoints and report progress, as far as either is due."""
+        self._checkpointer.write_due(self._now())
+        now = time.monotonic()
+        if pool.workers:
+            self._staffed_at = now
+        while pool.notices:
+            self._announce(self._stage(now), pool.notices.pop(0))
+        if now >= self._next_report:
+            self._announce(self._stage(now))
+            self._next_report = now + max(PROGRESS_SECONDS, 1e-4 * self.plan.settings.chains)
+
+    def finish(self, pool: Pool, stop: Event) -> None:
+        """Confirm each chain's best so far, and record the outcome."""
+        plan, states = self.plan, self.schedule.states
+        self._checkpointer.write_all(self._now())
         self._announce("confirming")
-        self._write_chains()
-        results, chain, final = choose(
-            confirm_chain(pool, self.problem, shared, self.folder, state)
-            for state in self.schedule.states
-        )
+        shared = self._setup.shared if self._setup else None
+        confirmer = Confirmer(plan.start.problem, shared, pool.confirmers, stop)
+        results, chain, final = choose(confirm_chain(confirmer, plan.folder, s) for s in states)
+        status = "interrupted" if self.demand else "finished"
+        if len(self._failures) == len(states):
+            status = "failed"
+            self.error = RunError(f"every chain failed; chain 0: {self._failures[0]}")
         run = Run(
-            folder=self.folder.path,
-            settings=self.settings,
-            start=self.start,
-            chains=results,
+            folder=plan.folder.path,
+            settings=plan.settings,
+            start=plan.start,
+            chains=tuple(replace(r, error=self._failures.get(r.index)) for r in results),
             chain=chain,
             final=final,
-            workers=len(self.workers),
+            workers=self._peak_workers,
             seconds=self.seconds,
+            status=status,
+            analysis="actors" if self._setup and self._setup.team else "local",
+            nodes=dict(self._nodes),
+            lost_slices=self._lost_slices,
         )
-        self.folder.write_outcome(run)
-        return run
+        plan.write_outcome(run)
+        self.run = run
+        self._close()
 
-    def _search(self, shared: SharedProblem) -> None:
-        idle = list(self.workers)
-        busy: dict[ray.ObjectRef, Actor] = {}
-        began, next_report = time.monotonic(), 0.0
-        while self.schedule.waiting or busy:
-            while idle and self.schedule.waiting:
-                state, budget = self.schedule.take(time.monotonic() - began, len(self.workers))
-                worker = idle.pop()
-                busy[worker.advance.remote(shared, state, budget)] = worker
-            if self.seconds >= next_report:
-                self._announce("searching")
-                next_report = self.seconds + PROGRESS_SECONDS
-            done, _ = ray.wait(list(busy), timeout=PROGRESS_SECONDS)
-            self.seconds = time.monotonic() - began
-            for call in done:
-                state, samples = ray.get(call)
-                self.schedule.hand_back(state, samples, self.seconds)
-                idle.append(busy.pop(call))
-
-    def _write_chains(self) -> None:
-        for state, history in zip(self.schedule.states, self.schedule.histories, strict=True):
-            self.folder.write_chain(state, history)
-
-    def _record_early_end(self, error: BaseException) -> None:
-        with suppress(RunError):  # a full disk must not hide the first error
+    def abandon(self, error: BaseException) -> None:
+        """Keep what can be kept of a run that ends without an outcome."""
+        if isinstance(error, TowerrayError):
+            self.error = error
+        if self._lock:
+            # A full disk must not hide the first error.
+            with suppress(RunError):
+                self._checkpointer.write_all(self._now())
             status = "failed" if isinstance(error, Exception) else "interrupted"
-            if not self.folder.best_file.exists():
-                self.folder.write_status(status, self.settings)
-                self._write_chains()
+            if self.demand or self.plan.record.get("status") != "finished":
+                with suppress(RunError):
+                    self.plan.write_status(status)
+            self._close()
 
-    def _announce(self, stage: str) -> None:
+    def _close(self) -> None:
+        assert self._lock
+        self._lock.close()
+        self._lock = None
+
+    def _now(self) -> float:
+        """Seconds of search, those before a resume included."""
+        if self._clock_zero is not None:
+            self.seconds = time.monotonic() - self._clock_zero
+        return self.seconds
+
+    def _stage(self, now: float) -> str:
+        if now > self._staffed_at + WAITING_SECONDS:
+            return "waiting"
+        if self._clock_zero is not None:
+            return "searching"
+        slow = self._prepared_from and now > self._prepared_from + CACHED_KERNEL_SECONDS
+        return "compiling" if slow else "starting"
+
+    def _announce(self, stage: str, notice: str | None = None) -> None:
         if self.listener:
             chains = tuple(map(self._chain_progress, self.schedule.states))
-            unit = self.problem.units.mass
-            self.listener(Progress(stage, self.seconds, len(self.workers), unit, chains))
+            unit = self.plan.start.problem.units.mass
+            self.listener(Progress(stage, self.seconds, self._workers, unit, chains, notice))
 
     def _chain_progress(self, state: ChainState) -> ChainProgress:
-        best, kilograms = state.best, self.problem.units.kilograms
+        best, kilograms = state.best, self.plan.start.problem.units.kilograms
         weight = best.mass / kilograms if best and best.utilisation <= 1 + TOLERANCE else None
         share = 1.0 if state.stop_reason else state.progress
         return ChainProgress(state.index, state.step, share, weight)
 
 
-def _worker_failure(error: Exception) -> str:
-    if isinstance(error, ray.exceptions.RayTaskError):
-        return f"a worker raised {type(error.cause).__name__}: {error.cause}"
-    return f"Ray lost a worker; check that the machine has memory to spare. Ray says: {error}"
+def _named(error: Exception) -> str:
+    if isinstance(error, WorkerLost):
+        return f"its worker died again and again ({error})"
+    return f"{type(error).__name__}: {' '.join(str(error).split())}"

@@ -3,9 +3,11 @@
 import os
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+import time
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
+ECHO_SECONDS = 1.0  # `timeout` and the like pass on a signal that the process also got itself
 ONE_THREAD = dict.fromkeys(
     (
         "OMP_NUM_THREADS",
@@ -32,20 +34,44 @@ def environment(changes: Mapping[str, str]) -> Iterator[None]:
 
 
 @contextmanager
-def uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C and SIGTERM until the block ends, and undo any handler that it sets."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    held: list[int] = []
-    handlers = {
-        number: signal.signal(number, lambda caught, _: held.append(caught))
-        for number in (signal.SIGINT, signal.SIGTERM)
+def _handling_signals(handler: Callable[[int], None]) -> Iterator[None]:
+    """Pass Ctrl-C and SIGTERM to `handler`, and afterwards undo any handler that the block set."""
+    is_main = threading.current_thread() is threading.main_thread()
+    before = {
+        number: signal.signal(number, lambda caught, _: handler(caught))
+        for number in ((signal.SIGINT, signal.SIGTERM) if is_main else ())
     }
     try:
         yield
     finally:
-        for number, handler in handlers.items():
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        for number, previous in before.items():
+            signal.signal(number, signal.SIG_DFL if previous is None else previous)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and SIGTERM until the block ends."""
+    held: list[int] = []
+    try:
+        with _handling_signals(held.append):
+            yield
+    finally:
         if held:
             signal.raise_signal(held[0])
+
+
+@contextmanager
+def stop_on_signals() -> Iterator[threading.Event]:
+    """An event that Ctrl-C or SIGTERM sets. A later Ctrl-C raises KeyboardInterrupt as usual."""
+    stop = threading.Event()
+    times: list[float] = []
+
+    def handle(number: int) -> None:
+        times.append(time.monotonic())
+        if len(times) == 1:
+            stop.set()
+        elif number == signal.SIGINT and times[-1] > times[0] + ECHO_SECONDS:
+            raise KeyboardInterrupt
+
+    with _handling_signals(handle):
+        yield stop

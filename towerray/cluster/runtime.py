@@ -1,6 +1,6 @@
 """A private Ray on this machine: loopback only, silent to the outside, and gone afterwards.
 
-Ray has no public switch for most of this, so every use of its internals is kept in this file.
+Ray has no public switch for most of this, so it takes Ray's internals.
 """
 
 import logging
@@ -10,7 +10,7 @@ import site
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, chdir, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, chdir, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -40,6 +40,11 @@ def usable_cpus() -> int:
     if hasattr(os, "sched_getaffinity"):
         allowed = min(allowed, len(os.sched_getaffinity(0)))
     return max(1, int(allowed))
+
+
+def without_uv_hook() -> AbstractContextManager[object]:
+    """Under `uv run`, Ray would upload the current folder and rebuild its environment."""
+    return patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False)
 
 
 @contextmanager
@@ -85,9 +90,9 @@ def _start(home: Path, cpus: int) -> None:
         stack.enter_context(environment(_private_environment(home)))
         # Workers import from the folder that Ray starts in, where a user's file could hide ours.
         stack.enter_context(chdir(home))
-        # This process read these two variables when it imported Ray.
+        # This process read this variable when it imported Ray.
         stack.enter_context(patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
-        stack.enter_context(patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False))
+        stack.enter_context(without_uv_hook())
         for service in UNNEEDED_SERVICES:
             stack.enter_context(patch.object(Node, service))
         AuthenticationTokenLoader.instance().reset_cache()

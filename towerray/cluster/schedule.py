@@ -4,31 +4,47 @@ from collections import deque
 from collections.abc import Sequence
 from statistics import median
 
+from towerray.results.checkpoints import History
 from towerray.results.settings import Settings
 from towerray.search.state import ChainState, Sample, StepSlice, TimedSlice
 
 SLICE_SECONDS = 0.5
 SHORTEST_SLICE_SECONDS = 1e-3
+MOST_SLICES_A_SECOND = 250
+
+
+def slice_seconds(pool_size: int) -> float:
+    """A large pool gets longer slices, so that the coordinator keeps up with its messages."""
+    return max(SLICE_SECONDS, pool_size / MOST_SLICES_A_SECOND)
 
 
 class Schedule:
     """The chains of one run, served in turn. Times are seconds since the search began."""
 
-    def __init__(self, settings: Settings, states: Sequence[ChainState]) -> None:
+    def __init__(
+        self, settings: Settings, states: Sequence[ChainState], histories: Sequence[History] = ()
+    ) -> None:
         self.settings = settings
         self.states = list(states)
-        self.histories: list[list[tuple[float, Sample]]] = [[] for _ in states]
+        self.histories = list(histories) or [[] for _ in states]
         self.waiting = deque(state.index for state in states if state.stop_reason is None)
         self._running: dict[int, tuple[float, StepSlice | TimedSlice]] = {}
         self._overruns: deque[float] = deque([0.0], maxlen=9)  # of the latest timed slices
 
-    def take(self, now: float, workers: int) -> tuple[ChainState, StepSlice | TimedSlice]:
-        state = self.states[self.waiting[0]]
+    @property
+    def running(self) -> int:
+        return len(self._running)
+
+    def take(
+        self, now: float, workers: int, pool_size: int = 1
+    ) -> tuple[ChainState, StepSlice | TimedSlice]:
+        """`workers` serve this run, out of `pool_size` that the coordinator serves."""
+        state, longest = self.states[self.waiting[0]], slice_seconds(pool_size)
         budget: StepSlice | TimedSlice
         if total := self.settings.steps:
-            budget = StepSlice(total - state.step, total, SLICE_SECONDS)
+            budget = StepSlice(total - state.step, total, longest)
         else:
-            budget = self._timed_slice(state, now, workers)
+            budget = self._timed_slice(state, now, workers, longest)
         self._running[self.waiting.popleft()] = (now, budget)
         return state, budget
 
@@ -45,7 +61,15 @@ class Schedule:
         if state.stop_reason is None:
             self.waiting.append(state.index)
 
-    def _timed_slice(self, state: ChainState, now: float, workers: int) -> TimedSlice:
+    def take_back(self, index: int, again: bool) -> None:
+        """A slice came to nothing. Its chain stands where it stood before."""
+        del self._running[index]
+        if again:
+            self.waiting.append(index)
+
+    def _timed_slice(
+        self, state: ChainState, now: float, workers: int, longest: float
+    ) -> TimedSlice:
         """Share the workers' remaining time in proportion to the progress that chains lack."""
         assert self.settings.time_limit is not None
         left = self.settings.time_limit - now
@@ -59,6 +83,6 @@ class Schedule:
         lacking = 1 - state.progress
         # A chain runs on one worker at a time, so it cannot use more than the time that is left.
         seconds = min(left, supply * lacking / demand) if lacking > 0 else 0.0
-        if seconds <= SLICE_SECONDS:
+        if seconds <= longest:
             return TimedSlice(max(seconds, SHORTEST_SLICE_SECONDS), 1.0)
-        return TimedSlice(SLICE_SECONDS, state.progress + lacking * SLICE_SECONDS / seconds)
+        return TimedSlice(longest, state.progress + lacking * longest / seconds)

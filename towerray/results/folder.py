@@ -1,10 +1,12 @@
 """The run folder: its layout, and the rule that an earlier run is never replaced unasked."""
 
 import json
-import math
+import os
 import platform
 import re
-from collections.abc import Mapping, Sequence
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
 from itertools import count
 from pathlib import Path
@@ -13,14 +15,11 @@ from typing import Any
 from towerray.errors import InputError, RunError
 from towerray.model import Design, Problem
 from towerray.problem import design_document
-from towerray.results.check import Check
 from towerray.results.files import FORMAT, json_text, replace_file
 from towerray.results.run import Run
 from towerray.results.settings import Settings
-from towerray.search.state import ChainState, Sample
 
 RECORDED_PACKAGES = ("towerray", "numpy", "scipy", "numba", "ray")
-History = Sequence[tuple[float, Sample]]  # each sample with the search's elapsed seconds
 
 
 class RunFolder:
@@ -47,7 +46,7 @@ class RunFolder:
             raise InputError(f"--out: {self.path} is a file; give a new or empty folder")
         self.path.mkdir(parents=True, exist_ok=True)
         if any(self.path.iterdir()):
-            if not self._holds_a_run():
+            if not self.holds_a_run():
                 raise InputError(
                     f"--out: {self.path} holds files that are not a run; give a new or empty folder"
                 )
@@ -56,12 +55,13 @@ class RunFolder:
                     f"--out: {self.path} holds an earlier run; "
                     "choose another folder, or pass --overwrite to replace it"
                 )
-            self._remove_run()
+            with self.locked():
+                self._remove_run()
         # Only one of two runs that race for the folder can create this file.
         with self.run_file.open("x", encoding="utf-8") as file:
-            file.write(json_text({"format": FORMAT, "status": "running", "versions": _versions()}))
+            file.write(json_text({"format": FORMAT, "status": "pending", "versions": _versions()}))
 
-    def _holds_a_run(self) -> bool:
+    def holds_a_run(self) -> bool:
         try:
             return "towerray" in json.loads(self.run_file.read_bytes())["versions"]
         except (OSError, ValueError, KeyError, TypeError):
@@ -73,46 +73,78 @@ class RunFolder:
         for path in (self.best_file, *(p for p in numbered if p.stem.isdigit()), self.run_file):
             path.unlink(missing_ok=True)
 
+    def chain_file(self, chain: int) -> Path:
+        return self.path / "chains" / f"{chain}.json"
+
     def design_file(self, chain: int) -> Path:
         return self.path / "designs" / f"{chain}.json"
 
     def write_problem(self, problem: Problem) -> None:
-        self._write(self.problem_file, problem.document, indent=None)
+        self.write(self.problem_file, problem.document, indent=None)
 
     def write_status(self, status: str, settings: Settings, **outcome: Any) -> None:
         record = {"status": status, "versions": _versions(), "settings": settings.model_dump()}
-        self._write(self.run_file, record | outcome)
-
-    def write_chain(self, state: ChainState, history: History) -> None:
-        rows = [[round(seconds, 3), *map(_finite, sample)] for seconds, sample in history]
-        document = {
-            "state": state.model_dump(mode="json"),
-            "history": {"columns": ["seconds", *Sample._fields], "rows": rows},
-        }
-        self._write(self.path / "chains" / f"{state.index}.json", document, indent=None)
+        self.write(self.run_file, record | outcome)
 
     def write_design(self, chain: int, problem: Problem, design: Design) -> Path:
-        self._write(self.design_file(chain), design_document(problem, design))
+        self.write(self.design_file(chain), design_document(problem, design))
         return self.design_file(chain)
 
-    def write_outcome(self, run: Run) -> None:
+    def write_outcome(self, run: Run, **extra: Any) -> None:
         if run.best is not None:
-            self._write_best(run.best)
+            figures = {"weight": run.best.weight, "max_utilisation": run.best.max_utilisation}
+            self.write(self.best_file, figures | run.best.design)
+        else:
+            self.best_file.unlink(missing_ok=True)  # of the same run, before it was resumed
         outcome = {k: v for k, v in run.as_dict().items() if k not in ("folder", "settings")}
-        self.write_status("finished", run.settings, **outcome)
+        self.write_status(settings=run.settings, **extra, **outcome)
 
-    def _write_best(self, best: Check) -> None:
-        figures = {"weight": best.weight, "max_utilisation": best.max_utilisation}
-        self._write(self.best_file, figures | best.design)
-
-    def _write(self, path: Path, document: Mapping[str, Any], indent: int | None = 2) -> None:
+    def write(self, path: Path, document: Mapping[str, Any], indent: int | None = 2) -> None:
         try:
             path.parent.mkdir(exist_ok=True)
             replace_file(path, json_text({"format": FORMAT, **document}, indent))
         except OSError as error:
-            raise RunError(
-                f"cannot write {path}: {error.strerror}; make room, or choose another --out"
-            ) from None
+            remedy = "make room, or choose another --out"
+            if any(self.path.glob("chains/*.json")):
+                resume = shlex.join(["towerray", "resume", str(self.path)])
+                remedy = f"the last good checkpoint is kept: make room, then run `{resume}`"
+            raise RunError(f"cannot write {path}: {error.strerror}; {remedy}") from None
+
+    def read(self, path: Path, remedy: str) -> dict[str, Any]:
+        try:
+            document = json.loads(path.read_bytes())
+            found = document["format"]
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}; {remedy}") from None
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{path} is damaged; {remedy}") from None
+        if found != FORMAT:
+            raise InputError(f"{path} has format {found!r}; use the towerray that wrote it")
+        return dict(document)
+
+    def remove_partial_files(self) -> None:
+        """What a process that was killed in the middle of a write has left."""
+        for folder in (self.path, self.path / "chains", self.path / "designs"):
+            for path in folder.glob(".*.partial"):
+                path.unlink(missing_ok=True)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep a second coordinator out. The system lifts the lock if this process dies."""
+        with ExitStack() as stack:
+            try:
+                import fcntl
+
+                handle = os.open(self.path, os.O_RDONLY)
+                stack.callback(os.close, handle)
+                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(
+                    f"{self.path} is in use by a run that is still going; wait for it, or stop it"
+                ) from None
+            except (ImportError, OSError):
+                pass  # Windows and some network disks cannot lock a folder
+            yield
 
 
 def _new_default_folder(name: str) -> Path:
@@ -132,8 +164,3 @@ def _versions() -> dict[str, str]:
     return {name: version(name) for name in RECORDED_PACKAGES} | {
         "python": platform.python_version()
     }
-
-
-def _finite(number: float | None) -> float | None:
-    """JSON has no infinity."""
-    return number if number is not None and math.isfinite(number) else None

@@ -1,6 +1,6 @@
 """The outcome of a run, and what is known of it on the way."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +22,12 @@ class ChainProgress:
 
 @dataclass(frozen=True)
 class Progress:
-    stage: str  # starting, compiling, searching or confirming
+    stage: str  # starting, waiting, compiling, searching or confirming
     seconds: float  # of search
     workers: int
     mass_unit: str
     chains: tuple[ChainProgress, ...]
+    notice: str | None = None  # a mishap that the run survives; each is passed once
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class ChainResult:
     weight: float | None = None
     max_utilisation: float | None = None
     reason: str | None = None  # why the design is not confirmed
+    error: str | None = None  # what ended the chain early; its best until then still counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,10 @@ class Run:
     final: Check | None  # the winner, or else the design nearest to passing
     workers: int
     seconds: float  # of search
+    status: str = "finished"  # or interrupted, or failed
+    analysis: str = "local"  # or actors
+    nodes: dict[str, int] = field(default_factory=dict)  # Ray's node id -> steps taken there
+    lost_slices: int = 0
 
     @property
     def feasible(self) -> bool:
@@ -74,6 +80,7 @@ class Run:
             "name": problem.name,
             "units": asdict(problem.units),
             "folder": str(self.folder),
+            "status": self.status,
             "feasible": self.feasible,
             "weight": self.weight,
             "max_utilisation": final.max_utilisation if final else None,
@@ -82,6 +89,9 @@ class Run:
             "settings": self.settings.model_dump(),
             "workers": self.workers,
             "seconds": self.seconds,
+            "analysis": self.analysis,
+            "nodes": self.nodes,
+            "lost_slices": self.lost_slices,
             "chains": [asdict(chain) for chain in self.chains],
             "governing": [asdict(check) for check in final.governing] if final else [],
         }

@@ -1,7 +1,7 @@
 """The settings of a run, checked before anything starts and stored with the results."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, TypeAdapter, ValidationError
 
@@ -25,6 +25,7 @@ class Settings(BaseModel):
     time_limit: PositiveFloat | None = None
     temperatures: Annotated[list[PositiveFloat], Field(min_length=1)] | None = None
     workers: Count | None = None
+    analysis: Literal["auto", "local", "actors"] = "auto"
 
     @classmethod
     def resolve(cls, problem: Problem, **options: Any) -> "Settings":

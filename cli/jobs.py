@@ -1,0 +1,165 @@
+"""The commands for a cluster's jobs, and the two that those jobs run on its head."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+import towerray
+from towerray.errors import RunError
+
+from . import options, summaries
+from .outcome import exit_status, print_json, search
+from .terminal import new_console, printable_lines, say, table
+
+if TYPE_CHECKING:
+    from towerray.results.job import Job
+
+commands = typer.Typer()
+
+JobName = Annotated[str, Argument(metavar="JOB", help="The name that `submit` printed.")]
+JobsAddress = Annotated[
+    str | None,
+    Option(
+        metavar="URL",
+        help="The cluster's dashboard. Default: RAY_API_SERVER_ADDRESS or http://127.0.0.1:8265.",
+    ),
+]
+
+
+@commands.command()
+@exit_status()
+def submit(
+    problem: Annotated[
+        str, Argument(metavar="PROBLEM", help="A problem file, an example, or a run to carry on.")
+    ],
+    address: JobsAddress = None,
+    chains: options.Chains = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    steps: options.Steps = None,
+    time_limit: options.TimeLimit = None,
+    method: options.Method = None,
+    temperatures: options.Temperatures = None,
+    parameters: options.Parameters = None,
+    analysis: options.Analysis = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Send a run to a cluster, and print the name of its job."""
+    job = towerray.submit(
+        problem,
+        address=address,
+        chains=chains,
+        seed=seed,
+        workers=workers,
+        steps=steps,
+        time_limit=time_limit,
+        method=method,
+        temperatures=options.ladder(temperatures),
+        parameters=options.named_numbers(parameters),
+        analysis=analysis,
+    )
+    if as_json:
+        print_json(job.as_dict())
+    else:
+        typer.echo(job.id)
+        typer.echo("Submitted. Give this name to status, logs, stop or fetch.", err=True)
+
+
+@commands.command()
+@exit_status()
+def status(
+    job: Annotated[str | None, Argument(metavar="[JOB]", help="Default: list them all.")] = None,
+    address: JobsAddress = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Show how a job stands."""
+    if job is not None:
+        _print_job(towerray.status(job, address=address), as_json)
+    elif as_json:
+        print_json([each.as_dict() for each in towerray.jobs(address=address)])
+    else:
+        jobs = towerray.jobs(address=address)
+        rows = [(each.id, each.problem, each.state, f"{each.seconds:,.0f}") for each in jobs]
+        new_console().print(table(("Job", "Problem", "State", ">Seconds"), rows))
+
+
+@commands.command()
+@exit_status()
+def logs(
+    job: JobName,
+    address: JobsAddress = None,
+    follow: Annotated[bool, Option("--follow", "-f", help="Go on until the job ends.")] = False,
+) -> None:
+    """Print a job's progress and summary."""
+    if follow:
+        towerray.logs(job, address=address, follow=_print_log)
+    else:
+        _print_log(towerray.logs(job, address=address))
+
+
+@commands.command()
+@exit_status()
+def stop(job: JobName, address: JobsAddress = None, as_json: options.AsJson = False) -> None:
+    """End a job. It confirms and keeps its best design so far."""
+    _print_job(towerray.stop(job, address=address), as_json)
+
+
+@commands.command()
+@exit_status()
+def fetch(
+    job: JobName,
+    address: JobsAddress = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Default: runs/JOB.")] = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Copy a job's run folder from the cluster, as it stands."""
+    summaries.print_written(towerray.fetch(job, address=address, out=out, overwrite=overwrite))
+
+
+@commands.command(hidden=True)
+@exit_status()
+def job_run(job: str, parcel: Path, version: str) -> None:
+    """Unpack the folder that `submit` sent, and carry it on."""
+    from towerray.results.job import ACCEPTED, job_folder
+    from towerray.results.parcel import open_parcel, unpack
+
+    if version != towerray.__version__:
+        raise RunError(
+            f"the cluster has towerray {towerray.__version__}, and the job is from {version}; "
+            "install the same version on both"
+        )
+    folder = job_folder(job)
+    unpack(open_parcel(parcel.read_text()), folder)
+    typer.echo(f"{ACCEPTED} {folder}", err=True)
+    search(lambda progress: towerray.resume(folder, address="auto", progress=progress))
+
+
+@commands.command(hidden=True)
+@exit_status()
+def job_pack(job: str) -> None:
+    """Print a job's folder for `fetch`."""
+    from towerray.results.job import job_folder
+    from towerray.results.parcel import pack
+
+    folder = job_folder(job)
+    if not folder.is_dir():
+        raise RunError(f"its node has no folder {folder}; see `towerray logs {job}`")
+    typer.echo(pack(folder), nl=False)
+
+
+def _print_job(job: Job, as_json: bool) -> None:
+    if as_json:
+        print_json(job.as_dict())
+        return
+    console = new_console()
+    say(console, f"{job.id}: {job.state}, {job.seconds:,.0f} s", "bold")
+    for line in job.latest:
+        say(console, f"  {line}")
+
+
+def _print_log(text: str) -> None:
+    typer.echo(printable_lines(text), nl=False)

@@ -1,0 +1,65 @@
+"""How a command ends: what it prints, and its exit status."""
+
+from __future__ import annotations
+
+import json
+import os
+import shlex
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from towerray.errors import InputError, Interrupted, TowerrayError
+
+from . import summaries
+from .progress import progress_display
+from .terminal import printable, printable_lines
+
+if TYPE_CHECKING:
+    from towerray.results.run import Progress, Run
+
+INFEASIBLE, BAD_INPUT, FAILED, INTERRUPTED = 1, 2, 3, 130
+
+
+@contextmanager
+def exit_status() -> Iterator[None]:
+    """Turn every error into a message and a status. A crash must not read as 1, infeasible."""
+    try:
+        yield
+    except (typer.Exit, BrokenPipeError):
+        raise
+    except KeyboardInterrupt:
+        typer.echo("Interrupted.", err=True)
+        raise typer.Exit(INTERRUPTED) from None
+    except Exception as error:
+        message = str(error)
+        if not isinstance(error, TowerrayError):
+            if os.environ.get("TOWERRAY_DEBUG"):
+                raise
+            message = f"unexpected {error!r}; set TOWERRAY_DEBUG=1 for a traceback"
+        typer.echo("Error: " + printable_lines(message), err=True)
+        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
+
+
+def print_json(document: Any) -> None:
+    typer.echo(json.dumps(document, indent=2))
+
+
+def search(call: Callable[[Callable[[Progress], None]], Run], as_json: bool = False) -> None:
+    """Show the progress of a run, then its outcome, be it only the best so far."""
+    try:
+        with progress_display() as progress:
+            run = call(progress)
+        code = 0 if run.feasible else INFEASIBLE
+    except Interrupted as interruption:
+        run, code = interruption.run, INTERRUPTED
+    if as_json:
+        print_json(run.as_dict())
+    else:
+        summaries.print_run(run)
+    if run.status == "interrupted":
+        command = shlex.join(["towerray", "resume", str(run.folder)])
+        typer.echo(printable(f"Interrupted. To carry on: {command}"), err=True)
+    raise typer.Exit(code)

@@ -1,0 +1,91 @@
+"""The `Analyst` through which a chain uses a team of hypothesis actors."""
+
+from __future__ import annotations
+
+import inspect
+import pickle
+from collections.abc import Mapping
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import ray
+
+from towerray.cluster.actors import Actor, SharedProblem, hypothesis_actor
+from towerray.kernel_vectors import LANES, aligned_zeros
+from towerray.mechanics.engine import Engine
+from towerray.model import Floats
+
+_ANALYSE = inspect.signature(Engine.analyse)
+_DIFFERENTIATE = inspect.signature(Engine.differentiate)
+
+
+def split_hypotheses(hypotheses: int, most: int) -> list[range]:
+    """Whole bundles where there are several, since a bundle costs the same however full it is."""
+    unit = LANES if hypotheses > LANES else 1
+    units = -(-hypotheses // unit)
+    count = min(most, units)
+    edges = [min(hypotheses, unit * (units * part // count)) for part in range(count + 1)]
+    return [range(first, last) for first, last in pairwise(edges)]
+
+
+@lru_cache(None)
+def _teammate(place: int) -> Actor:
+    """It lives on the calling chain actor's node, serves it alone and dies with it."""
+    node = ray.get_runtime_context().get_node_id()
+    return hypothesis_actor(label_selector={"ray.io/node-id": node})
+
+
+class ActorAnalyst:
+    """Takes the arguments of `Engine`, and has each actor answer for its share at the same time."""
+
+    def __init__(self, shared: SharedProblem, hypotheses: int, team: int) -> None:
+        self._shared = shared
+        self._bundles = -(-hypotheses // LANES)
+        shares = split_hypotheses(hypotheses, team)
+        self._team = [(_teammate(place), share) for place, share in enumerate(shares)]
+        self._response: Floats | None = None
+        self._analysed = b""
+
+    def analyse(self, *args: Any, **kwargs: Any) -> Floats | None:
+        arguments = _by_name(_ANALYSE, args, kwargs)
+        design = pickle.dumps(arguments)
+        if design == self._analysed:
+            return self._response
+        self._analysed = b""
+        parts = ray.get([w.analyse.remote(self._shared, s, design) for w, s in self._team])
+        if any(part is None for part in parts):
+            return None
+        if self._response is None:
+            self._response = aligned_zeros((self._bundles, *parts[0].shape[1:]))
+        for (_, share), part in zip(self._team, parts, strict=True):
+            (bundle, lane), width = divmod(share.start, LANES), min(len(share), LANES)
+            self._response[bundle : bundle + len(part), :, lane : lane + width] = part[..., :width]
+        self._analysed = design
+        return self._response
+
+    def differentiate(self, *args: Any, **kwargs: Any) -> Floats:
+        arguments = _by_name(_DIFFERENTIATE, args, kwargs)
+        quantities, hypotheses = arguments["quantities"], arguments["hypotheses"]
+        columns, calls = [], []
+        for worker, share in self._team:
+            rows = np.flatnonzero((share.start <= hypotheses) & (hypotheses < share.stop))
+            if len(rows) or not len(hypotheses):
+                own = {"quantities": quantities[rows], "hypotheses": hypotheses[rows] - share.start}
+                request = pickle.dumps({**arguments, **own})
+                calls.append(worker.differentiate.remote(self._shared, share, request))
+                columns.append(rows)
+        parts = ray.get(calls)
+        rates = np.empty((len(parts[0]), len(quantities)))
+        for rows, part in zip(columns, parts, strict=True):
+            rates[:, rows] = part
+        return rates
+
+
+def _by_name(
+    signature: inspect.Signature, args: tuple[Any, ...], kwargs: Mapping[str, Any]
+) -> dict[str, Any]:
+    arguments = signature.bind(None, *args, **kwargs).arguments
+    del arguments["self"]
+    return arguments

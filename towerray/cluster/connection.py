@@ -1,0 +1,139 @@
+"""Joining a running cluster. Ray would retry a bad address for minutes, so it is tried first."""
+
+import json
+import logging
+import os
+import platform
+import socket
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from urllib.parse import urlsplit
+
+import ray
+from ray._private import services
+from ray._raylet import GcsClient  # type: ignore[attr-defined]
+from ray.exceptions import AuthenticationError
+
+from towerray.cluster.process import environment, uninterrupted
+from towerray.cluster.runtime import without_uv_hook
+from towerray.errors import InputError, RunError
+
+CONNECT_SECONDS = 5
+ANSWER_SECONDS = 18
+HEAD_PORT = 6379
+TOKEN_REMEDY = (
+    "put the cluster's token in ~/.ray/auth_token, or name its file in RAY_AUTH_TOKEN_PATH"
+)
+
+
+def refused_token(address: str) -> RunError:
+    return RunError(
+        f"the cluster at {address} refused the token, or none was found; {TOKEN_REMEDY}"
+    )
+
+
+def reach(address: str) -> str:
+    """The head's HOST:PORT, once it is known that this process can join it."""
+    head = _head(address)
+    try:
+        socket.create_connection(_host_and_port(head), CONNECT_SECONDS).close()
+    except OSError as error:
+        raise RunError(
+            f"cannot reach a Ray cluster at {head}: {error.strerror or 'no answer'}; "
+            "check the address, and that the head is running"
+        ) from None
+    _require_match(head)
+    return head
+
+
+@contextmanager
+def joined_ray(address: str) -> Iterator[None]:
+    head = reach(address)
+    try:
+        with uninterrupted(), environment({}), without_uv_hook():
+            try:
+                ray.init(address=head, log_to_driver=False, logging_level=logging.ERROR)
+            except Exception as error:
+                raise RunError(f"cannot join the cluster at {head}: {error}") from error
+        yield
+    finally:
+        with uninterrupted():
+            ray.shutdown()
+
+
+def _head(address: str) -> str:
+    if address == "auto":
+        try:
+            return str(services.canonicalize_bootstrap_address("auto"))
+        except (ConnectionError, ValueError):
+            raise RunError(
+                "--address auto: no Ray cluster runs on this machine; give the head's HOST:PORT"
+            ) from None
+    if "://" in address or "@" in address:
+        raise InputError(
+            "--address: got a URL; on a node of the cluster give the head's HOST:PORT, "
+            "and from anywhere else use `towerray submit`"
+        )
+    host, port = _host_and_port(address)
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def _host_and_port(address: str) -> tuple[str, int]:
+    try:
+        parts = urlsplit(f"//{address}")
+        if parts.hostname and parts.hostname.encode("idna") and not parts.path:
+            return parts.hostname, parts.port or HEAD_PORT
+    except ValueError:
+        pass
+    raise InputError(f"--address: got {address!r}; give HOST:PORT, such as head:6379, or auto")
+
+
+@cache
+def _require_match(head: str) -> None:
+    """Ask in another process, since Ray's client can be neither timed out nor silenced."""
+    script = f"from {__name__} import _describe; _describe({head!r})"
+    try:
+        asked = subprocess.run(
+            [sys.executable, "-P", "-c", script],
+            capture_output=True,
+            timeout=ANSWER_SECONDS,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        )
+        cluster = json.loads(asked.stdout.splitlines()[-1])
+    except (subprocess.TimeoutExpired, IndexError, ValueError):
+        raise RunError(
+            f"{head} does not answer as the head of a Ray {ray.__version__} cluster; "
+            f"give the port of `ray start --head`, by default {HEAD_PORT}, not the dashboard's"
+        ) from None
+    if cluster is None:
+        raise refused_token(head)
+    theirs = cluster["ray_version"], cluster["python_version"]
+    ours = ray.__version__, platform.python_version()
+    lenient = os.environ.get("RAY_DEFAULT_PYTHON_VERSION_MATCH_LEVEL") == "minor"
+    if theirs[0] != ours[0] or (theirs[1] != ours[1] and not lenient):
+        both = "Ray {} on Python {}"
+        raise RunError(
+            f"the cluster at {head} runs {both.format(*theirs)}, and this is {both.format(*ours)}; "
+            "install the same versions here, or use `towerray submit`"
+        )
+    if not cluster["has_local_node"]:
+        raise RunError(
+            f"this machine is not a node of the cluster at {head}; use `towerray submit`, "
+            f"or first join it with `ray start --address {head} --num-cpus 0`"
+        )
+
+
+def _describe(head: str) -> None:
+    """Print the cluster's versions as JSON, or null if it refuses the token."""
+    try:
+        client = GcsClient(address=head)
+        cluster = json.loads(client.internal_kv_get(b"CLUSTER_METADATA", b"cluster"))
+    except AuthenticationError:
+        print("null")
+        return
+    nodes = client.get_all_node_info().items()
+    alive = {node.hex() for node, info in nodes if info.state == info.ALIVE}
+    print(json.dumps(cluster | {"has_local_node": bool(alive & services.find_node_ids())}))

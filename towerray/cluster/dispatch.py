@@ -1,0 +1,130 @@
+"""The loop that passes one run, or many at once, through a pool."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
+from threading import Event
+
+from ray.exceptions import RayError
+
+from towerray.cluster.coordinator import Coordinator
+from towerray.cluster.pool import Pool, open_pool
+from towerray.cluster.process import stop_on_signals
+from towerray.cluster.schedule import slice_seconds
+from towerray.errors import Interrupted, RunError, TowerrayError
+from towerray.results.plan import Plan
+from towerray.results.run import Progress, Run
+
+POLL_SECONDS = 0.1
+GRACE_SECONDS = 1.5  # after a stop, for the slices under way, beyond their planned length
+
+
+def carry_out(
+    plan: Plan, listener: Callable[[Progress], None] | None, pool: Pool | None, address: str | None
+) -> Run:
+    """Take one run to its end on `pool`, or else on a pool opened for it alone."""
+    coordinator = Coordinator(plan, listener)
+    settings = plan.settings
+    with stop_on_signals() as stop:
+        try:
+            coordinator.open()
+            own = open_pool(settings.workers, address, settings.chains)
+            with nullcontext(pool) if pool else own as opened:
+                list(dispatch(opened, [coordinator], stop))
+        except BaseException as error:
+            coordinator.abandon(error)
+            raise
+    if coordinator.error:
+        raise coordinator.error
+    assert coordinator.run
+    if stop.is_set():
+        raise Interrupted(coordinator.run)
+    return coordinator.run
+
+
+def dispatch(pool: Pool, runs: Sequence[Coordinator], stop: Event) -> Iterator[Coordinator]:
+    """Yield each run as it ends, with its `run` or its `error` set. One failure spares the rest.
+
+    Runs begin in order, as many at once as keep the pool busy. Once `stop` is set, those under
+    way are confirmed and saved as they stand, and the others are left untouched.
+    """
+    if pool.closed:
+        raise RunError("the pool is closed; use it inside its `with` block")
+    loop = _Loop(pool, runs, stop)
+    try:
+        if loop.upcoming:
+            loop.admit()
+        while loop.active or (loop.upcoming and not stop.is_set()):
+            yield from loop.turn()
+        pool.rest()
+    except BaseException as error:
+        for run in loop.active:
+            run.abandon(error)
+        if isinstance(error, RayError):
+            raise RunError(f"Ray failed: {error}; the checkpoints are kept, to resume") from error
+        raise
+
+
+class _Loop:
+    def __init__(self, pool: Pool, runs: Sequence[Coordinator], stop: Event) -> None:
+        self.pool, self.stop = pool, stop
+        self.upcoming = deque(runs)
+        self.active: list[Coordinator] = []
+        self._upcoming_demand = sum(run.most_workers for run in runs)
+        # Hypothesis actors reserve nothing, so on a shared cluster no CPU is known to be spare.
+        self._cpus_each = 1 if pool.sharing else pool.cpus // max(1, self._upcoming_demand)
+        self._give_up_at = math.inf
+
+    def admit(self) -> Coordinator:
+        run = self.upcoming.popleft()
+        self._upcoming_demand -= run.most_workers
+        self.active.append(run)
+        try:
+            run.begin(self._cpus_each)
+        except TowerrayError as error:
+            run.error = error
+        return run
+
+    def turn(self) -> Iterator[Coordinator]:
+        if self.stop.is_set():
+            grace = slice_seconds(len(self.pool.workers)) + GRACE_SECONDS
+            self._give_up_at = min(self._give_up_at, time.monotonic() + grace)
+        else:
+            self._hand_out()
+        for run in list(self.active):
+            if self._has_ended(run):
+                self.active.remove(run)
+                yield run
+        if self.active:
+            self.pool.poll(POLL_SECONDS)
+
+    def _hand_out(self) -> None:
+        healthy = [run for run in self.active if not run.error]
+        self.pool.resize(sum(run.demand for run in healthy) + self._upcoming_demand)
+        for run in healthy:
+            run.employ(self.pool)
+        if self.upcoming and self._has_room_for(self.upcoming[0], healthy):
+            run = self.admit()
+            if not run.error:
+                run.employ(self.pool)
+
+    def _has_room_for(self, run: Coordinator, healthy: list[Coordinator]) -> bool:
+        """A time limit is an equal budget only if each run has all its workers throughout."""
+        needed = run.most_workers if run.plan.settings.time_limit else 1
+        spare = len(self.pool.workers) - sum(other.demand for other in healthy)
+        return not healthy or spare >= needed
+
+    def _has_ended(self, run: Coordinator) -> bool:
+        try:
+            if run.error:
+                raise run.error
+            run.tend(self.pool)
+            halted = self.stop.is_set() and not run.schedule.running
+            if run.demand and not halted and time.monotonic() < self._give_up_at:
+                return False
+            run.finish(self.pool, self.stop)
+        except TowerrayError as error:
+            run.abandon(error)
+        return True
