@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo install test test-slow lint
+.PHONY: demo install test test-slow lint manifests
 
 demo: install
 	$(BIN)/towerray optimize tower220
@@ -19,6 +19,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+manifests: $(VENV)/.installed-dev
+	$(BIN)/python deploy/validate.py $(KUBERAY_SCHEMAS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

@@ -8,3 +8,14 @@ def pool():
     """One private Ray for the whole suite, started as the product starts it."""
     with towerray.open_pool(workers=2) as opened:
         yield opened
+
+
+@pytest.fixture
+def full_pool(pool):
+    """The same, with a worker started on every CPU."""
+    if pool.cpus < 2:
+        pytest.skip("needs two CPUs")
+    while len(pool.idle) < 2:
+        pool.resize(2)
+        pool.poll(0.1)
+    return pool

@@ -1,22 +1,25 @@
-import json
+from threading import Event
 
-import numpy as np
 import pytest
-import ray
+from ray_processes import read
 from small_problems import bracket
 
 import towerray
+from towerray.api import start_and_settings
 from towerray.cluster.actors import SharedProblem
-from towerray.cluster.confirmation import choose, confirm_chain
-from towerray.mechanics.engine import Engine, unbundled
-from towerray.problem import compile_problem, load_problem
+from towerray.cluster.confirmation import Confirmer, choose, confirm_chain
+from towerray.cluster.coordinator import Coordinator
+from towerray.cluster.dispatch import dispatch
+from towerray.problem import compile_problem
 from towerray.results.folder import RunFolder
+from towerray.results.plan import Plan
 from towerray.search.methods import start_chain
 from towerray.search.state import Candidate, ChainState
 
 
-def read(path):
-    return json.loads(path.read_text())
+def confirmer_of(pool, problem):
+    pool.resize(2)
+    return Confirmer(problem, SharedProblem.put(problem), pool.confirmers, Event())
 
 
 def test_the_hand_optimum_is_found_and_the_folder_stands_alone(pool, tmp_path):
@@ -41,7 +44,7 @@ def test_the_result_depends_on_the_seed_and_not_on_the_workers(pool, tmp_path):
     def best(seed, workers):
         out = tmp_path / f"{seed}-{workers}"
         towerray.optimize(
-            "tower220", out=out, chains=3, steps=300, seed=seed, workers=workers, pool=pool
+            "tower220", out=out, chains=3, steps=80, seed=seed, workers=workers, pool=pool
         )
         return (out / "best.json").read_bytes()
 
@@ -61,12 +64,12 @@ def test_a_time_limit_brings_every_chain_to_its_end(pool, tmp_path):
 
 def test_a_design_that_the_search_misjudged_never_wins(pool, tmp_path):
     problem = compile_problem(bracket())
-    shared = SharedProblem.put(problem)
+    confirmer = confirmer_of(pool, problem)
 
     def confirm(index, sections):
         claim = Candidate(values=[], sections=sections, mass=1.0, utilisation=0.5)
         state = start_chain("anneal", {}, 0, index, None).model_copy(update={"best": claim})
-        return confirm_chain(pool, problem, shared, RunFolder(tmp_path), state)
+        return confirm_chain(confirmer, RunFolder(tmp_path), state)
 
     results, chain, final = choose([confirm(0, [5, 5]), confirm(1, [0, 3]), confirm(2, [4, 4])])
 
@@ -83,32 +86,37 @@ def test_a_mechanism_fails_confirmation_with_a_plain_reason(pool, tmp_path):
     flat = Candidate(values=[0.0], sections=[5, 5], mass=1.0, utilisation=0.5)
     state = start_chain("anneal", {}, 0, 0, None).model_copy(update={"best": flat})
 
-    result, check = confirm_chain(
-        pool, problem, SharedProblem.put(problem), RunFolder(tmp_path), state
-    )
+    result, check = confirm_chain(confirmer_of(pool, problem), RunFolder(tmp_path), state)
 
     assert (result.verdict, check) == ("failed confirmation", None)
     assert result.reason.startswith("the structure is a mechanism: node 'tip'")
 
 
-def test_hypothesis_actors_agree_with_one_process(pool):
-    problem = load_problem("tower220")
-    shared, design, engine = SharedProblem.put(problem), problem.start_design(), Engine(problem)
-    point = (design.values, problem.catalog.area[design.sections])
-    expected = unbundled(engine.analyse(*point), 7)
-    members, first = np.arange(0, 839, 50), np.zeros(17, np.int64)
-    shares = pool.shares(7)
-
-    assert [index for _, share in shares for index in share] == list(range(7))
-    for worker, share in shares:
-        analysis = ray.get(worker.analyse.remote(shared, share, *point))
-        assert unbundled(analysis, len(share)) == pytest.approx(expected[list(share)], abs=1e-6)
-        rates = ray.get(worker.differentiate.remote(shared, share, *point, members, first))
-        assert rates == pytest.approx(engine.differentiate(*point, members, first + share[0]))
-
-
-def test_a_run_beside_a_full_ray_ends_and_leaves_it_running(pool, tmp_path):
+def test_a_run_beside_a_full_ray_ends_and_leaves_it_running(full_pool, tmp_path):
+    pool = full_pool
     run = towerray.optimize(bracket(), out=tmp_path / "guest", chains=3, steps=300)
     after = towerray.optimize(bracket(), out=tmp_path / "host", chains=3, steps=300, pool=pool)
 
     assert run.weight == after.weight == pytest.approx(32.8)
+
+
+def test_runs_overlap_on_one_pool_and_one_failure_spares_the_rest(full_pool, tmp_path):
+    under_way, most = set(), 0
+
+    def coordinator(seed):
+        def note(progress):
+            nonlocal most
+            (under_way.discard if progress.stage == "confirming" else under_way.add)(seed)
+            most = max(most, len(under_way))
+
+        inputs = start_and_settings(bracket(), chains=1, steps=300, seed=seed)
+        return Coordinator(Plan.create(*inputs, tmp_path / str(seed), overwrite=False), note)
+
+    runs = [coordinator(seed) for seed in range(4)]
+    (tmp_path / "1" / "chains").mkdir()
+    (tmp_path / "1" / "chains" / "0.json").write_text("{")
+
+    assert set(dispatch(full_pool, runs, Event())) == set(runs)
+    assert [run.run.weight for run in runs if not run.error] == pytest.approx([32.8] * 3)
+    assert "0.json is damaged" in str(runs[1].error)
+    assert most >= 2

@@ -18,7 +18,7 @@ from ray._raylet import GcsClient  # type: ignore[attr-defined]
 from ray.exceptions import AuthenticationError
 
 from towerray.cluster.process import environment, uninterrupted
-from towerray.cluster.runtime import without_uv_hook
+from towerray.cluster.runtime import plain_driver
 from towerray.errors import InputError, RunError
 
 CONNECT_SECONDS = 5
@@ -53,7 +53,7 @@ def reach(address: str) -> str:
 def joined_ray(address: str) -> Iterator[None]:
     head = reach(address)
     try:
-        with uninterrupted(), environment({}), without_uv_hook():
+        with uninterrupted(), environment({}), plain_driver():
             try:
                 ray.init(address=head, log_to_driver=False, logging_level=logging.ERROR)
             except Exception as error:

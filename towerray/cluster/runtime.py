@@ -10,7 +10,7 @@ import site
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, chdir, contextmanager, suppress
+from contextlib import ExitStack, chdir, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -42,9 +42,18 @@ def usable_cpus() -> int:
     return max(1, int(allowed))
 
 
-def without_uv_hook() -> AbstractContextManager[object]:
-    """Under `uv run`, Ray would upload the current folder and rebuild its environment."""
-    return patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False)
+@contextmanager
+def plain_driver() -> Iterator[None]:
+    """Around `ray.init`, to switch off two of its habits.
+
+    Under `uv run` it would upload the current folder and rebuild its environment. And it would
+    print each worker's death on standard output, in the middle of our results.
+    """
+    with (
+        patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
+        patch.object(worker, "listen_error_messages", lambda *_: None),
+    ):
+        yield
 
 
 @contextmanager
@@ -64,8 +73,11 @@ def local_ray(cpus: int) -> Iterator[None]:
                 _stop()
 
 
-def _private_environment(home: Path) -> dict[str, str]:
-    """What Ray's processes inherit. They get a home of their own, with a fresh token in it."""
+def private_environment(home: Path) -> dict[str, str]:
+    """What Ray's processes inherit. They get `home` as their own, with a fresh token in it."""
+    # A second guard: Ray does not probe for a cloud when it finds this file.
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    (home / "token").write_text(secrets.token_hex(32))
     return ONE_THREAD | {
         "HOME": str(home),
         "PYTHONUSERBASE": site.getuserbase(),
@@ -83,16 +95,13 @@ def _private_environment(home: Path) -> dict[str, str]:
 
 
 def _start(home: Path, cpus: int) -> None:
-    # A second guard: Ray does not probe for a cloud when it finds this file.
-    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
-    (home / "token").write_text(secrets.token_hex(32))
     with ExitStack() as stack:
-        stack.enter_context(environment(_private_environment(home)))
+        stack.enter_context(environment(private_environment(home)))
         # Workers import from the folder that Ray starts in, where a user's file could hide ours.
         stack.enter_context(chdir(home))
         # This process read this variable when it imported Ray.
         stack.enter_context(patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
-        stack.enter_context(without_uv_hook())
+        stack.enter_context(plain_driver())
         for service in UNNEEDED_SERVICES:
             stack.enter_context(patch.object(Node, service))
         AuthenticationTokenLoader.instance().reset_cache()

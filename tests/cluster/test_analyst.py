@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+
+from towerray.cluster.actors import SharedProblem
+from towerray.cluster.analyst import ActorAnalyst, split_hypotheses
+from towerray.cluster.placement import SIZE_THAT_PAYS, team_size
+from towerray.mechanics.engine import Engine
+from towerray.problem import compile_problem, load_problem
+
+
+def tower_with(hypotheses):
+    """tower220 with its seven hypotheses repeated at other scales."""
+    document = dict(load_problem("tower220").document)
+    originals = list(document["hypotheses"].values())
+    document["safety_factors"] = {}
+    document["hypotheses"] = {
+        f"h{h}": {
+            node: [(1 + h / 50) * x for x in force] for node, force in originals[h % 7].items()
+        }
+        for h in range(hypotheses)
+    }
+    return compile_problem(document)
+
+
+@pytest.mark.parametrize(
+    ("hypotheses", "team", "edges"),
+    [(1, 2, [0, 1]), (7, 2, [0, 3, 7]), (9, 4, [0, 8, 9]), (43, 3, [0, 16, 32, 43])],
+)
+def test_shares_cover_the_hypotheses_and_keep_bundles_whole(hypotheses, team, edges):
+    assert split_hypotheses(hypotheses, team) == list(map(range, edges, edges[1:]))
+
+
+@pytest.mark.parametrize("hypotheses", [7, 19])
+def test_actors_agree_with_one_process(pool, hypotheses):
+    problem = tower_with(hypotheses)
+    design, engine = problem.start_design(), Engine(problem)
+    analyst = ActorAnalyst(SharedProblem.put(problem), hypotheses, team=2)
+    point = (design.values, problem.catalog.area[design.sections])
+    draw = np.random.default_rng(0)
+    rows = draw.integers(839 + 3 * 267, size=60), draw.integers(hypotheses, size=60)
+
+    np.testing.assert_array_equal(analyst.analyse(*point), engine.analyse(*point))
+    for chosen in (rows, (rows[0][:1], rows[1][:1]), (rows[0][:0], rows[1][:0])):
+        expected = engine.differentiate(*point, *chosen)
+        np.testing.assert_array_equal(analyst.differentiate(*point, *chosen), expected)
+    assert analyst.analyse(point[0], 0 * point[1]) is None
+    np.testing.assert_array_equal(analyst.analyse(*point), engine.analyse(*point))
+
+
+def test_auto_takes_actors_only_for_a_large_problem_with_cpus_to_spare():
+    small, large = tower_with(7), tower_with(SIZE_THAT_PAYS // 839 + 1)
+
+    assert [team_size("auto", large, cpus) for cpus in (0, 1, 2, 4)] == [0, 0, 2, 4]
+    assert team_size("auto", small, 4) == team_size("local", large, 4) == 0
+    assert team_size("actors", small, 1) == 2
