@@ -11,6 +11,7 @@ from towerray.mechanics.engine import Analyst
 from towerray.model import Problem
 from towerray.search.anneal.annealer import Annealer
 from towerray.search.evaluator import Evaluator, passes
+from towerray.search.martinez.method import Martinez
 from towerray.search.methods import start_chain
 from towerray.search.state import Candidate, ChainState, Reading, Sample, StepSlice, TimedSlice
 
@@ -36,7 +37,10 @@ class Method(Protocol):
     def memory(self) -> dict[str, Any]: ...
 
 
-METHOD_TYPES: dict[str, Callable[[Evaluator], Method]] = {"anneal": Annealer}
+METHOD_TYPES: dict[str, Callable[[Evaluator], Method]] = {
+    "anneal": Annealer,
+    "martinez2014": Martinez,
+}
 
 
 class Searcher:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from towerray.errors import InputError
 from towerray.model import Problem
+from towerray.search.martinez.parameters import MartinezParameters
 from towerray.search.state import ChainState
 
 DEFAULT_CHAINS = 4
@@ -26,7 +27,10 @@ class AnnealParameters(Parameters):
         return 20_000
 
 
-PARAMETERS: dict[str, type[Parameters]] = {"anneal": AnnealParameters}
+PARAMETERS: dict[str, type[Parameters]] = {
+    "anneal": AnnealParameters,
+    "martinez2014": MartinezParameters,
+}
 METHODS = tuple(PARAMETERS)
 
 

@@ -1,0 +1,170 @@
+"""The iteration of the paper's Figure 3: an exact analysis, its sensitivities, then one move."""
+
+import math
+import time
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from towerray.model import Design
+from towerray.search.evaluator import PASSING, Evaluator, passes
+from towerray.search.martinez import thermodynamics
+from towerray.search.martinez.neighbourhood import Neighbourhood
+from towerray.search.martinez.parameters import MartinezParameters
+from towerray.search.martinez.rounds import EVERY_GROUP, Round, rounds
+from towerray.search.martinez.taylor import Expander
+from towerray.search.martinez.trial_kernels import Criterion
+from towerray.search.martinez.trials import ExactJudge, Judge, TaylorJudge, draw
+from towerray.search.state import Candidate, ChainState, Reading
+
+FROZEN, STALLED, UNSTABLE = "frozen", "stalled", "start is nearly a mechanism"
+CALIBRATION_TRIALS = 200
+LEAST_REPAIR = 1e-3  # the share of its utilisation that a repairing move must shed
+
+
+@dataclass
+class Course:
+    """What a chain remembers besides its design."""
+
+    start_mass: float = 1.0
+    freezing_temperature: float = 0.0
+    iterations: int = 0  # since the first feasible design
+    retreats: int = 0  # since the best design last changed
+    trials: int = 0  # in the last iteration
+
+
+class Martinez:
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator, self._problem = evaluator, evaluator.problem
+        self._neighbourhood = Neighbourhood(self._problem)
+        self._expander = Expander(evaluator)
+        variables = self._problem.variables
+        self._has_geometry = bool((variables.upper > variables.lower).any())
+        self.best: Candidate | None = None
+        self.temperature = 0.0
+        self.stop_reason: str | None = None
+
+    def load(self, state: ChainState, random: np.random.Generator) -> None:
+        self._parameters = MartinezParameters.model_validate(state.parameters)
+        self._random = random
+        self.best, self.stop_reason = state.best, state.stop_reason
+        self.temperature = state.temperature or 0.0
+        self._mass = self._utilisation = self._energy = math.inf
+        if memory := state.memory:
+            self._course = Course(**memory["course"])
+            self._design = Design(np.array(memory["values"], float), np.array(memory["sections"]))
+            self._move_to(self._design)
+        else:
+            self._course = Course()
+            self._start()
+
+    def memory(self) -> dict[str, Any]:
+        return {
+            "values": self._design.values.tolist(),
+            "sections": self._design.sections.tolist(),
+            "course": asdict(self._course),
+        }
+
+    def reading(self) -> Reading:
+        acceptance = 1 / self._course.trials if self._course.trials else 0.0
+        return Reading(self._mass, self._utilisation, self._energy, self._cooled(), acceptance)
+
+    def step(self, progress: float, next_progress: float, deadline: float) -> None:
+        if self.best is None:
+            self.stop_reason = UNSTABLE
+            return
+        parameters, course, feasible = self._parameters, self._course, passes(self.best)
+        frozen = feasible and self._cooled() < course.freezing_temperature
+        course.trials = 0
+        design = self._descend() if self._utilisation <= parameters.active_utilisation else None
+        design = design or self._anneal(self._criterion(feasible, frozen), frozen, deadline)
+        course.iterations += feasible
+        if design is not None:
+            self._move_to(design)
+        elif time.monotonic() >= deadline:
+            return
+        elif feasible and self._utilisation > PASSING and course.retreats < parameters.stall_rounds:
+            # The expansion's error led here, and no move leads out: that is no optimum to stop at.
+            course.retreats += 1
+            self._move_to(self.best.design())
+        else:
+            self.stop_reason = FROZEN if frozen else STALLED
+
+    def _start(self) -> None:
+        self._design = design = self._evaluator.repair(self._problem.start_design())
+        parameters, course = self._parameters, self._course
+        course.start_mass = float(self._problem.member_masses(design).sum())
+        self._move_to(design)
+        if self.best is None:
+            return
+        mean = self._expander.mean_utilisation(design)
+        course.freezing_temperature = thermodynamics.freezing_temperature(mean, parameters)
+        box = self._neighbourhood.box(design, Round(True, EVERY_GROUP, 1), parameters.move_limit)
+        seed = self._seed()
+        if not self.temperature:
+            trials = (draw(box, seed, trial)[0] for trial in range(CALIBRATION_TRIALS))
+            masses = np.array([self._problem.member_masses(trial).sum() for trial in trials])
+            changes = masses / course.start_mass - 1
+            self.temperature = thermodynamics.initial_temperature(changes, parameters)
+        # An empty round, so that the first step compiles every kernel even if it only descends.
+        self._judge(math.inf).run(box, self._criterion(True, False), seed, 0)
+
+    def _cooled(self) -> float:
+        return self.temperature * self._parameters.cooling**self._course.iterations
+
+    def _move_to(self, design: Design) -> None:
+        """The exact analysis. A design that cannot be analysed is not taken."""
+        outcome = self._evaluator.evaluate(design)
+        if outcome is None:
+            return
+        self._design, self._mass, self._utilisation = design, outcome.mass, outcome.utilisation
+        self._energy = thermodynamics.energy(
+            outcome.mass / self._course.start_mass,
+            self._evaluator.demands.utilisation,
+            self._parameters,
+        )
+        best = self._evaluator.better_of(self.best, design)
+        if best is not self.best:
+            self.best, self._course.retreats = best, 0
+
+    def _descend(self) -> Design | None:
+        """Groups that the step would overload keep their sections. None if that is not enough."""
+        start = self._design
+        gradient = self._expander.mass_rates(start)[: len(start.values)]
+        design = self._neighbourhood.steepest_descent(start, gradient, self._parameters.move_limit)
+        while (outcome := self._evaluator.evaluate(design)) is not None:
+            self._course.trials += 1
+            if outcome.utilisation <= PASSING:
+                return design if outcome.mass < self._mass else None
+            overloaded = self._evaluator.demands.utilisation[: len(start.sections)] > PASSING
+            sections = np.where(overloaded, start.sections, design.sections)
+            if np.array_equal(sections, design.sections):
+                break
+            design = Design(design.values, sections)
+        return None
+
+    def _criterion(self, feasible: bool, frozen: bool) -> Criterion:
+        if not feasible:
+            return Criterion(math.inf, 0.0, max(1.0, self._utilisation * (1 - LEAST_REPAIR)))
+        # A trial that passes has no penalty, so the present one pays for a move back to safety.
+        mass = self._course.start_mass
+        return Criterion(self._energy * mass, 0.0 if frozen else self._cooled() * mass, PASSING)
+
+    def _anneal(self, criterion: Criterion, frozen: bool, deadline: float) -> Design | None:
+        parameters, judge = self._parameters, self._judge(deadline)
+        for scope in rounds(parameters, self._has_geometry, frozen, self._random):
+            box = self._neighbourhood.box(self._design, scope, parameters.move_limit)
+            accepted, trials = judge.run(box, criterion, self._seed(), parameters.trials)
+            self._course.trials += trials
+            if accepted is not None or time.monotonic() >= deadline:
+                return accepted
+        return None
+
+    def _judge(self, deadline: float) -> Judge:
+        if self._parameters.sensitivities:
+            return TaylorJudge(self._expander.expand(self._design))
+        return ExactJudge(self._evaluator, deadline)
+
+    def _seed(self) -> int:
+        return int(self._random.integers(2**62))

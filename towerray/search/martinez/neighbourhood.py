@@ -1,0 +1,45 @@
+"""The designs within one move of a design (section 5.1)."""
+
+import numpy as np
+
+from towerray.model import Catalog, Design, Floats, Indices, Problem
+from towerray.search.martinez.rounds import Round
+from towerray.search.martinez.trial_kernels import Box
+
+
+def grid_distances(catalog: Catalog) -> Indices:
+    """Between two sections: the more of their steps in width and in thickness, or else in area."""
+    has_grid = np.isfinite([catalog.width, catalog.thickness]).all()
+    axes = (catalog.width, catalog.thickness) if has_grid else (catalog.area,)
+    ranks = np.array([np.unique(axis, return_inverse=True)[1] for axis in axes])
+    return abs(ranks[:, :, None] - ranks[:, None, :]).max(axis=0)
+
+
+class Neighbourhood:
+    def __init__(self, problem: Problem) -> None:
+        self._variables, self._areas = problem.variables, problem.catalog.area
+        self._distances = grid_distances(problem.catalog)
+        self._nearest_first = np.argsort(self._distances, axis=1, kind="stable")
+
+    def box(self, design: Design, scope: Round, move_limit: float) -> Box:
+        lower, upper = self._variables.lower, self._variables.upper
+        reach = move_limit * (upper - lower) * scope.geometry
+        least = np.maximum(design.values - reach, lower)
+        return Box(
+            design.values,
+            least,
+            np.minimum(design.values + reach, upper),
+            design.sections,
+            self._nearest_first[design.sections],
+            (self._distances[design.sections] <= scope.box).sum(axis=1),
+            scope.groups,
+        )
+
+    def steepest_descent(self, design: Design, gradient: Floats, move_limit: float) -> Design:
+        """Down the mass's gradient to the move limit, with each group's lightest neighbour."""
+        lower, upper = self._variables.lower, self._variables.upper
+        blocked = np.where(gradient > 0, design.values <= lower, design.values >= upper)
+        slope = gradient * (upper - lower) * ~blocked
+        step = move_limit * (upper - lower) * slope / (abs(slope).max(initial=0) or 1)
+        areas = np.where(self._distances[design.sections] <= 1, self._areas, np.inf)
+        return Design((design.values - step).clip(lower, upper), areas.argmin(axis=1))

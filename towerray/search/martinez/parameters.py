@@ -1,0 +1,31 @@
+"""The settings of the published method, with the paper's values. Importing compiles nothing."""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from towerray.model import Problem
+
+MOST_ITERATIONS = 2000  # twice what the paper's example took
+
+
+class MartinezParameters(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    sensitivities: int = Field(1, ge=0, le=1, description="0 analyses every trial exactly")
+    active_utilisation: float = Field(0.9, ge=0, le=1, description="annealing starts above it")
+    move_limit: float = Field(0.01, gt=0, le=1, description="share of a variable's range")
+    trials: int = Field(10_000, ge=1, le=1_000_000, description="in a round")
+    box_growth: int = Field(1, ge=0, le=1000, description="catalog steps added by a failed round")
+    joint_rounds: int = Field(3, ge=0, le=1000, description="rounds that move every variable")
+    smoothing_rounds: int = Field(6, ge=0, le=1000, description="before one group moves at a time")
+    stall_rounds: int = Field(5, ge=1, le=1000, description="failed geometry rounds that stop")
+    penalty: float = Field(
+        0.01, ge=0, le=1e6, description="weight of the constraints in the energy"
+    )
+    penalty_exponent: float = Field(3, gt=0, le=10, description="of a utilisation in the energy")
+    initial_acceptance: float = Field(0.5, ge=1e-3, le=0.999, description="of uphill moves")
+    cooling: float = Field(0.99, gt=0, lt=1, description="factor on the temperature in a step")
+    freezing_rise: float = Field(1e-3, gt=0, le=1, description="the rise in energy that...")
+    freezing_probability: float = Field(1e-3, gt=0, lt=1, description="...passes this rarely")
+
+    def default_steps(self, problem: Problem) -> int:
+        return MOST_ITERATIONS

@@ -1,0 +1,126 @@
+"""Draw trials, and judge them on the Taylor expansion."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from towerray.kernels import kernel
+from towerray.model import Floats, Indices
+from towerray.search.martinez.rounds import EVERY_GROUP, ONE_GROUP
+
+
+class Box(NamedTuple):
+    """What one round's trials are drawn from."""
+
+    values: Floats
+    least: Floats
+    greatest: Floats
+    sections: Indices
+    neighbours: Indices  # (groups, sections), nearest first
+    counts: Indices  # for each group: how many of them are in the box
+    groups: int  # how many move: see `Round`
+
+
+class Expansion(NamedTuple):
+    """Mass and utilisations, with their rates to each variable and then each group's area."""
+
+    mass: float
+    mass_rates: Floats
+    utilisations: Floats
+    rates: Floats  # (constraints, parameters)
+    group: Indices  # of each constraint
+    shape_rates: Floats  # (constraints, 3): to that group's radius, width and thickness
+    areas: Floats  # for each section
+    shapes: Floats  # (sections, 3)
+
+
+class Criterion(NamedTuple):
+    """The Metropolis rule with energies as masses: pass below mass - temperature·ln(chance)."""
+
+    mass: float
+    temperature: float
+    utilisation: float  # that no constraint may exceed
+
+
+@kernel
+def _uniform(counter: int) -> float:
+    """In (0, 1), by SplitMix64. Each number needs only its counter, so the loops vectorise."""
+    bits = np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return (int(np.int32(bits >> np.uint64(33))) + 0.5) * 2.0**-31
+
+
+@kernel
+def draw(box: Box, seed: int, trial: int, values: Floats, sections: Indices) -> float:
+    """Fill in a trial design, and return its chance for the Metropolis rule; 0 if nothing moved."""
+    counter = seed + trial * (len(values) + len(sections) + 3)
+    moved = False
+    for i in range(len(values)):
+        value = box.least[i] + _uniform(counter + i) * (box.greatest[i] - box.least[i])
+        values[i] = min(value, box.greatest[i])
+        moved |= values[i] != box.values[i]
+    counter += len(values)
+    first = last = 0
+    if box.groups == EVERY_GROUP:
+        last = len(sections)
+    elif box.groups == ONE_GROUP:
+        first = int(_uniform(counter) * len(sections))
+        last = first + 1
+    for group in range(len(sections)):
+        sections[group] = box.sections[group]
+    for group in range(np.uint32(first), np.uint32(last)):
+        place = np.uint32(_uniform(counter + 2 + group) * box.counts[group])
+        sections[group] = box.neighbours[group, place]
+        moved |= sections[group] != box.sections[group]
+    return _uniform(counter + 1) if moved else 0.0
+
+
+@kernel
+def _dot(rates: Floats, change: Floats) -> float:
+    total = 0.0
+    for parameter in range(len(change)):
+        total += rates[parameter] * change[parameter]
+    return total
+
+
+@kernel
+def first_accepted(
+    box: Box,
+    expansion: Expansion,
+    criterion: Criterion,
+    seed: int,
+    trials: int,
+    values: Floats,
+    sections: Indices,
+    change: Floats,
+    order: Indices,
+) -> int:
+    """The number of the first trial that passes, left in `values` and `sections`; or -1.
+
+    `order` lists the constraints. One that rejects a trial moves forward, to be tested sooner.
+    """
+    areas, shapes, area_change = expansion.areas, expansion.shapes, change[len(values) :]
+    for trial in range(trials):
+        chance = draw(box, seed, trial, values, sections)
+        if chance == 0:
+            continue
+        for i in range(len(values)):
+            change[i] = values[i] - box.values[i]
+        for i in range(len(sections)):
+            area_change[i] = areas[np.uint32(sections[i])] - areas[np.uint32(box.sections[i])]
+        mass = expansion.mass + _dot(expansion.mass_rates, change)
+        if not mass < criterion.mass - criterion.temperature * math.log(chance):
+            continue
+        for place, row in enumerate(order):
+            utilisation = expansion.utilisations[row] + _dot(expansion.rates[row], change)
+            old, new = box.sections[expansion.group[row]], sections[expansion.group[row]]
+            for i in range(3):
+                utilisation += expansion.shape_rates[row, i] * (shapes[new, i] - shapes[old, i])
+            if not utilisation <= criterion.utilisation:
+                order[place], order[place // 2] = order[place // 2], row
+                break
+        else:
+            return trial
+    return -1

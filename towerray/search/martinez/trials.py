@@ -1,0 +1,62 @@
+"""One round of trials, judged on the Taylor expansion or by exact analyses. Both draw the same."""
+
+import math
+import time
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from towerray.model import Design
+from towerray.search.evaluator import Evaluator
+from towerray.search.martinez import trial_kernels
+from towerray.search.martinez.trial_kernels import Box, Criterion, Expansion
+
+
+class Verdict(NamedTuple):
+    accepted: Design | None
+    trials: int  # that were made
+
+
+class Judge(Protocol):
+    def run(self, box: Box, criterion: Criterion, seed: int, trials: int) -> Verdict: ...
+
+
+def draw(box: Box, seed: int, trial: int) -> tuple[Design, float]:
+    design = _blank(box)
+    return design, trial_kernels.draw(box, seed, trial, design.values, design.sections)
+
+
+class TaylorJudge:
+    def __init__(self, expansion: Expansion) -> None:
+        self._expansion = expansion
+        self._change = np.empty_like(expansion.mass_rates)
+        self._order = np.argsort(-expansion.utilisations)
+
+    def run(self, box: Box, criterion: Criterion, seed: int, trials: int) -> Verdict:
+        design = _blank(box)
+        buffers = design.values, design.sections, self._change, self._order
+        last = trial_kernels.first_accepted(box, self._expansion, criterion, seed, trials, *buffers)
+        return Verdict(None, trials) if last < 0 else Verdict(design, last + 1)
+
+
+class ExactJudge:
+    def __init__(self, evaluator: Evaluator, deadline: float) -> None:
+        self._evaluator, self._deadline = evaluator, deadline
+
+    def run(self, box: Box, criterion: Criterion, seed: int, trials: int) -> Verdict:
+        for trial in range(trials):
+            if time.monotonic() >= self._deadline:
+                return Verdict(None, trial)
+            design, chance = draw(box, seed, trial)
+            outcome = self._evaluator.evaluate(design) if chance else None
+            if (
+                outcome is not None
+                and outcome.utilisation <= criterion.utilisation
+                and outcome.mass < criterion.mass - criterion.temperature * math.log(chance)
+            ):
+                return Verdict(design, trial + 1)
+        return Verdict(None, trials)
+
+
+def _blank(box: Box) -> Design:
+    return Design(np.empty_like(box.values), np.empty_like(box.sections))
