@@ -4,7 +4,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from towerray.model import Problem
 
-MOST_ITERATIONS = 2000  # twice what the paper's example took
+MOST_ITERATIONS = 1500  # the paper's example stopped after 984
 
 
 class MartinezParameters(BaseModel):
