@@ -1,0 +1,56 @@
+"""A tower with ten times the members, groups and variables of tower220."""
+
+from statistics import median
+from typing import Any
+
+import numpy as np
+import yaml
+
+from benchmarks.analysis import ROUNDS, seconds_each, varied_designs
+from benchmarks.plan import LARGE_TOWER, TOWER
+from towerray.problem import compile_problem, example_text, load_problem
+from towerray.search.evaluator import Evaluator
+
+CUTS = 10
+
+
+def large_tower() -> dict[str, Any]:
+    """Each module is cut into ten of its type, and the ten arms share the load of the one."""
+    document = yaml.safe_load(example_text(TOWER))
+    *body, peak = document["tower"]["modules"]
+    modules, below = [], document["tower"]["base"]["width"]
+    for module in body:
+        widths = np.linspace(below, module["width"], CUTS + 1)[1:].tolist()
+        modules += [{**module, "height": module["height"] / CUTS, "width": w} for w in widths]
+        below = module["width"]
+    mast = {"type": "super-x", "height": peak["height"] / CUTS, "sections": peak["sections"] * 3}
+    modules += [mast] * (CUTS - 1) + [{**peak, "height": mast["height"]}]
+    return {
+        **document,
+        "name": LARGE_TOWER,
+        "tower": {**document["tower"], "modules": modules},
+        "hypotheses": {name: _shared(loads) for name, loads in document["hypotheses"].items()},
+    }
+
+
+def _shared(loads: dict[str, list[float]]) -> dict[str, list[float]]:
+    shared = {"peak": loads["peak"]}
+    for node, force in loads.items():
+        if node != "peak":
+            module, side = node.removeprefix("m").split(".")
+            for cut in range(CUTS):
+                shared[f"m{int(module) * CUTS - cut}.{side}"] = [part / CUTS for part in force]
+    return shared
+
+
+def analysis_growth() -> dict[str, Any]:
+    """The time of one full analysis of both towers: medians over alternating rounds."""
+    problems = load_problem(TOWER), compile_problem(large_tower())
+    timed = [(Evaluator(problem).evaluate, varied_designs(problem, 60)) for problem in problems]
+    if any(evaluate(design) is None for evaluate, designs in timed for design in designs):
+        raise RuntimeError("an analysis stopped at a mechanism, so its time would mean nothing")
+    rounds = [[seconds_each(*pair) for pair in timed] for _ in range(ROUNDS)]
+    return {
+        "members": [len(problem.ends) for problem in problems],
+        "seconds": [median(times) for times in zip(*rounds, strict=True)],
+    }
