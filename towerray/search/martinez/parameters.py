@@ -1,15 +1,14 @@
 """The settings of the published method, with the paper's values. Importing compiles nothing."""
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from towerray.model import Problem
+from towerray.search.parameters import Parameters
 
 MOST_ITERATIONS = 1500  # the paper's example stopped after 984
 
 
-class MartinezParameters(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
+class MartinezParameters(Parameters):
     sensitivities: int = Field(1, ge=0, le=1, description="0 analyses every trial exactly")
     active_utilisation: float = Field(0.9, ge=0, le=1, description="annealing starts above it")
     move_limit: float = Field(0.01, gt=0, le=1, description="share of a variable's range")
@@ -24,8 +23,8 @@ class MartinezParameters(BaseModel):
     penalty_exponent: float = Field(3, gt=0, le=10, description="of a utilisation in the energy")
     initial_acceptance: float = Field(0.5, ge=1e-3, le=0.999, description="of uphill moves")
     cooling: float = Field(0.99, gt=0, lt=1, description="factor on the temperature in a step")
-    freezing_rise: float = Field(1e-3, gt=0, le=1, description="the rise in energy that...")
-    freezing_probability: float = Field(1e-3, gt=0, lt=1, description="...passes this rarely")
+    freezing_rise: float = Field(1e-3, gt=0, le=1, description="in energy, that tests for freezing")
+    freezing_probability: float = Field(1e-3, gt=0, lt=1, description="of that rise, once frozen")
 
     def default_steps(self, problem: Problem) -> int:
         return MOST_ITERATIONS
