@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -40,7 +40,8 @@ class Bench(ExitStack):
     def measure(self, part: str, case: Case, seed: int, time_limit: float | None) -> Search:
         is_large = case.problem == LARGE_TOWER
         problem: Source = large_tower() if is_large else case.problem
-        with _memory_samples() if is_large else nullcontext([]) as memory:
+        with ExitStack() as stack:
+            memory = stack.enter_context(_memory_samples()) if is_large else []
             if case.name in PEERS:
                 from benchmarks.peers import run_peer
 

@@ -76,7 +76,7 @@ class Expander:
         problem, groups = self._problem, self._problem.member_group
         by_variable = self._evaluator.areas(design)[groups] @ length_rates
         by_area = np.bincount(groups, problem.lengths(design.values))
-        return problem.material.density * np.concatenate([by_variable, by_area])
+        return problem.material.density * np.concatenate([by_variable, by_area], dtype=float)
 
     def _constraints(self, design: Design, screened: bool) -> Iterator[Constraints]:
         problem, members = self._problem, len(self._problem.ends)
