@@ -130,7 +130,7 @@ def test_seeds_differ_and_a_hotter_chain_runs_at_a_higher_energy():
 def test_a_later_cycle_changes_only_the_sections_of_its_region():
     problem = load_problem("tower160-size")
     searcher, state = Searcher(problem), start_chain("anneal", {}, 0, 0, None)
-    while not state.memory.get("number"):
+    while state.memory.get("fresh", True):
         state, _ = searcher.advance(state, StepSlice(1, 2000))
     before, region = state.memory["sections"], state.memory["free_groups"]
     changed = set()

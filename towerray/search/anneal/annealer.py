@@ -1,7 +1,7 @@
 """The default method: cycles of annealing, each of which ends with a polish.
 
-The first cycle anneals everything. Each later one starts from the chain's best design and frees
-the sections of one region, so that what is gained in one place is not lost in another.
+Early cycles start afresh and anneal everything. Each later one starts from the chain's best design
+and frees the sections of one region, so that what is gained in one place is not lost in another.
 """
 
 import math
@@ -32,6 +32,7 @@ class _Cycle(BaseModel):
     """All that a chain remembers between two steps."""
 
     number: int = 0
+    fresh: bool = True
     free_groups: list[int]
     heat: float = 1.0  # relative to the chain's temperature
     phase: float = 0.0  # from 0 to 1
@@ -56,6 +57,7 @@ class Annealer:
         self._regions = Regions(evaluator.problem)
         self._walkers = (ExactWalker(self._model), Walker(self._model))
         self._anchor_seconds = math.inf
+        self._start = evaluator.repair(evaluator.problem.start_design())
 
     def load(self, state: ChainState, random: np.random.Generator) -> None:
         self._parameters = AnnealParameters.model_validate(state.parameters)
@@ -71,11 +73,8 @@ class Annealer:
             self._build_model()
             self._walker.stand_at(Design(np.array(cycle.values), np.array(cycle.sections)))
         else:
-            self._cycle = _Cycle(free_groups=list(range(groups)))
-            self._pressure = np.zeros(groups + 1)
-            start = self._evaluator.repair(self._evaluator.problem.start_design())
-            self._offer(start)
-            self._anchor_at(start)
+            self._offer(self._start)
+            self._begin_cycle(0, progress=0.0)
 
     def memory(self) -> dict[str, Any]:
         design, cycle = self._walker.design, self._cycle
@@ -104,7 +103,7 @@ class Annealer:
         if cycle.phase >= 1 or next_progress >= 1:
             self._harvest(deadline)
             if next_progress < 1:
-                self._begin_next_cycle()
+                self._begin_cycle(cycle.number + 1, next_progress)
         elif cycle.number == 0 and int(cycle.phase * REPAIRS_IN_FIRST_CYCLE) > repairs:
             self._offer(self._evaluator.repair(walker.design))
 
@@ -112,8 +111,8 @@ class Annealer:
         """A cycle keeps its own pace, unless it must hurry to end with the budget."""
         cycle, spent = self._cycle, next_progress - progress
         pace = 1 / (schedule.cycle_steps(len(cycle.free_groups)) * self._walker.slowness)
-        if cycle.number == 0:
-            pace = min(pace, spent / schedule.FIRST_CYCLE_SHARE)
+        if cycle.fresh:
+            pace = min(pace, spent / schedule.LEAST_FRESH_SHARE)
         seconds_left = max(deadline - time.monotonic(), 1e-9)
         polish_share = ANCHORS_IN_A_POLISH * self._anchor_seconds / seconds_left
         usable = 1 - progress - min((1 - progress) * polish_share, MOST_POLISH_SHARE)
@@ -153,13 +152,19 @@ class Annealer:
         for settled in settle(self._model, design, self._could_win, deadline):
             self._offer(settled)
 
-    def _begin_next_cycle(self) -> None:
-        start = self.best.design() if self.best else self._walker.design
-        free_groups = self._regions.draw(self._random)
-        heat = schedule.draw_heat(self._random)
-        number = self._cycle.number + 1
-        self._cycle = _Cycle(number=number, free_groups=free_groups.tolist(), heat=heat)
-        self._pressure[:] = 0
+    def _begin_cycle(self, number: int, progress: float) -> None:
+        groups = self._model.groups
+        if progress < schedule.EXPLORING_SHARE or self.best is None:
+            start, cycle = self._start, _Cycle(number=number, free_groups=list(range(groups)))
+        else:
+            region = self._regions.draw(self._random).tolist()
+            start, cycle = (
+                self.best.design(),
+                _Cycle(number=number, free_groups=region, fresh=False),
+            )
+        if number:
+            cycle.heat = schedule.draw_heat(self._random, cycle.fresh)
+        self._cycle, self._pressure = cycle, np.zeros(groups + 1)
         self._anchor_at(start)
 
     def _could_win(self, mass: float) -> bool:

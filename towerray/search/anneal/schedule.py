@@ -7,8 +7,12 @@ from towerray.model import Flags, Floats
 LADDER = (1.0, 0.7, 1.4, 0.5, 2.0)
 FIRST_TEMPERATURE = 0.12  # of one parameter's share of the weight
 COOLING = 0.015  # the last temperature of a cycle, relative to its first
-REHEATING = (0.25, 1.5)  # the range of later cycles' first temperatures, relative to the chain's
-FIRST_CYCLE_SHARE = 0.3  # of the budget, at least
+# The ranges of later cycles' first temperatures, relative to the chain's.
+FRESH_HEAT = (0.5, 1.5)
+REHEATING = (0.25, 1.5)
+EXPLORING_SHARE = 0.5  # of the budget: cycles that begin within it start afresh
+LEAST_FRESH_SHARE = 0.02  # of the budget, for each such cycle
+CYCLE_STEPS = 3.0
 STEPS_ON_AN_ANCHOR = 6
 
 # A soft penalty smooths the steps between sections. It turns hard only just before the polish.
@@ -22,12 +26,12 @@ def ladder_temperature(chain: int, parameters: int) -> float:
     return LADDER[chain % len(LADDER)] * FIRST_TEMPERATURE / parameters
 
 
-def draw_heat(random: np.random.Generator) -> float:
-    return float(np.exp(random.uniform(*np.log(REHEATING))))
+def draw_heat(random: np.random.Generator, fresh: bool) -> float:
+    return float(np.exp(random.uniform(*np.log(FRESH_HEAT if fresh else REHEATING))))
 
 
 def cycle_steps(free_groups: int) -> float:
-    return float(4 * free_groups**1.5)
+    return float(CYCLE_STEPS * free_groups**1.5)
 
 
 def hardness(phase: float, pressure: Floats) -> Floats:

@@ -20,10 +20,8 @@ from towerray.search.anneal.model_kernels import (
     Singles,
 )
 
-DRAWS = 6  # random numbers that one trial may use
+DRAWS = 5  # random numbers that one trial may use
 GEOMETRY_SHARE = 0.7  # of the trials; the rest change a section
-RELIEF_SHARE = 0.5  # of the section changes: these also move the geometry to suit
-PAIR_SHARE = 0.2  # and these change a second group too
 SHORTEST_STEP, LONGEST_STEP = 0.4, 6.0  # relative to a shape's own size
 
 
@@ -33,8 +31,6 @@ class Moves(NamedTuple):
     directions: Singles
     free_groups: Indices  # those whose section may change
     step_sizes: Floats  # for each shape
-    relief_shape: Indices  # for each group: the shape that unloads it, or -1
-    relief_rates: Floats  # the fall in its utilisation along that shape
     area_steps: Floats  # (groups, LANES): how far each menu section lies along the area direction
 
 
@@ -43,7 +39,6 @@ class Position(NamedTuple):
     lanes: Indices  # each group's place on its menu
     cheapest: Indices  # the place that each group would take if it affected no other
     costs: Singles  # (groups, LANES): mass and penalty
-    used: Singles  # (groups, LANES)
     envelopes: Singles  # (2 * stride,): pulls, then pushes
 
 
@@ -86,7 +81,6 @@ def price(model: Model, climate: Climate, position: Position) -> float:
         masses = unit_masses * total_length
         costs = masses + larger(used - 1.0, 0.0) * climate.penalties[group]
         store(position.costs, LANES * group, costs)
-        store(position.used, LANES * group, used)
         position.cheapest[group] = first_lane_equal(costs, least(costs))
         energy += position.costs[group, position.lanes[group]]
     sway = np.float32(1)
@@ -102,10 +96,10 @@ def _move(source: Singles, target: Singles, direction: Singles, distance: float)
 
 
 @kernel
-def _set_section(moves: Moves, position: Position, group: int, lane: int) -> None:
+def _set_section(moves: Moves, source: Singles, position: Position, group: int, lane: int) -> None:
     distance = moves.area_steps[group, lane] - moves.area_steps[group, position.lanes[group]]
     direction = moves.directions[len(moves.step_sizes) + group]
-    _move(position.point, position.point, direction, distance)
+    _move(source, position.point, direction, distance)
     position.lanes[group] = lane
 
 
@@ -132,8 +126,8 @@ def _nearby_lane(lane: int, draw: float) -> int:
 
 
 @kernel
-def _propose(moves: Moves, current: Position, trial: Position, draws: Floats) -> tuple[int, int]:
-    """Make one move, and return the groups whose section it sets (-1 for none)."""
+def _propose(moves: Moves, current: Position, trial: Position, draws: Floats) -> int:
+    """Make one move, and return the group whose section it sets, or -1."""
     groups, shapes = len(current.lanes), len(moves.step_sizes)
     for group in range(groups):
         trial.lanes[group] = current.lanes[group]
@@ -142,31 +136,17 @@ def _propose(moves: Moves, current: Position, trial: Position, draws: Floats) ->
         size = SHORTEST_STEP * math.exp(draws[2] * math.log(LONGEST_STEP / SHORTEST_STEP))
         distance = math.copysign(size * moves.step_sizes[shape], draws[3] - 0.5)
         _move(current.point, trial.point, moves.directions[shape], distance)
-        return -1, -1
-
-    free_groups = moves.free_groups
-    group, partner = free_groups[int(draws[1] * len(free_groups))], -1
-    lane = _nearby_lane(current.lanes[group], draws[2])
-    shape, distance = 0, 0.0
-    kind = draws[0] * 1024 % 1
-    if kind < RELIEF_SHARE and moves.relief_shape[group] >= 0:
-        shape = moves.relief_shape[group]
-        distance = (1 - 1 / current.used[group, lane]) / moves.relief_rates[group]
-        distance *= 0.5 + 0.7 * draws[3]
-    elif kind > 1 - PAIR_SHARE:
-        partner = free_groups[int(draws[3] * len(free_groups))]
-    _move(current.point, trial.point, moves.directions[shape], distance)
-    _set_section(moves, trial, group, lane)
-    if partner >= 0:
-        _set_section(moves, trial, partner, _nearby_lane(trial.lanes[partner], draws[4]))
-    return group, partner
+        return -1
+    group = int(moves.free_groups[int(draws[1] * len(moves.free_groups))])
+    _set_section(moves, current.point, trial, group, _nearby_lane(current.lanes[group], draws[2]))
+    return group
 
 
 @kernel
-def _wants_resizing(current: Position, trial: Position, group: int, held: tuple[int, int]) -> bool:
+def _wants_resizing(current: Position, trial: Position, group: int, held: int) -> bool:
     """A group that was not at its cheapest has a reason, such as a displacement limit."""
     wish, lane = trial.cheapest[group], trial.lanes[group]
-    if wish == lane or group == held[0] or group == held[1]:
+    if wish == lane or group == held:
         return False
     return bool(current.cheapest[group] == lane or wish > max(lane, current.cheapest[group]))
 
@@ -178,7 +158,7 @@ def _price_with_resizing(
     climate: Climate,
     current: Position,
     trial: Position,
-    held: tuple[int, int],
+    held: int,
     threshold: float,
 ) -> float:
     energy = price(model, climate, trial)
@@ -191,7 +171,7 @@ def _price_with_resizing(
             break
         for group in range(len(trial.lanes)):
             if _wants_resizing(current, trial, group, held):
-                _set_section(moves, trial, group, trial.cheapest[group])
+                _set_section(moves, trial.point, trial, group, trial.cheapest[group])
         energy = price(model, climate, trial)
     return energy
 

@@ -84,6 +84,5 @@ def _blank_position(model: LinearModel) -> Position:
         lanes=np.zeros(model.groups, np.int64),
         cheapest=np.zeros(model.groups, np.int64),
         costs=aligned_zeros((model.groups, LANES), np.float32),
-        used=aligned_zeros((model.groups, LANES), np.float32),
         envelopes=aligned_zeros((2 * model.layout.stride,), np.float32),
     )
