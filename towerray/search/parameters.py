@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from towerray.model import Problem
 
-LEAST_STEPS, MOST_STEPS = 1_500, 16_000
+LEAST_STEPS, MOST_STEPS = 1_500, 10_000
 STEPS_FOR_EACH_PARAMETER = 400
 WORK_OF_A_CHAIN = 2.5e9  # steps × members × parameters × √(bundles of eight hypotheses)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from towerray.model import Flags, Floats
 
-LADDER = (1.0, 0.7, 1.4, 0.5, 2.0)
+LADDER = (1.0, 0.8, 1.25, 0.65, 1.5)
 FIRST_TEMPERATURE = 0.12  # of one parameter's share of the weight
 COOLING = 0.015  # the last temperature of a cycle, relative to its first
 # The ranges of later cycles' first temperatures, relative to the chain's.
