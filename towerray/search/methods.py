@@ -7,13 +7,17 @@ from pydantic import ValidationError
 
 from towerray.errors import InputError
 from towerray.model import Problem
+from towerray.search.martinez.parameters import MartinezParameters
 from towerray.search.parameters import AnnealParameters, Parameters
 from towerray.search.state import ChainState
 
 DEFAULT_CHAINS = 4
 
 
-PARAMETERS: dict[str, type[Parameters]] = {"anneal": AnnealParameters}
+PARAMETERS: dict[str, type[Parameters]] = {
+    "anneal": AnnealParameters,
+    "martinez2014": MartinezParameters,
+}
 METHODS = tuple(PARAMETERS)
 
 
