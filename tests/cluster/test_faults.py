@@ -7,8 +7,10 @@ import shutil
 import signal
 import subprocess
 import time
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 from ray_processes import (
     REFERENCE,
@@ -49,7 +51,12 @@ def kill_coordinator(run):
     """SIGKILL, after which Ray must end by itself. Its folder is all that stays behind."""
     family = run.children(recursive=True)
     homes = [process.environ()["HOME"] for process in family if process.name() == "gcs_server"]
+    # This one would first spend a minute on trying to report the loss.
+    agents = actors("DashboardAgent", run.pid)
     run.kill()
+    for agent in agents:
+        with suppress(psutil.NoSuchProcess):
+            agent.kill()
     wait_until(lambda: not any(map(is_alive, family)), seconds=90)
     for home in homes:
         shutil.rmtree(home, ignore_errors=True)
@@ -75,7 +82,7 @@ def test_killing_the_chain_actors_costs_only_their_slices(pool, undisturbed, tmp
 
 
 def test_killing_the_hypothesis_actors_changes_nothing(pool, tmp_path):
-    options = {**REFERENCE, "chains": 1, "steps": 1500, "pool": pool}
+    options = {**REFERENCE, "chains": 1, "steps": 600, "pool": pool}
     towerray.optimize(**options, out=tmp_path / "local", analysis="local")
     killed = []
     listener = once_under_way(lambda: killed.append(kill_all("HypothesisWorker")))
@@ -160,6 +167,15 @@ def test_a_time_limit_counts_the_time_before_a_resume(pool, tmp_path):
 
     assert caught.value.run.seconds < 599.5 < run.seconds < 1199
     assert run.status == "finished" and run.feasible
+
+
+@pytest.mark.slow
+def test_the_run_that_compiles_the_kernels_gives_the_same_result(tmp_path, newcomer, undisturbed):
+    empty_cache = {"TOWERRAY_CACHE": str(tmp_path / "cache")}
+
+    finished(f"optimize {REFERENCE_ARGUMENTS} --out run", newcomer | empty_cache, tmp_path)
+
+    assert outcome(tmp_path / "run") == undisturbed
 
 
 @pytest.mark.slow

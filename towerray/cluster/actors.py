@@ -95,17 +95,20 @@ class ChainWorker:
         """Its node, and the version of towerray there."""
         return str(ray.get_runtime_context().get_node_id()), version("towerray")
 
-    def prepare(self, setup: Setup) -> None:
-        """Do all that is slow the first time, so that no slice spends its time on it."""
+    def prepare(self, setup: Setup) -> bool:
+        """Do all that is slow the first time; return whether that took compiling kernels."""
+        from numba.core.event import install_recorder
+
         from towerray.search.chain import warm_kernels
         from towerray.search.methods import start_chain
 
         problem = _problem(setup.shared)
-        with _after_the_first_on_this_node():
+        with _after_the_first_on_this_node(), install_recorder("numba:compile") as compiled:
             warm_kernels(problem, setup.method)
         searcher = _searcher(setup.shared, setup.team)
         if setup.team:
             searcher.advance(start_chain(setup.method, {}, 0, 0, None), StepSlice(1, 1_000_000))
+        return bool(compiled.buffer)
 
     def advance(
         self, setup: Setup, state: ChainState, budget: StepSlice | TimedSlice

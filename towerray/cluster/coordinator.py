@@ -94,7 +94,7 @@ class Coordinator:
             else:
                 self._preparing += 1
                 self._prepared_from = self._prepared_from or time.monotonic()
-                pool.call(worker, "prepare", partial(self._on_prepared, key), self._setup)
+                pool.call(worker, "prepare", partial(self._on_prepared, pool, key), self._setup)
 
     def _send_slice(self, pool: Pool, worker: Worker) -> None:
         if self._clock_zero is None:
@@ -104,10 +104,11 @@ class Coordinator:
         self._peak_workers = max(self._peak_workers, self.schedule.running)
         pool.call(worker, "advance", partial(self._on_slice, state), self._setup, state, budget)
 
-    def _on_prepared(self, key: object, worker: Worker, answer: Any) -> None:
+    def _on_prepared(self, pool: Pool, key: object, worker: Worker, answer: Any) -> None:
         self._preparing -= 1
         if not isinstance(answer, Exception):
-            worker.prepared.add(key)
+            if not (answer and pool.renew(worker, self.plan.settings.method)):
+                worker.prepared.add(key)
             self._losses[-1] = 0
         elif self._lock:
             self._losses[-1] += 1

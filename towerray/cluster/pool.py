@@ -58,6 +58,7 @@ class Pool:
         self._calls: dict[ray.ObjectRef, tuple[Worker, Reply]] = {}
         self._asked_at = 0.0
         self._failing_since = self._failed_at = -math.inf
+        self._renewed: set[object] = set()
         self._complaints: set[str] = set()
 
     @property
@@ -92,6 +93,18 @@ class Pool:
         overdue = self._starting and now > self._asked_at + PRIVATE_START_SECONDS
         if overdue and not self.sharing and not self.workers:
             raise RunError(f"Ray started no worker in {PRIVATE_START_SECONDS} s; free some memory")
+
+    def renew(self, worker: Worker, method: str) -> bool:
+        """Replace a worker that has compiled kernels, and say whether that was done.
+
+        Numba links fresh kernels otherwise than cached ones, and they round differently. Where
+        the cache cannot be written, every worker compiles, so a node gets only one renewal.
+        """
+        if (worker.node, method) in self._renewed:
+            return False
+        self._renewed.add((worker.node, method))
+        self._discard(worker)
+        return True
 
     def rest(self) -> None:
         """No run needs the pool for now, so it asks for nothing more."""

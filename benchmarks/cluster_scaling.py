@@ -1,0 +1,107 @@
+"""What a second worker gains, what a message costs, and what 256 chains need in memory.
+
+Run as `python -m benchmarks.cluster_scaling [workers] [messages] [memory]`, on two idle cores.
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from statistics import median
+from typing import Any
+from unittest.mock import patch
+
+import psutil
+
+import towerray
+from towerray.cluster import schedule
+from towerray.cluster.actors import chain_actor
+from towerray.cluster.pool import Pool, Worker
+from towerray.results.checkpoints import WRITING_SHARE, Checkpointer
+from towerray.results.run import Progress, Run
+
+ROUNDS = 3
+CORES = 1_000
+
+
+def optimize(pool: Pool, **options: Any) -> Run:
+    with tempfile.TemporaryDirectory() as folder:
+        return towerray.optimize("tower220", out=folder, pool=pool, **options)
+
+
+def warm_up(pool: Pool) -> None:
+    while optimize(pool, chains=2, steps=200).workers < 2:
+        if pool.cpus < 2:
+            raise RuntimeError("this benchmark needs two cores")
+
+
+def workers() -> None:
+    """The same work on one worker and on two, in alternating rounds."""
+    chains, steps = 8, 200
+    with towerray.open_pool(2) as pool:
+        warm_up(pool)
+        rounds = [
+            [optimize(pool, chains=chains, steps=steps, workers=count).seconds for count in (1, 2)]
+            for _ in range(ROUNDS)
+        ]
+    one, two = (chains * steps / median(seconds) for seconds in zip(*rounds, strict=True))
+    ratios = ", ".join(f"{first / second:.2f}" for first, second in rounds)
+    print(f"steps a second: {one:.0f} on one worker, {two:.0f} on two: {two / one:.2f} ({ratios})")
+
+
+def messages() -> None:
+    """The coordinator's CPU time, in all its threads, for a slice sent and its answer taken in.
+
+    Slices of one step give many messages. Calls to an actor that can never start stand in for
+    those of a large pool, which the coordinator must watch. Checkpoints have their own allowance.
+    """
+    chains, steps = 4, 300
+    clock = {}
+
+    def note(progress: Progress) -> None:
+        clock.setdefault(progress.stage, time.process_time())
+
+    with (
+        towerray.open_pool(2) as pool,
+        patch.object(Checkpointer, "write_due"),
+        patch.object(Checkpointer, "write_all"),
+    ):
+        warm_up(pool)
+        absent = Worker(chain_actor(cpus=CORES), reserves_cpu=True)
+        for watched in (2, CORES):
+            for _ in range(watched - 2):
+                pool.call(absent, "introduce", print)
+            clock.clear()
+            with patch.object(schedule, "slice_seconds", lambda _: 0.0):
+                optimize(pool, chains=chains, steps=steps, progress=note)
+            cost = (clock["confirming"] - clock["searching"]) / (chains * steps)
+            busy = cost * CORES / schedule.slice_seconds(CORES) + WRITING_SHARE
+            print(f"{watched} calls watched: {1e3 * cost:.2f} ms a message, so {CORES} cores")
+            print(f"  keep it {busy:.0%} busy, with checkpoints")
+
+
+def memory() -> None:
+    """Peak proportional set size, in which a shared page counts once."""
+    for steps in (200, 1_000):
+        with tempfile.TemporaryDirectory() as folder:
+            options = f"optimize tower25-shape --chains 256 --workers 2 --steps {steps} --out"
+            command = [Path(sys.executable).with_name("towerray"), *options.split(), folder]
+            run = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            began, own, total = time.monotonic(), 0, 0
+            while run.poll() is None:
+                with suppress(psutil.Error):
+                    sizes = [p.memory_full_info().pss for p in (run, *run.children(recursive=True))]
+                    own, total = max(own, sizes[0]), max(total, sum(sizes))
+                time.sleep(0.5)
+        if run.returncode:
+            raise RuntimeError(f"the run ended with status {run.returncode}")
+        seconds = time.monotonic() - began
+        print(f"{steps} steps: coordinator {own >> 20} MB, all {total >> 20} MB, {seconds:.0f} s")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (workers, messages, memory)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -1,0 +1,81 @@
+"""`ray start` on hosts with their own network, processes and home, joined only by a bridge."""
+
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack, contextmanager
+
+import psutil
+import pytest
+from ray_processes import REFERENCE_ARGUMENTS, bare_environment, finished, outcome, read
+
+HEAD = "10.77.0.1"
+RAY = [sys.executable, "-m", "ray.scripts.scripts"]
+
+
+@contextmanager
+def host(home):
+    """The prefix that runs a command there. All its processes end with the first."""
+    script = (
+        f"mount -t tmpfs tmpfs {home} && echo '{{}}' > {home}/ray_bootstrap_config.yaml"
+        " && ip link set lo up && echo up && exec sleep 900"
+    )
+    isolated = ["unshare", "--net", "--pid", "--mount-proc", "--kill-child", "sh", "-c", script]
+    with psutil.Popen(isolated, stdout=subprocess.PIPE) as keeper:
+        try:
+            if not keeper.stdout.readline():
+                pytest.skip("needs the right to make namespaces")
+            yield ["nsenter", "--net", "--pid", "--mount", "-t", str(keeper.children()[0].pid)]
+        finally:
+            keeper.kill()
+
+
+def ip(prefix, *orders):
+    """Only the network is entered, so that a process id means the same as here."""
+    for order in orders:
+        subprocess.run(["nsenter", "--net", *prefix[-2:], "ip", *order.split()], check=True)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("ip") or os.geteuid(), reason="needs root and iproute2")
+def test_a_job_runs_on_two_hosts_and_comes_back_to_a_third(tmp_path, trap, undisturbed):
+    with ExitStack() as stack:
+        home = stack.enter_context(tempfile.TemporaryDirectory(prefix="tr-", dir="/tmp"))
+        head, *workers, laptop = (stack.enter_context(host(home)) for _ in range(4))
+        ip(head, "link add hub type bridge", f"addr add {HEAD}/24 dev hub", "link set hub up")
+        for number, other in enumerate([*workers, laptop], 2):
+            cable = f"link add to{number} type veth peer name eth0 netns {other[-1]}"
+            ip(head, cable, f"link set to{number} master hub up")
+            ip(other, f"addr add 10.77.0.{number}/24 dev eth0", "link set eth0 up")
+        environment = bare_environment(tmp_path / "unused", trap) | {
+            "HOME": home,
+            "RAY_TMPDIR": home,
+            "RAY_AUTH_TOKEN": secrets.token_hex(32),
+            "RAY_USAGE_STATS_ENABLED": "0",
+            "RAY_USAGE_STATS_REPORT_URL": "",
+            "no_proxy": "127.0.0.1,localhost,10.77.0.1,10.77.0.2,10.77.0.3",
+        }
+        roles = [f"--head --num-cpus 0 --dashboard-host {HEAD}"]
+        roles += [f"--address {HEAD}:6379 --num-cpus 1"] * 2
+        for number, (node, role) in enumerate(zip([head, *workers], roles, strict=True), 1):
+            options = f"{role} --node-ip-address 10.77.0.{number} --object-store-memory 100000000"
+            subprocess.run([*node, *RAY, "start", *options.split()], env=environment, check=True)
+
+        def run(where, arguments, status=0):
+            return finished(arguments, environment, tmp_path, where, status)
+
+        job = run(laptop, f"submit {REFERENCE_ARGUMENTS} --address {HEAD}").strip()
+        log = run(laptop, f"logs {job} --follow --address {HEAD}")
+        run(laptop, f"fetch {job} --address {HEAD} --out {tmp_path}/back")
+        joined = run(
+            workers[0], f"optimize truss10-size --steps 50 --address {HEAD} --out {home}/r"
+        )
+        refusal = run(laptop, f"optimize truss10-size --address {HEAD}", status=3)
+
+    assert len(read(tmp_path / "back" / "run.json")["nodes"]) == 2, log
+    assert outcome(tmp_path / "back") == undisturbed
+    assert "confirmed" in joined
+    assert "not a node of the cluster" in refusal
