@@ -51,13 +51,15 @@ def kill_coordinator(run):
     """SIGKILL, after which Ray must end by itself. Its folder is all that stays behind."""
     family = run.children(recursive=True)
     homes = [process.environ()["HOME"] for process in family if process.name() == "gcs_server"]
-    # This one would first spend a minute on trying to report the loss.
-    agents = actors("DashboardAgent", run.pid)
+    # These would first spend a minute on trying to report the loss.
+    agents = actors("DashboardAgent", run.pid) + actors("RuntimeEnvAgent", run.pid)
     run.kill()
     for agent in agents:
         with suppress(psutil.NoSuchProcess):
             agent.kill()
-    wait_until(lambda: not any(map(is_alive, family)), seconds=90)
+    with suppress(AssertionError):
+        wait_until(lambda: not any(map(is_alive, family)), seconds=15)
+    assert not [(p.name(),p.cmdline()[:3]) for p in family if is_alive(p)]
     for home in homes:
         shutil.rmtree(home, ignore_errors=True)
 

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 Actor = Any  # a Ray handle, whose methods exist only at run time
 PROBLEMS_KEPT = 4  # in each actor
-CALL_RETRIES = 20  # Ray backs off between them, so they outlast its search for a lost node
+CALL_RETRIES = 20  # Ray backs off between them, so they outlast a slow restart
 
 
 @dataclass(frozen=True)
@@ -144,6 +144,10 @@ def chain_actor(cpus: int, **options: Any) -> Actor:
 
 
 def hypothesis_actor(**options: Any) -> Actor:
-    """It reserves no CPU, so it never waits for one. Ray restarts it and repeats its calls."""
+    """It reserves no CPU, so it never waits for one. Ray restarts it and repeats its calls.
+
+    It lives on its creator's node, so that no lost node leaves a caller waiting for it.
+    """
+    options["label_selector"] = {"ray.io/node-id": ray.get_runtime_context().get_node_id()}
     resilient = {"max_restarts": -1, "max_task_retries": CALL_RETRIES}
     return _hypothesis_worker.options(num_cpus=0, **resilient, **options).remote()

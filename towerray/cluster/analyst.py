@@ -32,9 +32,8 @@ def split_hypotheses(hypotheses: int, most: int) -> list[range]:
 
 @lru_cache(None)
 def _teammate(place: int) -> Actor:
-    """It lives on the calling chain actor's node, serves it alone and dies with it."""
-    node = ray.get_runtime_context().get_node_id()
-    return hypothesis_actor(label_selector={"ray.io/node-id": node})
+    """It serves the calling chain actor alone, and dies with it."""
+    return hypothesis_actor()
 
 
 class ActorAnalyst:

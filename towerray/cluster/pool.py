@@ -19,6 +19,7 @@ from towerray.cluster.sharing import Claim, Sharing
 from towerray.errors import InputError, RunError
 
 MOST_CONFIRMERS = 4
+SHARED_CONFIRMERS = 2  # on a cluster, where many runs keep theirs on the head
 SPARE_REQUESTS = 16  # actors that wait for a CPU are what makes an autoscaler add nodes
 RETRY_SECONDS = 2.0  # after an actor failed to start
 FAILING_SECONDS = 10.0  # of nothing but such failures, after which the pool gives up
@@ -88,7 +89,9 @@ class Pool:
             for _ in range(wanted - reserving):
                 self._start(reserves_cpu=True)
         if not self.confirmers and (self.workers or not self.sharing):
-            count = max(1, min(wanted, self.cpus, MOST_CONFIRMERS))
+            count = max(
+                1, min(wanted, self.cpus, SHARED_CONFIRMERS if self.sharing else MOST_CONFIRMERS)
+            )
             self.confirmers = [hypothesis_actor(**self._options) for _ in range(count)]
         overdue = self._starting and now > self._asked_at + PRIVATE_START_SECONDS
         if overdue and not self.sharing and not self.workers:

@@ -87,6 +87,8 @@ def private_environment(home: Path) -> dict[str, str]:
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
         "RAY_AUTH_TOKEN_PATH": str(home / "token"),
         "RAY_USAGE_STATS_ENABLED": "0",
+        # At Ray's own 15, any other busy program would leave the search a thirtieth of a CPU.
+        "RAY_worker_niceness": os.environ.get("RAY_worker_niceness", "0"),  # noqa: SIM112
         "RAY_DISABLE_DOCKER_CPU_WARNING": "1",
         # Ray's services would otherwise call each other through the user's web proxy.
         "no_proxy": LOOPBACK,
