@@ -59,7 +59,7 @@ def keep():
     start_process = services.start_ray_process
 
     def without_the_usage_reporter(command, kind, *args, **kwargs):
-        only_jobs = ["--modules-to-load=JobHead"] if kind == "dashboard" else []
+        only_jobs = ["--modules-to-load=JobHead,NodeHead"] if kind == "dashboard" else []
         return start_process(command + only_jobs, kind, *args, **kwargs)
 
     assert os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] == "0"

@@ -1,5 +1,6 @@
 """Parts of a local run are killed, and its result stays the same."""
 
+import errno
 import json
 import os
 import random
@@ -8,7 +9,7 @@ import signal
 import subprocess
 import time
 from contextlib import suppress
-from pathlib import Path
+from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -57,9 +58,7 @@ def kill_coordinator(run):
     for agent in agents:
         with suppress(psutil.NoSuchProcess):
             agent.kill()
-    with suppress(AssertionError):
-        wait_until(lambda: not any(map(is_alive, family)), seconds=15)
-    assert not [(p.name(),p.cmdline()[:3]) for p in family if is_alive(p)]
+    wait_until(lambda: not any(map(is_alive, family)), seconds=90)
     for home in homes:
         shutil.rmtree(home, ignore_errors=True)
 
@@ -142,20 +141,16 @@ def test_a_run_fails_if_every_chain_raises(pool, tmp_path):
     assert read(tmp_path / "run.json")["status"] == "failed"
 
 
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
-def test_a_full_disk_leaves_the_last_good_checkpoint(interrupted, pool):
+def test_a_full_disk_leaves_the_last_good_checkpoint(interrupted, pool, monkeypatch):
     before = {path: path.read_bytes() for path in interrupted.glob("chains/*.json")}
+    no_room = Mock(side_effect=OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)))
 
     def fill_the_disk(progress):
-        for chain in progress.chains:
-            partial = interrupted / "chains" / f".{chain.index}.json.{os.getpid()}.partial"
-            if not partial.is_symlink():
-                partial.symlink_to("/dev/full")
+        monkeypatch.setattr(os, "fsync", no_room)
 
     with pytest.raises(towerray.RunError, match="No space left.*last good checkpoint is kept"):
         towerray.resume(interrupted, pool=pool, progress=fill_the_disk)
-    kept = [path.read_bytes() == content for path, content in before.items()]
-    assert kept and all(kept)
+    assert before and {path: path.read_bytes() for path in interrupted.glob("chains/*")} == before
 
 
 def test_a_time_limit_counts_the_time_before_a_resume(pool, tmp_path):

@@ -57,7 +57,8 @@ class Coordinator:
         folder, settings = self.plan.folder, self.plan.settings
         with ExitStack() as stack:
             stack.enter_context(folder.locked())
-            states, histories, self.seconds = read_checkpoints(folder, settings)
+            states, histories, seconds = read_checkpoints(folder, settings)
+            self.seconds: float = max(seconds, self.plan.record.get("seconds", 0.0))
             self.schedule = Schedule(settings, states, histories)
             self._checkpointer = Checkpointer(folder, self.schedule.states, self.schedule.histories)
             folder.remove_partial_files()

@@ -1,5 +1,6 @@
 """The sending side of a job. Everything goes through the Ray Jobs API, the run folder included."""
 
+import logging
 import os
 import re
 import secrets
@@ -62,7 +63,7 @@ class Jobs:
         (scratch / PARCEL).write_text(pack(folder))
         variables = ONE_THREAD | {"RAY_JOB_STOP_WAIT_TIME_S": str(STOP_SECONDS)}
         # A .gitignore above the scratch folder must not keep the parcel at home.
-        with environment({"RAY_RUNTIME_ENV_IGNORE_GITIGNORE": "1"}), self._plain_errors():
+        with environment({"RAY_RUNTIME_ENV_IGNORE_GITIGNORE": "1"}), _quiet(), self._plain_errors():
             self._client.submit_job(
                 entrypoint=_command("job-run", job, PARCEL, version("towerray")),
                 submission_id=job,
@@ -176,7 +177,18 @@ class Jobs:
             ) from None
         except (RuntimeError, requests.RequestException, KeyError) as error:
             reason = (str(error).strip().splitlines() or [""])[-1][:300]
-            raise RunError(f"{self.address} gave an answer that is no use: {reason}") from None
+            raise RunError(f"{self.address} could not serve the request: {reason}") from None
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Ray would narrate its upload."""
+    before = logging.root.manager.disable
+    logging.disable(max(before, logging.INFO))
+    try:
+        yield
+    finally:
+        logging.disable(before)
 
 
 def _url(address: str | None) -> str:
