@@ -31,6 +31,7 @@ POLL_SECONDS = 0.5
 ACCEPT_SECONDS = 20  # how long `submit` watches for a job that cannot start
 STOP_SECONDS = 300  # to confirm and save; Ray's default would kill the job after 3
 FETCH_SECONDS = 120
+TIMEOUTS = CONNECT_SECONDS, ANSWER_SECONDS
 PARCEL = "parcel.txt"
 NOT_FOUND = 127  # the shell's exit status
 
@@ -38,7 +39,7 @@ NOT_FOUND = 127  # the shell's exit status
 class _Client(JobSubmissionClient):
     def _do_request(self, *args: Any, **kwargs: Any) -> requests.Response:
         """Ray's own client waits for ever."""
-        return super()._do_request(*args, timeout=(CONNECT_SECONDS, ANSWER_SECONDS), **kwargs)
+        return super()._do_request(*args, timeout=TIMEOUTS, **kwargs)
 
 
 class Jobs:
@@ -48,6 +49,8 @@ class Jobs:
         self.address = _url(address)
         # Ray's client would let these variables overrule the address that it is given.
         with environment(dict.fromkeys(ADDRESS_VARIABLES, "")), self._plain_errors():
+            # Asked first, or a missing token would be blamed for a cluster that is not there.
+            requests.get(f"{self.address}/api/version", timeout=TIMEOUTS)
             self._client = _Client(self.address)
         theirs = str(self._client._server_ray_version)
         if theirs.split(".")[:2] != ray.__version__.split(".")[:2]:
