@@ -1,6 +1,5 @@
-"""Other formats for a problem and its design."""
+"""The problem node by node, with a design as its start."""
 
-from collections.abc import Callable
 from copy import deepcopy
 
 from towerray.model import Design, Problem
@@ -20,6 +19,3 @@ def starting_from(problem: Problem, design: Design) -> Problem:
 
 def as_truss(problem: Problem, design: Design | None) -> str:
     return truss_yaml(problem if design is None else starting_from(problem, design))
-
-
-EXPORTERS: dict[str, Callable[[Problem, Design | None], str]] = {"truss": as_truss}

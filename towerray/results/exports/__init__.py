@@ -1,0 +1,46 @@
+"""Other formats for a problem and its design. Each writer's library loads only when it is used."""
+
+from collections.abc import Callable
+
+from towerray.results.check import Check
+from towerray.results.csv_text import csv_text
+from towerray.results.exports.opensees import opensees_script
+from towerray.results.exports.truss import as_truss
+from towerray.results.tables import design_tables
+
+Content = str | bytes | dict[str, str]  # of one file, or of a folder of files by name
+
+
+def _workbook(check: Check) -> bytes:
+    from towerray.results.exports.workbook import workbook
+
+    return workbook(design_tables(check))
+
+
+def _csv_files(check: Check) -> dict[str, str]:
+    return {f"{t.name.replace(' ', '-')}.csv": csv_text(t) for t in design_tables(check)}
+
+
+def _dxf(check: Check) -> str:
+    from towerray.results.exports.dxf import dxf_drawing
+
+    return dxf_drawing(check)
+
+
+def _svg(check: Check) -> str:
+    from towerray.results.exports.picture import svg_picture
+
+    return svg_picture(check)
+
+
+OF_A_CHECK: dict[str, Callable[[Check], Content]] = {
+    "xlsx": _workbook,
+    "csv": _csv_files,
+    "dxf": _dxf,
+    "opensees": opensees_script,
+    "svg": _svg,
+}
+FORMATS = ("truss", *OF_A_CHECK)
+EXPORTERS = {"truss": as_truss}
+
+__all__ = ["FORMATS", "OF_A_CHECK", "Content", "as_truss"]

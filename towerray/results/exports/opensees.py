@@ -1,0 +1,60 @@
+"""A stand-alone OpenSeesPy script that analyses the design again and compares the forces."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from towerray.results.check import Check
+from towerray.results.tables import nodal_loads, node_points
+
+
+def opensees_script(check: Check) -> str:
+    """Names enter the script only through `ascii`, as string literals."""
+    problem, units, assessment = check.problem, check.problem.units, check.assessment
+    names = problem.node_names
+    areas = problem.catalog.area[assessment.design.sections] / units.metres**2
+    members = (
+        (names[start], names[end], problem.group_names[group], float(areas[group]))
+        for (start, end), group in zip(problem.ends, problem.member_group, strict=True)
+    )
+    forces = (assessment.response.forces / units.newtons).tolist()
+    template = files(__package__).joinpath("opensees.py.template").read_text(encoding="utf-8")
+    return Template(template).substitute(
+        name=ascii(problem.name),
+        length=units.length,
+        force=units.force,
+        verdict="passes" if check.feasible else "FAILS",
+        rules=problem.rules.code,
+        modulus=repr(problem.material.modulus / units.pascals),
+        nodes=_mapping(dict(zip(names, node_points(check).tolist(), strict=True))),
+        supports=_mapping(_supports(check)),
+        members=_block("[]", map(ascii, members)),
+        loads=_block("{}", _loads(check)),
+        forces=_mapping(dict(zip(problem.hypothesis_names, forces, strict=True))),
+    )
+
+
+def _supports(check: Check) -> dict[str, list[int]]:
+    """Every direction that the analysis holds."""
+    held = zip(check.problem.node_names, check.problem.fixed.astype(int).tolist(), strict=True)
+    return {node: flags for node, flags in held if any(flags)}
+
+
+def _loads(check: Check) -> Iterator[str]:
+    names = check.problem.node_names
+    for hypothesis, loads in zip(check.problem.hypothesis_names, nodal_loads(check), strict=True):
+        loaded = {names[node]: loads[node].tolist() for node in np.flatnonzero(loads.any(axis=1))}
+        yield f"{hypothesis!a}: {_mapping(loaded, depth=1)}"
+
+
+def _mapping(items: Mapping[str, Any], depth: int = 0) -> str:
+    return _block("{}", (f"{key!a}: {value!a}" for key, value in items.items()), depth)
+
+
+def _block(brackets: str, lines: Iterable[str], depth: int = 0) -> str:
+    indent = "    " * depth
+    body = "".join(f"{indent}    {line},\n" for line in lines)
+    return f"{brackets[0]}\n{body}{indent}{brackets[1]}"

@@ -1,0 +1,1 @@
+"""Many seeds of one problem: what to run, the folder that holds it, and what it shows."""

@@ -1,0 +1,183 @@
+"""The tables of an assessed design, in its file's units. The report and the exports share them."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from towerray.mechanics.reference import _loads
+from towerray.model import AXES, Floats, Problem
+from towerray.results.check import Check, GoverningCheck
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    rows: Sequence[Row]  # all with the same keys; None is an empty cell
+
+    @property
+    def header(self) -> list[str]:
+        return list(self.rows[0]) if self.rows else []
+
+
+def member_checks(check: Check) -> list[GoverningCheck]:
+    """The worst check of every member."""
+    assessment = check.assessment
+    return [check._named(assessment.member_finding(m)) for m in range(len(check.problem.ends))]
+
+
+def member_utilisations(check: Check) -> dict[str, Floats]:
+    """By check, for the checks that are made on every member."""
+    limits = check.assessment.limits
+    names = limits.tension.keys() | limits.compression.keys() | limits.proportions.keys()
+    return {name: used for name, used in check.assessment.by_check.items() if name in names}
+
+
+def member_lengths(check: Check) -> Floats:
+    return check.problem.lengths(check.assessment.design.values) / check.problem.units.metres
+
+
+def member_weights(check: Check) -> Floats:
+    return check.problem.member_masses(check.assessment.design) / check.problem.units.kilograms
+
+
+def node_points(check: Check) -> Floats:
+    return check.problem.coordinates(check.assessment.design.values) / check.problem.units.metres
+
+
+def nodal_loads(check: Check) -> Floats:
+    """Every load that the analysis applies to this design: (hypotheses, nodes, 3)."""
+    problem = check.problem
+    columns = _loads(problem, check.assessment.design, None) / problem.units.newtons
+    return columns.T.reshape(-1, *problem.fixed.shape)
+
+
+def support_reactions(check: Check) -> tuple[list[str], Floats]:
+    """The supported nodes, and their unfactored reactions: (hypotheses, supports, dimensions)."""
+    problem = check.problem
+    nodes = np.flatnonzero(problem.fixed[:, : problem.dimensions].any(axis=1))
+    forces = check.assessment.response.reactions[:, nodes, : problem.dimensions]
+    return [problem.node_names[node] for node in nodes], forces / problem.units.newtons
+
+
+def section_name(problem: Problem, label: str | float) -> str:
+    """For people to read. A catalog of areas labels its sections with bare numbers."""
+    return label if isinstance(label, str) else f"{label:g} {problem.units.length}²"
+
+
+def summary(check: Check) -> Table:
+    problem = check.problem
+    items = {
+        "problem": problem.name,
+        "verdict": "feasible" if check.feasible else "INFEASIBLE",
+        f"weight ({problem.units.mass})": check.weight,
+        "largest utilisation": check.max_utilisation,
+        "governing check": str(check.governing[0]),
+        "rules": problem.rules.code,
+        "not checked": "; ".join(problem.rules.not_checked),
+        "members": "axial forces are unfactored, with tension positive",
+        "checks": "a demand in a member includes the safety factor of its hypothesis",
+        "reactions": "unfactored forces that the supports exert on the structure",
+    }
+    return Table("summary", [{"item": item, "value": value} for item, value in items.items()])
+
+
+def nodes(check: Check) -> Table:
+    problem = check.problem
+    axes = AXES[: problem.dimensions]
+    rows = [
+        {"node": name}
+        | {f"{axis} ({problem.units.length})": point[i] for i, axis in enumerate(axes)}
+        | {"fixed": "".join(axis for i, axis in enumerate(axes) if fixed[i]) or None}
+        for name, point, fixed in zip(
+            problem.node_names, node_points(check).tolist(), problem.fixed, strict=True
+        )
+    ]
+    return Table("nodes", rows)
+
+
+def members(check: Check) -> Table:
+    problem, units, assessment = check.problem, check.problem.units, check.assessment
+    worst = member_checks(check)
+    columns: dict[str, Sequence[Any]] = {
+        "member": range(1, len(worst) + 1),
+        "from": [problem.node_names[node] for node in problem.ends[:, 0]],
+        "to": [problem.node_names[node] for node in problem.ends[:, 1]],
+        "group": [item.group for item in worst],
+        "section": [item.section for item in worst],
+        f"length ({units.length})": member_lengths(check).tolist(),
+        f"weight ({units.mass})": member_weights(check).tolist(),
+        "utilisation": assessment.member_utilisation.tolist(),
+        "governing check": [item.check for item in worst],
+        "governing hypothesis": [item.hypothesis for item in worst],
+    }
+    for name, used in member_utilisations(check).items():
+        columns[f"utilisation: {name}"] = used.tolist()
+    for name, forces in zip(problem.hypothesis_names, assessment.response.forces, strict=True):
+        columns[f"force: {name} ({units.force})"] = (forces / units.newtons).tolist()
+    cells = zip(*columns.values(), strict=True)
+    return Table("members", [dict(zip(columns, row, strict=True)) for row in cells])
+
+
+def checks(check: Check) -> Table:
+    """Worst first: the governing check of each group, and every limit outside the groups."""
+    rows = [
+        {"place": item.place} | asdict(item) | {"member": member_name(item)}
+        for item in check.governing
+    ]
+    return Table("checks", rows)
+
+
+def member_name(item: GoverningCheck) -> str | None:
+    return None if item.member is None else " – ".join(item.member)
+
+
+def filled_fields(items: Sequence[GoverningCheck]) -> list[str]:
+    names = [field.name for field in fields(GoverningCheck)]
+    return [name for name in names if any(getattr(item, name) is not None for item in items)]
+
+
+def bill_of_materials(check: Check) -> Table:
+    """One row for each section in use, from the lightest. Lengths are from node to node."""
+    problem, units = check.problem, check.problem.units
+    sections = check.assessment.design.sections
+    of_members, lengths = sections[problem.member_group], member_lengths(check)
+    weights = member_weights(check)
+    rows = []
+    for section in sorted(set(sections.tolist()), key=lambda row: problem.catalog.area[row]):
+        chosen = of_members == section
+        length, weight = float(lengths[chosen].sum()), float(weights[chosen].sum())
+        rows.append(
+            {
+                "section": problem.catalog.labels[section],
+                "groups": int((sections == section).sum()),
+                "members": int(chosen.sum()),
+                f"length ({units.length})": length,
+                f"unit weight ({units.mass}/{units.length})": weight / length,
+                f"weight ({units.mass})": weight,
+            }
+        )
+    return Table("bill of materials", rows)
+
+
+def reactions(check: Check) -> Table:
+    problem = check.problem
+    supports, forces = support_reactions(check)
+    rows = [
+        {"hypothesis": hypothesis, "node": node}
+        | {f"R{AXES[i]} ({problem.units.force})": part for i, part in enumerate(force)}
+        | {"safety factor": factor}
+        for hypothesis, factor, by_node in zip(
+            problem.hypothesis_names, problem.safety_factors.tolist(), forces.tolist(), strict=True
+        )
+        for node, force in zip(supports, by_node, strict=True)
+    ]
+    return Table("reactions", rows)
+
+
+def design_tables(check: Check) -> list[Table]:
+    builders = (summary, members, checks, bill_of_materials, reactions, nodes)
+    return [build(check) for build in builders]
