@@ -32,3 +32,15 @@ def bracket(load=30.0, areas=(1.0, 2.0, 3.0, 4.0, 5.0, 6.0), tie="tie", name="br
 def saved(path, document):
     path.write_text(json.dumps(document))
     return str(path)
+
+
+MARKUP, FORMULA, QUOTED = "</script><b>x", "=1+1", 'a "b" \'c\' """\\'
+TWO_LINES = QUOTED + "\nraise SystemExit(9)"
+
+
+def awkward_bracket():
+    """The bracket, with names that a page, a sheet or a script could take for its own syntax."""
+    text = json.dumps(bracket(name=TWO_LINES, tie=MARKUP))
+    for name, awkward in (("strut", FORMULA), ("tip", QUOTED), ("hang", MARKUP), ("pull", FORMULA)):
+        text = text.replace(json.dumps(name), json.dumps(awkward))
+    return json.loads(text)

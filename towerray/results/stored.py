@@ -34,6 +34,7 @@ class RunRecord(BaseModel):
     chains: list[ChainResult] = []
     workers: int | None = None
     seconds: float | None = None
+    problem_sha256: str
 
 
 class _History(BaseModel):
@@ -63,10 +64,11 @@ def analysed(problem: Problem, design: Design) -> Check:
 class StoredRun:
     def __init__(self, path: Path) -> None:
         self.folder = RunFolder(path)
-        self.record = read_record(self.folder.run_file, RunRecord)
+        self.record = read_record(self.folder.record_file, RunRecord)
 
     @cached_property
     def problem(self) -> Problem:
+        self.folder.require_problem(self.record.problem_sha256)
         return load_problem(self.folder.problem_file)
 
     @cached_property
@@ -89,7 +91,7 @@ class StoredRun:
         return bool(weight and final and final.feasible and math.isclose(final.weight, weight))
 
     def curves(self, chain: int) -> Curves | None:
-        path = self.folder.path / "chains" / f"{chain}.json"
+        path = self.folder.chain_file(chain)
         history = read_record(path, _ChainRecord).history if path.exists() else None
         if history is None or not history.rows:
             return None

@@ -41,6 +41,5 @@ OF_A_CHECK: dict[str, Callable[[Check], Content]] = {
     "svg": _svg,
 }
 FORMATS = ("truss", *OF_A_CHECK)
-EXPORTERS = {"truss": as_truss}
 
 __all__ = ["FORMATS", "OF_A_CHECK", "Content", "as_truss"]

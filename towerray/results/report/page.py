@@ -18,7 +18,7 @@ from towerray.results.report.run_view import run_view
 from towerray.results.report.study_view import study_view
 from towerray.results.stored import StoredRun
 from towerray.results.study import agreement, wording
-from towerray.results.study.folder import StudyFolder
+from towerray.results.study.folder import StoredStudy, StudyFolder
 
 
 def report_html(folders: Sequence[Path]) -> str:
@@ -31,11 +31,11 @@ def report_html(folders: Sequence[Path]) -> str:
 
 
 def _entry(label: str, path: Path) -> Entry:
-    if StudyFolder.is_at(path):
-        study = StudyFolder.open(path).read()
+    if StudyFolder(path).record_file.is_file():
+        study = StoredStudy.load(path).read()
         leader = StoredRun(path / study.leader.folder) if study.leader else None
         return Entry(label, study.problem, leader, study)
-    if not RunFolder(path).run_file.is_file():
+    if not RunFolder(path).record_file.is_file():
         raise InputError(
             f"{path} has no run.json or study.json; give a folder that `optimize` or `study` wrote"
         )

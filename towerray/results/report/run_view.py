@@ -13,7 +13,7 @@ from towerray.results.report.grid import (
     utilisation_cell,
     weight_cell,
 )
-from towerray.results.run import CONFIRMED
+from towerray.results.run import CONFIRMED, ChainResult
 from towerray.results.stored import StoredRun
 from towerray.results.study.plan import optimize_options
 
@@ -61,6 +61,11 @@ def verdict_cell(verdict: str, reason: str | None = None) -> Cell:
     return Cell(text, "prose" if verdict == CONFIRMED else "prose fails")
 
 
+def _chain_verdict(chain: ChainResult) -> Cell:
+    remarks = (chain.reason, chain.error and f"it failed early ({chain.error})")
+    return verdict_cell(chain.verdict, "; ".join(filter(None, remarks)))
+
+
 def _chains(run: StoredRun) -> Grid | None:
     chains = run.record.chains
     if not chains:
@@ -74,6 +79,6 @@ def _chains(run: StoredRun) -> Grid | None:
             "Steps": [chain.steps for chain in chains],
             f"Weight, {run.problem.units.mass}": [weight_cell(chain.weight) for chain in chains],
             "Utilisation": [utilisation_cell(chain.max_utilisation) for chain in chains],
-            "Verdict": [verdict_cell(chain.verdict, chain.reason) for chain in chains],
+            "Verdict": [_chain_verdict(chain) for chain in chains],
         }
     )

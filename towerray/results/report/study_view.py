@@ -17,7 +17,7 @@ from towerray.results.report.run_view import verdict_cell
 from towerray.results.stored import StoredRun
 from towerray.results.study import wording
 from towerray.results.study.agreement import Agreement, GroupAgreement, VariableAgreement
-from towerray.results.study.outcome import Comparison, Study
+from towerray.results.study.outcome import FAILED, Comparison, Study
 from towerray.results.tables import section_name
 
 LISTED_SECTIONS = 4
@@ -47,7 +47,7 @@ def study_view(study: Study) -> dict[str, Any]:
 
 
 def finished_runs(study: Study, setting: str) -> list[StoredRun]:
-    chosen = (run for run in study.ended if run.setting == setting and not run.error)
+    chosen = (run for run in study.ended if run.setting == setting and run.status != FAILED)
     return [StoredRun(study.folder / run.folder) for run in chosen]
 
 

@@ -13,7 +13,7 @@ from towerray.results.folder import RunFolder
 from towerray.results.run import CONFIRMED
 from towerray.results.statistics import Difference, Summary, Weights, compare, summarise
 from towerray.results.study.agreement import Agreement, agreement
-from towerray.results.study.plan import Plan
+from towerray.results.study.plan import StudyPlan
 
 FAILED = "failed"
 PENDING = "pending"
@@ -31,6 +31,17 @@ class SeedResult:
     folder: str  # within the study's
     options: str  # with which `optimize` repeats the run
     error: str | None
+
+
+@dataclass(frozen=True)
+class StudyProgress:
+    stage: str  # starting, waiting, compiling or searching
+    share: float  # of the whole study's budget
+    ended: int
+    runs: int
+    mass_unit: str
+    result: SeedResult | None  # of a run that has just ended
+    notice: str | None
 
 
 @dataclass(frozen=True)
@@ -53,7 +64,7 @@ class Study:
 
     folder: Path
     problem: Problem
-    plan: Plan
+    plan: StudyPlan
     runs: Sequence[SeedResult]
 
     def __repr__(self) -> str:
@@ -62,6 +73,10 @@ class Study:
     @property
     def ended(self) -> list[SeedResult]:
         return [run for run in self.runs if run.status != PENDING]
+
+    @property
+    def status(self) -> str:
+        return "finished" if len(self.ended) == len(self.runs) else "unfinished"
 
     @cached_property
     def leader(self) -> SeedResult | None:
@@ -108,7 +123,7 @@ class Study:
             "format": 1,
             "name": self.problem.name,
             "units": asdict(self.problem.units),
-            "status": "finished" if len(self.ended) == len(self.runs) else "unfinished",
+            "status": self.status,
             "feasible": self.feasible,
             "weight": self.weight,
             "plan": self.plan.model_dump(),

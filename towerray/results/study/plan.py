@@ -16,7 +16,7 @@ MOST_RUNS = 10_000
 
 
 @dataclass(frozen=True)
-class Job:
+class SeedRun:
     setting: str
     settings: Settings
 
@@ -25,7 +25,7 @@ class Job:
         return f"runs/{self.setting.replace(' T=', '-t')}-seed{self.settings.seed}"
 
 
-class Plan(BaseModel):
+class StudyPlan(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     seeds: int = Field(ge=1, le=MOST_RUNS)
@@ -36,12 +36,14 @@ class Plan(BaseModel):
         cls,
         problem: Problem,
         seeds: int,
-        methods: Sequence[str],
-        temperatures: Sequence[float] | None,
-        parameters: Mapping[str, float] | None,
+        method: str | Sequence[str] | None = None,
+        temperatures: Sequence[float] | None = None,
+        parameters: Mapping[str, float] | None = None,
         **options: Any,
-    ) -> "Plan":
+    ) -> "StudyPlan":
         require_count("--seeds", seeds)
+        method = Settings().method if method is None else method
+        methods = [name.strip() for name in method.split(",")] if isinstance(method, str) else method
         _require_distinct("--method", methods)
         if temperatures is not None:
             _require_distinct("--temperatures", temperatures)
@@ -54,12 +56,12 @@ class Plan(BaseModel):
         settings = [
             Settings.resolve(
                 problem,
-                method=method,
+                method=name,
                 temperatures=ladder,
-                parameters=_parameters_of(method, methods, parameters or {}),
+                parameters=_parameters_of(name, methods, parameters or {}),
                 **options,
             )
-            for method, ladder in product(methods, ladders)
+            for name, ladder in product(methods, ladders)
         ]
         for each in settings:
             each.start_chains()  # refuses a wrong parameter before anything runs
@@ -71,14 +73,19 @@ class Plan(BaseModel):
     def named_settings(self) -> dict[str, Settings]:
         return {setting_name(each): each for each in self.settings}
 
-    def jobs(self) -> list[Job]:
+    def runs(self) -> list[SeedRun]:
         """Seed by seed, so that a study that is cut short has treated its settings alike."""
         return [
-            Job(name, settings.model_copy(update={"seed": settings.seed + offset}))
+            SeedRun(name, settings.model_copy(update={"seed": settings.seed + offset}))
             for offset, (name, settings) in product(range(self.seeds), self.named_settings.items())
         ]
 
-    def continues(self, earlier: "Plan") -> bool:
+    def with_workers(self, workers: int | None) -> "StudyPlan":
+        require_count("--workers", workers)
+        settings = [each.model_copy(update={"workers": workers}) for each in self.settings]
+        return self if workers is None else StudyPlan(seeds=self.seeds, settings=settings)
+
+    def continues(self, earlier: "StudyPlan") -> bool:
         """The same runs, and perhaps more seeds. The number of workers may change."""
         ours, theirs = (
             [each.model_dump(exclude={"workers"}) for each in plan.settings]
@@ -103,6 +110,8 @@ def optimize_options(settings: Settings) -> str:
     options.append(f"--method {settings.method}")
     if settings.temperatures:
         options.append(f"--temperatures {','.join(map(repr, settings.temperatures))}")
+    if settings.analysis != "auto":
+        options.append(f"--analysis {settings.analysis}")
     options += [f"--set {name}={value!r}" for name, value in settings.parameters.items()]
     return " ".join(options)
 

@@ -1,0 +1,60 @@
+import ast
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from optional_tools import missing
+from small_problems import FORMULA, MARKUP, QUOTED, TWO_LINES, awkward_bracket, bracket
+
+import towerray
+
+
+@pytest.fixture(scope="module")
+def python():
+    def run(*arguments):
+        return subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
+
+    if run("-c", "import openseespy.opensees").returncode:
+        missing("OpenSeesPy", "pip install openseespy; it needs libblas3 and liblapack3")
+    return run
+
+
+def script(folder, problem):
+    return towerray.export(problem, format="opensees", out=folder / "model.py")
+
+
+@pytest.mark.parametrize(
+    "problem", ["tower220", "tower47-shape", awkward_bracket()], ids=["tower", "plane", "names"]
+)
+def test_opensees_reproduces_our_forces(python, tmp_path, problem):
+    members = towerray.check(problem).as_dict()["members"]
+
+    done = python(script(tmp_path, problem), "--json")
+
+    theirs = json.loads(done.stdout)
+    assert done.returncode == 0 and list(theirs) == list(members[0]["forces"])
+    for hypothesis, forces in theirs.items():
+        ours = np.array([member["forces"][hypothesis] for member in members])
+        assert forces == pytest.approx(ours, rel=1e-8, abs=1e-11 * abs(ours).max())
+
+
+def test_the_script_says_when_the_forces_differ(python, tmp_path):
+    path = script(tmp_path, bracket())
+    path.write_text(path.read_text().replace("-30.0", "-30.00001"))
+
+    done = python(path)
+
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (1, "The forces DIFFER.")
+
+
+def test_the_script_stands_alone_and_holds_names_as_literals(tmp_path):
+    nodes = list(ast.walk(ast.parse(script(tmp_path, awkward_bracket()).read_text())))
+
+    imported = {node.name for node in nodes if isinstance(node, ast.alias)}
+    constants = {node.value for node in nodes if isinstance(node, ast.Constant)}
+
+    assert imported == {"json", "sys", "openseespy.opensees"}
+    assert {TWO_LINES, MARKUP, FORMULA, QUOTED} <= constants
+    assert not [node for node in nodes if isinstance(node, ast.Raise)]

@@ -1,0 +1,110 @@
+"""Pass the runs that a study lacks through one pool, as many at once as keep it busy."""
+
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+from functools import partial
+from threading import Event
+
+from towerray.cluster.coordinator import Coordinator
+from towerray.cluster.dispatch import dispatch
+from towerray.cluster.pool import Pool, open_pool
+from towerray.cluster.process import stop_on_signals
+from towerray.errors import InputError, Interrupted, RunError, TowerrayError
+from towerray.results.check import Check
+from towerray.results.folder import RunFolder
+from towerray.results.plan import Plan
+from towerray.results.run import Progress
+from towerray.results.stored import analysed
+from towerray.results.study.folder import StoredStudy
+from towerray.results.study.outcome import FAILED, PENDING, SeedResult, Study, StudyProgress
+from towerray.results.study.plan import SeedRun
+
+Listener = Callable[[StudyProgress], None]
+
+
+def carry_out_study(
+    stored: StoredStudy, listener: Listener | None, pool: Pool | None, address: str | None
+) -> Study:
+    """Runs that failed before are tried again."""
+    with stored.folder.locked(), stop_on_signals() as stop:
+        stored.write()
+        try:
+            _run_the_rest(stored, listener, pool, address, stop)
+        except BaseException:
+            with suppress(TowerrayError):  # a full disk must not hide the first error
+                stored.write()
+            raise
+        study = stored.write()
+    if stop.is_set():
+        raise Interrupted(study)
+    if all(run.status == FAILED for run in study.runs):
+        raise RunError(f"every run failed; {study.runs[0].folder}: {study.runs[0].error}")
+    return study
+
+
+def _run_the_rest(
+    stored: StoredStudy,
+    listener: Listener | None,
+    pool: Pool | None,
+    address: str | None,
+    stop: Event,
+) -> None:
+    runs = [run for run in stored.plan.runs() if stored.result(run).status in (PENDING, FAILED)]
+    if not runs:
+        return
+    tally = _Tally(stored, len(runs), listener)
+    tally.announce()
+    start = analysed(stored.problem, stored.problem.start_design())
+    own = open_pool(runs[0].settings.workers, address, sum(run.settings.chains for run in runs))
+    with nullcontext(pool) if pool else own as opened:
+        for ended in dispatch(opened, [_Member(stored, run, start, tally) for run in runs], stop):
+            assert isinstance(ended, _Member)
+            stored.errors.pop(ended.seed_run.folder, None)
+            if ended.error:
+                stored.errors[ended.seed_run.folder] = str(ended.error)
+            tally.end(stored.result(ended.seed_run))
+
+
+class _Member(Coordinator):
+    """A run of a study. Its folder is made only when its turn comes."""
+
+    def __init__(self, stored: StoredStudy, run: SeedRun, start: Check, tally: "_Tally") -> None:
+        plan = Plan(RunFolder(stored.folder.path / run.folder), start, run.settings, digest="")
+        super().__init__(plan, partial(tally.advance, run.folder))
+        self.seed_run = run
+
+    def open(self) -> None:
+        path, settings = self.plan.folder.path, self.seed_run.settings
+        try:
+            self.plan = Plan.load(path).with_options(workers=settings.workers)
+        except InputError:  # it has saved nothing that could be carried on
+            self.plan = Plan.create(self.plan.start, settings, path, overwrite=True)
+        super().open()
+
+
+class _Tally:
+    def __init__(self, stored: StoredStudy, lacking: int, listener: Listener | None) -> None:
+        self._listener, self._unit = listener, stored.problem.units.mass
+        self._total = stored.plan.seeds * len(stored.plan.settings)
+        self._ended = self._total - lacking
+        self._shares: dict[str, float] = {}  # of the runs under way
+        self._stage = "starting"
+
+    def advance(self, folder: str, progress: Progress) -> None:
+        self._shares[folder] = sum(chain.share for chain in progress.chains) / len(progress.chains)
+        if progress.stage not in ("starting", "confirming"):
+            self._stage = progress.stage
+        self.announce(notice=progress.notice and f"{folder}: {progress.notice}")
+
+    def end(self, result: SeedResult) -> None:
+        if result.status != PENDING:
+            self._shares.pop(result.folder, None)
+            self._ended += 1
+            self.announce(result)
+
+    def announce(self, result: SeedResult | None = None, notice: str | None = None) -> None:
+        if self._listener:
+            share = (self._ended + sum(self._shares.values())) / self._total
+            self._listener(
+                StudyProgress(self._stage, share, self._ended, self._total, self._unit, result, notice)
+            )
