@@ -93,7 +93,9 @@ def _print_setting(console: Console, study: Study, setting: SettingResult) -> No
         for items in (found.groups, found.variables):
             open_ = sorted((item.share, item.name) for item in items if not item.agreed)
             if open_:
-                say(console, f"Least agreed: {', '.join(name for _, name in open_[:LISTED])}", "dim")
+                say(
+                    console, f"Least agreed: {', '.join(name for _, name in open_[:LISTED])}", "dim"
+                )
 
 
 def _print_comparisons(console: Console, study: Study) -> None:

@@ -27,7 +27,9 @@ def export(
     compiled = compiled_problem(problem)
     chosen = chosen_design(compiled, design)
     if format == "truss":  # needs no analysis, so it can help to find a mechanism
-        return write_new(Path(out), as_truss(compiled, None if design is None else chosen), overwrite)
+        return write_new(
+            Path(out), as_truss(compiled, None if design is None else chosen), overwrite
+        )
     content = OF_A_CHECK[format](checked(compiled, chosen, problem, design))
     if isinstance(content, dict):
         return write_new_files(Path(out), content, overwrite)

@@ -38,7 +38,13 @@ def point_at_last_path(page):
 
 @pytest.mark.parametrize(
     ("name", "drawings", "charts"),
-    [("tower", 6, 4), ("bracket", 2, 4), ("impossible", 2, 4), ("study", 2, 7), ("comparison", 3, 1)],
+    [
+        ("tower", 6, 4),
+        ("bracket", 2, 4),
+        ("impossible", 2, 4),
+        ("study", 2, 7),
+        ("comparison", 3, 1),
+    ],
 )
 def test_each_kind_of_report_draws_and_fits_a_narrow_screen(folders, show, name, drawings, charts):
     page = show(folders / name, width=360)

@@ -106,5 +106,7 @@ class _Tally:
         if self._listener:
             share = (self._ended + sum(self._shares.values())) / self._total
             self._listener(
-                StudyProgress(self._stage, share, self._ended, self._total, self._unit, result, notice)
+                StudyProgress(
+                    self._stage, share, self._ended, self._total, self._unit, result, notice
+                )
             )

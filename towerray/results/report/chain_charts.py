@@ -69,7 +69,9 @@ def _lines(axes: Axes, chains: list[Curves], values: list[np.ndarray]) -> None:
     for i, (chain, line) in enumerate(zip(chains, values, strict=True)):
         width, alpha, layer = (1.0, 0.75, 2) if i else (1.6, 1.0, 3)
         marker = "." if len(line) == 1 else None
-        axes.plot(chain["step"], line, c=SERIES[i], marker=marker, lw=width, alpha=alpha, zorder=layer)
+        axes.plot(
+            chain["step"], line, c=SERIES[i], marker=marker, lw=width, alpha=alpha, zorder=layer
+        )
     axes.set_xlim(left=0)
 
 

@@ -43,7 +43,9 @@ class StudyPlan(BaseModel):
     ) -> "StudyPlan":
         require_count("--seeds", seeds)
         method = Settings().method if method is None else method
-        methods = [name.strip() for name in method.split(",")] if isinstance(method, str) else method
+        methods = (
+            [name.strip() for name in method.split(",")] if isinstance(method, str) else method
+        )
         _require_distinct("--method", methods)
         if temperatures is not None:
             _require_distinct("--temperatures", temperatures)
