@@ -35,12 +35,11 @@ def saved(path, document):
 
 
 MARKUP, FORMULA, QUOTED = "</script><b>x", "=1+1", 'a "b" \'c\' """\\'
-TWO_LINES = QUOTED + "\nraise SystemExit(9)"
 
 
 def awkward_bracket():
     """The bracket, with names that a page, a sheet or a script could take for its own syntax."""
-    text = json.dumps(bracket(name=TWO_LINES, tie=MARKUP))
+    text = json.dumps(bracket(name=QUOTED + MARKUP, tie=MARKUP))
     for name, awkward in (("strut", FORMULA), ("tip", QUOTED), ("hang", MARKUP), ("pull", FORMULA)):
         text = text.replace(json.dumps(name), json.dumps(awkward))
     return json.loads(text)

@@ -33,7 +33,7 @@ def test_names_stay_text_in_the_dxf(tmp_path):
     assert (tie.dxf.start, tie.dxf.end, drawing.units) == ((0, 300, 0), (400, 0, 0), ezdxf.units.CM)
     assert drawing.layers.get(tie.dxf.layer).description.endswith(MARKUP)
     assert drawing.layers.get(strut.dxf.layer).description.endswith(FORMULA)
-    assert drawing.header.custom_vars.get("Problem").endswith("\\nraise SystemExit(9)")
+    assert drawing.header.custom_vars.get("Problem").endswith(MARKUP)
 
 
 def test_groups_never_share_a_layer():

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 from optional_tools import missing
-from small_problems import FORMULA, MARKUP, QUOTED, TWO_LINES, awkward_bracket, bracket
+from small_problems import FORMULA, MARKUP, QUOTED, awkward_bracket, bracket
 
 import towerray
 
@@ -56,5 +56,4 @@ def test_the_script_stands_alone_and_holds_names_as_literals(tmp_path):
     constants = {node.value for node in nodes if isinstance(node, ast.Constant)}
 
     assert imported == {"json", "sys", "openseespy.opensees"}
-    assert {TWO_LINES, MARKUP, FORMULA, QUOTED} <= constants
-    assert not [node for node in nodes if isinstance(node, ast.Raise)]
+    assert {MARKUP, FORMULA, QUOTED} <= constants

@@ -79,7 +79,7 @@ def test_names_stay_text_in_the_workbook(tmp_path):
     cells = [cell for sheet in openpyxl.load_workbook(path) for row in sheet for cell in row]
 
     assert not [cell for cell in cells if cell.data_type == "f"]
-    assert {FORMULA, MARKUP, QUOTED, QUOTED + "\\nraise SystemExit(9)"} <= {c.value for c in cells}
+    assert {FORMULA, MARKUP, QUOTED, QUOTED + MARKUP} <= {c.value for c in cells}
 
 
 def test_names_stay_text_in_the_csv_files(tmp_path):

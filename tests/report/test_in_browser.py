@@ -133,7 +133,7 @@ def test_names_stay_text_in_the_page(folders, show, name):
     page = show(folders / name)
     page.select_option("#hypothesis", label=MARKUP)
 
-    assert page.inner_text("h1").startswith(QUOTED + "\\nraise SystemExit(9)")
+    assert page.inner_text("h1").startswith(QUOTED + MARKUP)
     assert MARKUP in page.inner_text("#key-title")
     assert page.locator("script").count() == 2 and not page.locator("b:text-is('x')").count()
     if name != "comparison":

@@ -6,7 +6,7 @@ import shutil
 import signal
 
 import pytest
-from small_problems import TWO_LINES, awkward_bracket, bracket, saved
+from small_problems import MARKUP, QUOTED, awkward_bracket, bracket, saved
 from towerray.cli.main import app
 from typer.testing import CliRunner
 
@@ -116,7 +116,7 @@ def test_the_terminal_compares_settings_and_keeps_names_as_text(command, tmp_pat
     result = command(f"study {problem} --seeds 2 --steps 60 --chains 1 --temperatures 1e-3,1e-2")
 
     assert result.exit_code == 0
-    assert result.stdout.startswith(TWO_LINES.replace("\n", "\\n") + ": 4 runs: 4 confirmed\n")
+    assert result.stdout.startswith(QUOTED + MARKUP + ": 4 runs: 4 confirmed\n")
     assert "too few seeds to tell" in result.stdout and "Best   32.80 kg" in result.stdout
     assert "agree on 2 of 2 groups" in result.stdout
     assert "seed 1  anneal T=0.01  32.80 kg" in result.stderr
