@@ -9,7 +9,8 @@ from towerray.results.report.palette import FAILING
 
 
 def rows(page, table):
-    return [text.split("\t") for text in page.locator(f"#{table} tbody tr").all_inner_texts()]
+    cells = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    return page.locator(f"#{table} tbody tr").evaluate_all(cells)
 
 
 def sizes(page):
