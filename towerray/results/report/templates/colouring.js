@@ -26,8 +26,8 @@ function byUtilisation(data, check) {
 function bySection(data) {
   const classes = data.sections.map((label, i) => {
     const share = i / Math.max(1, data.sections.length - 1);
-    // Neighbours in size differ in lightness as well as in hue.
-    const colour = `hsl(${(190 + 290 * share) % 360} 68% ${i % 2 ? 36 : 54}%)`;
+    // Neighbours in size differ in lightness as well as in hue. Red is kept for failure.
+    const colour = `hsl(${45 + 235 * share} 62% ${i % 2 ? 32 : 50}%)`;
     return { label, colour, width: 0.8 + 1.4 * share };
   });
   return {

@@ -45,8 +45,8 @@ function build(width, zoom) {
 
 function addCell(row, view, model, layout, zoom) {
   const frame = add(row, "figure");
-  const shape = zoom > 1 ? `aspect-ratio:${layout.width / layout.height}` : "";
-  const pane = add(frame, "div", { class: "window", style: shape });
+  const zoomed = { class: "window zoomed", style: `aspect-ratio:${layout.width / layout.height}` };
+  const pane = add(frame, "div", zoom > 1 ? zoomed : { class: "window" });
   const [width, height] = [layout.width * zoom, layout.height * zoom];
   const svg = add(pane, "svg", {
     viewBox: `0 0 ${width} ${height}`,
