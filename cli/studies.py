@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -70,7 +71,8 @@ def print_study(study: Study) -> None:
     if study.leader and study.feasible:
         best = f"{study.weight:,.2f} {study.problem.units.mass}"
         say(console, f"Best   {best}, confirmed (seed {study.leader.seed})", "bold green")
-        say(console, f"Repeat towerray optimize {study.folder}/problem.json {study.leader.options}")
+        problem = shlex.quote(str(study.folder / "problem.json"))
+        say(console, f"Repeat towerray optimize {problem} {study.leader.options}")
         say(console, f"Design {study.folder / 'best.json'}")
     elif study.ended:
         say(console, "No feasible design was found, so there is no best.json.", "bold red")
@@ -85,8 +87,8 @@ def _print_setting(console: Console, study: Study, setting: SettingResult) -> No
     headers = (setting.name, ">", "95% interval")
     console.print(table(headers, [(name, *cells) for name, cells in rows.items()]))
     if shown := [each for each in setting.summary.best_of if each.runs in (1, 2, 4, 8, 16)]:
-        expected = "; ".join(f"{each.runs}: {each.weight:,.2f}" for each in shown)
-        say(console, f"Expected best of {expected}")
+        expected = "; ".join(f"{plural(each.runs, 'run')}, {each.weight:,.2f}" for each in shown)
+        say(console, f"Expected best: {expected}")
     say(console, wording.advice(setting.summary))
     if found := setting.agreement:
         say(console, wording.agreed(found))

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel
 
@@ -106,10 +106,17 @@ class StoredStudy:
         study, folder = self.read(), self.folder
         provenance = {"versions": versions(), "problem_sha256": folder.problem_digest()}
         folder.write(folder.record_file, study.as_dict() | provenance)
-        folder.replace(folder.table_file, csv_text(Table("runs", list(map(asdict, study.runs)))))
+        folder.replace(folder.table_file, csv_text(Table("runs", list(map(_row, study.runs)))))
         if study.leader and study.feasible:
             best = RunFolder(folder.path / study.leader.folder).best_file
             folder.write(folder.best_file, folder.read(best, "delete its folder, and resume"))
         else:
             folder.best_file.unlink(missing_ok=True)
         return study
+
+
+def _row(run: SeedResult) -> dict[str, Any]:
+    """With the whole command, since a spreadsheet takes a leading `-` for a formula."""
+    row = asdict(run)
+    options = row.pop("options")
+    return row | {"command": f"towerray optimize problem.json {options}"}
