@@ -1,5 +1,4 @@
 import json
-import math
 
 import pytest
 from small_problems import FORMULA, MARKUP, QUOTED
@@ -146,7 +145,7 @@ def test_names_stay_text_in_the_page(folders, show, name):
 @pytest.mark.slow
 def test_a_model_of_ten_thousand_members(pool, show, tmp_path):
     problem = towerray.check("tower220").problem.document
-    modules = [{"type": "k", "height": 7, "width": 12}] * math.ceil(10_000 / 65)
+    modules = [{"type": "k", "height": 7, "width": 12}] * 104
     big = {key: problem[key] for key in ("format", "units", "material", "rules", "catalog")}
     big |= {"self_weight": False, "hypotheses": {"wind": {"L100.0": [0.01, 0, 0]}}}
     big["tower"] = {"base": {"width": 12}, "modules": modules}

@@ -68,7 +68,7 @@ def test_a_comparison_never_lets_an_unconfirmed_design_win(folders, tmp_path):
 
     page = towerray.report(*compared, out=tmp_path / "both.html").read_text()
 
-    assert "The lightest confirmed design is in tower" in page
+    assert "The lightest confirmed design is in “tower”" in page
     assert "The problems differ" in page
 
 

@@ -108,21 +108,21 @@ def _overview(entries: Sequence[Entry], lightest: float | None) -> Grid:
     return grid(
         {
             "Folder": [Cell(entry.label, "strong") for entry in entries],
-            "Problem": [
-                Cell(f"{e.problem.name}, {e.problem.rules.code}", "prose") for e in entries
-            ],
-            "Search": [Cell(_search(entry), "prose") for entry in entries],
             f"Weight, {units.mass}": [
                 weight_cell(final.assessment.mass / units.kilograms if final else None)
                 for final in finals
             ],
             "Over the lightest": list(map(number_cell, over)),
+            "Verdict": [verdict_cell(CONFIRMED if e.mass else "not confirmed") for e in entries],
+            "Utilisation": [utilisation_cell(f.max_utilisation if f else None) for f in finals],
             "Governing": [
                 final and Cell(f"{final.governing[0].check}, {final.governing[0].place}", "prose")
                 for final in finals
             ],
-            "Utilisation": [utilisation_cell(f.max_utilisation if f else None) for f in finals],
-            "Verdict": [verdict_cell(CONFIRMED if e.mass else "not confirmed") for e in entries],
+            "Problem": [
+                Cell(f"{e.problem.name}, {e.problem.rules.code}", "prose") for e in entries
+            ],
+            "Search": [Cell(_search(entry), "prose") for entry in entries],
         }
     )
 
