@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy  # loads its slow `stats` only on first use
@@ -68,7 +69,7 @@ class Difference:
     median_change: float | None  # of the first, relative to the second
 
 
-FIGURES: dict[str, Callable[..., Floats]] = {
+FIGURES: dict[str, Callable[..., Any]] = {
     "best": np.min,
     "median": np.median,
     "mean": np.mean,

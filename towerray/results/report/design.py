@@ -78,7 +78,7 @@ def other_limits(check: Check) -> Grid | None:
 def _checks(
     leading: dict[str, Any], items: Sequence[GoverningCheck], force_unit: str | None = None
 ) -> Grid:
-    columns = leading | {
+    columns: dict[str, Any] = leading | {
         "Check": [item.check for item in items],
         "Hypothesis": [item.hypothesis for item in items],
     }

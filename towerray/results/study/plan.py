@@ -42,7 +42,7 @@ class StudyPlan(BaseModel):
         **options: Any,
     ) -> "StudyPlan":
         require_count("--seeds", seeds)
-        method = Settings().method if method is None else method
+        method = Settings.model_fields["method"].default if method is None else method
         methods = (
             [name.strip() for name in method.split(",")] if isinstance(method, str) else method
         )
