@@ -11,7 +11,7 @@ from towerray.model import ROLES, Catalog, Design
 
 DATA = Path(__file__).parent / "data"
 ANGLES = ["L50x4", "L60x5", "L70x7", "L90x8", "L120x10", "L150x14"]
-SECTION_PROPERTIES = ("area", "radius", "width", "thickness")
+SECTION_PROPERTIES = ("area", "radius", "width", "thickness", "parallel_radius", "root_radius")
 
 
 def random_truss(seed, dimensions=3, hypotheses=3, nodes=12):
@@ -98,4 +98,5 @@ def central_difference(function, problem, design, what, index):
 def parameters_of(problem):
     """In the order of the sensitivities' first axis."""
     variables = [("variable", i) for i in range(len(problem.variables.names))]
-    return variables + [("area", i) for i in range(len(problem.group_names))]
+    kinds = ("area", "width") if problem.wind else ("area",)
+    return variables + [(what, i) for what in kinds for i in range(len(problem.group_names))]

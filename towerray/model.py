@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import Enum
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from towerray.units import Units
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+    from towerray.features import BodyWind, FootLimits, SectionLimits, ShapeLimits, VirtualMembers
     from towerray.rules.base import RuleSet
 
 Floats = NDArray[np.float64]
@@ -26,6 +28,7 @@ Flags = NDArray[np.bool_]
 AXES = "xyz"
 ROLES = ("leg", "bracing", "redundant")
 NO_SECTION = -1
+COMPLEX_STEP = 1e-30
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,8 @@ class Catalog:
     radius: Floats  # least radius of gyration
     width: Floats
     thickness: Floats
+    parallel_radius: Floats  # of gyration, about an axis parallel to a leg
+    root_radius: Floats
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,33 @@ class Material:
     modulus: float
     density: float
     yield_stress: float | None
+    tensile_strength: float | None = None
+
+
+class Duty(Enum):
+    """Which of a member's checks a detail stands for. The last three are virtual members."""
+
+    PLAIN = "plain"
+    CROSSED = "crossed"  # all but buckling, which the next two check
+    TO_CROSSING = "to crossing"
+    WHOLE_LENGTH = "whole length"
+    NOTIONAL = "notional"
+
+
+@dataclass(frozen=True)
+class Detail:
+    """All that a capacity depends on, besides the section and the length."""
+
+    role: str | None
+    material: Material
+    eccentric_ends: int = 0  # bolted by one leg
+    restrained_ends: int = 0
+    single_bolt_ends: int = 0
+    weak_length: float = 1.0  # buckling lengths, as multiples of the length
+    parallel_length: float = 1.0
+    bracing: str | None = None  # of a leg: symmetrical or staggered
+    duty: Duty = Duty.PLAIN
+    bolts: tuple[int, str] | None = None  # count and size; None for the best that is allowed
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +86,41 @@ class Variables:
     start: Floats
     lower: Floats
     upper: Floats
+    # A derived variable is a + (b - a)·c/d, with c/d kept within 0 to 1.
+    derived_names: tuple[str, ...]
+    derived_terms: Floats  # (variables + 1, 4, derived): a, b, c and d; the constant comes last
+
+    def expand(self, values: Floats) -> Floats:
+        """The free values followed by the derived ones. Takes stacked and complex values too."""
+        if not self.derived_names:
+            return values
+        terms = self.derived_terms.reshape(len(self.names) + 1, -1)
+        parts = values @ terms[:-1] + terms[-1]
+        first, last, rise, run = parts.reshape(*values.shape[:-1], 4, -1).swapaxes(0, -2)
+        share = np.minimum(np.maximum(rise / np.where(run == 0, np.inf, run), 0), 1)
+        return np.concatenate([values, first + (last - first) * share], axis=-1)
+
+    def jacobian(self, values: Floats) -> Floats:
+        """(free + derived, free): the derivatives of `expand`."""
+        return self.expand(complex_steps(values)).imag.T / COMPLEX_STEP
+
+    def expanded_bounds(self) -> tuple[Floats, Floats]:
+        factors, constants = self.derived_terms[:-1, :2], self.derived_terms[-1, :2]
+        middle = np.tensordot((self.lower + self.upper) / 2, factors, 1) + constants
+        play = np.tensordot((self.upper - self.lower) / 2, abs(factors), 1)
+        return (
+            np.concatenate([self.lower, (middle - play).min(axis=0)]),
+            np.concatenate([self.upper, (middle + play).max(axis=0)]),
+        )
+
+    def dependence(self) -> Flags:
+        """(free + derived, free): where the Jacobian can be other than zero."""
+        return np.vstack([np.eye(len(self.names), dtype=bool), self.derived_terms[:-1].any(1).T])
+
+
+def complex_steps(values: Floats) -> Any:
+    """One row for each value, with that value stepped along the imaginary axis."""
+    return values + 1j * COMPLEX_STEP * np.eye(len(values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +140,7 @@ class Problem:
     variables: Variables
     node_names: tuple[str, ...]
     origin: Floats  # (nodes, 3): the coordinates when every variable is zero
-    placement: csr_array  # (3 * nodes, variables): metres moved by one unit of each variable
+    placement: csr_array  # (3 * nodes, free + derived variables): metres moved by one unit of each
     fixed: Flags  # (nodes, 3)
     ends: Indices  # (members, 2), listed group by group
     member_group: Indices
@@ -84,13 +151,21 @@ class Problem:
     material: Material
     self_weight: bool  # acts down axis `dimensions - 1`
     hypothesis_names: tuple[str, ...]
-    loads: Floats  # (hypotheses, nodes, 3), without self weight
+    loads: Floats  # (hypotheses, nodes, 3), without self weight or body wind
     safety_factors: Floats
     rules: RuleSet
     displacement_limits: Floats  # (nodes, 3): the tightest limit, or infinity
+    details: tuple[Detail, ...]
+    member_detail: Indices
+    virtual: VirtualMembers
+    section_limits: SectionLimits
+    shape_limits: ShapeLimits
+    foot_limits: FootLimits | None
+    wind: BodyWind | None
+    generated_hypotheses: Mapping[str, str]  # name -> where it comes from
 
     def coordinates(self, values: Floats) -> Floats:
-        return self.origin + (self.placement @ values).reshape(-1, 3)
+        return self.origin + (self.placement @ self.variables.expand(values)).reshape(-1, 3)
 
     def spans(self, values: Floats) -> Floats:
         """The vector from each member's first node to its second."""
@@ -105,7 +180,7 @@ class Problem:
         return self.material.density * areas * self.lengths(design.values)
 
     def start_design(self) -> Design:
-        """The file's design, with the heaviest section in each group that names none."""
-        heaviest = int(self.catalog.area.argmax())
+        """The file's design, with the heaviest allowed section in each group that names none."""
+        heaviest = (self.section_limits.allowed * self.catalog.area).argmax(axis=1)
         sections = np.where(self.start_sections == NO_SECTION, heaviest, self.start_sections)
         return Design(self.variables.start.copy(), sections)

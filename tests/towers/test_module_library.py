@@ -9,7 +9,7 @@ from towerray.errors import InputError
 from towerray.problem import compile_problem, load_problem
 from towerray.towers import MODULE_TYPES
 
-BODIES = [name for name in MODULE_TYPES if name != "peak"]
+BODIES = [name for name in MODULE_TYPES if "peak" not in name]
 FOOTINGS = [name for name in BODIES if "arm" not in name]
 
 
@@ -27,7 +27,12 @@ def tower(*modules, base=4, length="m", **options):
 
 
 def module(kind, **keys):
-    return {"type": kind, "height": 3, **({"arm": 7} if "arm" in kind else {}), **keys}
+    return {
+        "type": kind,
+        "height": 3,
+        **({"arm": 7} if "arm" in kind or "twin" in kind else {}),
+        **keys,
+    }
 
 
 def assert_sound(problem, values):

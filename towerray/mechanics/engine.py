@@ -1,7 +1,9 @@
 """The fast analysis: one factorisation for all hypotheses, which are solved in bundles of eight.
 
 A *quantity* is a member's force or, counting on from the last member, a displacement at
-`members + 3 * node + axis`. A *parameter* is a geometry variable or, counting on, a group's area.
+`members + 3 * node + axis`. If the problem limits its feet, a fixed direction holds its reaction.
+A *parameter* is a free geometry variable or, counting on, a group's area; under body wind the
+groups' leg widths follow.
 """
 
 from collections.abc import Sequence
@@ -11,7 +13,9 @@ import numpy as np
 
 from towerray.kernel_vectors import LANES, aligned_zeros
 from towerray.mechanics import truss_kernels
-from towerray.mechanics.layout import influence_of_parameters, lay_out, unsigned
+from towerray.mechanics.layout import influence_of_parameters, lay_out, span_rates, unsigned
+from towerray.mechanics.reference import Response
+from towerray.mechanics.wind_kernels import NO_WIND, WindLoads
 from towerray.model import Floats, Indices, Problem
 
 
@@ -31,11 +35,19 @@ def unbundled(bundles: Floats, hypotheses: int) -> Floats:
 class Analyst(Protocol):
     """Where a chain gets its analyses: an `Engine`, or actors that share out the hypotheses."""
 
-    def analyse(self, values: Floats, areas: Floats) -> Floats | None:
-        """The `bundled` quantities, valid until the next call; None for a mechanism."""
+    def analyse(self, values: Floats, areas: Floats, widths: Floats | None = None) -> Floats | None:
+        """The `bundled` quantities, valid until the next call; None for a mechanism.
+
+        `widths` are those of the groups' sections. Only body wind reads them, and it needs them.
+        """
 
     def differentiate(
-        self, values: Floats, areas: Floats, quantities: Indices, hypotheses: Indices
+        self,
+        values: Floats,
+        areas: Floats,
+        quantities: Indices,
+        hypotheses: Indices,
+        widths: Floats | None = None,
     ) -> Floats:
         """(parameters, rows): the derivative of `quantities[row]` in `hypotheses[row]`."""
 
@@ -44,7 +56,8 @@ class Engine:
     """An `Analyst` in this process. With a share of the hypotheses, it numbers them from zero."""
 
     def __init__(self, problem: Problem, hypotheses: Sequence[int] | None = None) -> None:
-        loads = problem.loads if hypotheses is None else problem.loads[list(hypotheses)]
+        share = slice(None) if hypotheses is None else list(hypotheses)
+        loads, self._variables = problem.loads[share], problem.variables
         nodes, members = len(problem.node_names), len(problem.ends)
         self._pattern, self._frame = lay_out(problem)
         self._influence = influence_of_parameters(problem)
@@ -62,23 +75,49 @@ class Engine:
             response=aligned_zeros((len(bundled_loads), members + 3 * nodes, LANES)),
             rates=aligned_zeros((members + 3 * nodes, LANES)),
         )
+        self._supports = _supports(problem)
+        self._reactions = members + np.flatnonzero(problem.fixed & bool(problem.foot_limits))
+        self._wind = None
+        if problem.wind:
+            pressures = bundled(problem.wind.pressures[share].reshape(len(loads), -1))
+            self._wind = WindLoads(problem, bundled_loads, pressures)
+        self._span_rates = span_rates(problem)
         self._factorised_for = b""
 
-    def analyse(self, values: Floats, areas: Floats) -> Floats | None:
+    def analyse(self, values: Floats, areas: Floats, widths: Floats | None = None) -> Floats | None:
         design = values.tobytes() + areas.tobytes()
+        if self._wind:
+            if widths is None:
+                raise ValueError("body wind needs the widths of the sections")
+            design += widths.tobytes()
         if design != self._factorised_for:
             self._factorised_for = b""
-            if not truss_kernels.analyse(self._pattern, self._frame, self._work, values, areas):
+            expanded = self._variables.expand(values)
+            if self._wind and widths is not None:
+                self._wind.apply(expanded, widths)
+            if not truss_kernels.analyse(self._pattern, self._frame, self._work, expanded, areas):
                 return None
+            if len(self._reactions):
+                truss_kernels.add_reactions(self._pattern, self._frame, self._work, self._supports)
             self._factorised_for = design
         return self._work.response
 
     def differentiate(
-        self, values: Floats, areas: Floats, quantities: Indices, hypotheses: Indices
+        self,
+        values: Floats,
+        areas: Floats,
+        quantities: Indices,
+        hypotheses: Indices,
+        widths: Floats | None = None,
     ) -> Floats:
-        if self.analyse(values, areas) is None:
+        if (response := self.analyse(values, areas, widths)) is None:
             raise ValueError("a mechanism has no sensitivities")
-        out = np.empty((len(values) + len(areas), len(quantities)))
+        if self._variables.derived_names:
+            self._follow_derived_variables(values)
+        wind = self._wind.rates(values, widths) if self._wind and widths is not None else NO_WIND
+        out = np.empty((len(values) + len(areas) * (2 if self._wind else 1), len(quantities)))
+        reactions = response[:, self._reactions]
+        response[:, self._reactions] = 0  # the kernel reads these as displacements
         bundle_of_row, lanes = np.divmod(hypotheses, LANES)
         for bundle in np.flatnonzero(np.bincount(bundle_of_row)).tolist():
             rows = np.flatnonzero(bundle_of_row == bundle)
@@ -88,10 +127,34 @@ class Engine:
                 self._frame,
                 self._influence,
                 self._work,
+                self._supports,
+                wind,
                 areas,
                 bundle,
                 picks,
                 unsigned(rows),
                 out,
             )
+        response[:, self._reactions] = reactions
         return out
+
+    def _follow_derived_variables(self, values: Floats) -> None:
+        influence, count = self._influence, len(values)
+        rates = (self._span_rates @ self._variables.jacobian(values)).reshape(-1, 3, count)
+        variable = np.repeat(np.arange(count), np.diff(influence.start[: count + 1]))
+        influence.rates[: len(variable), :3] = rates[influence.member[: len(variable)], :, variable]
+
+
+def as_response(problem: Problem, bundles: Floats) -> Response:
+    """An analysis of all hypotheses, for `assess`. Reactions are zero unless they are limited."""
+    forces, moves = np.split(unbundled(bundles, len(problem.loads)), [len(problem.ends)], axis=1)
+    moves = moves.reshape(problem.loads.shape)
+    return Response(forces, moves * ~problem.fixed, moves * problem.fixed)
+
+
+def _supports(problem: Problem) -> truss_kernels.Supports:
+    is_held = (problem.fixed[:, : problem.dimensions].sum(axis=1) > 0) & bool(problem.foot_limits)
+    nodes, members = np.flatnonzero(is_held), np.flatnonzero(is_held[problem.ends].any(axis=1))
+    slots = np.where(is_held, np.cumsum(is_held) - 1, len(nodes))[problem.ends[members]]
+    unbalanced = aligned_zeros((3 * (len(nodes) + 1), LANES))
+    return truss_kernels.Supports(unsigned(nodes), unsigned(members), unsigned(slots), unbalanced)

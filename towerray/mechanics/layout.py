@@ -28,7 +28,18 @@ class Pattern(NamedTuple):
     free: Floats  # (nodes, 3): 1 or 0
 
 
+class Placement(NamedTuple):
+    """The coordinates, as a sparse matrix over the expanded variables."""
+
+    origin: Floats
+    placement_start: Unsigned
+    placement_variable: Unsigned
+    placement_factor: Floats
+
+
 class Frame(NamedTuple):
+    """It begins as a `Placement` does. Numba takes longer to call with a nested tuple."""
+
     origin: Floats
     placement_start: Unsigned
     placement_variable: Unsigned
@@ -49,9 +60,19 @@ class Influence(NamedTuple):
     rates: Floats  # (entries, 4): of the member's span in x, y, z, and of its area
 
 
+def place_of(problem: Problem) -> Placement:
+    matrix = problem.placement
+    return Placement(
+        problem.origin.ravel().copy(),
+        unsigned(matrix.indptr),
+        unsigned(matrix.indices),
+        matrix.data.astype(float),
+    )
+
+
 def lay_out(problem: Problem) -> tuple[Pattern, Frame]:
     nodes = len(problem.node_names)
-    joins_moving_nodes = ~problem.fixed.all(axis=1)[problem.ends].any(axis=1)
+    joins_moving_nodes = ~problem.fixed[problem.ends].all(axis=2).any(axis=1)
     order = _minimum_degree_order(nodes, problem.ends[joins_moving_nodes])
     edges = np.sort(np.argsort(order)[problem.ends], axis=1)
     columns = _filled_columns(nodes, edges[joins_moving_nodes])
@@ -75,10 +96,7 @@ def lay_out(problem: Problem) -> tuple[Pattern, Frame]:
     )
     spare_block = len(pattern.block_node)  # takes the coupling to a node that cannot move
     frame = Frame(
-        problem.origin.ravel().copy(),
-        unsigned(problem.placement.indptr),
-        unsigned(problem.placement.indices),
-        problem.placement.data.astype(float),
+        *place_of(problem),
         unsigned(problem.ends),
         unsigned(problem.member_group),
         unsigned(np.where(joins_moving_nodes, block_at(*edges.T), spare_block)),
@@ -90,7 +108,7 @@ def lay_out(problem: Problem) -> tuple[Pattern, Frame]:
 
 
 def span_rates(problem: Problem) -> sparse.csr_array:
-    """(3 * members, variables): how each member's span follows each variable."""
+    """(3 * members, free + derived variables): how each member's span follows each variable."""
     first, second = ((3 * end[:, None] + np.arange(3)).ravel() for end in problem.ends.T)
     rates = sparse.csr_array(problem.placement[second] - problem.placement[first])
     rates.eliminate_zeros()
@@ -98,8 +116,12 @@ def span_rates(problem: Problem) -> sparse.csr_array:
 
 
 def influence_of_parameters(problem: Problem) -> Influence:
+    """With derived variables the spans' rates change with the design, and are only placeholders."""
     members, variables = len(problem.ends), len(problem.variables.names)
-    spans = span_rates(problem).tocoo()
+    spans = span_rates(problem)
+    if problem.variables.derived_names:
+        spans = abs(spans) @ sparse.csr_array(problem.variables.dependence(), dtype=float)
+    spans = spans.tocoo()
     parameter = np.concatenate([spans.col, variables + problem.member_group])
     member = np.concatenate([spans.row // 3, np.arange(members)])
     component = np.concatenate([spans.row % 3, np.full(members, 3)])

@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
 from towerray.errors import InputError, MechanismError
+from towerray.mechanics.wind import wind_loads
 from towerray.model import AXES, Design, Floats, Problem
 from towerray.units import GRAVITY
 
@@ -41,7 +42,8 @@ def solve(problem: Problem, design: Design, hypotheses: Sequence[int] | None = N
     areas = problem.catalog.area[design.sections][problem.member_group]
     stiffness = problem.material.modulus * areas / lengths
     elongation = _elongation_matrix(problem, problem.spans(design.values) / lengths[:, None])
-    loads = _loads(problem, design, hypotheses)
+    loads = nodal_loads(problem, design)[slice(None) if hypotheses is None else list(hypotheses)]
+    loads = loads.reshape(len(loads), problem.fixed.size).T.copy()
 
     free = np.flatnonzero(~problem.fixed.ravel())
     displacements = np.zeros_like(loads)
@@ -84,13 +86,16 @@ def _elongation_matrix(problem: Problem, directions: Floats) -> sparse.csc_array
     return sparse.csc_array((entries, (rows, columns)), shape=(members, problem.fixed.size))
 
 
-def _loads(problem: Problem, design: Design, hypotheses: Sequence[int] | None) -> Floats:
-    """One column for each hypothesis."""
-    loads = problem.loads.copy() if hypotheses is None else problem.loads[list(hypotheses)]
-    if problem.self_weight:
+def nodal_loads(problem: Problem, design: Design, self_weight: bool = True) -> Floats:
+    """(hypotheses, nodes, 3), unfactored: the given loads, body wind and the design's weight."""
+    loads = problem.loads.copy()
+    if problem.wind:
+        widths = problem.catalog.width[design.sections]
+        loads += wind_loads(problem, problem.coordinates(design.values), widths)
+    if problem.self_weight and self_weight:
         nodal_masses = _summed_at_nodes(problem, problem.member_masses(design) / 2)
         loads[:, :, problem.dimensions - 1] -= GRAVITY * nodal_masses
-    return loads.reshape(len(loads), problem.fixed.size).T.copy()
+    return loads
 
 
 def _factorise(matrix: sparse.csc_array) -> SuperLU:

@@ -1,7 +1,8 @@
 """First derivatives of mass, lengths, forces and displacements, self weight included.
 
 The first axis is the parameter: each geometry variable, per unit of the problem file, and then each
-group's area, per m². The figures that are differentiated are in SI.
+group's area, per m². Under body wind each group's leg width follows, per metre.
+The figures that are differentiated are in SI.
 """
 
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ class Sensitivities:
     lengths: Floats  # (parameters, members)
     forces: Floats  # (parameters, hypotheses, members), unfactored
     displacements: Floats  # (parameters, hypotheses, nodes, 3)
+    reactions: Floats | None  # likewise, if the problem limits them
 
 
 def differentiate(
@@ -29,20 +31,29 @@ def differentiate(
     quantities = members + problem.fixed.size
     hypothesis, quantity = np.divmod(np.arange(hypotheses * quantities), quantities)
     areas = problem.catalog.area[design.sections]
-    rates = (analyst or Engine(problem)).differentiate(design.values, areas, quantity, hypothesis)
+    arguments = (design.values, areas, quantity, hypothesis)
+    widths = problem.catalog.width[design.sections]
+    rates = (analyst or Engine(problem)).differentiate(*arguments, widths)
     forces, moves = np.split(rates.reshape(-1, hypotheses, quantities), [members], axis=2)
 
-    lengths = _length_rates(problem, design.values)
+    count = len(design.values)
+    lengths = np.zeros((len(rates), members))
+    lengths[:count] = _length_rates(problem, design.values)
     volume = lengths @ areas[problem.member_group]
-    volume[len(design.values) :] = np.bincount(problem.member_group, problem.lengths(design.values))
-    displacements = moves.reshape(len(rates), *problem.loads.shape)
-    return Sensitivities(problem.material.density * volume, lengths, forces, displacements)
+    volume[count : count + len(areas)] = np.bincount(
+        problem.member_group, problem.lengths(design.values)
+    )
+    displacements = moves.reshape(len(rates), *problem.loads.shape) * ~problem.fixed
+    reactions = moves.reshape(displacements.shape) * problem.fixed if problem.foot_limits else None
+    return Sensitivities(
+        problem.material.density * volume, lengths, forces, displacements, reactions
+    )
 
 
 def _length_rates(problem: Problem, values: Floats) -> Floats:
     """A member lengthens by the change of its span along its own direction."""
     directions = problem.spans(values) / problem.lengths(values)[:, None]
     spans = span_rates(problem).tocoo()
-    rates = np.zeros((len(values) + len(problem.group_names), len(directions)))
+    rates = np.zeros((spans.shape[1], len(directions)))
     np.add.at(rates, (spans.col, spans.row // 3), spans.data * directions.ravel()[spans.row])
-    return rates
+    return problem.variables.jacobian(values).T @ rates

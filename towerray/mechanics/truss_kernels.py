@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from towerray.kernel_vectors import LANES, load, load4, store
 from towerray.kernels import kernel
 from towerray.mechanics.factor_kernels import BLOCK, factorise, node_vectors, solve, store_node
-from towerray.mechanics.layout import Frame, Influence, Pattern, Unsigned
+from towerray.mechanics.layout import Frame, Influence, Pattern, Placement, Unsigned
 from towerray.model import Floats
 
 
@@ -24,14 +24,36 @@ class Workspace(NamedTuple):
     rates: Floats  # like one bundle of `response`, for one parameter
 
 
+class Supports(NamedTuple):
+    """The supports whose reactions are wanted, if any."""
+
+    nodes: Unsigned
+    members: Unsigned  # those that end at one
+    slots: Unsigned  # (members, 2): each end's place in `nodes`, or one past the last
+    unbalanced: Floats  # (3 * (nodes + 1), LANES)
+
+
+class WindRates(NamedTuple):
+    """How the parameters change the wind's loads, if there is any."""
+
+    nodes: Unsigned
+    exposures: Floats  # (parameters, 2, nodes): of the areas that face x and y
+    pressures: Floats  # (bundles, 2 * 3, LANES)
+
+
 @kernel
-def _measure_members(frame: Frame, work: Workspace, values: Floats, areas: Floats) -> None:
-    points = work.points
+def place_nodes(frame: Frame | Placement, expanded: Floats, points: Floats) -> None:
     for row in range(len(points)):
         coordinate = frame.origin[row]
         for term in range(frame.placement_start[row], frame.placement_start[row + 1]):
-            coordinate += frame.placement_factor[term] * values[frame.placement_variable[term]]
+            coordinate += frame.placement_factor[term] * expanded[frame.placement_variable[term]]
         points[row] = coordinate
+
+
+@kernel
+def _measure_members(frame: Frame, work: Workspace, values: Floats, areas: Floats) -> None:
+    points = work.points
+    place_nodes(frame, values, points)
     for member in range(len(frame.ends)):
         first, second = 3 * frame.ends[member, 0], 3 * frame.ends[member, 1]
         x = points[second] - points[first]
@@ -112,6 +134,49 @@ def analyse(pattern: Pattern, frame: Frame, work: Workspace, values: Floats, are
 
 
 @kernel
+def _react(
+    pattern: Pattern, frame: Frame, work: Workspace, supports: Supports, moves: Floats
+) -> None:
+    """With f in `supports.unbalanced`, put K·u - f where `moves` has the supports' zeros."""
+    unbalanced = supports.unbalanced
+    for row, member in enumerate(supports.members):
+        x, y, z = _relative_move(frame, moves, member)
+        direction = work.directions[member]
+        force = (x * direction[0] + y * direction[1] + z * direction[2]) * work.stiffness[member]
+        for slot, sign in ((supports.slots[row, 0], 1.0), (supports.slots[row, 1], -1.0)):
+            for axis in range(3):
+                at = LANES * (3 * slot + axis)
+                store(unbalanced, at, load(unbalanced, at) + force * (sign * direction[axis]))
+    for slot, node in enumerate(supports.nodes):
+        for axis in range(3):
+            if not pattern.free[node, axis]:
+                reaction = 0.0 - load(unbalanced, LANES * (3 * slot + axis))
+                store(moves, LANES * (3 * node + axis), reaction)
+
+
+@kernel
+def add_reactions(pattern: Pattern, frame: Frame, work: Workspace, supports: Supports) -> None:
+    """After `analyse`."""
+    for index in range(len(work.response)):
+        for slot, node in enumerate(supports.nodes):
+            store_node(supports.unbalanced, slot, *node_vectors(work.loads[index], node))
+            weight = load(work.occupied, LANES * index) * work.node_weight[node]
+            _add_weight(frame, supports.unbalanced, slot, weight)
+        _react(pattern, frame, work, supports, work.response[index, len(frame.ends) :])
+
+
+@kernel
+def add_wind(nodes: Unsigned, exposures: Floats, pressures: Floats, loads: Floats) -> None:
+    """Add to one bundle's loads what its pressures do to these areas."""
+    facing_x, facing_y = node_vectors(pressures, 0), node_vectors(pressures, 1)
+    for slot, node in enumerate(nodes):
+        x, y, z = node_vectors(loads, node)
+        x = x + facing_x[0] * exposures[0, slot] + facing_y[0] * exposures[1, slot]
+        y = y + facing_x[1] * exposures[0, slot] + facing_y[1] * exposures[1, slot]
+        store_node(loads, node, x, y, z)
+
+
+@kernel
 def _add_pseudo_load(
     frame: Frame, work: Workspace, index: int, member: int, area: float, rate: Floats
 ) -> None:
@@ -147,6 +212,8 @@ def differentiate(
     frame: Frame,
     influence: Influence,
     work: Workspace,
+    supports: Supports,
+    wind: WindRates,
     areas: Floats,
     index: int,
     picks: Unsigned,
@@ -158,13 +225,26 @@ def differentiate(
     `picks` are flat offsets into the bundle; their rates go to `out[parameter, columns]`.
     """
     rates = work.rates
+    moves = rates[len(frame.ends) :]
     for parameter in range(len(out)):
+        is_width = parameter + 1 >= len(influence.start)
+        if is_width and not (wind.pressures[index].any() and wind.exposures[parameter].any()):
+            for column in columns:
+                out[parameter, column] = 0
+            continue
         rates.fill(0)
-        for entry in range(influence.start[parameter], influence.start[parameter + 1]):
-            member = influence.member[entry]
-            area = areas[frame.member_group[member]]
-            _add_pseudo_load(frame, work, index, member, area, influence.rates[entry])
-        solve(pattern, work.blocks, rates[len(frame.ends) :])
+        if len(wind.nodes):
+            add_wind(wind.nodes, wind.exposures[parameter], wind.pressures[index], moves)
+        if not is_width:
+            for entry in range(influence.start[parameter], influence.start[parameter + 1]):
+                member = influence.member[entry]
+                area = areas[frame.member_group[member]]
+                _add_pseudo_load(frame, work, index, member, area, influence.rates[entry])
+        for slot, node in enumerate(supports.nodes):
+            store_node(supports.unbalanced, slot, *node_vectors(moves, node))
+        solve(pattern, work.blocks, moves)
         _add_elastic_forces(frame, work, rates)
+        if len(supports.nodes):
+            _react(pattern, frame, work, supports, moves)
         for row, pick in enumerate(picks):
             out[parameter, columns[row]] = rates.flat[pick]

@@ -29,11 +29,16 @@ def inline_catalog(
         faults.unknown(("catalog",), "built-in catalog", entry.file, BUILT_IN_CATALOGS)
         return None
     try:
-        return CatalogEntry.model_validate({"sections": read_section_table(path, metres)})
+        sections = read_section_table(path, metres)
     except InputError as error:
         for message in str(error).splitlines():
             faults.add(("catalog",), message)
         return None
+    for i, name in enumerate(entry.only or ()):
+        if name not in sections:
+            faults.unknown(("catalog", "only", i), "section", name, sections)
+    chosen = {name: sections[name] for name in entry.only or sections if name in sections}
+    return CatalogEntry.model_validate({"sections": chosen}) if chosen else None
 
 
 def build_catalog(entry: CatalogEntry, metres: float, faults: Faults) -> Catalog:
@@ -44,10 +49,13 @@ def build_catalog(entry: CatalogEntry, metres: float, faults: Faults) -> Catalog
         unknown = np.full(len(entry.areas), np.nan)
         radius = np.array(entry.radii) * metres if entry.radii else unknown
         return Catalog(
-            tuple(entry.areas), np.array(entry.areas) * metres**2, radius, unknown, unknown
+            tuple(entry.areas), np.array(entry.areas) * metres**2, radius, *[unknown] * 4
         )
     assert entry.sections
-    rows = [(s.area * metres, s.radius, s.width, s.thickness) for s in entry.sections.values()]
+    rows = [
+        (s.area * metres, s.radius, s.width, s.thickness, s.parallel_radius, s.root_radius)
+        for s in entry.sections.values()
+    ]
     return Catalog(tuple(entry.sections), *np.array(rows, float).T.copy() * metres)
 
 
@@ -72,7 +80,10 @@ def _angle_catalog(names: list[str], faults: Faults) -> Catalog:
     _check_distinct(sizes, names, "angles", faults)
     width, thickness = np.array(sizes).T.copy() / 1e3
     area = thickness * (2 * width - thickness)
-    return Catalog(tuple(names), area, (width - thickness / 2) / 24**0.5, width, thickness)
+    radius = (width - thickness / 2) / 24**0.5
+    # Two thin plates on the centre lines, as for the least radius, and no root.
+    parallel_radius = radius * 2.5**0.5
+    return Catalog(tuple(names), area, radius, width, thickness, parallel_radius, 0 * width)
 
 
 def _check_distinct(

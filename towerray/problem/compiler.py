@@ -7,21 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from towerray.model import NO_SECTION, ROLES, Catalog, Indices, Material, Problem
-from towerray.problem.catalogs import build_catalog, find_section, inline_catalog
+from towerray.model import NO_SECTION, Catalog, Indices, Material, Problem
+from towerray.problem.bracing import detail_members
+from towerray.problem.catalogs import build_catalog, inline_catalog
 from towerray.problem.examples import example_names, example_path
-from towerray.problem.faults import Faults, Key, suggestion
+from towerray.problem.faults import Faults, suggestion
+from towerray.problem.group_schema import GRADES
+from towerray.problem.groups import Groups, OptionKeys
+from towerray.problem.hypotheses import all_hypotheses, attached_to, loaded_nodes
 from towerray.problem.loading import factor_array, limit_array, load_array
 from towerray.problem.reader import read_data, read_file
-from towerray.problem.schema import GRADES, CatalogEntry, MaterialEntry, ProblemFile, TrussEntry
+from towerray.problem.schema import CatalogEntry, MaterialEntry, ProblemFile, TrussEntry
+from towerray.problem.shape_limits import check_reachable, foot_limits, shape_limits
 from towerray.problem.structure import Structure, build_structure
-from towerray.problem.tower_form import expand_tower
+from towerray.problem.tower_form import Context, expand_tower
 from towerray.problem.validation import check_header, valid_parts
-from towerray.rules.base import RuleSet
+from towerray.problem.wind_faces import body_wind, check_wind_needs
 from towerray.units import Units
-
-STEEL_MODULUS = 210e9
-STEEL_DENSITY = 7850.0
 
 
 def load_problem(source: str | Path) -> Problem:
@@ -55,28 +57,50 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
     sections = parts.get("catalog")
     sections = sections and inline_catalog(sections, folder, units.metres, faults)
     catalog = build_catalog(sections, units.metres, faults) if sections else None
-    truss, section_keys = _truss(parts, units, faults)
+    truss, option_keys = _truss(parts, units, faults)
     if rules and material and catalog:
         for key, need in rules.unmet_needs(material, catalog).items():
             faults.add((key,), need)
-    if hypotheses:
-        factors = factor_array(parts.get("safety_factors", {}), hypotheses, faults)
+    if content.get("hypotheses") is None and content.get("line") is None:
+        faults.add(("hypotheses",), "this key is missing; add it, or describe the `line`")
+    if hypotheses and not (content.get("line") or content.get("mirror")):
+        factor_array(parts.get("safety_factors", {}), hypotheses, faults)
     if truss is None:
         raise faults.error()
-    structure = build_structure(truss, faults)
-    loads = load_array(hypotheses or {}, structure, faults)
+    structure, groups = build_structure(truss, faults), Groups(truss.groups, option_keys, faults)
+    load_array(hypotheses or {}, structure, faults)
     limits = limit_array(parts.get("displacement_limits", []), structure, faults)
     if rules:
-        _check_roles(rules, truss, faults)
+        groups.check_options(rules)
     if catalog:
-        start_sections = _start_sections(truss, section_keys, catalog, faults)
+        start_sections = groups.start_sections(catalog)
+        section_limits = groups.section_limits(parts.get("fabrication"), catalog, units.metres)
+    if rules and material and catalog:
+        group_details = groups.details(rules, material, catalog)
     faults.raise_any()
 
+    # What follows reads the geometry, which is now known to be sound.
     assert material and catalog and sections
     parts["name"] = parts["name"] or default_name
     file = ProblemFile.model_construct(**parts)
-    group_sizes = [len(group.members) for group in truss.groups.values()]
-    return Problem(
+    cases = all_hypotheses(parts, structure, units, faults)
+    loads = load_array({name: case.forces for name, case in cases.items()}, structure, faults)
+    details, member_detail, virtual = detail_members(
+        group_details, truss.crossings or [], file.rules, structure, faults
+    )
+    shape, wind, feet = shape_limits(truss, structure, units.metres, faults), None, None
+    if file.body_wind and cases:
+        check_wind_needs(truss.faces, cases.values(), structure, catalog, faults)
+        if truss.faces:
+            wind = body_wind(
+                file.body_wind, truss.faces, cases.values(), structure, units.metres, faults
+            )
+    if file.foundations:
+        feet = foot_limits(file.foundations, structure, units.newtons)
+        limits[structure.fixed] = np.inf  # the search finds reactions in these places
+    faults.raise_any()
+
+    problem = Problem(
         name=parts["name"],
         units=units,
         document=_document(file, sections, structure, catalog, start_sections),
@@ -87,25 +111,39 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
         placement=structure.placement * units.metres,
         fixed=structure.fixed,
         ends=structure.ends,
-        member_group=np.repeat(np.arange(len(group_sizes), dtype=np.int64), group_sizes),
+        member_group=structure.member_group,
         group_names=tuple(truss.groups),
         group_roles=tuple(group.role for group in truss.groups.values()),
         start_sections=start_sections,
         catalog=catalog,
         material=material,
         self_weight=file.self_weight,
-        hypothesis_names=tuple(file.hypotheses),
+        hypothesis_names=tuple(cases),
         loads=loads * units.newtons,
-        safety_factors=factors,
+        safety_factors=np.array([case.factor for case in cases.values()]),
         rules=file.rules,
         displacement_limits=limits * units.metres,
+        details=details,
+        member_detail=member_detail,
+        virtual=virtual,
+        section_limits=section_limits,
+        shape_limits=shape,
+        foot_limits=feet,
+        wind=wind,
+        generated_hypotheses={name: case.origin for name, case in cases.items() if case.origin},
     )
+    check_reachable(problem, file.tower is not None, faults)
+    faults.raise_any()
+    return problem
 
 
 def _truss(
     parts: dict[str, Any], units: Units, faults: Faults
-) -> tuple[TrussEntry | None, dict[str, Key]]:
-    """The structure node by node, and where in the file each start section was given."""
+) -> tuple[TrussEntry | None, OptionKeys]:
+    """The structure node by node, and where a tower gave its groups' options.
+
+    A tower also tells the `line` in `parts` where its cables are attached.
+    """
     if "truss" not in parts or "tower" not in parts:
         return None, {}
     if bool(parts["truss"]) == bool(parts["tower"]):
@@ -113,34 +151,27 @@ def _truss(
         faults.add(("tower",) if parts["tower"] else (), message)
         return None, {}
     if truss := parts["truss"]:
-        return truss, {name: ("truss", "groups", name, "section") for name in truss.groups}
-    content, keys = expand_tower(parts["tower"], units.metres, faults)
-    return TrussEntry.model_validate(read_data(content, faults)) if content else None, keys
+        return truss, {}
+    rules = parts.get("rules")
+    context = Context(
+        units.metres,
+        loaded_nodes(parts),
+        needs_crossings=bool(rules and rules.crossing_rule),
+        needs_faces=bool(parts.get("body_wind")),
+    )
+    if not (expansion := expand_tower(parts["tower"], context, faults)):
+        return None, {}
+    if parts.get("line"):
+        parts["line"] = attached_to(parts["line"], expansion.lattice)
+    return TrussEntry.model_validate(read_data(expansion.truss, faults)), expansion.keys
 
 
 def _material(entry: MaterialEntry, units: Units) -> Material:
     if entry.grade:
-        return Material(STEEL_MODULUS, STEEL_DENSITY, GRADES[entry.grade])
+        return GRADES[entry.grade]
     assert entry.E and entry.density
     density = entry.density * units.kilograms / units.metres**3
     return Material(entry.E * units.pascals, density, None)
-
-
-def _check_roles(rules: RuleSet, truss: TrussEntry, faults: Faults) -> None:
-    for name, group in truss.groups.items():
-        if rules.needs_roles and group.role is None:
-            remedy = f"add `role` with one of {', '.join(ROLES)}"
-            faults.add(("truss", "groups", name), f"{rules.code} needs this group's role; {remedy}")
-
-
-def _start_sections(
-    truss: TrussEntry, keys: dict[str, Key], catalog: Catalog, faults: Faults
-) -> Indices:
-    rows = [
-        find_section(catalog, group.section, keys[name], faults) if group.section else NO_SECTION
-        for name, group in truss.groups.items()
-    ]
-    return np.array(rows, np.int64)
 
 
 def _document(

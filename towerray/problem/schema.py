@@ -6,30 +6,29 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, WithJsonSchema, model_validator
 
-from towerray.model import ROLES
 from towerray.problem.faults import shown
 from towerray.problem.fields import FORMAT, TEXT_OR_NUMBER, Directions, Entry, Name, written_as
-from towerray.problem.tower_form import TowerEntry
+from towerray.problem.group_schema import FabricationEntry, Grade, GroupOptions
+from towerray.problem.load_schema import BodyWindEntry, FoundationsEntry, LineEntry
+from towerray.problem.tower_schema import ClearanceEntry, TowerEntry
 from towerray.rules import RULE_SETS
 from towerray.rules.base import RuleSet
 from towerray.units import KILOGRAMS, METRES, NEWTONS
 
-GRADES = {f"S{strength}": strength * 1e6 for strength in (235, 275, 355, 420, 450, 460)}
 BUILT_IN_CATALOGS = ("angles-european", "angles-aisc")
 
 if TYPE_CHECKING:
     LengthUnit = str
     ForceUnit = str
     MassUnit = str
-    Grade = str
-    Role = str
     AnyRuleSet = RuleSet
 else:
     LengthUnit, ForceUnit, MassUnit = Literal[*METRES], Literal[*NEWTONS], Literal[*KILOGRAMS]
-    Grade, Role = Literal[*GRADES], Literal[*ROLES]
     AnyRuleSet = Annotated[reduce(or_, RULE_SETS.values()), Field(discriminator="code")]
 
 Coordinate = Annotated[str, WithJsonSchema(TEXT_OR_NUMBER)]
+Pair = Annotated[list[Name], Field(min_length=2, max_length=2)]
+CoordinatePair = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
 
 
 class UnitsEntry(Entry):
@@ -61,6 +60,8 @@ class SectionEntry(Entry):
     radius: PositiveFloat = Field(description="The least radius of gyration")
     width: PositiveFloat | None = None
     thickness: PositiveFloat | None = None
+    parallel_radius: PositiveFloat | None = Field(None, description="About an axis along a leg")
+    root_radius: PositiveFloat | None = None
 
     @model_validator(mode="after")
     def _is_an_angle(self) -> Self:
@@ -68,6 +69,10 @@ class SectionEntry(Entry):
             raise ValueError("give both the width and the thickness, or neither")
         if self.width and self.thickness and self.thickness >= self.width:
             raise ValueError("the thickness is not less than the width; are they swapped?")
+        if self.parallel_radius and self.parallel_radius < self.radius:
+            raise ValueError("the radius about a leg is under the least radius; are they swapped?")
+        if self.width and (self.thickness or 0) + (self.root_radius or 0) >= self.width:
+            raise ValueError("the root radius leaves no flat on the leg; check its unit")
         return self
 
 
@@ -75,6 +80,7 @@ class CatalogEntry(Entry):
     """The sections on offer, from exactly one source."""
 
     file: Name | None = Field(None, description="A built-in name, or a CSV file beside the problem")
+    only: list[Name] | None = Field(None, min_length=1, description="The sections of `file` to use")
     angles: list[str] | None = Field(None, min_length=1, description="Such as L60x5, in mm")
     areas: list[PositiveFloat] | None = Field(None, min_length=1)
     radii: list[PositiveFloat] | None = Field(None, description="One for each area")
@@ -84,6 +90,8 @@ class CatalogEntry(Entry):
     def _has_one_source(self) -> Self:
         if sum(map(bool, (self.file, self.angles, self.areas, self.sections))) != 1:
             raise ValueError("give exactly one of `file`, `angles`, `areas` and `sections`")
+        if self.only and not self.file:
+            raise ValueError("`only` goes with `file`; remove it")
         if self.radii is not None and not self.areas:
             raise ValueError("`radii` goes with `areas` only; remove it")
         if self.radii is not None and self.areas and len(self.radii) != len(self.areas):
@@ -98,23 +106,57 @@ class VariableEntry(Entry):
     max: float
 
 
-class GroupEntry(Entry):
+class DerivedEntry(Entry):
+    """A variable that follows the others: it runs straight between two values."""
+
+    between: CoordinatePair = Field(description="Its value at each of the two stations")
+    stations: CoordinatePair
+    at: Coordinate
+
+
+class LimitEntry(Entry):
+    """Two linear expressions of the free and derived variables."""
+
+    value: Coordinate
+    at_most: Coordinate
+
+
+class NodeClearance(ClearanceEntry):
+    node: Name
+    ignore: list[Name] | None = Field(None, description="Groups that the conductor may come near")
+
+
+class FaceEntry(Entry):
+    """A flat face that catches the wind, with all members in it but those on its first edge."""
+
+    axis: Literal["x", "y"] = Field(description="The one along which the wind sees it")
+    outline: list[Name] = Field(min_length=3, max_length=4)
+    behind: list[Name] = Field(min_length=3, max_length=4, description="They take half the load")
+
+
+class GroupEntry(GroupOptions):
     """Members that share one section."""
 
-    role: Role | None = None
     section: Name | None = Field(None, description="The section to start from")
-    members: list[Annotated[list[Name], Field(min_length=2, max_length=2)]] = Field(min_length=1)
+    members: list[Pair] = Field(min_length=1)
 
 
 class TrussEntry(Entry):
     """A structure given node by node."""
 
     variables: dict[Name, VariableEntry] = {}
+    derived: dict[Name, DerivedEntry] | None = None
+    limits: dict[Name, LimitEntry] | None = None
     nodes: dict[Name, Annotated[list[Coordinate], Field(min_length=2, max_length=3)]] = Field(
         min_length=2, description="Numbers, or linear expressions of the variables"
     )
     supports: dict[Name, Directions] = Field(min_length=1)
     groups: dict[Name, GroupEntry] = Field(min_length=1)
+    crossings: list[Annotated[list[Pair], Field(min_length=2, max_length=2)]] | None = Field(
+        None, description="Pairs of members that are bolted together where they cross"
+    )
+    clearances: list[NodeClearance] | None = None
+    faces: list[FaceEntry] | None = None
 
 
 def _all_is_none(nodes: Any) -> Any:
@@ -153,9 +195,14 @@ class ProblemFile(Entry):
     rules: Annotated[AnyRuleSet, _text_stands_for("code", AnyRuleSet)]
     catalog: Annotated[CatalogEntry, _text_stands_for("file", CatalogEntry)]
     safety_factors: dict[Name, PositiveFloat] = {}
-    hypotheses: dict[Name, dict[Name, list[float]]] = Field(
-        min_length=1, description="name -> node -> force vector"
+    hypotheses: dict[Name, dict[Name, list[float]]] | None = Field(
+        None, min_length=1, description="name -> node -> force vector"
     )
+    mirror: Literal["x", "y", "xy"] | None = Field(None, description="Reflect the hypotheses")
+    line: LineEntry | None = None
+    body_wind: BodyWindEntry | None = None
+    fabrication: FabricationEntry | None = None
+    foundations: FoundationsEntry | None = None
     displacement_limits: list[DisplacementLimit] = []
     truss: TrussEntry | None = None
     tower: TowerEntry | None = None
@@ -167,4 +214,5 @@ def json_schema() -> dict[str, Any]:
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **ProblemFile.model_json_schema(),
         "oneOf": [{"required": ["truss"]}, {"required": ["tower"]}],
+        "anyOf": [{"required": ["hypotheses"]}, {"required": ["line"]}],
     }

@@ -18,6 +18,10 @@ _PROPERTIES = {
     "radius": "radius",
     "i_v": "radius",
     "r_z": "radius",
+    "parallel_radius": "parallel_radius",
+    "i_y": "parallel_radius",
+    "r_x": "parallel_radius",
+    "root_radius": "root_radius",
     "b": "width",
     "t": "thickness",
 }

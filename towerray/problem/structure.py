@@ -1,6 +1,7 @@
 """Checks the nodes, variables and members of a truss, and turns them into arrays."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,6 +30,11 @@ class Structure:
     placement: csr_array
     fixed: Flags
     ends: Indices
+    member_group: Indices
+
+    def start_points(self) -> Floats:
+        moved = self.placement @ self.variables.expand(self.variables.start)
+        return self.origin + moved.reshape(-1, 3)
 
     def row(self, node: str, key: Key, faults: Faults) -> int:
         if node not in self.rows:
@@ -45,21 +51,26 @@ def build_structure(truss: TrussEntry, faults: Faults) -> Structure:
     faults_before = len(faults.found)
     dimensions = _dimensions(truss, faults)
     points = _points(truss, faults)
+    derived = _derived(truss, faults)
     has_geometry = len(faults.found) == faults_before
     rows = {node: row for row, node in enumerate(points)}
-    variables = _variables(truss, faults)
+    variables = _variables(truss, derived, faults)
     document = truss.model_dump(exclude_none=True)
     document["nodes"] = {node: list(map(linear_text, point)) for node, point in points.items()}
     fixed = np.zeros((len(rows), 3), bool)
     fixed[:, dimensions:] = True
-    origin, placement = _affine_map(points, variables.names)
+    origin, placement = _affine_map(points, variables.names + variables.derived_names)
     ends = _ends(truss, rows, faults)
-    structure = Structure(document, dimensions, rows, variables, origin, placement, fixed, ends)
+    sizes = [len(group.members) for group in truss.groups.values()]
+    groups = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)
+    structure = Structure(
+        document, dimensions, rows, variables, origin, placement, fixed, ends, groups
+    )
     for node, directions in truss.supports.items():
         key = ("truss", "supports", node)
         fixed[structure.row(node, key, faults), structure.axes(directions, key, faults)] = True
     if has_geometry:
-        _check_variables_are_used(truss, points, faults)
+        _check_variables_are_used(truss, points, derived, faults)
         _check_lengths(truss, structure, faults)
     _check_repeats(truss, document["nodes"] if has_geometry else {}, faults)
     return structure
@@ -75,31 +86,48 @@ def _dimensions(truss: TrussEntry, faults: Faults) -> int:
 
 
 def _points(truss: TrussEntry, faults: Faults) -> Points:
+    names = [*truss.variables, *(truss.derived or ())]
     return {
         node: [
-            _coordinate(text, truss, ("truss", "nodes", node, axis), faults)
+            linear_terms(text, names, ("truss", "nodes", node, axis), faults)
             for axis, text in enumerate(point)
         ]
         for node, point in truss.nodes.items()
     }
 
 
-def _coordinate(text: str, truss: TrussEntry, key: Key, faults: Faults) -> Linear:
+def _derived(truss: TrussEntry, faults: Faults) -> Points:
+    """For each derived variable: its two values, its two stations, and its own."""
+    return {
+        name: [
+            linear_terms(text, truss.variables, ("truss", "derived", name), faults)
+            for text in (*entry.between, *entry.stations, entry.at)
+        ]
+        for name, entry in (truss.derived or {}).items()
+    }
+
+
+def as_vector(terms: Linear, names: Collection[str]) -> Floats:
+    """The factor of each name, and then the constant."""
+    return np.array([terms.get(name, 0.0) for name in (*names, CONSTANT)])
+
+
+def linear_terms(text: str, names: Collection[str], key: Key, faults: Faults) -> Linear:
     try:
         terms = parse_linear(text)
     except ValueError as error:
         faults.add(key, f"{shown(text)} {error}")
         return {}
-    unknown = [name for name in terms if name != CONSTANT and name not in truss.variables]
+    unknown = [name for name in terms if name != CONSTANT and name not in names]
     for name in unknown:
         if name.lower() in ("nan", "inf"):
             faults.add(key, f"{shown(text)} is not finite; write an ordinary number")
         else:
-            faults.unknown(key, "variable", name, truss.variables)
+            faults.unknown(key, "variable", name, names)
     return {} if unknown else terms
 
 
-def _variables(truss: TrussEntry, faults: Faults) -> Variables:
+def _variables(truss: TrussEntry, derived: Points, faults: Faults) -> Variables:
     for name, entry in truss.variables.items():
         key = ("truss", "variables", name)
         if not VARIABLE_NAME.fullmatch(name):
@@ -111,11 +139,24 @@ def _variables(truss: TrussEntry, faults: Faults) -> Variables:
             cause = f"start {entry.start} is outside {entry.min} to {entry.max}"
             faults.add(key, f"{cause}; move the start or widen the bounds")
     table = np.array([(v.start, v.min, v.max) for v in truss.variables.values()], float)
-    return Variables(tuple(truss.variables), *table.reshape(-1, 3).T.copy())
+    start, lower, upper = table.reshape(-1, 3).T.copy()
+    terms = np.zeros((len(start) + 1, 4, len(derived)))
+    for column, (name, parts) in enumerate(derived.items()):
+        first, last, low, high, at = (as_vector(part, truss.variables) for part in parts)
+        terms[:, :, column] = np.transpose([first, last, at - low, high - low])
+        if name in truss.variables or not VARIABLE_NAME.fullmatch(name):
+            faults.add(("truss", "derived", name), "this name is taken or not a name; change it")
+        elif not (high - low) @ [*start, 1]:
+            faults.add(("truss", "derived", name, "stations"), "they coincide; move them apart")
+    return Variables(tuple(truss.variables), start, lower, upper, tuple(derived), terms)
 
 
-def _check_variables_are_used(truss: TrussEntry, points: Points, faults: Faults) -> None:
-    used = {name for point in points.values() for terms in point for name in terms}
+def _check_variables_are_used(
+    truss: TrussEntry, points: Points, derived: Points, faults: Faults
+) -> None:
+    used = {
+        name for point in (*points.values(), *derived.values()) for terms in point for name in terms
+    }
     for name in truss.variables:
         if name not in used:
             message = "this variable moves no node; use it in a coordinate or remove it"
@@ -162,7 +203,7 @@ def _ends(truss: TrussEntry, rows: dict[str, int], faults: Faults) -> Indices:
 def _check_lengths(truss: TrussEntry, structure: Structure, faults: Faults) -> None:
     ends = structure.ends
     with np.errstate(all="ignore"):
-        points = structure.origin + (structure.placement @ structure.variables.start).reshape(-1, 3)
+        points = structure.start_points()
         lengths = np.linalg.norm(points[ends[:, 1]] - points[ends[:, 0]], axis=1)
     if not np.isfinite(lengths).all():
         faults.add(("truss", "nodes"), "the coordinates are too large to use; check the exponents")

@@ -2,18 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from towerray.mechanics.reference import nodal_loads
+from towerray.mechanics.wind import HIGHEST
 from towerray.model import AXES, Floats, Indices, Problem
 from towerray.problem import design_document
 from towerray.rules.assessment import Assessment, Finding
+from towerray.rules.bolt_schedule import bolt_schedule
 
 
 @dataclass(frozen=True)
 class GoverningCheck:
-    """The worst check of a group, or of the displacements. What does not apply is None."""
+    """The worst check of a group, or the worst case of a limit. What does not apply is None."""
 
     check: str
     utilisation: float
@@ -26,10 +30,14 @@ class GoverningCheck:
     demand: float | None
     capacity: float | None
     unit: str | None
+    subject: str | None = None  # the place of a limit that has no group or node
+    bolts: str | None = None  # at each end of the group's members, such as "2 × M16"
 
     @property
     def place(self) -> str:
-        return f"node {self.node}, {self.axis}" if self.group is None else f"group {self.group}"
+        if self.group is not None:
+            return f"group {self.group}"
+        return self.subject or ", ".join(filter(None, (f"node {self.node}", self.axis)))
 
     def __str__(self) -> str:
         under = "" if self.hypothesis is None else f", hypothesis {self.hypothesis}"
@@ -79,7 +87,50 @@ class Check:
     @property
     def governing(self) -> list[GoverningCheck]:
         """Worst first."""
-        return [self._named(finding) for finding in self.assessment.findings]
+        return [self.named(finding) for finding in self.assessment.findings]
+
+    @cached_property
+    def bolts(self) -> dict[str, dict[str, Any]]:
+        """The fewest that each end needs, for every group that passes under rules with bolts."""
+        schedule = zip(self.problem.group_names, bolt_schedule(self.assessment), strict=True)
+        return {group: bolts._asdict() for group, bolts in schedule if bolts}
+
+    @property
+    def not_checked(self) -> list[str]:
+        problem, gaps = self.problem, list(self.problem.rules.not_checked)
+        if "line" in problem.document and not problem.wind:
+            gaps.append("wind on the body, which the line's hypotheses call for")
+        if (
+            problem.wind
+            and problem.coordinates(self.assessment.design.values)[:, 2].max() > HIGHEST
+        ):
+            gaps.append(f"wind above {HIGHEST:g} m, which is taken as that at {HIGHEST:g} m")
+        return gaps
+
+    @property
+    def loads(self) -> dict[str, dict[str, Any]]:
+        """Each hypothesis with its unfactored point loads, and the total wind on this body."""
+        problem, units = self.problem, self.problem.units
+        winds = nodal_loads(problem, self.assessment.design, self_weight=False) - problem.loads
+        described = {}
+        for h, name in enumerate(problem.hypothesis_names):
+            forces = problem.loads[h, :, : problem.dimensions] / units.newtons
+            described[name] = {
+                "generated": problem.generated_hypotheses.get(name),
+                "safety_factor": float(problem.safety_factors[h]),
+                "forces": {
+                    problem.node_names[node]: forces[node].tolist()
+                    for node in np.flatnonzero(forces.any(axis=1))
+                },
+                "body_wind": None,
+            }
+            if problem.wind and problem.wind.speeds[h]:
+                described[name]["body_wind"] = {
+                    "speed": float(problem.wind.speeds[h] / units.metres),
+                    "direction": float(problem.wind.directions[h]),
+                    "total": (winds[h].sum(axis=0) / units.newtons).tolist(),
+                }
+        return described
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -100,7 +151,10 @@ class Check:
             **self.summary(),
             "counts": self.counts,
             "rules": problem.rules.code,
-            "not_checked": list(problem.rules.not_checked),
+            "not_checked": self.not_checked,
+            "profiles": len(set(self.assessment.design.sections.tolist())),
+            "bolts": self.bolts,
+            "loads": self.loads,
             "governing": [asdict(check) for check in self.governing],
             "members": self._members(),
             "reactions": self._by_node(response.reactions / problem.units.newtons, supports),
@@ -134,13 +188,17 @@ class Check:
         first, second = self.problem.ends[member]
         return self.problem.node_names[first], self.problem.node_names[second]
 
-    def _named(self, finding: Finding) -> GoverningCheck:
+    def named(self, finding: Finding) -> GoverningCheck:
         problem, units = self.problem, self.problem.units
-        if finding.group is None:
-            section, unit, size = None, units.length, units.metres
-        else:
+        unit, size = {
+            "force": (units.force, units.newtons),
+            "length": (units.length, units.metres),
+            "count": (None, 1.0),
+        }[finding.measure]
+        section = bolts = None
+        if finding.group is not None:
             section = problem.catalog.labels[self.assessment.design.sections[finding.group]]
-            unit, size = units.force, units.newtons
+            bolts = self.bolts.get(problem.group_names[finding.group])
         return GoverningCheck(
             check=finding.check,
             utilisation=float(finding.utilisation),
@@ -153,6 +211,8 @@ class Check:
             demand=None if finding.demand is None else float(finding.demand / size),
             capacity=None if finding.capacity is None else float(finding.capacity / size),
             unit=None if finding.demand is None else unit,
+            subject=finding.subject,
+            bolts=f"{bolts['number']} × {bolts['size']}" if bolts else None,
         )
 
 

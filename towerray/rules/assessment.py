@@ -1,7 +1,7 @@
 """Apply a problem's rules to an analysed design."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,24 +9,12 @@ import numpy as np
 from towerray.mechanics.reference import Response
 from towerray.model import Design, Floats, Indices, Problem
 from towerray.rules.base import Limits, Members
+from towerray.rules.findings import DISPLACEMENT, Finding, limit_verdicts
+from towerray.rules.virtual import length_shares, virtual_demands
+
+__all__ = ["DISPLACEMENT", "TOLERANCE", "Assessment", "Finding", "assess", "member_limits"]
 
 TOLERANCE = 1e-9
-DISPLACEMENT = "displacement"
-
-
-@dataclass(frozen=True)
-class Finding:
-    """The worst check of a group or of the displacements. Places are indices; figures are SI."""
-
-    check: str
-    utilisation: float
-    group: int | None = None
-    member: int | None = None
-    node: int | None = None
-    axis: int | None = None
-    hypothesis: int | None = None
-    demand: float | None = None  # a factored force, tension positive, or a displacement
-    capacity: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +22,10 @@ class Assessment:
     problem: Problem
     design: Design
     response: Response
-    limits: Limits  # one entry for each member
-    by_check: dict[str, Floats]  # for each member, or each limited displacement; worst hypothesis
+    limits: Limits  # one entry for each member, the checks of its virtual members included
+    demands: dict[str, Floats]  # for each capacity: the factored (hypotheses, members) forces
+    by_check: dict[str, Floats]  # for each member, or each case of a limit; worst hypothesis
+    limit_findings: list[Finding]  # for the checks that belong to no member
 
     @property
     def mass(self) -> float:
@@ -51,23 +41,21 @@ class Assessment:
 
     @cached_property
     def member_utilisation(self) -> Floats:
-        return np.max([self.by_check[check] for check in self._member_checks], axis=0)
+        return np.max([self.by_check[check] for check in self.member_checks], axis=0)
 
     @cached_property
     def findings(self) -> list[Finding]:
         """Worst first."""
         found = [self.member_finding(member) for member in self._worst_member_of_each_group()]
-        if DISPLACEMENT in self.by_check:
-            found.append(self._displacement_finding())
-        return sorted(found, key=lambda finding: -finding.utilisation)
+        return sorted(found + self.limit_findings, key=lambda finding: -finding.utilisation)
 
     def member_finding(self, member: int) -> Finding:
-        check = max(self._member_checks, key=lambda name: self.by_check[name][member])
+        check = max(self.member_checks, key=lambda name: self.by_check[name][member])
         utilisation = float(self.by_check[check][member])
         group = int(self.problem.member_group[member])
         if check in self.limits.proportions:
             return Finding(check, utilisation, group, member)
-        forces = self.problem.safety_factors * self.response.forces[:, member]
+        forces = self.demands[check][:, member]
         in_tension = check in self.limits.tension
         hypothesis = int(forces.argmax() if in_tension else forces.argmin())
         capacities = self.limits.tension if in_tension else self.limits.compression
@@ -82,57 +70,71 @@ class Assessment:
         )
 
     @property
-    def _member_checks(self) -> list[str]:
-        return [check for check in self.by_check if check != DISPLACEMENT]
+    def member_checks(self) -> list[str]:
+        return [*self.limits.tension, *self.limits.compression, *self.limits.proportions]
 
     def _worst_member_of_each_group(self) -> Iterator[int]:
         groups = self.problem.member_group
         ranked = np.lexsort((-self.member_utilisation, groups))
         yield from ranked[np.unique(groups[ranked], return_index=True)[1]].tolist()
 
-    def _displacement_finding(self) -> Finding:
-        moves, limits = self.response.displacements, self.problem.displacement_limits
-        hypothesis, node, axis = map(
-            int, np.unravel_index((abs(moves) / limits).argmax(), moves.shape)
-        )
-        return Finding(
-            DISPLACEMENT,
-            float(self.by_check[DISPLACEMENT].max()),
-            node=node,
-            axis=axis,
-            hypothesis=hypothesis,
-            demand=float(moves[hypothesis, node, axis]),
-            capacity=float(limits[node, axis]),
-        )
+
+def checked_bars(problem: Problem) -> tuple[Indices, Indices]:
+    """The real members and then the virtual ones: the real member of each, and its detail."""
+    virtual = problem.virtual
+    return (
+        np.concatenate([np.arange(len(problem.ends)), virtual.member]),
+        np.concatenate([problem.member_detail, virtual.detail]),
+    )
 
 
-def members_by_role(problem: Problem) -> dict[str | None, Indices]:
-    roles = np.array(problem.group_roles, object)
-    return {
-        role: np.flatnonzero((roles == role)[problem.member_group])
-        for role in dict.fromkeys(problem.group_roles)
-    }
+def _limits_by_detail(problem: Problem, design: Design) -> list[tuple[Indices, Limits]]:
+    """Each part is for some of the `checked_bars`."""
+    members, details = checked_bars(problem)
+    lengths = problem.lengths(design.values)[members]
+    if len(problem.virtual.partner):
+        lengths[len(problem.ends) :] *= length_shares(problem, design.values)
+    sections = design.sections[problem.member_group[members]]
+    parts = []
+    for index, detail in enumerate(problem.details):
+        bars = np.flatnonzero(details == index)
+        alike = Members.of(problem, detail, sections[bars], lengths[bars])
+        parts.append((bars, problem.rules.limits(alike)))
+    return parts
+
+
+def _gathered(problem: Problem, parts: list[tuple[Indices, Limits]]) -> Limits:
+    members = checked_bars(problem)[0]
+    return Limits.gather(len(problem.ends), [(members[bars], part) for bars, part in parts])
 
 
 def member_limits(problem: Problem, design: Design) -> Limits:
-    lengths, sections = problem.lengths(design.values), design.sections[problem.member_group]
-    parts = [
-        (chosen, problem.rules.limits(Members.of(problem, role, sections[chosen], lengths[chosen])))
-        for role, chosen in members_by_role(problem).items()
-    ]
-    return Limits.gather(len(lengths), parts)
+    return _gathered(problem, _limits_by_detail(problem, design))
 
 
 def assess(problem: Problem, design: Design, response: Response) -> Assessment:
-    limits = member_limits(problem, design)
+    parts = _limits_by_detail(problem, design)
+    limits, count = _gathered(problem, parts), len(problem.ends)
     factored = problem.safety_factors[:, None] * response.forces
-    by_check = limits.utilisations(
-        np.maximum(factored.max(axis=0), 0), np.maximum(-factored.min(axis=0), 0)
-    )
-    limited = np.isfinite(problem.displacement_limits)
-    if limited.any():
-        moves = abs(response.displacements[:, limited]).max(axis=0)
-        by_check[DISPLACEMENT] = moves / problem.displacement_limits[limited]
-    # A figure that could not be computed must fail, and NaN would pass some comparisons.
-    by_check = {name: np.where(np.isnan(used), np.inf, used) for name, used in by_check.items()}
-    return Assessment(problem, design, response, limits, by_check)
+    demands = dict.fromkeys([*limits.tension, *limits.compression], factored)
+    if len(problem.virtual.member):
+        forces = virtual_demands(problem, design, factored).forces(factored)
+        for bars, part in parts:
+            if bars[0] >= count:
+                for check in part.compression:
+                    demands[check] = demands[check].copy()
+                    demands[check][:, problem.virtual.member[bars - count]] = forces[
+                        :, bars - count
+                    ]
+    by_check = limits.utilisations(demands)
+    found = []
+    for used, finding in limit_verdicts(problem, design, response):
+        by_check[finding.check] = used
+        found.append(replace(finding, utilisation=float(_failing_nan(used).max())))
+    by_check = {name: _failing_nan(used) for name, used in by_check.items()}
+    return Assessment(problem, design, response, limits, demands, by_check, found)
+
+
+def _failing_nan(used: Floats) -> Floats:
+    """A figure that could not be computed must fail, and NaN would pass some comparisons."""
+    return np.where(np.isnan(used), np.inf, used)

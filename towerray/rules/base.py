@@ -1,42 +1,55 @@
 """What a rule set is: a function from members to their capacities."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from towerray.model import Catalog, Floats, Indices, Material, Problem
+from towerray.model import Catalog, Detail, Floats, Indices, Material, Problem
 from towerray.units import Units
 
 
 @dataclass(frozen=True, eq=False)
 class Members:
-    """Members of one role, in SI. The arrays broadcast against each other."""
+    """Members of one detail, in SI. The arrays broadcast against each other."""
 
-    role: str | None
-    material: Material
+    detail: Detail
     units: Units  # those of the rule set's own parameters
     length: Floats
     area: Floats
     radius: Floats
     width: Floats
     thickness: Floats
+    parallel_radius: Floats
+    root_radius: Floats
+
+    @property
+    def role(self) -> str | None:
+        return self.detail.role
+
+    @property
+    def material(self) -> Material:
+        return self.detail.material
 
     @classmethod
-    def of(cls, problem: Problem, role: str | None, sections: Indices, length: Floats) -> "Members":
+    def of(
+        cls, problem: Problem, detail: Detail | str | None, sections: Indices, length: Floats
+    ) -> "Members":
+        """A bare role stands for the plain detail of that role."""
         catalog = problem.catalog
         return cls(
-            role,
-            problem.material,
+            detail if isinstance(detail, Detail) else Detail(detail, problem.material),
             problem.units,
             length,
             catalog.area[sections],
             catalog.radius[sections],
             catalog.width[sections],
             catalog.thickness[sections],
+            catalog.parallel_radius[sections],
+            catalog.root_radius[sections],
         )
 
 
@@ -62,13 +75,34 @@ class Limits:
                     merged.setdefault(name, np.full(members, idle))[chosen] = figures
         return whole
 
-    def utilisations(self, pull: Floats, push: Floats) -> dict[str, Floats]:
-        """Under these factored tensions and compressions, both positive."""
+    def utilisations(self, demands: Mapping[str, Floats]) -> dict[str, Floats]:
+        """Under each capacity's factored forces, which have a row for each hypothesis."""
         return {
-            **{name: pull / capacity for name, capacity in self.tension.items()},
-            **{name: push / capacity for name, capacity in self.compression.items()},
-            **self.proportions,
-        }
+            name: np.maximum((sign * demands[name]).max(axis=0), 0) / capacity
+            for sign, capacities in ((1, self.tension), (-1, self.compression))
+            for name, capacity in capacities.items()
+        } | self.proportions
+
+
+class CrossingRule(NamedTuple):
+    """When a crossed diagonal must also stand over its whole length, and under what force.
+
+    With its own force N and its partner's P, tension positive, it stands under own·N + partner·P,
+    unless the partner holds it: P ≥ -holding·N.
+    """
+
+    holding: float
+    own: float
+    partner: float
+
+
+class NotionalRule(NamedTuple):
+    """The share of a member's compression that a redundant holds: base + slope·L/r, clamped."""
+
+    base: float
+    slope: float
+    least: float
+    most: float
 
 
 class RuleSet(BaseModel):
@@ -78,6 +112,9 @@ class RuleSet(BaseModel):
 
     needs_roles: ClassVar[bool] = False
     not_checked: ClassVar[tuple[str, ...]] = ()
+    group_options: ClassVar[tuple[str, ...]] = ()  # the keys of a group's detail that it reads
+    crossing_rule: ClassVar[CrossingRule | None] = None
+    notional_rule: ClassVar[NotionalRule | None] = None
 
     code: str
 

@@ -24,6 +24,7 @@ class Martinez2014(RuleSet):
     """Yield, flexural buckling from node to node, and limits on L/r and b/t."""
 
     needs_roles: ClassVar[bool] = True
+    group_options: ClassVar[tuple[str, ...]] = ("grade",)
     not_checked: ClassVar[tuple[str, ...]] = (
         "bolts, gussets and net sections",
         "end eccentricity and torsional buckling",

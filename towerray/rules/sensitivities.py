@@ -1,4 +1,4 @@
-"""First derivatives of every utilisation, for any rule set.
+"""First derivatives of the utilisations of real members and displacements, for any rule set.
 
 A rule's formula f is differentiated by a complex step, f'(x) = Im f(x + ih) / h, which subtracts
 nothing and so is exact to rounding.
@@ -11,12 +11,11 @@ import numpy as np
 
 from towerray.mechanics.reference import Response
 from towerray.mechanics.sensitivities import Sensitivities
-from towerray.model import Design, Floats, Indices, Problem
-from towerray.rules.assessment import DISPLACEMENT, members_by_role
+from towerray.model import COMPLEX_STEP, Design, Floats, Indices, Problem
+from towerray.rules.assessment import DISPLACEMENT
 from towerray.rules.base import Members
 
 PROPERTIES = ("length", "area", "radius", "width", "thickness")
-STEP = 1e-40
 
 
 class Usage(NamedTuple):
@@ -36,7 +35,7 @@ class Utilisation:
 
     value: Floats
     by_parameter: Floats  # (parameters, hypotheses, places), as in `Sensitivities`
-    # These three change no force, so they count only for the member's own group. Per metre.
+    # Of the member's own section under unchanged forces, per metre.
     by_radius: Floats
     by_width: Floats
     by_thickness: Floats
@@ -45,8 +44,9 @@ class Utilisation:
 def differentiate_rules(problem: Problem, design: Design) -> dict[str, Usage]:
     lengths, sections = problem.lengths(design.values), design.sections[problem.member_group]
     usages: dict[str, Usage] = {}
-    for role, chosen in members_by_role(problem).items():
-        members = Members.of(problem, role, sections[chosen], lengths[chosen])
+    for detail in np.unique(problem.member_detail):
+        chosen = np.flatnonzero(problem.member_detail == detail)
+        members = Members.of(problem, problem.details[detail], sections[chosen], lengths[chosen])
         limits = problem.rules.limits(_stepped(members))
         for sign, checks in (
             (1, limits.tension),
@@ -80,7 +80,7 @@ def differentiate_utilisations(
 
 def _stepped(members: Members) -> Members:
     """Row i of every array has the complex step in property i alone."""
-    steps = 1j * STEP * np.eye(len(PROPERTIES))[:, :, None]
+    steps = 1j * COMPLEX_STEP * np.eye(len(PROPERTIES))[:, :, None]
     stepped: dict[str, Any] = {
         name: getattr(members, name) + step for name, step in zip(PROPERTIES, steps, strict=True)
     }
@@ -90,7 +90,7 @@ def _stepped(members: Members) -> Members:
 def _store(usage: Usage, chosen: Indices, stepped: Floats) -> None:
     stepped = np.broadcast_to(stepped, (len(PROPERTIES), len(chosen)))
     usage.value[chosen] = stepped[0].real
-    usage.rates[:, chosen] = stepped.imag / STEP
+    usage.rates[:, chosen] = stepped.imag / COMPLEX_STEP
 
 
 def _member_check(

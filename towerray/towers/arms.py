@@ -1,7 +1,7 @@
-"""Cross-arm modules: an `x` module with a laced pyramid on each side."""
+"""Cross-arm modules: an `x` module with a laced pyramid on one side or both."""
 
 from towerray.towers.body import top_frame, x_module
-from towerray.towers.lattice import Storey
+from towerray.towers.lattice import Face, Storey
 
 # side -> sign of x, corner at +y, corner at -y
 SIDES = {"right": (1, 0, 3), "left": (-1, 1, 2)}
@@ -11,15 +11,21 @@ LACING = ((0, 1), (3, 2), (0, 3), (1, 2))
 
 def arm_module(storey: Storey, bays: int) -> None:
     x_module(storey)
-    for side in SIDES:
+    for side in storey.module.sides:
         _arm(storey, side, bays)
     top_frame(storey, "tie")
 
 
 def _arm(storey: Storey, side: str, bays: int) -> None:
     lattice, (sign, front, back) = storey.lattice, SIDES[side]
-    tip = lattice.add_fixed_point(storey.name(side), sign * storey.module.arm, storey.elevation)
+    tip = lattice.add_fixed_point(storey.name(side), sign * storey.module.arm, storey.elevations[0])
     roots = [storey.bottom[front], storey.bottom[back], storey.top[back], storey.top[front]]
+    lattice.arm_tips.append(tip)
+    upper_side = [roots[3], roots[2], tip]
+    lattice.faces += [
+        Face("x", upper_side, upper_side),
+        Face("y", [roots[0], roots[3], tip], [roots[1], roots[2], tip]),
+    ]
     edges = [lattice.divide(root, tip, bays, f"{tip}.{i}") for i, root in enumerate(roots)]
     for group, edge in zip(("chord", "chord", "tie", "tie"), edges, strict=True):
         storey.chain(group, edge)

@@ -11,8 +11,10 @@ HIPS = ((0, 3, 0), (1, 1, 0), (2, 1, 2), (3, 3, 2))
 def x_module(storey: Storey) -> None:
     _legs(storey, 1)
     bottom, top = storey.bottom, storey.top
-    storey.join("diagonal", [(bottom[face], top[(face + 1) % 4]) for face in range(4)])
-    storey.join("diagonal", [(bottom[(face + 1) % 4], top[face]) for face in range(4)])
+    rising = [(bottom[face], top[(face + 1) % 4]) for face in range(4)]
+    falling = [(bottom[(face + 1) % 4], top[face]) for face in range(4)]
+    storey.join("diagonal", rising + falling)
+    storey.lattice.crossings += map(list, zip(rising, falling, strict=True))
 
 
 def super_x_module(storey: Storey) -> None:
@@ -64,8 +66,26 @@ def braced_x_module(storey: Storey) -> None:
 
 
 def peak_module(storey: Storey) -> None:
-    apex = storey.lattice.add_fixed_point("peak", 0.0, storey.elevation + storey.module.height)
+    apex = storey.lattice.add_fixed_point("peak", 0.0, storey.elevations[1])
     storey.join("leg", [(corner, apex) for corner in storey.bottom])
+    storey.lattice.apexes.append(apex)
+    storey.add_faces([apex] * 4)
+
+
+def twin_peak_module(storey: Storey) -> None:
+    """Two apexes side by side, each held from all four corners."""
+    right, left = (
+        storey.lattice.add_fixed_point(
+            f"peak.{side}", sign * storey.module.arm, storey.elevations[1]
+        )
+        for side, sign in (("right", 1), ("left", -1))
+    )
+    near, far = [right, left, left, right], [left, right, right, left]
+    storey.join("leg", zip(storey.bottom, near, strict=True))
+    storey.join("diagonal", zip(storey.bottom, far, strict=True))
+    storey.join("tie", [(right, left)])
+    storey.lattice.apexes += [right, left]
+    storey.add_faces(near)
 
 
 def top_frame(storey: Storey, group: str) -> None:
@@ -82,6 +102,7 @@ def _legs(storey: Storey, parts: int) -> list[list[str]]:
     ]
     for leg in legs:
         storey.chain("leg", leg)
+    storey.add_faces(storey.top)
     return legs
 
 

@@ -1,4 +1,4 @@
-"""Nodes whose coordinates are linear in the level widths, and the members between them.
+"""Nodes whose coordinates are linear in the variables, and the members between them.
 
 Corners 0 to 3 lie at (+x, +y), (-x, +y), (-x, -y) and (+x, -y). Face f joins corners f and f + 1.
 """
@@ -6,8 +6,9 @@ Corners 0 to 3 lie at (+x, +y), (-x, +y), (-x, -y) and (+x, -y). Face f joins co
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
-Terms = dict[str, float]  # width variable, or "" for the constant -> coefficient
+Terms = dict[str, float]  # variable, or "" for the constant -> coefficient
 
 CORNER_SIGNS = ((1, 1), (-1, 1), (-1, -1), (1, -1))
 
@@ -15,12 +16,35 @@ CORNER_SIGNS = ((1, 1), (-1, 1), (-1, -1), (1, -1))
 @dataclass(frozen=True)
 class Module:
     type: str
-    height: float
     arm: float = 0.0  # from the tower's axis to the tip
+    sides: tuple[str, ...] = ("right", "left")
 
 
-def width_names(level: int) -> tuple[str, str]:
-    return f"wx{level}", f"wy{level}"
+class Level(NamedTuple):
+    across: Terms
+    along: Terms
+    elevation: Terms
+
+
+class Face(NamedTuple):
+    """What the wind sees along one axis. The outline's first edge belongs to another face."""
+
+    axis: str
+    outline: list[str]
+    behind: list[str]
+
+
+def blend(*parts: tuple[float, Terms]) -> Terms:
+    """The weighted sum."""
+    total: Terms = {}
+    for weight, terms in parts:
+        for name, factor in terms.items():
+            total[name] = total.get(name, 0.0) + weight * factor
+    return total
+
+
+def tidy(terms: Terms) -> Terms:
+    return {name: rounded(factor) for name, factor in terms.items() if abs(factor) > 1e-13}
 
 
 def rounded(number: float) -> float:
@@ -33,27 +57,29 @@ class Lattice:
     nodes: dict[str, list[Terms]] = field(default_factory=dict)
     members: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
+    crossings: list[list[tuple[str, str]]] = field(default_factory=list)
+    faces: list[Face] = field(default_factory=list)
+    arm_tips: list[str] = field(default_factory=list)
+    apexes: list[str] = field(default_factory=list)
 
     def corners(self, level: int) -> list[str]:
         return [f"L{level}.{corner}" for corner in range(4)]
 
-    def add_level(self, level: int, height: float) -> None:
-        across, along = width_names(level)
-        for node, (x, y) in zip(self.corners(level), CORNER_SIGNS, strict=True):
-            self.nodes[node] = [{across: x / 2}, {along: y / 2}, {"": height}]
+    def add_level(self, number: int, level: Level) -> None:
+        across, along, elevation = level
+        for node, (x, y) in zip(self.corners(number), CORNER_SIGNS, strict=True):
+            self.nodes[node] = [blend((x / 2, across)), blend((y / 2, along)), elevation]
 
-    def add_fixed_point(self, node: str, x: float, height: float) -> str:
-        self.nodes[node] = [{"": x}, {}, {"": height}]
+    def add_fixed_point(self, node: str, x: float, elevation: Terms) -> str:
+        self.nodes[node] = [{"": x}, {}, elevation]
         return node
 
     def add_blend(self, node: str, weights: dict[str, float]) -> str:
         """A node at the weighted mean of others."""
-        point: list[Terms] = [{}, {}, {}]
-        for other, weight in weights.items():
-            for total, terms in zip(point, self.nodes[other], strict=True):
-                for name, factor in terms.items():
-                    total[name] = total.get(name, 0.0) + weight * factor
-        self.nodes[node] = point
+        self.nodes[node] = [
+            blend(*((weight, self.nodes[other][axis]) for other, weight in weights.items()))
+            for axis in range(3)
+        ]
         return node
 
     def divide(self, start: str, end: str, parts: int, prefix: str) -> list[str]:
@@ -65,10 +91,7 @@ class Lattice:
         return [start, *inner, end]
 
     def point(self, node: str) -> list[Terms]:
-        return [
-            {name: rounded(factor) for name, factor in terms.items() if factor}
-            for terms in self.nodes[node]
-        ]
+        return list(map(tidy, self.nodes[node]))
 
 
 @dataclass(frozen=True)
@@ -78,7 +101,7 @@ class Storey:
     lattice: Lattice
     module: Module
     number: int
-    elevation: float  # of its bottom
+    elevations: tuple[Terms, Terms]  # of its bottom and its top
 
     @property
     def bottom(self) -> list[str]:
@@ -93,6 +116,15 @@ class Storey:
 
     def join(self, group: str, pairs: Iterable[tuple[str, str]]) -> None:
         self.lattice.members.setdefault(self.name(group), []).extend(pairs)
+
+    def add_faces(self, top: Sequence[str]) -> None:
+        """The sides from the bottom corners up to four nodes, of which some may be the same."""
+        for axis, front, back in (("x", (3, 0), (2, 1)), ("y", (0, 1), (3, 2))):
+            outline, behind = (
+                list(dict.fromkeys([self.bottom[a], self.bottom[b], top[b], top[a]]))
+                for a, b in (front, back)
+            )
+            self.lattice.faces.append(Face(axis, outline, behind))
 
     def chain(self, group: str, nodes: Sequence[str]) -> None:
         self.join(group, pairwise(nodes))

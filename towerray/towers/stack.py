@@ -10,7 +10,7 @@ from functools import partial
 
 from towerray.towers import body
 from towerray.towers.arms import arm_module
-from towerray.towers.lattice import Lattice, Module, Storey
+from towerray.towers.lattice import Lattice, Level, Module, Storey
 
 GROUP_ROLES = {
     **dict.fromkeys(("leg", "chord"), "leg"),
@@ -25,6 +25,7 @@ class ModuleType:
     groups: tuple[str, ...]
     open_top: bool = False  # no member joins its top corners
     has_arms: bool = False
+    apexes: int = 0  # a module with any ends the tower, and has no top level
 
 
 _ARM_GROUPS = ("leg", "diagonal", "chord", "strut", "lacing", "tie")
@@ -41,19 +42,20 @@ MODULE_TYPES = {
     "short-arm": ModuleType(partial(arm_module, bays=2), _ARM_GROUPS, has_arms=True),
     "long-arm": ModuleType(partial(arm_module, bays=3), _ARM_GROUPS, has_arms=True),
     "super-lambda": ModuleType(body.super_lambda_module, ("leg", "diagonal", "frame")),
-    "peak": ModuleType(body.peak_module, ("leg",)),
+    "peak": ModuleType(body.peak_module, ("leg",), apexes=1),
+    "twin-peak": ModuleType(body.twin_peak_module, ("leg", "diagonal", "tie"), apexes=2),
 }
 
 
-def build_lattice(modules: Sequence[Module]) -> Lattice:
-    """Stack the modules from the ground up. Only the last may be a peak."""
-    lattice, elevation = Lattice(), 0.0
-    lattice.add_level(0, elevation)
+def build_lattice(modules: Sequence[Module], levels: Sequence[Level]) -> Lattice:
+    """Stack the modules from the ground up. Of the level atop a peak only the elevation counts."""
+    lattice = Lattice()
+    lattice.add_level(0, levels[0])
     for number, module in enumerate(modules, 1):
-        kind, storey = MODULE_TYPES[module.type], Storey(lattice, module, number, elevation)
-        elevation += module.height
-        if module.type != "peak":
-            lattice.add_level(number, elevation)
+        elevations = (levels[number - 1].elevation, levels[number].elevation)
+        kind, storey = MODULE_TYPES[module.type], Storey(lattice, module, number, elevations)
+        if not kind.apexes:
+            lattice.add_level(number, levels[number])
         for group in kind.groups:
             lattice.members[storey.name(group)] = []
         kind.build(storey)
@@ -65,4 +67,4 @@ def build_lattice(modules: Sequence[Module]) -> Lattice:
 
 def _needs_frame(module: Module) -> bool:
     """Arm chords and the legs of a peak push sideways on the corners that they stand on."""
-    return MODULE_TYPES[module.type].has_arms or module.type == "peak"
+    return MODULE_TYPES[module.type].has_arms or MODULE_TYPES[module.type].apexes > 0

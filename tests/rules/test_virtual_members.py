@@ -1,0 +1,124 @@
+"""Crossed diagonals and the notional force on redundants."""
+
+import numpy as np
+import pytest
+from practical_towers import EVERYTHING, assessed, random_design, tower_problem
+from trusses import assert_close
+
+from towerray.mechanics import reference
+from towerray.mechanics.engine import bundled, unbundled
+from towerray.problem import compile_problem
+from towerray.rules.assessment import assess
+from towerray.rules.virtual import virtual_demands
+from towerray.rules.virtual_kernels import VirtualForces
+
+L50 = {"area": 480, "radius": 9.7, "parallel_radius": 15.1, "width": 50, "thickness": 5}
+
+
+def plane_truss(rules, nodes, groups, **truss):
+    return compile_problem(
+        {
+            "units": {"length": "mm", "force": "kN", "mass": "kg"},
+            "material": {"grade": "S235"},
+            "rules": rules,
+            "catalog": {"sections": {"L50": L50}},
+            "hypotheses": {"only": {}},
+            "truss": {"nodes": nodes, "supports": {"a": "xy"}, "groups": groups, **truss},
+        }
+    )
+
+
+def under(problem, kilonewtons):
+    still = np.zeros_like(problem.loads)
+    response = reference.Response(1e3 * np.array([kilonewtons], float), still, still)
+    return assess(problem, problem.start_design(), response)
+
+
+def tapered_cross(rules, bolted=True):
+    """Diagonals of 2500 mm that cross at 5/8 of their length."""
+    nodes = {"a": [-1250, 0], "b": [1250, 0], "c": [750, 1500], "d": [-750, 1500]}
+    pair = [["a", "c"], ["b", "d"]]
+    groups = {"x": {"role": "bracing", "members": pair}}
+    return plane_truss(rules, nodes, groups, **({"crossings": [pair]} if bolted else {}))
+
+
+def euler(slenderness):
+    return np.pi**2 * 210e3 * 480 / slenderness**2
+
+
+@pytest.mark.parametrize(("pull", "is_held"), [(2.0, True), (1.99, False), (-5, False)])
+def test_asce_holds_a_crossing_whose_partner_pulls_a_fifth(pull, is_held):
+    used = under(tapered_cross("asce10"), [-10, pull]).by_check
+    assert used["buckling to crossing"][0] == pytest.approx(10e3 / euler(1562.5 / 9.7))
+    whole = 0 if is_held else 10e3 / euler(2500 / 15.1)
+    assert used["buckling over whole length"][0] == pytest.approx(whole)
+
+
+def test_diagonals_that_are_not_bolted_together_buckle_over_their_length():
+    used = under(tapered_cross("asce10", bolted=False), [-10, 10]).by_check
+    assert used["compression"][0] == pytest.approx(10e3 / euler(2500 / 9.7))
+
+
+@pytest.mark.parametrize(("other", "net"), [(12, 0), (10, 0), (4, 6), (-6, 16)])
+def test_the_eurocode_shares_the_net_compression_of_the_pair(other, net):
+    # λ̄eff = 0.5 + 0.7·(2500/15.1)/93.9 = 1.7342, so χ = 0.26875.
+    used = under(tapered_cross("en1993"), [-10, other]).by_check["buckling over whole length"]
+    assert used == pytest.approx([1e3 * net / 2 / (0.26875 * 480 * 235)] * 2, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("rules", "half_leg", "percent"),
+    [
+        ("en1993", 20 * 9.7, 1.41),
+        ("en1993", 80 * 9.7, 2.4),
+        ("en1993", 140 * 9.7, 3.5),
+        ("asce10", 40 * 9.7, 1.5),
+        ("asce10", 90 * 9.7, 2.0),
+        ("asce10", 140 * 9.7, 2.5),
+    ],
+)
+def test_a_redundant_holds_a_share_of_the_leg_force(rules, half_leg, percent):
+    nodes = {"foot": [0, 0], "knee": [0, half_leg], "hip": [0, 2 * half_leg]}
+    groups = {
+        "leg": {"role": "leg", "members": [["foot", "knee"], ["knee", "hip"]]},
+        "prop": {"role": "redundant", "members": [["a", "knee"]]},
+    }
+    problem = plane_truss(rules, nodes | {"a": [1200, half_leg - 900]}, groups)
+    finding = under(problem, [-30, -50, 0]).demands["notional force"][0, 2]
+    assert finding == pytest.approx(-50e3 * percent / 100 / 0.8)
+    assert under(problem, [30, 50, 0]).by_check["notional force"][2] == 0
+
+
+def test_every_node_that_only_redundants_hold_gives_them_a_notional_force():
+    problem = tower_problem()
+    groups = {problem.group_names[g] for g in problem.member_group[problem.virtual.redundants]}
+    roles = zip(problem.group_names, problem.group_roles, strict=True)
+    assert groups == {name for name, role in roles if role == "redundant"}
+    crossed = {problem.group_names[g] for g in problem.member_group[problem.virtual.crossed]}
+    assert crossed == {"m3.diagonal", "m4.diagonal"}
+    # The centre of a braced-x has a node, which the plan bracing holds out of the face.
+    tie = np.flatnonzero(problem.member_group == problem.group_names.index("m2.plan-tie"))[0]
+    held = problem.virtual.held[problem.virtual.redundants == tie]
+    assert {problem.group_names[g] for g in problem.member_group[held.ravel()]} == {"m2.diagonal"}
+    assert assessed(problem).by_check["notional force"][tie] > 0
+
+
+def test_the_rules_of_the_paper_have_no_virtual_members():
+    assert not len(tower_problem(rules="martinez2014").virtual.member)
+
+
+@pytest.mark.parametrize("rules", ["en1993", "asce10"])
+def test_the_kernel_agrees_with_the_confirmation(rules):
+    problem = tower_problem(**EVERYTHING, rules=rules)
+    fast = VirtualForces(problem)
+    for seed in range(2):
+        design = random_design(problem, seed)
+        forces = reference.solve(problem, design).forces
+        demands, response = virtual_demands(problem, design, forces), bundled(forces)
+        expected = demands.forces(forces)
+        found = unbundled(fast.update(design.values, design.sections, response), len(forces))
+        assert_close(found, expected)
+        assert_close(fast.length_shares, demands.length_shares)
+        hypotheses, virtuals = np.indices(expected.shape).reshape(2, -1)
+        sources, factors = fast.sources(response, virtuals, hypotheses)
+        assert_close(factors * forces[hypotheses, sources], expected.ravel())

@@ -1,0 +1,56 @@
+"""Wind on a lattice body, by IEC 60826:2003, 6.2.
+
+A panel takes q0·Gt·(1 + 0.2·sin²2θ)·(S1·C1·cos²θ + S2·C2·sin²θ) along the wind. Each face's term
+acts at the centroid of that face.
+"""
+
+import numpy as np
+
+from towerray.model import Floats, Problem
+
+AIR_DENSITY = 1.225
+TERRAINS = {  # KR, and Gt as a polynomial in the height
+    "A": (1.08, (-0.0002, 0.0232, 1.4661)),
+    "B": (1.00, (-0.0002, 0.0274, 1.6820)),
+    "C": (0.85, (-0.0002, 0.0298, 2.2744)),
+    "D": (0.67, (-0.0002, 0.0384, 2.9284)),
+}
+DRAG = (4.1727, -6.1681, 4.0088)  # of flat-sided members, as a polynomial in the solidity
+LOWEST, HIGHEST = 10.0, 60.0  # the heights that the curves of Gt span
+MOST_SOLID = 0.6  # the parabola of the drag turns upward further on
+
+
+def face_pressures(terrain: str, air_factor: float, speeds: Floats, degrees: Floats) -> Floats:
+    """(hypotheses, 2, 3): the force on each m² of Gt·S·C that is seen along x, and along y."""
+    angle = np.radians(degrees)
+    way = np.stack([np.cos(angle), np.sin(angle), 0 * angle], axis=1).round(15)
+    pressure = 0.5 * air_factor * AIR_DENSITY * (TERRAINS[terrain][0] * speeds) ** 2
+    pressure *= 1 + 0.2 * np.sin(2 * angle) ** 2
+    return pressure[:, None, None] * way[:, :2, None] ** 2 * way[:, None, :]
+
+
+def wind_loads(problem: Problem, points: Floats, widths: Floats) -> Floats:
+    """(hypotheses, nodes, 3), for the groups' leg `widths`. Valid under a complex step."""
+    wind = problem.wind
+    assert wind
+    across = 1 - wind.axis
+    ends = problem.ends[wind.members]
+    spans = points[ends[:, 1]] - points[ends[:, 0]]
+    sideways = spans[np.arange(len(spans)), np.repeat(across, np.diff(wind.member_start))]
+    seen = np.sqrt(sideways**2 + spans[:, 2] ** 2) * widths[problem.member_group[wind.members]]
+    solid = np.add.reduceat(seen, wind.member_start[:-1])
+
+    # Twice the triangle at each corner. Two opposite ones make up the face.
+    u, z = points[wind.outline, across[:, None]], points[wind.outline, 2]
+    (u_next, z_next), (u_last, z_last) = (np.roll([u, z], step, 2) - [u, z] for step in (-1, 1))
+    triangles = u_next * z_last - z_next * u_last
+    doubled = triangles[:, 0] + triangles[:, 2]
+    shares = (triangles / doubled[:, None] + 1) / 6
+    height = np.minimum(np.maximum((shares * z).sum(axis=1), LOWEST), HIGHEST)
+    solidity = np.minimum(2 * solid / doubled * np.sign(doubled.real), MOST_SOLID)
+    effective = np.polyval(wind.gust, height) * solid * np.polyval(DRAG, solidity)
+
+    exposures = np.zeros((2, len(points)), effective.dtype)
+    for nodes in (wind.outline, wind.behind):
+        np.add.at(exposures, (wind.axis[:, None], nodes), effective[:, None] * shares / 2)
+    return np.einsum("an,had->hnd", exposures, wind.pressures)

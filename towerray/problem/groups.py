@@ -1,0 +1,193 @@
+"""Each group's detail and start section, and the limits on the sections that it may have."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from towerray.features import SectionLimits
+from towerray.model import NO_SECTION, ROLES, Catalog, Detail, Flags, Indices, Material
+from towerray.problem.catalogs import find_section
+from towerray.problem.faults import Faults, Key, shown
+from towerray.problem.group_schema import GRADES, BucklingLengths, FabricationEntry
+from towerray.problem.schema import GroupEntry
+from towerray.rules.base import RuleSet
+from towerray.rules.bolted import BoltedAngles
+
+OptionKeys = dict[tuple[str, str], Key]  # group and option -> its place, if not under `truss`
+
+
+def matching_groups(pattern: str, groups: Collection[str], key: Key, faults: Faults) -> list[str]:
+    found = [pattern] if pattern in groups else [g for g in groups if fnmatchcase(g, pattern)]
+    if not found:
+        faults.unknown(key, "group", pattern, groups)
+    return found
+
+
+class Groups:
+    """The groups of a truss, with the place in the file where each option was given."""
+
+    def __init__(self, entries: dict[str, GroupEntry], keys: OptionKeys, faults: Faults) -> None:
+        self._entries, self._keys, self._faults = entries, keys, faults
+        self._reported: set[Key] = set()
+
+    def _key(self, name: str, option: str) -> Key:
+        return self._keys.get((name, option), ("truss", "groups", name, option))
+
+    def _add_fault(self, name: str, option: str, message: str) -> None:
+        """Once for a pattern, however many groups it covers."""
+        if (key := self._key(name, option)) not in self._reported:
+            self._reported.add(key)
+            self._faults.add(key, message)
+
+    def check_options(self, rules: RuleSet) -> None:
+        for name, group in self._entries.items():
+            if rules.needs_roles and group.role is None:
+                remedy = f"add `role` with one of {', '.join(ROLES)}"
+                message = f"{rules.code} needs this group's role; {remedy}"
+                self._faults.add(("truss", "groups", name), message)
+            for option in BoltedAngles.group_options:
+                if getattr(group, option) is not None and option not in rules.group_options:
+                    self._add_fault(name, option, f"{rules.code} makes no use of this; remove it")
+
+    def details(self, rules: RuleSet, material: Material, catalog: Catalog) -> list[Detail]:
+        found = []
+        for name, group in self._entries.items():
+            steel = material
+            if group.grade:  # it changes the strengths only
+                steel = replace(
+                    GRADES[group.grade], modulus=material.modulus, density=material.density
+                )
+                if need := rules.unmet_needs(steel, catalog).get("material"):
+                    self._add_fault(name, "grade", need)
+            detail = Detail(group.role, steel)
+            found.append(self._bolted(name, detail) if isinstance(rules, BoltedAngles) else detail)
+        return found
+
+    def _bolted(self, name: str, plain: Detail) -> Detail:
+        group = self._entries[name]
+        lengths = group.buckling_lengths or BucklingLengths.model_validate({})
+        usual = 0 if group.role == "leg" else 2
+        detail = replace(
+            plain,
+            eccentric_ends=usual if group.eccentric_ends is None else group.eccentric_ends,
+            restrained_ends=group.restrained_ends or 0,
+            single_bolt_ends=group.single_bolt_ends or 0,
+            weak_length=lengths.weak,
+            parallel_length=lengths.parallel or (2.0 if group.bracing == "staggered" else 1.0),
+            bracing=group.bracing,
+        )
+        if detail.single_bolt_ends > min(detail.eccentric_ends, 2 - detail.restrained_ends):
+            cause = "an end with one bolt is eccentric and not restrained"
+            remedy = "lower this or `restrained_ends`, or raise `eccentric_ends`"
+            self._add_fault(name, "single_bolt_ends", f"{cause}; {remedy}")
+        if detail.bracing and (detail.role != "leg" or detail.eccentric_ends):
+            self._add_fault(name, "bracing", "this is for legs with no eccentric end; remove it")
+        return detail
+
+    def start_sections(self, catalog: Catalog) -> Indices:
+        rows = [
+            self._row(catalog, name, "fixed" if group.fixed else "section", text)
+            if (text := group.fixed or group.section)
+            else NO_SECTION
+            for name, group in self._entries.items()
+        ]
+        return np.array(rows, np.int64)
+
+    def _row(self, catalog: Catalog, name: str, option: str, text: str) -> int:
+        key = self._key(name, option)
+        faults = Faults("") if (*key, text) in self._reported else self._faults
+        self._reported.add((*key, text))
+        return find_section(catalog, text, key, faults)
+
+    def section_limits(
+        self, entry: FabricationEntry | None, catalog: Catalog, metres: float
+    ) -> SectionLimits:
+        entry = entry or FabricationEntry.model_validate({})
+        faults_before, names = len(self._faults.found), list(self._entries)
+        common = self._least_sizes(entry, catalog, metres)
+        own = [self._own_choices(name, catalog) for name in names]
+        tie = self._ties(entry)
+        allowed = np.ones((len(names), len(catalog.labels)), bool)
+        is_sound = len(self._faults.found) == faults_before
+        for leader in np.unique(tie):
+            tied = np.flatnonzero(tie == leader)
+            choices = common | {text: flags for group in tied for text, flags in own[group].items()}
+            for flags in choices.values():
+                allowed[tied] &= flags
+            if is_sound and not allowed[leader].any():
+                is_sound = False
+                culprits = " and ".join(_smallest_conflict(choices))
+                ties = ", whose groups `same_section` ties" if len(tied) > 1 else ""
+                key = ("fabrication",) if common or ties else self._key(names[leader], "allowed")
+                self._faults.add(
+                    key, f"no section of the catalog meets {culprits}{ties}; relax one"
+                )
+        if is_sound and entry.max_profiles:
+            self._check_cap(entry.max_profiles, allowed)
+        thickness, width = (
+            size and size * metres for size in (entry.min_thickness, entry.min_width)
+        )
+        return SectionLimits(allowed, tie, entry.max_profiles, thickness, width)
+
+    def _least_sizes(
+        self, entry: FabricationEntry, catalog: Catalog, metres: float
+    ) -> dict[str, Flags]:
+        choices = {}
+        for option, sizes in (("min_thickness", catalog.thickness), ("min_width", catalog.width)):
+            if least := getattr(entry, option):
+                choices[f"`{option}` {least:g}"] = sizes * (1 + 1e-12) >= least * metres
+                if np.isnan(sizes).any():
+                    cause = "the catalog does not give every section's leg and thickness"
+                    self._faults.add(("fabrication", option), f"{cause}; add them, or remove this")
+        return choices
+
+    def _own_choices(self, name: str, catalog: Catalog) -> dict[str, Flags]:
+        group, rows = self._entries[name], np.arange(len(catalog.labels))
+        return {
+            f"`{option}` of group {shown(name)}": np.isin(
+                rows, [self._row(catalog, name, option, text) for text in texts]
+            )
+            for option, texts in (
+                ("allowed", group.allowed),
+                ("fixed", group.fixed and [group.fixed]),
+            )
+            if texts
+        }
+
+    def _ties(self, entry: FabricationEntry) -> Indices:
+        index = {name: i for i, name in enumerate(self._entries)}
+        tie = np.arange(len(index))
+        for i, patterns in enumerate(entry.same_section or ()):
+            key = ("fabrication", "same_section", i)
+            tied = [
+                index[g] for p in patterns for g in matching_groups(p, index, key, self._faults)
+            ]
+            if tied:
+                tie[np.isin(tie, tie[tied])] = tie[tied].min()
+        return tie
+
+    def _check_cap(self, cap: int, allowed: Flags) -> None:
+        choices = np.unique(allowed, axis=0)
+        if len(choices) <= cap or choices.all(axis=0).any():
+            return
+        from scipy.optimize import milp  # slow to import, and seldom needed
+
+        ones = np.ones(allowed.shape[1])
+        cover = milp(ones, integrality=ones, constraints=(choices.astype(float), 1, np.inf))
+        if (needed := round(cover.fun)) > cap:
+            names = [name for name, group in self._entries.items() if group.fixed or group.allowed]
+            cause = f"`fixed` and `allowed` of the groups {shown(names)} need {needed} profiles"
+            self._faults.add(
+                ("fabrication", "max_profiles"), f"{cause}; raise {cap}, or relax them"
+            )
+
+
+def _smallest_conflict(choices: dict[str, Flags]) -> list[str]:
+    kept = dict(choices)
+    for text in choices:
+        others = [flags for other, flags in kept.items() if other != text]
+        if others and not np.all(others, axis=0).any():
+            del kept[text]
+    return list(kept)

@@ -1,0 +1,86 @@
+"""Compiles body wind: finds the members of each face, and each hypothesis's pressures."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from towerray.features import BodyWind
+from towerray.mechanics.wind import TERRAINS, face_pressures
+from towerray.model import AXES, Catalog, Floats, Indices
+from towerray.problem.faults import Faults
+from towerray.problem.line_loads import Hypothesis
+from towerray.problem.load_schema import BodyWindEntry
+from towerray.problem.schema import FaceEntry
+from towerray.problem.structure import Structure
+
+IN_FACE = 2e-3  # how far off a face its nodes may be, as a share of its size
+
+
+def check_wind_needs(
+    faces: list[FaceEntry] | None,
+    hypotheses: Collection[Hypothesis],
+    structure: Structure,
+    catalog: Catalog,
+    faults: Faults,
+) -> None:
+    if structure.dimensions == 2 or {face.axis for face in faces or ()} != {"x", "y"}:
+        faults.add(("body_wind",), "this needs a space truss with `faces` along x and y; add them")
+    if np.isnan(catalog.width).any():
+        faults.add(("body_wind",), "this needs the width of every section; use a catalog of angles")
+    if not any(hypothesis.wind_speed for hypothesis in hypotheses):
+        remedy = "name those that have it, as in `hypotheses: {wind: {direction: 0}}`"
+        faults.add(("body_wind",), f"no hypothesis has this wind; {remedy}")
+
+
+def body_wind(
+    entry: BodyWindEntry,
+    faces: list[FaceEntry],
+    hypotheses: Collection[Hypothesis],
+    structure: Structure,
+    metres: float,
+    faults: Faults,
+) -> BodyWind:
+    points = structure.start_points()
+    corners, members = np.zeros((2, len(faces), 4), np.int64), []
+    for i, face in enumerate(faces):
+        key, faults_before = ("truss", "faces", i), len(faults.found)
+        for side, nodes in enumerate((face.outline, face.behind)):
+            corners[side, i] = [
+                structure.row(node, key, faults) for node in (*nodes, nodes[-1])[:4]
+            ]
+        members.append(_members_within(points[corners[0, i]], face.axis, points, structure.ends))
+        if len(face.outline) != len(face.behind):
+            faults.add(key, "`behind` does not match `outline`; give one node for each")
+        elif len(faults.found) == faults_before and not len(members[-1]):
+            cause = f"this is not a flat, convex face with members in it, seen along {face.axis}"
+            faults.add(key, f"{cause}; list its corners in order, going round it")
+    speeds = np.array([hypothesis.wind_speed for hypothesis in hypotheses]) * metres
+    directions = np.array([hypothesis.wind_direction for hypothesis in hypotheses], float)
+    return BodyWind(
+        axis=np.array([AXES.index(face.axis) for face in faces]),
+        outline=corners[0],
+        behind=corners[1],
+        member_start=np.cumsum([0, *map(len, members)]),
+        members=np.concatenate(members),
+        gust=np.array(TERRAINS[entry.terrain][1]),
+        speeds=speeds,
+        directions=directions,
+        pressures=face_pressures(entry.terrain, entry.air_density_factor, speeds, directions),
+    )
+
+
+def _members_within(outline: Floats, axis: str, points: Floats, ends: Indices) -> Indices:
+    """Those in the polygon or on its edges, except the first edge. None if it is unsound."""
+    tolerance = IN_FACE * np.ptp(outline, axis=0).max()
+    normal = np.cross(outline[2] - outline[0], outline[3] - outline[1])
+    edges = np.roll(outline, -1, axis=0) - outline
+    if abs(normal[AXES.index(axis)]) <= IN_FACE * np.linalg.norm(normal):
+        return np.zeros(0, np.int64)
+    normal /= np.linalg.norm(normal)
+    inward = np.cross(normal, edges) / np.maximum(np.linalg.norm(edges, axis=1), tolerance)[:, None]
+    offsets = np.vstack([points, outline])[:, None] - outline
+    depths = (offsets * inward).sum(axis=2)
+    inside = (depths >= -tolerance).all(axis=1) & (abs(offsets[:, 0] @ normal) <= tolerance)
+    on_first_edge = depths[:, 0] <= tolerance
+    is_sound = inside[len(points) :].all()
+    return np.flatnonzero(is_sound & inside[ends].all(axis=1) & ~on_first_edge[ends].all(axis=1))

@@ -1,0 +1,147 @@
+"""ASCE 10-15 for towers of bolted angles. Its strengths are compared with factored loads."""
+
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field, WithJsonSchema
+
+from towerray.model import Detail, Floats, Material
+from towerray.rules.base import CrossingRule, Limits, Members, NotionalRule
+from towerray.rules.bolted import BoltedAngles, Joint, Slenderness, edge_distance, net_area
+from towerray.units import METRES, NEWTONS
+
+INCH = METRES["in"]
+KSI = NEWTONS["kip"] / INCH**2
+
+# KL/r = constant + factor·L/r: up to 120 by eccentric ends, and beyond by restrained ends.
+STOCKY_CURVES = ((0, 1), (30, 0.75), (60, 0.5))
+SLENDER_CURVES = ((0, 1), (28.6, 0.762), (46.2, 0.615))
+SLENDERNESS_LIMITS = {"leg": 150.0, "bracing": 200.0, "redundant": 250.0}
+STAGGERED_LEG = 1.2
+WIDEST_FLAT = 25.0
+THINNEST = 0.003
+PUNCHED_HOLE = INCH / 8  # deducted beyond the bolt's diameter
+
+# These figures were not compared with the text of a standard.
+BOLTS = {  # diameter in inches, threads to the inch
+    "1/2": (0.5, 13),
+    "5/8": (0.625, 11),
+    "3/4": (0.75, 10),
+    "7/8": (0.875, 9),
+    "1": (1.0, 8),
+}
+BOLT_GRADES = {"A394-0": 74 * KSI, "A394-1": 120 * KSI}
+
+if TYPE_CHECKING:
+    BoltSize = str
+    BoltGrade = str
+else:
+    BoltSize = Annotated[Literal[*BOLTS], WithJsonSchema({"enum": [*BOLTS, 1]})]
+    BoltGrade = Literal[*BOLT_GRADES]
+
+
+def flat_ratio(members: Members) -> Floats:
+    """w/t. A root radius that the catalog lacks is taken as zero, which is safe."""
+    root = np.where(np.isnan(members.root_radius), 0, members.root_radius)
+    return (members.width - members.thickness - root) / members.thickness
+
+
+def local_buckling_stress(ratio: Floats, material: Material) -> Floats:
+    """Fcr of 3.7.3."""
+    strength = material.yield_stress
+    assert strength
+    limit = 80 / (strength / KSI) ** 0.5
+    inelastic = np.minimum(1.677 - 0.677 * ratio / limit, 1) * strength
+    elastic = 0.0332 * np.pi**2 * material.modulus / np.maximum(ratio, 1) ** 2
+    return np.where(np.real(ratio) <= 1.8 * limit, inelastic, elastic)
+
+
+def effective_slenderness(detail: Detail, slenderness: Slenderness) -> Floats:
+    """KL/r of 3.7.4."""
+    if detail.bracing == "staggered":
+        slenderness = slenderness._replace(parallel=STAGGERED_LEG * slenderness.parallel)
+    ratio = slenderness.greatest
+    if detail.role == "leg" and not detail.eccentric_ends:
+        return ratio
+    stocky, slender = STOCKY_CURVES[detail.eccentric_ends], SLENDER_CURVES[detail.restrained_ends]
+    return np.where(
+        np.real(ratio) <= 120, stocky[0] + stocky[1] * ratio, slender[0] + slender[1] * ratio
+    )
+
+
+def bearing(strength: float, diameter: float, thickness: Floats) -> Floats:
+    return 1.5 * strength * diameter * thickness
+
+
+def end_distance(force: Floats, strength: float, diameter: float, thickness: Floats) -> Floats:
+    """The least, for a punched hole with this force on its bolt."""
+    least = np.maximum(1.3 * diameter, thickness + diameter / 2)
+    return np.maximum(1.2 * force / (strength * thickness), least)
+
+
+class Asce10(BoltedAngles):
+    """Chapters 3 and 4 of ASCE/SEI 10-15."""
+
+    not_checked: ClassVar[tuple[str, ...]] = (
+        "bending, from eccentric joints, wind or a climber",
+        "gussets and splice plates",
+        "whether a restrained end meets a member stiff enough to hold it",
+        "second-order effects and fatigue",
+    )
+    crossing_rule: ClassVar[CrossingRule] = CrossingRule(holding=0.2, own=1.0, partner=0.0)
+    notional_rule: ClassVar[NotionalRule] = NotionalRule(0.005, 1 / 6000, least=0.015, most=0.025)
+
+    code: Literal["asce10"]
+    bolt_sizes: list[BoltSize] = Field(["5/8", "3/4"], min_length=1, description="In inches")
+    bolt_grade: BoltGrade = "A394-0"
+
+    def sizes(self) -> list[str]:
+        return [size for size in BOLTS if size in self.bolt_sizes]
+
+    def section_limits(self, members: Members) -> Limits:
+        proportions = {
+            "section slenderness": flat_ratio(members) / WIDEST_FLAT,
+            "member thickness": THINNEST / members.thickness,
+        }
+        return Limits({}, {}, proportions)
+
+    def slenderness_used(self, detail: Detail, slenderness: Slenderness) -> Floats:
+        is_leg = detail.role == "leg"
+        ratio = slenderness.greatest if is_leg else effective_slenderness(detail, slenderness)
+        return ratio / SLENDERNESS_LIMITS[str(detail.role)]
+
+    def buckling(self, members: Members, slenderness: Slenderness) -> Floats:
+        ratio = effective_slenderness(members.detail, slenderness)
+        critical = local_buckling_stress(flat_ratio(members), members.material)
+        euler = np.pi**2 * members.material.modulus / ratio**2
+        # KL/r ≤ Cc is the same as an Euler stress of at least half of Fcr.
+        inelastic = critical * (1 - critical / (4 * euler))
+        return members.area * np.where(euler.real >= critical.real / 2, inelastic, euler)
+
+    def joint(self, members: Members, count: int, size: str) -> Joint:
+        steel, thickness = members.material, members.thickness
+        assert steel.yield_stress and steel.tensile_strength
+        inches, threads = BOLTS[size]
+        diameter, bolt_strength = inches * INCH, BOLT_GRADES[self.bolt_grade]
+        hole, strength = diameter + PUNCHED_HOLE, steel.tensile_strength
+        shortest_end = end_distance(0 * thickness, strength, diameter, thickness)
+        edge, fit = edge_distance(members, diameter + INCH / 16, 0.85 * shortest_end)
+
+        root_area = np.pi / 4 * ((inches - 1.3 / threads) * INCH) ** 2
+        force = bearing(min(strength, bolt_strength), diameter, thickness)
+        force = np.minimum(force, 0.62 * bolt_strength * root_area)
+        # The edge distance must be 0.85 of the end distance that the force calls for.
+        force = np.minimum(force, edge / 0.85 * strength * thickness / 1.2)
+
+        lines, share = (1, 0.9) if members.detail.eccentric_ends else (2, 1.0)
+        in_line = count // lines
+        pitch = np.maximum(1.2 * force / (strength * thickness) + 0.6 * diameter, hole)
+        length = end_distance(force, strength, diameter, thickness) + (in_line - 1) * pitch
+        sheared, torn = length - (in_line - 0.5) * hole, edge - hole / 2
+        tension = {
+            "net section": share * steel.yield_stress * net_area(members, lines * hole),
+            "block shear": lines
+            * thickness
+            * (0.6 * strength * sheared + steel.yield_stress * torn),
+        }
+        return Joint(tension, count * force, fit)

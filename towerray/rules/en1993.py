@@ -1,0 +1,182 @@
+"""Eurocode 3 for towers of bolted angles. docs/rules.md says which figures were verified."""
+
+from functools import reduce
+from typing import TYPE_CHECKING, ClassVar, Literal
+
+import numpy as np
+from pydantic import BaseModel, Field, PositiveFloat, field_validator
+
+from towerray.model import Catalog, Detail, Floats, Material
+from towerray.rules.base import CrossingRule, Limits, Members, NotionalRule, RuleSet
+from towerray.rules.bolted import BoltedAngles, Joint, Slenderness, edge_distance, net_area
+from towerray.rules.martinez2014 import REFERENCE_YIELD, buckling_reduction
+
+THICKEST = 0.04  # for which the nominal strengths hold
+
+# These figures were not compared with the text of the standard.
+BOLTS = {  # diameter, hole, stress area
+    "M12": (0.012, 0.013, 84.3e-6),
+    "M16": (0.016, 0.018, 157e-6),
+    "M20": (0.020, 0.022, 245e-6),
+    "M24": (0.024, 0.026, 353e-6),
+    "M30": (0.030, 0.033, 561e-6),
+}
+BOLT_GRADES = {5.6: (500e6, 0.6), 6.8: (600e6, 0.5), 8.8: (800e6, 0.6), 10.9: (1000e6, 0.5)}
+LEAST_EDGE, LEAST_PITCH = 1.2, 2.2  # in hole diameters
+SINGLE_LAP_BEARING = 1.5
+# By the number of ends with one bolt: the constant of λ̄eff about y-y, and η.
+WEB_ENDS = ((0.50, 1.0), (0.50, 0.9), (0.58, 0.8))
+STAGGERED_LEG = 1.2
+CROSSING = CrossingRule(holding=1.0, own=0.5, partner=0.5)
+NOTIONAL = NotionalRule(base=0.008, slope=0.0002, least=0.0141, most=0.035)
+
+if TYPE_CHECKING:
+    BoltSize = str
+else:
+    BoltSize = Literal[*BOLTS]
+
+
+def effective_area(area: Floats, width: Floats, thickness: Floats, strength: float) -> Floats:
+    """EN 1993-1-5, 4.4, with the whole width of both legs as outstands."""
+    plate = width / thickness / (28.4 * (REFERENCE_YIELD / strength * 0.43) ** 0.5)
+    kept = np.where(np.real(plate) > 0.748, np.minimum((plate - 0.188) / plate**2, 1), 1)
+    return area - 2 * (1 - kept) * width * thickness
+
+
+def leg_factor(relative: Floats) -> Floats:
+    """k of EN 1993-3-1, Table G.1."""
+    return np.minimum(np.maximum(0.8 + relative / 10, 0.9), 1)
+
+
+class SlendernessLimits(BaseModel):
+    """The greatest L/i of each role."""
+
+    model_config = RuleSet.model_config
+
+    leg: PositiveFloat = 120
+    bracing: PositiveFloat = 180
+    redundant: PositiveFloat = 250
+
+
+class En1993(BoltedAngles):
+    """EN 1993-1-1, -1-5, -1-8 and -3-1."""
+
+    not_checked: ClassVar[tuple[str, ...]] = (
+        "torsional-flexural buckling",
+        "bending, from eccentric joints, wind or a climber",
+        "gussets, splice plates and long joints",
+        "notional forces on several nodes at once",
+        "second-order effects and fatigue",
+    )
+    group_options: ClassVar[tuple[str, ...]] = tuple(
+        option for option in BoltedAngles.group_options if option != "restrained_ends"
+    )
+    crossing_rule: ClassVar[CrossingRule] = CROSSING
+    notional_rule: ClassVar[NotionalRule] = NOTIONAL
+
+    code: Literal["en1993"]
+    gamma_m0: float = Field(1.0, ge=1)
+    gamma_m1: float = Field(1.0, ge=1)
+    gamma_m2: float = Field(1.25, ge=1)
+    slenderness: SlendernessLimits = SlendernessLimits()
+    bolt_sizes: list[BoltSize] = Field(["M12", "M16", "M20", "M24"], min_length=1)
+    bolt_grade: float = 8.8
+    end_distance: float = Field(2.0, ge=LEAST_EDGE, description="e1, in hole diameters")
+    pitch: float = Field(3.0, ge=LEAST_PITCH, description="p1, in hole diameters")
+
+    @field_validator("bolt_grade")
+    @classmethod
+    def _is_a_bolt_grade(cls, grade: float) -> float:
+        if grade not in BOLT_GRADES:
+            raise ValueError(f"unknown bolt grade {grade:g}; use one of {list(BOLT_GRADES)}")
+        return grade
+
+    def sizes(self) -> list[str]:
+        return [size for size in BOLTS if size in self.bolt_sizes]
+
+    def section_limits(self, members: Members) -> Limits:
+        assert members.material.yield_stress
+        return Limits({"tension": members.area * members.material.yield_stress / self.gamma_m0}, {})
+
+    def slenderness_used(self, detail: Detail, slenderness: Slenderness) -> Floats:
+        return slenderness.greatest / getattr(self.slenderness, str(detail.role))
+
+    def buckling(self, members: Members, slenderness: Slenderness) -> Floats:
+        detail, strength = members.detail, members.material.yield_stress
+        assert strength
+        area = effective_area(members.area, members.width, members.thickness, strength)
+        scale = np.sqrt(area / members.area * strength / REFERENCE_YIELD) / 93.9
+        parallel_constant, eta = WEB_ENDS[detail.single_bolt_ends]
+        effective = []
+        for ratio, constant in zip(slenderness, (0.35, parallel_constant), strict=True):
+            if ratio is None:
+                continue
+            relative = ratio * scale
+            if detail.eccentric_ends:
+                relative = constant + 0.7 * relative
+            elif detail.bracing:
+                stagger = STAGGERED_LEG if detail.bracing == "staggered" else 1.0
+                relative = stagger * leg_factor(relative) * relative
+            effective.append(relative)
+        reduction = buckling_reduction(reduce(np.maximum, effective))
+        return area * strength * np.minimum(eta * reduction / self.gamma_m1, 1 / self.gamma_m0)
+
+    def joint(self, members: Members, count: int, size: str) -> Joint:
+        hole, stress_area = BOLTS[size][1:]
+        bolt_strength, shear_factor = BOLT_GRADES[self.bolt_grade]
+        edge, fit = edge_distance(members, hole, LEAST_EDGE * hole)
+        in_line = count if members.detail.eccentric_ends else count // 2
+        end_bolt, inner_bolt = self.bearing(members, size, edge)
+        if in_line > 1:
+            bearing = np.minimum(end_bolt, inner_bolt)
+        else:
+            bearing = np.minimum(end_bolt, SINGLE_LAP_BEARING * self._bearing_unit(members, size))
+        shear = shear_factor * bolt_strength * stress_area / self.gamma_m2
+        lines = count // in_line
+        tension = {
+            "net section": self.net_section(members, count, hole, edge),
+            "block tearing": lines * self.block_tearing(members, in_line, hole, edge),
+        }
+        return Joint(tension, count * np.minimum(bearing, shear), fit)
+
+    def net_section(self, members: Members, count: int, hole: float, edge: Floats) -> Floats:
+        """EN 1993-1-8, 3.10.3 for one bolted leg, and EN 1993-1-1, 6.2.3 for both."""
+        assert members.material.tensile_strength
+        stress = members.material.tensile_strength / self.gamma_m2
+        if not members.detail.eccentric_ends:
+            return 0.9 * net_area(members, 2 * hole) * stress
+        if count == 1:
+            return 2 * (edge - hole / 2) * members.thickness * stress
+        beta = float(np.interp(self.pitch, (2.5, 5), (0.4 if count == 2 else 0.5, 0.7)))
+        return beta * net_area(members, hole) * stress
+
+    def block_tearing(self, members: Members, count: int, hole: float, edge: Floats) -> Floats:
+        """EN 1993-1-8, 3.10.2, for one line of bolts under eccentric load."""
+        steel = members.material
+        assert steel.yield_stress and steel.tensile_strength
+        sheared = (self.end_distance + (count - 1) * self.pitch - (count - 0.5)) * hole
+        return members.thickness * (
+            0.5 * steel.tensile_strength * (edge - hole / 2) / self.gamma_m2
+            + steel.yield_stress * sheared / (3**0.5 * self.gamma_m0)
+        )
+
+    def bearing(self, members: Members, size: str, edge: Floats) -> tuple[Floats, Floats]:
+        """EN 1993-1-8, Table 3.4: of the end bolt, and of an inner one."""
+        assert members.material.tensile_strength
+        cap = min(BOLT_GRADES[self.bolt_grade][0] / members.material.tensile_strength, 1)
+        k1 = np.minimum(2.8 * edge / BOLTS[size][1] - 1.7, 2.5)
+        full = k1 * self._bearing_unit(members, size)
+        return min(self.end_distance / 3, cap) * full, min(self.pitch / 3 - 0.25, cap) * full
+
+    def _bearing_unit(self, members: Members, size: str) -> Floats:
+        assert members.material.tensile_strength
+        return (
+            members.material.tensile_strength * BOLTS[size][0] * members.thickness / self.gamma_m2
+        )
+
+    def unmet_needs(self, material: Material, catalog: Catalog) -> dict[str, str]:
+        needs = super().unmet_needs(material, catalog)
+        if (too_thick := np.flatnonzero(catalog.thickness > THICKEST * (1 + 1e-9))).size:
+            label = catalog.labels[too_thick[0]]
+            needs["catalog"] = f"en1993 has no strengths above 40 mm; leave out {label!r}"
+        return needs

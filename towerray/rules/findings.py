@@ -1,0 +1,143 @@
+"""The limits that belong to no one member: displacements, feet, shape and fabrication."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from towerray.mechanics.reference import Response
+from towerray.model import Design, Floats, Problem
+from towerray.rules.shape import ShapeChecks
+
+DISPLACEMENT = "displacement"
+BROKEN = 2.0  # the utilisation of a rule that is simply kept or broken; kept, it is 0
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The worst check of a group, or the worst case of a limit. Places are indices; figures SI."""
+
+    check: str
+    utilisation: float
+    group: int | None = None
+    member: int | None = None
+    node: int | None = None
+    axis: int | None = None
+    hypothesis: int | None = None
+    demand: float | None = None  # a factored force, tension positive, or what `measure` says
+    capacity: float | None = None
+    measure: str = "force"  # or "length", or "count"
+    subject: str | None = None  # the place in words, where no index gives it
+
+
+Verdict = tuple[Floats, Finding]  # every utilisation of one limit, and the worst of them
+
+
+def limit_verdicts(problem: Problem, design: Design, response: Response) -> Iterator[Verdict]:
+    yield from _displacements(problem, response)
+    yield from _feet(problem, response)
+    yield from _shape(problem, design)
+    yield from _sections(problem, design)
+
+
+def _displacements(problem: Problem, response: Response) -> Iterator[Verdict]:
+    moves, limits = response.displacements, problem.displacement_limits
+    if not (limited := np.isfinite(limits)).any():
+        return
+    used = abs(moves) / limits
+    hypothesis, node, axis = map(int, np.unravel_index(used.argmax(), moves.shape))
+    worst = Finding(
+        DISPLACEMENT,
+        float(used.max()),
+        node=node,
+        axis=axis,
+        hypothesis=hypothesis,
+        demand=float(moves[hypothesis, node, axis]),
+        capacity=float(limits[node, axis]),
+        measure="length",
+    )
+    yield used[:, limited].max(axis=0), worst
+
+
+def _feet(problem: Problem, response: Response) -> Iterator[Verdict]:
+    if not (feet := problem.foot_limits):
+        return
+    axis = problem.dimensions - 1
+    upward = problem.safety_factors[:, None] * response.reactions[:, feet.nodes, axis]
+    for check, forces, limit in (
+        ("foot uplift", np.maximum(-upward, 0), feet.uplift),
+        ("foot compression", np.maximum(upward, 0), feet.compression),
+    ):
+        if np.isfinite(limit):
+            hypothesis, foot = map(int, np.unravel_index(forces.argmax(), forces.shape))
+            worst = Finding(
+                check,
+                float(forces.max() / limit),
+                node=int(feet.nodes[foot]),
+                axis=axis,
+                hypothesis=hypothesis,
+                demand=float(forces.max()),
+                capacity=limit,
+            )
+            yield forces.max(axis=0) / limit, worst
+
+
+def _shape(problem: Problem, design: Design) -> Iterator[Verdict]:
+    limits = problem.shape_limits
+    if not limits.names and not limits.clearances:
+        return
+    used = np.maximum(ShapeChecks(problem).utilisations(design.values), 0)
+    linear, near = np.split(used, [len(limits.names)])
+    if linear.size:
+        yield linear, Finding("shape", float(linear.max()), subject=limits.names[linear.argmax()])
+    if near.size:
+        clearance = limits.clearances[near.argmax()]
+        worst = Finding(
+            "clearance",
+            float(near.max()),
+            node=clearance.node,
+            demand=clearance.distance,
+            capacity=float(clearance.distance / near.max()),
+            measure="length",
+        )
+        yield near, worst
+
+
+def _sections(problem: Problem, design: Design) -> Iterator[Verdict]:
+    limits, catalog, sections = problem.section_limits, problem.catalog, design.sections
+    names = problem.group_names
+    if limits.max_profiles:
+        count, cap = len(set(sections.tolist())), limits.max_profiles
+        worst = Finding(
+            "profiles",
+            count / cap,
+            demand=count,
+            capacity=cap,
+            measure="count",
+            subject="all groups",
+        )
+        yield np.array([count / cap]), worst
+    for check, least, sizes in (
+        ("least thickness", limits.min_thickness, catalog.thickness[sections]),
+        ("least leg width", limits.min_width, catalog.width[sections]),
+    ):
+        if least:
+            worst = Finding(
+                check,
+                float(least / sizes.min()),
+                demand=least,
+                capacity=float(sizes.min()),
+                measure="length",
+                subject=f"group {names[sizes.argmin()]}",
+            )
+            yield least / sizes, worst
+    groups = np.arange(len(names))
+    if not limits.allowed.all():
+        used = np.where(limits.allowed[groups, sections], 0.0, BROKEN)
+        subject = f"group {names[used.argmax()]}" if used.any() else "all groups"
+        yield used, Finding("allowed sections", float(used.max()), subject=subject)
+    if (limits.tie != groups).any():
+        used = np.where(sections == sections[limits.tie], 0.0, BROKEN)
+        pair = f"groups {names[limits.tie[used.argmax()]]} and {names[used.argmax()]}"
+        subject = pair if used.any() else "all groups"
+        yield used, Finding("same section", float(used.max()), subject=subject)

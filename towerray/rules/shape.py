@@ -1,0 +1,126 @@
+"""Limits of the geometry alone: linear ones, and clearances from conductors to the steel."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from towerray.model import COMPLEX_STEP, Floats, Indices, Problem, complex_steps
+
+SEARCH_REACH = 1.25  # steel that stays this many clearances away is of no concern to a search
+LEAST_GAP = 1e-6  # metres; keeps the utilisation of a conductor that touches the steel finite
+
+
+class _Pairs(NamedTuple):
+    """Each row is a conductor and one bar, seen along the line from the conductor's node."""
+
+    origin: Floats  # (4, pairs): x and z of the bar's start, and of its span
+    rates: Floats  # (expanded variables, 4, pairs)
+    drop: Floats
+    swing: Floats
+    distance: Floats
+
+    def take(self, rows: Indices) -> "_Pairs":
+        return _Pairs(*(np.ascontiguousarray(array[..., rows]) for array in self))
+
+    def bars(self, expanded: Floats) -> Floats:
+        moved = expanded @ self.rates.reshape(len(self.rates), self.origin.size)
+        return (self.origin + moved.reshape(*expanded.shape[:-1], 4, -1)).swapaxes(0, -2)
+
+    def positions(self, bars: Floats) -> tuple[Floats, Floats]:
+        """Both ends of the conductor's arc, and its point towards the nearest of the bar."""
+        x, z = _nearest(*bars.real)
+        towards = np.minimum(np.maximum(np.arctan2(x, -z), -self.swing), self.swing)
+        angles = np.empty((3, *towards.shape))
+        angles[0], angles[1], angles[2] = towards, self.swing, -self.swing
+        return self.drop * np.sin(angles), -self.drop * np.cos(angles)
+
+    def gaps(self, expanded: Floats) -> Floats:
+        bars = self.bars(expanded)
+        x, z = self.positions(bars)
+        x, z = _nearest(bars[0] - x, bars[1] - z, bars[2], bars[3])
+        return np.sqrt((x * x + z * z).min(axis=0) + LEAST_GAP**2)
+
+
+def _nearest(x: Floats, z: Floats, span_x: Floats, span_z: Floats) -> tuple[Floats, Floats]:
+    """The point of a bar that is nearest the origin."""
+    along = -(x * span_x + z * span_z) / (span_x * span_x + span_z * span_z + LEAST_GAP**2)
+    along = np.minimum(np.maximum(along, 0), 1)
+    return x + along * span_x, z + along * span_z
+
+
+class ShapeChecks:
+    """The utilisation of each linear limit, and then of each clearance. At most 1 passes.
+
+    With `reach`, steel that can never come within that many clearances is left out. That is
+    faster, and exact for every utilisation above 1 / `reach`.
+    """
+
+    def __init__(self, problem: Problem, reach: float = np.inf) -> None:
+        self._limits, self._variables = problem.shape_limits, problem.variables
+        nodes = [problem.node_names[clearance.node] for clearance in self._limits.clearances]
+        self.names = (*self._limits.names, *(f"clearance at {node}" for node in nodes))
+        if nodes:
+            parts = [self._steel_near(problem, i, reach) for i in range(len(nodes))]
+            self._pairs = _Pairs(*(np.concatenate(a, axis=-1) for a in zip(*parts, strict=True)))
+            self._starts = np.cumsum([0, *(len(part.drop) for part in parts)])[:-1]
+
+    def utilisations(self, values: Floats) -> Floats:
+        """Takes stacked and complex values too."""
+        expanded = self._variables.expand(values)
+        linear = self._limits.offset + expanded @ self._limits.rates.T
+        if not self._limits.clearances:
+            return linear
+        used = self._pairs.distance / self._pairs.gaps(expanded)
+        return np.concatenate([linear, np.maximum.reduceat(used, self._starts, axis=-1)], axis=-1)
+
+    def jacobian(self, values: Floats) -> Floats:
+        """(limits, variables)."""
+        stepped = self._variables.expand(complex_steps(values))
+        used = stepped @ self._limits.rates.T
+        if self._limits.clearances:
+            gaps = np.split(self._pairs.gaps(self._variables.expand(values)), self._starts[1:])
+            nearest = self._pairs.take(self._starts + [part.argmin() for part in gaps])
+            used = np.hstack([used, nearest.distance / nearest.gaps(stepped)])
+        return used.imag.T / COMPLEX_STEP
+
+    def widest_gaps(self) -> Floats:
+        """For each clearance, a gap that no design within the bounds can exceed."""
+        pairs = self._pairs
+        bars = pairs.bars(self._variables.expand(self._variables.start))
+        widest = []
+        for x, z in zip(*pairs.positions(bars), strict=True):
+            # Follow the point of each bar that is nearest at the start.
+            near_x, near_z = _nearest(bars[0] - x, bars[1] - z, bars[2], bars[3])
+            travel = np.hypot(near_x - bars[0] + x, near_z - bars[1] + z)
+            along = travel / (np.hypot(bars[2], bars[3]) + LEAST_GAP)
+            middle, play = self._box(pairs, along)
+            widest.append(np.hypot(*(abs(middle - [x, z]) + play)))
+        return np.minimum.reduceat(np.min(widest, axis=0), self._starts)
+
+    def _box(self, pairs: _Pairs, along: Floats | float) -> tuple[Floats, Floats]:
+        """The middle and the half size of where one point of each bar can be."""
+        lower, upper = self._variables.expanded_bounds()
+        origin = pairs.origin[:2] + along * pairs.origin[2:]
+        rates = pairs.rates[:, :2] + along * pairs.rates[:, 2:]
+        middle = origin + np.tensordot((lower + upper) / 2, rates, 1)
+        return middle, np.tensordot((upper - lower) / 2, abs(rates), 1)
+
+    def _steel_near(self, problem: Problem, index: int, reach: float) -> _Pairs:
+        clearance = self._limits.clearances[index]
+        terms = np.hstack([problem.origin.reshape(-1, 1), problem.placement.toarray()])
+        seen = terms.reshape(len(problem.origin), 3, -1)[:, ::2]
+        first, second = seen[problem.ends[clearance.members].T]
+        bars = np.concatenate([first - seen[clearance.node], second - first], axis=1)
+        bars = bars[list({bar.tobytes(): row for row, bar in enumerate(bars + 0.0)}.values())].T
+        figures = (clearance.drop, clearance.swing, clearance.distance)
+        pairs = _Pairs(bars[0], bars[1:], *(np.full(bars.shape[2], f) for f in figures))
+
+        (start, start_play), (end, end_play) = self._box(pairs, 0.0), self._box(pairs, 1.0)
+        low = np.minimum(start - start_play, end - end_play)
+        high = np.maximum(start + start_play, end + end_play)
+        sideways, rise = np.sin(clearance.swing), np.cos(clearance.swing)
+        arc_low, arc_high = (
+            clearance.drop * np.array([[-sideways, -1], [sideways, -rise]])[..., None]
+        )
+        least = np.hypot(*np.maximum(np.maximum(low - arc_high, arc_low - high), 0))
+        return pairs.take(np.flatnonzero(least <= max(reach * clearance.distance, least.min())))
