@@ -33,8 +33,11 @@ tower:
   never_widen: true
   height_bounds: {min_factor: 0.7, max_factor: 1.3}
   clearance: {distance: 1.2, drop: 1.8, swing: 35}
-  groups:
-    "*.leg": {grade: S355}
+  groups:  # a `section` is only where the search starts
+    "*": {section: L60x5}
+    "m[1-4].diagonal": {section: L75x5}
+    "m4.frame": {section: L90x6}
+    "*.leg": {grade: S355, section: L110x8}
   modules:  # from the ground up
     - {type: x, height: 2.6}
     - {type: x, height: 2.5}

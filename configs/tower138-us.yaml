@@ -18,8 +18,10 @@ tower:
   never_widen: true
   height_bounds: {min_factor: 0.7, max_factor: 1.3}
   clearance: {distance: 3.5, drop: 5.5, swing: 35}
-  groups:
-    "*.leg": {grade: A572-50}
+  groups:  # a `section` is only where the search starts
+    "*": {section: L3-1/2x3-1/2x1/4}
+    "m13.tie": {section: L5x5x5/16}
+    "*.leg": {grade: A572-50, section: L5x5x3/8}
     "*.diagonal": {restrained_ends: 2}
   modules:  # from the ground up; a width is [across the line, along it]
     - {type: k, height: 20}

@@ -18,6 +18,14 @@ tower:
   width_bounds: {min_factor: 0.3, max_factor: 2}
   height_bounds: {min_factor: 0.7, max_factor: 1.3}
   clearance: {distance: 1.7, drop: 2.2, swing: 20}  # of the jumpers
+  groups:  # sections to start from; a later pattern overrides an earlier one
+    "*": {section: L90x7}
+    "m[1-4].*": {section: L130x10}
+    "m[1-4].plan*": {section: L200x16}
+    "*.chord": {section: L130x10}
+    "*.leg": {section: L200x20}
+    "m1[1-9].leg": {section: L160x15}
+    "m2?.leg": {section: L90x7}
   modules:  # from the ground up
     - {type: k, height: 7}
     - {type: braced-x, height: 7}

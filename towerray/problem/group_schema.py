@@ -6,7 +6,7 @@ from pydantic import Field, PositiveFloat
 
 from towerray.model import ROLES, Material
 from towerray.problem.fields import Entry, Name
-from towerray.rules.asce10 import KSI
+from towerray.rules.sets.asce10 import KSI
 
 STEEL_MODULUS = 210e9
 STEEL_DENSITY = 7850.0
@@ -38,6 +38,7 @@ class BucklingLengths(Entry):
 
 class GroupOptions(Entry):
     role: Role | None = None
+    section: Name | None = Field(None, description="The section to start from")
     grade: Grade | None = None
     eccentric_ends: Ends | None = Field(None, description="Bolted by one leg: 0 for legs, else 2")
     restrained_ends: Ends | None = Field(None, description="Held against rotation; by default 0")

@@ -137,7 +137,6 @@ class FaceEntry(Entry):
 class GroupEntry(GroupOptions):
     """Members that share one section."""
 
-    section: Name | None = Field(None, description="The section to start from")
     members: list[Pair] = Field(min_length=1)
 
 

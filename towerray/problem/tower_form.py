@@ -54,7 +54,7 @@ def expand_tower(tower: TowerEntry, context: Context, faults: Faults) -> Expansi
         name: {"role": lattice.roles[name], "members": members}
         for name, members in lattice.members.items()
     }
-    keys = _place_sections(tower, groups, faults) | _place_options(tower, groups, faults)
+    keys = _place_options(tower, groups, faults) | _place_sections(tower, groups, faults)
     optional = {
         "derived": shape.derived,
         "limits": shape.limits,

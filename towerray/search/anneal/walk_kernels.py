@@ -21,12 +21,17 @@ from towerray.search.anneal.model_kernels import (
 )
 
 DRAWS = 6  # random numbers that one trial may use
+GEOMETRY_SHARE = 0.7  # of the trials; the rest change a section
+RELIEF_SHARE = 0.5  # of the section changes: these also move the geometry to suit
+PAIR_SHARE = 0.2  # and these change a second group too
+SHORTEST_STEP, LONGEST_STEP = 0.4, 6.0  # relative to a shape's own size
 
 
 class Moves(NamedTuple):
     """Rows of `directions`: each variable alone, further shapes, then each group's area."""
 
     directions: Singles
+    free_groups: Indices  # those whose section may change
     step_sizes: Floats  # for each shape
     relief_shape: Indices  # for each group: the shape that unloads it, or -1
     relief_rates: Floats  # the fall in its utilisation along that shape
@@ -44,14 +49,8 @@ class Position(NamedTuple):
 
 class Climate(NamedTuple):
     temperature: float  # relative to the energy
-    hardness: float  # 1 % of overload costs this many percent of the overloaded mass
-    least_penalised_mass: float  # added to a group's, so that light groups matter too
+    penalties: Singles  # kg for each unit of overload: of each group, then of the displacements
     reach: float  # how far a variable may go in one walk, as a share of its range
-    shape_share: float
-    step_low: float
-    step_high: float
-    relief_share: float
-    pair_share: float
 
 
 @kernel
@@ -85,8 +84,7 @@ def price(model: Model, climate: Climate, position: Position) -> float:
             used = larger(used, larger(larger(tension, per_push * pushes[family]), proportion))
             total_length += model.counts[family] * length
         masses = unit_masses * total_length
-        overload = larger(used - 1.0, 0.0) * climate.hardness
-        costs = masses + overload * (masses + climate.least_penalised_mass)
+        costs = masses + larger(used - 1.0, 0.0) * climate.penalties[group]
         store(position.costs, LANES * group, costs)
         store(position.used, LANES * group, used)
         position.cheapest[group] = first_lane_equal(costs, least(costs))
@@ -94,7 +92,7 @@ def price(model: Model, climate: Climate, position: Position) -> float:
     sway = np.float32(1)
     for row in range(model.displacements_at, model.values_at):
         sway = max(sway, point[row])
-    return energy * (1 + climate.hardness * (sway - 1))
+    return energy + climate.penalties[-1] * (sway - 1)
 
 
 @kernel
@@ -134,32 +132,29 @@ def _nearby_lane(lane: int, draw: float) -> int:
 
 
 @kernel
-def _propose(
-    moves: Moves, climate: Climate, current: Position, trial: Position, draws: Floats
-) -> tuple[int, int]:
+def _propose(moves: Moves, current: Position, trial: Position, draws: Floats) -> tuple[int, int]:
     """Make one move, and return the groups whose section it sets (-1 for none)."""
     groups, shapes = len(current.lanes), len(moves.step_sizes)
     for group in range(groups):
         trial.lanes[group] = current.lanes[group]
-    if shapes and draws[0] < climate.shape_share:
+    if shapes and draws[0] < GEOMETRY_SHARE:
         shape = int(draws[1] * shapes)
-        size = climate.step_low * math.exp(
-            draws[2] * math.log(climate.step_high / climate.step_low)
-        )
+        size = SHORTEST_STEP * math.exp(draws[2] * math.log(LONGEST_STEP / SHORTEST_STEP))
         distance = math.copysign(size * moves.step_sizes[shape], draws[3] - 0.5)
         _move(current.point, trial.point, moves.directions[shape], distance)
         return -1, -1
 
-    group, partner = int(draws[1] * groups), -1
+    free_groups = moves.free_groups
+    group, partner = free_groups[int(draws[1] * len(free_groups))], -1
     lane = _nearby_lane(current.lanes[group], draws[2])
     shape, distance = 0, 0.0
     kind = draws[0] * 1024 % 1
-    if kind < climate.relief_share and moves.relief_shape[group] >= 0:
+    if kind < RELIEF_SHARE and moves.relief_shape[group] >= 0:
         shape = moves.relief_shape[group]
         distance = (1 - 1 / current.used[group, lane]) / moves.relief_rates[group]
         distance *= 0.5 + 0.7 * draws[3]
-    elif kind > 1 - climate.pair_share:
-        partner = int(draws[3] * groups)
+    elif kind > 1 - PAIR_SHARE:
+        partner = free_groups[int(draws[3] * len(free_groups))]
     _move(current.point, trial.point, moves.directions[shape], distance)
     _set_section(moves, trial, group, lane)
     if partner >= 0:
@@ -215,7 +210,7 @@ def walk(
     energy, accepted = price(model, climate, current), 0
     for index in range(len(draws)):
         threshold = energy * (1 - climate.temperature * math.log(1 - draws[index, DRAWS - 1]))
-        held = _propose(moves, climate, current, trial, draws[index])
+        held = _propose(moves, current, trial, draws[index])
         if not _pull_into_bounds(model, moves, climate, trial.point, origin):
             continue
         trial_energy = _price_with_resizing(model, moves, climate, current, trial, held, threshold)

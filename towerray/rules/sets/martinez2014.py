@@ -4,20 +4,11 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from towerray.model import Catalog, Floats, Material
+from towerray.model import Catalog, Material
 from towerray.rules.base import Limits, Members, RuleSet
+from towerray.rules.sets.en1993 import REFERENCE_YIELD, buckling_reduction
 
 SLENDERNESS_LIMITS = {"leg": 150.0, "bracing": 200.0, "redundant": 250.0}
-CURVE_B_IMPERFECTION = 0.34
-REFERENCE_YIELD = 235e6
-
-
-def buckling_reduction(relative_slenderness: Floats) -> Floats:
-    """χ of Eurocode 3, curve b."""
-    squared = relative_slenderness**2
-    phi = 0.5 * (1 + CURVE_B_IMPERFECTION * (relative_slenderness - 0.2) + squared)
-    reduction = 1 / (phi + np.sqrt(phi**2 - squared))
-    return np.where(reduction.real < 1, reduction, 1.0)
 
 
 class Martinez2014(RuleSet):

@@ -9,8 +9,9 @@ from pydantic import BaseModel, Field, PositiveFloat, field_validator
 from towerray.model import Catalog, Detail, Floats, Material
 from towerray.rules.base import CrossingRule, Limits, Members, NotionalRule, RuleSet
 from towerray.rules.bolted import BoltedAngles, Joint, Slenderness, edge_distance, net_area
-from towerray.rules.martinez2014 import REFERENCE_YIELD, buckling_reduction
 
+REFERENCE_YIELD = 235e6
+CURVE_B_IMPERFECTION = 0.34
 THICKEST = 0.04  # for which the nominal strengths hold
 
 # These figures were not compared with the text of the standard.
@@ -34,6 +35,14 @@ if TYPE_CHECKING:
     BoltSize = str
 else:
     BoltSize = Literal[*BOLTS]
+
+
+def buckling_reduction(relative_slenderness: Floats) -> Floats:
+    """χ of Eurocode 3, curve b."""
+    squared = relative_slenderness**2
+    phi = 0.5 * (1 + CURVE_B_IMPERFECTION * (relative_slenderness - 0.2) + squared)
+    reduction = 1 / (phi + np.sqrt(phi**2 - squared))
+    return np.where(reduction.real < 1, reduction, 1.0)
 
 
 def effective_area(area: Floats, width: Floats, thickness: Floats, strength: float) -> Floats:
