@@ -47,16 +47,16 @@ def hanger(kilonewtons, section="L60x6", role="bracing", **keys):
         ({"fabrication": {"max_profiles": 1}}, {"m1_leg": "L100x10"}, "profiles", "all groups"),
         (
             {"fabrication": {"min_thickness": 0.012}},
-            {"m3_leg": "L100x10"},
+            {"m4_leg": "L100x10"},
             "least thickness",
-            "m3.leg",
+            "m4.leg",
         ),
         ({"fabrication": {"min_width": 0.1}}, {"m4_strut": "L80x8"}, "least leg width", "m4.strut"),
         (
-            {"fabrication": {"same_section": [["m1.leg", "m2.leg"], ["m[23].leg"]]}},
-            {"m3_leg": "L100x10"},
+            {"fabrication": {"same_section": [["m1.leg", "m2.leg"], ["m[24].leg"]]}},
+            {"m4_leg": "L100x10"},
             "same section",
-            "groups m1.leg and m3.leg",
+            "groups m1.leg and m4.leg",
         ),
         (
             {"tower": {"groups": {"m4.strut": {"fixed": "L80x8"}}}},
@@ -97,7 +97,7 @@ def test_feet_are_limited_under_factored_loads():
     [
         (30, {}, (1, "M12", 1)),  # which shears at 32.4 kN
         (45, {}, (1, "M16", 1)),  # which bears 49.5 kN in a single lap
-        (60, {}, (1, "M20", 1)),
+        (55, {}, (1, "M20", 1)),  # which bears 58.3 kN so near the toe
         (62, {}, (2, "M12", 1)),
         (100, {}, (3, "M16", 1)),  # with two, the net section takes 92 kN
         (100, {"role": "leg"}, (2, "M20", 2)),

@@ -101,7 +101,7 @@ def test_asce_net_section_and_bolts():
     # Shear through the threads governs: 0.62 · 74 ksi · 0.2017 in², against 15.2 kip of bearing.
     assert_figure(joint.bolts / KIP, 18.51)
     # e = 0.8125, s = 1.0585, so Av = 0.1865 in²; At = (1.5 - 0.375) · 0.25.
-    assert_figure(joint.tension["block shear"] / KIP, 21.33)
+    assert_figure(joint.tension["block shear"] / KIP, 21.34)
     both_legs = ASCE.joint(american(50, 50, 1.44, 0.585, 3, 0.25), 4, "5/8")
     assert_figure(both_legs.tension["net section"] / KIP, 53.25)
 

@@ -36,7 +36,7 @@ def test_an_example_starts_feasible_and_keeps_its_legs_straight_and_its_attachme
     assert abs(points["L3.0"][2] - before["L3.0"][2]) > 0.01
 
     leg = [point for node, point in points.items() if node[0] == "L" and node.endswith(".0")]
-    ways = np.diff(leg + [points["peak"]] * ("peak" in points), axis=0)
+    ways = np.diff([*leg, points["peak"]] if "peak" in points else leg, axis=0)
     ways /= np.linalg.norm(ways, axis=1, keepdims=True)
     kinks = 1 + np.flatnonzero(np.linalg.norm(np.diff(ways, axis=0), axis=1) > 1e-9)
     assert set(kinks) <= set(EXAMPLES[name]) and EXAMPLES[name][0] in kinks

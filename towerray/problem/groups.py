@@ -105,12 +105,12 @@ class Groups:
         self, entry: FabricationEntry | None, catalog: Catalog, metres: float
     ) -> SectionLimits:
         entry = entry or FabricationEntry.model_validate({})
-        faults_before, names = len(self._faults.found), list(self._entries)
+        names = list(self._entries)
         common = self._least_sizes(entry, catalog, metres)
         own = [self._own_choices(name, catalog) for name in names]
         tie = self._ties(entry)
         allowed = np.ones((len(names), len(catalog.labels)), bool)
-        is_sound = len(self._faults.found) == faults_before
+        is_sound = not self._faults.found  # a misspelt section would look like a conflict
         for leader in np.unique(tie):
             tied = np.flatnonzero(tie == leader)
             choices = common | {text: flags for group in tied for text, flags in own[group].items()}

@@ -27,11 +27,19 @@ class _Pairs(NamedTuple):
         return (self.origin + moved.reshape(*expanded.shape[:-1], 4, -1)).swapaxes(0, -2)
 
     def positions(self, bars: Floats) -> tuple[Floats, Floats]:
-        """Both ends of the conductor's arc, and its point towards the nearest of the bar."""
-        x, z = _nearest(*bars.real)
-        towards = np.minimum(np.maximum(np.arctan2(x, -z), -self.swing), self.swing)
-        angles = np.empty((3, *towards.shape))
-        angles[0], angles[1], angles[2] = towards, self.swing, -self.swing
+        """Four points of the conductor's arc, of which one is the nearest to the bar.
+
+        They are its ends, and where the bar cuts its circle or else comes closest to doing so.
+        """
+        x, z, span_x, span_z = bars.real
+        squared = span_x * span_x + span_z * span_z + LEAST_GAP**2
+        middle = -(x * span_x + z * span_z) / squared
+        half = np.sqrt(np.maximum(middle * middle + (self.drop**2 - x * x - z * z) / squared, 0))
+        along = np.minimum(np.maximum([middle - half, middle + half], 0), 1)
+        angles = np.empty((4, *x.shape))
+        angles[:2] = np.arctan2(x + along * span_x, -z - along * span_z)
+        angles[2], angles[3] = np.pi, -np.pi
+        angles = np.minimum(np.maximum(angles, -self.swing), self.swing)
         return self.drop * np.sin(angles), -self.drop * np.cos(angles)
 
     def gaps(self, expanded: Floats) -> Floats:
