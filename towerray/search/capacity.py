@@ -9,23 +9,29 @@ import numpy as np
 from scipy import sparse
 
 from towerray.mechanics.layout import Unsigned, span_rates, unsigned
-from towerray.model import Floats, Indices, Problem
+from towerray.model import Detail, Floats, Indices, Problem
+from towerray.rules.assessment import checked_bars
 from towerray.rules.base import Members
+from towerray.rules.virtual import length_shares
 
 KNOTS = 1024  # spaced as squares, which keeps the relative error small for short members too
 TENSION, COMPRESSION, PROPORTIONS = range(3)
 
 
 class Families(NamedTuple):
-    """A family is the members of one group that have the same length in every design."""
+    """A family is the bars of one group and one detail that have the same length in every design.
+
+    Bars are the real members and then the virtual ones. Tied groups count as the first of them.
+    """
 
     group_start: Unsigned  # families are listed group by group
     group: Unsigned
     member_start: Unsigned
-    members: Unsigned
-    counts: Floats
+    members: Unsigned  # where each bar's force is in the evaluator's response
+    leader: Unsigned  # one bar of each family
+    counts: Floats  # of real members
     span_origin: Floats  # (3 * families,)
-    span_start: Unsigned  # the rest of the spans, as a sparse matrix over the variables
+    span_start: Unsigned  # the rest of the spans, as a sparse matrix over the expanded variables
     span_variable: Unsigned
     span_factor: Floats
 
@@ -44,21 +50,28 @@ class CapacityTable(NamedTuple):
 
 def find_families(problem: Problem) -> Families:
     lower, upper = problem.variables.lower, problem.variables.upper
+    member, detail = checked_bars(problem)
+    real, bars = len(problem.ends), np.arange(len(member))
     probes = np.random.default_rng(0).uniform(lower, upper, (3, len(lower)))
-    lengths = np.array([problem.lengths(values) for values in probes])
-    signature = np.vstack([problem.member_group, (lengths / lengths.max()).round(11)])
+    lengths = np.array([problem.lengths(values)[member] for values in probes])
+    if len(problem.virtual.partner):
+        lengths[:, real:] *= [length_shares(problem, values) for values in probes]
+    groups = problem.section_limits.tie[problem.member_group[member]]
+    signature = np.vstack([groups, detail, (lengths / lengths.max()).round(11)])
     _, leaders, family, counts = np.unique(
         signature.T, axis=0, return_index=True, return_inverse=True, return_counts=True
     )
-    group = problem.member_group[leaders]
-    spans = span_rates(problem)[(3 * leaders[:, None] + np.arange(3)).ravel()]
+    group, (first, second) = groups[leaders], problem.ends[member[leaders]].T
+    spans = span_rates(problem)[(3 * member[leaders, None] + np.arange(3)).ravel()]
+    quantity = np.where(bars < real, bars, bars + problem.origin.size)
     return Families(
         unsigned(np.searchsorted(group, np.arange(len(problem.group_names) + 1))),
         unsigned(group),
         unsigned(np.cumsum([0, *counts])),
-        unsigned(np.argsort(family.ravel(), kind="stable")),
-        counts.astype(float),
-        problem.spans(np.zeros(len(lower)))[leaders].ravel(),
+        unsigned(quantity[np.argsort(family.ravel(), kind="stable")]),
+        unsigned(leaders),
+        np.where(leaders < real, counts, 0.0),
+        (problem.origin[second] - problem.origin[first]).ravel(),
         unsigned(spans.indptr),
         unsigned(spans.indices),
         spans.data.astype(float),
@@ -66,18 +79,21 @@ def find_families(problem: Problem) -> Families:
 
 
 def tabulate(problem: Problem, families: Families) -> CapacityTable:
-    lower, upper = problem.variables.lower, problem.variables.upper
+    lower, upper = problem.variables.expanded_bounds()
     spans = families.span_matrix(len(lower))
     play = (abs(spans) @ (upper - lower) / 2).reshape(-1, 3)
     middle = (families.span_origin + spans @ (upper + lower) / 2).reshape(-1, 3)
     longest = np.linalg.norm(abs(middle) + play, axis=1)
-    roles = np.array(problem.group_roles, object)[families.group]
+    details = checked_bars(problem)[1][families.leader]
+    past_real = families.leader.astype(int) - len(problem.ends)
+    ends_at_crossing = (past_real >= 0) & (past_real < len(problem.virtual.partner))
+    varies = play.any(axis=1) | ends_at_crossing
 
     parts: list[Floats] = []
     first_row: Indices = np.zeros(len(longest), np.int64)
     density = np.zeros(len(longest))
-    for role in dict.fromkeys(problem.group_roles):
-        rigid, varying = (roles == role) & ~play.any(axis=1), (roles == role) & play.any(axis=1)
+    for index, detail in enumerate(problem.details):
+        rigid, varying = (details == index) & ~varies, (details == index) & varies
         offset = sum(map(len, parts))
         lengths, row = np.unique(longest[rigid], return_inverse=True)
         first_row[rigid] = offset + row
@@ -86,15 +102,15 @@ def tabulate(problem: Problem, families: Families) -> CapacityTable:
             density[varying] = knots_squared = KNOTS**2 / longest[varying].max()
             knots = np.maximum(np.arange(KNOTS + 2), 0.01) ** 2 / knots_squared
             lengths = np.concatenate([lengths, knots])
-        parts.append(usage_of_every_section(problem, role, lengths))
-    spare_row = parts[-1][-1:]  # interpolation always reads the next row
+        parts.append(usage_of_every_section(problem, detail, lengths))
+    spare_row = np.zeros((1, *parts[0].shape[1:]))  # interpolation always reads the next row
     return CapacityTable(np.concatenate([*parts, spare_row]), unsigned(first_row), density)
 
 
-def usage_of_every_section(problem: Problem, role: str | None, lengths: Floats) -> Floats:
+def usage_of_every_section(problem: Problem, detail: Detail, lengths: Floats) -> Floats:
     """(lengths, kinds, sections)."""
     sections = np.arange(len(problem.catalog.area))
-    limits = problem.rules.limits(Members.of(problem, role, sections, lengths[:, None]))
+    limits = problem.rules.limits(Members.of(problem, detail, sections, lengths[:, None]))
     usage = np.zeros((len(lengths), 3, len(sections)))
     for kind, figures in (
         (TENSION, [1 / capacity for capacity in limits.tension.values()]),

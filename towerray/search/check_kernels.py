@@ -6,7 +6,7 @@ from typing import NamedTuple
 from towerray.kernel_vectors import LANES, greatest, larger, load
 from towerray.kernels import kernel
 from towerray.mechanics.layout import Unsigned
-from towerray.model import Floats, Indices
+from towerray.model import Flags, Floats, Indices
 from towerray.search.capacity import COMPRESSION, PROPORTIONS, TENSION, CapacityTable, Families
 
 
@@ -16,8 +16,9 @@ class Checks(NamedTuple):
     families: Families
     table: CapacityTable
     safety_factors: Floats  # (bundles, LANES)
-    limited_quantities: Unsigned  # the displacements that have a limit
-    per_limit: Floats
+    limited_quantities: Unsigned  # the displacements and reactions that have a limit
+    limit_scales: Floats  # (2, bundles, limits, LANES): utilisation for each unit, up and down
+    area_helps: bool  # whether a displacement is limited
     mass_per_metre: Floats  # for each section
 
 
@@ -25,13 +26,14 @@ class Demands(NamedTuple):
     """One design's figures, for each family unless noted."""
 
     spans: Floats
+    length_shares: Floats  # of the span
     lengths: Floats
     table_row: Unsigned
     table_share: Floats  # of the next row
     pull: Floats  # the greatest factored tension
     push: Floats
     group_mass: Floats
-    utilisation: Floats  # for each group, and then for the displacements
+    utilisation: Floats  # for each group, the limited quantities together, and each shape limit
 
 
 @kernel
@@ -69,7 +71,8 @@ def _measure_families(checks: Checks, demands: Demands, values: Floats) -> None:
         spans[row] = span
     for family in range(len(demands.lengths)):
         x, y, z = spans[3 * family], spans[3 * family + 1], spans[3 * family + 2]
-        demands.lengths[family] = length = math.sqrt(x * x + y * y + z * z)
+        length = demands.length_shares[family] * math.sqrt(x * x + y * y + z * z)
+        demands.lengths[family] = length
         position = length * checks.table.knots_squared_per_metre[family]
         knot = int(math.sqrt(position))
         demands.table_row[family] = checks.table.first_row[family] + knot
@@ -90,12 +93,15 @@ def _envelop_forces(checks: Checks, demands: Demands, response: Floats) -> None:
 
 
 @kernel
-def _displacement_utilisation(checks: Checks, response: Floats) -> float:
+def _limit_utilisation(checks: Checks, response: Floats) -> float:
     worst = load(checks.safety_factors, 0) * 0.0
     for index in range(len(response)):
         for limit, quantity in enumerate(checks.limited_quantities):
-            used = load(response[index], LANES * quantity) * checks.per_limit[limit]
-            worst = larger(larger(used, 0.0 - used), worst)
+            figure = load(response[index], LANES * quantity)
+            for side in range(2):
+                worst = larger(
+                    figure * load(checks.limit_scales[side, index], LANES * limit), worst
+                )
     return float(greatest(worst))
 
 
@@ -103,12 +109,12 @@ def _displacement_utilisation(checks: Checks, response: Floats) -> float:
 def check(
     checks: Checks, demands: Demands, values: Floats, sections: Indices, response: Floats
 ) -> tuple[float, float]:
-    """Fill `demands`, and return the mass and the greatest utilisation."""
+    """From expanded values, fill `demands` but for the shape limits; return mass and worst use."""
     _measure_families(checks, demands, values)
     _envelop_forces(checks, demands, response)
     families = checks.families
     mass = 0.0
-    demands.utilisation[len(sections)] = worst = _displacement_utilisation(checks, response)
+    demands.utilisation[len(sections)] = worst = _limit_utilisation(checks, response)
     for group, section in enumerate(sections):
         length = 0.0
         for family in range(families.group_start[group], families.group_start[group + 1]):
@@ -121,7 +127,16 @@ def check(
 
 
 @kernel
-def enlarge_failing_groups(checks: Checks, demands: Demands, sections: Indices) -> bool:
+def rate_every_section(checks: Checks, demands: Demands, out: Floats) -> None:
+    for group in range(out.shape[0]):
+        for section in range(out.shape[1]):
+            out[group, section] = group_utilisation(checks, demands, group, section)
+
+
+@kernel
+def enlarge_failing_groups(
+    checks: Checks, demands: Demands, offered: Flags, sections: Indices
+) -> bool:
     """Give each failing group the lightest section that passes, or else the nearest to passing."""
     changed = False
     for group, current in enumerate(sections):
@@ -130,7 +145,7 @@ def enlarge_failing_groups(checks: Checks, demands: Demands, sections: Indices) 
         best = (demands.utilisation[group], checks.mass_per_metre[current], current)
         for section, mass in enumerate(checks.mass_per_metre):
             used = max(1.0, group_utilisation(checks, demands, group, section))
-            if used < best[0] or (used == best[0] and mass < best[1]):
+            if offered[group, section] and (used < best[0] or (used == best[0] and mass < best[1])):
                 best = (used, mass, section)
         sections[group] = best[2]
         changed |= best[2] != current

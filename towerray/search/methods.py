@@ -36,6 +36,14 @@ def read_parameters(method: str, given: Mapping[str, float]) -> Parameters:
     raise InputError(f"method {method} has no parameter {name!r}; use {', '.join(nearest)}")
 
 
+def require_support(problem: Problem, method: str) -> None:
+    if lacking := read_parameters(method, {}).unsupported(problem):
+        raise InputError(
+            f"--method: {method} cannot handle {', '.join(lacking)}, which {problem.name} uses; "
+            "use anneal"
+        )
+
+
 def default_steps(problem: Problem, method: str) -> int:
     return read_parameters(method, {}).default_steps(problem)
 

@@ -18,6 +18,10 @@ class Parameters(BaseModel):
     def default_steps(self, problem: Problem) -> int:
         """The budget of each chain when the user gives none."""
 
+    def unsupported(self, problem: Problem) -> list[str]:
+        """What the problem uses that the method cannot keep to."""
+        return []
+
 
 class AnnealParameters(Parameters):
     trials: int = Field(400, ge=1, le=100_000, description="trials on the linear model in a step")

@@ -15,6 +15,7 @@ from towerray.model import Design
 from towerray.search.anneal import schedule
 from towerray.search.anneal.exact_walker import ExactWalker
 from towerray.search.anneal.linear_model import LinearModel
+from towerray.search.anneal.palette import offered_sections, within_palette
 from towerray.search.anneal.polish import settle
 from towerray.search.anneal.regions import Regions
 from towerray.search.anneal.walker import Walker
@@ -39,6 +40,7 @@ class _Cycle(BaseModel):
     values: list[float] = []
     sections: list[int] = []
     pressure: list[float] = []
+    palette: list[int] = []  # the profiles on offer, under a cap
     anchor_values: list[float] = []
     anchor_sections: list[int] = []
     anchor_pressure: list[float] = []
@@ -57,7 +59,7 @@ class Annealer:
         self._regions = Regions(evaluator.problem)
         self._walkers = (ExactWalker(self._model), Walker(self._model))
         self._anchor_seconds = math.inf
-        self._start = evaluator.repair(evaluator.problem.start_design())
+        self._start = evaluator.repaired_start()
 
     def load(self, state: ChainState, random: np.random.Generator) -> None:
         self._parameters = AnnealParameters.model_validate(state.parameters)
@@ -105,7 +107,7 @@ class Annealer:
             if next_progress < 1:
                 self._begin_cycle(cycle.number + 1, next_progress)
         elif cycle.number == 0 and int(cycle.phase * REPAIRS_IN_FIRST_CYCLE) > repairs:
-            self._offer(self._evaluator.repair(walker.design))
+            self._offer(self._evaluator.repair(walker.design, self._model.offered))
 
     def _phase_step(self, progress: float, next_progress: float, deadline: float) -> float:
         """A cycle keeps its own pace, unless it must hurry to end with the budget."""
@@ -124,6 +126,10 @@ class Annealer:
 
     def _anchor_at(self, design: Design) -> None:
         cycle = self._cycle
+        if cap := self._evaluator.problem.section_limits.max_profiles:
+            cap += schedule.spare_profiles(cycle.phase, cycle.fresh)
+            hardness = schedule.hardness(cycle.phase, self._pressure)
+            design, cycle.palette = within_palette(self._evaluator, design, hardness, cap)
         cycle.anchor_values, cycle.anchor_sections = (
             design.values.tolist(),
             design.sections.tolist(),
@@ -137,25 +143,31 @@ class Annealer:
         cycle, began = self._cycle, time.monotonic()
         hardness = schedule.hardness(cycle.anchor_phase, np.array(cycle.anchor_pressure))
         anchor = Design(np.array(cycle.anchor_values), np.array(cycle.anchor_sections))
+        self._model.offered = offered_sections(self._evaluator.problem, cycle.palette, anchor)
         self._walker.anchor_at(anchor, np.array(cycle.free_groups), self._temperature(), hardness)
         self._anchor_seconds = min(self._anchor_seconds, time.monotonic() - began)
 
     def _harvest(self, deadline: float) -> None:
+        if self._cycle.palette:  # a hurried cycle may not have reached the cap
+            self._cycle.phase = 1.0
+            self._anchor_at(self._walker.design)
         design = self._walker.design
         if self._cycle.number and self.best and passes(self.best):
             unchanged = design.sections.tolist() == self.best.sections
             if unchanged or not self._could_win(self._walker.mass * (1 - NEAR_BEST)):
                 return
         if not self._parameters.sensitivities:
-            self._offer(self._evaluator.repair(design))
+            self._offer(self._evaluator.repair(design, self._model.offered))
             return
         for settled in settle(self._model, design, self._could_win, deadline):
             self._offer(settled)
 
     def _begin_cycle(self, number: int, progress: float) -> None:
-        groups = self._model.groups
         if progress < schedule.EXPLORING_SHARE or self.best is None:
-            start, cycle = self._start, _Cycle(number=number, free_groups=list(range(groups)))
+            start, cycle = (
+                self._start,
+                _Cycle(number=number, free_groups=self._regions.everything.tolist()),
+            )
         else:
             region = self._regions.draw(self._random).tolist()
             start, cycle = (
@@ -164,7 +176,7 @@ class Annealer:
             )
         if number:
             cycle.heat = schedule.draw_heat(self._random, cycle.fresh)
-        self._cycle, self._pressure = cycle, np.zeros(groups + 1)
+        self._cycle, self._pressure = cycle, np.zeros_like(self._evaluator.demands.utilisation)
         self._anchor_at(start)
 
     def _could_win(self, mass: float) -> bool:

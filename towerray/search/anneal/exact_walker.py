@@ -16,7 +16,8 @@ class ExactWalker(Walker):
     def anchor_at(
         self, anchor: Design, free_groups: Indices, temperature: float, hardness: Floats
     ) -> None:
-        self._set_climate(self._model.lay_out_at(anchor, free_groups).mass, temperature, hardness)
+        self._model.lay_out_at(anchor, free_groups)
+        self._set_climate(temperature, hardness)
         self._free_groups = free_groups
 
     def step(self, trials: int, random: np.random.Generator) -> None:

@@ -1,7 +1,8 @@
 """The linear model of a design's neighbourhood: its layout, and how exact figures fill it.
 
 A *point* is one vector: the forces that can govern each family, the families' lengths, the
-displacements nearest their limits, and the variables. A move adds a multiple of a direction to it.
+displacements and reactions nearest their limits, the shape limits' utilisations, and the variables.
+A move adds a multiple of a direction to it.
 Each group has a *menu* of LANES sections, lightest first, which are all priced at once.
 """
 
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from towerray.kernel_vectors import LANES
 from towerray.kernels import kernel
 from towerray.mechanics.layout import Unsigned
-from towerray.model import Floats, Indices
+from towerray.model import Flags, Floats, Indices
 from towerray.search.capacity import COMPRESSION, PROPORTIONS, TENSION
 from towerray.search.check_kernels import Checks, Demands, group_utilisation, usage
 
@@ -32,9 +33,10 @@ TERMS = 5
 class Model(NamedTuple):
     stride: int  # the number of families, padded to whole vectors
     lengths_at: int  # offsets into a point
-    displacements_at: int
+    limits_at: int
+    shapes_at: int
     values_at: int
-    picks: Indices  # for each force or displacement of a point: its offset in the response
+    picks: Indices  # for each force or limited quantity of a point: its offset in the response
     scales: Floats  # its safety factor or inverse limit, signed so that more is worse; 0 if unused
     group_start: Unsigned
     counts: Singles
@@ -83,6 +85,7 @@ def choose_menus(
     model: Model,
     sections: Indices,
     free_groups: Indices,
+    offered: Flags,
     by_mass: Indices,
     useful: Indices,
 ) -> None:
@@ -90,7 +93,6 @@ def choose_menus(
 
     Under displacement limits mere area is of use, so every section that passes is offered too.
     """
-    area_counts = len(checks.limited_quantities) > 0
     for group, current in enumerate(sections):
         model.menu[group].fill(current)
         model.menu_mass[group].fill(checks.mass_per_metre[current])
@@ -98,10 +100,12 @@ def choose_menus(
         current = sections[group]
         count, place, lowest = 0, -1, math.inf
         for section in by_mass:
+            if section != current and not offered[group, section]:
+                continue
             used = group_utilisation(checks, demands, group, section)
             if section == current:
                 place = count
-            if section == current or used <= lowest or (area_counts and used <= 1):
+            if section == current or used <= lowest or (checks.area_helps and used <= 1):
                 useful[count] = section
                 count += 1
             lowest = min(lowest, used)
@@ -118,7 +122,7 @@ def fill_point(
     checks: Checks, demands: Demands, model: Model, response: Floats, point: Singles
 ) -> None:
     """Set a point to the exact figures of the design that was checked last."""
-    for row in range(model.values_at):
+    for row in range(model.shapes_at):
         point[row] = model.scales[row] * response.flat[model.picks[row]]
     for family, length in enumerate(demands.lengths):
         point[model.lengths_at + family] = length
@@ -126,8 +130,10 @@ def fill_point(
         first_push = FORCES_KEPT * model.stride + family
         _raise_to(point, first_push, FORCES_KEPT, model.stride, demands.push[family])
         _fill_terms(checks, demands, model, family)
-    displacements = model.values_at - model.displacements_at
-    _raise_to(point, model.displacements_at, displacements, 1, demands.utilisation[-1])
+    limits, groups = model.shapes_at - model.limits_at, len(model.menu)
+    _raise_to(point, model.limits_at, limits, 1, demands.utilisation[groups])
+    for row, used in enumerate(demands.utilisation[groups + 1 :]):
+        point[model.shapes_at + row] = used
 
 
 @kernel

@@ -78,8 +78,8 @@ def settle(
     for _ in range(ENLARGEMENTS):
         if model.variables:
             design = polish(model, design, deadline)
-        yield model.evaluator.repair(design)
-        enlarged = model.evaluator.repair(design, passes=1)
+        yield model.evaluator.repair(design, model.offered)
+        enlarged = model.evaluator.repair(design, model.offered, passes=1)
         mass = float(model.evaluator.problem.member_masses(design).sum())
         if np.array_equal(enlarged.sections, design.sections) or not could_win(mass):
             return

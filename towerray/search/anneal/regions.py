@@ -14,6 +14,11 @@ class Regions:
         self._centres = np.zeros((len(problem.group_names), 3))
         np.add.at(self._centres, problem.member_group, middles)
         self._centres /= np.bincount(problem.member_group)[:, None]
+        limits = problem.section_limits
+        leads = limits.tie == np.arange(len(limits.tie))
+        has_a_choice = leads & (limits.allowed.sum(axis=1) > 1)
+        self.everything = np.flatnonzero(has_a_choice if has_a_choice.any() else leads)
+        self._centres = self._centres[self.everything]
 
     def draw(self, random: np.random.Generator) -> Indices:
         """The groups nearest to a random one. Small regions are likelier, as they are quicker."""
@@ -22,4 +27,4 @@ class Regions:
         count = round(LEAST_GROUPS * widest ** random.random())
         distances = np.linalg.norm(self._centres - self._centres[random.integers(groups)], axis=1)
         blurred = distances * random.uniform(1, 2, groups)
-        return np.sort(np.argsort(blurred, kind="stable")[:count])
+        return self.everything[np.sort(np.argsort(blurred, kind="stable")[:count])]

@@ -1,5 +1,7 @@
 """How hot and how strict each moment of a cycle is, and how long a cycle lasts."""
 
+import math
+
 import numpy as np
 
 from towerray.model import Flags, Floats
@@ -20,6 +22,9 @@ HARDNESS_BY_PHASE = {0.0: 2.0, 0.95: 4.0, 1.0: 30.0}
 PRESSURE_RATE = 0.025
 TOLERATED_OVERLOAD_SHARE = 0.3  # of the steps
 MOST_PRESSURE = 9.0
+
+SPARE_PROFILES = {True: 8, False: 2}  # as a fresh cycle begins, and as another does
+CAPPED_FROM_PHASE = 0.5
 
 
 def ladder_temperature(chain: int, parameters: int) -> float:
@@ -43,3 +48,8 @@ def adapted_pressure(pressure: Floats, overloaded: Flags) -> Floats:
     """Each group settles at the softest penalty that keeps it passing most of the time."""
     change = PRESSURE_RATE * (overloaded - TOLERATED_OVERLOAD_SHARE)
     return np.minimum(np.maximum(pressure + change, 0), MOST_PRESSURE)
+
+
+def spare_profiles(phase: float, fresh: bool) -> int:
+    """A cap on profiles closes in gradually, so that the geometry can follow."""
+    return math.ceil(SPARE_PROFILES[fresh] * max(0, 1 - phase / CAPPED_FROM_PHASE))

@@ -20,7 +20,7 @@ LONGEST_SHAPE = 0.35
 class MoveBuilder:
     def __init__(self, model: LinearModel) -> None:
         self._model = model
-        most_shapes = 2 * model.variables + model.groups + 2
+        most_shapes = 2 * model.variables + len(model.evaluator.demands.utilisation) + 1
         self._directions = aligned_zeros((most_shapes + model.groups, model.size), np.float32)
 
     def build(self, anchor: Design, free_groups: Indices, climate: Climate) -> Moves:

@@ -44,7 +44,7 @@ class Position(NamedTuple):
 
 class Climate(NamedTuple):
     temperature: float  # relative to the energy
-    penalties: Singles  # kg for each unit of overload: of each group, then of the displacements
+    penalties: Singles  # kg for each unit of overload: of each entry of `Demands.utilisation`
     reach: float  # how far a variable may go in one walk, as a share of its range
 
 
@@ -83,10 +83,12 @@ def price(model: Model, climate: Climate, position: Position) -> float:
         store(position.costs, LANES * group, costs)
         position.cheapest[group] = first_lane_equal(costs, least(costs))
         energy += position.costs[group, position.lanes[group]]
-    sway = np.float32(1)
-    for row in range(model.displacements_at, model.values_at):
-        sway = max(sway, point[row])
-    return energy + climate.penalties[-1] * (sway - 1)
+    groups, worst = len(position.lanes), np.float32(1)
+    for row in range(model.limits_at, model.shapes_at):
+        worst = max(worst, point[row])
+    for row, penalty in enumerate(climate.penalties[groups + 1 :]):
+        energy += penalty * max(point[model.shapes_at + row] - 1, 0)
+    return energy + climate.penalties[groups] * (worst - 1)
 
 
 @kernel

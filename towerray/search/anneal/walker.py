@@ -10,6 +10,7 @@ from towerray.search.anneal import walk_kernels
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.shapes import MoveBuilder
 from towerray.search.anneal.walk_kernels import DRAWS, Climate, Position
+from towerray.search.evaluator import Evaluator
 
 LEAST_PENALISED_SHARE = 0.3  # of the mean group's mass, so that light groups are held to the rules
 REACH = 1.6
@@ -32,16 +33,14 @@ class Walker:
     def anchor_at(
         self, anchor: Design, free_groups: Indices, temperature: float, hardness: Floats
     ) -> None:
-        """1 % of overload costs `hardness` percent of a group's mass, or of the whole."""
-        self._set_climate(self._model.anchor_at(anchor, free_groups).mass, temperature, hardness)
+        self._model.anchor_at(anchor, free_groups)
+        self._set_climate(temperature, hardness)
         self._moves = self._move_builder.build(anchor, free_groups, self._climate)
 
-    def _set_climate(self, mass: float, temperature: float, hardness: Floats) -> None:
-        masses = self._model.evaluator.demands.group_mass
-        penalised = np.append(masses + LEAST_PENALISED_SHARE * mass / len(masses), mass)
+    def _set_climate(self, temperature: float, hardness: Floats) -> None:
         self._climate = Climate(
             temperature,
-            (hardness * penalised).astype(np.float32),
+            penalties(self._model.evaluator, hardness).astype(np.float32),
             # The model's error is of second order, so this keeps it near the temperature.
             REACH * math.sqrt(temperature),
         )
@@ -76,6 +75,14 @@ class Walker:
         if not (self.stand_at(proposal) and self.energy <= threshold):
             self.acceptance = 0.0
             self.stand_at(start)
+
+
+def penalties(evaluator: Evaluator, hardness: Floats) -> Floats:
+    """1 % of overload costs `hardness` percent of a group's mass, or for a limit of the whole."""
+    masses = evaluator.demands.group_mass
+    mass, limits = masses.sum(), len(hardness) - len(masses)
+    floor = LEAST_PENALISED_SHARE * mass / len(masses)
+    return hardness * np.concatenate([masses + floor, [mass], np.full(limits - 1, mass / 4)])
 
 
 def _blank_position(model: LinearModel) -> Position:

@@ -28,3 +28,16 @@ class MartinezParameters(Parameters):
 
     def default_steps(self, problem: Problem) -> int:
         return MOST_ITERATIONS
+
+    def unsupported(self, problem: Problem) -> list[str]:
+        sections, shape = problem.section_limits, problem.shape_limits
+        is_tied = sections.tie.tolist() != list(range(len(sections.tie)))
+        features = {
+            "checks of crossings or redundants": len(problem.virtual.member),
+            "body wind": problem.wind,
+            "limits on the shape": shape.names or shape.clearances,
+            "derived variables": problem.variables.derived_names,
+            "limits on the feet": problem.foot_limits,
+            "limits on sections": sections.max_profiles or is_tied or not sections.allowed.all(),
+        }
+        return [name for name, is_used in features.items() if is_used]
