@@ -97,7 +97,7 @@ def test_feet_are_limited_under_factored_loads():
     [
         (30, {}, (1, "M12", 1)),  # which shears at 32.4 kN
         (45, {}, (1, "M16", 1)),  # which bears 49.5 kN in a single lap
-        (55, {}, (1, "M20", 1)),  # which bears 58.3 kN so near the toe
+        (50, {}, (1, "M20", 1)),  # whose block tears out at 51.0 kN
         (62, {}, (2, "M12", 1)),
         (100, {}, (3, "M16", 1)),  # with two, the net section takes 92 kN
         (100, {"role": "leg"}, (2, "M20", 2)),
