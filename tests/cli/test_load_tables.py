@@ -1,7 +1,7 @@
 from practical_towers import EVERYTHING, assessed, tower_problem
-
 from towerray.cli.loads import print_generated_loads, print_limits
 from towerray.cli.terminal import new_console
+
 from towerray.results.check import Check
 
 
