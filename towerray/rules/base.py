@@ -35,13 +35,10 @@ class Members:
         return self.detail.material
 
     @classmethod
-    def of(
-        cls, problem: Problem, detail: Detail | str | None, sections: Indices, length: Floats
-    ) -> "Members":
-        """A bare role stands for the plain detail of that role."""
+    def of(cls, problem: Problem, detail: Detail, sections: Indices, length: Floats) -> "Members":
         catalog = problem.catalog
         return cls(
-            detail if isinstance(detail, Detail) else Detail(detail, problem.material),
+            detail,
             problem.units,
             length,
             catalog.area[sections],
