@@ -1,0 +1,105 @@
+"""Measure docs/examples.md: the practical examples over five seeds, and what each rule costs."""
+
+import json
+import time
+from argparse import ArgumentParser
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+import towerray
+from towerray.problem import example_text
+from towerray.results.check import Check
+
+EXAMPLES = ("tower220-practical", "tower132-suspension", "tower138-us")
+SEEDS = range(5)
+COST_STEPS = 4000
+UPLIFT_SHARE = 0.8  # of the uplift of the optimum without rules
+RESULTS = Path(__file__).parent.parent / "runs" / "practical"
+
+
+def rules_one_at_a_time(free: Check) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each as `tower220-practical` sets it, and a limit on the feet."""
+    practical = yaml.safe_load(example_text("tower220-practical"))
+    for key in ("plan", "bends", "never_widen", "height_bounds", "clearance"):
+        yield key, {"tower": {key: practical["tower"][key]}}
+    for key in ("max_profiles", "min_thickness"):
+        yield key, {"fabrication": {key: practical["fabrication"][key]}}
+    for key in ("rules", "mirror"):
+        yield key, {key: practical[key]}
+    wind = practical["body_wind"]
+    del wind["hypotheses"]["oblique"]  # tower220 has no such hypothesis
+    yield "body_wind", {"body_wind": wind}
+    problem = free.problem
+    upward = problem.safety_factors[:, None] * free.assessment.response.reactions[:, :, 2]
+    uplift = round(-UPLIFT_SHARE * upward.min() / problem.units.newtons)
+    yield f"uplift {uplift} {problem.units.force}", {"foundations": {"uplift": uplift}}
+
+
+def greatest_kink(design: Check, bends: list[int]) -> float:
+    """How far any corner lies from the straight leg between its two bends, in metres."""
+    problem = design.problem
+    coordinates = problem.coordinates(design.assessment.design.values)
+    points = dict(zip(problem.node_names, coordinates, strict=True))
+    kink = 0.0
+    for corner in range(4):
+        leg = [
+            points[name] for name in points if name.startswith("L") and name[-2:] == f".{corner}"
+        ]
+        leg += [points["peak"]] if "peak" in points else []
+        stations = sorted({0, *bends, len(leg) - 1})
+        for low, high in zip(stations, stations[1:], strict=False):
+            along = (leg[high] - leg[low]) / np.linalg.norm(leg[high] - leg[low])
+            offsets = np.cross(np.array(leg[low:high]) - leg[low], along)
+            kink = max(kink, float(np.linalg.norm(offsets, axis=1).max()))
+    return kink
+
+
+def measure_example(name: str, seeds: list[int], pool: Any) -> None:
+    bends = yaml.safe_load(example_text(name))["tower"]["bends"]
+    for seed in seeds:
+        began = time.monotonic()
+        out = RESULTS / f"{name}-{seed}"
+        run = towerray.optimize(name, seed=seed, out=out, overwrite=True, pool=pool)
+        row = {"example": name, "seed": seed, "seconds": round(time.monotonic() - began, 1)}
+        row |= {"start": run.start.weight, "weight": run.weight}
+        if run.best:
+            row["profiles"] = len(set(run.best.design["sections"].values()))
+            row["kink_m"] = greatest_kink(run.best, bends)
+        print(json.dumps(row), flush=True)
+
+
+def measure_costs(pool: Any) -> None:
+    def lightest(changes: dict[str, Any]) -> Check | None:
+        document = yaml.safe_load(example_text("tower220"))
+        document |= changes | {"tower": document["tower"] | changes.get("tower", {})}
+        options = {"out": RESULTS / "cost", "overwrite": True, "pool": pool}
+        return towerray.optimize(document, steps=COST_STEPS, **options).best
+
+    free = lightest({})
+    assert free is not None
+    print(f"| none | {free.weight:,.0f} | |", flush=True)
+    for name, changes in rules_one_at_a_time(free):
+        best = lightest(changes)
+        figures = best and f"{best.weight:,.0f} | {100 * (best.weight / free.weight - 1):+.1f} %"
+        print(f"| {name} | {figures or 'infeasible |'} |", flush=True)
+
+
+def main() -> None:
+    parser = ArgumentParser("python -m benchmarks.practical", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=(*EXAMPLES, "costs"))
+    parser.add_argument("--seeds", nargs="+", type=int, default=list(SEEDS))
+    options = parser.parse_args()
+    with towerray.open_pool(2) as pool:
+        for part in options.only or (*EXAMPLES, "costs"):
+            if part == "costs":
+                measure_costs(pool)
+            else:
+                measure_example(part, options.seeds, pool)
+
+
+if __name__ == "__main__":
+    main()
