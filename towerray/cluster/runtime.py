@@ -1,6 +1,6 @@
 """A private Ray on this machine: loopback only, silent to the outside, and gone afterwards.
 
-Ray has no public switch for most of this, so every use of its internals is kept in this file.
+Ray has no public switch for most of this, so it takes Ray's internals.
 """
 
 import logging
@@ -43,6 +43,20 @@ def usable_cpus() -> int:
 
 
 @contextmanager
+def plain_driver() -> Iterator[None]:
+    """Around `ray.init`, to switch off two of its habits.
+
+    Under `uv run` it would upload the current folder and rebuild its environment. And it would
+    print each worker's death on standard output, in the middle of our results.
+    """
+    with (
+        patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
+        patch.object(worker, "listen_error_messages", lambda *_: None),
+    ):
+        yield
+
+
+@contextmanager
 def local_ray(cpus: int) -> Iterator[None]:
     root = tempfile.gettempdir()
     with tempfile.TemporaryDirectory(
@@ -59,8 +73,11 @@ def local_ray(cpus: int) -> Iterator[None]:
                 _stop()
 
 
-def _private_environment(home: Path) -> dict[str, str]:
-    """What Ray's processes inherit. They get a home of their own, with a fresh token in it."""
+def private_environment(home: Path) -> dict[str, str]:
+    """What Ray's processes inherit. They get `home` as their own, with a fresh token in it."""
+    # A second guard: Ray does not probe for a cloud when it finds this file.
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    (home / "token").write_text(secrets.token_hex(32))
     return ONE_THREAD | {
         "HOME": str(home),
         "PYTHONUSERBASE": site.getuserbase(),
@@ -70,6 +87,8 @@ def _private_environment(home: Path) -> dict[str, str]:
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
         "RAY_AUTH_TOKEN_PATH": str(home / "token"),
         "RAY_USAGE_STATS_ENABLED": "0",
+        # At Ray's own 15, any other busy program would leave the search a thirtieth of a CPU.
+        "RAY_worker_niceness": os.environ.get("RAY_worker_niceness", "0"),  # noqa: SIM112
         "RAY_DISABLE_DOCKER_CPU_WARNING": "1",
         # Ray's services would otherwise call each other through the user's web proxy.
         "no_proxy": LOOPBACK,
@@ -78,16 +97,13 @@ def _private_environment(home: Path) -> dict[str, str]:
 
 
 def _start(home: Path, cpus: int) -> None:
-    # A second guard: Ray does not probe for a cloud when it finds this file.
-    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
-    (home / "token").write_text(secrets.token_hex(32))
     with ExitStack() as stack:
-        stack.enter_context(environment(_private_environment(home)))
+        stack.enter_context(environment(private_environment(home)))
         # Workers import from the folder that Ray starts in, where a user's file could hide ours.
         stack.enter_context(chdir(home))
-        # This process read these two variables when it imported Ray.
+        # This process read this variable when it imported Ray.
         stack.enter_context(patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
-        stack.enter_context(patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False))
+        stack.enter_context(plain_driver())
         for service in UNNEEDED_SERVICES:
             stack.enter_context(patch.object(Node, service))
         AuthenticationTokenLoader.instance().reset_cache()
