@@ -1,10 +1,16 @@
-"""Rule sets, one to a file: they turn lengths and sections into capacities."""
+"""Rules turn lengths and sections into capacities, and an analysed design into a verdict."""
 
-from towerray.rules.allowable_stress import AllowableStress
+from importlib import import_module
+from inspect import getmembers, isabstract, isclass
+from pkgutil import iter_modules
+from typing import get_args
+
+from towerray.rules import sets
 from towerray.rules.base import RuleSet
-from towerray.rules.martinez2014 import Martinez2014
 
 RULE_SETS: dict[str, type[RuleSet]] = {
-    "martinez2014": Martinez2014,
-    "allowable-stress": AllowableStress,
+    get_args(kind.model_fields["code"].annotation)[0]: kind
+    for module in iter_modules(sets.__path__, f"{sets.__name__}.")
+    for _, kind in getmembers(import_module(module.name), isclass)
+    if issubclass(kind, RuleSet) and not isabstract(kind)
 }
