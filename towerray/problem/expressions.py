@@ -3,6 +3,8 @@
 import math
 import re
 
+from towerray.quantities import with_plain_minus
+
 CONSTANT = ""
 Linear = dict[str, float]  # variable, or CONSTANT -> coefficient
 
@@ -10,14 +12,19 @@ VARIABLE_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _TOKEN = re.compile(rf"{_NUMBER.pattern}|{VARIABLE_NAME.pattern}|\S")
 _MOST_BRACKETS = 50
+_MOST_CHARACTERS = 10_000
 _REMEDY = "write a number, or a sum such as 0.5*w + 2"
 
 
 def parse_linear(text: str) -> Linear:
     """Numbers and names joined by + - * / and brackets. Raises ValueError with the remedy."""
+    if len(text) > _MOST_CHARACTERS:
+        raise ValueError(f"is longer than {_MOST_CHARACTERS:,} characters; shorten it")
     if text.count("(") > _MOST_BRACKETS:
         raise ValueError(f"has more than {_MOST_BRACKETS} brackets; multiply them out")
-    tokens = _TOKEN.findall(text)[::-1]
+    tokens = _TOKEN.findall(with_plain_minus(text))[::-1]
+    if "," in tokens:
+        raise ValueError("has a comma; write decimals with a point")
     terms = _sum(tokens)
     if tokens:
         raise ValueError(f"has an unexpected {tokens[-1]!r}; {_REMEDY}")
@@ -55,6 +62,8 @@ def _product(tokens: list[str]) -> Linear:
         if other.keys() != {CONSTANT}:
             raise ValueError("is not linear; multiply and divide by numbers only")
         number = other[CONSTANT]
+        if not math.isfinite(number):
+            raise ValueError("is not finite; use ordinary numbers")
         if divides and not number:
             raise ValueError("divides by zero; correct the divisor")
         terms = {name: a / number if divides else a * number for name, a in terms.items()}

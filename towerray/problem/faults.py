@@ -2,39 +2,84 @@
 
 import difflib
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import NoReturn, TypeVar
 
 from towerray.errors import InputError
 
 Key = tuple[str | int, ...]
+Place = TypeVar("Place")
 
 MOST_SHOWN = 50
 MOST_LISTED = 12
+_HOMES: dict[str, Key] = {
+    "node": ("truss", "nodes"),
+    "variable": ("truss", "variables"),
+    "group": ("truss", "groups"),
+    "section": ("catalog", "sections"),
+    "hypothesis": ("hypotheses",),
+}
 
 
 @dataclass
 class Faults:
+    """Besides faults, it gathers the notes and warnings that go with a result."""
+
     source: str
     lines: dict[Key, int] = field(default_factory=dict)
+    rows: dict[Key, str] = field(default_factory=dict)  # for what came from a table: its file:row
     found: list[tuple[int, str]] = field(default_factory=list)
+    set_aside: set[Key] = field(default_factory=set)  # faulty entries that later steps never see
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    prefix: Key = ()
+
+    def within(self, key: Key) -> "Faults":
+        """A collector of its own for the entry at this key, whose keys start from there."""
+        return Faults(self.source, self.lines, prefix=key)
 
     def add(self, key: Key, message: str, line: int | None = None) -> None:
+        key = (*self.prefix, *key)
+        row = None if line else _nearest(self.rows, key)
         line = line or self.line_of(key)
-        place = f"{self.source}:{line}" if line else self.source
-        parts = [place, _dotted(key), message]
-        self.found.append((line, _printable(": ".join(part for part in parts if part))))
+        place = row or (f"{self.source}:{line}" if line else self.source)
+        self.add_at(place, line, ": ".join(filter(None, [dotted(key), message])))
+
+    def add_at(self, place: str, line: int, message: str) -> None:
+        """A fault in another file, which this one names on `line`."""
+        self.found.append((line, printable(f"{place}: {message}")))
+
+    def stop(self, key: Key, message: str, line: int | None = None) -> NoReturn:
+        self.add(key, message, line)
+        raise self.error()
 
     def unknown(self, key: Key, kind: str, name: str, valid: Collection[str]) -> None:
+        if self.was_set_aside(kind, name):
+            return
         # Comparing with thousands of names is slow, and later faults are only counted.
-        remedy = suggestion(name, valid) if len(self.found) < 4 * MOST_SHOWN else "correct it"
+        is_cheap = len(self.found) < 4 * MOST_SHOWN and len(self.found) * len(valid) < 100_000
+        remedy = suggestion(name, valid) if is_cheap else "correct it"
         self.add(key, f"unknown {kind} {shown(name)}; {remedy}")
+
+    def was_set_aside(self, kind: str, name: str) -> bool:
+        """Whether this name is missing only because its entry has a fault of its own."""
+        home = _HOMES.get(kind)
+        return home is not None and not self.set_aside.isdisjoint({home, (*home, name)})
+
+    def has_gaps(self, key: Key) -> bool:
+        """Whether anything at or under this key was set aside."""
+        return any(gap[: len(key)] == key for gap in self.set_aside)
 
     def line_of(self, key: Key) -> int:
         """The line of the key, or of its nearest parent in the file; 0 if there is none."""
-        while key and key not in self.lines:
-            key = key[:-1]
-        return self.lines.get(key, 0)
+        return _nearest(self.lines, key) or 0
+
+    def where(self, key: Key) -> str:
+        """A phrase that points to the key from the message about another, or nothing."""
+        if row := _nearest(self.rows, key):
+            return f" at {row}"
+        return f" on line {line}" if (line := self.line_of(key)) else ""
 
     def error(self) -> InputError:
         messages = [message for _, message in sorted(self.found, key=lambda fault: fault[0])]
@@ -47,14 +92,20 @@ class Faults:
             raise self.error()
 
 
+def _nearest(places: dict[Key, Place], key: Key) -> Place | None:
+    while key and key not in places:
+        key = key[:-1]
+    return places.get(key)
+
+
 def suggestion(name: str, valid: Collection[str]) -> str:
     by_lower_case = {choice.lower(): choice for choice in valid}
-    if close := difflib.get_close_matches(name.lower(), by_lower_case, n=1):
+    if close := difflib.get_close_matches(name[:100].lower(), by_lower_case, n=1):
         return f"did you mean {by_lower_case[close[0]]!r}?"
     if not valid:
         return "none is defined, so define it or remove this"
-    listed = ", ".join(list(valid)[:MOST_LISTED])
-    return f"use one of {listed}{', ...' if len(valid) > MOST_LISTED else ''}"
+    choices = ", ".join(list(valid)[:MOST_LISTED])
+    return f"use one of {choices}{', ...' if len(valid) > MOST_LISTED else ''}"
 
 
 def shown(value: object) -> str:
@@ -66,10 +117,15 @@ def shown(value: object) -> str:
     return short.repr(value)
 
 
-def _dotted(key: Key) -> str:
+def listed(items: Sequence[object]) -> str:
+    more = f" and {len(items) - MOST_LISTED} more" if len(items) > MOST_LISTED else ""
+    return ", ".join(map(shown, items[:MOST_LISTED])) + more
+
+
+def dotted(key: Key) -> str:
     steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in key)
     return "".join(steps).removeprefix(".")
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

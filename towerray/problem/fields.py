@@ -1,6 +1,6 @@
 """The field types that the schemas share."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, WithJsonSchema
 
@@ -34,3 +34,18 @@ Name = Annotated[str, AfterValidator(_is_a_name), WithJsonSchema(TEXT_OR_NUMBER)
 Directions = Annotated[
     str, AfterValidator(_are_directions), Field(json_schema_extra={"pattern": "^[xyz]{1,3}$"})
 ]
+
+
+class TableEntry(Entry):
+    """A CSV file or a sheet of a workbook, found from the problem file's folder."""
+
+    file: Name
+    sheet: Name | None = Field(None, description="By default the one that has the columns")
+    decimal: Literal["point", "comma"] | None = Field(None, description="Settles 1,231 and 1.231")
+    columns: dict[Name, Name] = Field({}, description="column -> its title in your header")
+
+
+class LoadTableEntry(TableEntry):
+    vertical: Literal["down", "up"] | None = Field(
+        None, description="Where a positive number in the `vertical` column points"
+    )

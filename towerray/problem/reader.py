@@ -4,34 +4,26 @@ Every scalar stays the text that was typed, and the schema decides what is a num
 `4.10` and `007` survive as names, and `1e5` is a number wherever one is expected.
 """
 
-import codecs
 import json
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import yaml
 
-from towerray.errors import InputError
+from towerray.limits import MOST_NESTING, MOST_VALUES
+from towerray.problem.decoding import plain, read_text
 from towerray.problem.faults import Faults, Key, shown
 
-MOST_NESTING = 32
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_EMPTY = ("", "~", "null")
+_EMPTY = ("", "~", "null", "Null", "NULL")
 _SURROGATE_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
-
-
-def read_text(path: Path) -> str:
-    try:
-        raw = path.read_bytes()
-        is_wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return raw.decode("utf-16" if is_wide else "utf-8-sig")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
-    except ValueError:
-        raise InputError(f"{path}: this is not UTF-8 text; save it as UTF-8") from None
+_CHARACTERS_PER_VALUE = 64  # a long text counts as many values, or aliases could multiply it
+# In any other list of numbers, a decimal comma gives itself away by the count.
+_LISTS_OF_ANY_LENGTH = ("areas", "radii")
+_TOO_MANY = f"more than the limit of {MOST_VALUES:,} values, with every alias written out"
 
 
 def read_file(path: Path) -> tuple[Any, Faults]:
@@ -47,40 +39,65 @@ def read_file(path: Path) -> tuple[Any, Faults]:
         cause = error.problem
         if error.context and error.context_mark:
             cause = f"{cause} {error.context} from line {error.context_mark.line + 1}"
-        remedy = "check the brackets, quotes and indentation (spaces, not tabs)"
-        faults.add((), f"not valid YAML or JSON: {cause}; {remedy}", line)
+        faults.add((), f"not valid YAML or JSON: {cause}; {_syntax_remedy(text)}", line)
     except yaml.YAMLError:
-        faults.add((), "the file holds control characters; save it as plain UTF-8 text")
+        control = re.search("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]", text)
+        line = text.count("\n", 0, control.start()) + 1 if control else None
+        faults.add((), "the file holds control characters; save it as plain UTF-8 text", line)
     raise faults.error()
 
 
-def read_data(value: Any, faults: Faults, key: Key = ()) -> Any:
+def _syntax_remedy(text: str) -> str:
+    if text.lstrip().startswith("```"):
+        return "remove the ``` lines around the text"
+    if text.lstrip().startswith(("//", "/*")):
+        return "start a comment with #"
+    return "check the brackets, quotes and indentation (spaces, not tabs)"
+
+
+def read_data(data: Any, faults: Faults) -> Any:
     """Python data as if it came from a file. A float's text gives back the very same float."""
-    _check_nesting(key, faults)
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        return [read_data(item, faults, (*key, i)) for i, item in enumerate(value)]
-    if not isinstance(value, Mapping):
-        return None if value is None else str(value)
-    entries = {}
-    for name, item in value.items():
-        if str(name) in entries:
-            faults.add((*key, str(name)), "given both as a number and as text; keep one")
-        entries[str(name)] = read_data(item, faults, (*key, str(name)))
-    return entries
+    count = 0
+
+    def read(value: Any, key: Key) -> Any:
+        nonlocal count
+        count += 1
+        if count > MOST_VALUES:
+            faults.stop(key[:1], f"{_TOO_MANY}; make the model smaller")
+        _check_nesting(key, faults)
+        if isinstance(value, np.ndarray | np.generic):
+            value = value.tolist()
+        if isinstance(value, list | tuple):
+            return [read(item, (*key, i)) for i, item in enumerate(value)]
+        if not isinstance(value, Mapping):
+            return None if value is None else plain(str(value))
+        entries = {}
+        for given, item in value.items():
+            name = plain(str(given))
+            if name in entries:
+                faults.add((*key, name), "repeated key, perhaps as a number and as text; keep one")
+            entries[name] = read(item, (*key, name))
+        return entries
+
+    return read(data, ())
 
 
 def _check_nesting(key: Key, faults: Faults) -> None:
     if len(key) > MOST_NESTING:
-        faults.add(key[:3], f"nested more than {MOST_NESTING} deep; check the brackets")
-        raise faults.error()
+        faults.stop(key[:3], f"nested more than {MOST_NESTING} deep; check the brackets")
+
+
+class _Anchor(NamedTuple):
+    content: Any
+    values: int
+    depth: int
 
 
 class _TreeBuilder:
     def __init__(self, events: Iterator[Any], faults: Faults) -> None:
         self.events, self.faults = events, faults
-        self.anchors: dict[str, Any] = {}
+        self.anchors: dict[str, _Anchor] = {}
+        self.values = self.deepest = 0
 
     def document(self) -> Any:
         documents = []
@@ -94,35 +111,73 @@ class _TreeBuilder:
         return documents[0] if documents else None
 
     def refuse(self, key: Key, event: Any, message: str) -> None:
-        self.faults.add(key, message, event.start_mark.line + 1)
-        raise self.faults.error()
+        self.faults.stop(key, message, event.start_mark.line + 1)
 
     def value(self, event: Any, key: Key) -> Any:
         if isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self.anchors:
-                self.refuse(
-                    key, event, f"*{event.anchor} has no anchor above it; define or quote it"
-                )
-            return self.anchors[str(event.anchor)]
+            return self.alias(event, key)
         if event.tag:
-            self.refuse(key, event, f"the tag {shown(event.tag)} has no meaning here; remove it")
-        if isinstance(event, yaml.ScalarEvent):
-            content: Any = event.value
-        else:
-            _check_nesting(key, self.faults)
-            is_list = isinstance(event, yaml.SequenceStartEvent)
-            content = self.sequence(key) if is_list else self.mapping(key)
-        if event.anchor:
-            self.anchors[event.anchor] = content
+            message = f"the tag {shown(event.tag)} has no meaning here; remove it"
+            self.faults.add(key, message, event.start_mark.line + 1)
+        if not event.anchor:
+            return self.content(event, key)
+        values_before, deepest_before, self.deepest = self.values, self.deepest, 0
+        content = self.content(event, key)
+        depth = self.deepest - len(key)
+        self.anchors[event.anchor] = _Anchor(content, self.values - values_before, depth)
+        self.deepest = max(self.deepest, deepest_before)
         return content
+
+    def alias(self, event: Any, key: Key) -> Any:
+        if event.anchor not in self.anchors:
+            self.refuse(key, event, f"*{event.anchor} has no anchor above it; define or quote it")
+        anchor = self.anchors[event.anchor]
+        self.count(event, key, anchor.values, anchor.depth)
+        return anchor.content
+
+    def content(self, event: Any, key: Key) -> Any:
+        if isinstance(event, yaml.ScalarEvent):
+            self.count(event, key, 1 + len(event.value) // _CHARACTERS_PER_VALUE)
+            return plain(event.value)
+        self.count(event, key, 1)
+        is_list = isinstance(event, yaml.SequenceStartEvent)
+        return self.sequence(key) if is_list else self.mapping(key)
+
+    def count(self, event: Any, key: Key, values: int, depth: int = 0) -> None:
+        self.values += values
+        if self.values > MOST_VALUES:
+            self.refuse(key[:3], event, f"{_TOO_MANY}; use fewer aliases, or a smaller model")
+        self.deepest = max(self.deepest, len(key) + depth)
+        if self.deepest > MOST_NESTING:
+            self.refuse(key[:3], event, f"nested more than {MOST_NESTING} deep; check the brackets")
 
     def sequence(self, key: Key) -> list[Any]:
         items: list[Any] = []
+        events = []
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
             place = (*key, len(items))
             self.faults.lines[place] = event.start_mark.line + 1
             items.append(self.value(event, place))
+            events.append(event)
+        if key and key[-1] in _LISTS_OF_ANY_LENGTH:
+            self.check_commas(key, items, events)
         return items
+
+    def check_commas(self, key: Key, items: list[Any], events: list[Any]) -> None:
+        """`[1,62, 1,8]` is four whole numbers to YAML, and two decimals to its author."""
+        gaps = {
+            i: after.start_mark.column - before.end_mark.column
+            for i, (before, after) in enumerate(zip(events, events[1:], strict=False))
+            if before.end_mark.line == after.start_mark.line
+        }
+        if max(gaps.values(), default=1) == 1:
+            return
+        for i, gap in gaps.items():
+            if gap == 1 and f"{items[i]}{items[i + 1]}".isdecimal():
+                remedy = "write decimals with a point, and a space after each comma of a list"
+                cause = f"'{items[i]},{items[i + 1]}' could be one number or two"
+                self.faults.add((*key, i), f"{cause}; {remedy}")
+                return
 
     def mapping(self, key: Key) -> dict[str, Any]:
         entries: dict[str, Any] = {}
@@ -130,13 +185,15 @@ class _TreeBuilder:
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 self.refuse(key, event, "a key must be a plain name; write one name for each entry")
-            place, line = (*key, event.value), event.start_mark.line + 1
-            if event.value in entries:
+            name = plain(event.value)
+            place, line = (*key, name), event.start_mark.line + 1
+            if name in entries:
                 first = self.faults.lines[place]
                 self.faults.add(place, f"repeated key, first on line {first}; keep one", line)
             self.faults.lines[place] = line
-            entries[event.value] = self.entry(next(self.events), place)
-            if event.value == "<<" and not event.style:
+            self.values += len(name) // _CHARACTERS_PER_VALUE
+            entries[name] = self.entry(next(self.events), place)
+            if name == "<<" and not event.style:
                 inherited = self.merged(entries["<<"], place, event)
         if inherited:
             del entries["<<"]
@@ -147,7 +204,12 @@ class _TreeBuilder:
         is_bare = isinstance(event, yaml.ScalarEvent) and not event.style
         return None if is_bare and content in _EMPTY else content
 
-    def merged(self, parent: Any, key: Key, event: Any) -> dict[str, Any]:
-        if not isinstance(parent, dict) or not parent:
-            self.refuse(key, event, "`<<` takes one mapping with entries, as in `<<: *wind`")
-        return dict(parent)
+    def merged(self, given: Any, key: Key, event: Any) -> dict[str, Any]:
+        """As YAML has it, the first of several parents wins."""
+        parents = given if isinstance(given, list) and given else [given]
+        if not all(isinstance(parent, dict) and parent for parent in parents):
+            self.refuse(key, event, "`<<` takes mappings with entries, as in `<<: *wind`")
+        entries: dict[str, Any] = {}
+        for parent in parents:
+            entries.update({name: item for name, item in parent.items() if name not in entries})
+        return entries

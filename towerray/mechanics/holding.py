@@ -1,0 +1,110 @@
+"""The ties of the held joints in one design, and the words for directions and refusals."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from towerray.errors import MechanismError
+from towerray.mechanics.joints import BENT, HeldJoints, carrier_shares, freedom
+from towerray.model import AXES, Floats, Indices, Problem
+
+NEGLIGIBLE_LOAD = 1e-9  # as a share of the largest: what rounding leaves of a zero
+NAMED_NODES = 5
+MOST_REFUSALS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Ties:
+    """One for each free direction of a held joint. It stretches by n·Σ factor·u over its nodes."""
+
+    directions: Floats  # n
+    nodes: Indices  # (ties, most): the joint, and then its carriers, padded with the joint
+    factors: Floats  # 1, and then minus the carriers' shares, padded with zeros
+    stiffness: float
+
+    def matrix(self, node_count: int) -> sparse.csc_array:
+        """Takes displacements to the ties' elongations."""
+        entries = self.factors[:, :, None] * self.directions[:, None, :]
+        rows = np.repeat(np.arange(len(entries)), entries[0].size)
+        columns = (3 * self.nodes[:, :, None] + np.arange(3)).ravel()
+        shape = (len(entries), 3 * node_count)
+        return sparse.csc_array((entries.ravel(), (rows, columns)), shape=shape)
+
+
+def ties_of(problem: Problem, held: HeldJoints, points: Floats) -> Ties:
+    """Raises MechanismError if a load acts where a joint is free, or a joint is no longer flat."""
+    leans, axes = (figures[held.nodes] for figures in freedom(problem, points))
+    is_free = np.arange(3) < held.freedoms[:, None]
+    if (bent := held.nodes[(is_free & (leans > BENT)).any(axis=1)]).size:
+        raise MechanismError(
+            f"{named_nodes(problem, bent)}: flat in nearly every design, and so held, but not in "
+            "this one; write the coordinates so that they stay in one plane, or add a member"
+        )
+    _refuse_loads(problem, held, axes * is_free[:, None, :])
+    joint, column = np.nonzero(is_free)
+    nodes = np.column_stack([held.nodes, held.carriers])
+    shares = carrier_shares(points, held.nodes, held.carriers, held.ranks)
+    return Ties(
+        axes[joint, :, column],
+        np.where(nodes < 0, nodes[:, :1], nodes)[joint],
+        np.column_stack([np.ones(len(shares)), -shares])[joint],
+        held.stiffness,
+    )
+
+
+def load_directions(problem: Problem, held: HeldJoints) -> tuple[Indices, Indices, Floats]:
+    """The hypothesis, the joint and the unit vector of each applied load on a held joint."""
+    loads = problem.loads[:, held.nodes] * ~problem.fixed[held.nodes]
+    sizes = np.linalg.norm(loads, axis=2)
+    hypotheses, joints = np.nonzero(sizes > NEGLIGIBLE_LOAD * abs(problem.loads).max())
+    return hypotheses, joints, loads[hypotheses, joints] / sizes[hypotheses, joints, None]
+
+
+def _refuse_loads(problem: Problem, held: HeldJoints, free_axes: Floats) -> None:
+    hypotheses, joints, loads = load_directions(problem, held)
+    across = np.einsum("lak,lbk,lb->la", free_axes[joints], free_axes[joints], loads)
+    rows = np.flatnonzero(np.linalg.norm(across, axis=1) > held.load_slopes[joints])
+    rows = rows[np.unique(joints[rows], return_index=True)[1]]
+    lines = [
+        f"the structure is a mechanism under hypothesis "
+        f"{problem.hypothesis_names[hypotheses[row]]!r}: "
+        f"node {problem.node_names[held.nodes[joints[row]]]!r} can move {way(problem, across[row])}"
+        f" without straining any member, as it is a {kind_of(problem, held, joints[row])} joint, "
+        "and its load acts that way; add a member or a support in that direction, or move the load"
+        for row in rows[:MOST_REFUSALS]
+    ]
+    if len(rows) > len(lines):
+        lines.append(f"and so for {len(rows) - len(lines)} more nodes")
+    if lines:
+        raise MechanismError("\n".join(lines))
+
+
+def kind_of(problem: Problem, held: HeldJoints, joint: int) -> str:
+    is_supported = problem.fixed[held.nodes[joint], : problem.dimensions].any()
+    is_on_a_line = held.freedoms[joint] == problem.dimensions - 1
+    return (
+        "collinear" if is_on_a_line and not (is_supported and problem.dimensions == 3) else "planar"
+    )
+
+
+def upright(direction: Floats) -> Floats:
+    """The unit vector along this line whose largest component is positive."""
+    unit = direction / np.linalg.norm(direction)
+    return np.asarray(unit * np.sign(unit[abs(unit).argmax()]) + 0.0)
+
+
+def way(problem: Problem, direction: Floats) -> str:
+    """`in y`, or for a skew direction its main axis and its components."""
+    unit = upright(direction[: problem.dimensions])
+    words = f"in {AXES[int(unit.argmax())]}"
+    if unit.max() < 0.9999:
+        return f"mostly {words}, along {tuple((unit.round(3) + 0.0).tolist())},"
+    return words
+
+
+def named_nodes(problem: Problem, nodes: Iterable[int]) -> str:
+    names = [repr(problem.node_names[node]) for node in nodes]
+    more = f" and {len(names) - NAMED_NODES} more" if len(names) > NAMED_NODES else ""
+    return f"node{'s' * (len(names) > 1)} {', '.join(names[:NAMED_NODES])}{more}"

@@ -1,0 +1,176 @@
+"""Finds the planar and collinear joints of a problem, and the nodes that are to carry them.
+
+No member resists such a joint's movement out of its plane or line. It is therefore tied, in those
+directions alone, to a weighted mean of nearby nodes: its *carriers*. The tie is statically
+determinate, so it changes no member force, and what it takes it hands on to the carriers.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from towerray.model import Floats, Indices, Problem
+
+# In radians, summed in squares over a joint's members: 1 mm of rounding on 0.5 m is still flat.
+FLAT = 0.005
+BENT = 2 * FLAT  # a design that bends a held joint further is rejected
+NEARLY_FLAT = 0.02
+LEAST_LOAD_SLOPE = 1e-4  # a load may leave the plane by this angle, besides the joint's own
+THIN = 0.02  # carriers whose spread is less than this share of their widest count as flat too
+LEAST_SPREAD = 1e-12
+MOST_CARRIERS = 12
+SAMPLES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class HeldJoints:
+    """The joints that are planar or collinear in every design."""
+
+    nodes: Indices
+    freedoms: Indices  # 1 for a planar joint; 2 for a collinear one, or 1 in a plane truss
+    load_slopes: Floats  # the sine by which a load may point into a free direction
+    carriers: Indices  # (joints, most), padded with -1
+    ranks: Indices  # 0 to 3: whether the carriers span a point, a line, a plane or space
+    is_surrounded: Any  # whether that span holds the joint, so that moments balance as forces do
+    stiffness: float  # of every tie
+
+
+def freedom(problem: Problem, points: Floats) -> tuple[Floats, Floats]:
+    """For each node: three directions as columns, the freest first, and how far members lean in.
+
+    These are the eigenvectors, and the roots of the eigenvalues, of the sum of d·dᵀ over the unit
+    vectors of its members and its supports.
+    """
+    spans = points[problem.ends[:, 1]] - points[problem.ends[:, 0]]
+    directions = spans / np.maximum(np.linalg.norm(spans, axis=1, keepdims=True), 1e-300)
+    sums = np.zeros((len(points), 3, 3))
+    np.add.at(sums, problem.ends, (directions[:, :, None] * directions[:, None, :])[:, None])
+    free = ~problem.fixed
+    sums = sums * free[:, :, None] * free[:, None, :] + problem.fixed[:, :, None] * np.eye(3)
+    squares, axes = np.linalg.eigh(sums)
+    return np.sqrt(np.maximum(squares, 0)), axes
+
+
+def carrier_shares(points: Floats, nodes: Indices, carriers: Indices, ranks: Indices) -> Floats:
+    """Shares that sum to one and have their centre at the joint, or as near as the span allows.
+
+    Of all such shares, they are the nearest to the inverse distances. For a joint on one straight
+    member, or on two that cross, that is the lever rule.
+    """
+    weights, centre, deviations, spreads, axes = _cloud(points, nodes, carriers)
+    inverse = 1 / np.maximum(spreads, LEAST_SPREAD * spreads[:, 2:] + 1e-300)
+    inverse[np.arange(3) < 3 - ranks[:, None]] = 0
+    pull = np.einsum("jak,jk,jbk,jb->ja", axes, inverse, axes, centre)
+    return weights * (1 - np.einsum("jca,ja->jc", deviations, pull))
+
+
+def _cloud(points: Floats, nodes: Indices, carriers: Indices) -> tuple[Floats, ...]:
+    offsets = points[carriers] - points[nodes, None]
+    weights = (carriers >= 0) / np.maximum(np.linalg.norm(offsets, axis=2), 1e-100)
+    weights /= weights.sum(axis=1, keepdims=True)
+    centre = np.einsum("jc,jca->ja", weights, offsets)
+    deviations = offsets - centre[:, None]
+    scatter = np.einsum("jc,jca,jcb->jab", weights, deviations, deviations)
+    return weights, centre, deviations, *np.linalg.eigh(scatter)
+
+
+def sample_shapes(problem: Problem) -> list[Floats]:
+    """Coordinates in a few arbitrary designs. What holds in these holds in almost every one."""
+    lower, upper = problem.variables.lower, problem.variables.upper
+    count = SAMPLES if (lower < upper).any() else 1
+    shares = np.random.default_rng(0).random((count, len(lower)))
+    return [problem.coordinates(lower + share * (upper - lower)) for share in shares]
+
+
+def find_held_joints(problem: Problem) -> HeldJoints | None:
+    """A joint that nothing can carry, or at the loose end of a member, remains a mechanism."""
+    shapes, leans = sample_shapes(problem), np.zeros(problem.fixed.shape)
+    is_supported = problem.fixed[:, : problem.dimensions].any(axis=1)
+    is_loose = (np.bincount(problem.ends.ravel(), minlength=len(leans)) < 2) & ~is_supported
+    for points in shapes:
+        leans = np.maximum(leans, freedom(problem, points)[0])
+        if (leans[:, 0] > FLAT).all():
+            return None
+    freedoms = (leans <= FLAT).sum(axis=1)
+    chooser = _CarrierChooser(problem, shapes[:3], freedoms > 0)
+    chosen = chooser.choose()
+    nodes = np.array([n for n, near in chosen.items() if near and not is_loose[n]], np.int64)
+    if not nodes.size:
+        return None
+    carriers = _padded([chosen[node] for node in nodes])
+    lengths = np.linalg.norm(np.diff(shapes[0][problem.ends], axis=1), axis=2)
+    return HeldJoints(
+        nodes,
+        freedoms[nodes],
+        LEAST_LOAD_SLOPE + 4 * leans[nodes, freedoms[nodes] - 1],
+        carriers,
+        *chooser.span(nodes, carriers),
+        float(problem.material.modulus * problem.catalog.area.max() / lengths.mean()),
+    )
+
+
+def neighbours_of(problem: Problem) -> sparse.csr_array:
+    pairs, count = np.vstack([problem.ends, problem.ends[:, ::-1]]), len(problem.node_names)
+    return sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
+
+
+def _padded(lists: Sequence[Sequence[int]]) -> Indices:
+    width = max(map(len, lists))
+    return np.array([[*nodes, *[-1] * (width - len(nodes))] for nodes in lists], np.int64)
+
+
+class _CarrierChooser:
+    """A joint's carriers are its stiff neighbours, and further nodes until they surround it."""
+
+    def __init__(self, problem: Problem, shapes: list[Floats], is_flat: Any) -> None:
+        self.shapes, self.is_flat = shapes, is_flat
+        self.neighbours: list[list[int]] = list(neighbours_of(problem).tolil().rows)
+
+    def choose(self) -> dict[int, list[int]]:
+        joints = np.flatnonzero(self.is_flat).tolist()
+        chosen = {joint: self.nearest(joint, self.stiff_beside([joint])) for joint in joints}
+        wanting, changed = set(joints) - self.surrounded(chosen), set(joints)
+        while changed:
+            offers = {}
+            for joint in wanting.intersection(n for c in changed for n in self.neighbours[c]):
+                beyond = [c for n in self.neighbours[joint] for c in chosen.get(n, ())]
+                if len(offer := self.nearest(joint, chosen[joint] + beyond)) > len(chosen[joint]):
+                    offers[joint] = offer
+            chosen |= offers
+            wanting -= self.surrounded(offers)
+            changed = set(offers)
+        # A flap on two nodes needs others behind them to take its moment.
+        offers = {j: self.nearest(j, chosen[j] + self.stiff_beside(chosen[j])) for j in wanting}
+        return chosen | {joint: offers[joint] for joint in self.surrounded(offers)}
+
+    def stiff_beside(self, nodes: list[int]) -> list[int]:
+        return [n for node in nodes for n in self.neighbours[node] if not self.is_flat[n]]
+
+    def nearest(self, joint: int, candidates: list[int]) -> list[int]:
+        nodes, points = sorted(set(candidates)), self.shapes[0]
+        if len(nodes) > MOST_CARRIERS:
+            order = np.linalg.norm(points[nodes] - points[joint], axis=1).argsort(kind="stable")
+            nodes = [nodes[place] for place in order[:MOST_CARRIERS]]
+        return nodes
+
+    def surrounded(self, offers: dict[int, list[int]]) -> set[int]:
+        joints = np.array([joint for joint, nodes in offers.items() if nodes], np.int64)
+        if not joints.size:
+            return set()
+        _, is_surrounded = self.span(joints, _padded([offers[joint] for joint in joints]))
+        return set(joints[is_surrounded].tolist())
+
+    def span(self, joints: Indices, carriers: Indices) -> tuple[Indices, Any]:
+        ranks, is_surrounded = np.full(len(joints), 3), np.ones(len(joints), bool)
+        for points in self.shapes:
+            spreads = _cloud(points, joints, carriers)[3]
+            ranks = np.minimum(ranks, (spreads > THIN**2 * spreads[:, 2:]).sum(axis=1))
+        for points in self.shapes:
+            offsets = points[carriers] - points[joints, None]
+            miss = np.einsum("jc,jca->ja", carrier_shares(points, joints, carriers, ranks), offsets)
+            reach = np.linalg.norm(offsets, axis=2).min(axis=1, where=carriers >= 0, initial=np.inf)
+            is_surrounded &= np.linalg.norm(miss, axis=1) <= FLAT * reach
+        return ranks, is_surrounded

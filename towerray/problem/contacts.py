@@ -1,0 +1,56 @@
+"""Where nodes touch members that they do not belong to."""
+
+from itertools import chain
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from towerray.model import Floats, Indices
+
+_BATCH = 512
+
+
+def nodes_on_members(
+    points: Floats, ends: Indices, tolerances: Floats
+) -> tuple[Indices, Indices, Floats]:
+    """Each member and node within its tolerance of each other, and the share of the way along.
+
+    A node as near as that to one of the member's ends does not count.
+    """
+    tree, starts = KDTree(points), points[ends[:, 0]]
+    spans = points[ends[:, 1]] - starts
+    lengths = np.linalg.norm(spans, axis=1)
+    found = []
+    for first in range(0, len(ends), _BATCH):
+        batch = np.arange(first, min(first + _BATCH, len(ends)))
+        near = tree.query_ball_point(starts[batch] + spans[batch] / 2, lengths[batch] / 2)
+        members = np.repeat(batch, list(map(len, near)))
+        nodes = np.fromiter(chain.from_iterable(near), np.int64)
+        offsets, length = points[nodes] - starts[members], lengths[members]
+        shares = np.einsum("ij,ij->i", offsets, spans[members]) / length**2
+        aside = np.linalg.norm(offsets - shares[:, None] * spans[members], axis=1)
+        inside = np.minimum(shares, 1 - shares) * length
+        touches = (aside <= tolerances[members]) & (inside > tolerances[members])
+        found.append((members[touches], nodes[touches], shares[touches]))
+    members, nodes, shares = map(np.concatenate, zip(*found, strict=True))
+    return members, nodes, shares
+
+
+def overlaps(points: Floats, ends: Indices, tolerances: Floats) -> list[tuple[int, int]]:
+    """The pairs of members that run along each other for some of their length."""
+    at_node: list[list[int]] = [[] for _ in points]
+    for member, pair in enumerate(ends.tolist()):
+        for node in pair:
+            at_node[node].append(member)
+    members, nodes, _ = nodes_on_members(points, ends, tolerances)
+    counts = [len(at_node[node]) for node in nodes]
+    first = np.repeat(members, counts)
+    second = np.fromiter(chain.from_iterable(at_node[node] for node in nodes), np.int64)
+    spans = points[ends[:, 1]] - points[ends[:, 0]]
+    lengths = np.linalg.norm(spans, axis=1)
+    # From a node inside the first member, the second covers a part of it whichever way it runs.
+    aside = np.linalg.norm(np.cross(spans[first], spans[second]), axis=1) / lengths[first]
+    along = aside <= 2 * np.maximum(tolerances[first], tolerances[second])
+    along &= aside < 0.1 * lengths[second]
+    pairs = np.sort(np.column_stack([first, second])[along], axis=1)
+    return [(earlier, later) for earlier, later in np.unique(pairs, axis=0).tolist()]
