@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
     from towerray.features import BodyWind, FootLimits, SectionLimits, ShapeLimits, VirtualMembers
+    from towerray.mechanics.joints import HeldJoints
     from towerray.rules.base import RuleSet
 
 Floats = NDArray[np.float64]
@@ -73,6 +74,7 @@ class Detail:
     single_bolt_ends: int = 0
     weak_length: float = 1.0  # buckling lengths, as multiples of the length
     parallel_length: float = 1.0
+    unbraced_run: float = 1.0  # the straight run through collinear joints, likewise
     bracing: str | None = None  # of a leg: symmetrical or staggered
     duty: Duty = Duty.PLAIN
     bolts: tuple[int, str] | None = None  # count and size; None for the best that is allowed
@@ -163,6 +165,9 @@ class Problem:
     foot_limits: FootLimits | None
     wind: BodyWind | None
     generated_hypotheses: Mapping[str, str]  # name -> where it comes from
+    held: HeldJoints | None = None
+    notes: tuple[str, ...] = ()  # how the file was understood
+    warnings: tuple[str, ...] = ()  # what is allowed, but is likely a slip
 
     def coordinates(self, values: Floats) -> Floats:
         return self.origin + (self.placement @ self.variables.expand(values)).reshape(-1, 3)

@@ -41,7 +41,7 @@ ANGLE = Kind("angle", (0, 0, 0, 0, 1), "deg, gon or rad")
 _PSI = NEWTONS["lbf"] / METRES["in"] ** 2
 _SIZES: dict[Powers, dict[str, float]] = {
     LENGTH.powers: METRES | {"dm": 0.1, "km": 1e3, "inch": 0.0254, "feet": 0.3048},
-    FORCE.powers: NEWTONS | {"daN": 10.0, "MN": 1e6, "kp": GRAVITY, "kips": NEWTONS["kip"]},
+    FORCE.powers: NEWTONS | {"MN": 1e6, "kp": GRAVITY, "kips": NEWTONS["kip"]},
     (0, 0, 1, 0, 0): KILOGRAMS | {"g": 1e-3, "lbs": KILOGRAMS["lb"]},
     (0, 0, 0, 1, 0): {"s": 1.0, "h": 3600.0},
     STRESS.powers: {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9}
@@ -81,7 +81,8 @@ def is_unit(text: str) -> bool:
 
 def _parse_unit(unit: str) -> tuple[float, Powers] | None:
     above, slash, below = unicodedata.normalize("NFKC", unit).lower().partition("/")
-    size, total = 1.0, (0, 0, 0, 0, 0)
+    size = 1.0
+    total: Powers = (0, 0, 0, 0, 0)
     for text, sign in [(above, 1), (below, -1)] if slash else [(above, 1)]:
         match = _FACTOR.fullmatch(text.strip())
         if not match or match[1] not in _UNITS:
@@ -134,6 +135,7 @@ def measured(kind: Kind, bare: str | None = None) -> BeforeValidator:
 
 Length = Annotated[float, measured(LENGTH)]
 Force = Annotated[float, measured(FORCE)]
+Angle = Annotated[float, measured(ANGLE)]
 PositiveLength = Annotated[PositiveFloat, measured(LENGTH)]
 PositiveArea = Annotated[PositiveFloat, measured(AREA)]
 PositiveForce = Annotated[PositiveFloat, measured(FORCE)]

@@ -6,6 +6,7 @@ GRAVITY = 9.80665
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 NEWTONS = {
     "N": 1.0,
+    "daN": 10.0,
     "kN": 1e3,
     "kgf": GRAVITY,
     "tf": 1e3 * GRAVITY,

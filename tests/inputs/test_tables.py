@@ -39,15 +39,32 @@ def test_any_locale_gives_the_clean_problem(tmp_path, encoding, separator, decim
     [
         {"nodes": "Tower 65 m, rev. 2\n\n" + NODES.replace("\n", "\n,,,\n \n")},
         {"nodes": '"North" tower\nsep=,\n' + NODES.replace("\n", ",\n")},
-        {"nodes": csv_text([row[::-1] for row in TABLES["nodes"]]).replace("z,y,x,node", " Z , y,X, NODE ")},
+        {
+            "nodes": csv_text([row[::-1] for row in TABLES["nodes"]]).replace(
+                "z,y,x,node", " Z , y,X, NODE "
+            )
+        },
         {"nodes": NODES.replace("cúspide", "cu\u0301spide\u00a0")},
-        {"nodes": "Knoten;X [MM];y_cm;z in mm\n007;-1.500,0;-125;0\n4.10;1.500;-125;0\nno;0;200;0\ncúspide;0;10;4 300\n"},
-        {"nodes": "node,x,y,z\n,(mm),[m],m\n007,-1500,-1.25,0\n4.10,1.5 m,-1.25,0\nno,0,2,0\ncúspide,0,1E-1,430cm\n"},
+        {
+            "nodes": "Knoten;X [MM];y_cm;z in mm\n007;-1.500,0;-125;0\n"
+            "4.10;1.500;-125;0\nno;0;200;0\ncúspide;0;10;4 300\n"
+        },
+        {
+            "nodes": "node,x,y,z\n,(mm),[m],m\n007,-1500,-1.25,0\n"
+            "4.10,1.5 m,-1.25,0\nno,0,2,0\ncúspide,0,1E-1,430cm\n"
+        },
         {"supports": "Nudo;UX;UY;UZ\n007;1;1;1\n4.10;sí;ja;TRUE\nno;x;X;1,0\ncúspide;0;0;no\n"},
-        {"members": "Barra;Nudo i;Nudo j;Grupo;Función;Perfil\n1;007;cúspide;front;Montante;L 90x90x8\n2;4.10;cúspide;front;LEG;L90.8\n3;no;cúspide;back;Diagonal;l60×5\n"},
-        {"catalog": 'Perfil;a (mm);e (mm);"A\n(cm²)";Iv (cm4);iv (cm)\nL60x5;60;5;5,82;8,02;1,17\nL90x8;90;8;13,9;43,1;1,76\n'},
+        {
+            "members": "Barra;Nudo i;Nudo j;Grupo;Función;Perfil\n1;007;cúspide;front;Montante;L 90x90x8\n"
+            "2;4.10;cúspide;front;LEG;L90.8\n"
+            "3;no;cúspide;back;Diagonal;l60×5\n"
+        },
+        {
+            "catalog": 'Perfil;a (mm);e (mm);"A\n(cm²)";Iv (cm4);iv (cm)\n'
+            "L60x5;60;5;5,82;8,02;1,17\nL90x8;90;8;13,9;43,1;1,76\n"
+        },
     ],
-)  # fmt: skip
+)
 def test_any_layout_gives_the_clean_problem(tmp_path, table):
     assert load_problem(tabled_tripod(tmp_path, **table)).document == CLEAN
 
@@ -155,18 +172,30 @@ FAULTS = [
     ("supports", "no,xyz", "no,pin", "supports.csv:4: truss.supports.no: 'pin' is not a set"),
     ("members", "front,,", "front,,L60x5", "members.csv:3: group 'front' has 'L90x8' at"),
     ("members", "L60x5", "L60x5\ncúspide,no,front,,", "repeats one in group 'front' at"),
-    ("members", "L60x5", "L60x5\nno,no,back,,", "members.csv:5: truss.groups.back.members[1]: member ['no', 'no'] has zero"),
+    (
+        "members",
+        "L60x5",
+        "L60x5\nno,no,back,,",
+        "members.csv:5: truss.groups.back.members[1]: member ['no', 'no'] has zero",
+    ),
     ("members", "L60x5", "L65x5", "members.csv:4: truss.groups.back.section: unknown section"),
     ("members", "4.10", "4.1", "members.csv:3: truss.groups.front.members[1]: unknown node '4.1'"),
     ("members", "L90x8\n4.10,cúspide,front,,", '"\n4.10,cúspide,front,,"', "runs on into the next"),
-    ("loads", "ice,cúspide", "wind,cúspide", "loads.csv:3: the load on node 'cúspide' in 'wind' is listed twice"),
+    (
+        "loads",
+        "ice,cúspide",
+        "wind,cúspide",
+        "loads.csv:3: the load on node 'cúspide' in 'wind' is listed twice",
+    ),
     ("loads", "ice,cúspide", "ice,cuspide", "loads.csv:3: hypotheses.ice.cuspide: unknown node"),
+    ("loads", "ice,cúspide", "WIND.,no", "hypothesis 'WIND.' is very like 'wind' above"),
+    ("members", "front,,", "Front,,", "group 'Front' is very like 'front' above"),
     ("loads", "ice,", ",", "loads.csv:3: hypothesis: the cell is empty"),
     ("loads", "Fy", "Fi", "has no column for fy"),
     ("loads", "Fz", "Vertical", "not both"),
     ("catalog", "1.76", "1.76\nTotal,150,13,19.72,2.93", "catalog.csv:4: 'Total' looks like"),
     ("catalog", "1.76", "1.76\nL 60x60x5,60,5,5,1", "catalog.csv:4: catalog.sections.L 60x60x5:"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("table", "old", "new", "words"), FAULTS, ids=[f[3] for f in FAULTS])

@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 from own_towers import mast, refusal_of, truss, turned
 from scipy.spatial.transform import Rotation
-from trusses import assert_close, central_difference, kernel_solver, parameters_of
+from trusses import assert_close, central_difference, parameters_of
 
 import towerray
 from towerray.errors import MechanismError
 from towerray.mechanics import reference
 from towerray.mechanics.engine import Engine, as_response
-from towerray.mechanics.sensitivities import differentiate
 from towerray.model import Design
 from towerray.problem import compile_problem, example_names, load_problem
 
@@ -97,6 +96,25 @@ def test_a_collinear_joint_passes_its_weight_on_by_the_lever_rule(solver):
     document = truss(nodes, {"a": "xy", "b": "xy"}, "a-p,p-q,q-tip b-tip", {"tip": [0, -1]}, True)
     hanging = 1e3 + 7850 * 9.80665 * 16e-4 * (4 + 5) / 2
     assert_close(start_forces(solver, document), np.array([-4, -4, -4, 5]) / 3 * hanging)
+
+
+def test_a_strut_that_is_cut_by_a_collinear_joint_still_buckles_over_its_whole_length():
+    def utilisation(nodes, members):
+        nodes |= {"a": [0, 0], "tip": [4, 0], "b": [0, 3]}
+        document = truss(nodes, {"a": "xy", "b": "xy"}, members, {"tip": [0, -30]})
+        document["rules"]["euler"] = 1
+        return towerray.check(document).max_utilisation
+
+    euler_load = 210e9 * 16e-4**2 / 4**2
+    assert utilisation({}, "a-tip b-tip") == pytest.approx(40e3 / euler_load)
+    cut = utilisation({"p": [1, 0], "q": [2.5, 0]}, "a-p,p-q q-tip b-tip")
+    assert cut == pytest.approx(40e3 / euler_load)
+
+
+def test_a_plane_truss_that_lies_flat_under_its_weight_is_a_warning():
+    nodes = {"a": [0, 0, 0], "b": [0, 3, 0], "c": [4, 0, 0]}
+    document = truss(nodes, dict.fromkeys("ab", "xyz"), "a-c b-c", {"c": [0, -1, 0]}, True)
+    assert "check that this axis is up" in towerray.check(document).warnings[0]
 
 
 def test_a_mast_rounded_to_millimetres_has_the_forces_of_the_exact_one(solver):

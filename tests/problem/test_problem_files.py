@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import yaml
 
+from towerray.errors import InputError
 from towerray.model import NO_SECTION
 from towerray.problem import (
     compile_problem,
@@ -105,9 +106,22 @@ def test_one_hypothesis_can_build_on_another(bracket):
     assert loads[1, :, :2].tolist() == [[2e3, 0], [0, 0], [0, -2e4]]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_files_saved_on_windows_load(bracket, encoding):
-    assert bracket(("\n", "\r\n"), encoding=encoding).document == bracket().document
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_files_load_in_any_encoding(bracket, encoding, line_end):
+    name, spaces = ("tip", "extremo-ñ"), (": ", ":\u00a0")
+    saved = bracket(name, spaces, ("\n", line_end), encoding=encoding)
+    assert saved.document == bracket(name).document
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [("ñ\n".encode() + b"a: \xf1", ":2: the file mixes"), ("a: ветер".encode("cp1251"), "neither")],
+)
+def test_an_encoding_is_not_guessed_beyond_windows_1252(tmp_path, content, words):
+    (tmp_path / "odd.yaml").write_bytes(content)
+    with pytest.raises(InputError, match=words):
+        load_problem(tmp_path / "odd.yaml")
 
 
 @pytest.mark.parametrize(

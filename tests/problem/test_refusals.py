@@ -13,7 +13,16 @@ CURVE = "0.1, column_curve: {a: 1300, b: 24, transition: 120, c: 1e7}}"
 CASES = [
     ("format: 1", "format: 2\nnovelty: 1", 1, "format: '2' is from a newer release"),
     ("length: mm", "length: MM", 2, "units.length: unknown value 'MM'; did you mean 'mm'?"),
-    ("E: 200", "E: 200 GPa", 3, "material.E: '200 GPa' is not a number"),
+    ("E: 200", "E: 200 kN", 3, "material.E: 'kN' is not a unit of stress"),
+    ("E: 200", "E: 200 GPs", 3, "material.E: 'GPs' is not a unit of stress"),
+    ("E: 200", "E: -200 GPa", 3, "material.E: -200.0 is too small"),
+    ("E: 200", 'E: "210,000 MPa"', 3, "'210,000 MPa' has a comma"),
+    ("max: 5}", "max: 5,5}", 9, "write its decimals with a point"),
+    ("[100, 250.5]", "[100,5, 250.5]", 5, "'100,5' could be one number or two"),
+    (AREAS, "{angles: [L60x5, l60.5]}", 5, "'l60.5' is listed twice"),
+    (AREAS, "{angles: [L60x40x5]}", 5, "'L60x40x5' is not an angle"),
+    (AREAS, "{angles: [L2x2x1/8]}", 5, "'L2x2x1/8' is not an angle"),
+    ("{low: xy,", "{low: xy, low: y,", 17, "truss.supports.low: repeated key"),
     ("E: 200", "E: true", 3, "material.E: 'true' is not a number"),
     ("E: 200", "E: 200, grade: S275", 3, "either `grade` alone"),
     ("tension:", "tensoin:", 4, "rules.tensoin: unknown key; did you mean 'tension'?"),
@@ -23,7 +32,6 @@ CASES = [
     (RULES, "martinez2014", 3, "material: martinez2014 needs a yield stress"),
     (RULES, "martinez2014", 20, "truss.groups.tie: martinez2014 needs this group's role"),
     (AREAS, "angles-europe", 5, "did you mean 'angles-european'?"),
-    (AREAS, "absent.csv", 5, "absent.csv: cannot be read"),
     (AREAS, "{angles: [L5x60]}", 5, "catalog.angles[0]: 'L5x60' is not an angle"),
     ("[100,", "[100, 1e2,", 5, "catalog.areas[1]: 100.0 is listed twice"),
     ("250.5]}", "250.5], radii: [1]}", 5, "1 radii for 2 areas"),
@@ -82,16 +90,54 @@ def test_all_faults_come_at_once_in_file_order(refusal):
     assert lines == ["2", "3", "8", "12", "19"]
 
 
+def test_a_faulty_entry_hides_no_other_fault_and_causes_none(refusal):
+    message = refusal(
+        ("{tip: [1, -10]}", "{tip: [1, x], top: [0, 1]}"),
+        ("start: 3000", "strat: 1"),
+        ("low: [0, 0]", "low: [0]"),
+        ("[[high, tip]]", "[[high, tip], [high, tipp]]"),
+    )
+    assert [text.split(": ")[1] for text in message.splitlines()] == [
+        "hypotheses.wind.tip[1]",
+        "hypotheses.wind.top",
+        "truss.variables.depth.strat",
+        "truss.variables.depth",
+        "truss.nodes.low",
+        "truss.groups.tie.members[1]",
+    ]
+
+
+@pytest.mark.parametrize("pieces", ["[[low, mid]]", "[[mid, tip], [low, mid]]", "[[mid, far]]"])
+def test_members_that_overlap_are_not_counted_twice(refusal, pieces):
+    far = "\n    far: [5000, 1]" * ("far" in pieces)
+    message = refusal(
+        ("[4000, 0]", f"[4000, 0]\n    mid: [1500, 0]{far}"),
+        ("    tie:", f"    pieces: {{members: {pieces}}}\n    tie:"),
+    )
+    assert "truss.groups.pieces.members[0]: " in message and "runs along ['low', 'tip']" in message
+
+
+def test_nodes_that_touch_without_being_joined_are_a_warning(bracket):
+    nodes = ("[4000, 0]", "[4000, 0]\n    mid: [1500, 0]\n    twin: [0, 0]")
+    members = ("[[high, tip]]", "[[high, tip], [high, mid], [high, twin]]")
+    on_member, at_node = bracket(nodes, members).warnings
+    assert "node 'mid' lies on member ['low', 'tip']" in on_member
+    assert "nodes 'low' and 'twin' lie at one point" in at_node
+
+
 @pytest.mark.parametrize(
     ("table", "words"),
     [
         ("name,area,radius_mm\na,1,1", "stock.csv:1: area: needs its unit"),
         ("name,area_cm2\na,1", "stock.csv:1: the header"),
         ("name,area_cm2,radius_mm\na,1,5,1", "stock.csv:2: 4 cells under 3 headers"),
-        ("name,area_cm2,radius_mm\na,nan,1", "stock.csv:2: area_cm2: found 'nan'"),
-        ("name,area_cm2,radius_mm\na,1,1\na,2,1", "stock.csv:3: name: 'a' is blank or repeated"),
-        ("name,area_cm2,radius_mm,b_mm,t_mm\na,1,1,5,50", "stock.csv:2: a: the thickness"),
-        ("", "no sections"),
+        ("name,area_cm2,radius_mm\na,nan,1", "stock.csv:2: area_cm2: 'nan' is not a number"),
+        ("name,area_cm2,radius_mm\na,1,1\na,2,1", "stock.csv:3: section 'a' is listed twice"),
+        (
+            "name,area_cm2,radius_mm,b_mm,t_mm\na,1,1,5,50",
+            "stock.csv:2: catalog.sections.a: the thickness",
+        ),
+        ("", "the table is empty"),
     ],
 )
 def test_a_fault_in_a_section_table_is_named(refusal, tmp_path, table, words):

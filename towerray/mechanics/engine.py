@@ -13,6 +13,7 @@ import numpy as np
 
 from towerray.kernel_vectors import LANES, aligned_zeros
 from towerray.mechanics import truss_kernels
+from towerray.mechanics.hold_engine import NO_HOLDS, JointHolder
 from towerray.mechanics.layout import influence_of_parameters, lay_out, span_rates, unsigned
 from towerray.mechanics.reference import Response
 from towerray.mechanics.wind_kernels import NO_WIND, WindLoads
@@ -59,7 +60,8 @@ class Engine:
         share = slice(None) if hypotheses is None else list(hypotheses)
         loads, self._variables = problem.loads[share], problem.variables
         nodes, members = len(problem.node_names), len(problem.ends)
-        self._pattern, self._frame = lay_out(problem)
+        self._pattern, self._frame, tie_blocks = lay_out(problem)
+        self._holder = JointHolder(problem, problem.held, tie_blocks) if problem.held else None
         self._influence = influence_of_parameters(problem)
         bundled_loads = bundled(loads.reshape(len(loads), -1))
         self._work = truss_kernels.Workspace(
@@ -95,10 +97,14 @@ class Engine:
             expanded = self._variables.expand(values)
             if self._wind and widths is not None:
                 self._wind.apply(expanded, widths)
+            if self._holder and not self._holder.start_matrix(expanded, self._work.blocks):
+                return None
             if not truss_kernels.analyse(self._pattern, self._frame, self._work, expanded, areas):
                 return None
             if len(self._reactions):
                 truss_kernels.add_reactions(self._pattern, self._frame, self._work, self._supports)
+                if self._holder:
+                    self._holder.add_reactions(self._work.response)
             self._factorised_for = design
         return self._work.response
 
@@ -115,6 +121,7 @@ class Engine:
         if self._variables.derived_names:
             self._follow_derived_variables(values)
         wind = self._wind.rates(values, widths) if self._wind and widths is not None else NO_WIND
+        holds = self._holder.differentiate(values) if self._holder else NO_HOLDS
         out = np.empty((len(values) + len(areas) * (2 if self._wind else 1), len(quantities)))
         reactions = response[:, self._reactions]
         response[:, self._reactions] = 0  # the kernel reads these as displacements
@@ -129,6 +136,7 @@ class Engine:
                 self._work,
                 self._supports,
                 wind,
+                holds,
                 areas,
                 bundle,
                 picks,

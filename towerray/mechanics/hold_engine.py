@@ -7,22 +7,20 @@ from towerray.mechanics import hold_kernels
 from towerray.mechanics.hold_kernels import Holds, Joints
 from towerray.mechanics.holding import load_directions
 from towerray.mechanics.joints import BENT, HeldJoints, neighbours_of
-from towerray.mechanics.layout import Unsigned, place_of, tie_nodes, unsigned
+from towerray.mechanics.layout import Unsigned, place_of, unsigned
 from towerray.mechanics.truss_kernels import place_nodes
 from towerray.model import Floats, Problem
 
 STRICTER = 0.999  # than the confirmation, so that rounding never makes the two disagree
 
-
-def no_holds() -> Holds:
-    rows, none = np.zeros((0, 0)), unsigned([])
-    return Holds(unsigned(rows), none, rows, 0.0, rows, none, none, rows)
+_NO_ROWS, _NONE = np.zeros((0, 0)), unsigned([])
+NO_HOLDS = Holds(unsigned(_NO_ROWS), _NONE, _NO_ROWS, 0.0, _NO_ROWS, _NONE, _NONE, _NO_ROWS)
 
 
 class JointHolder:
     def __init__(self, problem: Problem, held: HeldJoints, blocks: Unsigned) -> None:
         self._problem, self._placement = problem, place_of(problem)
-        nodes, beside = tie_nodes(held), neighbours_of(problem)[held.nodes]
+        nodes, beside = held.tied_nodes, neighbours_of(problem)[held.nodes]
         self._joints = Joints(
             unsigned(beside.indptr),
             unsigned(beside.indices),
@@ -33,7 +31,7 @@ class JointHolder:
         )
         moved = _joints_moved(problem, beside, nodes)
         width = 9 + nodes.shape[1]
-        self.holds = Holds(
+        self._holds = Holds(
             unsigned(nodes),
             unsigned(1 + (held.carriers >= 0).sum(axis=1)),
             (~problem.fixed).astype(float),
@@ -54,22 +52,29 @@ class JointHolder:
         if expanded.tobytes() != self._placed_for:
             self._placed_for = None
             place_nodes(self._placement, expanded, self._points)
-            arguments = self._joints, self.holds, self._points, STRICTER * BENT, *self._loads
+            arguments = self._joints, self._holds, self._points, STRICTER * BENT, *self._loads
             if not hold_kernels.place_ties(*arguments):
                 return False
             self._placed_for = expanded.tobytes()
-        hold_kernels.start_matrix(self._joints, self.holds, blocks)
+        hold_kernels.start_matrix(self._joints, self._holds, blocks)
         return True
 
-    def differentiate(self, values: Floats) -> None:
-        """Fill `holds.rates` for the shape that was placed last."""
+    def add_reactions(self, response: Floats) -> None:
+        for bundle in response:
+            hold_kernels.add_tie_reactions(self._holds, bundle[len(self._problem.ends) :])
+
+    def differentiate(self, values: Floats) -> Holds:
+        """The ties with their rates, in the shape that was placed last."""
         variables = self._problem.variables
-        if not len(self.holds.rates):
-            return
+        if not len(self._holds.rates):
+            return self._holds
         if self._speeds is None or variables.derived_names:
             self._speeds = (self._problem.placement @ variables.jacobian(values)).T.copy()
-        spare = np.empty(self.holds.rates.shape[1])
-        hold_kernels.differentiate_ties(self._joints, self.holds, self._points, self._speeds, spare)
+        spare = np.empty(self._holds.rates.shape[1])
+        hold_kernels.differentiate_ties(
+            self._joints, self._holds, self._points, self._speeds, spare
+        )
+        return self._holds
 
 
 def _joints_moved(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -44,11 +45,10 @@ def ties_of(problem: Problem, held: HeldJoints, points: Floats) -> Ties:
         )
     _refuse_loads(problem, held, axes * is_free[:, None, :])
     joint, column = np.nonzero(is_free)
-    nodes = np.column_stack([held.nodes, held.carriers])
     shares = carrier_shares(points, held.nodes, held.carriers, held.ranks)
     return Ties(
         axes[joint, :, column],
-        np.where(nodes < 0, nodes[:, :1], nodes)[joint],
+        held.tied_nodes[joint],
         np.column_stack([np.ones(len(shares)), -shares])[joint],
         held.stiffness,
     )
@@ -79,6 +79,24 @@ def _refuse_loads(problem: Problem, held: HeldJoints, free_axes: Floats) -> None
         lines.append(f"and so for {len(rows) - len(lines)} more nodes")
     if lines:
         raise MechanismError("\n".join(lines))
+
+
+def described_joints(problem: Problem, points: Floats) -> list[dict[str, Any]]:
+    """Each held joint by name, with the unit vectors in which it is held."""
+    if not (held := problem.held):
+        return []
+    axes = freedom(problem, points)[1][held.nodes, : problem.dimensions].transpose(0, 2, 1)
+    return [
+        {
+            "node": problem.node_names[node],
+            "kind": kind_of(problem, held, joint),
+            "directions": [
+                upright(a.round(12)).tolist() for a in axes[joint, : held.freedoms[joint]]
+            ],
+            "carried_by": [problem.node_names[c] for c in held.carriers[joint] if c >= 0],
+        }
+        for joint, node in enumerate(held.nodes)
+    ]
 
 
 def kind_of(problem: Problem, held: HeldJoints, joint: int) -> str:

@@ -37,6 +37,12 @@ class HeldJoints:
     is_surrounded: Any  # whether that span holds the joint, so that moments balance as forces do
     stiffness: float  # of every tie
 
+    @property
+    def tied_nodes(self) -> Indices:
+        """Each joint and then its carriers, padded with the joint."""
+        joints = self.nodes[:, None]
+        return np.hstack([joints, np.where(self.carriers < 0, joints, self.carriers)])
+
 
 def freedom(problem: Problem, points: Floats) -> tuple[Floats, Floats]:
     """For each node: three directions as columns, the freest first, and how far members lean in.

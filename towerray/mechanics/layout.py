@@ -50,6 +50,7 @@ class Frame(NamedTuple):
     modulus: float
     half_unit_weight: float  # ρ·g/2, or 0 without self weight
     gravity_axis: int
+    has_ties: bool  # the matrix then starts from their stiffness, and not from zero
 
 
 class Influence(NamedTuple):
@@ -70,12 +71,17 @@ def place_of(problem: Problem) -> Placement:
     )
 
 
-def lay_out(problem: Problem) -> tuple[Pattern, Frame]:
-    nodes = len(problem.node_names)
-    held = np.asarray(problem.fixed.all(axis=1))
-    joins_moving_nodes = ~held[problem.ends].any(axis=1)
-    order = _minimum_degree_order(nodes, problem.ends[joins_moving_nodes])
-    edges = np.sort(np.argsort(order)[problem.ends], axis=1)
+def lay_out(problem: Problem) -> tuple[Pattern, Frame, Unsigned]:
+    """Also the block that couples each pair of nodes in the tie of each held joint."""
+    nodes, members = len(problem.node_names), len(problem.ends)
+    tied = problem.held.tied_nodes if problem.held else np.zeros((0, 0), np.int64)
+    tied_pairs = np.stack(np.broadcast_arrays(tied[:, :, None], tied[:, None, :]), axis=-1)
+    couples = np.vstack([problem.ends, tied_pairs.reshape(-1, 2)])
+    is_diagonal = couples[:, 0] == couples[:, 1]
+    is_pinned = np.asarray(problem.fixed.all(axis=1))
+    joins_moving_nodes = ~(is_pinned[couples].any(axis=1) | is_diagonal)
+    order = _minimum_degree_order(nodes, couples[joins_moving_nodes])
+    edges = np.sort(np.argsort(order)[couples], axis=1)
     columns = _filled_columns(nodes, edges[joins_moving_nodes])
 
     heights = [len(column) for column in columns]
@@ -96,16 +102,18 @@ def lay_out(problem: Problem) -> tuple[Pattern, Frame]:
         (~problem.fixed).astype(float),
     )
     spare_block = len(pattern.block_node)  # takes the coupling to a node that cannot move
+    blocks = np.where(joins_moving_nodes | is_diagonal, block_at(*edges.T), spare_block)
     frame = Frame(
         *place_of(problem),
         unsigned(problem.ends),
         unsigned(problem.member_group),
-        unsigned(np.where(joins_moving_nodes, block_at(*edges.T), spare_block)),
+        unsigned(blocks[:members]),
         float(problem.material.modulus),
         problem.material.density * GRAVITY / 2 * problem.self_weight,
         problem.dimensions - 1,
+        problem.held is not None,
     )
-    return pattern, frame
+    return pattern, frame, unsigned(blocks[members:].reshape(tied_pairs.shape[:3]))
 
 
 def span_rates(problem: Problem) -> sparse.csr_array:

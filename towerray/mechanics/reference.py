@@ -8,15 +8,16 @@ from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
 from towerray.errors import InputError, MechanismError
+from towerray.mechanics.holding import named_nodes, ties_of, way
+from towerray.mechanics.joints import FLAT, freedom, sample_shapes
 from towerray.mechanics.wind import wind_loads
-from towerray.model import AXES, Design, Floats, Problem
+from towerray.model import Design, Floats, Problem
 from towerray.units import GRAVITY
 
 # Both are relative to the summed stiffness of the members that meet at a node.
 LEAST_PIVOT = 1e-11
 LEAST_MODE_STIFFNESS = 1e-15
 LEAST_RELATIVE_LENGTH = 1e-9
-NAMED_NODES = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +38,19 @@ class Response:
 
 
 def solve(problem: Problem, design: Design, hypotheses: Sequence[int] | None = None) -> Response:
-    """Solve Bᵀ·diag(EA/L)·B·u = f, where B takes displacements to elongations."""
+    """Solve Bᵀ·diag(EA/L)·B·u = f, where B takes displacements to elongations.
+
+    The ties of the held joints follow the members, as further rows of B.
+    """
     lengths = _checked_lengths(problem, design)
     areas = problem.catalog.area[design.sections][problem.member_group]
     stiffness = problem.material.modulus * areas / lengths
     elongation = _elongation_matrix(problem, problem.spans(design.values) / lengths[:, None])
+    rows, springs = elongation, stiffness
+    if problem.held:
+        ties = ties_of(problem, problem.held, problem.coordinates(design.values))
+        rows = sparse.vstack([elongation, ties.matrix(len(problem.node_names))], format="csc")
+        springs = np.append(stiffness, np.full(len(ties.directions), ties.stiffness))
     loads = nodal_loads(problem, design)[slice(None) if hypotheses is None else list(hypotheses)]
     loads = loads.reshape(len(loads), problem.fixed.size).T.copy()
 
@@ -49,14 +58,15 @@ def solve(problem: Problem, design: Design, hypotheses: Sequence[int] | None = N
     displacements = np.zeros_like(loads)
     if free.size:
         scale = _summed_at_nodes(problem, stiffness)[free // 3] ** -0.5
-        root = sparse.diags_array(stiffness**0.5) @ elongation[:, free] @ sparse.diags_array(scale)
-        factor = _factorise_or_name_mechanism(problem, root, free)
+        root = sparse.diags_array(springs**0.5) @ rows[:, free] @ sparse.diags_array(scale)
+        factor = _factorise_or_name_mechanism(problem, design, root, free)
         for _ in range(2):  # the second pass removes the rounding that slender towers amplify
-            unbalanced = loads - elongation.T @ (stiffness[:, None] * (elongation @ displacements))
+            unbalanced = loads - rows.T @ (springs[:, None] * (rows @ displacements))
             displacements[free] += scale[:, None] * factor.solve(scale[:, None] * unbalanced[free])
 
-    forces = stiffness[:, None] * (elongation @ displacements)
-    reactions = elongation.T @ forces - loads
+    forces = springs[:, None] * (rows @ displacements)
+    reactions = rows.T @ forces - loads
+    forces = forces[: len(stiffness)]
     reactions[free] = 0
     shape = (-1, *problem.fixed.shape)
     return Response(forces.T.copy(), displacements.T.reshape(shape), reactions.T.reshape(shape))
@@ -112,7 +122,7 @@ def _softest_mode(factor: SuperLU) -> Floats:
 
 
 def _factorise_or_name_mechanism(
-    problem: Problem, root: sparse.csc_array, free: np.ndarray
+    problem: Problem, design: Design, root: sparse.csc_array, free: np.ndarray
 ) -> SuperLU:
     """Factorise rootᵀ·root, the stiffness matrix scaled to a unit trace at each node."""
     matrix = sparse.csc_array(root.T @ root)
@@ -129,24 +139,21 @@ def _factorise_or_name_mechanism(
     motion = np.zeros(problem.fixed.size)
     shift = sparse.eye_array(free.size, format="csc") * LEAST_PIVOT / 100
     motion[free] = _softest_mode(_factorise(matrix + shift))
-    raise MechanismError(_describe_mechanism(problem, motion.reshape(-1, 3)))
+    raise MechanismError(_describe_mechanism(problem, design, motion.reshape(-1, 3)))
 
 
-def _describe_mechanism(problem: Problem, motion: Floats) -> str:
+def _describe_mechanism(problem: Problem, design: Design, motion: Floats) -> str:
+    if problem.held:  # these only follow their carriers
+        motion[problem.held.nodes] *= 1e-6
     travel = np.linalg.norm(motion, axis=1)
     leader, *others = (n for n in np.argsort(-travel) if travel[n] > 1e-3 * travel.max())
-    direction = motion[leader, : problem.dimensions] / travel[leader]
-    main_axis = int(abs(direction).argmax())
-    way = f"in {AXES[main_axis]}"
-    if abs(direction[main_axis]) < 0.9999:
-        components = (direction * np.sign(direction[main_axis])).round(3) + 0.0
-        way = f"mostly {way}, along {tuple(components.tolist())},"
-    company = ""
-    if others:
-        names = ", ".join(repr(problem.node_names[node]) for node in others[:NAMED_NODES])
-        more = f" and {len(others) - NAMED_NODES} more" if len(others) > NAMED_NODES else ""
-        company = f" (with {names}{more})"
+    company = f" (with {named_nodes(problem, others).partition(' ')[2]})" if others else ""
+    remedy = "add a member or a support in that direction"
+    shapes = problem.coordinates(design.values), sample_shapes(problem)[0]
+    lean_here, lean_elsewhere = (freedom(problem, points)[0][leader, 0] for points in shapes)
+    if lean_here <= FLAT < lean_elsewhere:
+        remedy += ", or write its coordinates so that it stays flat: it is flat in this design only"
     return (
-        f"the structure is a mechanism: node {problem.node_names[leader]!r} can move {way} "
-        f"without straining any member{company}; add a member or a support in that direction"
+        f"the structure is a mechanism: node {problem.node_names[leader]!r} can move "
+        f"{way(problem, motion[leader])} without straining any member{company}; {remedy}"
     )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from towerray.kernel_vectors import LANES, load, load4, store
 from towerray.kernels import kernel
 from towerray.mechanics.factor_kernels import BLOCK, factorise, node_vectors, solve, store_node
+from towerray.mechanics.hold_kernels import Holds, add_tie_pseudo_loads, add_tie_reactions
 from towerray.mechanics.layout import Frame, Influence, Pattern, Placement, Unsigned
 from towerray.model import Floats
 
@@ -71,7 +72,8 @@ def _measure_members(frame: Frame, work: Workspace, values: Floats, areas: Float
 @kernel
 def _assemble(frame: Frame, work: Workspace, areas: Floats) -> None:
     blocks = work.blocks
-    blocks.fill(0)
+    if not frame.has_ties:
+        blocks.fill(0)
     work.node_stiffness.fill(0)
     work.node_weight.fill(0)
     for member in range(len(frame.ends)):
@@ -214,6 +216,7 @@ def differentiate(
     work: Workspace,
     supports: Supports,
     wind: WindRates,
+    holds: Holds,
     areas: Floats,
     index: int,
     picks: Unsigned,
@@ -240,11 +243,14 @@ def differentiate(
                 member = influence.member[entry]
                 area = areas[frame.member_group[member]]
                 _add_pseudo_load(frame, work, index, member, area, influence.rates[entry])
+        if parameter + 1 < len(holds.rate_start):
+            add_tie_pseudo_loads(holds, parameter, work.response[index, len(frame.ends) :], moves)
         for slot, node in enumerate(supports.nodes):
             store_node(supports.unbalanced, slot, *node_vectors(moves, node))
         solve(pattern, work.blocks, moves)
         _add_elastic_forces(frame, work, rates)
         if len(supports.nodes):
             _react(pattern, frame, work, supports, moves)
+            add_tie_reactions(holds, moves)
         for row, pick in enumerate(picks):
             out[parameter, columns[row]] = rates.flat[pick]

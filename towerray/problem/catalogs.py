@@ -1,44 +1,36 @@
 """Turns a `catalog:` entry into arrays, and finds sections in them by name."""
 
-import re
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from pathlib import Path
+from functools import lru_cache
 
 import numpy as np
 
-from towerray.errors import InputError
 from towerray.model import NO_SECTION, Catalog
 from towerray.problem.faults import Faults, Key, shown
-from towerray.problem.schema import BUILT_IN_CATALOGS, CatalogEntry
-from towerray.problem.section_table import read_section_table
-
-_BUILT_IN_FOLDER = Path(__file__).parent / "sections"
-_ANGLE = re.compile(r"L([0-9]{1,4}(?:\.[0-9]+)?)x([0-9]{1,4}(?:\.[0-9]+)?)")
+from towerray.problem.schema import CatalogEntry
+from towerray.problem.section_names import angle_size, section_key
 
 
-def inline_catalog(
-    entry: CatalogEntry, folder: Path, metres: float, faults: Faults
-) -> CatalogEntry | None:
-    """The same catalog with no reference to a file, or None if that file is at fault."""
-    if entry.file is None:
+def chosen_sections(entry: CatalogEntry, faults: Faults) -> CatalogEntry | None:
+    """The catalog without what `only` leaves out, or None if that is everything."""
+    if not entry.sections:
         return entry
-    is_built_in = entry.file in BUILT_IN_CATALOGS
-    path = _BUILT_IN_FOLDER / f"{entry.file}.csv" if is_built_in else folder / entry.file
-    if not path.suffix:
-        faults.unknown(("catalog",), "built-in catalog", entry.file, BUILT_IN_CATALOGS)
-        return None
-    try:
-        sections = read_section_table(path, metres)
-    except InputError as error:
-        for message in str(error).splitlines():
-            faults.add(("catalog",), message)
-        return None
-    for i, name in enumerate(entry.only or ()):
-        if name not in sections:
-            faults.unknown(("catalog", "only", i), "section", name, sections)
-    chosen = {name: sections[name] for name in entry.only or sections if name in sections}
-    return CatalogEntry.model_validate({"sections": chosen}) if chosen else None
+    names: dict[Hashable, str] = {}
+    for name in entry.sections:
+        if (first := names.setdefault(section_key(name), name)) != name:
+            place = faults.where(("catalog", "sections", first))
+            message = f"another spelling of {shown(first)}{place}; keep one"
+            faults.add(("catalog", "sections", name), message)
+    if not entry.only:
+        return entry
+    chosen = {}
+    for i, text in enumerate(entry.only):
+        if found := names.get(section_key(text)):
+            chosen[found] = entry.sections[found]
+        else:
+            faults.unknown(("catalog", "only", i), "section", text, entry.sections)
+    return entry.model_copy(update={"sections": chosen, "only": None}) if chosen else None
 
 
 def build_catalog(entry: CatalogEntry, metres: float, faults: Faults) -> Catalog:
@@ -60,30 +52,38 @@ def build_catalog(entry: CatalogEntry, metres: float, faults: Faults) -> Catalog
 
 
 def find_section(catalog: Catalog, text: str, key: Key, faults: Faults) -> int:
-    """The row of a section that is named, or given by its area in a catalog of areas."""
-    with suppress(ValueError):
-        return catalog.labels.index(text if isinstance(catalog.labels[0], str) else float(text))
+    """The row of a section that is named in any spelling, or given by its area."""
+    with suppress(ValueError, KeyError):
+        is_named = isinstance(catalog.labels[0], str)
+        return _rows(catalog)[section_key(text) if is_named else float(text)]
     faults.unknown(key, "section", text, [str(label) for label in catalog.labels])
     return NO_SECTION
+
+
+@lru_cache(maxsize=1)
+def _rows(catalog: Catalog) -> dict[Hashable, int]:
+    keys = (section_key(label) if isinstance(label, str) else label for label in catalog.labels)
+    return {key: row for row, key in enumerate(keys)}
 
 
 def _angle_catalog(names: list[str], faults: Faults) -> Catalog:
     sizes = []
     for i, name in enumerate(names):
-        match = _ANGLE.fullmatch(name)
-        size = (float(match[1]), float(match[2])) if match else (0.0, 0.0)
-        if not 0 < size[1] < size[0]:
-            remedy = "write the leg and then a smaller thickness, in mm, such as L60x5"
+        # A fraction is in inches.
+        leg, other_leg, thick = ("/" not in name and angle_size(name)) or (0.0, 0.0, 0.0)
+        if not 0 < thick < leg == other_leg:
+            remedy = "write an equal leg and then a smaller thickness, in mm, such as L60x5"
             faults.add(("catalog", "angles", i), f"{shown(name)} is not an angle; {remedy}")
-            size = (-1.0 - i, 1.0)  # a stand-in that repeats no other
-        sizes.append(size)
+            leg, thick = -1.0 - i, 1.0  # a stand-in that repeats no other
+        sizes.append((leg, thick))
     _check_distinct(sizes, names, "angles", faults)
     width, thickness = np.array(sizes).T.copy() / 1e3
     area = thickness * (2 * width - thickness)
     radius = (width - thickness / 2) / 24**0.5
     # Two thin plates on the centre lines, as for the least radius, and no root.
     parallel_radius = radius * 2.5**0.5
-    return Catalog(tuple(names), area, radius, width, thickness, parallel_radius, 0 * width)
+    labels = tuple(f"L{leg:.10g}x{thick:.10g}" for leg, thick in sizes)
+    return Catalog(labels, area, radius, width, thickness, parallel_radius, 0 * width)
 
 
 def _check_distinct(

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +10,22 @@ import numpy as np
 
 from towerray.model import NO_SECTION, Catalog, Indices, Material, Problem
 from towerray.problem.bracing import detail_members
-from towerray.problem.catalogs import build_catalog, inline_catalog
+from towerray.problem.catalogs import build_catalog, chosen_sections
 from towerray.problem.examples import example_names, example_path
 from towerray.problem.faults import Faults, suggestion
 from towerray.problem.group_schema import GRADES
 from towerray.problem.groups import Groups, OptionKeys
+from towerray.problem.holds import with_held_joints
 from towerray.problem.hypotheses import all_hypotheses, attached_to, loaded_nodes
 from towerray.problem.loading import factor_array, limit_array, load_array
 from towerray.problem.reader import read_data, read_file
-from towerray.problem.schema import CatalogEntry, MaterialEntry, ProblemFile, TrussEntry
+from towerray.problem.schema import CatalogEntry, MaterialEntry, ProblemFile, TrussEntry, UnitsEntry
 from towerray.problem.shape_limits import check_reachable, foot_limits, shape_limits
+from towerray.problem.sizes import refuse_oversized_file, refuse_oversized_model
 from towerray.problem.structure import Structure, build_structure
+from towerray.problem.tables.inlining import inline_tables
 from towerray.problem.tower_form import Context, expand_tower
+from towerray.problem.unit_slips import likely_slips
 from towerray.problem.validation import check_header, valid_parts
 from towerray.problem.wind_faces import body_wind, check_wind_needs
 from towerray.units import Units
@@ -41,7 +46,7 @@ def load_problem(source: str | Path) -> Problem:
 
 
 def compile_problem(document: Mapping[str, Any]) -> Problem:
-    """Compile the content of a problem file. A catalog file is found from the current folder."""
+    """Compile the content of a problem file. Tables are found from the current folder."""
     faults = Faults("problem")
     return _compile(read_data(document, faults), "problem", Path(), faults)
 
@@ -49,24 +54,27 @@ def compile_problem(document: Mapping[str, Any]) -> Problem:
 def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> Problem:
     """Each step runs if what it needs is sound, so that one pass finds every fault it can."""
     check_header(content, "`units`, `material`, `hypotheses` and a `truss` or `tower`", faults)
-    parts = valid_parts(ProblemFile, content, faults)
-    # Wrong units are a fault already; any others will do for finding the rest.
-    units = Units(**dict(parts["units"])) if "units" in parts else Units("m", "N", "kg")
+    units, has_loads = _units(content), content.get("hypotheses") is not None
+    content = inline_tables(content, folder, units, faults)
+    refuse_oversized_file(content, faults)
+    parts = valid_parts(ProblemFile, content, faults, units)
     hypotheses, rules = parts.get("hypotheses"), parts.get("rules")
     material = _material(parts["material"], units) if "material" in parts else None
     sections = parts.get("catalog")
-    sections = sections and inline_catalog(sections, folder, units.metres, faults)
+    sections = sections and chosen_sections(sections, faults)
     catalog = build_catalog(sections, units.metres, faults) if sections else None
     truss, option_keys = _truss(parts, units, faults)
     if rules and material and catalog:
         for key, need in rules.unmet_needs(material, catalog).items():
             faults.add((key,), need)
-    if content.get("hypotheses") is None and content.get("line") is None:
+    if not has_loads and not hypotheses and content.get("line") is None:
         faults.add(("hypotheses",), "this key is missing; add it, or describe the `line`")
     if hypotheses and not (content.get("line") or content.get("mirror")):
         factor_array(parts.get("safety_factors", {}), hypotheses, faults)
     if truss is None:
         raise faults.error()
+    members = sum(len(group.members) for group in truss.groups.values())
+    refuse_oversized_model(members, len(hypotheses or ()), faults)
     structure, groups = build_structure(truss, faults), Groups(truss.groups, option_keys, faults)
     load_array(hypotheses or {}, structure, faults)
     limits = limit_array(parts.get("displacement_limits", []), structure, faults)
@@ -84,6 +92,7 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
     parts["name"] = parts["name"] or default_name
     file = ProblemFile.model_construct(**parts)
     cases = all_hypotheses(parts, structure, units, faults)
+    refuse_oversized_model(members, len(cases), faults)
     loads = load_array({name: case.forces for name, case in cases.items()}, structure, faults)
     details, member_detail, virtual = detail_members(
         group_details, truss.crossings or [], file.rules, structure, faults
@@ -134,7 +143,15 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
     )
     check_reachable(problem, file.tower is not None, faults)
     faults.raise_any()
-    return problem
+    warnings = (*faults.warnings, *likely_slips(problem))
+    return with_held_joints(replace(problem, notes=tuple(faults.notes), warnings=warnings))
+
+
+def _units(content: dict[str, Any]) -> Units:
+    """Wrong units are a fault of their own; any others will do for finding the rest."""
+    given, usual = content.get("units"), {"length": "m", "force": "N", "mass": "kg"}
+    sound = valid_parts(UnitsEntry, given, Faults("")) if isinstance(given, dict) else {}
+    return Units(**usual | sound)
 
 
 def _truss(

@@ -36,13 +36,20 @@ def nodes_on_members(
     return members, nodes, shares
 
 
-def overlaps(points: Floats, ends: Indices, tolerances: Floats) -> list[tuple[int, int]]:
-    """The pairs of members that run along each other for some of their length."""
+def coincident_nodes(points: Floats, tolerance: float) -> Indices:
+    """Pairs of nodes, each with its nearest."""
+    distances, nearest = KDTree(points).query(points, 2)
+    return np.unique(np.sort(nearest[distances[:, 1] <= tolerance]), axis=0)
+
+
+def overlaps(
+    points: Floats, ends: Indices, members: Indices, nodes: Indices, tolerances: Floats
+) -> list[tuple[int, int]]:
+    """The pairs of members that run along each other, given what `nodes_on_members` found."""
     at_node: list[list[int]] = [[] for _ in points]
     for member, pair in enumerate(ends.tolist()):
         for node in pair:
             at_node[node].append(member)
-    members, nodes, _ = nodes_on_members(points, ends, tolerances)
     counts = [len(at_node[node]) for node in nodes]
     first = np.repeat(members, counts)
     second = np.fromiter(chain.from_iterable(at_node[node] for node in nodes), np.int64)

@@ -13,6 +13,7 @@ from towerray.problem.faults import Faults, shown
 from towerray.problem.fields import Entry, Name
 from towerray.problem.reader import read_data, read_file
 from towerray.problem.validation import check_header, valid_parts
+from towerray.quantities import Length
 
 BOUND_TOLERANCE = 1e-9
 
@@ -20,7 +21,7 @@ BOUND_TOLERANCE = 1e-9
 class DesignFile(Entry):
     model_config = ConfigDict(extra="ignore")
 
-    variables: dict[Name, float] = {}
+    variables: dict[Name, Length] = {}
     sections: dict[Name, Name]
 
 
@@ -32,7 +33,7 @@ def load_design(problem: Problem, source: str | Path | Mapping[str, Any]) -> Des
     else:
         content, faults = read_file(Path(source))
     check_header(content, "`variables` and `sections`", faults)
-    parts = valid_parts(DesignFile, content, faults)
+    parts = valid_parts(DesignFile, content, faults, problem.units)
     values, rows = parts.get("variables", {}), {}
     if "variables" in parts:
         _check_names(values, problem.variables.names, "variables", "variable", faults)

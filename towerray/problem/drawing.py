@@ -73,11 +73,10 @@ def _load(raw: bytes, path: Path) -> Any:
         declared = dxf_stream_info(head).encoding
     except (ezdxf.DXFError, ValueError):
         declared = "utf-8"
-    if declared in ("utf-8", "cp1252"):  # both are often declared wrongly, and are easy to tell
-        text = decode(raw, path)
-    else:
-        text = raw.decode(declared, "replace")
-    return Document.read(io.StringIO(text.lstrip() + "\n", newline=None))
+    is_usual = declared in ("utf-8", "cp1252")  # these two are often mixed up, and easy to tell
+    text = decode(raw, path) if is_usual else raw.decode(declared, "replace")
+    lines = (line.rstrip() + "\n" for line in io.StringIO(text.lstrip(), newline=None))
+    return Document.read(io.StringIO("".join(lines)))
 
 
 class _Collector:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, WithJsonSchema
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 FORMAT = 1
 
@@ -12,7 +12,7 @@ class Entry(BaseModel):
 
 
 def _is_a_name(text: str) -> str:
-    if not text.strip() or not text.isprintable():
+    if not text.strip() or not text.replace("\n", "").isprintable():
         raise ValueError(f"{text!r} is blank or holds control characters; use printable text")
     return text
 
@@ -49,3 +49,12 @@ class LoadTableEntry(TableEntry):
     vertical: Literal["down", "up"] | None = Field(
         None, description="Where a positive number in the `vertical` column points"
     )
+
+
+class CatalogTableEntry(TableEntry):
+    only: list[Name] | None = Field(None, min_length=1, description="The sections to use")
+
+
+def or_table(written_out: Any, table: type[TableEntry] = TableEntry) -> BeforeValidator:
+    """Tells an editor that a key may name a table. Tables are read in before validation."""
+    return BeforeValidator(lambda value: value, json_schema_input_type=written_out | table | str)

@@ -6,6 +6,7 @@ from pydantic import Field, PositiveFloat
 
 from towerray.model import ROLES, Material
 from towerray.problem.fields import Entry, Name
+from towerray.quantities import PositiveLength
 from towerray.rules.sets.asce10 import KSI
 
 STEEL_MODULUS = 210e9
@@ -55,8 +56,8 @@ class GroupOptions(Entry):
 
 class FabricationEntry(Entry):
     max_profiles: int | None = Field(None, ge=1, description="Different sections in the structure")
-    min_thickness: PositiveFloat | None = None
-    min_width: PositiveFloat | None = Field(None, description="Of an angle's leg")
+    min_thickness: PositiveLength | None = None
+    min_width: PositiveLength | None = Field(None, description="Of an angle's leg")
     same_section: list[Annotated[list[Name], Field(min_length=1)]] | None = Field(
         None, description="Sets of groups, by name or by a pattern such as m1?.leg"
     )

@@ -22,7 +22,6 @@ from towerray.problem.writer import document_yaml
 from towerray.quantities import LENGTH, split_unit, unit_size
 from towerray.units import METRES
 
-DEFAULT_TOLERANCE = "5 mm"
 NEAR_MISS = 10  # in tolerances
 USUAL_METRES = (1, 500)
 LARGEST_COORDINATE = 1e12
@@ -172,7 +171,7 @@ def _notes(document: dict[str, Any], points: Floats, drawing: Drawing) -> Iterat
     yield f"The lowest nodes are pinned: {listed(list(truss['supports']))}. Check `supports`."
     if guessed := [layer for layer in truss["groups"] if not _role(layer)]:
         yield f"Taken for bracing, since the name tells no role: {listed(guessed)}. Check `role`."
-    yield "A drawing has no loads: write `hypotheses`, and choose `material`, `rules` and `catalog`."
+    yield "A drawing has no loads: write `hypotheses`, and choose `material`, `rules`, `catalog`."
 
 
 def _warnings(

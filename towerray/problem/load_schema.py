@@ -5,25 +5,45 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from towerray.problem.fields import Entry, Name
+from towerray.quantities import (
+    AREA,
+    FORCE,
+    LENGTH,
+    LINE_LOAD,
+    SPEED,
+    Angle,
+    Length,
+    PositiveForce,
+    measured,
+)
 
 Size = Annotated[float, Field(gt=0, le=1e12)]
+Span = Annotated[Size, measured(LENGTH)]
+Tension = Annotated[Size, measured(FORCE)]
+Speed = Annotated[Size, measured(SPEED)]
 
 
 class Tensions(Entry):
     """The horizontal tension of one sub-conductor in each state that the hypotheses need."""
 
-    wind: Size
-    ice: Size | None = Field(None, description="For zones B and C")
-    ice_wind: Size | None = Field(None, description="For zones B and C in the special category")
+    wind: Tension
+    ice: Tension | None = Field(None, description="For zones B and C")
+    ice_wind: Tension | None = Field(None, description="For zones B and C in the special category")
 
 
 class CableEntry(Entry):
-    diameter: Size
-    weight: Size = Field(description="force/length, bare, of one sub-conductor")
+    diameter: Span
+    weight: Annotated[Size, measured(LINE_LOAD)] = Field(
+        description="force/length, bare, of one sub-conductor"
+    )
     tension: Tensions
     bundle: int = Field(1, ge=1, le=12)
-    string_weight: NonNegativeFloat = Field(0, description="Insulators and fittings, at each node")
-    string_area: NonNegativeFloat = Field(0, description="That they show to the wind, at each node")
+    string_weight: Annotated[NonNegativeFloat, measured(FORCE)] = Field(
+        0, description="Insulators and fittings, at each node"
+    )
+    string_area: Annotated[NonNegativeFloat, measured(AREA)] = Field(
+        0, description="That they show to the wind, at each node"
+    )
     at: list[Name] | None = Field(
         None, min_length=1, description="Nodes; in a tower by default every arm tip, or every apex"
     )
@@ -36,16 +56,18 @@ class LineEntry(Entry):
     special: bool | None = Field(None, description="Special category; by default from 220 kV")
     support: Literal["suspension", "strain", "anchor", "terminal"]
     zone: Literal["A", "B", "C"]
-    wind_kmh: float | None = Field(None, ge=120, le=1000, description="120, or 140 if special")
-    oblique: list[Annotated[float, Field(gt=0, le=90)]] | None = Field(
+    wind_kmh: Annotated[float, measured(SPEED, bare="km/h")] | None = Field(
+        None, ge=120, le=1000, description="120, or 140 if special"
+    )
+    oblique: list[Annotated[Angle, Field(gt=0, le=90)]] | None = Field(
         None, description="Further wind directions, in degrees from x; each in every quadrant"
     )
-    deviation: float = Field(0, ge=0, lt=180, description="Degrees; the line turns towards +x")
-    spans: list[Size] = Field(min_length=1, max_length=2)
-    heights: list[float] | None = Field(
+    deviation: Angle = Field(0, ge=0, lt=180, description="Degrees; the line turns towards +x")
+    spans: list[Span] = Field(min_length=1, max_length=2)
+    heights: list[Length] | None = Field(
         None, description="Of the attachments above those at the far end of each span"
     )
-    weight_span: float | None = Field(None, description="In place of `heights`; negative lifts")
+    weight_span: Length | None = Field(None, description="In place of `heights`; negative lifts")
     reinforced: bool = Field(False, description="Reinforced safety, at a crossing")
     tested: bool = Field(False, description="The tower is tested at full scale")
     conductor: CableEntry
@@ -73,14 +95,14 @@ class LineEntry(Entry):
 
 
 class WindCase(Entry):
-    direction: float = Field(ge=-360, le=360, description="Degrees from +x towards +y")
-    speed: Size | None = Field(None, description="In place of the common one")
+    direction: Angle = Field(ge=-360, le=360, description="Degrees from +x towards +y")
+    speed: Speed | None = Field(None, description="In place of the common one")
 
 
 class BodyWindEntry(Entry):
     """Wind on the lattice itself, by IEC 60826."""
 
-    speed: Size = Field(description="length/s: the 10-minute mean at 10 m in terrain B")
+    speed: Speed = Field(description="length/s: the 10-minute mean at 10 m in terrain B")
     terrain: Literal["A", "B", "C", "D"] = "B"
     air_density_factor: float = Field(1, gt=0, le=2, description="1 at 15 °C and sea level")
     hypotheses: dict[Name, WindCase] | None = Field(
@@ -91,8 +113,8 @@ class BodyWindEntry(Entry):
 class FoundationsEntry(Entry):
     """The greatest factored vertical force at any one foot."""
 
-    uplift: PositiveFloat | None = None
-    compression: PositiveFloat | None = None
+    uplift: PositiveForce | None = None
+    compression: PositiveForce | None = None
 
     @model_validator(mode="after")
     def _has_a_limit(self) -> Self:

@@ -4,18 +4,47 @@ from functools import reduce
 from operator import or_
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PositiveFloat, WithJsonSchema, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PositiveFloat,
+    ValidationInfo,
+    WithJsonSchema,
+    model_validator,
+)
 
 from towerray.problem.faults import shown
-from towerray.problem.fields import FORMAT, TEXT_OR_NUMBER, Directions, Entry, Name, written_as
+from towerray.problem.fields import (
+    FORMAT,
+    TEXT_OR_NUMBER,
+    CatalogTableEntry,
+    Directions,
+    Entry,
+    LoadTableEntry,
+    Name,
+    TableEntry,
+    or_table,
+    written_as,
+)
 from towerray.problem.group_schema import FabricationEntry, Grade, GroupOptions
 from towerray.problem.load_schema import BodyWindEntry, FoundationsEntry, LineEntry
 from towerray.problem.tower_schema import ClearanceEntry, TowerEntry
+from towerray.quantities import (
+    LENGTH,
+    Force,
+    Length,
+    PositiveArea,
+    PositiveDensity,
+    PositiveLength,
+    PositiveStress,
+    rescaled,
+    split_unit,
+    unit_size,
+    units_of,
+)
 from towerray.rules import RULE_SETS
 from towerray.rules.base import RuleSet
 from towerray.units import KILOGRAMS, METRES, NEWTONS
-
-BUILT_IN_CATALOGS = ("angles-european", "angles-aisc")
 
 if TYPE_CHECKING:
     LengthUnit = str
@@ -26,7 +55,21 @@ else:
     LengthUnit, ForceUnit, MassUnit = Literal[*METRES], Literal[*NEWTONS], Literal[*KILOGRAMS]
     AnyRuleSet = Annotated[reduce(or_, RULE_SETS.values()), Field(discriminator="code")]
 
-Coordinate = Annotated[str, WithJsonSchema(TEXT_OR_NUMBER)]
+
+def _without_unit(text: Any, info: ValidationInfo) -> Any:
+    quantity, units = isinstance(text, str) and split_unit(text), units_of(info)
+    if not (quantity and units and (size := unit_size(quantity[1], LENGTH))):
+        return text
+    if quantity[1] in (info.data or {}).get("variables", ()):
+        cause = f"{shown(quantity[1])} is both a unit and a variable"
+        raise ValueError(f"{cause}; multiply with *, or rename the variable")
+    return repr(rescaled(quantity[0], size, units.metres))
+
+
+Coordinate = Annotated[str, BeforeValidator(_without_unit), WithJsonSchema(TEXT_OR_NUMBER)]
+Nodes = dict[Name, Annotated[list[Coordinate], Field(min_length=2, max_length=3)]]
+Supports = dict[Name, Directions]
+Hypotheses = dict[Name, dict[Name, list[Force]]]
 Pair = Annotated[list[Name], Field(min_length=2, max_length=2)]
 CoordinatePair = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
 
@@ -43,8 +86,8 @@ class MaterialEntry(Entry):
     """A steel grade, or a modulus and a density."""
 
     grade: Grade | None = None
-    E: PositiveFloat | None = Field(None, description="Young's modulus, force/length²")
-    density: PositiveFloat | None = Field(None, description="mass/length³")
+    E: PositiveStress | None = Field(None, description="Young's modulus, force/length²")
+    density: PositiveDensity | None = Field(None, description="mass/length³")
 
     @model_validator(mode="after")
     def _is_given_one_way(self) -> Self:
@@ -56,12 +99,12 @@ class MaterialEntry(Entry):
 class SectionEntry(Entry):
     """A tabulated section, in the file's length unit."""
 
-    area: PositiveFloat
-    radius: PositiveFloat = Field(description="The least radius of gyration")
-    width: PositiveFloat | None = None
-    thickness: PositiveFloat | None = None
-    parallel_radius: PositiveFloat | None = Field(None, description="About an axis along a leg")
-    root_radius: PositiveFloat | None = None
+    area: PositiveArea
+    radius: PositiveLength = Field(description="The least radius of gyration")
+    width: PositiveLength | None = None
+    thickness: PositiveLength | None = None
+    parallel_radius: PositiveLength | None = Field(None, description="About an axis along a leg")
+    root_radius: PositiveLength | None = None
 
     @model_validator(mode="after")
     def _is_an_angle(self) -> Self:
@@ -79,19 +122,19 @@ class SectionEntry(Entry):
 class CatalogEntry(Entry):
     """The sections on offer, from exactly one source."""
 
-    file: Name | None = Field(None, description="A built-in name, or a CSV file beside the problem")
+    file: Name | None = Field(None, description="A built-in name, or a table")
     only: list[Name] | None = Field(None, min_length=1, description="The sections of `file` to use")
     angles: list[str] | None = Field(None, min_length=1, description="Such as L60x5, in mm")
-    areas: list[PositiveFloat] | None = Field(None, min_length=1)
-    radii: list[PositiveFloat] | None = Field(None, description="One for each area")
+    areas: list[PositiveArea] | None = Field(None, min_length=1)
+    radii: list[PositiveLength] | None = Field(None, description="One for each area")
     sections: dict[Name, SectionEntry] | None = Field(None, min_length=1)
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         if sum(map(bool, (self.file, self.angles, self.areas, self.sections))) != 1:
             raise ValueError("give exactly one of `file`, `angles`, `areas` and `sections`")
-        if self.only and not self.file:
-            raise ValueError("`only` goes with `file`; remove it")
+        if self.only and not (self.file or self.sections):
+            raise ValueError("`only` goes with `file` or `sections`; remove it")
         if self.radii is not None and not self.areas:
             raise ValueError("`radii` goes with `areas` only; remove it")
         if self.radii is not None and self.areas and len(self.radii) != len(self.areas):
@@ -101,9 +144,9 @@ class CatalogEntry(Entry):
 
 
 class VariableEntry(Entry):
-    start: float
-    min: float
-    max: float
+    start: Length
+    min: Length
+    max: Length
 
 
 class DerivedEntry(Entry):
@@ -146,10 +189,11 @@ class TrussEntry(Entry):
     variables: dict[Name, VariableEntry] = {}
     derived: dict[Name, DerivedEntry] | None = None
     limits: dict[Name, LimitEntry] | None = None
-    nodes: dict[Name, Annotated[list[Coordinate], Field(min_length=2, max_length=3)]] = Field(
+    nodes: Annotated[Nodes, or_table(Nodes)] = Field(
         min_length=2, description="Numbers, or linear expressions of the variables"
     )
-    supports: dict[Name, Directions] = Field(min_length=1)
+    supports: Annotated[Supports, or_table(Supports)] = Field(min_length=1)
+    members: TableEntry | Name | None = Field(None, description="A table that gives the `groups`")
     groups: dict[Name, GroupEntry] = Field(min_length=1)
     crossings: list[Annotated[list[Pair], Field(min_length=2, max_length=2)]] | None = Field(
         None, description="Pairs of members that are bolted together where they cross"
@@ -173,7 +217,7 @@ class DisplacementLimit(Entry):
         written_as({"const": "all"}, {"type": "array", "items": TEXT_OR_NUMBER}),
     ]
     directions: Directions
-    max: PositiveFloat
+    max: PositiveLength
 
 
 def _text_stands_for(key: str, model: Any) -> BeforeValidator:
@@ -192,9 +236,9 @@ class ProblemFile(Entry):
     material: MaterialEntry
     self_weight: bool = False
     rules: Annotated[AnyRuleSet, _text_stands_for("code", AnyRuleSet)]
-    catalog: Annotated[CatalogEntry, _text_stands_for("file", CatalogEntry)]
+    catalog: Annotated[CatalogEntry, or_table(CatalogEntry, CatalogTableEntry)]
     safety_factors: dict[Name, PositiveFloat] = {}
-    hypotheses: dict[Name, dict[Name, list[float]]] | None = Field(
+    hypotheses: Annotated[Hypotheses, or_table(Hypotheses, LoadTableEntry)] | None = Field(
         None, min_length=1, description="name -> node -> force vector"
     )
     mirror: Literal["x", "y", "xy"] | None = Field(None, description="Reflect the hypotheses")
@@ -209,9 +253,14 @@ class ProblemFile(Entry):
 
 def json_schema() -> dict[str, Any]:
     """The JSON Schema of a problem file, for editors and other programs."""
+    schema = ProblemFile.model_json_schema()
+    # A table of members supplies the groups, and their members.
+    schema["$defs"]["GroupEntry"]["required"].remove("members")
+    schema["$defs"]["TrussEntry"]["required"].remove("groups")
+    schema["$defs"]["TrussEntry"]["anyOf"] = [{"required": ["groups"]}, {"required": ["members"]}]
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
-        **ProblemFile.model_json_schema(),
+        **schema,
         "oneOf": [{"required": ["truss"]}, {"required": ["tower"]}],
         "anyOf": [{"required": ["hypotheses"]}, {"required": ["line"]}],
     }

@@ -9,10 +9,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from towerray.model import AXES, Flags, Floats, Indices, Variables
+from towerray.problem.contacts import coincident_nodes, nodes_on_members, overlaps
 from towerray.problem.expressions import CONSTANT, VARIABLE_NAME, Linear, linear_text, parse_linear
 from towerray.problem.faults import Faults, Key, shown
 from towerray.problem.schema import TrussEntry
 
+TOUCHING = 1e-3  # as a share of a member's length
 ZERO_LENGTH = 1e-9  # as a share of the structure's size
 
 Points = dict[str, list[Linear]]
@@ -52,7 +54,9 @@ def build_structure(truss: TrussEntry, faults: Faults) -> Structure:
     dimensions = _dimensions(truss, faults)
     points = _points(truss, faults)
     derived = _derived(truss, faults)
-    has_geometry = len(faults.found) == faults_before
+    has_geometry = len(faults.found) == faults_before and not faults.has_gaps(
+        ("truss", "variables")
+    )
     rows = {node: row for row, node in enumerate(points)}
     variables = _variables(truss, derived, faults)
     document = truss.model_dump(exclude_none=True)
@@ -73,6 +77,8 @@ def build_structure(truss: TrussEntry, faults: Faults) -> Structure:
         _check_variables_are_used(truss, points, derived, faults)
         _check_lengths(truss, structure, faults)
     _check_repeats(truss, document["nodes"] if has_geometry else {}, faults)
+    if has_geometry and len(faults.found) == faults_before and (ends >= 0).all():
+        _check_contacts(truss, structure, faults)
     return structure
 
 
@@ -158,7 +164,7 @@ def _check_variables_are_used(
         name for point in (*points.values(), *derived.values()) for terms in point for name in terms
     }
     for name in truss.variables:
-        if name not in used:
+        if name not in used and not faults.has_gaps(("truss",)):
             message = "this variable moves no node; use it in a coordinate or remove it"
             faults.add(("truss", "variables", name), message)
 
@@ -193,8 +199,9 @@ def _ends(truss: TrussEntry, rows: dict[str, int], faults: Faults) -> Indices:
             if node not in rows:
                 faults.unknown(key, "node", node, rows)
     used = {node for _, member in members for node in member}
+    lacks_members = faults.has_gaps(("truss", "groups")) or faults.has_gaps(("truss", "members"))
     for node in rows:
-        if node not in used:
+        if node not in used and not lacks_members:
             message = "no member ends at this node; connect it or remove it"
             faults.add(("truss", "nodes", node), message)
     return np.array([[rows.get(node, -1) for node in member] for _, member in members], np.int64)
@@ -220,6 +227,29 @@ def _check_repeats(truss: TrussEntry, points: dict[str, list[Any]], faults: Faul
     for key, member in _members(truss):
         ends = frozenset(tuple(points[node]) if node in points else node for node in member)
         if (earlier := first.setdefault(ends, key)) != key:
-            line = faults.line_of(earlier)
-            place = f"group {earlier[2]!r}" + (f" on line {line}" if line else "")
+            place = f"group {earlier[2]!r}{faults.where(earlier)}"
             faults.add(key, f"member {shown(member)} repeats one in {place}; keep one")
+
+
+def _check_contacts(truss: TrussEntry, structure: Structure, faults: Faults) -> None:
+    """Members that overlap would count the same steel twice."""
+    points, ends, members = structure.start_points(), structure.ends, _members(truss)
+    lengths = np.linalg.norm(points[ends[:, 1]] - points[ends[:, 0]], axis=1)
+    touched, nodes, _ = nodes_on_members(points, ends, TOUCHING * lengths)
+    for earlier, later in overlaps(points, ends, touched, nodes, TOUCHING * lengths):
+        (first_key, first), (key, member) = members[earlier], members[later]
+        cause = f"member {shown(member)} runs along {shown(first)}{faults.where(first_key)}"
+        faults.add(key, f"{cause}; cut the longer at the nodes on it, and keep each piece once")
+    names = list(structure.rows)
+    if len(nodes):
+        others = f", and so in {len(nodes) - 1} more places" if len(nodes) > 1 else ""
+        faults.warnings.append(
+            f"node {names[nodes[0]]!r} lies on member {shown(members[touched[0]][1])} and is not "
+            f"joined to it{others}; if they are bolted together, cut the member there"
+        )
+    if (twins := coincident_nodes(points, TOUCHING * lengths.min())).size:
+        others = f", and so for {len(twins) - 1} more pairs" if len(twins) > 1 else ""
+        faults.warnings.append(
+            f"nodes {names[twins[0, 0]]!r} and {names[twins[0, 1]]!r} lie at one point and are not "
+            f"joined{others}; if they are one joint, give it one name"
+        )

@@ -2,11 +2,12 @@
 
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PositiveFloat, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
 from towerray.problem.faults import shown
 from towerray.problem.fields import TEXT_OR_NUMBER, Entry, Name, written_as
 from towerray.problem.group_schema import GroupOptions
+from towerray.quantities import Angle, Length, PositiveLength
 from towerray.towers import MODULE_TYPES
 
 if TYPE_CHECKING:
@@ -14,10 +15,10 @@ if TYPE_CHECKING:
 else:
     ModuleName = Literal[*MODULE_TYPES]
 
-_POSITIVE = {"type": "number", "exclusiveMinimum": 0}
+_POSITIVE = {"type": ["number", "string"], "exclusiveMinimum": 0}
 
 Widths = Annotated[
-    list[PositiveFloat],
+    list[PositiveLength],
     Field(min_length=1, max_length=2),
     BeforeValidator(lambda width: [width] if isinstance(width, str) else width),
     written_as(_POSITIVE, {"type": "array", "items": _POSITIVE, "minItems": 1, "maxItems": 2}),
@@ -47,7 +48,7 @@ class WidthBounds(Entry):
 
     min_factor: float = Field(0.3, gt=0, le=1)
     max_factor: float = Field(1.5, ge=1)
-    least: PositiveFloat | None = Field(None, description="No width shrinks below this: 0.3 m")
+    least: PositiveLength | None = Field(None, description="No width shrinks below this: 0.3 m")
 
 
 class HeightBounds(Entry):
@@ -60,18 +61,18 @@ class HeightBounds(Entry):
 class ClearanceEntry(Entry):
     """The least distance from a conductor, which runs along y, to the steel."""
 
-    distance: PositiveFloat
-    drop: float = Field(0, ge=0, description="How far the conductor hangs below its node")
-    swing: float = Field(0, ge=0, le=90, description="Degrees, to either side")
+    distance: PositiveLength
+    drop: Length = Field(0, ge=0, description="How far the conductor hangs below its node")
+    swing: Angle = Field(0, ge=0, le=90, description="Degrees, to either side")
 
 
 class ModuleEntry(LevelEntry):
     type: ModuleName
-    height: PositiveFloat
-    min_height: PositiveFloat | None = Field(None, description="In place of `height_bounds`")
-    max_height: PositiveFloat | None = None
+    height: PositiveLength
+    min_height: PositiveLength | None = Field(None, description="In place of `height_bounds`")
+    max_height: PositiveLength | None = None
     width: Widths | None = Field(None, description="At the top; by default that of the level below")
-    arm: PositiveFloat | None = Field(None, description="From the tower's axis to the tip")
+    arm: PositiveLength | None = Field(None, description="From the tower's axis to the tip")
     sides: Literal["both", "right", "left"] | None = Field(None, description="Those with an arm")
     sections: Sections = Field({}, description="To start from: by group, or listed in their order")
 

@@ -27,7 +27,9 @@ _DENSITY = _Range(DENSITY, _DENSITY_UNITS, "kg/m3", 200, 25_000, 7850, 1.1)
 _STRENGTH = _Range(STRESS, _STRESS_UNITS, "MPa", 2, 3000, 200, 3)
 
 
-def unit_slips(problem: Problem) -> Iterator[str]:
+def likely_slips(problem: Problem) -> Iterator[str]:
+    if not (problem.loads.any() or problem.wind):
+        yield "hypotheses: no hypothesis has a load, so the result says nothing about the tower"
     material = problem.material
     figures = [("material.E", material.modulus, _MODULUS)]
     figures.append(("material.density", material.density, _DENSITY))

@@ -1,6 +1,7 @@
 """Writes a problem in the `truss:` form, so that YAML 1.1 and 1.2 readers agree on it."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import yaml
@@ -35,8 +36,12 @@ _Dumper.add_representer(list, _list)
 
 def truss_yaml(problem: Problem) -> str:
     """`problem.document` as YAML, which loads back to the same problem."""
+    return document_yaml(problem.document)
+
+
+def document_yaml(document: Mapping[str, Any]) -> str:
     return yaml.dump(
-        dict(problem.document),
+        dict(document),
         Dumper=_Dumper,
         sort_keys=False,
         default_flow_style=None,

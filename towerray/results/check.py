@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from towerray.mechanics.holding import described_joints
 from towerray.mechanics.reference import nodal_loads
 from towerray.mechanics.wind import HIGHEST
 from towerray.model import AXES, Floats, Indices, Problem
 from towerray.problem import design_document
+from towerray.results.shortfalls import shortfalls
 from towerray.rules.assessment import Assessment, Finding
 from towerray.rules.bolt_schedule import bolt_schedule
 
@@ -132,6 +134,38 @@ class Check:
                 }
         return described
 
+    @property
+    def notes(self) -> list[str]:
+        """How the file was understood, such as the joints that are held."""
+        return list(self.problem.notes)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was accepted, but is likely a slip."""
+        return list(self.problem.warnings)
+
+    @property
+    def held_joints(self) -> list[dict[str, Any]]:
+        problem = self.problem
+        return described_joints(problem, problem.coordinates(self.assessment.design.values))
+
+    @cached_property
+    def shortfalls(self) -> list[str]:
+        """The groups for which the catalog is too small, and by how much. Worst first."""
+        problem, found = self.problem, []
+        for finding, row in shortfalls(self.assessment):
+            named, figures = self.named(finding), f"utilisation {finding.utilisation:.4f}"
+            if named.demand is not None and named.capacity is not None:
+                has, needs = (f"{abs(f):.5g} {named.unit}" for f in (named.capacity, named.demand))
+                figures = f"{has} against {needs} in hypothesis {named.hypothesis}; {figures}"
+            is_free = problem.section_limits.allowed[finding.group].all()
+            cause = "the catalog is too small" if is_free else "the sections allowed are too small"
+            found.append(
+                f"{named.place}: {cause}: the strongest, {problem.catalog.labels[row]}, is "
+                f"{1 - 1 / finding.utilisation:.1%} short in {named.check} ({figures})"
+            )
+        return found
+
     def summary(self) -> dict[str, Any]:
         return {
             "weight": self.weight,
@@ -152,6 +186,10 @@ class Check:
             "counts": self.counts,
             "rules": problem.rules.code,
             "not_checked": self.not_checked,
+            "notes": self.notes,
+            "warnings": self.warnings,
+            "shortfalls": self.shortfalls,
+            "held_joints": self.held_joints,
             "profiles": len(set(self.assessment.design.sections.tolist())),
             "bolts": self.bolts,
             "loads": self.loads,

@@ -40,10 +40,11 @@ class Members:
     ) -> "Members":
         """A bare role stands for the plain detail of that role."""
         catalog = problem.catalog
+        detail = detail if isinstance(detail, Detail) else Detail(detail, problem.material)
         return cls(
-            detail if isinstance(detail, Detail) else Detail(detail, problem.material),
+            detail,
             problem.units,
-            length,
+            length * detail.unbraced_run,
             catalog.area[sections],
             catalog.radius[sections],
             catalog.width[sections],

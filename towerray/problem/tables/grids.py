@@ -42,15 +42,23 @@ class Grid:
     separator: str = ""
 
 
-def read_grids(path: Path) -> list[Grid]:
-    raw = read_bytes(path)
-    if raw.startswith(_OLD_EXCEL):
-        cause = "this is an old .xls workbook, or one with a password"
-        raise InputError(f"{path}: {cause}; save it as .xlsx without a password, or as CSV")
-    if raw.startswith(_ZIP):
-        return _Workbook(raw, path).grids()
-    text = decode(raw, path)
-    return [Grid(str(path), _within_limit(_csv_rows(text, s), path), "", s) for s in SEPARATORS]
+class GridReader:
+    """Opens a workbook once, however many tables it holds."""
+
+    def __init__(self) -> None:
+        self._workbooks: dict[Path, _Workbook] = {}
+
+    def grids(self, path: Path) -> list[Grid]:
+        if path in self._workbooks:
+            return self._workbooks[path].grids()
+        raw = read_bytes(path)
+        if raw.startswith(_OLD_EXCEL):
+            cause = "this is an old .xls workbook, or one with a password"
+            raise InputError(f"{path}: {cause}; save it as .xlsx without a password, or as CSV")
+        if raw.startswith(_ZIP):
+            return self._workbooks.setdefault(path, _Workbook(raw, path)).grids()
+        text = decode(raw, path)
+        return [Grid(str(path), _within_limit(_csv_rows(text, s), path), "", s) for s in SEPARATORS]
 
 
 def _within_limit(rows: Iterator[Row], path: Path) -> Iterator[Row]:

@@ -4,12 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from towerray.quantities import Kind, is_unit, unit_size
 
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*(?:in |en )?([^()\[\]]*?)\s*[)\]]")
-_SUFFIXED = re.compile(r"(.+?)(?:\s+(?:in|en)\s+|[\s_,/]+)(\S+)")
+_GAP = re.compile(r" (?:in|en) |[ _,/]+", re.IGNORECASE)
 _WORD = re.compile(r"(\d\s*)?([(\[:]\s*|\b(?i:in|en)\s+)?(?<![\w/])([a-zA-Z]+[23]?)(?![\w/])")
 _LONGEST_TITLE = 80
 
@@ -21,10 +22,11 @@ class Column:
     kind: Kind | None = None  # None for text
     is_required: bool = True
 
-    def rank(self, words: str) -> int | None:
-        tiers = f"{self.name} {self.spellings}".split("|")
-        ranks = (rank for rank, tier in enumerate(tiers) if words in map(squeezed, tier.split()))
-        return next(ranks, None)
+    @cached_property
+    def ranks(self) -> dict[str, int]:
+        """Each squeezed spelling: 0 for the best."""
+        tiers = reversed([*enumerate(f"{self.name} {self.spellings}".split("|"))])
+        return {squeezed(words): rank for rank, tier in tiers for words in tier.split()}
 
 
 class Match(NamedTuple):
@@ -43,8 +45,9 @@ def split_title(title: str) -> tuple[str, str]:
     title = " ".join(unicodedata.normalize("NFKC", title[:_LONGEST_TITLE]).split())
     if bracketed := _BRACKETED.fullmatch(title):
         return squeezed(bracketed[1]), bracketed[2]
-    if (suffixed := _SUFFIXED.fullmatch(title)) and is_unit(suffixed[2]):
-        return squeezed(suffixed[1]), suffixed[2]
+    for gap in _GAP.finditer(title, 1):
+        if is_unit(title[gap.end() :]):
+            return squeezed(title[: gap.start()]), title[gap.end() :]
     return squeezed(title), ""
 
 
@@ -61,9 +64,9 @@ def match_columns(
             ((False, 0), Match(at, title, u)) for at, title, _, u in taken.get(column.name, [])
         ]
         for at, title, words, unit in () if column.name in chosen else free:
-            if (rank := column.rank(words)) is None:
+            if (rank := column.ranks.get(words)) is None:
                 # In `F_t` and `Carga T` the last letter is part of the name, and no tonne.
-                rank, unit = column.rank(squeezed(title[:_LONGEST_TITLE])), ""
+                rank, unit = column.ranks.get(squeezed(title[:_LONGEST_TITLE])), ""
             # The unit tells i_v (cm) from I_v (cm4).
             misfits = bool(unit and column.kind and not unit_size(unit, column.kind))
             if rank is not None and not (misfits and rank > 0):

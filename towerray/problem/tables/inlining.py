@@ -2,16 +2,18 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import Any
 
 from towerray.errors import InputError
 from towerray.problem.faults import Faults, Key, shown
-from towerray.problem.fields import LoadTableEntry, TableEntry
+from towerray.problem.fields import CatalogTableEntry, LoadTableEntry, TableEntry
+from towerray.problem.tables.grids import GridReader
 from towerray.problem.tables.loads import LOADS, read_loads
+from towerray.problem.tables.locating import Layout, choose_header, find_file
 from towerray.problem.tables.sections import SECTIONS, read_sections
-from towerray.problem.tables.table import Layout, Table
+from towerray.problem.tables.table import Table
 from towerray.problem.tables.truss import (
     MEMBERS,
     NODES,
@@ -24,6 +26,10 @@ from towerray.problem.validation import valid_parts
 from towerray.units import Units
 
 BUILT_IN_CATALOGS = ("angles-european", "angles-aisc")
+_ENTRIES: dict[Key, type[TableEntry]] = {
+    ("hypotheses",): LoadTableEntry,
+    ("catalog",): CatalogTableEntry,
+}
 _BUILT_IN_FOLDER = Path(__file__).parent.parent / "sections"
 
 
@@ -53,12 +59,13 @@ class _Reader:
     folder: Path
     units: Units
     faults: Faults
+    files: GridReader = field(default_factory=GridReader)
 
     def replace(
         self, holder: dict[Any, Any], key: Key, layout: Layout, read: Callable[[Table], Any]
     ) -> bool:
         """True if the key named a table. It is then replaced, or removed if that is at fault."""
-        given = holder.get(key[-1])
+        given: Any = holder.get(key[-1])
         given = {"file": given} if isinstance(given, str) else given
         file = given.get("file") if isinstance(given, dict) else None
         # A node may be called `file`, but its coordinates or directions are no file's name.
@@ -68,7 +75,9 @@ class _Reader:
         faults_before = len(self.faults.found)
         try:
             if entry := self.entry(given, key, layout):
-                table = Table(entry, layout, self.folder, self.units, key, self.faults)
+                path = find_file(self.folder, entry.file)
+                header = choose_header(path, self.files.grids(path), entry, layout)
+                table = Table(header, entry, layout, self.units, key, self.faults)
                 if entries := read(table):
                     holder[key[-1]] = entries
                 elif len(self.faults.found) == faults_before:
@@ -82,7 +91,7 @@ class _Reader:
         return True
 
     def entry(self, given: dict[str, Any], key: Key, layout: Layout) -> TableEntry | None:
-        model = LoadTableEntry if layout is LOADS else TableEntry
+        model = _ENTRIES.get(key, TableEntry)
         own = self.faults.within(key)
         parts = valid_parts(model, given, own)
         names = [column.name for column in layout.columns]
@@ -142,7 +151,8 @@ def _inline_catalog(content: dict[str, Any], reader: _Reader) -> None:
         reader.faults.set_aside.add(("catalog",))
         del content["catalog"]
     faults_before = len(reader.faults.found)
+    only = given.get("only") if isinstance(given, dict) else None
     if reader.replace(content, ("catalog",), SECTIONS, read_sections) and "catalog" in content:
-        content["catalog"] = {"sections": content["catalog"]}
+        content["catalog"] = {"sections": content["catalog"], "only": only}
         if len(reader.faults.found) > faults_before:
             reader.faults.set_aside.add(("catalog", "sections"))

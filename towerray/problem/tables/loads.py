@@ -4,7 +4,8 @@ from towerray.model import AXES
 from towerray.problem.faults import shown
 from towerray.problem.fields import LoadTableEntry
 from towerray.problem.tables.headers import Column
-from towerray.problem.tables.table import Layout, Table
+from towerray.problem.tables.locating import Layout
+from towerray.problem.tables.table import Table
 from towerray.problem.tables.truss import NODE
 from towerray.quantities import FORCE
 
@@ -37,7 +38,7 @@ def read_loads(table: Table, dimensions: int) -> dict[str, dict[str, list[str]]]
     signs, across_the_plane = _components(table, dimensions)
     hypotheses: dict[str, dict[str, list[str]]] = {}
     for row in table.rows:
-        name, node = table.text(row, "hypothesis"), table.text(row, "node")
+        name, node = table.label(row, "hypothesis"), table.text(row, "node")
         numbers = [(table.number(row, column), sign) for column, sign in signs.items()]
         force = [repr(sign * number + 0.0) for number, sign in numbers if number is not None]
         if across_the_plane in table.columns and table.number(row, across_the_plane):

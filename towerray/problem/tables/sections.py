@@ -3,7 +3,8 @@
 from towerray.limits import MOST_SECTIONS, excess
 from towerray.problem.faults import shown
 from towerray.problem.tables.headers import Column
-from towerray.problem.tables.table import Layout, Table
+from towerray.problem.tables.locating import Layout
+from towerray.problem.tables.table import Table
 from towerray.quantities import AREA, LENGTH
 
 SECTIONS = Layout(
@@ -17,6 +18,8 @@ SECTIONS = Layout(
         Column("radius", "r_min i_min i_v r_v least_radius radio_de_giro_minimo | r_z", LENGTH),
         Column("width", "b leg leg_width ala ancho breite schenkel | a", LENGTH, False),
         Column("thickness", "t espesor dicke | e s", LENGTH, False),
+        Column("parallel_radius", "i_y r_x | i_x r_y", LENGTH, False),
+        Column("root_radius", "r_1 radio_de_acuerdo ausrundungsradius", LENGTH, False),
     ],
     "name,b (mm),t (mm),area (cm2),radius (cm)",
     needs_units=True,

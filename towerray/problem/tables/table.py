@@ -1,45 +1,21 @@
-"""A table that a problem file names: where its header is, and what its cells say."""
+"""A table that a problem file names: what its cells say, and in which units."""
 
-import os
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from itertools import islice
-from pathlib import Path
 
 from towerray.errors import InputError
-from towerray.problem.faults import Faults, Key, printable, shown, suggestion
+from towerray.problem.faults import Faults, Key, printable, shown
 from towerray.problem.fields import TableEntry
-from towerray.problem.tables.grids import Cell, Grid, Row, read_grids
-from towerray.problem.tables.headers import Column, Match, match_columns, squeezed, units_mentioned
+from towerray.problem.tables.grids import Cell, Row
+from towerray.problem.tables.headers import squeezed, units_mentioned
+from towerray.problem.tables.locating import Header, Layout
 from towerray.problem.tables.numbers import Notation
 from towerray.quantities import is_unit, rescaled, size_or_refuse, unit_size
 from towerray.units import Units
 
-MOST_TITLE_ROWS = 50
 _UNIT_COLUMNS = ("unit", "units", "unidad", "unidades", "einheit")
 _TOTALS = ("total", "totals", "totales", "sum", "suma", "summe", "gesamt")
-
-
-@dataclass(frozen=True)
-class Layout:
-    """What one kind of table holds."""
-
-    sheet_names: str  # they settle which sheet is meant where several have the columns
-    columns: Sequence[Column]
-    example: str
-    one_of: Sequence[str] = ()  # optional columns of which at least one must be there
-    needs_units: bool = False
-
-
-@dataclass(frozen=True)
-class _Header:
-    grid: Grid
-    above: list[Row]
-    row: Row
-    matches: dict[str, list[Match]]
-    missing: list[str]
 
 
 class Table:
@@ -47,20 +23,20 @@ class Table:
 
     def __init__(
         self,
+        header: Header,
         entry: TableEntry,
         layout: Layout,
-        folder: Path,
         units: Units,
         key: Key,
         faults: Faults,
     ) -> None:
         self.entry, self.units, self.faults, self.line = entry, units, faults, faults.line_of(key)
         self.kinds = {column.name: column.kind for column in layout.columns if column.kind}
-        header = _choose_header(_find_file(folder, entry.file), entry, layout)
         self.place, self.header = header.grid.place, header.row
         self.name = entry.file + (f"[{header.grid.sheet}]" if header.grid.sheet else "")
         self.columns = {name: matches[0] for name, matches in header.matches.items()}
         self.rows = list(header.grid.rows)
+        self._spellings: dict[tuple[str, str], str] = {}
         self._take_units_row()
         self._check_header(header, layout)
         self.rows = list(self._sound_rows(header.grid.separator))
@@ -90,9 +66,21 @@ class Table:
             if not cell.text and not may_be_blank:
                 remedy = "write 0 for zero" if name in self.kinds else "fill it in, unmerged"
                 raise ValueError(f"the cell is empty; {remedy}, or remove the row")
-            if not cell.text.isprintable():
+            if not cell.text.replace("\n", "").isprintable():
                 raise ValueError(f"{shown(cell.text)} holds control characters; remove them")
             return cell.text
+        return None
+
+    def label(self, row: Row, name: str) -> str | None:
+        """A name that gathers rows. A slip in it would silently part them, so it is refused."""
+        if (text := self.text(row, name)) is None:
+            return None
+        letters = unicodedata.normalize("NFKD", text).casefold().rstrip(".")
+        alike = "".join(c for c in letters if not (c.isspace() or unicodedata.combining(c)))
+        if (first := self._spellings.setdefault((name, alike), text)) == text:
+            return text
+        remedy = "spell them the same if they are one, and otherwise rename one"
+        self.fault(row, f"{name} {shown(text)} is very like {shown(first)} above; {remedy}")
         return None
 
     def number(self, row: Row, name: str) -> float | None:
@@ -139,7 +127,8 @@ class Table:
             name: self.cell(self.rows[0], name).text.strip("()[] -\u2013") for name in self.columns
         }
         stated = {name: unit for name, unit in given.items() if unit}
-        if stated and all(name in self.kinds and is_unit(unit) for name, unit in stated.items()):
+        is_filled = any(self.cell(self.rows[0], name).text for name in self.columns)
+        if is_filled and all(name in self.kinds and is_unit(u) for name, u in stated.items()):
             for name, unit in stated.items():
                 if self.columns[name].unit.lower() not in ("", unit.lower()):
                     title = self.columns[name].title
@@ -147,7 +136,7 @@ class Table:
                 self.columns[name] = self.columns[name]._replace(unit=unit)
             del self.rows[0]
 
-    def _check_header(self, header: _Header, layout: Layout) -> None:
+    def _check_header(self, header: Header, layout: Layout) -> None:
         complaints = []
         for name, (first, *others) in header.matches.items():
             if others:
@@ -204,66 +193,3 @@ class Table:
                 self.fault(row, f"{shown(first)} looks like a row of totals; remove or rename it")
             else:
                 yield row
-
-
-def _find_file(folder: Path, name: str) -> Path:
-    """Windows writes \\ between folders, and macOS may store an accent apart from its letter."""
-    for spelling in (name, name.replace("\\", "/"), unicodedata.normalize("NFD", name)):
-        if os.path.exists(folder / spelling):
-            return folder / spelling
-    path = folder / name.replace("\\", "/")
-    try:
-        beside = [file.name for file in islice(path.parent.iterdir(), 1000)]
-    except OSError:
-        beside = []
-    hint = suggestion(path.name, beside)
-    remedy = hint if hint.endswith("?") else "give its path from the problem file's folder"
-    raise InputError(printable(f"{path}: cannot be read, as there is no such file; {remedy}"))
-
-
-def _choose_header(path: Path, entry: TableEntry, layout: Layout) -> _Header:
-    grids = read_grids(path)
-    if entry.sheet is not None:
-        sheets = [grid.sheet for grid in grids if grid.sheet]
-        named = [grid for grid in grids if grid.sheet == entry.sheet]
-        wanted = entry.sheet.strip().casefold()
-        grids = named or [grid for grid in grids if grid.sheet.strip().casefold() == wanted]
-        if not grids:
-            remedy = suggestion(entry.sheet, sheets) if sheets else "it is not a workbook"
-            raise InputError(printable(f"{path}: has no sheet {shown(entry.sheet)}; {remedy}"))
-    headers = [header for grid in grids if (header := _find_header(grid, entry, layout))]
-    example = f"write a header such as {layout.example}"
-    if not headers:
-        raise InputError(f"{path}: the table is empty; {example}, then the rows")
-    complete = [header for header in headers if not header.missing]
-    if not complete:
-        nearest = max(headers, key=lambda header: (len(header.matches), len(header.row.cells)))
-        titles, first = [cell.text for cell in nearest.row.cells], nearest.missing[0]
-        cause = f"the header {shown(titles)} has no column for {', '.join(nearest.missing)}"
-        remedy = f"{example}, or name yours: {{file: ..., columns: {{{first}: My title}}}}"
-        raise InputError(printable(f"{nearest.grid.place}:{nearest.row.line}: {cause}; {remedy}"))
-    named_so = [h for h in complete if squeezed(h.grid.sheet) in layout.sheet_names.split()]
-    if len(complete) > 1 and len(named_so) != 1:
-        sheets = [header.grid.sheet or header.grid.separator for header in complete]
-        remedy = "choose one, as in {file: ..., sheet: ...}"
-        raise InputError(f"{path}: {shown(sheets)} could each give this table; {remedy}")
-    return (named_so or complete)[0]
-
-
-def _find_header(grid: Grid, entry: TableEntry, layout: Layout) -> _Header | None:
-    """The first row that has every required column, or else the one that comes nearest."""
-    needed = [c.name for c in layout.columns if c.is_required or c.name in entry.columns]
-    above: list[Row] = []
-    nearest = None
-    for row in islice(grid.rows, MOST_TITLE_ROWS):
-        matches = match_columns([cell.text for cell in row.cells], layout.columns, entry.columns)
-        missing = [name for name in needed if name not in matches]
-        if layout.one_of and matches.keys().isdisjoint(layout.one_of):
-            missing.append(layout.one_of[0])
-        header = _Header(grid, above, row, matches, missing)
-        if not header.missing:
-            return header
-        if nearest is None or len(matches) > len(nearest.matches):
-            nearest = header
-        above.append(row)
-    return nearest

@@ -9,7 +9,8 @@ from towerray.problem.faults import shown
 from towerray.problem.section_names import section_key
 from towerray.problem.tables.grids import Row
 from towerray.problem.tables.headers import Column, squeezed
-from towerray.problem.tables.table import Layout, Table
+from towerray.problem.tables.locating import Layout
+from towerray.problem.tables.table import Table
 from towerray.quantities import LENGTH
 
 NODE = Column(
@@ -39,7 +40,8 @@ SUPPORTS = Layout(
         NODE,
         Column(
             "directions",
-            "fixed held restraint restraints direcciones coacciones richtungen | support apoyo lager",
+            "fixed held restraint restraints direcciones coacciones richtungen"
+            "| support apoyo lager",
             is_required=False,
         ),
         *(Column(axis, f"u{axis} d{axis} t{axis} fix_{axis}", is_required=False) for axis in AXES),
@@ -159,7 +161,7 @@ def read_members(table: Table) -> dict[str, dict[str, Any]]:
         raise table.refusal(f"{excess(len(table.rows), MOST_MEMBERS, 'members')}; use fewer")
     groups: dict[str, dict[str, Any]] = {}
     for row in table.rows:
-        name, *ends = (table.text(row, column) for column in ("group", "from", "to"))
+        name, ends = table.label(row, "group"), [table.text(row, end) for end in ("from", "to")]
         if name is None or None in ends:
             table.faults.set_aside.add(("truss", "members"))
             continue

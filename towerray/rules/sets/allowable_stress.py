@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import BaseModel, Field, PositiveFloat, model_validator
 
 from towerray.model import Catalog, Floats, Material
+from towerray.quantities import PositiveStress
 from towerray.rules.base import Limits, Members, RuleSet
 
 
@@ -14,10 +15,10 @@ class ColumnCurve(BaseModel):
 
     model_config = RuleSet.model_config
 
-    a: PositiveFloat
+    a: PositiveStress
     b: PositiveFloat
     transition: PositiveFloat
-    c: PositiveFloat
+    c: PositiveStress
 
     @model_validator(mode="after")
     def _stays_positive(self) -> "ColumnCurve":
@@ -40,8 +41,8 @@ class AllowableStress(RuleSet):
     )
 
     code: Literal["allowable-stress"]
-    tension: PositiveFloat
-    compression: PositiveFloat
+    tension: PositiveStress
+    compression: PositiveStress
     euler: PositiveFloat | None = Field(None, description="k in the buckling stress k·E·A/L²")
     column_curve: ColumnCurve | None = None
 

@@ -1,0 +1,48 @@
+"""The groups that no section on offer can make pass, under the forces of one design."""
+
+import numpy as np
+
+from towerray.model import Design, Indices
+from towerray.rules.assessment import TOLERANCE, Assessment, assess
+from towerray.rules.findings import Finding
+
+TRIED = 8  # of a group's sections: those with the most area, and as many with the largest radius
+
+
+def shortfalls(assessment: Assessment) -> list[tuple[Finding, int]]:
+    """For each such group, worst first: how its strongest section fares, and that section's row."""
+    problem, design = assessment.problem, assessment.design
+    best = {
+        finding.group: (finding, int(design.sections[finding.group]))
+        for finding in assessment.findings
+        if finding.group is not None and finding.member is not None and _fails(finding)
+    }
+    for sections in _strongest(assessment) if best else ():
+        trial = assess(problem, Design(design.values, sections), assessment.response)
+        for finding in trial.findings:
+            if finding.member is None or finding.group not in best:
+                continue
+            if not _fails(finding):
+                del best[finding.group]
+            elif finding.utilisation < best[finding.group][0].utilisation:
+                best[finding.group] = finding, int(sections[finding.group])
+        if not best:
+            break
+    return sorted(best.values(), key=lambda pair: -pair[0].utilisation)
+
+
+def _fails(finding: Finding) -> bool:
+    return finding.utilisation > 1 + TOLERANCE
+
+
+def _strongest(assessment: Assessment) -> list[Indices]:
+    """A section for every group, several times over."""
+    catalog, allowed = assessment.problem.catalog, assessment.problem.section_limits.allowed
+    groups, trials = np.arange(len(allowed)), []
+    for size in (catalog.area, catalog.radius):
+        left = allowed & np.isfinite(size)
+        for _ in range(min(TRIED, left.sum(axis=1).max())):
+            rows = np.where(left.any(axis=1), (left * size).argmax(axis=1), allowed.argmax(axis=1))
+            left[groups, rows] = False
+            trials.append(rows)
+    return trials
