@@ -7,13 +7,17 @@ from pydantic import ValidationError
 
 from towerray.errors import InputError
 from towerray.model import Problem
+from towerray.search.martinez.parameters import MartinezParameters
 from towerray.search.parameters import AnnealParameters, Parameters
 from towerray.search.state import ChainState
 
 DEFAULT_CHAINS = 4
 
 
-PARAMETERS: dict[str, type[Parameters]] = {"anneal": AnnealParameters}
+PARAMETERS: dict[str, type[Parameters]] = {
+    "anneal": AnnealParameters,
+    "martinez2014": MartinezParameters,
+}
 METHODS = tuple(PARAMETERS)
 
 
@@ -30,6 +34,14 @@ def read_parameters(method: str, given: Mapping[str, float]) -> Parameters:
         raise InputError(f"parameter {name} = {error['input']!r}: {error['msg'].lower()}")
     nearest = get_close_matches(name, known, 1) or known
     raise InputError(f"method {method} has no parameter {name!r}; use {', '.join(nearest)}")
+
+
+def require_support(problem: Problem, method: str) -> None:
+    if lacking := read_parameters(method, {}).unsupported(problem):
+        raise InputError(
+            f"--method: {method} cannot handle {', '.join(lacking)}, which {problem.name} uses; "
+            "use anneal"
+        )
 
 
 def default_steps(problem: Problem, method: str) -> int:

@@ -6,9 +6,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from towerray.model import Problem
 
-LEAST_STEPS, MOST_STEPS = 1_500, 16_000
+LEAST_STEPS, MOST_STEPS = 1_500, 10_000
 STEPS_FOR_EACH_PARAMETER = 400
-WORK_OF_A_CHAIN = 2.5e9  # steps × members × parameters × √(bundles of eight hypotheses)
+WORK_OF_A_CHAIN = 1.8e9  # steps × members × parameters × bundles of eight hypotheses
 
 
 class Parameters(BaseModel):
@@ -17,6 +17,10 @@ class Parameters(BaseModel):
     @abstractmethod
     def default_steps(self, problem: Problem) -> int:
         """The budget of each chain when the user gives none."""
+
+    def unsupported(self, problem: Problem) -> list[str]:
+        """What the problem uses that the method cannot keep to."""
+        return []
 
 
 class AnnealParameters(Parameters):
@@ -27,6 +31,6 @@ class AnnealParameters(Parameters):
         """Enough for a small problem to settle, and fewer as steps get dearer."""
         parameters = len(problem.variables.names) + len(problem.group_names)
         bundles = -(-len(problem.hypothesis_names) // 8)
-        affordable = WORK_OF_A_CHAIN / (len(problem.ends) * parameters * bundles**0.5)
+        affordable = WORK_OF_A_CHAIN / (len(problem.ends) * parameters * bundles)
         steps = min(STEPS_FOR_EACH_PARAMETER * parameters, affordable, MOST_STEPS)
         return max(LEAST_STEPS, int(round(steps, -2)))

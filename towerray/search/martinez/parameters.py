@@ -1,0 +1,43 @@
+"""The settings of the published method, with the paper's values. Importing compiles nothing."""
+
+from pydantic import Field
+
+from towerray.model import Problem
+from towerray.search.parameters import Parameters
+
+MOST_ITERATIONS = 1500  # the paper's example stopped after 984
+
+
+class MartinezParameters(Parameters):
+    sensitivities: int = Field(1, ge=0, le=1, description="0 analyses every trial exactly")
+    active_utilisation: float = Field(0.9, ge=0, le=1, description="annealing starts above it")
+    move_limit: float = Field(0.01, gt=0, le=1, description="share of a variable's range")
+    trials: int = Field(10_000, ge=1, le=1_000_000, description="in a round")
+    box_growth: int = Field(1, ge=0, le=1000, description="catalog steps added by a failed round")
+    joint_rounds: int = Field(3, ge=0, le=1000, description="rounds that move every variable")
+    smoothing_rounds: int = Field(6, ge=0, le=1000, description="before one group moves at a time")
+    stall_rounds: int = Field(5, ge=1, le=1000, description="failed geometry rounds that stop")
+    penalty: float = Field(
+        0.01, ge=0, le=1e6, description="weight of the constraints in the energy"
+    )
+    penalty_exponent: float = Field(3, gt=0, le=10, description="of a utilisation in the energy")
+    initial_acceptance: float = Field(0.5, ge=1e-3, le=0.999, description="of uphill moves")
+    cooling: float = Field(0.99, gt=0, lt=1, description="factor on the temperature in a step")
+    freezing_rise: float = Field(1e-3, gt=0, le=1, description="in energy, that tests for freezing")
+    freezing_probability: float = Field(1e-3, gt=0, lt=1, description="of that rise, once frozen")
+
+    def default_steps(self, problem: Problem) -> int:
+        return MOST_ITERATIONS
+
+    def unsupported(self, problem: Problem) -> list[str]:
+        sections, shape = problem.section_limits, problem.shape_limits
+        is_tied = sections.tie.tolist() != list(range(len(sections.tie)))
+        features = {
+            "checks of crossings or redundants": len(problem.virtual.member),
+            "body wind": problem.wind,
+            "limits on the shape": shape.names or shape.clearances,
+            "derived variables": problem.variables.derived_names,
+            "limits on the feet": problem.foot_limits,
+            "limits on sections": sections.max_profiles or is_tied or not sections.allowed.all(),
+        }
+        return [name for name, is_used in features.items() if is_used]
