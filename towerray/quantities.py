@@ -14,7 +14,7 @@ from pydantic import BeforeValidator, PositiveFloat, ValidationInfo
 
 from towerray.units import GRAVITY, KILOGRAMS, METRES, NEWTONS, Units
 
-Powers = tuple[int, ...]  # of length, force, mass, time and angle
+Powers = tuple[int, ...]  # of length, force, mass, time, angle and voltage
 
 
 @dataclass(frozen=True)
@@ -29,25 +29,27 @@ class Kind:
         return math.prod(base**power for base, power in zip(bases, self.powers, strict=False))
 
 
-LENGTH = Kind("length", (1, 0, 0, 0, 0), "m, cm, mm, in or ft")
-AREA = Kind("area", (2, 0, 0, 0, 0), "mm2, cm2 or in2")
-FORCE = Kind("force", (0, 1, 0, 0, 0), "N, daN, kN, kgf, tf, lbf or kip")
-LINE_LOAD = Kind("force per length", (-1, 1, 0, 0, 0), "N/m, daN/m or lbf/ft")
-STRESS = Kind("stress", (-2, 1, 0, 0, 0), "MPa, GPa, N/mm2, kgf/cm2 or ksi")
-DENSITY = Kind("density", (-3, 0, 1, 0, 0), "kg/m3, t/m3 or lb/in3")
-SPEED = Kind("speed", (1, 0, 0, -1, 0), "m/s, km/h or mph")
-ANGLE = Kind("angle", (0, 0, 0, 0, 1), "deg, gon or rad")
+LENGTH = Kind("length", (1, 0, 0, 0, 0, 0), "m, cm, mm, in or ft")
+AREA = Kind("area", (2, 0, 0, 0, 0, 0), "mm2, cm2 or in2")
+FORCE = Kind("force", (0, 1, 0, 0, 0, 0), "N, daN, kN, kgf, tf, lbf or kip")
+LINE_LOAD = Kind("force per length", (-1, 1, 0, 0, 0, 0), "N/m, daN/m or lbf/ft")
+STRESS = Kind("stress", (-2, 1, 0, 0, 0, 0), "MPa, GPa, N/mm2, kgf/cm2 or ksi")
+DENSITY = Kind("density", (-3, 0, 1, 0, 0, 0), "kg/m3, t/m3 or lb/in3")
+SPEED = Kind("speed", (1, 0, 0, -1, 0, 0), "m/s, km/h or mph")
+ANGLE = Kind("angle", (0, 0, 0, 0, 1, 0), "deg, gon or rad")
+VOLTAGE = Kind("voltage", (0, 0, 0, 0, 0, 1), "kV")
 
 _PSI = NEWTONS["lbf"] / METRES["in"] ** 2
 _SIZES: dict[Powers, dict[str, float]] = {
     LENGTH.powers: METRES | {"dm": 0.1, "km": 1e3, "inch": 0.0254, "feet": 0.3048},
     FORCE.powers: NEWTONS | {"MN": 1e6, "kp": GRAVITY, "kips": NEWTONS["kip"]},
-    (0, 0, 1, 0, 0): KILOGRAMS | {"g": 1e-3, "lbs": KILOGRAMS["lb"]},
-    (0, 0, 0, 1, 0): {"s": 1.0, "h": 3600.0},
+    (0, 0, 1, 0, 0, 0): KILOGRAMS | {"g": 1e-3, "lbs": KILOGRAMS["lb"]},
+    (0, 0, 0, 1, 0, 0): {"s": 1.0, "h": 3600.0},
     STRESS.powers: {"Pa": 1.0, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9}
     | {"psf": _PSI / 144, "psi": _PSI, "ksi": 1e3 * _PSI},
     SPEED.powers: {"mph": 0.44704},
     ANGLE.powers: {"deg": 1.0, "°": 1.0, "gon": 0.9, "rad": 180 / math.pi},
+    VOLTAGE.powers: {"kV": 1e3},
 }
 _UNITS = {
     name.lower(): (size, powers) for powers, sizes in _SIZES.items() for name, size in sizes.items()
@@ -67,8 +69,7 @@ def unit_size(unit: str, kind: Kind) -> float | None:
     if (parsed := _parse_unit(unit)) is None:
         return None
     size, (length, force, mass, *others) = parsed
-    # Engineers write kg/cm² for a stress and kN/m³ for a density: mass and weight stand for each
-    # other.
+    # Mass and weight stand for each other: engineers write kg/cm² and kN/m³.
     for weighed in (0, 1, -1):
         if (length, force + weighed, mass - weighed, *others) == kind.powers:
             return size * GRAVITY**weighed
@@ -82,7 +83,7 @@ def is_unit(text: str) -> bool:
 def _parse_unit(unit: str) -> tuple[float, Powers] | None:
     above, slash, below = unicodedata.normalize("NFKC", unit).lower().partition("/")
     size = 1.0
-    total: Powers = (0, 0, 0, 0, 0)
+    total: Powers = (0, 0, 0, 0, 0, 0)
     for text, sign in [(above, 1), (below, -1)] if slash else [(above, 1)]:
         match = _FACTOR.fullmatch(text.strip())
         if not match or match[1] not in _UNITS:

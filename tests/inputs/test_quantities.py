@@ -56,6 +56,7 @@ def test_quantities_with_units_give_the_problem_of_bare_numbers():
         ("line.conductor.weight", "0.957 daN/m", 0.00957),
         ("line.conductor.tension.wind", "2500 daN", 25),
         ("line.conductor.string_area", "2500 cm2", 0.25),
+        ("line.voltage_kv", "132 kV", 132),
         ("line.wind_kmh", "40 m/s", 144),
         ("line.deviation", "2 gon", 1.8),
         ("body_wind.speed", "90 km/h", 25),

@@ -11,6 +11,7 @@ from towerray.quantities import (
     LENGTH,
     LINE_LOAD,
     SPEED,
+    VOLTAGE,
     Angle,
     Length,
     PositiveForce,
@@ -52,7 +53,9 @@ class CableEntry(Entry):
 class LineEntry(Entry):
     """A line, from which the hypotheses of ITC-LAT 07 are generated. It runs along y."""
 
-    voltage_kv: PositiveFloat = Field(description="Nominal")
+    voltage_kv: Annotated[PositiveFloat, measured(VOLTAGE, bare="kV")] = Field(
+        description="Nominal"
+    )
     special: bool | None = Field(None, description="Special category; by default from 220 kV")
     support: Literal["suspension", "strain", "anchor", "terminal"]
     zone: Literal["A", "B", "C"]

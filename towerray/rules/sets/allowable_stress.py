@@ -15,10 +15,10 @@ class ColumnCurve(BaseModel):
 
     model_config = RuleSet.model_config
 
-    a: PositiveStress
+    a: PositiveFloat  # no units here: they could not convert `b` along with the others
     b: PositiveFloat
     transition: PositiveFloat
-    c: PositiveStress
+    c: PositiveFloat
 
     @model_validator(mode="after")
     def _stays_positive(self) -> "ColumnCurve":
