@@ -55,7 +55,8 @@ def test_any_locale_gives_the_clean_problem(tmp_path, encoding, separator, decim
         },
         {"supports": "Nudo;UX;UY;UZ\n007;1;1;1\n4.10;sí;ja;TRUE\nno;x;X;1,0\ncúspide;0;0;no\n"},
         {
-            "members": "Barra;Nudo i;Nudo j;Grupo;Función;Perfil\n1;007;cúspide;front;Montante;L 90x90x8\n"
+            "members": "Barra;Nudo i;Nudo j;Grupo;Función;Perfil\n"
+            "1;007;cúspide;front;Montante;L 90x90x8\n"
             "2;4.10;cúspide;front;LEG;L90.8\n"
             "3;no;cúspide;back;Diagonal;l60×5\n"
         },

@@ -109,9 +109,9 @@ def test_a_faulty_entry_hides_no_other_fault_and_causes_none(refusal):
 
 @pytest.mark.parametrize("pieces", ["[[low, mid]]", "[[mid, tip], [low, mid]]", "[[mid, far]]"])
 def test_members_that_overlap_are_not_counted_twice(refusal, pieces):
-    far = "\n    far: [5000, 1]" * ("far" in pieces)
+    far, rounding = "\n    far: [5000, 0]" * ("far" in pieces), int("tip" in pieces)
     message = refusal(
-        ("[4000, 0]", f"[4000, 0]\n    mid: [1500, 0]{far}"),
+        ("[4000, 0]", f"[4000, 0]\n    mid: [1500, {rounding}]{far}"),
         ("    tie:", f"    pieces: {{members: {pieces}}}\n    tie:"),
     )
     assert "truss.groups.pieces.members[0]: " in message and "runs along ['low', 'tip']" in message

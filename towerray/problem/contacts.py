@@ -7,6 +7,8 @@ from scipy.spatial import KDTree
 
 from towerray.model import Floats, Indices
 
+TOUCHING = 1e-3  # both as shares of a member's length
+IN_LINE = 1e-6
 _BATCH = 512
 
 
@@ -43,21 +45,27 @@ def coincident_nodes(points: Floats, tolerance: float) -> Indices:
 
 
 def overlaps(
-    points: Floats, ends: Indices, members: Indices, nodes: Indices, tolerances: Floats
+    points: Floats, ends: Indices, members: Indices, nodes: Indices
 ) -> list[tuple[int, int]]:
-    """The pairs of members that run along each other, given what `nodes_on_members` found."""
+    """The pairs of members that run along each other, given what `nodes_on_members` found.
+
+    A lone pair must be in line exactly. Pieces that cover a whole member may be rounded.
+    """
     at_node: list[list[int]] = [[] for _ in points]
     for member, pair in enumerate(ends.tolist()):
         for node in pair:
             at_node[node].append(member)
-    counts = [len(at_node[node]) for node in nodes]
-    first = np.repeat(members, counts)
+    first = np.repeat(members, [len(at_node[node]) for node in nodes])
     second = np.fromiter(chain.from_iterable(at_node[node] for node in nodes), np.int64)
+    first, second = np.unique([first, second], axis=1)
     spans = points[ends[:, 1]] - points[ends[:, 0]]
     lengths = np.linalg.norm(spans, axis=1)
-    # From a node inside the first member, the second covers a part of it whichever way it runs.
-    aside = np.linalg.norm(np.cross(spans[first], spans[second]), axis=1) / lengths[first]
-    along = aside <= 2 * np.maximum(tolerances[first], tolerances[second])
-    along &= aside < 0.1 * lengths[second]
+    # With one end inside the first member, the second covers a part of it whichever way it runs.
+    offsets = points[ends[second]] - points[ends[first, :1]]
+    aside = np.linalg.norm(np.cross(spans[first, None], offsets), axis=2).max(axis=1)
+    aside /= lengths[first] ** 2
+    is_near = aside <= TOUCHING
+    cover = np.bincount(first[is_near], lengths[second[is_near]], len(ends)) / lengths
+    along = (aside <= IN_LINE) | (is_near & (cover[first] >= 1 - TOUCHING))
     pairs = np.sort(np.column_stack([first, second])[along], axis=1)
     return [(earlier, later) for earlier, later in np.unique(pairs, axis=0).tolist()]

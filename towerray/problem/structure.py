@@ -9,12 +9,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from towerray.model import AXES, Flags, Floats, Indices, Variables
-from towerray.problem.contacts import coincident_nodes, nodes_on_members, overlaps
+from towerray.problem.contacts import TOUCHING, coincident_nodes, nodes_on_members, overlaps
 from towerray.problem.expressions import CONSTANT, VARIABLE_NAME, Linear, linear_text, parse_linear
 from towerray.problem.faults import Faults, Key, shown
 from towerray.problem.schema import TrussEntry
 
-TOUCHING = 1e-3  # as a share of a member's length
 ZERO_LENGTH = 1e-9  # as a share of the structure's size
 
 Points = dict[str, list[Linear]]
@@ -236,7 +235,7 @@ def _check_contacts(truss: TrussEntry, structure: Structure, faults: Faults) -> 
     points, ends, members = structure.start_points(), structure.ends, _members(truss)
     lengths = np.linalg.norm(points[ends[:, 1]] - points[ends[:, 0]], axis=1)
     touched, nodes, _ = nodes_on_members(points, ends, TOUCHING * lengths)
-    for earlier, later in overlaps(points, ends, touched, nodes, TOUCHING * lengths):
+    for earlier, later in overlaps(points, ends, touched, nodes):
         (first_key, first), (key, member) = members[earlier], members[later]
         cause = f"member {shown(member)} runs along {shown(first)}{faults.where(first_key)}"
         faults.add(key, f"{cause}; cut the longer at the nodes on it, and keep each piece once")
