@@ -1,8 +1,8 @@
 """The field types that the schemas share."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, WithJsonSchema
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 FORMAT = 1
 
@@ -12,7 +12,7 @@ class Entry(BaseModel):
 
 
 def _is_a_name(text: str) -> str:
-    if not text.strip() or not text.isprintable():
+    if not text.strip() or not text.replace("\n", "").isprintable():
         raise ValueError(f"{text!r} is blank or holds control characters; use printable text")
     return text
 
@@ -34,3 +34,27 @@ Name = Annotated[str, AfterValidator(_is_a_name), WithJsonSchema(TEXT_OR_NUMBER)
 Directions = Annotated[
     str, AfterValidator(_are_directions), Field(json_schema_extra={"pattern": "^[xyz]{1,3}$"})
 ]
+
+
+class TableEntry(Entry):
+    """A CSV file or a sheet of a workbook, found from the problem file's folder."""
+
+    file: Name
+    sheet: Name | None = Field(None, description="By default the one that has the columns")
+    decimal: Literal["point", "comma"] | None = Field(None, description="Settles 1,231 and 1.231")
+    columns: dict[Name, Name] = Field({}, description="column -> its title in your header")
+
+
+class LoadTableEntry(TableEntry):
+    vertical: Literal["down", "up"] | None = Field(
+        None, description="Where a positive number in the `vertical` column points"
+    )
+
+
+class CatalogTableEntry(TableEntry):
+    only: list[Name] | None = Field(None, min_length=1, description="The sections to use")
+
+
+def or_table(written_out: Any, table: type[TableEntry] = TableEntry) -> BeforeValidator:
+    """Tells an editor that a key may name a table. Tables are read in before validation."""
+    return BeforeValidator(lambda value: value, json_schema_input_type=written_out | table | str)

@@ -37,10 +37,11 @@ class Members:
     @classmethod
     def of(cls, problem: Problem, detail: Detail, sections: Indices, length: Floats) -> "Members":
         catalog = problem.catalog
+        detail = detail if isinstance(detail, Detail) else Detail(detail, problem.material)
         return cls(
             detail,
             problem.units,
-            length,
+            length * detail.unbraced_run,
             catalog.area[sections],
             catalog.radius[sections],
             catalog.width[sections],

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import BaseModel, Field, PositiveFloat, model_validator
 
 from towerray.model import Catalog, Floats, Material
+from towerray.quantities import PositiveStress
 from towerray.rules.base import Limits, Members, RuleSet
 
 
@@ -14,7 +15,7 @@ class ColumnCurve(BaseModel):
 
     model_config = RuleSet.model_config
 
-    a: PositiveFloat
+    a: PositiveFloat  # no units here: they could not convert `b` along with the others
     b: PositiveFloat
     transition: PositiveFloat
     c: PositiveFloat
@@ -40,8 +41,8 @@ class AllowableStress(RuleSet):
     )
 
     code: Literal["allowable-stress"]
-    tension: PositiveFloat
-    compression: PositiveFloat
+    tension: PositiveStress
+    compression: PositiveStress
     euler: PositiveFloat | None = Field(None, description="k in the buckling stress k·E·A/L²")
     column_curve: ColumnCurve | None = None
 

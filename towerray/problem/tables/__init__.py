@@ -1,0 +1,1 @@
+"""Tables in CSV files and workbooks, which are written into the problem before it is compiled."""
