@@ -12,7 +12,7 @@ import towerray
 from towerray.errors import RunError
 
 from . import options, summaries
-from .outcome import exit_status, print_json, search
+from .outcome import carry_on, exit_status, print_json
 from .terminal import new_console, printable_lines, say, table
 
 if TYPE_CHECKING:
@@ -34,9 +34,10 @@ JobsAddress = Annotated[
 @exit_status()
 def submit(
     problem: Annotated[
-        str, Argument(metavar="PROBLEM", help="A problem file, an example, or a run to carry on.")
+        str, Argument(metavar="PROBLEM", help="A problem file, an example, or a folder to resume.")
     ],
     address: JobsAddress = None,
+    seeds: Annotated[int | None, Option(metavar="N", help="Make it a study of N seeds.")] = None,
     chains: options.Chains = None,
     seed: options.Seed = None,
     workers: options.Workers = None,
@@ -48,10 +49,11 @@ def submit(
     analysis: options.Analysis = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Send a run to a cluster, and print the name of its job."""
+    """Send a run or a study to a cluster, and print the name of its job."""
     job = towerray.submit(
         problem,
         address=address,
+        seeds=seeds,
         chains=chains,
         seed=seed,
         workers=workers,
@@ -135,7 +137,7 @@ def job_run(job: str, parcel: Path, version: str) -> None:
     folder = job_folder(job)
     unpack(open_parcel(parcel.read_text()), folder)
     typer.echo(f"{ACCEPTED} {folder}", err=True)
-    search(lambda progress: towerray.resume(folder, address="auto", progress=progress))
+    carry_on(folder, address="auto")
 
 
 @commands.command(hidden=True)

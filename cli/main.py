@@ -10,9 +10,9 @@ from typer import Argument, Option
 
 import towerray
 
-from . import jobs, options, summaries
+from . import jobs, outputs, searches, summaries
 from .options import AsJson, DesignFile, Overwrite, ProblemName
-from .outcome import INFEASIBLE, exit_status, print_json, search
+from .outcome import INFEASIBLE, exit_status, print_json
 
 app = typer.Typer(
     help="Find the lightest steel lattice tower that passes every check.",
@@ -22,7 +22,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.add_typer(jobs.commands)
+for module in (searches, outputs, jobs):
+    app.add_typer(module.commands)
 
 
 def _print_version(asked: bool) -> None:
@@ -75,75 +76,6 @@ def check(problem: ProblemName, design: DesignFile = None, as_json: AsJson = Fal
     else:
         summaries.print_check(result)
     raise typer.Exit(0 if result.feasible else INFEASIBLE)
-
-
-@app.command()
-@exit_status()
-def optimize(
-    problem: ProblemName,
-    out: options.Out = None,
-    chains: options.Chains = None,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    steps: options.Steps = None,
-    time_limit: options.TimeLimit = None,
-    method: options.Method = None,
-    temperatures: options.Temperatures = None,
-    parameters: options.Parameters = None,
-    analysis: options.Analysis = None,
-    address: options.HeadAddress = None,
-    overwrite: Overwrite = False,
-    as_json: AsJson = False,
-) -> None:
-    """Search for the lightest design, and confirm it."""
-    search(
-        lambda progress: towerray.optimize(
-            problem,
-            out=out,
-            overwrite=overwrite,
-            chains=chains,
-            seed=seed,
-            steps=steps,
-            time_limit=time_limit,
-            method=method,
-            temperatures=options.ladder(temperatures),
-            parameters=options.named_numbers(parameters),
-            workers=workers,
-            analysis=analysis,
-            address=address,
-            progress=progress,
-        ),
-        as_json,
-    )
-
-
-@app.command()
-@exit_status()
-def resume(
-    folder: Annotated[Path, Argument(metavar="DIR", help="The folder of a run that ended early.")],
-    workers: options.Workers = None,
-    address: options.HeadAddress = None,
-    as_json: AsJson = False,
-) -> None:
-    """Carry a run on from its checkpoints."""
-    search(
-        lambda shown: towerray.resume(folder, workers=workers, address=address, progress=shown),
-        as_json,
-    )
-
-
-@app.command()
-@exit_status()
-def export(
-    problem: ProblemName,
-    format: Annotated[str, Option(metavar="truss", help="truss: the problem, node by node.")],
-    out: Annotated[Path, Option(metavar="PATH", help="The file to write.")],
-    design: DesignFile = None,
-    overwrite: Overwrite = False,
-) -> None:
-    """Write a problem and its design in another format."""
-    path = towerray.export(problem, design, format=format, out=out, overwrite=overwrite)
-    summaries.print_written(path)
 
 
 def main() -> None:

@@ -17,7 +17,7 @@ DesignFile = Annotated[
 AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already there.")]
 Out = Annotated[
-    Path | None, Option(metavar="DIR", help="The run folder. Default: a new one under runs/.")
+    Path | None, Option(metavar="DIR", help="The results. Default: a new folder under runs/.")
 ]
 Chains = Annotated[int | None, Option(metavar="N", help="Independent chains.")]
 Seed = Annotated[
@@ -31,6 +31,13 @@ TimeLimit = Annotated[
 Method = Annotated[str | None, Option(metavar="NAME", help="The search method. Default: anneal.")]
 Temperatures = Annotated[
     str | None, Option(metavar="T,T,...", help="Start temperatures, dealt to chains in turn.")
+]
+FirstSeed = Annotated[int | None, Option(metavar="S", help="The first of the seeds. Default: 0.")]
+Methods = Annotated[
+    str | None, Option(metavar="NAME,...", help="Search methods to compare. Default: anneal.")
+]
+StudyTemperatures = Annotated[
+    str | None, Option(metavar="T,T,...", help="Start temperatures to compare.")
 ]
 Parameters = Annotated[
     list[str] | None, Option("--set", metavar="NAME=VALUE", help="A parameter of the method.")

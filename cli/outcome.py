@@ -7,18 +7,23 @@ import os
 import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
 
+import towerray
 from towerray.errors import InputError, Interrupted, TowerrayError
+from towerray.results.text import printable
 
 from . import summaries
 from .progress import progress_display
-from .terminal import printable, printable_lines
+from .studies import print_study, study_display
+from .terminal import printable_lines
 
 if TYPE_CHECKING:
-    from towerray.results.run import Progress, Run
+    from towerray.results.run import Run
+    from towerray.results.study.outcome import Study
 
 INFEASIBLE, BAD_INPUT, FAILED, INTERRUPTED = 1, 2, 3, 130
 
@@ -47,19 +52,30 @@ def print_json(document: Any) -> None:
     typer.echo(json.dumps(document, indent=2))
 
 
-def search(call: Callable[[Callable[[Progress], None]], Run], as_json: bool = False) -> None:
-    """Show the progress of a run, then its outcome, be it only the best so far."""
+def search(
+    call: Callable[[Callable[[Any], None]], Run | Study], as_json: bool = False, study: bool = False
+) -> None:
+    """Show the progress of a run or a study, then its outcome, be it only the best so far."""
+    from towerray.results.run import Run
+
     try:
-        with progress_display() as progress:
+        with study_display() if study else progress_display() as progress:
             run = call(progress)
         code = 0 if run.feasible else INFEASIBLE
     except Interrupted as interruption:
         run, code = interruption.run, INTERRUPTED
     if as_json:
         print_json(run.as_dict())
-    else:
+    elif isinstance(run, Run):
         summaries.print_run(run)
-    if run.status == "interrupted":
+    else:
+        print_study(run)
+    if run.status in ("interrupted", "unfinished"):
         command = shlex.join(["towerray", "resume", str(run.folder)])
         typer.echo(printable(f"Interrupted. To carry on: {command}"), err=True)
     raise typer.Exit(code)
+
+
+def carry_on(folder: Path, as_json: bool = False, **options: Any) -> None:
+    is_study = (folder / "study.json").is_file()
+    search(lambda shown: towerray.resume(folder, progress=shown, **options), as_json, is_study)

@@ -12,7 +12,9 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from .terminal import new_console, plural, say
+from towerray.results.text import plural
+
+from .terminal import new_console, say
 
 if TYPE_CHECKING:
     from towerray.results.run import ChainProgress, Progress

@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from .terminal import figure, new_console, plural, say, table
+from towerray.results.text import change_text, plural, utilisation_text
+
+from .terminal import figure, new_console, say, table
 
 if TYPE_CHECKING:
+    from towerray.model import Problem
     from towerray.results.check import Check
     from towerray.results.run import Run
 
@@ -54,13 +57,13 @@ def print_run(run: Run) -> None:
         _print_governing(console, run.final)
     say(console, f"Start  {_figures(run.start)}{'' if run.start.feasible else ', infeasible'}")
     if run.best:
-        change = run.best.weight / run.start.weight - 1
-        comparison = f"{abs(change):.1%} {'heavier' if change > 0 else 'lighter'}"
+        comparison = change_text(run.best.weight, run.start.weight)
         line = f"Final  {_figures(run.best)}, {comparison}, confirmed (chain {run.chain})"
         say(console, line, "bold green")
     else:
         _print_obstacle(console, run)
-    _print_files(console, run)
+    _print_design(console, run)
+    print_files(console, run.folder)
 
 
 def _print_heading(console: Console, check: Check) -> None:
@@ -70,12 +73,7 @@ def _print_heading(console: Console, check: Check) -> None:
 
 def _figures(check: Check) -> str:
     weight = f"{check.weight:,.2f} {check.problem.units.mass}"
-    return f"{weight}, utilisation {_utilisation(check.max_utilisation, check.feasible)}"
-
-
-def _utilisation(value: float, feasible: bool) -> str:
-    """A design that fails must not show as 1.0000."""
-    return f"{value:.4f}" if feasible or value >= 1.0001 else f"{value:.10f}"
+    return f"{weight}, utilisation {utilisation_text(check.max_utilisation, check.feasible)}"
 
 
 def _print_chains(console: Console, run: Run) -> None:
@@ -107,8 +105,12 @@ def _print_governing(console: Console, check: Check) -> None:
     console.print(table(("Governing", "Section", "Check", "Hypothesis", ">Utilisation"), rows))
     if len(governing) > len(rows):
         say(console, f"and {len(governing) - len(rows)} more, which --json lists", "dim")
-    rules = check.problem.rules
     say(console)
+    print_rules(console, check.problem)
+
+
+def print_rules(console: Console, problem: Problem) -> None:
+    rules = problem.rules
     say(console, f"Rules: {rules.code}. Not checked: {'; '.join(rules.not_checked)}.")
 
 
@@ -119,7 +121,7 @@ def _print_obstacle(console: Console, run: Run) -> None:
         say(console, "Offer larger sections or wider bounds, or search for longer.")
 
 
-def _print_files(console: Console, run: Run) -> None:
+def _print_design(console: Console, run: Run) -> None:
     from towerray.results.folder import RunFolder
 
     folder = RunFolder(run.folder)
@@ -127,4 +129,11 @@ def _print_files(console: Console, run: Run) -> None:
         say(console, f"Design {folder.best_file}")
     elif run.chain is not None:
         say(console, f"Nearest design {folder.design_file(run.chain)}")
-    say(console, f"Folder {folder.path}")
+
+
+def print_files(console: Console, folder: Path) -> None:
+    from towerray.results.folder import REPORT_NAME
+
+    if (folder / REPORT_NAME).exists():
+        say(console, f"Report {folder / REPORT_NAME}")
+    say(console, f"Folder {folder}")

@@ -7,11 +7,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from towerray.results.text import printable
+
 LOG_WIDTH = 1000  # lines that go to a file or a pipe are not wrapped
-
-
-def printable(text: object) -> str:
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
 
 
 def printable_lines(text: str) -> str:
@@ -42,9 +40,3 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
 
 def figure(number: float | None, style: str) -> str:
     return "-" if number is None else format(number, style)
-
-
-def plural(count: int, noun: str) -> str:
-    if count == 1:
-        return f"1 {noun}"
-    return f"{count} {noun.removesuffix('is')}es" if noun.endswith("is") else f"{count} {noun}s"

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 from towerray.errors import InputError, Interrupted, MechanismError, RunError, TowerrayError
 
 if TYPE_CHECKING:
-    from towerray.api import check, examples, export, init, open_pool, optimize, resume, schema
+    from towerray.api import check, examples, init, open_pool, optimize, resume, schema
+    from towerray.outputs import export, report
     from towerray.remote import fetch, jobs, logs, status, stop, submit
+    from towerray.studies import study
 
 __all__ = [
     "InputError",
@@ -27,10 +29,12 @@ __all__ = [
     "logs",
     "open_pool",
     "optimize",
+    "report",
     "resume",
     "schema",
     "status",
     "stop",
+    "study",
     "submit",
 ]
 
@@ -40,8 +44,8 @@ def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
     if name in __all__:
-        for module in map(import_module, ("towerray.api", "towerray.remote")):
-            if hasattr(module, name):
+        for part in ("api", "outputs", "studies", "remote"):
+            if hasattr(module := import_module(f"towerray.{part}"), name):
                 return getattr(module, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -1,38 +1,39 @@
-"""One function for each command. Ray and Numba are imported only when a search needs them."""
+"""The functions of the API for one problem. Ray and Numba load only when a search needs them."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from towerray.errors import InputError
-from towerray.mechanics.reference import solve
-from towerray.model import Design, Problem
+from towerray.arguments import (
+    PathLike,
+    Source,
+    checked,
+    chosen_design,
+    compiled_problem,
+    require_cluster,
+    start_and_settings,
+)
 from towerray.problem import (
-    compile_problem,
     example_names,
     example_summary,
     example_text,
     json_schema,
-    load_design,
-    load_problem,
 )
 from towerray.results.check import Check
-from towerray.results.exports import EXPORTERS
 from towerray.results.files import write_new
 from towerray.results.plan import Plan
+from towerray.results.report.file import with_report
 from towerray.results.run import Progress, Run
-from towerray.results.settings import Settings, require_count
-from towerray.rules.assessment import assess
+from towerray.results.settings import require_count
+from towerray.results.study.folder import StoredStudy, StudyFolder
+from towerray.results.study.outcome import Study
+from towerray.studies import carry_on
 
 if TYPE_CHECKING:
     from towerray.cluster.pool import Pool
-
-PathLike = str | os.PathLike[str]
-Source = PathLike | Mapping[str, Any]
 
 
 def examples() -> dict[str, str]:
@@ -53,24 +54,8 @@ def schema() -> dict[str, Any]:
 
 def check(problem: Source, design: Source | None = None) -> Check:
     """Analyse a design, by default the problem's start design, and apply every rule."""
-    compiled = _problem(problem)
-    return _check(compiled, _design(compiled, design), problem, design)
-
-
-def export(
-    problem: Source,
-    design: Source | None = None,
-    *,
-    format: str,
-    out: PathLike,
-    overwrite: bool = False,
-) -> Path:
-    """Write the problem, with `design` if one is given, in another format; return the path."""
-    if format not in EXPORTERS:
-        raise InputError(f"--format: {format!r} is unknown; use {' or '.join(EXPORTERS)}")
-    compiled = _problem(problem)
-    chosen = None if design is None else _design(compiled, design)
-    return write_new(Path(out), EXPORTERS[format](compiled, chosen), overwrite)
+    compiled = compiled_problem(problem)
+    return checked(compiled, chosen_design(compiled, design), problem, design)
 
 
 def open_pool(
@@ -118,12 +103,12 @@ def optimize(
         workers=workers,
         analysis=analysis,
     )
-    _require_cluster(address, pool)
+    require_cluster(address, pool)
     plan = Plan.create(start, settings, None if out is None else Path(out), overwrite)
 
     from towerray.cluster.dispatch import carry_out
 
-    return carry_out(plan, progress, pool, address)
+    return with_report(lambda: carry_out(plan, progress, pool, address))
 
 
 def resume(
@@ -132,51 +117,17 @@ def resume(
     workers: int | None = None,
     address: str | None = None,
     pool: Pool | None = None,
-    progress: Callable[[Progress], None] | None = None,
-) -> Run:
-    """Carry a run on from its checkpoints, here or on a cluster, wherever it began."""
+    progress: Callable[[Any], None] | None = None,
+) -> Run | Study:
+    """Carry a run or a study on from its checkpoints, here or on a cluster, wherever it began."""
+    if StudyFolder(Path(folder)).record_file.is_file():
+        stored = StoredStudy.load(Path(folder))
+        stored.plan = stored.plan.with_workers(workers)
+        require_cluster(address, pool)
+        return carry_on(stored, progress, pool, address)
     plan = Plan.load(Path(folder)).with_options(workers=workers)
-    _require_cluster(address, pool)
+    require_cluster(address, pool)
 
     from towerray.cluster.dispatch import carry_out
 
-    return carry_out(plan, progress, pool, address)
-
-
-def start_and_settings(problem: Source, **options: Any) -> tuple[Check, Settings]:
-    """Refuse whatever is wrong with the input of a run, before anything is written or started."""
-    compiled = _problem(problem)
-    settings = Settings.resolve(compiled, **options)
-    settings.start_chains()
-    return _check(compiled, compiled.start_design(), problem), settings
-
-
-def _require_cluster(address: str | None, pool: Pool | None) -> None:
-    """A cluster that cannot be joined must leave no folder behind, and change none."""
-    if address is not None:
-        if pool:
-            raise InputError("give `address` to `open_pool`, since the run uses that pool")
-        from towerray.cluster.connection import reach
-
-        reach(address)
-
-
-def _problem(source: Source) -> Problem:
-    if isinstance(source, Mapping):
-        return compile_problem(source)
-    return load_problem(source if isinstance(source, str) else Path(source))
-
-
-def _design(problem: Problem, source: Source | None) -> Design:
-    if source is None:
-        return problem.start_design()
-    return load_design(problem, source if isinstance(source, Mapping) else Path(source))
-
-
-def _check(problem: Problem, design: Design, *sources: Source | None) -> Check:
-    try:
-        response = solve(problem, design)
-    except InputError as error:
-        files = [os.fspath(source) for source in sources if isinstance(source, str | os.PathLike)]
-        raise type(error)(f"{' with '.join(files) or problem.name}: {error}") from None
-    return Check(problem, assess(problem, design, response))
+    return with_report(lambda: carry_out(plan, progress, pool, address))

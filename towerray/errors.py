@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from towerray.results.run import Run
+    from towerray.results.study.outcome import Study
 
 
 class TowerrayError(Exception):
@@ -23,8 +24,8 @@ class RunError(TowerrayError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C or SIGTERM ended a search. `run` is its confirmed and saved outcome so far."""
+    """Ctrl-C or SIGTERM ended a search. `run` is the run or study so far, confirmed and saved."""
 
-    def __init__(self, run: "Run") -> None:
+    def __init__(self, run: "Run | Study") -> None:
         super().__init__(f"the run can be resumed from {run.folder}")
         self.run = run

@@ -5,37 +5,62 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Callable
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
-from towerray.api import PathLike, Source, start_and_settings
+from towerray.arguments import PathLike, Source, checked, compiled_problem, start_and_settings
 from towerray.errors import InputError
 from towerray.results.folder import RunFolder
 from towerray.results.job import Job
 from towerray.results.parcel import open_parcel, unpack
 from towerray.results.plan import Plan
 from towerray.results.settings import Settings
+from towerray.results.study.folder import StoredStudy, StudyFolder
+from towerray.results.study.plan import StudyPlan
 
 if TYPE_CHECKING:
     from towerray.cluster.jobs import Jobs
 
 
-def submit(problem: Source, *, address: str | None = None, **settings: Any) -> Job:
+def submit(
+    problem: Source, *, address: str | None = None, seeds: int | None = None, **settings: Any
+) -> Job:
     """Start a run as a job, with the search settings of `optimize`; return once it has started.
 
-    In place of a problem, a run folder carries on from its checkpoints.
+    With `seeds` it is a study. In place of a problem, the folder of a run or a study carries on.
     """
     if unknown := settings.keys() - Settings.model_fields.keys():
         raise TypeError(f"submit() got an unexpected keyword argument {min(unknown)!r}")
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as new_folder:
-        if isinstance(problem, str | os.PathLike) and Path(problem, "run.json").exists():
-            if any(value not in (None, {}) for value in settings.values()):
-                raise InputError(f"{problem} is a run, with settings of its own; leave them out")
-            plan = Plan.load(Path(problem))
+        if isinstance(problem, str | os.PathLike) and _holds_results(Path(problem)):
+            if any(value not in (None, {}) for value in (seeds, *settings.values())):
+                raise InputError(f"{problem} is a folder, with settings of its own; leave them out")
+            folder, name = Path(problem), _load(Path(problem))
         else:
-            start, resolved = start_and_settings(problem, **settings)
-            plan = Plan.create(start, resolved, Path(new_folder), overwrite=False)
-        return _jobs(address).submit(plan.folder.path, plan.start.problem.name, Path(scratch))
+            folder, name = Path(new_folder), _create(problem, seeds, settings, Path(new_folder))
+        return _jobs(address).submit(folder, name, Path(scratch))
+
+
+def _holds_results(path: Path) -> bool:
+    return any(os.path.isfile(kind(path).record_file) for kind in (RunFolder, StudyFolder))
+
+
+def _load(folder: Path) -> str:
+    """Refuse a folder that cannot be carried on, and return the name of its problem."""
+    if StudyFolder(folder).record_file.is_file():
+        return StoredStudy.load(folder).problem.name
+    return Plan.load(folder).start.problem.name
+
+
+def _create(problem: Source, seeds: int | None, settings: dict[str, Any], folder: Path) -> str:
+    """Make the folder to send, and return the name of its problem."""
+    if seeds is None:
+        start, resolved = start_and_settings(problem, **settings)
+        return Plan.create(start, resolved, folder, overwrite=False).start.problem.name
+    compiled = compiled_problem(problem)
+    plan = StudyPlan.resolve(compiled, seeds, **settings)
+    checked(compiled, compiled.start_design(), problem)  # refuses a mechanism
+    return StoredStudy.create(compiled, plan, folder, overwrite=False).problem.name
 
 
 def jobs(*, address: str | None = None) -> list[Job]:
@@ -69,7 +94,8 @@ def fetch(
 ) -> Path:
     """Copy a job's folder as it stands to `out`, by default runs/JOB, and return the path."""
     files = open_parcel(_jobs(address).fetch(job))
-    folder = RunFolder.claim(Path("runs", job) if out is None else Path(out), job, overwrite)
+    kind = StudyFolder if PurePosixPath("study.json") in files else RunFolder
+    folder = kind.claim(Path("runs", job) if out is None else Path(out), job, overwrite)
     unpack(files, folder.path)
     return folder.path
 

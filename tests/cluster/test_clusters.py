@@ -115,6 +115,26 @@ def test_a_job_gives_the_local_result(cluster, cli, undisturbed, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_study_gives_the_local_weights_by_address_and_as_a_job(cluster, cli, pool, tmp_path):
+    cluster.grow_to(2)
+    local = towerray.study(
+        "truss18-shape", seeds=3, chains=1, steps=40, out=tmp_path / "local", pool=pool
+    )
+    arguments = "truss18-shape --seeds 3 --chains 1 --steps 40"
+
+    joining = f"study {arguments} --out joined --address {cluster.address}"
+    finished(joining, cluster.environment, tmp_path)
+    job = cli(f"submit {arguments}").strip()
+    log = cli(f"logs {job} --follow")
+    cli(f"fetch {job} --out fetched")
+
+    assert "3 runs: 3 confirmed" in log and (tmp_path / "fetched" / "report.html").exists()
+    for folder in ("joined", "fetched"):
+        runs = read(tmp_path / folder / "study.json")["runs"]
+        assert [run["weight"] for run in runs] == [run.weight for run in local.runs]
+
+
+@pytest.mark.slow
 def test_an_infeasible_job_is_not_a_failed_one(cluster, cli, tmp_path):
     cluster.grow_to(1)
     job = cli(f"submit {saved(tmp_path / 'p.json', bracket(load=42))} --steps 50").strip()

@@ -73,7 +73,7 @@ def test_a_damaged_folder_is_refused_with_a_remedy(plan, name, old, new, message
 def test_a_run_that_is_going_cannot_be_overwritten(plan):
     with plan.folder.locked(), pytest.raises(InputError, match="still going"):
         RunFolder.claim(plan.folder.path, "name", overwrite=True)
-    assert json.loads(plan.folder.run_file.read_text())["settings"]["steps"] == 9
+    assert json.loads(plan.folder.record_file.read_text())["settings"]["steps"] == 9
 
 
 def test_a_parcel_that_is_cut_short_or_points_outside_is_refused(plan):

@@ -53,6 +53,7 @@ def dispatch(pool: Pool, runs: Sequence[Coordinator], stop: Event) -> Iterator[C
     if pool.closed:
         raise RunError("the pool is closed; use it inside its `with` block")
     loop = _Loop(pool, runs, stop)
+    del runs  # so that a long study does not hold the history of every run that has ended
     try:
         if loop.upcoming:
             loop.admit()

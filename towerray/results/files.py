@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,15 +27,30 @@ def replace_file(path: Path, content: str | bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def write_new(path: Path, text: str, overwrite: bool) -> Path:
+def write_new(path: Path, content: str | bytes, overwrite: bool) -> Path:
     """Write a file whose name the user chose."""
     try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path} is not a regular file; give the name of a file to write")
-        if path.exists() and not overwrite:
-            raise InputError(f"{path} already exists; choose another name, or pass --overwrite")
+        _require_free(path, overwrite)
         path.parent.mkdir(parents=True, exist_ok=True)
-        replace_file(path.resolve(), text)
+        replace_file(path.resolve(), content)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from None
     return path
+
+
+def write_new_files(folder: Path, contents: Mapping[str, str], overwrite: bool) -> Path:
+    """Write none of the files if one of them is in the way."""
+    if os.path.isfile(folder):
+        raise InputError(f"{folder} is a file; this format needs a folder, for several files")
+    for name in contents:
+        _require_free(folder / name, overwrite)
+    for name, content in contents.items():
+        write_new(folder / name, content, overwrite)
+    return folder
+
+
+def _require_free(path: Path, overwrite: bool) -> None:
+    if os.path.exists(path) and not path.is_file():
+        raise InputError(f"{path} is not a regular file; give the name of a file to write")
+    if os.path.exists(path) and not overwrite:
+        raise InputError(f"{path} already exists; choose another name, or pass --overwrite")

@@ -1,5 +1,6 @@
-"""The run folder: its layout, and the rule that an earlier run is never replaced unasked."""
+"""The folders of results: their layout, and the rule that none is ever replaced unasked."""
 
+import hashlib
 import json
 import os
 import platform
@@ -10,7 +11,7 @@ from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Self
 
 from towerray.errors import InputError, RunError
 from towerray.model import Design, Problem
@@ -20,17 +21,22 @@ from towerray.results.run import Run
 from towerray.results.settings import Settings
 
 RECORDED_PACKAGES = ("towerray", "numpy", "scipy", "numba", "ray")
+REPORT_NAME = "report.html"
 
 
-class RunFolder:
+class ResultFolder:
+    """What the folder of a run and that of a study have in common."""
+
+    kind: ClassVar[str]
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.best_file = path / "best.json"
-        self.run_file = path / "run.json"
+        self.record_file = path / f"{self.kind}.json"
         self.problem_file = path / "problem.json"
 
     @classmethod
-    def claim(cls, path: Path | None, name: str, overwrite: bool) -> "RunFolder":
+    def claim(cls, path: Path | None, name: str, overwrite: bool) -> Self:
         """Take `path`, or else the first free of runs/NAME, runs/NAME-2, ..."""
         try:
             folder = cls(_new_default_folder(name) if path is None else path)
@@ -46,66 +52,58 @@ class RunFolder:
             raise InputError(f"--out: {self.path} is a file; give a new or empty folder")
         self.path.mkdir(parents=True, exist_ok=True)
         if any(self.path.iterdir()):
-            if not self.holds_a_run():
+            if not self.holds_results():
                 raise InputError(
-                    f"--out: {self.path} holds files that are not a run; give a new or empty folder"
+                    f"--out: {self.path} holds files that are not a {self.kind}; "
+                    "give a new or empty folder"
                 )
             if not overwrite:
                 raise InputError(
-                    f"--out: {self.path} holds an earlier run; "
+                    f"--out: {self.path} holds an earlier {self.kind}; "
                     "choose another folder, or pass --overwrite to replace it"
                 )
             with self.locked():
-                self._remove_run()
+                self.remove_results()
         # Only one of two runs that race for the folder can create this file.
-        with self.run_file.open("x", encoding="utf-8") as file:
-            file.write(json_text({"format": FORMAT, "status": "pending", "versions": _versions()}))
+        with self.record_file.open("x", encoding="utf-8") as file:
+            file.write(json_text({"format": FORMAT, "status": "pending", "versions": versions()}))
 
-    def holds_a_run(self) -> bool:
+    def holds_results(self) -> bool:
         try:
-            return "towerray" in json.loads(self.run_file.read_bytes())["versions"]
+            return "towerray" in json.loads(self.record_file.read_bytes())["versions"]
         except (OSError, ValueError, KeyError, TypeError):
             return False
 
-    def _remove_run(self) -> None:
-        """Remove what a run writes and nothing else. `problem.json` is replaced in place."""
-        numbered = [*self.path.glob("chains/*.json"), *self.path.glob("designs/*.json")]
-        for path in (self.best_file, *(p for p in numbered if p.stem.isdigit()), self.run_file):
+    def remove_results(self) -> None:
+        """Remove what towerray writes and nothing else. `problem.json` is replaced in place."""
+        for path in (self.best_file, self.path / REPORT_NAME, self.record_file):
             path.unlink(missing_ok=True)
 
-    def chain_file(self, chain: int) -> Path:
-        return self.path / "chains" / f"{chain}.json"
+    def problem_digest(self) -> str:
+        document = self.read(self.problem_file, f"start the {self.kind} again")
+        return hashlib.sha256(json.dumps(document).encode()).hexdigest()
 
-    def design_file(self, chain: int) -> Path:
-        return self.path / "designs" / f"{chain}.json"
+    def require_problem(self, digest: str | None) -> None:
+        """Checkpoints and verdicts mean nothing to another problem."""
+        if digest != self.problem_digest():
+            raise InputError(
+                f"{self.problem_file} has changed since the {self.kind} began; "
+                f"undo the change, or give that file to a new {self.kind}"
+            )
 
     def write_problem(self, problem: Problem) -> None:
         self.write(self.problem_file, problem.document, indent=None)
 
-    def write_status(self, status: str, settings: Settings, **outcome: Any) -> None:
-        record = {"status": status, "versions": _versions(), "settings": settings.model_dump()}
-        self.write(self.run_file, record | outcome)
-
-    def write_design(self, chain: int, problem: Problem, design: Design) -> Path:
-        self.write(self.design_file(chain), design_document(problem, design))
-        return self.design_file(chain)
-
-    def write_outcome(self, run: Run, **extra: Any) -> None:
-        if run.best is not None:
-            figures = {"weight": run.best.weight, "max_utilisation": run.best.max_utilisation}
-            self.write(self.best_file, figures | run.best.design)
-        else:
-            self.best_file.unlink(missing_ok=True)  # of the same run, before it was resumed
-        outcome = {k: v for k, v in run.as_dict().items() if k not in ("folder", "settings")}
-        self.write_status(settings=run.settings, **extra, **outcome)
-
     def write(self, path: Path, document: Mapping[str, Any], indent: int | None = 2) -> None:
+        self.replace(path, json_text({"format": FORMAT, **document}, indent))
+
+    def replace(self, path: Path, text: str) -> None:
         try:
             path.parent.mkdir(exist_ok=True)
-            replace_file(path, json_text({"format": FORMAT, **document}, indent))
+            replace_file(path, text)
         except OSError as error:
             remedy = "make room, or choose another --out"
-            if any(self.path.glob("chains/*.json")):
+            if any(self.path.glob("**/chains/*.json")):
                 resume = shlex.join(["towerray", "resume", str(self.path)])
                 remedy = f"the last good checkpoint is kept: make room, then run `{resume}`"
             raise RunError(f"cannot write {path}: {error.strerror}; {remedy}") from None
@@ -122,12 +120,6 @@ class RunFolder:
             raise InputError(f"{path} has format {found!r}; use the towerray that wrote it")
         return dict(document)
 
-    def remove_partial_files(self) -> None:
-        """What a process that was killed in the middle of a write has left."""
-        for folder in (self.path, self.path / "chains", self.path / "designs"):
-            for path in folder.glob(".*.partial"):
-                path.unlink(missing_ok=True)
-
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Keep a second coordinator out. The system lifts the lock if this process dies."""
@@ -140,11 +132,51 @@ class RunFolder:
                 fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 raise InputError(
-                    f"{self.path} is in use by a run that is still going; wait for it, or stop it"
+                    f"{self.path} is in use by a {self.kind} that is still going; "
+                    "wait for it, or stop it"
                 ) from None
             except (ImportError, OSError):
                 pass  # Windows and some network disks cannot lock a folder
             yield
+
+
+class RunFolder(ResultFolder):
+    kind = "run"
+
+    def remove_results(self) -> None:
+        for path in (*self.path.glob("chains/*.json"), *self.path.glob("designs/*.json")):
+            if path.stem.isdigit():
+                path.unlink(missing_ok=True)
+        super().remove_results()
+
+    def chain_file(self, chain: int) -> Path:
+        return self.path / "chains" / f"{chain}.json"
+
+    def design_file(self, chain: int) -> Path:
+        return self.path / "designs" / f"{chain}.json"
+
+    def write_status(self, status: str, settings: Settings, **outcome: Any) -> None:
+        record = {"status": status, "versions": versions(), "settings": settings.model_dump()}
+        self.write(self.record_file, record | outcome)
+
+    def write_design(self, chain: int, problem: Problem, design: Design) -> Path:
+        self.write(self.design_file(chain), design_document(problem, design))
+        return self.design_file(chain)
+
+    def write_outcome(self, run: Run, **extra: Any) -> None:
+        if run.best is not None:
+            figures = {"weight": run.best.weight, "max_utilisation": run.best.max_utilisation}
+            self.write(self.best_file, figures | run.best.design)
+        else:
+            self.best_file.unlink(missing_ok=True)  # of the same run, before it was resumed
+        outcome = {k: v for k, v in run.as_dict().items() if k not in ("folder", "settings")}
+        self.write_status(settings=run.settings, **extra, **outcome)
+
+    def remove_partial_files(self) -> None:
+        """What a process that was killed in the middle of a write has left."""
+        for folder in (self.path, self.path / "chains", self.path / "designs"):
+            for path in folder.glob(".*.partial"):
+                path.unlink(missing_ok=True)
 
 
 def _new_default_folder(name: str) -> Path:
@@ -160,7 +192,7 @@ def _new_default_folder(name: str) -> Path:
             path = Path("runs", f"{stem}-{next(numbers)}")
 
 
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
     return {name: version(name) for name in RECORDED_PACKAGES} | {
         "python": platform.python_version()
     }

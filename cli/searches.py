@@ -1,0 +1,110 @@
+"""The commands that search, here or on a cluster that this machine belongs to."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import towerray
+
+from . import options
+from .options import AsJson, Overwrite, ProblemName
+from .outcome import carry_on, exit_status, search
+
+commands = typer.Typer()
+
+
+@commands.command()
+@exit_status()
+def optimize(
+    problem: ProblemName,
+    out: options.Out = None,
+    chains: options.Chains = None,
+    seed: options.Seed = None,
+    workers: options.Workers = None,
+    steps: options.Steps = None,
+    time_limit: options.TimeLimit = None,
+    method: options.Method = None,
+    temperatures: options.Temperatures = None,
+    parameters: options.Parameters = None,
+    analysis: options.Analysis = None,
+    address: options.HeadAddress = None,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Search for the lightest design, and confirm it."""
+    search(
+        lambda progress: towerray.optimize(
+            problem,
+            out=out,
+            overwrite=overwrite,
+            chains=chains,
+            seed=seed,
+            steps=steps,
+            time_limit=time_limit,
+            method=method,
+            temperatures=options.ladder(temperatures),
+            parameters=options.named_numbers(parameters),
+            workers=workers,
+            analysis=analysis,
+            address=address,
+            progress=progress,
+        ),
+        as_json,
+    )
+
+
+@commands.command()
+@exit_status()
+def study(
+    problem: ProblemName,
+    seeds: Annotated[int, Option(metavar="N", help="Runs for each method and temperature.")],
+    out: options.Out = None,
+    chains: options.Chains = None,
+    seed: options.FirstSeed = None,
+    workers: options.Workers = None,
+    steps: options.Steps = None,
+    time_limit: options.TimeLimit = None,
+    method: options.Methods = None,
+    temperatures: options.StudyTemperatures = None,
+    parameters: options.Parameters = None,
+    analysis: options.Analysis = None,
+    address: options.HeadAddress = None,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Optimize with many seeds, and show how much the seed and the settings matter."""
+    search(
+        lambda progress: towerray.study(
+            problem,
+            seeds=seeds,
+            out=out,
+            overwrite=overwrite,
+            chains=chains,
+            seed=seed,
+            steps=steps,
+            time_limit=time_limit,
+            method=method,
+            temperatures=options.ladder(temperatures),
+            parameters=options.named_numbers(parameters),
+            workers=workers,
+            analysis=analysis,
+            address=address,
+            progress=progress,
+        ),
+        as_json,
+        study=True,
+    )
+
+
+@commands.command()
+@exit_status()
+def resume(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A run or a study that ended early.")],
+    workers: options.Workers = None,
+    address: options.HeadAddress = None,
+    as_json: AsJson = False,
+) -> None:
+    """Carry a run or a study on from its checkpoints."""
+    carry_on(folder, as_json, workers=workers, address=address)
