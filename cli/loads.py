@@ -9,7 +9,7 @@ from rich.console import Console
 from .terminal import say, table
 
 if TYPE_CHECKING:
-    from towerray.results.check import Check
+    from towerray.results.check import Check, GoverningCheck
 
 
 def print_generated_loads(console: Console, check: Check) -> None:
@@ -26,13 +26,17 @@ def print_generated_loads(console: Console, check: Check) -> None:
         console.print(table(("Hypothesis", "From", ">Factor", "On", ">x", ">y", ">z"), rows))
 
 
+def is_a_limit(item: GoverningCheck) -> bool:
+    return item.group is None and item.check != "displacement"
+
+
 def print_limits(console: Console, check: Check) -> None:
     """Each limit on the shape, the fabrication or the feet, however little it is used."""
     rows = [
         (item.check, item.place, _figure(item.demand), _figure(item.capacity), item.unit)
         + (f"{item.utilisation:.4f}",)
         for item in check.governing
-        if item.group is None and item.check != "displacement"
+        if is_a_limit(item)
     ]
     if rows:
         say(console)

@@ -59,6 +59,42 @@ def init(
     summaries.print_written(towerray.init(example, file, overwrite=overwrite))
 
 
+@app.command("import")
+@exit_status()
+def import_dxf(
+    drawing: Annotated[Path, Argument(metavar="DRAWING", help="A DXF file of centre lines.")],
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Default: the drawing's name, with .yaml.")
+    ] = None,
+    units: Annotated[
+        str | None, Option(metavar="UNIT", help="m, cm, mm, in or ft. Default: the drawing's.")
+    ] = None,
+    tolerance: Annotated[
+        str, Option(metavar="LENGTH", help="Ends within this distance are one node.")
+    ] = "5mm",
+    layers: Annotated[
+        list[str] | None, Option("--layer", metavar="NAME", help="Default: every visible one.")
+    ] = None,
+    up: Annotated[str, Option(metavar="y|z", help="The drawing's vertical axis.")] = "z",
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+) -> None:
+    """Turn the lines of a drawing into a problem file."""
+    imported = towerray.import_dxf(
+        drawing,
+        out,
+        units=units,
+        tolerance=tolerance,
+        layers=layers or (),
+        up=up,
+        overwrite=overwrite,
+    )
+    if as_json:
+        print_json(imported.as_dict())
+    else:
+        summaries.print_imported(imported)
+
+
 @app.command()
 @exit_status()
 def schema() -> None:

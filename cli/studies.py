@@ -15,7 +15,7 @@ from rich.table import Table
 from towerray.results.text import plural
 
 from .progress import HEADLINES
-from .summaries import print_files, print_rules
+from .summaries import print_files, print_remarks, print_rules
 from .terminal import figure, new_console, say, table
 
 if TYPE_CHECKING:
@@ -56,6 +56,7 @@ def study_display() -> Iterator[Callable[[StudyProgress], None]]:
 
 
 def print_study(study: Study) -> None:
+    from towerray.results.check import not_checked
     from towerray.results.study import wording
 
     console = new_console()
@@ -67,7 +68,8 @@ def print_study(study: Study) -> None:
         _print_setting(console, study, setting)
     _print_comparisons(console, study)
     say(console)
-    print_rules(console, study.problem)
+    print_rules(console, study.problem.rules.code, not_checked(study.problem))
+    print_remarks(console, study.problem.notes, study.problem.warnings)
     if study.leader and study.feasible:
         best = f"{study.weight:,.2f} {study.problem.units.mass}"
         say(console, f"Best   {best}, confirmed (seed {study.leader.seed})", "bold green")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,10 +10,11 @@ from rich.console import Console
 
 from towerray.results.text import change_text, plural, utilisation_text
 
+from .loads import is_a_limit, print_generated_loads, print_limits
 from .terminal import figure, new_console, say, table
 
 if TYPE_CHECKING:
-    from towerray.model import Problem
+    from towerray.problem.importer import Imported
     from towerray.results.check import Check
     from towerray.results.run import Run
 
@@ -29,11 +30,30 @@ def print_written(path: Path) -> None:
     say(new_console(), f"Wrote {path}")
 
 
+def print_imported(imported: Imported) -> None:
+    console = new_console()
+    rows = [(name.replace("_", " "), f"{count:,}") for name, count in imported.counts.items()]
+    console.print(table(("Found", ">Count"), rows))
+    say(console)
+    print_remarks(console, imported.notes, imported.warnings)
+    print_written(imported.path)
+
+
+def print_remarks(console: Console, notes: Sequence[str], warnings: Sequence[str]) -> None:
+    for note in notes:
+        say(console, f"Note: {note}")
+    for warning in warnings:
+        say(console, f"Warning: {warning}", "yellow")
+
+
 def print_check(check: Check) -> None:
     console = new_console()
     _print_heading(console, check)
     say(console, f"Weight {_figures(check)}")
+    print_generated_loads(console, check)
     _print_governing(console, check)
+    print_remarks(console, check.notes, check.warnings)
+    _print_shortfalls(console, check)
     if check.feasible:
         say(console, "Feasible.", "bold green")
     else:
@@ -55,6 +75,7 @@ def print_run(run: Run) -> None:
             say(console, f"Chain {chain.index} failed early: {chain.error}", "yellow")
     if run.final:
         _print_governing(console, run.final)
+    print_remarks(console, run.start.notes, run.start.warnings)
     say(console, f"Start  {_figures(run.start)}{'' if run.start.feasible else ', infeasible'}")
     if run.best:
         comparison = change_text(run.best.weight, run.start.weight)
@@ -95,7 +116,7 @@ def _print_chains(console: Console, run: Run) -> None:
 
 
 def _print_governing(console: Console, check: Check) -> None:
-    governing = check.governing
+    governing = [item for item in check.governing if not is_a_limit(item)]
     rows = [
         (item.group or item.place, item.section, item.check, item.hypothesis)
         + (f"{item.utilisation:.4f}",)
@@ -105,20 +126,33 @@ def _print_governing(console: Console, check: Check) -> None:
     console.print(table(("Governing", "Section", "Check", "Hypothesis", ">Utilisation"), rows))
     if len(governing) > len(rows):
         say(console, f"and {len(governing) - len(rows)} more, which --json lists", "dim")
+    print_limits(console, check)
     say(console)
-    print_rules(console, check.problem)
+    print_rules(console, check.problem.rules.code, check.not_checked)
 
 
-def print_rules(console: Console, problem: Problem) -> None:
-    rules = problem.rules
-    say(console, f"Rules: {rules.code}. Not checked: {'; '.join(rules.not_checked)}.")
+def print_rules(console: Console, code: str, not_checked: Sequence[str]) -> None:
+    say(console, f"Rules: {code}. Not checked: {'; '.join(not_checked)}.")
+
+
+def _print_shortfalls(console: Console, check: Check) -> None:
+    for shortfall in check.shortfalls[:GOVERNING_ROWS]:
+        say(console, f"With these forces, {shortfall}.", "red")
+    if len(check.shortfalls) > GOVERNING_ROWS:
+        say(
+            console, f"and {len(check.shortfalls) - GOVERNING_ROWS} more, which --json lists", "dim"
+        )
 
 
 def _print_obstacle(console: Console, run: Run) -> None:
     say(console, "No feasible design was found, so there is no best.json.", "bold red")
     if run.final and run.status == "finished":
-        say(console, f"In the way: {run.final.governing[0]}.")
-        say(console, "Offer larger sections or wider bounds, or search for longer.")
+        first, *others = run.final.failures or run.final.governing[:1]
+        say(console, f"In the way: {first}.")
+        for limit in filter(is_a_limit, others):
+            say(console, f"And: {limit}.")
+        _print_shortfalls(console, run.final)
+        say(console, "Offer larger sections, wider bounds or looser limits, or search for longer.")
 
 
 def _print_design(console: Console, run: Run) -> None:

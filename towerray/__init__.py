@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from towerray.errors import InputError, Interrupted, MechanismError, RunError, TowerrayError
 
 if TYPE_CHECKING:
-    from towerray.api import check, examples, init, open_pool, optimize, resume, schema
+    from towerray.api import check, examples, import_dxf, init, open_pool, optimize, resume, schema
     from towerray.outputs import export, report
     from towerray.remote import fetch, jobs, logs, status, stop, submit
     from towerray.studies import study
@@ -24,6 +24,7 @@ __all__ = [
     "examples",
     "export",
     "fetch",
+    "import_dxf",
     "init",
     "jobs",
     "logs",

@@ -16,12 +16,8 @@ from towerray.arguments import (
     require_cluster,
     start_and_settings,
 )
-from towerray.problem import (
-    example_names,
-    example_summary,
-    example_text,
-    json_schema,
-)
+from towerray.errors import InputError
+from towerray.problem import example_names, example_summary, example_text, json_schema
 from towerray.results.check import Check
 from towerray.results.files import write_new
 from towerray.results.plan import Plan
@@ -34,6 +30,7 @@ from towerray.studies import carry_on
 
 if TYPE_CHECKING:
     from towerray.cluster.pool import Pool
+    from towerray.problem.importer import Imported
 
 
 def examples() -> dict[str, str]:
@@ -45,6 +42,29 @@ def init(example: str, file: PathLike | None = None, *, overwrite: bool = False)
     """Copy an example to `file`, by default EXAMPLE.yaml, and return the path."""
     text = example_text(example)
     return write_new(Path(f"{example}.yaml" if file is None else file), text, overwrite)
+
+
+def import_dxf(
+    drawing: PathLike,
+    out: PathLike | None = None,
+    *,
+    units: str | None = None,
+    tolerance: str | float = "5mm",
+    layers: Sequence[str] = (),
+    up: str = "z",
+    overwrite: bool = False,
+) -> Imported:
+    """Write the lines of a DXF drawing as a problem file, by default beside it."""
+    from towerray.problem.importer import problem_from_drawing
+
+    source = Path(drawing)
+    target = source.parent / f"{source.stem}.yaml" if out is None else Path(out)
+    layers = [layers] if isinstance(layers, str) else layers
+    text, imported = problem_from_drawing(source, target, units, tolerance, layers, up)
+    if target.exists() and target.samefile(source):
+        raise InputError(f"--out: {target} is the drawing itself; give another name")
+    write_new(target, text, overwrite)
+    return imported
 
 
 def schema() -> dict[str, Any]:

@@ -10,11 +10,7 @@ from typing import TYPE_CHECKING, Any
 from towerray.errors import InputError
 from towerray.mechanics.reference import solve
 from towerray.model import Design, Problem
-from towerray.problem import (
-    compile_problem,
-    load_design,
-    load_problem,
-)
+from towerray.problem import compile_problem, load_design, load_problem
 from towerray.results.check import Check
 from towerray.results.settings import Settings
 from towerray.rules.assessment import assess

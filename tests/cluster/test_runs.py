@@ -5,7 +5,7 @@ from ray_processes import read
 from small_problems import bracket
 
 import towerray
-from towerray.api import start_and_settings
+from towerray.arguments import start_and_settings
 from towerray.cluster.actors import SharedProblem
 from towerray.cluster.confirmation import Confirmer, choose, confirm_chain
 from towerray.cluster.coordinator import Coordinator

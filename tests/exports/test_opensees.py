@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 from optional_tools import missing
+from own_towers import mast
 from small_problems import FORMULA, MARKUP, QUOTED, awkward_bracket, bracket
 
 import towerray
@@ -25,9 +26,16 @@ def script(folder, problem):
     return towerray.export(problem, format="opensees", out=folder / "model.py")
 
 
-@pytest.mark.parametrize(
-    "problem", ["tower220", "tower47-shape", awkward_bracket()], ids=["tower", "plane", "names"]
-)
+PROBLEMS = {
+    "tower": "tower220",
+    "plane": "tower47-shape",
+    "names": awkward_bracket(),
+    "body wind": "tower132-suspension",
+    "held joints": mast(3, taper=0.5),
+}
+
+
+@pytest.mark.parametrize("problem", PROBLEMS.values(), ids=list(PROBLEMS))
 def test_opensees_reproduces_our_forces(python, tmp_path, problem):
     members = towerray.check(problem).as_dict()["members"]
 

@@ -9,7 +9,7 @@ import pytest
 from small_problems import bracket
 
 from towerray import InputError, RunError
-from towerray.api import start_and_settings
+from towerray.arguments import start_and_settings
 from towerray.results.checkpoints import Checkpointer, read_checkpoints
 from towerray.results.folder import RunFolder
 from towerray.results.parcel import MARK, open_parcel, pack, unpack

@@ -67,6 +67,11 @@ class Coordinator:
             self._lock = stack.pop_all()
         self._announce("starting")
 
+    def pass_on_warnings(self) -> None:
+        """A slip in the input is better heard of before a long search than after it."""
+        for warning in self.plan.start.warnings:
+            self._announce("starting", warning)
+
     def begin(self, cpus_each: int) -> None:
         self.open()
         problem, settings = self.plan.start.problem, self.plan.settings

@@ -30,6 +30,7 @@ def carry_out(
     with stop_on_signals() as stop:
         try:
             coordinator.open()
+            coordinator.pass_on_warnings()
             own = open_pool(settings.workers, address, settings.chains)
             with nullcontext(pool) if pool else own as opened:
                 list(dispatch(opened, [coordinator], stop))

@@ -53,7 +53,8 @@ def _run_the_rest(
     if not runs:
         return
     tally = _Tally(stored, len(runs), listener)
-    tally.announce()
+    for warning in (None, *stored.problem.warnings):
+        tally.announce(notice=warning)
     start = analysed(stored.problem, stored.problem.start_design())
     own = open_pool(runs[0].settings.workers, address, sum(run.settings.chains for run in runs))
     with nullcontext(pool) if pool else own as opened:

@@ -10,10 +10,10 @@ import numpy as np
 from towerray.mechanics.holding import described_joints
 from towerray.mechanics.reference import nodal_loads
 from towerray.mechanics.wind import HIGHEST
-from towerray.model import AXES, Floats, Indices, Problem
+from towerray.model import AXES, Design, Floats, Indices, Problem
 from towerray.problem import design_document
 from towerray.results.shortfalls import shortfalls
-from towerray.rules.assessment import Assessment, Finding
+from towerray.rules.assessment import TOLERANCE, Assessment, Finding
 from towerray.rules.bolt_schedule import bolt_schedule
 
 
@@ -91,6 +91,10 @@ class Check:
         """Worst first."""
         return [self.named(finding) for finding in self.assessment.findings]
 
+    @property
+    def failures(self) -> list[GoverningCheck]:
+        return [item for item in self.governing if item.utilisation > 1 + TOLERANCE]
+
     @cached_property
     def bolts(self) -> dict[str, dict[str, Any]]:
         """The fewest that each end needs, for every group that passes under rules with bolts."""
@@ -99,15 +103,7 @@ class Check:
 
     @property
     def not_checked(self) -> list[str]:
-        problem, gaps = self.problem, list(self.problem.rules.not_checked)
-        if "line" in problem.document and not problem.wind:
-            gaps.append("wind on the body, which the line's hypotheses call for")
-        if (
-            problem.wind
-            and problem.coordinates(self.assessment.design.values)[:, 2].max() > HIGHEST
-        ):
-            gaps.append(f"wind above {HIGHEST:g} m, which is taken as that at {HIGHEST:g} m")
-        return gaps
+        return not_checked(self.problem, self.assessment.design)
 
     @property
     def loads(self) -> dict[str, dict[str, Any]]:
@@ -252,6 +248,16 @@ class Check:
             subject=finding.subject,
             bolts=f"{bolts['number']} × {bolts['size']}" if bolts else None,
         )
+
+
+def not_checked(problem: Problem, design: Design | None = None) -> list[str]:
+    """What a verdict on `design`, by default the start, says nothing about."""
+    gaps, values = list(problem.rules.not_checked), (design or problem.start_design()).values
+    if "line" in problem.document and not problem.wind:
+        gaps.append("wind on the body, which the line's hypotheses call for")
+    if problem.wind and problem.coordinates(values)[:, 2].max() > HIGHEST:
+        gaps.append(f"wind above {HIGHEST:g} m, which is taken as that at {HIGHEST:g} m")
+    return gaps
 
 
 def _name(names: Sequence[str], index: int | None) -> str | None:

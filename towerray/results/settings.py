@@ -6,8 +6,15 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, TypeAdapter, ValidationError
 
 from towerray.errors import InputError
+from towerray.limits import MOST_CHAINS
 from towerray.model import Problem
-from towerray.search.methods import DEFAULT_CHAINS, METHODS, default_steps, start_chain
+from towerray.search.methods import (
+    DEFAULT_CHAINS,
+    METHODS,
+    default_steps,
+    require_support,
+    start_chain,
+)
 from towerray.search.state import ChainState
 
 Count = Annotated[int, Field(ge=1, lt=2**63)]
@@ -19,7 +26,7 @@ class Settings(BaseModel):
 
     method: str = "anneal"
     parameters: dict[str, float] = {}
-    chains: int = Field(DEFAULT_CHAINS, ge=1, le=100_000)
+    chains: int = Field(DEFAULT_CHAINS, ge=1, le=MOST_CHAINS)
     seed: int = Field(0, ge=0)
     steps: Count | None = None
     time_limit: PositiveFloat | None = None
@@ -38,6 +45,7 @@ class Settings(BaseModel):
         if settings.method not in METHODS:
             known = " or ".join(METHODS)
             raise InputError(f"--method: {settings.method!r} is unknown; use {known}")
+        require_support(problem, settings.method)
         if settings.steps and settings.time_limit:
             raise InputError("--steps and --time-limit both set the budget; give only one")
         if settings.steps or settings.time_limit:

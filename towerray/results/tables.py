@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from towerray.mechanics.reference import _loads
+from towerray.mechanics import reference
 from towerray.model import AXES, Floats, Problem
 from towerray.results.check import Check, GoverningCheck
 
@@ -26,13 +26,12 @@ class Table:
 def member_checks(check: Check) -> list[GoverningCheck]:
     """The worst check of every member."""
     assessment = check.assessment
-    return [check._named(assessment.member_finding(m)) for m in range(len(check.problem.ends))]
+    return [check.named(assessment.member_finding(m)) for m in range(len(check.problem.ends))]
 
 
 def member_utilisations(check: Check) -> dict[str, Floats]:
     """By check, for the checks that are made on every member."""
-    limits = check.assessment.limits
-    names = limits.tension.keys() | limits.compression.keys() | limits.proportions.keys()
+    names = check.assessment.member_checks
     return {name: used for name, used in check.assessment.by_check.items() if name in names}
 
 
@@ -51,8 +50,7 @@ def node_points(check: Check) -> Floats:
 def nodal_loads(check: Check) -> Floats:
     """Every load that the analysis applies to this design: (hypotheses, nodes, 3)."""
     problem = check.problem
-    columns = _loads(problem, check.assessment.design, None) / problem.units.newtons
-    return columns.T.reshape(-1, *problem.fixed.shape)
+    return reference.nodal_loads(problem, check.assessment.design) / problem.units.newtons
 
 
 def support_reactions(check: Check) -> tuple[list[str], Floats]:
@@ -77,12 +75,14 @@ def summary(check: Check) -> Table:
         "largest utilisation": check.max_utilisation,
         "governing check": str(check.governing[0]),
         "rules": problem.rules.code,
-        "not checked": "; ".join(problem.rules.not_checked),
+        "not checked": "; ".join(check.not_checked),
         "members": "axial forces are unfactored, with tension positive",
         "checks": "a demand in a member includes the safety factor of its hypothesis",
         "reactions": "unfactored forces that the supports exert on the structure",
     }
-    return Table("summary", [{"item": item, "value": value} for item, value in items.items()])
+    remarks = [("warning", text) for text in check.warnings]
+    remarks += [("note", text) for text in check.notes]
+    return Table("summary", [{"item": k, "value": v} for k, v in (*items.items(), *remarks)])
 
 
 def nodes(check: Check) -> Table:

@@ -1,5 +1,6 @@
 """What a design was checked against: material, rules and loads."""
 
+import math
 from collections import Counter
 from typing import Any
 
@@ -34,7 +35,31 @@ def hypotheses(check: Check) -> Grid:
     for axis in range(problem.dimensions):
         columns[f"Total {AXES[axis]}, {problem.units.force}"] = totals[:, axis].tolist()
     columns["Safety factor"] = problem.safety_factors.tolist()
+    cases = check.loads.values()
+    if problem.wind:
+        columns[f"Of which wind on the body, {problem.units.force}"] = [
+            case["body_wind"] and math.hypot(*case["body_wind"]["total"]) for case in cases
+        ]
+    if problem.generated_hypotheses:
+        columns["From"] = [Cell(case["generated"] or "the file", "prose") for case in cases]
     return grid(columns | {"Groups governed": [governs[h] for h in problem.hypothesis_names]})
+
+
+def held_joints(check: Check) -> Grid | None:
+    if not (joints := check.held_joints):
+        return None
+    return grid(
+        {
+            "Node": [joint["node"] for joint in joints],
+            "Kind": [joint["kind"] for joint in joints],
+            "Held along": [" and ".join(map(_vector, joint["directions"])) for joint in joints],
+            "Carried by": [Cell(", ".join(joint["carried_by"]), "prose") for joint in joints],
+        }
+    )
+
+
+def _vector(parts: list[float]) -> str:
+    return f"({', '.join(f'{part:z.3f}' for part in parts)})"
 
 
 def _spelt(settings: dict[str, Any]) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from towerray.model import Problem
-from towerray.results.check import Check
+from towerray.results.check import Check, not_checked
 from towerray.results.report import seed_charts
 from towerray.results.report.drawing import drawing_data
 from towerray.results.report.grid import (
@@ -66,7 +66,7 @@ def comparison_view(entries: Sequence[Entry]) -> dict[str, Any]:
         "entries": entries,
         "winner": ranked[0] if ranked[0].mass else None,
         "one_problem": one_problem,
-        "rule_sets": {entry.problem.rules.code: entry.problem.rules for entry in entries},
+        "not_checked": _not_checked(entries),
         "overview": _overview(entries, ranked[0].mass),
         "drawing": drawing_data(finals) if finals else None,
         "not_drawn": sum(entry.final is not None for entry in entries) - len(finals),
@@ -100,6 +100,16 @@ def _study_weights(entries: Sequence[Entry]) -> dict[str, Weights]:
         if entry.study
         for setting, weights in entry.study.weights.items()
     }
+
+
+def _not_checked(entries: Sequence[Entry]) -> dict[str, list[str]]:
+    """By rule set: whatever is left open for any of the entries under it."""
+    gaps: dict[str, list[str]] = {}
+    for entry in entries:
+        own = entry.final.not_checked if entry.final else not_checked(entry.problem)
+        code = entry.problem.rules.code
+        gaps[code] = list(dict.fromkeys([*gaps.get(code, ()), *own]))
+    return gaps
 
 
 def _overview(entries: Sequence[Entry], lightest: float | None) -> Grid:

@@ -18,12 +18,11 @@ from towerray.results.report.grid import (
     weight_cell,
 )
 from towerray.results.report.palette import UTILISATION_BANDS, Band, utilisation_band
-from towerray.rules.assessment import TOLERANCE
 
 # Any other field of a governing check gets a column under its own name.
 PLACED_FIELDS = {
     *("check", "utilisation", "group", "section", "member", "node", "axis"),
-    *("hypothesis", "demand", "capacity", "unit"),
+    *("hypothesis", "demand", "capacity", "unit", "subject"),
 }
 
 
@@ -43,10 +42,6 @@ def spreads(check: Check) -> list[Spread]:
         bands = [(band, n) for band, n in zip(UTILISATION_BANDS, counts, strict=True) if n]
         found.append(Spread(name, len(applied), bands, utilisation_cell(float(used.max()))))
     return found
-
-
-def failures(check: Check) -> list[GoverningCheck]:
-    return [item for item in check.governing if item.utilisation > 1 + TOLERANCE]
 
 
 def groups(check: Check) -> Grid:
