@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo install test test-slow lint manifests
+.PHONY: demo install test test-slow lint manifests opensees picture
 
 demo: install
 	$(BIN)/towerray optimize tower220
@@ -22,6 +22,14 @@ lint: $(VENV)/.installed-dev
 
 manifests: $(VENV)/.installed-dev
 	$(BIN)/python deploy/validate.py $(KUBERAY_SCHEMAS)
+
+opensees: $(VENV)/.installed-dev
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[opensees]'
+
+picture: install
+	$(BIN)/towerray optimize tower220 --out runs/picture --overwrite
+	$(BIN)/towerray export tower220 --design runs/picture/best.json --format svg \
+		--out docs/tower220.svg --overwrite
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

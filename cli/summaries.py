@@ -124,8 +124,7 @@ def _print_governing(console: Console, check: Check) -> None:
     ]
     say(console)
     console.print(table(("Governing", "Section", "Check", "Hypothesis", ">Utilisation"), rows))
-    if len(governing) > len(rows):
-        say(console, f"and {len(governing) - len(rows)} more, which --json lists", "dim")
+    _print_remainder(console, len(governing))
     print_limits(console, check)
     say(console)
     print_rules(console, check.problem.rules.code, check.not_checked)
@@ -138,10 +137,12 @@ def print_rules(console: Console, code: str, not_checked: Sequence[str]) -> None
 def _print_shortfalls(console: Console, check: Check) -> None:
     for shortfall in check.shortfalls[:GOVERNING_ROWS]:
         say(console, f"With these forces, {shortfall}.", "red")
-    if len(check.shortfalls) > GOVERNING_ROWS:
-        say(
-            console, f"and {len(check.shortfalls) - GOVERNING_ROWS} more, which --json lists", "dim"
-        )
+    _print_remainder(console, len(check.shortfalls))
+
+
+def _print_remainder(console: Console, count: int) -> None:
+    if count > GOVERNING_ROWS:
+        say(console, f"and {count - GOVERNING_ROWS} more, which --json lists", "dim")
 
 
 def _print_obstacle(console: Console, run: Run) -> None:

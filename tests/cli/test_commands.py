@@ -110,6 +110,7 @@ def test_bad_input_exits_2_and_writes_nothing(tmp_path, arguments, message):
 def test_a_mechanism_is_bad_input_named_by_file_node_and_direction(tmp_path):
     document = bracket()
     document["truss"]["supports"]["foot"] = "x"
+    document["hypotheses"]["hang"]["foot"] = [0, -1]
 
     result = run("optimize", saved(tmp_path / "loose.json", document))
 

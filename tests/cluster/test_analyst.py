@@ -6,6 +6,9 @@ from towerray.cluster.analyst import ActorAnalyst, split_hypotheses
 from towerray.cluster.placement import SIZE_THAT_PAYS, team_size
 from towerray.mechanics.engine import Engine
 from towerray.problem import compile_problem, load_problem
+from towerray.search.chain import Searcher
+from towerray.search.methods import start_chain
+from towerray.search.state import StepSlice
 
 
 def tower_with(hypotheses):
@@ -45,6 +48,14 @@ def test_actors_agree_with_one_process(pool, hypotheses):
         np.testing.assert_array_equal(analyst.differentiate(*point, *chosen), expected)
     assert analyst.analyse(point[0], 0 * point[1]) is None
     np.testing.assert_array_equal(analyst.analyse(*point), engine.analyse(*point))
+
+
+def test_actors_take_the_same_steps_under_body_wind_and_limits(pool):
+    problem = load_problem("tower132-suspension")
+    analyst = ActorAnalyst(SharedProblem.put(problem), len(problem.hypothesis_names), team=2)
+    work = start_chain("anneal", {}, 0, 0, None), StepSlice(14, 1000)
+
+    assert Searcher(problem, analyst).advance(*work) == Searcher(problem).advance(*work)
 
 
 def test_auto_takes_actors_only_for_a_large_problem_with_cpus_to_spare():

@@ -66,6 +66,7 @@ def test_a_run_waits_for_nodes_uses_both_and_outlives_one(cluster, undisturbed, 
     assert outcome(folder) == undisturbed
 
 
+@pytest.mark.slow
 def test_a_job_takes_its_files_along_and_stop_keeps_the_best_so_far(cluster, cli, tmp_path):
     cluster.grow_to(1)
     catalog = tmp_path / "my sections.csv"
@@ -180,6 +181,7 @@ def test_a_long_run_takes_a_new_node_and_gives_way_to_a_second_run(cluster, tmp_
     assert read(tmp_path / "runs" / "truss10-size" / "run.json")["lost_slices"] == 0
 
 
+@pytest.mark.slow
 def test_a_wrong_token_gets_a_plain_message(cluster, cli, tmp_path):
     wrong = {"RAY_AUTH_TOKEN": "0123-not-the-token"}
     joining = f"optimize truss10-size --address {cluster.address}"

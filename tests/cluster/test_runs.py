@@ -33,7 +33,8 @@ def test_the_hand_optimum_is_found_and_the_folder_stands_alone(pool, tmp_path):
     assert [chain.temperature for chain in run.chains] == [1e-2, 2e-2, 1e-2, 2e-2, 1e-2]
     assert towerray.check(tmp_path / "problem.json", tmp_path / "best.json").feasible
     assert read(tmp_path / "run.json")["status"] == "finished"
-    assert {read(path)["format"] for path in tmp_path.rglob("*") if path.is_file()} == {1}
+    stored = [path for path in tmp_path.rglob("*.*") if path.name != "report.html"]
+    assert {read(path)["format"] for path in stored} == {1}
     chain = read(tmp_path / "chains" / "4.json")
     assert ChainState(**chain["state"]).step == 300
     seconds = [row[0] for row in chain["history"]["rows"]]
@@ -92,6 +93,7 @@ def test_a_mechanism_fails_confirmation_with_a_plain_reason(pool, tmp_path):
     assert result.reason.startswith("the structure is a mechanism: node 'tip'")
 
 
+@pytest.mark.slow
 def test_a_run_beside_a_full_ray_ends_and_leaves_it_running(full_pool, tmp_path):
     pool = full_pool
     run = towerray.optimize(bracket(), out=tmp_path / "guest", chains=3, steps=300)

@@ -6,10 +6,12 @@ import sys
 import numpy as np
 import pytest
 from optional_tools import missing
-from own_towers import mast
+from own_towers import mast, turned
+from scipy.spatial.transform import Rotation
 from small_problems import FORMULA, MARKUP, QUOTED, awkward_bracket, bracket
 
 import towerray
+from towerray.problem import compile_problem
 
 
 @pytest.fixture(scope="module")
@@ -26,12 +28,21 @@ def script(folder, problem):
     return towerray.export(problem, format="opensees", out=folder / "model.py")
 
 
+def rounded_mast():
+    """Turned, and rounded to 1 mm, so that no joint is exactly flat."""
+    document, problem = mast(3, width=2), compile_problem(mast(3, width=2))
+    points = problem.coordinates(problem.variables.start).tolist()
+    document["truss"]["nodes"] = dict(zip(problem.node_names, points, strict=True))
+    return turned(document, Rotation.random(rng=1).as_matrix(), decimals=3)
+
+
 PROBLEMS = {
     "tower": "tower220",
     "plane": "tower47-shape",
     "names": awkward_bracket(),
     "body wind": "tower132-suspension",
     "held joints": mast(3, taper=0.5),
+    "rounded joints": rounded_mast(),
 }
 
 
@@ -63,5 +74,5 @@ def test_the_script_stands_alone_and_holds_names_as_literals(tmp_path):
     imported = {node.name for node in nodes if isinstance(node, ast.alias)}
     constants = {node.value for node in nodes if isinstance(node, ast.Constant)}
 
-    assert imported == {"json", "sys", "openseespy.opensees"}
+    assert imported == {"json", "os", "sys", "combinations", "openseespy.opensees"}
     assert {MARKUP, FORMULA, QUOTED} <= constants

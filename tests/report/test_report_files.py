@@ -3,6 +3,7 @@ import shutil
 
 import numpy as np
 import pytest
+from own_towers import mast
 
 import towerray
 from towerray.results.report.seed_charts import convergence_band
@@ -78,3 +79,26 @@ def test_a_seed_without_a_design_stays_in_the_convergence_band(folders):
     _, masses = convergence_band(runs)
 
     assert masses[:, -1] == pytest.approx([32.8, 32.8, np.inf])
+
+
+def test_limits_generated_loads_and_bolts_are_shown(pool, tmp_path):
+    run = towerray.optimize("tower132-suspension", out=tmp_path, chains=1, steps=30, pool=pool)
+
+    page = (tmp_path / "report.html").read_text()
+
+    limits = page.partition('id="limits"')[2].partition("</table>")[0]
+    outside_groups = {item.check for item in run.final.governing if item.group is None}
+    assert {"clearance", "profiles"} <= outside_groups
+    assert all(check in limits for check in outside_groups)
+    assert "Of which wind on the body" in page and " × M" in page
+
+
+def test_held_joints_and_warnings_are_shown_and_heard_before_the_search(pool, tmp_path):
+    slipped, heard = mast(1) | {"material": {"E": 210_000, "density": 7850}}, []
+    towerray.optimize(slipped, out=tmp_path, chains=1, steps=5, pool=pool, progress=heard.append)
+
+    verdict, _, rest = (tmp_path / "report.html").read_text().partition("<nav>")
+
+    assert "material.E" in verdict and "4 planar joints are held" in verdict
+    assert "x0.0" in rest.partition('id="held-joints"')[2]
+    assert [each.stage for each in heard if "material.E" in (each.notice or "")] == ["starting"]

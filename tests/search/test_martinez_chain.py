@@ -148,7 +148,7 @@ def test_an_impossible_problem_stalls_at_the_design_nearest_to_passing():
 
 def test_a_start_that_cannot_be_analysed_ends_the_chain():
     document = with_depth(bracket(), 100)
-    document["truss"]["nodes"]["top"] = [-100, "depth - 100"]
+    document["truss"]["nodes"]["top"] = [800, "depth - 100"]
     state, _ = run(document, 5)
     assert (state.stop_reason, state.best) == ("start is nearly a mechanism", None)
 
@@ -158,9 +158,9 @@ class CountingEngine(Engine):
         super().__init__(problem)
         self.designs, self.differentiations = set(), 0
 
-    def analyse(self, values, areas):
+    def analyse(self, values, areas, widths=None):
         self.designs.add(values.tobytes() + areas.tobytes())
-        return super().analyse(values, areas)
+        return super().analyse(values, areas, widths)
 
     def differentiate(self, *arguments):
         self.differentiations += 1
@@ -203,7 +203,17 @@ def test_a_deadline_ends_an_iteration_without_a_stop_rule(sensitivities, monkeyp
     assert (state.stop_reason, state.best.mass) == ("budget spent", pytest.approx(32.8))
 
 
-@pytest.mark.parametrize("name", example_names())
+PRACTICAL = ("tower132-suspension", "tower138-us", "tower220-practical")
+
+
+@pytest.mark.parametrize("name", PRACTICAL)
+def test_limits_that_the_method_does_not_know_are_refused_before_a_run(name, tmp_path):
+    with pytest.raises(towerray.InputError, match="martinez2014 cannot handle .*body wind"):
+        towerray.optimize(name, method="martinez2014", out=tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", sorted({*example_names()} - {*PRACTICAL}))
 def test_every_example_gets_a_feasible_design_that_grows_lighter(name):
     problem = load_problem(name)
     state, history = run(problem, 40, temperature=1e-5)

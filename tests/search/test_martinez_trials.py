@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 import pytest
 from small_problems import bracket
-from trusses import SECTION_PROPERTIES, assert_close, central_difference, random_truss
+from trusses import assert_close, central_difference, random_truss
 
 from towerray.mechanics import reference
 from towerray.model import Design
@@ -17,7 +17,7 @@ from towerray.search.evaluator import Evaluator
 from towerray.search.martinez.neighbourhood import Neighbourhood
 from towerray.search.martinez.parameters import MartinezParameters
 from towerray.search.martinez.rounds import EVERY_GROUP, NO_GROUP, ONE_GROUP, Round, rounds
-from towerray.search.martinez.taylor import Expander
+from towerray.search.martinez.taylor import SHAPES, Expander
 from towerray.search.martinez.trial_kernels import Criterion
 from towerray.search.martinez.trials import ExactJudge, TaylorJudge, draw
 
@@ -155,7 +155,7 @@ def test_the_expansion_has_every_governing_check_with_its_central_differences():
         own = expansion.shape_rates[rows].T * (expansion.group[rows] == group)
         assert expansion.mass_rates[3 + group] == pytest.approx(rates("area", group)[0])
         found = [expansion.rates[rows, 3 + group], *own]
-        for what, column in zip(SECTION_PROPERTIES, found, strict=True):
+        for what, column in zip(("area", *SHAPES), found, strict=True):
             assert_close(column, rates(what, group)[1], 1e-6)
 
 
