@@ -7,7 +7,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -19,8 +21,13 @@ import towerray
 from towerray.cluster import schedule
 from towerray.cluster.actors import chain_actor
 from towerray.cluster.pool import Pool, Worker
+from towerray.cluster.process import ONE_THREAD, environment
+from towerray.problem import load_problem
 from towerray.results.checkpoints import WRITING_SHARE, Checkpointer
 from towerray.results.run import Progress, Run
+from towerray.search.chain import Searcher, warm_kernels
+from towerray.search.methods import start_chain
+from towerray.search.state import StepSlice
 
 ROUNDS = 3
 CORES = 1_000
@@ -37,9 +44,18 @@ def warm_up(pool: Pool) -> None:
             raise RuntimeError("this benchmark needs two cores")
 
 
+def bare_chain(steps: int) -> float:
+    """The seconds that one chain takes without Ray, once its kernels are loaded."""
+    problem = load_problem("tower220")
+    warm_kernels(problem, "anneal")
+    searcher, began = Searcher(problem), time.perf_counter()
+    searcher.advance(start_chain("anneal", {}, 0, 0, None), StepSlice(steps, steps))
+    return time.perf_counter() - began
+
+
 def workers() -> None:
-    """The same work on one worker and on two, in alternating rounds."""
-    chains, steps = 8, 200
+    """The same work on one worker and on two, in alternating rounds; and what the cores allow."""
+    chains, steps = 4, 1_500
     with towerray.open_pool(2) as pool:
         warm_up(pool)
         rounds = [
@@ -49,6 +65,14 @@ def workers() -> None:
     one, two = (chains * steps / median(seconds) for seconds in zip(*rounds, strict=True))
     ratios = ", ".join(f"{first / second:.2f}" for first, second in rounds)
     print(f"steps a second: {one:.0f} on one worker, {two:.0f} on two: {two / one:.2f} ({ratios})")
+    with environment(ONE_THREAD), ProcessPoolExecutor(2, get_context("spawn")) as processes:
+        gains = [
+            2
+            * processes.submit(bare_chain, steps).result()
+            / max(processes.map(bare_chain, (steps, steps)))
+            for _ in range(ROUNDS)
+        ]
+    print(f"two bare processes against one: {', '.join(f'{gain:.2f}' for gain in gains)}")
 
 
 def messages() -> None:

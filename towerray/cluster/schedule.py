@@ -10,7 +10,7 @@ from towerray.search.state import ChainState, Sample, StepSlice, TimedSlice
 
 SLICE_SECONDS = 0.5
 SHORTEST_SLICE_SECONDS = 1e-3
-MOST_SLICES_A_SECOND = 250
+MOST_SLICES_A_SECOND = 200
 
 
 def slice_seconds(pool_size: int) -> float:
