@@ -136,7 +136,7 @@ def print_rules(console: Console, code: str, not_checked: Sequence[str]) -> None
 
 def _print_shortfalls(console: Console, check: Check) -> None:
     for shortfall in check.shortfalls[:GOVERNING_ROWS]:
-        say(console, f"With these forces, {shortfall}.", "red")
+        say(console, f"Under these forces: {shortfall}.", "red")
     _print_remainder(console, len(check.shortfalls))
 
 

@@ -235,6 +235,7 @@ def test_an_address_that_refuses_or_stays_silent_gets_a_plain_message(
     listening, monkeypatch, tmp_path
 ):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setenv("RAY_AUTH_TOKEN", "any")
     with socket.socket() as nobody:
         nobody.bind(("127.0.0.1", 0))
         if listening:

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -263,3 +264,13 @@ def test_groups_add_keys_to_a_table_of_members(tmp_path):
     assert "the table of members gives this too" in refusal_of(
         tabled_tripod(tmp_path, {"groups": groups})
     )
+
+
+@pytest.mark.parametrize(
+    ("key", "slip"),
+    [("catalog", "catalogue"), ("file", "fiel"), ("hypotheses", "hypothesis"), ("nodes", "node")],
+)
+def test_a_misspelt_key_before_a_table_is_named(tmp_path, key, slip):
+    path = Path(tabled_tripod(tmp_path, {"catalog": {"file": "catalog.csv"}}))
+    path.write_text(path.read_text().replace(f'"{key}"', f'"{slip}"'))
+    assert f"did you mean '{key}'" in refusal_of(path)

@@ -14,6 +14,7 @@ from urllib.parse import urlsplit
 
 import ray
 from ray._private import services
+from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
 from ray._raylet import GcsClient  # type: ignore[attr-defined]
 from ray.exceptions import AuthenticationError
 
@@ -127,8 +128,9 @@ def _require_match(head: str) -> None:
 
 
 def _describe(head: str) -> None:
-    """Print the cluster's versions as JSON, or null if it refuses the token."""
+    """Print the cluster's versions as JSON, or null without a token that it accepts."""
     try:
+        ensure_token_if_auth_enabled(create_token_if_missing=False)  # or the client would abort
         client = GcsClient(address=head)
         cluster = json.loads(client.internal_kv_get(b"CLUSTER_METADATA", b"cluster"))
     except AuthenticationError:

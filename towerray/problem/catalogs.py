@@ -14,6 +14,8 @@ from towerray.problem.section_names import angle_size, section_key
 
 def chosen_sections(entry: CatalogEntry, faults: Faults) -> CatalogEntry | None:
     """The catalog without what `only` leaves out, or None if that is everything."""
+    if entry.file:  # under a misspelt key, which is a fault already, so the table was not read
+        return None
     if not entry.sections:
         return entry
     names: dict[Hashable, str] = {}

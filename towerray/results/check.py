@@ -229,6 +229,7 @@ class Check:
             "length": (units.length, units.metres),
             "count": (None, 1.0),
         }[finding.measure]
+        number = int if finding.measure == "count" else float
         section = bolts = None
         if finding.group is not None:
             section = problem.catalog.labels[self.assessment.design.sections[finding.group]]
@@ -242,8 +243,8 @@ class Check:
             node=_name(problem.node_names, finding.node),
             axis=_name(AXES, finding.axis),
             hypothesis=_name(problem.hypothesis_names, finding.hypothesis),
-            demand=None if finding.demand is None else float(finding.demand / size),
-            capacity=None if finding.capacity is None else float(finding.capacity / size),
+            demand=None if finding.demand is None else number(finding.demand / size),
+            capacity=None if finding.capacity is None else number(finding.capacity / size),
             unit=None if finding.demand is None else unit,
             subject=finding.subject,
             bolts=f"{bolts['number']} × {bolts['size']}" if bolts else None,

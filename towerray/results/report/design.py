@@ -44,6 +44,12 @@ def spreads(check: Check) -> list[Spread]:
     return found
 
 
+def headline_check(check: Check) -> GoverningCheck:
+    """A cap that is merely used up stands at exactly 1, and would hide what sizes the steel."""
+    structural = (c for c in check.governing if c.group is not None or c.hypothesis is not None)
+    return next(structural) if check.feasible else check.governing[0]
+
+
 def groups(check: Check) -> Grid:
     """In the file's order, unless there are too many to show: then the worst come first."""
     problem = check.problem

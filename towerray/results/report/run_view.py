@@ -32,6 +32,7 @@ def run_view(run: StoredRun) -> dict[str, Any]:
         "run": run,
         "parts_of_design": parts,
         "shown": shown,
+        "headline_check": design.headline_check(shown),
         "failures": shown.failures,
         "drawing": drawing_data(designs),
         "spreads": design.spreads(shown),
