@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from towerray.model import Problem
 
-LEAST_STEPS, MOST_STEPS = 1_500, 7_000
+LEAST_STEPS, MOST_STEPS = 1_500, 8_500
 STEPS_FOR_EACH_PARAMETER = 400
 WORK_OF_A_CHAIN = 1.25e9  # steps × members × parameters × bundles of eight hypotheses
 
