@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PICTURED := tower220 tower220-practical tower132-suspension tower138-us
 
-.PHONY: demo install test test-slow lint manifests opensees picture
+.PHONY: demo install test test-slow lint manifests opensees pictures
 
 demo: install
 	$(BIN)/towerray optimize tower220
@@ -23,13 +24,14 @@ lint: $(VENV)/.installed-dev
 manifests: $(VENV)/.installed-dev
 	$(BIN)/python deploy/validate.py $(KUBERAY_SCHEMAS)
 
-opensees: $(VENV)/.installed-dev
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[opensees]'
+opensees: $(VENV)/.installed-opensees
 
-picture: install
-	$(BIN)/towerray optimize tower220 --out runs/picture --overwrite
-	$(BIN)/towerray export tower220 --design runs/picture/best.json --format svg \
-		--out docs/tower220.svg --overwrite
+pictures: $(PICTURED:%=picture-%)
+
+picture-%: install
+	$(BIN)/towerray optimize $* --out runs/pictures/$* --overwrite
+	$(BIN)/towerray export $* --design runs/pictures/$*/best.json --format svg \
+		--out docs/pictures/$*.svg --overwrite
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
@@ -43,3 +45,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-opensees: $(VENV)/.installed-dev
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[opensees]'
+	touch $@

@@ -40,7 +40,7 @@ def _read_options() -> Namespace:
         help="run as COMMAND TRUSS.yaml DESIGN.json on every design; must exit with 0 if it passes",
     )
     add("--results", type=Path, default=ROOT / "runs" / "benchmarks", help="the JSON's folder")
-    add("--plot", type=Path, default=ROOT / "docs" / "weight-against-time.png")
+    add("--plot", type=Path, default=ROOT / "docs/pictures/weight-against-time.png")
     options = parser.parse_args()
     options.parts = options.parts or PARTS
     if unknown := [part for part in options.parts if part not in PARTS]:
