@@ -50,6 +50,7 @@ def test_actors_agree_with_one_process(pool, hypotheses):
     np.testing.assert_array_equal(analyst.analyse(*point), engine.analyse(*point))
 
 
+@pytest.mark.slow
 def test_actors_take_the_same_steps_under_body_wind_and_limits(pool):
     problem = load_problem("tower132-suspension")
     analyst = ActorAnalyst(SharedProblem.put(problem), len(problem.hypothesis_names), team=2)

@@ -21,6 +21,8 @@ from small_problems import bracket, saved
 
 import towerray
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def cluster(trap, tmp_path_factory):
@@ -66,7 +68,6 @@ def test_a_run_waits_for_nodes_uses_both_and_outlives_one(cluster, undisturbed, 
     assert outcome(folder) == undisturbed
 
 
-@pytest.mark.slow
 def test_a_job_takes_its_files_along_and_stop_keeps_the_best_so_far(cluster, cli, tmp_path):
     cluster.grow_to(1)
     catalog = tmp_path / "my sections.csv"
@@ -98,7 +99,6 @@ def test_a_job_takes_its_files_along_and_stop_keeps_the_best_so_far(cluster, cli
     assert not any(cluster.token in text for text in (*written, rest))
 
 
-@pytest.mark.slow
 def test_a_job_gives_the_local_result(cluster, cli, undisturbed, tmp_path):
     cluster.grow_to(2)
     job = cli(f"submit {REFERENCE_ARGUMENTS}").strip()
@@ -115,7 +115,6 @@ def test_a_job_gives_the_local_result(cluster, cli, undisturbed, tmp_path):
     assert "confirmed" in log and cluster.token not in log
 
 
-@pytest.mark.slow
 def test_a_study_gives_the_local_weights_by_address_and_as_a_job(cluster, cli, pool, tmp_path):
     cluster.grow_to(2)
     local = towerray.study(
@@ -135,7 +134,6 @@ def test_a_study_gives_the_local_weights_by_address_and_as_a_job(cluster, cli, p
         assert [run["weight"] for run in runs] == [run.weight for run in local.runs]
 
 
-@pytest.mark.slow
 def test_an_infeasible_job_is_not_a_failed_one(cluster, cli, tmp_path):
     cluster.grow_to(1)
     job = cli(f"submit {saved(tmp_path / 'p.json', bracket(load=42))} --steps 50").strip()
@@ -144,7 +142,6 @@ def test_an_infeasible_job_is_not_a_failed_one(cluster, cli, tmp_path):
     assert json.loads(cli(f"status {job} --json"))["state"] == "infeasible"
 
 
-@pytest.mark.slow
 def test_a_run_that_began_here_ends_as_a_job(cluster, cli, newcomer, undisturbed, tmp_path):
     cluster.grow_to(1)
     with command(f"optimize {REFERENCE_ARGUMENTS} --out run", newcomer, tmp_path) as run:
@@ -159,7 +156,6 @@ def test_a_run_that_began_here_ends_as_a_job(cluster, cli, newcomer, undisturbed
     assert outcome(tmp_path / "run") == undisturbed
 
 
-@pytest.mark.slow
 def test_a_long_run_takes_a_new_node_and_gives_way_to_a_second_run(cluster, tmp_path):
     cluster.grow_to(1)
     if len(cluster.nodes) == 2:
@@ -181,7 +177,6 @@ def test_a_long_run_takes_a_new_node_and_gives_way_to_a_second_run(cluster, tmp_
     assert read(tmp_path / "runs" / "truss10-size" / "run.json")["lost_slices"] == 0
 
 
-@pytest.mark.slow
 def test_a_wrong_token_gets_a_plain_message(cluster, cli, tmp_path):
     wrong = {"RAY_AUTH_TOKEN": "0123-not-the-token"}
     joining = f"optimize truss10-size --address {cluster.address}"
@@ -195,7 +190,6 @@ def test_a_wrong_token_gets_a_plain_message(cluster, cli, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.slow
 def test_a_missing_token_gets_a_plain_message(cluster, tmp_path):
     environment = {k: v for k, v in cluster.environment.items() if k != "RAY_AUTH_TOKEN_PATH"}
     for arguments in (
@@ -205,7 +199,6 @@ def test_a_missing_token_gets_a_plain_message(cluster, tmp_path):
         assert "~/.ray/auth_token" in finished(arguments, environment, tmp_path, status=3)
 
 
-@pytest.mark.slow
 def test_another_ray_gets_a_plain_message(cluster, cli, tmp_path):
     older = pretending(tmp_path, "import ray; ray.__version__ = '2.9.0'")
     joining = f"optimize truss10-size --address {cluster.address}"
@@ -214,7 +207,6 @@ def test_another_ray_gets_a_plain_message(cluster, cli, tmp_path):
     assert "this is Ray 2.9.0" in finished(joining, cluster.environment | older, tmp_path, status=3)
 
 
-@pytest.mark.slow
 def test_another_towerray_gets_a_plain_message(cluster, cli, tmp_path):
     cluster.grow_to(1)
     newer = pretending(

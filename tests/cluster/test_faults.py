@@ -82,6 +82,7 @@ def test_killing_the_chain_actors_costs_only_their_slices(pool, undisturbed, tmp
     assert outcome(tmp_path) == undisturbed
 
 
+@pytest.mark.slow
 def test_killing_the_hypothesis_actors_changes_nothing(pool, tmp_path):
     options = {**REFERENCE, "chains": 1, "steps": 600, "pool": pool}
     towerray.optimize(**options, out=tmp_path / "local", analysis="local")
@@ -94,6 +95,7 @@ def test_killing_the_hypothesis_actors_changes_nothing(pool, tmp_path):
     assert outcome(tmp_path / "run") == outcome(tmp_path / "local")
 
 
+@pytest.mark.slow
 def test_resume_survives_sigkill_and_then_sigterm(interrupted, pool, undisturbed, newcomer):
     saved = steps_saved(interrupted)
     with command("resume run --workers 1", newcomer, interrupted.parent) as run:
