@@ -49,7 +49,7 @@ def submit(
     analysis: options.Analysis = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Send a run or a study to a cluster, and print the name of its job."""
+    """Send a run or a study to a cluster, as a job."""
     job = towerray.submit(
         problem,
         address=address,

@@ -74,7 +74,7 @@ def study(
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Optimize with many seeds, and show how much the seed and the settings matter."""
+    """Optimize with many seeds, and compare settings."""
     search(
         lambda progress: towerray.study(
             problem,
