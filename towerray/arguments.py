@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from towerray.errors import InputError
-from towerray.mechanics.reference import solve
 from towerray.model import Design, Problem
 from towerray.problem import compile_problem, load_design, load_problem
 from towerray.results.check import Check
 from towerray.results.settings import Settings
-from towerray.rules.assessment import assess
+from towerray.results.stored import analysed
+from towerray.results.study.plan import StudyPlan
 
 if TYPE_CHECKING:
     from towerray.cluster.pool import Pool
@@ -28,6 +28,14 @@ def start_and_settings(problem: Source, **options: Any) -> tuple[Check, Settings
     settings = Settings.resolve(compiled, **options)
     settings.start_chains()
     return checked(compiled, compiled.start_design(), problem), settings
+
+
+def problem_and_study_plan(problem: Source, **options: Any) -> tuple[Problem, StudyPlan]:
+    """The same for a study."""
+    compiled = compiled_problem(problem)
+    plan = StudyPlan.resolve(compiled, **options)
+    checked(compiled, compiled.start_design(), problem)  # refuses a mechanism
+    return compiled, plan
 
 
 def require_cluster(address: str | None, pool: Pool | None) -> None:
@@ -54,8 +62,7 @@ def chosen_design(problem: Problem, source: Source | None) -> Design:
 
 def checked(problem: Problem, design: Design, *sources: Source | None) -> Check:
     try:
-        response = solve(problem, design)
+        return analysed(problem, design)
     except InputError as error:
         files = [os.fspath(source) for source in sources if isinstance(source, str | os.PathLike)]
         raise type(error)(f"{' with '.join(files) or problem.name}: {error}") from None
-    return Check(problem, assess(problem, design, response))

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
-from towerray.arguments import PathLike, Source, checked, compiled_problem, start_and_settings
+from towerray.arguments import PathLike, Source, problem_and_study_plan, start_and_settings
 from towerray.errors import InputError
 from towerray.results.folder import RunFolder
 from towerray.results.job import Job
@@ -16,7 +16,6 @@ from towerray.results.parcel import open_parcel, unpack
 from towerray.results.plan import Plan
 from towerray.results.settings import Settings
 from towerray.results.study.folder import StoredStudy, StudyFolder
-from towerray.results.study.plan import StudyPlan
 
 if TYPE_CHECKING:
     from towerray.cluster.jobs import Jobs
@@ -57,9 +56,7 @@ def _create(problem: Source, seeds: int | None, settings: dict[str, Any], folder
     if seeds is None:
         start, resolved = start_and_settings(problem, **settings)
         return Plan.create(start, resolved, folder, overwrite=False).start.problem.name
-    compiled = compiled_problem(problem)
-    plan = StudyPlan.resolve(compiled, seeds, **settings)
-    checked(compiled, compiled.start_design(), problem)  # refuses a mechanism
+    compiled, plan = problem_and_study_plan(problem, seeds=seeds, **settings)
     return StoredStudy.create(compiled, plan, folder, overwrite=False).problem.name
 
 

@@ -6,11 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from towerray.arguments import PathLike, Source, checked, compiled_problem, require_cluster
+from towerray.arguments import PathLike, Source, problem_and_study_plan, require_cluster
 from towerray.results.report.file import with_report
 from towerray.results.study.folder import StoredStudy
 from towerray.results.study.outcome import Study, StudyProgress
-from towerray.results.study.plan import StudyPlan
 
 if TYPE_CHECKING:
     from towerray.cluster.pool import Pool
@@ -39,9 +38,8 @@ def study(
 
     If `out` holds the same study, with no more seeds, only the runs that it lacks are made.
     """
-    compiled = compiled_problem(problem)
-    plan = StudyPlan.resolve(
-        compiled,
+    compiled, plan = problem_and_study_plan(
+        problem,
         seeds=seeds,
         chains=chains,
         seed=seed,
@@ -53,7 +51,6 @@ def study(
         workers=workers,
         analysis=analysis,
     )
-    checked(compiled, compiled.start_design(), problem)  # refuses a mechanism
     require_cluster(address, pool)
     stored = StoredStudy.create(compiled, plan, None if out is None else Path(out), overwrite)
     return carry_on(stored, progress, pool, address)
