@@ -20,6 +20,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 manifests: $(VENV)/.installed-dev
 	$(BIN)/python deploy/validate.py $(KUBERAY_SCHEMAS)

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from towerray.mechanics.engine import unbundled
+from towerray.common.units import GRAVITY
+from towerray.mechanics.fast.engine import unbundled
 from towerray.model import Design, Floats, Problem
 from towerray.problem import load_problem
-from towerray.search.evaluator import Evaluator
-from towerray.units import GRAVITY
+from towerray.search.evaluation.evaluator import Evaluator
 
 ROUNDS = 15
 DESIGNS = 200

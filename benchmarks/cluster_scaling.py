@@ -19,12 +19,12 @@ import psutil
 
 import towerray
 from towerray.cluster import schedule
-from towerray.cluster.actors import chain_actor
+from towerray.cluster.chain_worker import chain_actor
 from towerray.cluster.pool import Pool, Worker
 from towerray.cluster.process import ONE_THREAD, environment
 from towerray.problem import load_problem
-from towerray.results.checkpoints import WRITING_SHARE, Checkpointer
-from towerray.results.run import Progress, Run
+from towerray.runs.checkpoints import WRITING_SHARE, Checkpointer
+from towerray.runs.run import Progress, Run
 from towerray.search.chain import Searcher, warm_kernels
 from towerray.search.methods import start_chain
 from towerray.search.state import StepSlice

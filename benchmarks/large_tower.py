@@ -9,7 +9,7 @@ import yaml
 from benchmarks.analysis import ROUNDS, seconds_each, varied_designs
 from benchmarks.plan import LARGE_TOWER, TOWER
 from towerray.problem import compile_problem, example_text, load_problem
-from towerray.search.evaluator import Evaluator
+from towerray.search.evaluation.evaluator import Evaluator
 
 CUTS = 10
 

@@ -19,8 +19,8 @@ import towerray
 from benchmarks.large_tower import large_tower
 from benchmarks.plan import CORES, LARGE_TOWER, PEERS, Case
 from benchmarks.store import History, Search, improvements
-from towerray.api import Source
-from towerray.results.run import Run
+from towerray.api.problems import Source
+from towerray.runs.run import Run
 
 MEMORY_SAMPLE_SECONDS = 0.1
 

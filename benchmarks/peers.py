@@ -22,7 +22,7 @@ from benchmarks.store import History, improvements
 from towerray.cluster.process import ONE_THREAD, environment
 from towerray.model import Design, Floats
 from towerray.problem import design_document, load_problem
-from towerray.search.evaluator import PASSING, Evaluator, passes
+from towerray.search.evaluation.evaluator import PASSING, Evaluator, passes
 from towerray.search.state import Candidate
 
 # At 1, an overload of 1 % in one group costs 1 % of the weight. In short trials differential

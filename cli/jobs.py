@@ -16,7 +16,7 @@ from .outcome import carry_on, exit_status, print_json
 from .terminal import new_console, printable_lines, say, table
 
 if TYPE_CHECKING:
-    from towerray.results.job import Job
+    from towerray.runs.job import Job
 
 commands = typer.Typer()
 
@@ -126,8 +126,8 @@ def fetch(
 @exit_status()
 def job_run(job: str, parcel: Path, version: str) -> None:
     """Unpack the folder that `submit` sent, and carry it on."""
-    from towerray.results.job import ACCEPTED, job_folder
-    from towerray.results.parcel import open_parcel, unpack
+    from towerray.runs.job import ACCEPTED, job_folder
+    from towerray.runs.parcel import open_parcel, unpack
 
     if version != towerray.__version__:
         raise RunError(
@@ -144,8 +144,8 @@ def job_run(job: str, parcel: Path, version: str) -> None:
 @exit_status()
 def job_pack(job: str) -> None:
     """Print a job's folder for `fetch`."""
-    from towerray.results.job import job_folder
-    from towerray.results.parcel import pack
+    from towerray.runs.job import job_folder
+    from towerray.runs.parcel import pack
 
     folder = job_folder(job)
     if not folder.is_dir():

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 import towerray
+from towerray.common.text import printable
 from towerray.errors import InputError, Interrupted, TowerrayError
-from towerray.results.text import printable
 
 from . import summaries
 from .progress import progress_display
@@ -22,8 +22,8 @@ from .studies import print_study, study_display
 from .terminal import printable_lines
 
 if TYPE_CHECKING:
-    from towerray.results.run import Run
-    from towerray.results.study.outcome import Study
+    from towerray.runs.run import Run
+    from towerray.studies.outcome import Study
 
 INFEASIBLE, BAD_INPUT, FAILED, INTERRUPTED = 1, 2, 3, 130
 
@@ -56,7 +56,7 @@ def search(
     call: Callable[[Callable[[Any], None]], Run | Study], as_json: bool = False, study: bool = False
 ) -> None:
     """Show the progress of a run or a study, then its outcome, be it only the best so far."""
-    from towerray.results.run import Run
+    from towerray.runs.run import Run
 
     try:
         with study_display() if study else progress_display() as progress:

@@ -12,12 +12,12 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from towerray.results.text import plural
+from towerray.common.text import plural
 
 from .terminal import new_console, say
 
 if TYPE_CHECKING:
-    from towerray.results.run import ChainProgress, Progress
+    from towerray.runs.run import ChainProgress, Progress
 
 LOG_SECONDS = 5
 MOST_LOGGED_CHAINS = 16

@@ -12,14 +12,14 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 
-from towerray.results.text import plural
+from towerray.common.text import plural
 
 from .progress import HEADLINES
 from .summaries import print_files, print_remarks, print_rules
 from .terminal import figure, new_console, say, table
 
 if TYPE_CHECKING:
-    from towerray.results.study.outcome import SettingResult, Study, StudyProgress
+    from towerray.studies.outcome import SettingResult, Study, StudyProgress
 
 LISTED = 8  # failures, or names that the seeds differ on
 
@@ -57,7 +57,7 @@ def study_display() -> Iterator[Callable[[StudyProgress], None]]:
 
 def print_study(study: Study) -> None:
     from towerray.results.check import not_checked
-    from towerray.results.study import wording
+    from towerray.studies import wording
 
     console = new_console()
     say(console, f"{study.problem.name}: {wording.tally(study)}", "bold")
@@ -82,7 +82,7 @@ def print_study(study: Study) -> None:
 
 
 def _print_setting(console: Console, study: Study, setting: SettingResult) -> None:
-    from towerray.results.study import wording
+    from towerray.studies import wording
 
     rows = wording.figure_rows(setting.summary, study.problem.units.mass)
     say(console)
@@ -103,7 +103,7 @@ def _print_setting(console: Console, study: Study, setting: SettingResult) -> No
 
 
 def _print_comparisons(console: Console, study: Study) -> None:
-    from towerray.results.study import wording
+    from towerray.studies import wording
 
     if not study.comparisons:
         return

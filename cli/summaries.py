@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from towerray.results.text import change_text, plural, utilisation_text
+from towerray.common.text import change_text, plural, utilisation_text
 
 from .loads import is_a_limit, print_generated_loads, print_limits
 from .terminal import figure, new_console, say, table
 
 if TYPE_CHECKING:
-    from towerray.problem.importer import Imported
+    from towerray.importers.importer import Imported
     from towerray.results.check import Check
-    from towerray.results.run import Run
+    from towerray.runs.run import Run
 
 GOVERNING_ROWS = 8
 COUNTED = ("node", "member", "group", "variable", "hypothesis")
@@ -157,7 +157,7 @@ def _print_obstacle(console: Console, run: Run) -> None:
 
 
 def _print_design(console: Console, run: Run) -> None:
-    from towerray.results.folder import RunFolder
+    from towerray.runs.folder import RunFolder
 
     folder = RunFolder(run.folder)
     if run.feasible:
@@ -167,7 +167,7 @@ def _print_design(console: Console, run: Run) -> None:
 
 
 def print_files(console: Console, folder: Path) -> None:
-    from towerray.results.folder import REPORT_NAME
+    from towerray.runs.folder import REPORT_NAME
 
     if (folder / REPORT_NAME).exists():
         say(console, f"Report {folder / REPORT_NAME}")

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from towerray.kernels import cache_root
+from towerray.jit.kernels import cache_root
 
 # Several slices for each chain, and a result that a single step out of place would change.
 REFERENCE = {"problem": "tower47-shape", "chains": 3, "steps": 3000, "seed": 5}

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from towerray.mechanics import reference
-from towerray.mechanics.engine import Engine, unbundled
+from towerray.mechanics.fast.engine import Engine, unbundled
 from towerray.model import ROLES, Catalog, Design
 
 DATA = Path(__file__).parent / "data"

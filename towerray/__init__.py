@@ -9,10 +9,19 @@ from typing import TYPE_CHECKING, Any
 from towerray.errors import InputError, Interrupted, MechanismError, RunError, TowerrayError
 
 if TYPE_CHECKING:
-    from towerray.api import check, examples, import_dxf, init, open_pool, optimize, resume, schema
-    from towerray.outputs import export, report
-    from towerray.remote import fetch, jobs, logs, status, stop, submit
-    from towerray.studies import study
+    from towerray.api.outputs import export, report
+    from towerray.api.problems import (
+        check,
+        examples,
+        import_dxf,
+        init,
+        open_pool,
+        optimize,
+        resume,
+        schema,
+    )
+    from towerray.api.remote import fetch, jobs, logs, status, stop, submit
+    from towerray.api.studies import study
 
 __all__ = [
     "InputError",
@@ -45,8 +54,8 @@ def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
     if name in __all__:
-        for part in ("api", "outputs", "studies", "remote"):
-            if hasattr(module := import_module(f"towerray.{part}"), name):
+        for part in ("problems", "outputs", "studies", "remote"):
+            if hasattr(module := import_module(f"towerray.api.{part}"), name):
                 return getattr(module, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

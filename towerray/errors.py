@@ -1,10 +1,14 @@
 """The errors that towerray raises on purpose."""
 
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import Any, Protocol
 
-if TYPE_CHECKING:
-    from towerray.results.run import Run
-    from towerray.results.study.outcome import Study
+
+class Resumable(Protocol):
+    """A run or a study: whatever can be carried on from its folder."""
+
+    @property
+    def folder(self) -> Path: ...
 
 
 class TowerrayError(Exception):
@@ -26,6 +30,6 @@ class RunError(TowerrayError):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C or SIGTERM ended a search. `run` is the run or study so far, confirmed and saved."""
 
-    def __init__(self, run: "Run | Study") -> None:
+    def __init__(self, run: Resumable) -> None:
         super().__init__(f"the run can be resumed from {run.folder}")
-        self.run = run
+        self.run: Any = run

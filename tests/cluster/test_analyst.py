@@ -4,7 +4,7 @@ import pytest
 from towerray.cluster.actors import SharedProblem
 from towerray.cluster.analyst import ActorAnalyst, split_hypotheses
 from towerray.cluster.placement import SIZE_THAT_PAYS, team_size
-from towerray.mechanics.engine import Engine
+from towerray.mechanics.fast.engine import Engine
 from towerray.problem import compile_problem, load_problem
 from towerray.search.chain import Searcher
 from towerray.search.methods import start_chain

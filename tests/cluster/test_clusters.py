@@ -73,8 +73,8 @@ def test_a_job_takes_its_files_along_and_stop_keeps_the_best_so_far(cluster, cli
     catalog = tmp_path / "my sections.csv"
     catalog.write_bytes(
         Path(towerray.__file__)
-        .with_name("problem")
-        .joinpath("sections", "angles-european.csv")
+        .with_name("sections")
+        .joinpath("tables", "angles-european.csv")
         .read_bytes()
     )
     document = bracket(name="it's $(mine)") | {"catalog": catalog.name}

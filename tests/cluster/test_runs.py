@@ -5,14 +5,14 @@ from ray_processes import read
 from small_problems import bracket
 
 import towerray
-from towerray.arguments import start_and_settings
+from towerray.api.arguments import start_and_settings
 from towerray.cluster.actors import SharedProblem
 from towerray.cluster.confirmation import Confirmer, choose, confirm_chain
 from towerray.cluster.coordinator import Coordinator
 from towerray.cluster.dispatch import dispatch
 from towerray.problem import compile_problem
-from towerray.results.folder import RunFolder
-from towerray.results.plan import Plan
+from towerray.runs.folder import RunFolder
+from towerray.runs.plan import Plan
 from towerray.search.methods import start_chain
 from towerray.search.state import Candidate, ChainState
 

@@ -3,7 +3,7 @@ import heapq
 import pytest
 
 from towerray.cluster.schedule import Schedule
-from towerray.results.settings import Settings
+from towerray.runs.settings import Settings
 from towerray.search.state import Sample, StepSlice
 
 

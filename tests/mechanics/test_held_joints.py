@@ -9,7 +9,7 @@ from trusses import assert_close, central_difference, parameters_of
 import towerray
 from towerray.errors import MechanismError
 from towerray.mechanics import reference
-from towerray.mechanics.engine import Engine, as_response
+from towerray.mechanics.fast.engine import Engine, as_response
 from towerray.model import Design
 from towerray.problem import compile_problem, example_names, load_problem
 

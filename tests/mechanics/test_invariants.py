@@ -7,7 +7,7 @@ import pytest
 from trusses import assert_close, kernel_solver, random_truss, reference_solver
 
 from towerray.mechanics import reference
-from towerray.mechanics.engine import Engine, unbundled
+from towerray.mechanics.fast.engine import Engine, unbundled
 from towerray.model import Design
 from towerray.problem import compile_problem
 from towerray.rules.assessment import assess

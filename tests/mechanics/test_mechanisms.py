@@ -4,7 +4,7 @@ from small_problems import bracket
 
 from towerray.errors import InputError, MechanismError
 from towerray.mechanics import reference
-from towerray.mechanics.engine import Engine
+from towerray.mechanics.fast.engine import Engine
 from towerray.model import Design
 from towerray.problem import compile_problem
 

@@ -6,8 +6,8 @@ from practical_towers import EVERYTHING, random_design, tower_problem
 from trusses import assert_close, central_difference, parameters_of, random_truss
 
 from towerray.mechanics import reference
-from towerray.mechanics.engine import Engine, as_response, unbundled
-from towerray.mechanics.sensitivities import differentiate
+from towerray.mechanics.fast.engine import Engine, as_response, unbundled
+from towerray.mechanics.fast.sensitivities import differentiate
 from towerray.problem import compile_problem
 
 

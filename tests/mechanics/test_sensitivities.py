@@ -3,7 +3,7 @@ import pytest
 from trusses import assert_close, central_difference, parameters_of, random_truss
 
 from towerray.mechanics import reference
-from towerray.mechanics.sensitivities import differentiate
+from towerray.mechanics.fast.sensitivities import differentiate
 from towerray.problem import compile_problem, load_problem
 
 FIGURES = {

@@ -6,11 +6,11 @@ from practical_towers import EVERYTHING, assessed, random_design, tower_problem
 from trusses import assert_close
 
 from towerray.mechanics import reference
-from towerray.mechanics.engine import bundled, unbundled
+from towerray.mechanics.fast.engine import bundled, unbundled
 from towerray.problem import compile_problem
 from towerray.rules.assessment import assess
 from towerray.rules.virtual import virtual_demands
-from towerray.rules.virtual_kernels import VirtualForces
+from towerray.search.evaluation.virtual_kernels import VirtualForces
 
 L50 = {"area": 480, "radius": 9.7, "parallel_radius": 15.1, "width": 50, "thickness": 5}
 

@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from towerray.common.units import Units
 from towerray.model import Detail, Duty, Material
+from towerray.model.rule_set import Members
 from towerray.rules import RULE_SETS
-from towerray.rules.base import Members
 from towerray.rules.sets import asce10, en1993
-from towerray.units import Units
 
 INCH, KIP, KSI = 0.0254, 4448.2216152605, 6894757.293168361
 ASCE, EN = asce10.Asce10(code="asce10"), en1993.En1993(code="en1993")

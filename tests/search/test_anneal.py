@@ -16,7 +16,7 @@ from towerray.search.anneal import schedule
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.polish import polish
 from towerray.search.chain import Searcher
-from towerray.search.evaluator import Evaluator
+from towerray.search.evaluation.evaluator import Evaluator
 from towerray.search.methods import start_chain
 from towerray.search.state import ChainState, StepSlice, TimedSlice
 

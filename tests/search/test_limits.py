@@ -11,7 +11,7 @@ from towerray.model import Design
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.palette import choose_palette
 from towerray.search.chain import Searcher
-from towerray.search.evaluator import Evaluator
+from towerray.search.evaluation.evaluator import Evaluator
 from towerray.search.methods import require_support, start_chain
 from towerray.search.state import StepSlice
 

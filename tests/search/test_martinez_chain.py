@@ -9,7 +9,7 @@ from small_problems import bracket
 
 import towerray
 from towerray.mechanics import reference
-from towerray.mechanics.engine import Engine
+from towerray.mechanics.fast.engine import Engine
 from towerray.problem import compile_problem, example_names, load_problem
 from towerray.rules.assessment import assess
 from towerray.search.chain import Searcher

@@ -13,7 +13,7 @@ from towerray.mechanics import reference
 from towerray.model import Design
 from towerray.problem import compile_problem, load_problem
 from towerray.rules.assessment import assess
-from towerray.search.evaluator import Evaluator
+from towerray.search.evaluation.evaluator import Evaluator
 from towerray.search.martinez.neighbourhood import Neighbourhood
 from towerray.search.martinez.parameters import MartinezParameters
 from towerray.search.martinez.rounds import EVERY_GROUP, NO_GROUP, ONE_GROUP, Round, rounds

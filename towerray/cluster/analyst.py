@@ -13,8 +13,8 @@ import numpy as np
 import ray
 
 from towerray.cluster.actors import Actor, SharedProblem, hypothesis_actor
-from towerray.kernel_vectors import LANES, aligned_zeros
-from towerray.mechanics.engine import Engine
+from towerray.jit.vectors import LANES, aligned_zeros
+from towerray.mechanics.fast.engine import Engine
 from towerray.model import Floats
 
 _ANALYSE = inspect.signature(Engine.analyse)

@@ -18,9 +18,9 @@ from towerray.mechanics.reference import Response, solve
 from towerray.model import Design, Problem
 from towerray.problem import load_design
 from towerray.results.check import Check
-from towerray.results.folder import RunFolder
-from towerray.results.run import CONFIRMED, FAILED_CONFIRMATION, INFEASIBLE, ChainResult
 from towerray.rules.assessment import TOLERANCE, assess
+from towerray.runs.folder import RunFolder
+from towerray.runs.run import CONFIRMED, FAILED_CONFIRMATION, INFEASIBLE, ChainResult
 from towerray.search.state import ChainState
 
 ANSWER_SECONDS = 60

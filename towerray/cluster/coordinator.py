@@ -9,16 +9,17 @@ from functools import partial
 from threading import Event
 from typing import Any
 
-from towerray.cluster.actors import Setup, SharedProblem
+from towerray.cluster.actors import SharedProblem
+from towerray.cluster.chain_worker import Setup
 from towerray.cluster.confirmation import Confirmer, choose, confirm_chain
 from towerray.cluster.placement import team_size
 from towerray.cluster.pool import Pool, Worker, WorkerLost
 from towerray.cluster.schedule import Schedule
 from towerray.errors import RunError, TowerrayError
-from towerray.results.checkpoints import Checkpointer, read_checkpoints
-from towerray.results.plan import Plan
-from towerray.results.run import ChainProgress, Progress, Run
 from towerray.rules.assessment import TOLERANCE
+from towerray.runs.checkpoints import Checkpointer, read_checkpoints
+from towerray.runs.plan import Plan
+from towerray.runs.run import ChainProgress, Progress, Run
 from towerray.search.state import ChainState
 
 PROGRESS_SECONDS = 0.2

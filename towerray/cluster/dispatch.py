@@ -14,8 +14,8 @@ from towerray.cluster.pool import Pool, open_pool
 from towerray.cluster.process import stop_on_signals
 from towerray.cluster.schedule import slice_seconds
 from towerray.errors import Interrupted, RunError, TowerrayError
-from towerray.results.plan import Plan
-from towerray.results.run import Progress, Run
+from towerray.runs.plan import Plan
+from towerray.runs.run import Progress, Run
 
 POLL_SECONDS = 0.1
 GRACE_SECONDS = 1.5  # after a stop, for the slices under way, beyond their planned length

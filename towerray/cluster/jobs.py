@@ -22,8 +22,8 @@ from ray.job_submission import JobDetails, JobSubmissionClient
 from towerray.cluster.connection import ANSWER_SECONDS, CONNECT_SECONDS, refused_token
 from towerray.cluster.process import ONE_THREAD, environment
 from towerray.errors import InputError, RunError
-from towerray.results.job import ACCEPTED, Job
-from towerray.results.parcel import pack
+from towerray.runs.job import ACCEPTED, Job
+from towerray.runs.parcel import pack
 
 ADDRESS_VARIABLES = ("RAY_API_SERVER_ADDRESS", "RAY_ADDRESS")
 JOBS_PORT = 8265

@@ -11,7 +11,8 @@ from typing import Any
 import ray
 from ray.exceptions import RayError, RayTaskError
 
-from towerray.cluster.actors import Actor, chain_actor, hypothesis_actor
+from towerray.cluster.actors import Actor, hypothesis_actor
+from towerray.cluster.chain_worker import chain_actor
 from towerray.cluster.connection import joined_ray
 from towerray.cluster.process import ONE_THREAD
 from towerray.cluster.runtime import local_ray, usable_cpus

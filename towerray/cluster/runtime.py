@@ -24,7 +24,7 @@ from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
 from towerray.cluster.process import ONE_THREAD, environment, uninterrupted
 from towerray.errors import RunError
-from towerray.kernels import cache_root
+from towerray.jit.kernels import cache_root
 
 LOOPBACK = "127.0.0.1,localhost,::1"
 OBJECT_STORE_BYTES = 200 * 2**20

@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Sequence
 from statistics import median
 
-from towerray.results.checkpoints import History
-from towerray.results.settings import Settings
+from towerray.runs.checkpoints import History
+from towerray.runs.settings import Settings
 from towerray.search.state import ChainState, Sample, StepSlice, TimedSlice
 
 SLICE_SECONDS = 0.5

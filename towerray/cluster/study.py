@@ -10,14 +10,13 @@ from towerray.cluster.dispatch import dispatch
 from towerray.cluster.pool import Pool, open_pool
 from towerray.cluster.process import stop_on_signals
 from towerray.errors import InputError, Interrupted, RunError, TowerrayError
-from towerray.results.check import Check
-from towerray.results.folder import RunFolder
-from towerray.results.plan import Plan
-from towerray.results.run import Progress
-from towerray.results.stored import analysed
-from towerray.results.study.folder import StoredStudy
-from towerray.results.study.outcome import FAILED, PENDING, SeedResult, Study, StudyProgress
-from towerray.results.study.plan import SeedRun
+from towerray.results.check import Check, analysed
+from towerray.runs.folder import RunFolder
+from towerray.runs.plan import Plan
+from towerray.runs.run import Progress
+from towerray.studies.folder import StoredStudy
+from towerray.studies.outcome import FAILED, PENDING, SeedResult, Study, StudyProgress
+from towerray.studies.plan import SeedRun
 
 Listener = Callable[[StudyProgress], None]
 

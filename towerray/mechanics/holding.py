@@ -8,8 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from towerray.errors import MechanismError
-from towerray.mechanics.joints import BENT, HeldJoints, carrier_shares, freedom
+from towerray.mechanics.joints import BENT, carrier_shares, freedom
 from towerray.model import AXES, Floats, Indices, Problem
+from towerray.model.features import HeldJoints
 
 NEGLIGIBLE_LOAD = 1e-9  # as a share of the largest: what rounding leaves of a zero
 NAMED_NODES = 5

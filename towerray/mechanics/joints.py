@@ -6,13 +6,13 @@ determinate, so it changes no member force, and what it takes it hands on to the
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from towerray.model import Floats, Indices, Problem
+from towerray.model.features import HeldJoints
 
 # In radians, summed in squares over a joint's members: 1 mm of rounding on 0.5 m is still flat.
 FLAT = 0.005
@@ -23,25 +23,6 @@ THIN = 0.02  # carriers whose spread is less than this share of their widest cou
 LEAST_SPREAD = 1e-12
 MOST_CARRIERS = 12
 SAMPLES = 8
-
-
-@dataclass(frozen=True, eq=False)
-class HeldJoints:
-    """The joints that are planar or collinear in every design."""
-
-    nodes: Indices
-    freedoms: Indices  # 1 for a planar joint; 2 for a collinear one, or 1 in a plane truss
-    load_slopes: Floats  # the sine by which a load may point into a free direction
-    carriers: Indices  # (joints, most), padded with -1
-    ranks: Indices  # 0 to 3: whether the carriers span a point, a line, a plane or space
-    is_surrounded: Any  # whether that span holds the joint, so that moments balance as forces do
-    stiffness: float  # of every tie
-
-    @property
-    def tied_nodes(self) -> Indices:
-        """Each joint and then its carriers, padded with the joint."""
-        joints = self.nodes[:, None]
-        return np.hstack([joints, np.where(self.carriers < 0, joints, self.carriers)])
 
 
 def freedom(problem: Problem, points: Floats) -> tuple[Floats, Floats]:

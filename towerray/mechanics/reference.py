@@ -7,12 +7,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
+from towerray.common.units import GRAVITY
 from towerray.errors import InputError, MechanismError
 from towerray.mechanics.holding import named_nodes, ties_of, way
 from towerray.mechanics.joints import FLAT, freedom, sample_shapes
 from towerray.mechanics.wind import wind_loads
 from towerray.model import Design, Floats, Problem
-from towerray.units import GRAVITY
 
 # Both are relative to the summed stiffness of the members that meet at a node.
 LEAST_PIVOT = 1e-11

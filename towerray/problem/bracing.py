@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
-from towerray.features import VirtualMembers
 from towerray.model import Detail, Duty, Floats, Indices
-from towerray.problem.faults import Faults, shown
+from towerray.model.features import VirtualMembers
+from towerray.model.rule_set import RuleSet
 from towerray.problem.structure import Structure
-from towerray.rules.base import RuleSet
+from towerray.reading.faults import Faults, shown
 from towerray.rules.virtual import crossing_places
 
 FLAT = 0.05  # the sine up to which members count as being in one line or plane

@@ -8,27 +8,29 @@ from typing import Any
 
 import numpy as np
 
+from towerray.common.units import Units
 from towerray.model import NO_SECTION, Catalog, Indices, Material, Problem
 from towerray.problem.bracing import detail_members
-from towerray.problem.catalogs import build_catalog, chosen_sections
 from towerray.problem.examples import example_names, example_path
-from towerray.problem.faults import Faults, suggestion
-from towerray.problem.group_schema import GRADES
-from towerray.problem.groups import Groups, OptionKeys
+from towerray.problem.groups import Groups
 from towerray.problem.holds import with_held_joints
 from towerray.problem.hypotheses import all_hypotheses, attached_to, loaded_nodes
 from towerray.problem.loading import factor_array, limit_array, load_array
-from towerray.problem.reader import read_data, read_file
-from towerray.problem.schema import CatalogEntry, MaterialEntry, ProblemFile, TrussEntry, UnitsEntry
+from towerray.problem.schema import MaterialEntry, ProblemFile, TrussEntry, UnitsEntry
 from towerray.problem.shape_limits import check_reachable, foot_limits, shape_limits
-from towerray.problem.sizes import refuse_oversized_file, refuse_oversized_model
 from towerray.problem.structure import Structure, build_structure
-from towerray.problem.tables.inlining import inline_tables
-from towerray.problem.tower_form import Context, expand_tower
 from towerray.problem.unit_slips import likely_slips
-from towerray.problem.validation import check_header, valid_parts
 from towerray.problem.wind_faces import body_wind, check_wind_needs
-from towerray.units import Units
+from towerray.reading.faults import Faults, suggestion
+from towerray.reading.group_names import OptionKeys
+from towerray.reading.reader import read_data, read_file
+from towerray.reading.sizes import refuse_oversized_file, refuse_oversized_model
+from towerray.reading.tables.inlining import inline_tables
+from towerray.reading.validation import check_header, valid_parts
+from towerray.sections.catalog_schema import CatalogEntry
+from towerray.sections.catalogs import build_catalog, chosen_sections
+from towerray.sections.group_schema import GRADES
+from towerray.towers.form import Context, expand_tower
 
 
 def load_problem(source: str | Path) -> Problem:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from pydantic import ConfigDict
 
+from towerray.common.quantities import Length
 from towerray.model import Design, Problem, Variables
-from towerray.problem.catalogs import find_section
-from towerray.problem.faults import Faults, shown
-from towerray.problem.fields import Entry, Name
-from towerray.problem.reader import read_data, read_file
-from towerray.problem.validation import check_header, valid_parts
-from towerray.quantities import Length
+from towerray.reading.faults import Faults, shown
+from towerray.reading.fields import Entry, Name
+from towerray.reading.reader import read_data, read_file
+from towerray.reading.validation import check_header, valid_parts
+from towerray.sections.catalogs import find_section
 
 BOUND_TOLERANCE = 1e-9
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from towerray.errors import InputError
-from towerray.problem.faults import shown, suggestion
+from towerray.reading.faults import shown, suggestion
 
 _PACKAGE = Path(__file__).parent.parent
 

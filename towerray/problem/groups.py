@@ -1,28 +1,18 @@
 """Each group's detail and start section, and the limits on the sections that it may have."""
 
-from collections.abc import Collection
 from dataclasses import replace
-from fnmatch import fnmatchcase
 
 import numpy as np
 
-from towerray.features import SectionLimits
 from towerray.model import NO_SECTION, ROLES, Catalog, Detail, Flags, Indices, Material
-from towerray.problem.catalogs import find_section
-from towerray.problem.faults import Faults, Key, shown
-from towerray.problem.group_schema import GRADES, BucklingLengths, FabricationEntry
+from towerray.model.features import SectionLimits
+from towerray.model.rule_set import RuleSet
 from towerray.problem.schema import GroupEntry
-from towerray.rules.base import RuleSet
+from towerray.reading.faults import Faults, Key, shown
+from towerray.reading.group_names import OptionKeys, matching_groups
 from towerray.rules.bolted import BoltedAngles
-
-OptionKeys = dict[tuple[str, str], Key]  # group and option -> its place, if not under `truss`
-
-
-def matching_groups(pattern: str, groups: Collection[str], key: Key, faults: Faults) -> list[str]:
-    found = [pattern] if pattern in groups else [g for g in groups if fnmatchcase(g, pattern)]
-    if not found:
-        faults.unknown(key, "group", pattern, groups)
-    return found
+from towerray.sections.catalogs import find_section
+from towerray.sections.group_schema import GRADES, BucklingLengths, FabricationEntry
 
 
 class Groups:

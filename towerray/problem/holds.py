@@ -7,16 +7,10 @@ import numpy as np
 
 from towerray.errors import MechanismError
 from towerray.mechanics.holding import kind_of, named_nodes, ties_of, way
-from towerray.mechanics.joints import (
-    FLAT,
-    NEARLY_FLAT,
-    HeldJoints,
-    find_held_joints,
-    freedom,
-    sample_shapes,
-)
+from towerray.mechanics.joints import FLAT, NEARLY_FLAT, find_held_joints, freedom, sample_shapes
 from towerray.model import Detail, Floats, Indices, Problem
-from towerray.problem.faults import MOST_LISTED
+from towerray.model.features import HeldJoints
+from towerray.reading.faults import MOST_LISTED
 
 STEADY = 1e-6  # a ratio of lengths that varies by less than this is the same in every design
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from towerray.common.units import Units
+from towerray.loads.itc_lat07 import Hypothesis, line_hypotheses, needed_states
+from towerray.loads.schema import LineEntry
 from towerray.model import AXES
-from towerray.problem.faults import Faults, shown
-from towerray.problem.line_loads import Hypothesis, line_hypotheses, needed_states
-from towerray.problem.load_schema import LineEntry
 from towerray.problem.structure import Structure
+from towerray.reading.faults import Faults, shown
 from towerray.towers import Lattice
-from towerray.units import Units
 
 CABLES = ("conductor", "earth_wire")
 

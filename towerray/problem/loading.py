@@ -3,9 +3,9 @@
 import numpy as np
 
 from towerray.model import Floats
-from towerray.problem.faults import Faults, shown
 from towerray.problem.schema import DisplacementLimit
 from towerray.problem.structure import Structure
+from towerray.reading.faults import Faults, shown
 
 LARGEST_FORCE = 1e100  # far beyond any load, and far short of overflow
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from towerray.features import Clearance, FootLimits, ShapeLimits
+from towerray.loads.schema import FoundationsEntry
 from towerray.model import Problem
-from towerray.problem.faults import Faults, Key
-from towerray.problem.groups import matching_groups
-from towerray.problem.load_schema import FoundationsEntry
+from towerray.model.features import Clearance, FootLimits, ShapeLimits
 from towerray.problem.schema import TrussEntry
 from towerray.problem.structure import Structure, as_vector, linear_terms
+from towerray.reading.faults import Faults, Key
+from towerray.reading.group_names import matching_groups
 from towerray.rules.shape import SEARCH_REACH, ShapeChecks
 
 SLACK = 1 + 1e-9

@@ -10,9 +10,9 @@ from scipy.sparse import csr_array
 
 from towerray.model import AXES, Flags, Floats, Indices, Variables
 from towerray.problem.contacts import TOUCHING, coincident_nodes, nodes_on_members, overlaps
-from towerray.problem.expressions import CONSTANT, VARIABLE_NAME, Linear, linear_text, parse_linear
-from towerray.problem.faults import Faults, Key, shown
 from towerray.problem.schema import TrussEntry
+from towerray.reading.expressions import CONSTANT, VARIABLE_NAME, Linear, linear_text, parse_linear
+from towerray.reading.faults import Faults, Key, shown
 
 ZERO_LENGTH = 1e-9  # as a share of the structure's size
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from towerray.common.quantities import DENSITY, STRESS, Kind, size_or_refuse
 from towerray.model import Problem
-from towerray.quantities import DENSITY, STRESS, Kind, size_or_refuse
 
 _STRESS_UNITS = ("MPa", "GPa", "Pa", "kPa", "ksi", "psi", "kgf/cm2", "kgf/mm2", "kN/cm2", "tf/m2")
 _DENSITY_UNITS = ("kg/m3", "t/m3", "kg/mm3", "t/mm3", "kg/cm3", "kN/m3", "N/m3", "lb/in3", "lb/ft3")

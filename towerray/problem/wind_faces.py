@@ -4,14 +4,14 @@ from collections.abc import Collection
 
 import numpy as np
 
-from towerray.features import BodyWind
+from towerray.loads.itc_lat07 import Hypothesis
+from towerray.loads.schema import BodyWindEntry
 from towerray.mechanics.wind import TERRAINS, face_pressures
 from towerray.model import AXES, Catalog, Floats, Indices
-from towerray.problem.faults import Faults
-from towerray.problem.line_loads import Hypothesis
-from towerray.problem.load_schema import BodyWindEntry
+from towerray.model.features import BodyWind
 from towerray.problem.schema import FaceEntry
 from towerray.problem.structure import Structure
+from towerray.reading.faults import Faults
 
 IN_FACE = 2e-3  # how far off a face its nodes may be, as a share of its size
 

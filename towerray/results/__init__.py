@@ -1,1 +1,1 @@
-"""What a check or a run yields, and the files that hold it."""
+"""The verdict on one design, and its tables."""

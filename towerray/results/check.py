@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from towerray.mechanics.holding import described_joints
-from towerray.mechanics.reference import nodal_loads
+from towerray.mechanics.reference import nodal_loads, solve
 from towerray.mechanics.wind import HIGHEST
 from towerray.model import AXES, Design, Floats, Indices, Problem
 from towerray.problem import design_document
 from towerray.results.shortfalls import shortfalls
-from towerray.rules.assessment import TOLERANCE, Assessment, Finding
+from towerray.rules.assessment import TOLERANCE, Assessment, Finding, assess
 from towerray.rules.bolt_schedule import bolt_schedule
 
 
@@ -263,3 +263,7 @@ def not_checked(problem: Problem, design: Design | None = None) -> list[str]:
 
 def _name(names: Sequence[str], index: int | None) -> str | None:
     return None if index is None else names[index]
+
+
+def analysed(problem: Problem, design: Design) -> Check:
+    return Check(problem, assess(problem, design, solve(problem, design)))

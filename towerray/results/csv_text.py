@@ -3,8 +3,8 @@
 import csv
 import io
 
+from towerray.common.text import printable
 from towerray.results.tables import Table
-from towerray.results.text import printable
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 BYTE_ORDER_MARK = "\ufeff"

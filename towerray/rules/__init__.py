@@ -5,8 +5,8 @@ from inspect import getmembers, isabstract, isclass
 from pkgutil import iter_modules
 from typing import get_args
 
+from towerray.model.rule_set import RuleSet
 from towerray.rules import sets
-from towerray.rules.base import RuleSet
 
 RULE_SETS: dict[str, type[RuleSet]] = {
     get_args(kind.model_fields["code"].annotation)[0]: kind

@@ -8,7 +8,7 @@ import numpy as np
 
 from towerray.mechanics.reference import Response
 from towerray.model import Design, Floats, Indices, Problem
-from towerray.rules.base import Limits, Members
+from towerray.model.rule_set import Limits
 from towerray.rules.findings import DISPLACEMENT, Finding, limit_verdicts
 from towerray.rules.virtual import length_shares, virtual_demands
 
@@ -98,7 +98,7 @@ def _limits_by_detail(problem: Problem, design: Design) -> list[tuple[Indices, L
     parts = []
     for index, detail in enumerate(problem.details):
         bars = np.flatnonzero(details == index)
-        alike = Members.of(problem, detail, sections[bars], lengths[bars])
+        alike = problem.members(detail, sections[bars], lengths[bars])
         parts.append((bars, problem.rules.limits(alike)))
     return parts
 

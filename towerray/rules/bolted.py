@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from towerray.model import Catalog, Detail, Duty, Floats, Material
-from towerray.rules.base import Limits, Members, RuleSet
+from towerray.model.rule_set import Limits, Members, RuleSet
 
 BOLT_FIT = "leg width for bolts"
 

@@ -7,10 +7,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from towerray.mechanics.engine import Analyst
+from towerray.mechanics.fast.engine import Analyst
 from towerray.model import Problem
 from towerray.search.anneal.annealer import Annealer
-from towerray.search.evaluator import Evaluator, passes
+from towerray.search.evaluation.evaluator import Evaluator, passes
 from towerray.search.martinez.method import Martinez
 from towerray.search.methods import start_chain
 from towerray.search.state import Candidate, ChainState, Reading, Sample, StepSlice, TimedSlice

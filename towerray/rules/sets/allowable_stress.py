@@ -5,9 +5,9 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import BaseModel, Field, PositiveFloat, model_validator
 
+from towerray.common.quantities import PositiveStress
 from towerray.model import Catalog, Floats, Material
-from towerray.quantities import PositiveStress
-from towerray.rules.base import Limits, Members, RuleSet
+from towerray.model.rule_set import Limits, Members, RuleSet
 
 
 class ColumnCurve(BaseModel):

@@ -5,13 +5,10 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field, WithJsonSchema
 
+from towerray.common.units import INCH, KSI
 from towerray.model import Detail, Floats, Material
-from towerray.rules.base import CrossingRule, Limits, Members, NotionalRule
+from towerray.model.rule_set import CrossingRule, Limits, Members, NotionalRule
 from towerray.rules.bolted import BoltedAngles, Joint, Slenderness, edge_distance, net_area
-from towerray.units import METRES, NEWTONS
-
-INCH = METRES["in"]
-KSI = NEWTONS["kip"] / INCH**2
 
 # KL/r = constant + factor·L/r: up to 120 by eccentric ends, and beyond by restrained ends.
 STOCKY_CURVES = ((0, 1), (30, 0.75), (60, 0.5))

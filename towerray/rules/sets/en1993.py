@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BaseModel, Field, PositiveFloat, field_validator
 
 from towerray.model import Catalog, Detail, Floats, Material
-from towerray.rules.base import CrossingRule, Limits, Members, NotionalRule, RuleSet
+from towerray.model.rule_set import CrossingRule, Limits, Members, NotionalRule, RuleSet
 from towerray.rules.bolted import BoltedAngles, Joint, Slenderness, edge_distance, net_area
 
 REFERENCE_YIELD = 235e6

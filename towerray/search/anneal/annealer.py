@@ -19,7 +19,7 @@ from towerray.search.anneal.palette import offered_sections, within_palette
 from towerray.search.anneal.polish import settle
 from towerray.search.anneal.regions import Regions
 from towerray.search.anneal.walker import Walker
-from towerray.search.evaluator import PASSING, Evaluator, passes
+from towerray.search.evaluation.evaluator import PASSING, Evaluator, passes
 from towerray.search.parameters import AnnealParameters
 from towerray.search.state import Candidate, ChainState, Reading
 

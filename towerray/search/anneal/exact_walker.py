@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from towerray.kernel_vectors import LANES
+from towerray.jit.vectors import LANES
 from towerray.model import Design, Floats, Indices
 from towerray.search.anneal.walker import Walker
 

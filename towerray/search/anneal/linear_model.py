@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from towerray.kernel_vectors import LANES, aligned_zeros
+from towerray.jit.vectors import LANES, aligned_zeros
 from towerray.model import Design, Floats, Indices
 from towerray.search.anneal import model_kernels
 from towerray.search.anneal.model_kernels import FORCES_KEPT, TERMS, Model, Singles
-from towerray.search.evaluator import Evaluator, Outcome
+from towerray.search.evaluation.evaluator import Evaluator, Outcome
 
 LIMITS_KEPT = 32
 

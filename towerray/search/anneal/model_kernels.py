@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from towerray.kernel_vectors import LANES
-from towerray.kernels import kernel
-from towerray.mechanics.layout import Unsigned
+from towerray.jit.kernels import kernel
+from towerray.jit.vectors import LANES
+from towerray.mechanics.fast.layout import Unsigned
 from towerray.model import Flags, Floats, Indices
-from towerray.search.capacity import COMPRESSION, PROPORTIONS, TENSION
-from towerray.search.check_kernels import Checks, Demands, group_utilisation, usage
+from towerray.search.evaluation.capacity import COMPRESSION, PROPORTIONS, TENSION
+from towerray.search.evaluation.check_kernels import Checks, Demands, group_utilisation, usage
 
 Singles = NDArray[np.float32]
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from towerray.model import Design, Flags, Floats, Indices, Problem
 from towerray.search.anneal.walker import penalties
-from towerray.search.check_kernels import rate_every_section
-from towerray.search.evaluator import Evaluator
+from towerray.search.evaluation.check_kernels import rate_every_section
+from towerray.search.evaluation.evaluator import Evaluator
 
 FORBIDDEN = 1e12  # finite, so that a palette that serves more groups still counts as better
 

@@ -7,7 +7,7 @@ ellipsoid). H⁻¹·b is then the move that achieves b and disturbs the least.
 
 import numpy as np
 
-from towerray.kernel_vectors import aligned_zeros
+from towerray.jit.vectors import aligned_zeros
 from towerray.model import Design, Floats, Indices
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.walk_kernels import Climate, Moves

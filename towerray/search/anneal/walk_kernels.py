@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from towerray.kernel_vectors import LANES, first_lane_equal, larger, least, load, store
-from towerray.kernels import kernel
+from towerray.jit.kernels import kernel
+from towerray.jit.vectors import LANES, first_lane_equal, larger, least, load, store
 from towerray.model import Floats, Indices
 from towerray.search.anneal.model_kernels import (
     FORCES_KEPT,

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from towerray.kernel_vectors import LANES, aligned_zeros
+from towerray.jit.vectors import LANES, aligned_zeros
 from towerray.model import Design, Floats, Indices
 from towerray.search.anneal import walk_kernels
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.shapes import MoveBuilder
 from towerray.search.anneal.walk_kernels import DRAWS, Climate, Position
-from towerray.search.evaluator import Evaluator
+from towerray.search.evaluation.evaluator import Evaluator
 
 LEAST_PENALISED_SHARE = 0.3  # of the mean group's mass, so that light groups are held to the rules
 REACH = 1.6

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from towerray.model import Design
-from towerray.search.evaluator import PASSING, Evaluator, passes
+from towerray.search.evaluation.evaluator import PASSING, Evaluator, passes
 from towerray.search.martinez import thermodynamics
 from towerray.search.martinez.neighbourhood import Neighbourhood
 from towerray.search.martinez.parameters import MartinezParameters

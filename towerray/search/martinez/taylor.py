@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from towerray.mechanics.engine import unbundled
-from towerray.mechanics.layout import span_rates
+from towerray.mechanics.fast.engine import unbundled
+from towerray.mechanics.fast.layout import span_rates
 from towerray.model import Design, Floats, Indices
-from towerray.rules.sensitivities import PROPERTIES, differentiate_rules
-from towerray.search.evaluator import Evaluator
+from towerray.search.evaluation.evaluator import Evaluator
+from towerray.search.martinez.sensitivities import PROPERTIES, differentiate_rules
 from towerray.search.martinez.trial_kernels import Expansion
 
 # Constraints below either are left out: they cannot break first within one move.

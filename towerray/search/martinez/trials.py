@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from towerray.model import Design
-from towerray.search.evaluator import Evaluator
+from towerray.search.evaluation.evaluator import Evaluator
 from towerray.search.martinez import trial_kernels
 from towerray.search.martinez.trial_kernels import Box, Criterion, Expansion
 

@@ -1,0 +1,43 @@
+"""The search's compiled checks against the rules themselves."""
+
+import numpy as np
+import pytest
+from trusses import random_truss
+
+from towerray.mechanics import reference
+from towerray.model import Design
+from towerray.problem import compile_problem, example_names, load_problem
+from towerray.rules.assessment import assess
+from towerray.search.evaluation.evaluator import Evaluator
+
+RESPONSE_LIMITS = ("displacement", "foot uplift", "foot compression")
+
+
+def worst(assessment, checks):
+    return max((f.utilisation for f in assessment.findings if f.check in checks), default=0)
+
+
+@pytest.mark.parametrize("name", [*example_names(), "random"])
+def test_the_evaluator_agrees_with_the_assessment_on_random_designs(name):
+    is_example = name != "random"
+    problem = load_problem(name) if is_example else compile_problem(random_truss(6, hypotheses=19))
+    evaluator, random = Evaluator(problem), np.random.default_rng(0)
+    lower, upper, groups = problem.variables.lower, problem.variables.upper, problem.group_names
+    tolerance = 1e-4 if len(lower) else 1e-7  # capacities are interpolated where a length varies
+    for _ in range(5):
+        sections = random.integers(len(problem.catalog.area), size=len(groups))
+        design = Design(random.uniform(lower, upper), sections[problem.section_limits.tie])
+        expected = assess(problem, design, reference.solve(problem, design))
+        by_group = {finding.group: finding.utilisation for finding in expected.findings}
+        outcome = evaluator.evaluate(design)
+        used, tied = evaluator.demands.utilisation, np.zeros(len(groups))
+        np.maximum.at(tied, problem.section_limits.tie, [by_group[g] for g in range(len(groups))])
+        assert outcome.mass == pytest.approx(expected.mass, rel=1e-12)
+        assert outcome.utilisation == used.max()
+        assert used[: len(groups)] == pytest.approx(tied, rel=tolerance)
+        assert used[len(groups)] == pytest.approx(worst(expected, RESPONSE_LIMITS), rel=tolerance)
+        assert used[len(groups) + 1 :].max(initial=1) == pytest.approx(
+            max(1, worst(expected, ("shape", "clearance")))
+        )
+        best = evaluator.better_of(None, design)
+        assert best.utilisation == pytest.approx(expected.max_utilisation, rel=1e-7)

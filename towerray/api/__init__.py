@@ -1,0 +1,1 @@
+"""The public functions. `towerray/__init__.py` lists them."""

@@ -1,0 +1,1 @@
+"""Units, text and atomic files, which every layer uses."""

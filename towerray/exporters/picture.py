@@ -1,0 +1,122 @@
+"""A picture of a design beside the start, to one scale and coloured by utilisation."""
+
+import io
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from towerray.common.text import change_text
+from towerray.model import Floats
+from towerray.reporting.chart import NO_METADATA
+from towerray.reporting.drawing import upright_points
+from towerray.reporting.palette import INK, MUTED, RULE, UTILISATION_BANDS, utilisation_band
+from towerray.results.check import Check, analysed
+
+# In inches.
+TALLEST, WIDEST, NARROWEST_PANEL, GAP = 3.9, 9.0, 1.45, 0.3
+LEFT, RIGHT, BELOW, ABOVE = 0.6, 1.5, 0.6, 0.15
+STYLE = {"font.size": 9, "svg.hashsalt": "towerray", "text.color": INK, "path.snap": False}
+
+
+@dataclass(frozen=True)
+class Panel:
+    check: Check
+    title: str
+    caption: str
+    turn: float = 0  # degrees round the upright axis
+    tilt: float = 0
+
+    @property
+    def points(self) -> Floats:
+        """Projected, in the file's unit of length."""
+        turn, tilt = np.radians([self.turn, self.tilt])
+        right = [np.cos(turn), np.sin(turn), 0]
+        up = [-np.sin(turn) * np.sin(tilt), np.cos(turn) * np.sin(tilt), np.cos(tilt)]
+        return (
+            upright_points(self.check) @ np.array([right, up]).T / self.check.problem.units.metres
+        )
+
+
+def svg_picture(check: Check) -> str:
+    panels = _panels(check)
+    spans = np.array([np.ptp(panel.points[:, 0]) for panel in panels])
+    heights = np.concatenate([panel.points[:, 1] for panel in panels])
+    with np.errstate(divide="ignore"):
+        inches = min(TALLEST / np.ptp(heights), WIDEST / spans.sum())  # for each unit of length
+    widths = np.maximum(spans * inches, NARROWEST_PANEL) + GAP
+    width, height = widths.sum(), max(np.ptp(heights) * inches, 1.2)
+    size = np.array([LEFT + width + RIGHT, BELOW + height + ABOVE])
+    with style.context(["default", STYLE]):
+        figure = Figure(tuple(size))
+        axes = figure.add_axes((LEFT / size[0], BELOW / size[1], *([width, height] / size)))
+        axes.set(xlim=(0, width / inches), ylim=heights.min() + np.array([0, height / inches]))
+        for panel, middle in zip(panels, (widths.cumsum() - widths / 2) / inches, strict=True):
+            _draw(axes, panel, middle)
+        _annotate(axes, check.problem.units.length)
+        text = io.StringIO()
+        figure.savefig(text, format="svg", metadata=NO_METADATA)
+    return text.getvalue()
+
+
+def _panels(check: Check) -> list[Panel]:
+    problem = check.problem
+    start = analysed(problem, problem.start_design())
+    panels = [Panel(check, "Design", _figures(check))]
+    if start.design != check.design:
+        panels.insert(0, Panel(start, "Start", _figures(start)))
+        if check.feasible:
+            panels[1] = Panel(check, change_text(check.weight, start.weight), _figures(check))
+    if problem.dimensions == 3:
+        panels += [Panel(check, "", "side view", 90), Panel(check, "", "3D view", 32, 10)]
+    return panels
+
+
+def _figures(check: Check) -> str:
+    weight = f"{check.weight:,.{0 if check.weight >= 1000 else 2}f} {check.problem.units.mass}"
+    return f"{weight}, {'passes' if check.feasible else 'fails'}"
+
+
+def _draw(axes: Axes, panel: Panel, middle: float) -> None:
+    problem, assessment, points = panel.check.problem, panel.check.assessment, panel.points
+    points[:, 0] += middle - (points[:, 0].min() + points[:, 0].max()) / 2
+    areas = problem.catalog.area[assessment.design.sections][problem.member_group]
+    thickest = np.clip(45 / np.sqrt(len(areas)), 1.7, 4)
+    widths = np.maximum(thickest * np.sqrt(areas / problem.catalog.area.max()), 0.45).round(1)
+    bands = utilisation_band(assessment.member_utilisation)
+    # One broken line for each look keeps the file small. The most used members come last, on top.
+    strokes = np.pad(points[problem.ends], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+    for band, width in sorted(set(zip(bands.tolist(), widths.tolist(), strict=True))):
+        x, y = strokes[(bands == band) & (widths == width)].reshape(-1, 2).T
+        colour = UTILISATION_BANDS[band].colour
+        axes.plot(x, y, color=colour, linewidth=width, solid_capstyle="round", clip_on=False)
+    for text, drop, weight in ((panel.title, -18, "bold"), (panel.caption, -31, "normal")):
+        axes.annotate(
+            text,
+            (middle, 0),
+            (0, drop),
+            axes.get_xaxis_transform(),
+            "offset points",
+            ha="center",
+            weight=weight,
+        )
+
+
+def _annotate(axes: Axes, unit: str) -> None:
+    axes.set(frame_on=False, xticks=[], axisbelow=True)
+    axes.grid(axis="y", color=RULE, linewidth=0.5)
+    axes.tick_params(length=0, labelcolor=MUTED, labelsize=8)
+    axes.yaxis.set_major_formatter(f"{{x:z,g}} {unit}")
+    axes.legend(
+        [Line2D([], [], color=band.colour, linewidth=3) for band in UTILISATION_BANDS],
+        [band.label for band in UTILISATION_BANDS],
+        title="Utilisation",
+        alignment="left",
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        handlelength=1.3,
+    )

@@ -1,0 +1,144 @@
+"""Reads the straight lines of a DXF drawing, with their layers."""
+
+import io
+import logging
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from towerray.common.limits import MOST_MEMBERS, MOST_NESTING
+from towerray.errors import InputError
+from towerray.reading.decoding import decode, plain, read_bytes
+from towerray.reading.faults import printable, shown, suggestion
+
+MOST_ENTITIES = 5 * MOST_MEMBERS  # with every block written out
+_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}  # by the header's $INSUNITS
+_BINARY = b"AutoCAD Binary DXF"
+
+
+@dataclass
+class Drawing:
+    unit: str | None
+    lines: list[Any] = field(default_factory=list)  # pairs of points
+    layers: list[str] = field(default_factory=list)  # of each line
+    skipped: Counter[str] = field(default_factory=Counter)
+
+
+def read_drawing(path: Path, layers: Sequence[str] = ()) -> Drawing:
+    """The model space's lines, polylines and blocks: on `layers`, or else on every visible one."""
+    raw = read_bytes(path)
+    if raw.startswith(b"AC10"):
+        raise InputError(f"{path}: this is a DWG file; save it as DXF from the CAD program")
+    try:
+        with _quiet_library():
+            document = _load(raw, path)
+            collector = _Collector(document, path, layers)
+            collector.collect(document.modelspace(), "0", 0)
+    except InputError:
+        raise
+    except Exception as error:  # ezdxf meets damage with errors of any type
+        cause = f"not a DXF file, or a damaged one ({shown(str(error) or type(error).__name__)})"
+        raise InputError(f"{path}: {cause}; save it again as DXF from the CAD program") from None
+    for layer in layers:
+        if plain(layer).casefold() not in map(str.casefold, collector.drawing.layers):
+            remedy = suggestion(layer, collector.names.values())
+            raise InputError(printable(f"--layer: {path} has no lines on {shown(layer)}; {remedy}"))
+    return collector.drawing
+
+
+@contextmanager
+def _quiet_library() -> Iterator[None]:
+    logger = logging.getLogger("ezdxf")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = was_disabled
+
+
+def _load(raw: bytes, path: Path) -> Any:
+    """Strictly: ezdxf's recovery mode would drop or guess what it cannot read."""
+    import ezdxf
+    from ezdxf.document import Drawing as Document
+    from ezdxf.filemanagement import dxf_stream_info
+    from ezdxf.lldxf.tagger import binary_tags_loader
+
+    if raw.startswith(_BINARY):
+        return Document.load(binary_tags_loader(raw))
+    try:
+        head = io.StringIO(raw[: 2**20].decode("latin-1"), newline=None)
+        declared = dxf_stream_info(head).encoding
+    except (ezdxf.DXFError, ValueError):
+        declared = "utf-8"
+    is_usual = declared in ("utf-8", "cp1252")  # these two are often mixed up, and easy to tell
+    text = decode(raw, path) if is_usual else raw.decode(declared, "replace")
+    lines = (line.rstrip() + "\n" for line in io.StringIO(text.lstrip(), newline=None))
+    return Document.read(io.StringIO("".join(lines)))
+
+
+class _Collector:
+    def __init__(self, document: Any, path: Path, layers: Sequence[str]) -> None:
+        self.path, self.entities = path, 0
+        self.wanted = {plain(layer).casefold() for layer in layers}
+        self.names: dict[str, str] = {}  # layers are the same in any letter case
+        self.hidden = {
+            self.name(layer.dxf.name)
+            for layer in document.layers
+            if layer.is_off() or layer.is_frozen()
+        }
+        for layer in document.layers:
+            self.name(layer.dxf.name)
+        # For a file that has no such header, ezdxf makes one up that says metres.
+        is_stated = document.dxfversion > "AC1009"
+        self.drawing = Drawing(_UNITS.get(document.header.get("$INSUNITS")) if is_stated else None)
+
+    def name(self, layer: str) -> str:
+        from ezdxf.lldxf.encoding import decode_dxf_unicode
+
+        text = printable(plain(decode_dxf_unicode(layer))).strip() or "0"
+        return self.names.setdefault(text.casefold(), text)
+
+    def collect(self, entities: Iterable[Any], inherited: str, depth: int) -> None:
+        """What a block draws on layer 0 takes the layer of the block's reference."""
+        for entity in entities:
+            self.count(depth)
+            own = self.name(entity.dxf.layer) if entity.dxf.is_supported("layer") else "0"
+            layer, kind = inherited if own == "0" else own, entity.dxftype()
+            if layer in self.hidden and layer.casefold() not in self.wanted:
+                self.drawing.skipped[f"on the hidden layer {layer}"] += 1
+            elif kind == "INSERT":
+                self.collect_block(entity, layer, depth)
+            elif self.wanted and layer.casefold() not in self.wanted:
+                self.drawing.skipped["on other layers"] += 1
+            elif kind == "LINE" and not entity.dxf.invisible:
+                self.drawing.lines.append((entity.dxf.start.xyz, entity.dxf.end.xyz))
+                self.drawing.layers.append(layer)
+            elif kind in ("LWPOLYLINE", "POLYLINE") and not entity.dxf.invisible:
+                self.collect(entity.virtual_entities(), layer, depth)
+            else:
+                self.drawing.skipped[kind] += 1
+
+    def collect_block(self, reference: Any, layer: str, depth: int) -> None:
+        block = reference.block()
+        if block is None or block.block.is_xref:
+            cause = f"the block {shown(reference.dxf.name)} is not in this file"
+            raise InputError(f"{self.path}: {cause}; bind or remove it in the CAD program")
+
+        def skip(entity: Any, reason: str) -> None:
+            self.drawing.skipped[entity.dxftype()] += 1
+
+        for copy in reference.multi_insert() if reference.mcount > 1 else [reference]:
+            self.count(depth + 1)
+            self.collect(copy.virtual_entities(skipped_entity_callback=skip), layer, depth + 1)
+
+    def count(self, depth: int) -> None:
+        self.entities += 1
+        if depth > MOST_NESTING:
+            cause = f"blocks are nested more than {MOST_NESTING} deep"
+            raise InputError(f"{self.path}: {cause}; explode them in the CAD program")
+        if self.entities > MOST_ENTITIES or len(self.drawing.lines) > MOST_MEMBERS:
+            cause = f"more than the limit of {MOST_MEMBERS:,} lines or {MOST_ENTITIES:,} entities"
+            raise InputError(f"{self.path}: {cause}; export the members' centre lines alone")

@@ -1,0 +1,1 @@
+"""Numba's cache, and the SIMD types of the kernels."""

@@ -1,0 +1,49 @@
+"""Compile hot loops with Numba, and cache them on disk."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Reordering sums is allowed. Assuming that NaN and infinity never occur is not.
+FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
+
+
+def cache_root() -> Path:
+    """`TOWERRAY_CACHE`, or else `towerray` in the user's cache folder."""
+    if chosen := os.environ.get("TOWERRAY_CACHE"):
+        return Path(chosen)
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "towerray"
+
+
+@cache
+def _cache_folder() -> Path:
+    """Named after all kernel sources, since Numba misses a change to a callee in another file."""
+    package = Path(__file__).parent.parent
+    digest = hashlib.sha256()
+    for source in sorted([*package.glob("**/*kernel*.py"), package / "jit" / "vectors.py"]):
+        digest.update(source.read_bytes())
+    folder = cache_root() / "kernels" / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="towerray-"))
+    return folder
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing. Its file must have `kernel` in its name."""
+    import numba
+
+    config: Any = numba.config
+    callers_folder, config.CACHE_DIR = config.CACHE_DIR, str(_cache_folder())
+    options: dict[str, Any] = {"fastmath": FAST_MATH, "error_model": "numpy", "_nrt": False}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    finally:
+        config.CACHE_DIR = callers_folder

@@ -1,0 +1,1 @@
+"""Load codes, which turn a line's data into load cases."""

@@ -1,0 +1,1 @@
+"""The compiled solver that the search uses. The confirmation never does."""

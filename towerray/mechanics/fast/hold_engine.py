@@ -1,0 +1,89 @@
+"""Keeps the arrays of `hold_kernels` in step with the design that an `Engine` analyses."""
+
+import numpy as np
+from scipy import sparse
+
+from towerray.mechanics.fast import hold_kernels
+from towerray.mechanics.fast.hold_kernels import Holds, Joints
+from towerray.mechanics.fast.layout import Unsigned, place_of, unsigned
+from towerray.mechanics.fast.truss_kernels import place_nodes
+from towerray.mechanics.holding import load_directions
+from towerray.mechanics.joints import BENT, neighbours_of
+from towerray.model import Floats, Problem
+from towerray.model.features import HeldJoints
+
+STRICTER = 0.999  # than the confirmation, so that rounding never makes the two disagree
+
+_NO_ROWS, _NONE = np.zeros((0, 0)), unsigned([])
+NO_HOLDS = Holds(unsigned(_NO_ROWS), _NONE, _NO_ROWS, 0.0, _NO_ROWS, _NONE, _NONE, _NO_ROWS)
+
+
+class JointHolder:
+    def __init__(self, problem: Problem, held: HeldJoints, blocks: Unsigned) -> None:
+        self._problem, self._placement = problem, place_of(problem)
+        nodes, beside = held.tied_nodes, neighbours_of(problem)[held.nodes]
+        self._joints = Joints(
+            unsigned(beside.indptr),
+            unsigned(beside.indices),
+            unsigned(held.freedoms),
+            unsigned(held.ranks),
+            blocks,
+            np.zeros((3, 3, 3)),
+        )
+        moved = _joints_moved(problem, beside, nodes)
+        width = 9 + nodes.shape[1]
+        self._holds = Holds(
+            unsigned(nodes),
+            unsigned(1 + (held.carriers >= 0).sum(axis=1)),
+            (~problem.fixed).astype(float),
+            held.stiffness,
+            np.zeros((len(nodes), width)),
+            unsigned(moved.indptr),
+            unsigned(moved.indices),
+            np.zeros((moved.nnz, width)),
+        )
+        _, loaded, loads = load_directions(problem, held)
+        self._loads = unsigned(loaded), loads / (STRICTER * held.load_slopes[loaded, None])
+        self._points = np.zeros(problem.fixed.size)
+        self._speeds: Floats | None = None
+        self._placed_for: bytes | None = None
+
+    def start_matrix(self, expanded: Floats, blocks: Floats) -> bool:
+        """Put the ties' stiffness in `blocks`. False if this shape cannot be held."""
+        if expanded.tobytes() != self._placed_for:
+            self._placed_for = None
+            place_nodes(self._placement, expanded, self._points)
+            arguments = self._joints, self._holds, self._points, STRICTER * BENT, *self._loads
+            if not hold_kernels.place_ties(*arguments):
+                return False
+            self._placed_for = expanded.tobytes()
+        hold_kernels.start_matrix(self._joints, self._holds, blocks)
+        return True
+
+    def add_reactions(self, response: Floats) -> None:
+        for bundle in response:
+            hold_kernels.add_tie_reactions(self._holds, bundle[len(self._problem.ends) :])
+
+    def differentiate(self, values: Floats) -> Holds:
+        """The ties with their rates, in the shape that was placed last."""
+        variables = self._problem.variables
+        if not len(self._holds.rates):
+            return self._holds
+        if self._speeds is None or variables.derived_names:
+            self._speeds = (self._problem.placement @ variables.jacobian(values)).T.copy()
+        spare = np.empty(self._holds.rates.shape[1])
+        hold_kernels.differentiate_ties(
+            self._joints, self._holds, self._points, self._speeds, spare
+        )
+        return self._holds
+
+
+def _joints_moved(
+    problem: Problem, beside: sparse.csr_array, nodes: np.ndarray
+) -> sparse.csr_array:
+    """(variables, joints): where a variable moves a node that the joint's tie depends on."""
+    rows = np.repeat(np.arange(len(nodes)), nodes.shape[1])
+    tied = sparse.csr_array((np.ones(nodes.size), (rows, nodes.ravel())), shape=beside.shape)
+    dependence = sparse.csr_array(problem.variables.dependence(), dtype=float)
+    by_coordinate = sparse.kron(beside + tied, np.ones((1, 3)))
+    return sparse.csr_array((by_coordinate @ abs(problem.placement) @ dependence).T)

@@ -1,0 +1,161 @@
+"""Work out, once for a problem, where every number of an analysis is kept."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from towerray.common.units import GRAVITY
+from towerray.model import Floats, Indices, Problem
+
+Unsigned = NDArray[np.uint32]
+
+
+def unsigned(indices: ArrayLike) -> Unsigned:
+    """Unsigned indices spare a kernel the test for negative ones."""
+    return np.ascontiguousarray(indices, np.uint32)
+
+
+class Pattern(NamedTuple):
+    """The 3×3 blocks of the factor. Block n is node n's diagonal; the others follow by column."""
+
+    order: Unsigned  # nodes in the order of elimination
+    column_start: Unsigned  # by place in `order`
+    block_node: Unsigned  # the row of each block
+    update_targets: Unsigned  # the block that each product of two blocks is subtracted from
+    free: Floats  # (nodes, 3): 1 or 0
+
+
+class Placement(NamedTuple):
+    """The coordinates, as a sparse matrix over the expanded variables."""
+
+    origin: Floats
+    placement_start: Unsigned
+    placement_variable: Unsigned
+    placement_factor: Floats
+
+
+class Frame(NamedTuple):
+    """It begins as a `Placement` does. Numba takes longer to call with a nested tuple."""
+
+    origin: Floats
+    placement_start: Unsigned
+    placement_variable: Unsigned
+    placement_factor: Floats
+    ends: Unsigned
+    member_group: Unsigned
+    member_block: Unsigned
+    modulus: float
+    half_unit_weight: float  # ρ·g/2, or 0 without self weight
+    gravity_axis: int
+    has_ties: bool  # the matrix then starts from their stiffness, and not from zero
+
+
+class Influence(NamedTuple):
+    """For each geometry variable and then each group: the members that it changes."""
+
+    start: Unsigned
+    member: Unsigned
+    rates: Floats  # (entries, 4): of the member's span in x, y, z, and of its area
+
+
+def place_of(problem: Problem) -> Placement:
+    matrix = problem.placement
+    return Placement(
+        problem.origin.ravel().copy(),
+        unsigned(matrix.indptr),
+        unsigned(matrix.indices),
+        matrix.data.astype(float),
+    )
+
+
+def lay_out(problem: Problem) -> tuple[Pattern, Frame, Unsigned]:
+    """Also the block that couples each pair of nodes in the tie of each held joint."""
+    nodes, members = len(problem.node_names), len(problem.ends)
+    tied = problem.held.tied_nodes if problem.held else np.zeros((0, 0), np.int64)
+    tied_pairs = np.stack(np.broadcast_arrays(tied[:, :, None], tied[:, None, :]), axis=-1)
+    couples = np.vstack([problem.ends, tied_pairs.reshape(-1, 2)])
+    is_diagonal = couples[:, 0] == couples[:, 1]
+    is_pinned = np.asarray(problem.fixed.all(axis=1))
+    joins_moving_nodes = ~(is_pinned[couples].any(axis=1) | is_diagonal)
+    order = _minimum_degree_order(nodes, couples[joins_moving_nodes])
+    edges = np.sort(np.argsort(order)[couples], axis=1)
+    columns = _filled_columns(nodes, edges[joins_moving_nodes])
+
+    heights = [len(column) for column in columns]
+    rows = np.concatenate(columns)
+    keys = np.repeat(np.arange(nodes), heights) * nodes + rows
+
+    def block_at(column: Indices, row: Indices) -> Indices:
+        below_diagonal = nodes + np.searchsorted(keys, column * nodes + row)
+        return np.where(column == row, order[column], below_diagonal)
+
+    pairs = {height: np.triu_indices(height) for height in set(heights)}
+    targets = [unsigned(block_at(*(rows[i] for i in pairs[len(rows)]))) for rows in columns]
+    pattern = Pattern(
+        unsigned(order),
+        unsigned(nodes + np.cumsum([0, *heights])),
+        unsigned(np.concatenate([np.arange(nodes), order[rows]])),
+        np.concatenate(targets),
+        (~problem.fixed).astype(float),
+    )
+    spare_block = len(pattern.block_node)  # takes the coupling to a node that cannot move
+    blocks = np.where(joins_moving_nodes | is_diagonal, block_at(*edges.T), spare_block)
+    frame = Frame(
+        *place_of(problem),
+        unsigned(problem.ends),
+        unsigned(problem.member_group),
+        unsigned(blocks[:members]),
+        float(problem.material.modulus),
+        problem.material.density * GRAVITY / 2 * problem.self_weight,
+        problem.dimensions - 1,
+        problem.held is not None,
+    )
+    return pattern, frame, unsigned(blocks[members:].reshape(tied_pairs.shape[:3]))
+
+
+def span_rates(problem: Problem) -> sparse.csr_array:
+    """(3 * members, free + derived variables): how each member's span follows each variable."""
+    first, second = ((3 * end[:, None] + np.arange(3)).ravel() for end in problem.ends.T)
+    rates = sparse.csr_array(problem.placement[second] - problem.placement[first])
+    rates.eliminate_zeros()
+    return rates
+
+
+def influence_of_parameters(problem: Problem) -> Influence:
+    """With derived variables the spans' rates change with the design, and are only placeholders."""
+    members, variables = len(problem.ends), len(problem.variables.names)
+    spans = span_rates(problem)
+    if problem.variables.derived_names:
+        spans = abs(spans) @ sparse.csr_array(problem.variables.dependence(), dtype=float)
+    spans = spans.tocoo()
+    parameter = np.concatenate([spans.col, variables + problem.member_group])
+    member = np.concatenate([spans.row // 3, np.arange(members)])
+    component = np.concatenate([spans.row % 3, np.full(members, 3)])
+    keys, entry = np.unique(parameter * members + member, return_inverse=True)
+    rates = np.zeros((len(keys), 4))
+    rates[entry, component] = np.concatenate([spans.data, np.ones(members)])
+    start = np.searchsorted(keys // members, np.arange(variables + len(problem.group_names) + 1))
+    return Influence(unsigned(start), unsigned(keys % members), rates)
+
+
+def _minimum_degree_order(nodes: int, edges: Indices) -> Indices:
+    """SuperLU's ordering, taken from a dominant matrix with the pattern of the node graph."""
+    graph = sparse.csc_array((np.ones(len(edges)), tuple(edges.T)), shape=(nodes, nodes))
+    matrix: Any = sparse.eye_array(nodes, format="csc") * (2 * len(edges) + 1) - graph - graph.T
+    factor = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    return np.argsort(factor.perm_c)
+
+
+def _filled_columns(nodes: int, edges: Indices) -> list[Indices]:
+    """The rows of each column of the factor: a column passes its rows on to the first of them."""
+    below: list[set[int]] = [set() for _ in range(nodes)]
+    for column, row in edges.tolist():
+        below[column].add(row)
+    for rows in below:
+        if rows:
+            parent = min(rows)
+            below[parent] |= rows - {parent}
+    return [np.array(sorted(rows), np.int64) for rows in below]

@@ -1,0 +1,106 @@
+"""The optional parts of a compiled problem: further limits, virtual members and body wind."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from towerray.model.arrays import Flags, Floats, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class VirtualMembers:
+    """Further checks of real members, under forces that depend on other members.
+
+    They are listed as: each crossed diagonal up to the crossing, each over its whole length, and
+    then each redundant under its notional force.
+    """
+
+    member: Indices  # the real member whose nodes and group it has
+    detail: Indices
+    partner: Indices  # for each crossed diagonal: the one that it crosses
+    held: Indices  # (redundants, most): the members that each holds, padded with the last of them
+    # (redundants, most, 2): two members that span the plane it holds, or one twice for a line
+    against: Indices
+    held_count: Indices
+
+    @property
+    def crossed(self) -> Indices:
+        return self.member[: len(self.partner)]
+
+    @property
+    def redundants(self) -> Indices:
+        return self.member[2 * len(self.partner) :]
+
+
+@dataclass(frozen=True, eq=False)
+class SectionLimits:
+    allowed: Flags  # (groups, sections): under every limit, and the same for tied groups
+    tie: Indices  # for each group: the first group that must have the same section
+    max_profiles: int | None
+    min_thickness: float | None
+    min_width: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Clearance:
+    """A conductor that runs along y, hanging `drop` below a node and swinging to either side."""
+
+    node: int
+    distance: float
+    drop: float
+    swing: float  # radians
+    members: Indices  # the steel that it must keep away from
+
+
+@dataclass(frozen=True, eq=False)
+class ShapeLimits:
+    """Limits of the geometry alone. A linear one is used to `offset + rates @ expand(values)`."""
+
+    names: tuple[str, ...]
+    offset: Floats
+    rates: Floats
+    clearances: tuple[Clearance, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class FootLimits:
+    """On the factored reactions along the last axis, in newtons. Infinity is no limit."""
+
+    nodes: Indices
+    uplift: float = np.inf
+    compression: float = np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class BodyWind:
+    """The faces that catch the wind, and the wind of each hypothesis."""
+
+    axis: Indices  # for each face: 0 if it is seen along x, 1 along y
+    outline: Indices  # (faces, 4) nodes; a triangle repeats its last
+    behind: Indices  # (faces, 4): the nodes that take half of each outline node's load
+    member_start: Indices  # (faces + 1,), into `members`
+    members: Indices
+    gust: Floats  # Gt as a polynomial in the height, highest power first
+    speeds: Floats  # for each hypothesis, in m/s; 0 without wind
+    directions: Floats  # in degrees, from +x towards +y
+    pressures: Floats  # (hypotheses, 2, 3): the force on each m² of Gt·S·C seen along x and y
+
+
+@dataclass(frozen=True, eq=False)
+class HeldJoints:
+    """The joints that are planar or collinear in every design."""
+
+    nodes: Indices
+    freedoms: Indices  # 1 for a planar joint; 2 for a collinear one, or 1 in a plane truss
+    load_slopes: Floats  # the sine by which a load may point into a free direction
+    carriers: Indices  # (joints, most), padded with -1
+    ranks: Indices  # 0 to 3: whether the carriers span a point, a line, a plane or space
+    is_surrounded: Any  # whether that span holds the joint, so that moments balance as forces do
+    stiffness: float  # of every tie
+
+    @property
+    def tied_nodes(self) -> Indices:
+        """Each joint and then its carriers, padded with the joint."""
+        joints = self.nodes[:, None]
+        return np.hstack([joints, np.where(self.carriers < 0, joints, self.carriers)])

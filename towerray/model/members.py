@@ -1,0 +1,59 @@
+"""What members are made of, and how each is checked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+from towerray.model.arrays import Floats
+
+ROLES = ("leg", "bracing", "redundant")
+NO_SECTION = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Catalog:
+    """The sections on offer. A property that the catalog does not give is NaN."""
+
+    labels: tuple[str | float, ...]  # as a design file names them: a name, or an area in file units
+    area: Floats
+    radius: Floats  # least radius of gyration
+    width: Floats
+    thickness: Floats
+    parallel_radius: Floats  # of gyration, about an axis parallel to a leg
+    root_radius: Floats
+
+
+@dataclass(frozen=True)
+class Material:
+    modulus: float
+    density: float
+    yield_stress: float | None
+    tensile_strength: float | None = None
+
+
+class Duty(Enum):
+    """Which of a member's checks a detail stands for. The last three are virtual members."""
+
+    PLAIN = "plain"
+    CROSSED = "crossed"  # all but buckling, which the next two check
+    TO_CROSSING = "to crossing"
+    WHOLE_LENGTH = "whole length"
+    NOTIONAL = "notional"
+
+
+@dataclass(frozen=True)
+class Detail:
+    """All that a capacity depends on, besides the section and the length."""
+
+    role: str | None
+    material: Material
+    eccentric_ends: int = 0  # bolted by one leg
+    restrained_ends: int = 0
+    single_bolt_ends: int = 0
+    weak_length: float = 1.0  # buckling lengths, as multiples of the length
+    parallel_length: float = 1.0
+    unbraced_run: float = 1.0  # the straight run through collinear joints, likewise
+    bracing: str | None = None  # of a leg: symmetrical or staggered
+    duty: Duty = Duty.PLAIN
+    bolts: tuple[int, str] | None = None  # count and size; None for the best that is allowed

@@ -1,0 +1,147 @@
+"""The compiled problem: frozen arrays in SI units, the same for a tower and for any truss.
+
+A plane truss is stored in three dimensions, with z = 0 and every node fixed in z.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from towerray.common.units import Units
+from towerray.model.arrays import COMPLEX_STEP, Flags, Floats, Indices, complex_steps
+from towerray.model.features import (
+    BodyWind,
+    FootLimits,
+    HeldJoints,
+    SectionLimits,
+    ShapeLimits,
+    VirtualMembers,
+)
+from towerray.model.members import NO_SECTION, Catalog, Detail, Material
+from towerray.model.rule_set import Members, RuleSet
+
+
+@dataclass(frozen=True, eq=False)
+class Variables:
+    """Geometry variables. They keep the file's units, so a design is stored without rounding."""
+
+    names: tuple[str, ...]
+    start: Floats
+    lower: Floats
+    upper: Floats
+    # A derived variable is a + (b - a)·c/d, with c/d kept within 0 to 1.
+    derived_names: tuple[str, ...]
+    derived_terms: Floats  # (variables + 1, 4, derived): a, b, c and d; the constant comes last
+
+    def expand(self, values: Floats) -> Floats:
+        """The free values followed by the derived ones. Takes stacked and complex values too."""
+        if not self.derived_names:
+            return values
+        terms = self.derived_terms.reshape(len(self.names) + 1, -1)
+        parts = values @ terms[:-1] + terms[-1]
+        first, last, rise, run = parts.reshape(*values.shape[:-1], 4, -1).swapaxes(0, -2)
+        share = np.minimum(np.maximum(rise / np.where(run == 0, np.inf, run), 0), 1)
+        return np.concatenate([values, first + (last - first) * share], axis=-1)
+
+    def jacobian(self, values: Floats) -> Floats:
+        """(free + derived, free): the derivatives of `expand`."""
+        return self.expand(complex_steps(values)).imag.T / COMPLEX_STEP
+
+    def expanded_bounds(self) -> tuple[Floats, Floats]:
+        factors, constants = self.derived_terms[:-1, :2], self.derived_terms[-1, :2]
+        middle = np.tensordot((self.lower + self.upper) / 2, factors, 1) + constants
+        play = np.tensordot((self.upper - self.lower) / 2, abs(factors), 1)
+        return (
+            np.concatenate([self.lower, (middle - play).min(axis=0)]),
+            np.concatenate([self.upper, (middle + play).max(axis=0)]),
+        )
+
+    def dependence(self) -> Flags:
+        """(free + derived, free): where the Jacobian can be other than zero."""
+        return np.vstack([np.eye(len(self.names), dtype=bool), self.derived_terms[:-1].any(1).T])
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    values: Floats  # one for each geometry variable
+    sections: Indices  # a catalog row for each group
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A structure with its loads and rules, ready to be checked or optimized."""
+
+    name: str
+    units: Units
+    document: Mapping[str, Any]  # plain JSON in the `truss:` form; compiles to this very problem
+    dimensions: int
+    variables: Variables
+    node_names: tuple[str, ...]
+    origin: Floats  # (nodes, 3): the coordinates when every variable is zero
+    placement: csr_array  # (3 * nodes, free + derived variables): metres moved by one unit of each
+    fixed: Flags  # (nodes, 3)
+    ends: Indices  # (members, 2), listed group by group
+    member_group: Indices
+    group_names: tuple[str, ...]
+    group_roles: tuple[str | None, ...]
+    start_sections: Indices  # NO_SECTION where the file gives none
+    catalog: Catalog
+    material: Material
+    self_weight: bool  # acts down axis `dimensions - 1`
+    hypothesis_names: tuple[str, ...]
+    loads: Floats  # (hypotheses, nodes, 3), without self weight or body wind
+    safety_factors: Floats
+    rules: RuleSet
+    displacement_limits: Floats  # (nodes, 3): the tightest limit, or infinity
+    details: tuple[Detail, ...]
+    member_detail: Indices
+    virtual: VirtualMembers
+    section_limits: SectionLimits
+    shape_limits: ShapeLimits
+    foot_limits: FootLimits | None
+    wind: BodyWind | None
+    generated_hypotheses: Mapping[str, str]  # name -> where it comes from
+    held: HeldJoints | None = None
+    notes: tuple[str, ...] = ()  # how the file was understood
+    warnings: tuple[str, ...] = ()  # what is allowed, but is likely a slip
+
+    def coordinates(self, values: Floats) -> Floats:
+        return self.origin + (self.placement @ self.variables.expand(values)).reshape(-1, 3)
+
+    def spans(self, values: Floats) -> Floats:
+        """The vector from each member's first node to its second."""
+        points = self.coordinates(values)
+        return points[self.ends[:, 1]] - points[self.ends[:, 0]]
+
+    def lengths(self, values: Floats) -> Floats:
+        return np.linalg.norm(self.spans(values), axis=1)
+
+    def member_masses(self, design: Design) -> Floats:
+        areas = self.catalog.area[design.sections][self.member_group]
+        return self.material.density * areas * self.lengths(design.values)
+
+    def members(self, detail: Detail, sections: Indices, length: Floats) -> Members:
+        catalog = self.catalog
+        detail = detail if isinstance(detail, Detail) else Detail(detail, self.material)
+        return Members(
+            detail,
+            self.units,
+            length * detail.unbraced_run,
+            catalog.area[sections],
+            catalog.radius[sections],
+            catalog.width[sections],
+            catalog.thickness[sections],
+            catalog.parallel_radius[sections],
+            catalog.root_radius[sections],
+        )
+
+    def start_design(self) -> Design:
+        """The file's design, with the heaviest allowed section in each group that names none."""
+        heaviest = (self.section_limits.allowed * self.catalog.area).argmax(axis=1)
+        sections = np.where(self.start_sections == NO_SECTION, heaviest, self.start_sections)
+        return Design(self.variables.start.copy(), sections)

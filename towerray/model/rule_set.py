@@ -1,0 +1,110 @@
+"""What a rule set is: a function from members to their capacities."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from towerray.common.units import Units
+from towerray.model.arrays import Floats, Indices
+from towerray.model.members import Catalog, Detail, Material
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    """Members of one detail, in SI. The arrays broadcast against each other."""
+
+    detail: Detail
+    units: Units  # those of the rule set's own parameters
+    length: Floats
+    area: Floats
+    radius: Floats
+    width: Floats
+    thickness: Floats
+    parallel_radius: Floats
+    root_radius: Floats
+
+    @property
+    def role(self) -> str | None:
+        return self.detail.role
+
+    @property
+    def material(self) -> Material:
+        return self.detail.material
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Checks by name: capacities in newtons, and utilisations that no force enters."""
+
+    tension: dict[str, Floats]
+    compression: dict[str, Floats]
+    proportions: dict[str, Floats] = field(default_factory=dict)
+
+    @classmethod
+    def gather(cls, members: int, parts: Sequence[tuple[Indices, "Limits"]]) -> "Limits":
+        """Merge the limits of disjoint sets of members. A check that a set lacks cannot bind it."""
+        whole = cls({}, {}, {})
+        for chosen, part in parts:
+            for merged, checks, idle in (
+                (whole.tension, part.tension, np.inf),
+                (whole.compression, part.compression, np.inf),
+                (whole.proportions, part.proportions, 0.0),
+            ):
+                for name, figures in checks.items():
+                    merged.setdefault(name, np.full(members, idle))[chosen] = figures
+        return whole
+
+    def utilisations(self, demands: Mapping[str, Floats]) -> dict[str, Floats]:
+        """Under each capacity's factored forces, which have a row for each hypothesis."""
+        return {
+            name: np.maximum((sign * demands[name]).max(axis=0), 0) / capacity
+            for sign, capacities in ((1, self.tension), (-1, self.compression))
+            for name, capacity in capacities.items()
+        } | self.proportions
+
+
+class CrossingRule(NamedTuple):
+    """When a crossed diagonal must also stand over its whole length, and under what force.
+
+    With its own force N and its partner's P, tension positive, it stands under own·N + partner·P,
+    unless the partner holds it: P ≥ -holding·N.
+    """
+
+    holding: float
+    own: float
+    partner: float
+
+
+class NotionalRule(NamedTuple):
+    """The share of a member's compression that a redundant holds: base + slope·L/r, clamped."""
+
+    base: float
+    slope: float
+    least: float
+    most: float
+
+
+class RuleSet(BaseModel):
+    """The `rules:` entry of a problem file, and the formulas that it selects."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    needs_roles: ClassVar[bool] = False
+    not_checked: ClassVar[tuple[str, ...]] = ()
+    group_options: ClassVar[tuple[str, ...]] = ()  # the keys of a group's detail that it reads
+    crossing_rule: ClassVar[CrossingRule | None] = None
+    notional_rule: ClassVar[NotionalRule | None] = None
+
+    code: str
+
+    @abstractmethod
+    def limits(self, members: Members) -> Limits:
+        """Keep to arithmetic that is valid on complex arrays: derivatives use a complex step."""
+
+    def unmet_needs(self, material: Material, catalog: Catalog) -> dict[str, str]:
+        """What the rest of the file lacks for these rules: top-level key -> cause and remedy."""
+        return {}

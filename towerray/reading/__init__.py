@@ -1,0 +1,1 @@
+"""Text and tables become data, and every fault keeps its line number."""

@@ -1,0 +1,71 @@
+"""What a design was checked against: material, rules and loads."""
+
+import math
+from collections import Counter
+from typing import Any
+
+from towerray.common.text import plural
+from towerray.model import AXES
+from towerray.reporting.grid import Cell, Grid, grid
+from towerray.results.check import Check
+from towerray.results.tables import nodal_loads
+
+
+def assumptions(check: Check) -> Grid:
+    problem = check.problem
+    units, material = problem.units, problem.material
+    parts = [f"E {material.modulus / 1e9:.4g} GPa", f"density {material.density:,.0f} kg/m³"]
+    if material.yield_stress:
+        parts.append(f"yield stress {material.yield_stress / 1e6:.4g} MPa")
+    items = {
+        "Units": f"{units.length}, {units.force}, {units.mass}",
+        "Material": ", ".join(parts),
+        "Rule set": _spelt(problem.rules.model_dump(mode="json", exclude_none=True)),
+        "Catalog": plural(len(problem.catalog.labels), "section"),
+        "Self weight": "in every hypothesis" if problem.self_weight else "not applied",
+    }
+    return grid({"Item": list(items), "Value": [Cell(text, "prose") for text in items.values()]})
+
+
+def hypotheses(check: Check) -> Grid:
+    problem = check.problem
+    totals = nodal_loads(check).sum(axis=1)
+    governs = Counter(item.hypothesis for item in check.governing if item.group is not None)
+    columns: dict[str, Any] = {"Hypothesis": problem.hypothesis_names}
+    for axis in range(problem.dimensions):
+        columns[f"Total {AXES[axis]}, {problem.units.force}"] = totals[:, axis].tolist()
+    columns["Safety factor"] = problem.safety_factors.tolist()
+    cases = check.loads.values()
+    if problem.wind:
+        columns[f"Of which wind on the body, {problem.units.force}"] = [
+            case["body_wind"] and math.hypot(*case["body_wind"]["total"]) for case in cases
+        ]
+    if problem.generated_hypotheses:
+        columns["From"] = [Cell(case["generated"] or "the file", "prose") for case in cases]
+    return grid(columns | {"Groups governed": [governs[h] for h in problem.hypothesis_names]})
+
+
+def held_joints(check: Check) -> Grid | None:
+    if not (joints := check.held_joints):
+        return None
+    return grid(
+        {
+            "Node": [joint["node"] for joint in joints],
+            "Kind": [joint["kind"] for joint in joints],
+            "Held along": [" and ".join(map(_vector, joint["directions"])) for joint in joints],
+            "Carried by": [Cell(", ".join(joint["carried_by"]), "prose") for joint in joints],
+        }
+    )
+
+
+def _vector(parts: list[float]) -> str:
+    return f"({', '.join(f'{part:z.3f}' for part in parts)})"
+
+
+def _spelt(settings: dict[str, Any]) -> str:
+    def value(item: Any) -> str:
+        if isinstance(item, dict):
+            return f"({_spelt(item)})"
+        return f"{item:.10g}" if isinstance(item, float) else str(item)
+
+    return ", ".join(f"{key} {value(item)}".removeprefix("code ") for key, item in settings.items())

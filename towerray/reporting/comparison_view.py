@@ -1,0 +1,155 @@
+"""What the page shows of several runs and studies side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from towerray.common.text import plural
+from towerray.model import Problem
+from towerray.reporting import seed_charts
+from towerray.reporting.drawing import drawing_data
+from towerray.reporting.grid import Cell, Grid, grid, number_cell, utilisation_cell, weight_cell
+from towerray.reporting.palette import Band, series_colour
+from towerray.reporting.run_view import verdict_cell
+from towerray.reporting.study_view import differences, finished_runs
+from towerray.results.check import Check, not_checked
+from towerray.results.tables import section_name
+from towerray.runs.run import CONFIRMED
+from towerray.runs.stored import StoredRun
+from towerray.studies.outcome import Study, compare_named
+from towerray.studies.statistics import Weights
+
+MOST_DRAWN = 6
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A folder given to the report. A study is represented by its leading run."""
+
+    label: str
+    problem: Problem
+    run: StoredRun | None
+    study: Study | None = None
+
+    @property
+    def final(self) -> Check | None:
+        return self.run.final if self.run else None
+
+    @property
+    def mass(self) -> float | None:
+        """Only of a confirmed design."""
+        return (
+            self.final.assessment.mass if self.final and self.run and self.run.confirmed else None
+        )
+
+
+def comparison_view(entries: Sequence[Entry]) -> dict[str, Any]:
+    units = entries[0].problem.units
+    ranked = sorted(entries, key=lambda entry: (entry.mass is None, entry.mass))
+    drawn = [entry for entry in ranked if entry.final][:MOST_DRAWN]
+    finals = {entry.label: entry.final for entry in entries if entry in drawn and entry.final}
+    problems = [dict(entry.problem.document) | {"name": ""} for entry in entries]
+    one_problem = all(problem == problems[0] for problem in problems)
+    series = _series(entries)
+    weights = _study_weights(entries) if one_problem else {}
+    charts = [seed_charts.convergence(list(series.values()), units)] if ranked[0].mass else []
+    if charts and len(weights) == len(series):
+        charts.append(seed_charts.distribution(list(weights.values()), units.mass))
+    return {
+        "entries": entries,
+        "winner": ranked[0] if ranked[0].mass else None,
+        "one_problem": one_problem,
+        "not_checked": _not_checked(entries),
+        "overview": _overview(entries, ranked[0].mass),
+        "drawing": drawing_data(finals) if finals else None,
+        "not_drawn": sum(entry.final is not None for entry in entries) - len(finals),
+        "charts": charts,
+        "legend": [Band(name, series_colour(i)) for i, name in enumerate(series)],
+        "differences": differences(compare_named(weights)),
+        "sections": _differing_sections(finals),
+    }
+
+
+def _series_name(entry: Entry, setting: str) -> str:
+    several = entry.study and len(entry.study.plan.settings) > 1
+    return f"{entry.label}: {setting}" if several else entry.label
+
+
+def _series(entries: Sequence[Entry]) -> dict[str, list[StoredRun]]:
+    series = {}
+    for entry in entries:
+        if entry.study:
+            for setting in entry.study.weights:
+                series[_series_name(entry, setting)] = finished_runs(entry.study, setting)
+        elif entry.run:
+            series[entry.label] = [entry.run]
+    return series
+
+
+def _study_weights(entries: Sequence[Entry]) -> dict[str, Weights]:
+    return {
+        _series_name(entry, setting): weights
+        for entry in entries
+        if entry.study
+        for setting, weights in entry.study.weights.items()
+    }
+
+
+def _not_checked(entries: Sequence[Entry]) -> dict[str, list[str]]:
+    """By rule set: whatever is left open for any of the entries under it."""
+    gaps: dict[str, list[str]] = {}
+    for entry in entries:
+        own = entry.final.not_checked if entry.final else not_checked(entry.problem)
+        code = entry.problem.rules.code
+        gaps[code] = list(dict.fromkeys([*gaps.get(code, ()), *own]))
+    return gaps
+
+
+def _overview(entries: Sequence[Entry], lightest: float | None) -> Grid:
+    units, finals = entries[0].problem.units, [entry.final for entry in entries]
+    over = (f"{e.mass / lightest - 1:.2%}" if e.mass and lightest else "–" for e in entries)
+    return grid(
+        {
+            "Folder": [Cell(entry.label, "strong") for entry in entries],
+            f"Weight, {units.mass}": [
+                weight_cell(final.assessment.mass / units.kilograms if final else None)
+                for final in finals
+            ],
+            "Over the lightest": list(map(number_cell, over)),
+            "Verdict": [verdict_cell(CONFIRMED if e.mass else "not confirmed") for e in entries],
+            "Utilisation": [utilisation_cell(f.max_utilisation if f else None) for f in finals],
+            "Governing": [
+                final and Cell(f"{final.governing[0].check}, {final.governing[0].place}", "prose")
+                for final in finals
+            ],
+            "Problem": [
+                Cell(f"{e.problem.name}, {e.problem.rules.code}", "prose") for e in entries
+            ],
+            "Search": [Cell(_search(entry), "prose") for entry in entries],
+        }
+    )
+
+
+def _search(entry: Entry) -> str:
+    if entry.run is None:
+        return "no run gave a design"
+    settings = entry.run.record.settings
+    budget = f"{settings.steps:,} steps" if settings.steps else f"{settings.time_limit:g} s"
+    text = f"{settings.method}, {plural(settings.chains, 'chain')}, {budget}, seed {settings.seed}"
+    return f"{text}; best of {plural(len(entry.study.ended), 'run')}" if entry.study else text
+
+
+def _differing_sections(finals: dict[str, Check]) -> Grid | None:
+    """Among the groups that every design has."""
+    chosen = {
+        label: {g: section_name(check.problem, s) for g, s in check.design["sections"].items()}
+        for label, check in finals.items()
+    }
+    groups = [
+        group
+        for group in next(iter(chosen.values()), {})
+        if all(group in sections for sections in chosen.values())
+        and len({sections[group] for sections in chosen.values()}) > 1
+    ]
+    columns = {f"In {label}": [sections[g] for g in groups] for label, sections in chosen.items()}
+    return grid({"Group": groups, **columns}) if groups else None

@@ -1,0 +1,141 @@
+"""What the page says of one design: its checks, materials and reactions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from towerray.reporting.grid import (
+    MOST_ROWS,
+    Cell,
+    Grid,
+    figure_cell,
+    grid,
+    utilisation_cell,
+    weight_cell,
+)
+from towerray.reporting.palette import UTILISATION_BANDS, Band, utilisation_band
+from towerray.results import tables
+from towerray.results.check import Check, GoverningCheck
+
+# Any other field of a governing check gets a column under its own name.
+PLACED_FIELDS = {
+    *("check", "utilisation", "group", "section", "member", "node", "axis"),
+    *("hypothesis", "demand", "capacity", "unit", "subject"),
+}
+
+
+@dataclass(frozen=True)
+class Spread:
+    check: str
+    count: int
+    bands: list[tuple[Band, int]]
+    largest: Cell
+
+
+def spreads(check: Check) -> list[Spread]:
+    found = []
+    for name, used in check.assessment.by_check.items():
+        applied = used[used > 0]
+        counts = np.bincount(utilisation_band(applied), minlength=len(UTILISATION_BANDS)).tolist()
+        bands = [(band, n) for band, n in zip(UTILISATION_BANDS, counts, strict=True) if n]
+        found.append(Spread(name, len(applied), bands, utilisation_cell(float(used.max()))))
+    return found
+
+
+def headline_check(check: Check) -> GoverningCheck:
+    """A cap that is merely used up stands at exactly 1, and would hide what sizes the steel."""
+    structural = (c for c in check.governing if c.group is not None or c.hypothesis is not None)
+    return next(structural) if check.feasible else check.governing[0]
+
+
+def groups(check: Check) -> Grid:
+    """In the file's order, unless there are too many to show: then the worst come first."""
+    problem = check.problem
+    items = [item for item in check.governing if item.group is not None]
+    if len(items) <= MOST_ROWS:
+        order: dict[str | None, int] = {name: i for i, name in enumerate(problem.group_names)}
+        items.sort(key=lambda item: order[item.group])
+    sections = [item.section and tables.section_name(problem, item.section) for item in items]
+    leading = {
+        "Group": [item.group for item in items],
+        "Section": sections,
+        "Utilisation": [utilisation_cell(item.utilisation) for item in items],
+        "Governing member": list(map(tables.member_name, items)),
+    }
+    return _checks(leading, items, problem.units.force)
+
+
+def other_limits(check: Check) -> Grid | None:
+    items = [item for item in check.governing if item.group is None]
+    leading = {
+        "Place": [item.place for item in items],
+        "Utilisation": [utilisation_cell(item.utilisation) for item in items],
+    }
+    return _checks(leading, items) if items else None
+
+
+def _checks(
+    leading: dict[str, Any], items: Sequence[GoverningCheck], force_unit: str | None = None
+) -> Grid:
+    columns: dict[str, Any] = leading | {
+        "Check": [item.check for item in items],
+        "Hypothesis": [item.hypothesis for item in items],
+    }
+    demands, capacities = [item.demand for item in items], [item.capacity for item in items]
+    if force_unit and all(item.unit in (force_unit, None) for item in items):
+        columns |= {f"Force, {force_unit}": demands, f"Capacity, {force_unit}": capacities}
+    else:
+        columns["Demand"] = list(map(figure_cell, demands))
+        columns["Capacity"] = list(map(figure_cell, capacities))
+        columns["Unit"] = [item.unit for item in items]
+    for name in tables.filled_fields(items):
+        if name not in PLACED_FIELDS:
+            columns[name.replace("_", " ").capitalize()] = [getattr(item, name) for item in items]
+    return grid(columns)
+
+
+def bill_of_materials(check: Check) -> Grid:
+    columns = _columns(tables.bill_of_materials(check))
+    sections = [tables.section_name(check.problem, label) for label in columns.pop("Section")]
+    for title, cells in columns.items():
+        cells.append(Cell("") if title.startswith("Unit") else sum(cells))
+    title = f"Weight, {check.problem.units.mass}"
+    weights, columns[title] = columns[title], list(map(weight_cell, columns[title]))
+    shares = [weight / weights[-1] for weight in weights]
+    bars = [Cell(f"{share:.1%}", "number", share / max(shares[:-1])) for share in shares[:-1]]
+    columns["Share"] = [*bars, Cell("")]
+    return grid({"Section": [*sections, "Total"], **columns}, total=True)
+
+
+def reactions(check: Check) -> Grid:
+    return grid(_columns(tables.reactions(check)))
+
+
+def reaction_envelope(check: Check) -> Grid:
+    """The most that each support gives, with the safety factors. The last axis is up."""
+    problem = check.problem
+    supports, forces = tables.support_reactions(check)
+    factored = forces * problem.safety_factors[:, None, None]
+    noise = 1e-9 * abs(factored).max()
+    columns: dict[str, Any] = {"Support": supports}
+    for title, values in (
+        ("Compression", factored[..., -1]),
+        ("Uplift", -factored[..., -1]),
+        ("Horizontal", np.linalg.norm(factored[..., :-1], axis=-1)),
+    ):
+        peaks = list(zip(values.max(axis=0).tolist(), values.argmax(axis=0), strict=True))
+        columns[f"{title}, {problem.units.force}"] = [v if v > noise else None for v, _ in peaks]
+        columns[f"{title} under"] = [
+            problem.hypothesis_names[h] if v > noise else None for v, h in peaks
+        ]
+    return grid(columns)
+
+
+def _columns(table: tables.Table) -> dict[str, list[Any]]:
+    """`weight (kg)` becomes `Weight, kg`."""
+    return {
+        name[0].upper() + name[1:].replace(" (", ", ").rstrip(")"): [r[name] for r in table.rows]
+        for name in table.header
+    }

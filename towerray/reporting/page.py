@@ -1,0 +1,77 @@
+"""From folders to the page. Jinja escapes every value, so users' text stays text."""
+
+import os
+from collections.abc import Sequence
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from towerray.common import text
+from towerray.errors import InputError
+from towerray.reporting.comparison_view import Entry, comparison_view
+from towerray.reporting.palette import UTILISATION_BANDS
+from towerray.reporting.run_view import run_view
+from towerray.reporting.study_view import study_view
+from towerray.runs.folder import RunFolder
+from towerray.runs.stored import StoredRun
+from towerray.studies import agreement, statistics, wording
+from towerray.studies.folder import StoredStudy, StudyFolder
+
+
+def report_html(folders: Sequence[Path]) -> str:
+    entries = list(map(_entry, _labels(folders), folders))
+    if len(entries) > 1:
+        return _render("comparison", comparison_view(entries))
+    (entry,) = entries
+    view = {"problem": entry.problem, "run": None} | (run_view(entry.run) if entry.run else {})
+    return _render("study", view | study_view(entry.study)) if entry.study else _render("run", view)
+
+
+def _entry(label: str, path: Path) -> Entry:
+    if StudyFolder(path).record_file.is_file():
+        study = StoredStudy.load(path).read()
+        leader = StoredRun(path / study.leader.folder) if study.leader else None
+        return Entry(label, study.problem, leader, study)
+    if not RunFolder(path).record_file.is_file():
+        raise InputError(
+            f"{path} has no run.json or study.json; give a folder that `optimize` or `study` wrote"
+        )
+    run = StoredRun(path)
+    return Entry(label, run.problem, run)
+
+
+def _labels(folders: Sequence[Path]) -> list[str]:
+    """As little of each path as tells them apart: a report is handed on."""
+    paths = [folder.resolve() for folder in folders]
+    if len(set(paths)) < len(paths):
+        raise InputError("a folder is named twice; give each only once")
+    shared = os.path.commonpath([path.parent for path in paths])
+    return [text.printable(path.relative_to(shared).as_posix()) for path in paths]
+
+
+def _render(page: str, view: dict[str, Any]) -> str:
+    return _templates().get_template(f"{page}.html").render(view)
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    templates.globals |= {
+        "text": text,
+        "wording": wording,
+        "statistics": statistics,
+        "agreement": agreement,
+        "bands": UTILISATION_BANDS,
+        "version": version("towerray"),
+    }
+    return templates

@@ -1,0 +1,79 @@
+"""What the page shows of one run."""
+
+from typing import Any
+
+from towerray.reporting import basis, design, geometry
+from towerray.reporting.chain_charts import chain_charts
+from towerray.reporting.drawing import drawing_data
+from towerray.reporting.grid import Cell, Grid, grid, number_cell, utilisation_cell, weight_cell
+from towerray.runs.run import CONFIRMED, ChainResult
+from towerray.runs.stored import StoredRun
+from towerray.studies.plan import optimize_options
+
+
+def run_view(run: StoredRun) -> dict[str, Any]:
+    """A run that left no design is shown with its start design."""
+    start, final = run.start, run.final
+    shown = final or start
+    designs = {"Start": start} | ({final_title(run): final} if final else {})
+    modules = geometry.modules(start, shown)
+    variables = None if modules else geometry.variables(shown)
+    parts = ["structure", "checks", "geometry", "materials", "foundations", "basis", "search"]
+    if not (modules or variables):
+        parts.remove("geometry")
+    return {
+        "run": run,
+        "parts_of_design": parts,
+        "shown": shown,
+        "headline_check": design.headline_check(shown),
+        "failures": shown.failures,
+        "drawing": drawing_data(designs),
+        "spreads": design.spreads(shown),
+        "other_limits": design.other_limits(shown),
+        "groups": design.groups(shown),
+        "modules": modules,
+        "variables": variables,
+        "materials": design.bill_of_materials(shown),
+        "envelope": design.reaction_envelope(shown),
+        "reactions": design.reactions(shown),
+        "assumptions": basis.assumptions(shown),
+        "hypotheses": basis.hypotheses(shown),
+        "held_joints": basis.held_joints(shown),
+        "chain_charts": chain_charts(run),
+        "chains": _chains(run),
+        "options": optimize_options(run.record.settings),
+    }
+
+
+def final_title(run: StoredRun) -> str:
+    if run.confirmed:
+        return "Optimum"
+    return "Not confirmed" if run.record.feasible else "Nearest"
+
+
+def verdict_cell(verdict: str, reason: str | None = None) -> Cell:
+    text = verdict + (f": {reason}" if reason else "")
+    return Cell(text, "prose" if verdict == CONFIRMED else "prose fails")
+
+
+def _chain_verdict(chain: ChainResult) -> Cell:
+    remarks = (chain.reason, chain.error and f"it failed early ({chain.error})")
+    return verdict_cell(chain.verdict, "; ".join(filter(None, remarks)))
+
+
+def _chains(run: StoredRun) -> Grid | None:
+    chains = run.record.chains
+    if not chains:
+        return None
+    return grid(
+        {
+            "Chain": [str(chain.index) for chain in chains],
+            "Start temperature": [
+                chain.temperature and number_cell(f"{chain.temperature:.3g}") for chain in chains
+            ],
+            "Steps": [chain.steps for chain in chains],
+            f"Weight, {run.problem.units.mass}": [weight_cell(chain.weight) for chain in chains],
+            "Utilisation": [utilisation_cell(chain.max_utilisation) for chain in chains],
+            "Verdict": [_chain_verdict(chain) for chain in chains],
+        }
+    )

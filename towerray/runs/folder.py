@@ -1,0 +1,198 @@
+"""The folders of results: their layout, and the rule that none is ever replaced unasked."""
+
+import hashlib
+import json
+import os
+import platform
+import re
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from importlib.metadata import version
+from itertools import count
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+from towerray.common.files import FORMAT, json_text, replace_file
+from towerray.errors import InputError, RunError
+from towerray.model import Design, Problem
+from towerray.problem import design_document
+from towerray.runs.run import Run
+from towerray.runs.settings import Settings
+
+RECORDED_PACKAGES = ("towerray", "numpy", "scipy", "numba", "ray")
+REPORT_NAME = "report.html"
+
+
+class ResultFolder:
+    """What the folder of a run and that of a study have in common."""
+
+    kind: ClassVar[str]
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.best_file = path / "best.json"
+        self.record_file = path / f"{self.kind}.json"
+        self.problem_file = path / "problem.json"
+
+    @classmethod
+    def claim(cls, path: Path | None, name: str, overwrite: bool) -> Self:
+        """Take `path`, or else the first free of runs/NAME, runs/NAME-2, ..."""
+        try:
+            folder = cls(_new_default_folder(name) if path is None else path)
+            folder._claim(overwrite)
+        except OSError as error:
+            raise InputError(
+                f"--out: cannot write {error.filename}: {error.strerror}; choose another folder"
+            ) from None
+        return folder
+
+    def _claim(self, overwrite: bool) -> None:
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"--out: {self.path} is a file; give a new or empty folder")
+        self.path.mkdir(parents=True, exist_ok=True)
+        if any(self.path.iterdir()):
+            if not self.holds_results():
+                raise InputError(
+                    f"--out: {self.path} holds files that are not a {self.kind}; "
+                    "give a new or empty folder"
+                )
+            if not overwrite:
+                raise InputError(
+                    f"--out: {self.path} holds an earlier {self.kind}; "
+                    "choose another folder, or pass --overwrite to replace it"
+                )
+            with self.locked():
+                self.remove_results()
+        # Only one of two runs that race for the folder can create this file.
+        with self.record_file.open("x", encoding="utf-8") as file:
+            file.write(json_text({"format": FORMAT, "status": "pending", "versions": versions()}))
+
+    def holds_results(self) -> bool:
+        try:
+            return "towerray" in json.loads(self.record_file.read_bytes())["versions"]
+        except (OSError, ValueError, KeyError, TypeError):
+            return False
+
+    def remove_results(self) -> None:
+        """Remove what towerray writes and nothing else. `problem.json` is replaced in place."""
+        for path in (self.best_file, self.path / REPORT_NAME, self.record_file):
+            path.unlink(missing_ok=True)
+
+    def problem_digest(self) -> str:
+        document = self.read(self.problem_file, f"start the {self.kind} again")
+        return hashlib.sha256(json.dumps(document).encode()).hexdigest()
+
+    def require_problem(self, digest: str | None) -> None:
+        """Checkpoints and verdicts mean nothing to another problem."""
+        if digest != self.problem_digest():
+            raise InputError(
+                f"{self.problem_file} has changed since the {self.kind} began; "
+                f"undo the change, or give that file to a new {self.kind}"
+            )
+
+    def write_problem(self, problem: Problem) -> None:
+        self.write(self.problem_file, problem.document, indent=None)
+
+    def write(self, path: Path, document: Mapping[str, Any], indent: int | None = 2) -> None:
+        self.replace(path, json_text({"format": FORMAT, **document}, indent))
+
+    def replace(self, path: Path, text: str) -> None:
+        try:
+            path.parent.mkdir(exist_ok=True)
+            replace_file(path, text)
+        except OSError as error:
+            remedy = "make room, or choose another --out"
+            if any(self.path.glob("**/chains/*.json")):
+                resume = shlex.join(["towerray", "resume", str(self.path)])
+                remedy = f"the last good checkpoint is kept: make room, then run `{resume}`"
+            raise RunError(f"cannot write {path}: {error.strerror}; {remedy}") from None
+
+    def read(self, path: Path, remedy: str) -> dict[str, Any]:
+        try:
+            document = json.loads(path.read_bytes())
+            found = document["format"]
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}; {remedy}") from None
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{path} is damaged; {remedy}") from None
+        if found != FORMAT:
+            raise InputError(f"{path} has format {found!r}; use the towerray that wrote it")
+        return dict(document)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep a second coordinator out. The system lifts the lock if this process dies."""
+        with ExitStack() as stack:
+            try:
+                import fcntl
+
+                handle = os.open(self.path, os.O_RDONLY)
+                stack.callback(os.close, handle)
+                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(
+                    f"{self.path} is in use by a {self.kind} that is still going; "
+                    "wait for it, or stop it"
+                ) from None
+            except (ImportError, OSError):
+                pass  # Windows and some network disks cannot lock a folder
+            yield
+
+
+class RunFolder(ResultFolder):
+    kind = "run"
+
+    def remove_results(self) -> None:
+        for path in (*self.path.glob("chains/*.json"), *self.path.glob("designs/*.json")):
+            if path.stem.isdigit():
+                path.unlink(missing_ok=True)
+        super().remove_results()
+
+    def chain_file(self, chain: int) -> Path:
+        return self.path / "chains" / f"{chain}.json"
+
+    def design_file(self, chain: int) -> Path:
+        return self.path / "designs" / f"{chain}.json"
+
+    def write_status(self, status: str, settings: Settings, **outcome: Any) -> None:
+        record = {"status": status, "versions": versions(), "settings": settings.model_dump()}
+        self.write(self.record_file, record | outcome)
+
+    def write_design(self, chain: int, problem: Problem, design: Design) -> Path:
+        self.write(self.design_file(chain), design_document(problem, design))
+        return self.design_file(chain)
+
+    def write_outcome(self, run: Run, **extra: Any) -> None:
+        if run.best is not None:
+            figures = {"weight": run.best.weight, "max_utilisation": run.best.max_utilisation}
+            self.write(self.best_file, figures | run.best.design)
+        else:
+            self.best_file.unlink(missing_ok=True)  # of the same run, before it was resumed
+        outcome = {k: v for k, v in run.as_dict().items() if k not in ("folder", "settings")}
+        self.write_status(settings=run.settings, **extra, **outcome)
+
+    def remove_partial_files(self) -> None:
+        """What a process that was killed in the middle of a write has left."""
+        for folder in (self.path, self.path / "chains", self.path / "designs"):
+            for path in folder.glob(".*.partial"):
+                path.unlink(missing_ok=True)
+
+
+def _new_default_folder(name: str) -> Path:
+    stem = re.sub(r"[^\w-]+", "-", name)[:40].strip("-") or "run"
+    Path("runs").mkdir(exist_ok=True)
+    numbers = count(2)
+    path = Path("runs", stem)
+    while True:
+        try:
+            path.mkdir()
+            return path
+        except FileExistsError:
+            path = Path("runs", f"{stem}-{next(numbers)}")
+
+
+def versions() -> dict[str, str]:
+    return {name: version(name) for name in RECORDED_PACKAGES} | {
+        "python": platform.python_version()
+    }

@@ -1,0 +1,49 @@
+"""A folder tree as one line of text, which can travel in a job's upload or in its log."""
+
+import base64
+import io
+import re
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+
+from towerray.common.files import replace_file
+from towerray.errors import RunError
+
+MARK = "towerray-parcel-1:"
+
+
+def pack(folder: Path) -> str:
+    """Hidden files stay behind, and with them whatever is half written."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        # Outer files first: a run that ends meanwhile must not look finished with old chains.
+        for path in sorted(folder.rglob("*"), key=lambda p: (len(p.parts), p.name != "run.json")):
+            name = path.relative_to(folder)
+            if path.is_file() and not any(part.startswith(".") for part in name.parts):
+                archive.writestr(name.as_posix(), path.read_bytes())
+    return f"{MARK}{base64.b64encode(buffer.getvalue()).decode()}\n"
+
+
+def open_parcel(text: str) -> dict[PurePosixPath, bytes]:
+    """The files of the parcel in `text`, which may have other lines around it."""
+    found = re.search(f"{MARK}(\\S+)", text)
+    try:
+        with zipfile.ZipFile(io.BytesIO(base64.b64decode(found[1] if found else ""))) as archive:
+            files = {PurePosixPath(name): archive.read(name) for name in archive.namelist()}
+    except (ValueError, zipfile.BadZipFile, zlib.error):
+        raise RunError("the run folder arrived damaged; try again") from None
+    for name in files:
+        if name.is_absolute() or ".." in name.parts or re.search(r"[\\:]", str(name)):
+            raise RunError(f"the run folder names a file outside itself: {name}")
+    return files
+
+
+def unpack(files: dict[PurePosixPath, bytes], folder: Path) -> None:
+    """The files that describe the others are written last."""
+    try:
+        for name, content in reversed(files.items()):
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            replace_file(folder / name, content)
+    except OSError as error:
+        raise RunError(f"cannot write in {folder}: {error.strerror}; make room") from None

@@ -1,0 +1,61 @@
+"""A run as its folder defines it. Starting, resuming and submitting one all begin here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from towerray.errors import InputError
+from towerray.problem import load_problem
+from towerray.results.check import Check, analysed
+from towerray.runs.folder import RunFolder
+from towerray.runs.run import Run
+from towerray.runs.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    folder: RunFolder
+    start: Check
+    settings: Settings
+    digest: str  # of problem.json, since a checkpoint means nothing to another problem
+    record: Mapping[str, Any] = field(default_factory=dict)  # run.json, as it was found
+
+    @classmethod
+    def create(cls, start: Check, settings: Settings, out: Path | None, overwrite: bool) -> "Plan":
+        """Make the folder of a run that has not taken a step."""
+        problem = start.problem
+        folder = RunFolder.claim(out, problem.name, overwrite)
+        folder.write_problem(problem)
+        plan = cls(folder, start, settings, folder.problem_digest())
+        plan.write_status("pending")
+        return plan
+
+    @classmethod
+    def load(cls, path: Path) -> "Plan":
+        folder = RunFolder(path)
+        if not folder.holds_results():
+            raise InputError(f"{path} is not a run folder; give one with run.json or study.json")
+        record = folder.read(folder.record_file, "start the run again")
+        if not isinstance(record.get("settings"), dict):
+            raise InputError(f"{path}: the run ended before it saved anything; start it again")
+        folder.require_problem(record.get("problem_sha256"))
+        problem = load_problem(folder.problem_file)
+        try:
+            settings = Settings.resolve(problem, **record["settings"])
+        except InputError as error:
+            raise InputError(f"{folder.record_file}: settings: {error}") from None
+        start = analysed(problem, problem.start_design())
+        return cls(folder, start, settings, record["problem_sha256"], record)
+
+    def with_options(self, **options: Any) -> "Plan":
+        """The same run with other settings, such as `workers`. None changes nothing."""
+        given = {name: value for name, value in options.items() if value is not None}
+        settings = Settings.resolve(self.start.problem, **(self.settings.model_dump() | given))
+        return replace(self, settings=settings)
+
+    def write_status(self, status: str) -> None:
+        self.folder.write_status(status, self.settings, problem_sha256=self.digest)
+
+    def write_outcome(self, run: Run) -> None:
+        self.folder.write_outcome(run, problem_sha256=self.digest)

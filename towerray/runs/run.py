@@ -1,0 +1,100 @@
+"""The outcome of a run, and what is known of it on the way."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from towerray.results.check import Check
+from towerray.runs.settings import Settings
+
+CONFIRMED = "confirmed"
+INFEASIBLE = "infeasible"
+FAILED_CONFIRMATION = "failed confirmation"
+
+
+@dataclass(frozen=True)
+class ChainProgress:
+    index: int
+    steps: int
+    share: float  # of its budget
+    weight: float | None  # of its lightest design that passes, not yet confirmed
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str  # starting, waiting, compiling, searching or confirming
+    seconds: float  # of search
+    workers: int
+    mass_unit: str
+    chains: tuple[ChainProgress, ...]
+    notice: str | None = None  # a mishap that the run survives; each is passed once
+
+
+@dataclass(frozen=True)
+class ChainResult:
+    """A chain's best design. The figures are the confirmation's, never the search's own."""
+
+    index: int
+    temperature: float | None
+    steps: int
+    stop_reason: str | None
+    verdict: str
+    weight: float | None = None
+    max_utilisation: float | None = None
+    reason: str | None = None  # why the design is not confirmed
+    error: str | None = None  # what ended the chain early; its best until then still counts
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    folder: Path
+    settings: Settings
+    start: Check
+    chains: tuple[ChainResult, ...]
+    chain: int | None  # the chain that found `final`
+    final: Check | None  # the winner, or else the design nearest to passing
+    workers: int
+    seconds: float  # of search
+    status: str = "finished"  # or interrupted, or failed
+    analysis: str = "local"  # or actors
+    nodes: dict[str, int] = field(default_factory=dict)  # Ray's node id -> steps taken there
+    lost_slices: int = 0
+
+    @property
+    def feasible(self) -> bool:
+        return self.chain is not None and self.chains[self.chain].verdict == CONFIRMED
+
+    @property
+    def best(self) -> Check | None:
+        return self.final if self.feasible else None
+
+    @property
+    def weight(self) -> float | None:
+        return self.best.weight if self.best else None
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `optimize --json` prints."""
+        problem, final = self.start.problem, self.final
+        return {
+            "format": 1,
+            "name": problem.name,
+            "units": asdict(problem.units),
+            "folder": str(self.folder),
+            "status": self.status,
+            "feasible": self.feasible,
+            "weight": self.weight,
+            "max_utilisation": final.max_utilisation if final else None,
+            "chain": self.chain,
+            "start": self.start.summary(),
+            "notes": self.start.notes,
+            "warnings": self.start.warnings,
+            "shortfalls": final.shortfalls if final else [],
+            "settings": self.settings.model_dump(),
+            "workers": self.workers,
+            "seconds": self.seconds,
+            "analysis": self.analysis,
+            "nodes": self.nodes,
+            "lost_slices": self.lost_slices,
+            "chains": [asdict(chain) for chain in self.chains],
+            "governing": [asdict(check) for check in final.governing] if final else [],
+        }

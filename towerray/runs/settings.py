@@ -1,0 +1,77 @@
+"""The settings of a run, checked before anything starts and stored with the results."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, TypeAdapter, ValidationError
+
+from towerray.common.limits import MOST_CHAINS
+from towerray.errors import InputError
+from towerray.model import Problem
+from towerray.search.methods import (
+    DEFAULT_CHAINS,
+    METHODS,
+    default_steps,
+    require_support,
+    start_chain,
+)
+from towerray.search.state import ChainState
+
+Count = Annotated[int, Field(ge=1, lt=2**63)]
+OPTION_NAMES = {"time_limit": "--time-limit", "parameters": "--set"}
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    method: str = "anneal"
+    parameters: dict[str, float] = {}
+    chains: int = Field(DEFAULT_CHAINS, ge=1, le=MOST_CHAINS)
+    seed: int = Field(0, ge=0)
+    steps: Count | None = None
+    time_limit: PositiveFloat | None = None
+    temperatures: Annotated[list[PositiveFloat], Field(min_length=1)] | None = None
+    workers: Count | None = None
+    analysis: Literal["auto", "local", "actors"] = "auto"
+
+    @classmethod
+    def resolve(cls, problem: Problem, **options: Any) -> "Settings":
+        """Fill in whatever is None, so that the stored settings repeat the run."""
+        try:
+            settings = cls(**{key: value for key, value in options.items() if value is not None})
+        except ValidationError as error:
+            lines = [_complaint(_option(str(item["loc"][0])), item) for item in error.errors()]
+            raise InputError("\n".join(lines)) from None
+        if settings.method not in METHODS:
+            known = " or ".join(METHODS)
+            raise InputError(f"--method: {settings.method!r} is unknown; use {known}")
+        require_support(problem, settings.method)
+        if settings.steps and settings.time_limit:
+            raise InputError("--steps and --time-limit both set the budget; give only one")
+        if settings.steps or settings.time_limit:
+            return settings
+        return settings.model_copy(update={"steps": default_steps(problem, settings.method)})
+
+    def start_chains(self) -> list[ChainState]:
+        return [
+            start_chain(self.method, self.parameters, self.seed, index, self._temperature(index))
+            for index in range(self.chains)
+        ]
+
+    def _temperature(self, index: int) -> float | None:
+        return self.temperatures[index % len(self.temperatures)] if self.temperatures else None
+
+
+def require_count(option: str, value: int | None) -> None:
+    try:
+        TypeAdapter(Count | None).validate_python(value)
+    except ValidationError as error:
+        raise InputError(_complaint(option, error.errors()[0])) from None
+
+
+def _option(field: str) -> str:
+    return OPTION_NAMES.get(field, f"--{field}")
+
+
+def _complaint(option: str, error: Mapping[str, Any]) -> str:
+    return f"{option}: got {error['input']!r}, but {error['msg'].replace('Input', 'it', 1)}"

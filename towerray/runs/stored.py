@@ -1,0 +1,100 @@
+"""A run read back from its folder. Its designs are analysed afresh, not taken on trust."""
+
+import math
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ValidationError
+
+from towerray.errors import InputError
+from towerray.model import Floats, Problem
+from towerray.problem import load_design, load_problem
+from towerray.results.check import Check, analysed
+from towerray.runs.folder import RunFolder
+from towerray.runs.run import ChainResult
+from towerray.runs.settings import Settings
+
+Record = TypeVar("Record", bound=BaseModel)
+Curves = dict[str, Floats]  # a chain's history by column; what is unknown is NaN
+
+
+class RunRecord(BaseModel):
+    format: Literal[1]
+    status: str
+    versions: dict[str, str]
+    settings: Settings
+    feasible: bool = False
+    weight: float | None = None
+    max_utilisation: float | None = None
+    chain: int | None = None
+    chains: list[ChainResult] = []
+    workers: int | None = None
+    seconds: float | None = None
+    problem_sha256: str
+
+
+class _History(BaseModel):
+    columns: list[str]
+    rows: list[list[float | None]]
+
+
+class _ChainRecord(BaseModel):
+    history: _History
+
+
+def read_record(path: Path, kind: type[Record]) -> Record:
+    try:
+        return kind.model_validate_json(path.read_bytes())
+    except OSError as error:
+        cause = error.strerror
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = ": ".join([*map(str, first["loc"]), first["msg"]])
+    raise InputError(f"cannot read {path}: {cause}; give a folder as this towerray wrote it")
+
+
+class StoredRun:
+    def __init__(self, path: Path) -> None:
+        self.folder = RunFolder(path)
+        self.record = read_record(self.folder.record_file, RunRecord)
+
+    @cached_property
+    def problem(self) -> Problem:
+        self.folder.require_problem(self.record.problem_sha256)
+        return load_problem(self.folder.problem_file)
+
+    @cached_property
+    def start(self) -> Check:
+        return analysed(self.problem, self.problem.start_design())
+
+    @cached_property
+    def final(self) -> Check | None:
+        """The winner, or else the design nearest to passing."""
+        record = self.record
+        if record.chain is None:
+            return None
+        file = self.folder.best_file if record.feasible else self.folder.design_file(record.chain)
+        return analysed(self.problem, load_design(self.problem, file))
+
+    @property
+    def confirmed(self) -> bool:
+        """The run confirmed a design, and the one on disk still passes at the same weight."""
+        weight, final = self.record.weight, self.final
+        return bool(weight and final and final.feasible and math.isclose(final.weight, weight))
+
+    def curves(self, chain: int) -> Curves | None:
+        path = self.folder.chain_file(chain)
+        history = read_record(path, _ChainRecord).history if path.exists() else None
+        if history is None or not history.rows:
+            return None
+        return dict(zip(history.columns, np.array(history.rows, float).T, strict=True))
+
+    def lightest_so_far(self) -> tuple[Floats, Floats]:
+        """Seconds of search, and the mass of the lightest passing design by then, or infinity."""
+        chains = [c for c in map(self.curves, range(self.record.settings.chains)) if c]
+        seconds = np.concatenate([[0.0], *(chain["seconds"] for chain in chains)])
+        masses = np.concatenate([[np.inf], *(chain["best_mass"] for chain in chains)])
+        order = np.argsort(seconds, kind="stable")
+        return seconds[order], np.fmin.accumulate(masses[order])

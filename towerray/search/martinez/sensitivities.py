@@ -1,0 +1,105 @@
+"""First derivatives of the utilisations of real members and displacements, for any rule set.
+
+A rule's formula f is differentiated by a complex step, f'(x) = Im f(x + ih) / h, which subtracts
+nothing and so is exact to rounding.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from towerray.mechanics.fast.sensitivities import Sensitivities
+from towerray.mechanics.reference import Response
+from towerray.model import COMPLEX_STEP, Design, Floats, Indices, Problem
+from towerray.model.rule_set import Members
+from towerray.rules.assessment import DISPLACEMENT
+
+PROPERTIES = ("length", "area", "radius", "width", "thickness")
+
+
+class Usage(NamedTuple):
+    """One check's utilisation for each newton of factored force, or outright if `sign` is 0."""
+
+    sign: int  # of the force that it limits, with tension positive
+    value: Floats  # (members,); 0 where the check does not apply
+    rates: Floats  # (PROPERTIES, members)
+
+
+@dataclass(frozen=True, eq=False)
+class Utilisation:
+    """One check of each member, or limited displacement, in each hypothesis: (hypotheses, places).
+
+    A force of the other sign gives a negative value, so the value is smooth where it crosses zero.
+    """
+
+    value: Floats
+    by_parameter: Floats  # (parameters, hypotheses, places), as in `Sensitivities`
+    # Of the member's own section under unchanged forces, per metre.
+    by_radius: Floats
+    by_width: Floats
+    by_thickness: Floats
+
+
+def differentiate_rules(problem: Problem, design: Design) -> dict[str, Usage]:
+    lengths, sections = problem.lengths(design.values), design.sections[problem.member_group]
+    usages: dict[str, Usage] = {}
+    for detail in np.unique(problem.member_detail):
+        chosen = np.flatnonzero(problem.member_detail == detail)
+        members = problem.members(problem.details[detail], sections[chosen], lengths[chosen])
+        limits = problem.rules.limits(_stepped(members))
+        for sign, checks in (
+            (1, limits.tension),
+            (-1, limits.compression),
+            (0, limits.proportions),
+        ):
+            for name, figure in checks.items():
+                blank = Usage(
+                    sign, np.zeros_like(lengths), np.zeros((len(PROPERTIES), len(lengths)))
+                )
+                _store(usages.setdefault(name, blank), chosen, 1 / figure if sign else figure)
+    return usages
+
+
+def differentiate_utilisations(
+    problem: Problem, design: Design, response: Response, rates: Sensitivities
+) -> dict[str, Utilisation]:
+    """Keyed like `Assessment.by_check`, which holds each value's worst over the hypotheses."""
+    found = {
+        name: _member_check(problem, usage, response, rates)
+        for name, usage in differentiate_rules(problem, design).items()
+    }
+    limited = np.isfinite(problem.displacement_limits)
+    if limited.any():
+        moves = response.displacements[:, limited]
+        scale, none = np.sign(moves) / problem.displacement_limits[limited], np.zeros_like(moves)
+        by_parameter = scale * rates.displacements[:, :, limited]
+        found[DISPLACEMENT] = Utilisation(scale * moves, by_parameter, none, none, none)
+    return found
+
+
+def _stepped(members: Members) -> Members:
+    """Row i of every array has the complex step in property i alone."""
+    steps = 1j * COMPLEX_STEP * np.eye(len(PROPERTIES))[:, :, None]
+    stepped: dict[str, Any] = {
+        name: getattr(members, name) + step for name, step in zip(PROPERTIES, steps, strict=True)
+    }
+    return replace(members, **stepped)
+
+
+def _store(usage: Usage, chosen: Indices, stepped: Floats) -> None:
+    stepped = np.broadcast_to(stepped, (len(PROPERTIES), len(chosen)))
+    usage.value[chosen] = stepped[0].real
+    usage.rates[:, chosen] = stepped.imag / COMPLEX_STEP
+
+
+def _member_check(
+    problem: Problem, usage: Usage, response: Response, rates: Sensitivities
+) -> Utilisation:
+    factors = usage.sign * problem.safety_factors[:, None]
+    demand = factors * response.forces if usage.sign else np.ones_like(response.forces)
+    by_length, by_area, by_radius, by_width, by_thickness = demand * usage.rates[:, None]
+    by_parameter = factors * usage.value * rates.forces + by_length * rates.lengths[:, None]
+    own_area = len(problem.variables.names) + problem.member_group
+    by_parameter[own_area, :, np.arange(len(own_area))] += by_area.T
+    return Utilisation(demand * usage.value, by_parameter, by_radius, by_width, by_thickness)

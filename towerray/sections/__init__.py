@@ -1,0 +1,1 @@
+"""Catalogs, steel grades, and the options of a group of members."""

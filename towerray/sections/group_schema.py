@@ -1,0 +1,63 @@
+"""The keys that say how groups are made: grade, ends, buckling lengths and sections."""
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field, PositiveFloat
+
+from towerray.common.quantities import PositiveLength
+from towerray.common.units import KSI
+from towerray.model import ROLES, Material
+from towerray.reading.fields import Entry, Name
+
+STEEL_MODULUS = 210e9
+STEEL_DENSITY = 7850.0
+GRADES = {
+    f"S{fy}": Material(STEEL_MODULUS, STEEL_DENSITY, fy * 1e6, fu and fu * 1e6)
+    for fy, fu in ((235, 360), (275, 430), (355, 490), (420, None), (450, None), (460, None))
+} | {
+    name: Material(29_000 * KSI, STEEL_DENSITY, fy * KSI, fu * KSI)
+    for name, fy, fu in (("A36", 36, 58), ("A572-50", 50, 65))
+}
+
+if TYPE_CHECKING:
+    Grade = str
+    Role = str
+else:
+    Grade, Role = Literal[*GRADES], Literal[*ROLES]
+
+Ends = Annotated[int, Field(ge=0, le=2)]
+
+
+class BucklingLengths(Entry):
+    """As multiples of the member's length."""
+
+    weak: PositiveFloat = Field(1, description="About the weak principal axis")
+    parallel: PositiveFloat | None = Field(
+        None, description="About an axis parallel to a leg: 1, or 2 with staggered bracing"
+    )
+
+
+class GroupOptions(Entry):
+    role: Role | None = None
+    section: Name | None = Field(None, description="The section to start from")
+    grade: Grade | None = None
+    eccentric_ends: Ends | None = Field(None, description="Bolted by one leg: 0 for legs, else 2")
+    restrained_ends: Ends | None = Field(None, description="Held against rotation; by default 0")
+    single_bolt_ends: Ends | None = Field(None, description="With one bolt only; by default 0")
+    buckling_lengths: BucklingLengths | None = None
+    bracing: Literal["symmetrical", "staggered"] | None = Field(
+        None, description="How the two faces of a leg are braced"
+    )
+    allowed: list[Name] | None = Field(
+        None, min_length=1, description="The sections to choose from"
+    )
+    fixed: Name | None = Field(None, description="The one section that the group must have")
+
+
+class FabricationEntry(Entry):
+    max_profiles: int | None = Field(None, ge=1, description="Different sections in the structure")
+    min_thickness: PositiveLength | None = None
+    min_width: PositiveLength | None = Field(None, description="Of an angle's leg")
+    same_section: list[Annotated[list[Name], Field(min_length=1)]] | None = Field(
+        None, description="Sets of groups, by name or by a pattern such as m1?.leg"
+    )

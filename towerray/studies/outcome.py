@@ -1,0 +1,151 @@
+"""What a study shows."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+from towerray.model import Problem
+from towerray.problem import load_design
+from towerray.runs.folder import RunFolder
+from towerray.runs.run import CONFIRMED
+from towerray.studies.agreement import Agreement, agreement
+from towerray.studies.plan import StudyPlan
+from towerray.studies.statistics import Difference, Summary, Weights, compare, summarise
+
+FAILED = "failed"
+PENDING = "pending"
+
+
+@dataclass(frozen=True)
+class SeedResult:
+    seed: int
+    setting: str
+    status: str  # confirmed, infeasible, failed or pending
+    feasible: bool
+    weight: float | None
+    max_utilisation: float | None
+    seconds: float | None
+    folder: str  # within the study's
+    options: str  # with which `optimize` repeats the run
+    error: str | None
+
+
+@dataclass(frozen=True)
+class StudyProgress:
+    stage: str  # starting, waiting, compiling or searching
+    share: float  # of the whole study's budget
+    ended: int
+    runs: int
+    mass_unit: str
+    result: SeedResult | None  # of a run that has just ended
+    notice: str | None
+
+
+@dataclass(frozen=True)
+class SettingResult:
+    name: str
+    summary: Summary
+    agreement: Agreement | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    first: str
+    second: str
+    difference: Difference
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """Every run that has ended counts in the statistics, with or without a design."""
+
+    folder: Path
+    problem: Problem
+    plan: StudyPlan
+    runs: Sequence[SeedResult]
+
+    def __repr__(self) -> str:
+        return f"Study(folder={str(self.folder)!r}, runs={len(self.runs)}, weight={self.weight})"
+
+    @property
+    def ended(self) -> list[SeedResult]:
+        return [run for run in self.runs if run.status != PENDING]
+
+    @property
+    def status(self) -> str:
+        return "finished" if len(self.ended) == len(self.runs) else "unfinished"
+
+    @cached_property
+    def leader(self) -> SeedResult | None:
+        """The lightest confirmed run, or else the one nearest to passing."""
+        with_design = [run for run in self.runs if run.max_utilisation is not None]
+        return min(
+            with_design, key=lambda r: (not r.feasible, r.weight or r.max_utilisation), default=None
+        )
+
+    @property
+    def weight(self) -> float | None:
+        return self.leader.weight if self.leader else None
+
+    @property
+    def feasible(self) -> bool:
+        return self.weight is not None
+
+    @cached_property
+    def weights(self) -> dict[str, Weights]:
+        by_setting: dict[str, list[float | None]] = {}
+        for run in self.ended:
+            by_setting.setdefault(run.setting, []).append(run.weight)
+        return dict(by_setting)
+
+    @cached_property
+    def summary(self) -> Summary | None:
+        """Of all settings together."""
+        return summarise([run.weight for run in self.ended]) if self.ended else None
+
+    @cached_property
+    def settings(self) -> list[SettingResult]:
+        return [
+            SettingResult(name, summarise(weights, self.weight), self._agreement(name))
+            for name, weights in self.weights.items()
+        ]
+
+    @cached_property
+    def comparisons(self) -> list[Comparison]:
+        return compare_named(self.weights)
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `study --json` prints, and `study.json` holds."""
+        return {
+            "format": 1,
+            "name": self.problem.name,
+            "units": asdict(self.problem.units),
+            "status": self.status,
+            "feasible": self.feasible,
+            "weight": self.weight,
+            "plan": self.plan.model_dump(),
+            "runs": [asdict(run) for run in self.runs],
+            "summary": self.summary and asdict(self.summary),
+            "settings": [asdict(setting) for setting in self.settings],
+            "comparisons": [
+                {"first": pair.first, "second": pair.second} | asdict(pair.difference)
+                for pair in self.comparisons
+            ],
+        }
+
+    def _agreement(self, setting: str) -> Agreement | None:
+        designs = [
+            load_design(self.problem, RunFolder(self.folder / run.folder).best_file)
+            for run in self.runs
+            if run.setting == setting and run.status == CONFIRMED
+        ]
+        return agreement(self.problem, designs)
+
+
+def compare_named(weights: dict[str, Weights]) -> list[Comparison]:
+    pairs = list(combinations(weights, 2))
+    differences = compare([(weights[first], weights[second]) for first, second in pairs])
+    return [Comparison(*pair, found) for pair, found in zip(pairs, differences, strict=True)]

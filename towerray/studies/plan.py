@@ -1,0 +1,132 @@
+"""The runs of a study: every seed under every setting, at one budget."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from towerray.errors import InputError
+from towerray.model import Problem
+from towerray.runs.settings import Settings, require_count
+from towerray.search.methods import PARAMETERS
+
+MOST_RUNS = 10_000
+
+
+@dataclass(frozen=True)
+class SeedRun:
+    setting: str
+    settings: Settings
+
+    @property
+    def folder(self) -> str:
+        return f"runs/{self.setting.replace(' T=', '-t')}-seed{self.settings.seed}"
+
+
+class StudyPlan(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    seeds: int = Field(ge=1, le=MOST_RUNS)
+    settings: list[Settings] = Field(min_length=1)  # each with the first seed
+
+    @classmethod
+    def resolve(
+        cls,
+        problem: Problem,
+        seeds: int,
+        method: str | Sequence[str] | None = None,
+        temperatures: Sequence[float] | None = None,
+        parameters: Mapping[str, float] | None = None,
+        **options: Any,
+    ) -> "StudyPlan":
+        require_count("--seeds", seeds)
+        method = Settings.model_fields["method"].default if method is None else method
+        methods = (
+            [name.strip() for name in method.split(",")] if isinstance(method, str) else method
+        )
+        _require_distinct("--method", methods)
+        if temperatures is not None:
+            _require_distinct("--temperatures", temperatures)
+        if len(methods) > 1 and options.get("steps") is None and options.get("time_limit") is None:
+            raise InputError(
+                "--method: each method has its own default budget, so they would not be "
+                "comparable; give --time-limit, or --steps"
+            )
+        ladders: list[Any] = [[each] for each in temperatures] if temperatures else [None]
+        settings = [
+            Settings.resolve(
+                problem,
+                method=name,
+                temperatures=ladder,
+                parameters=_parameters_of(name, methods, parameters or {}),
+                **options,
+            )
+            for name, ladder in product(methods, ladders)
+        ]
+        for each in settings:
+            each.start_chains()  # refuses a wrong parameter before anything runs
+        if seeds * len(settings) > MOST_RUNS:
+            raise InputError(f"--seeds: a study holds at most {MOST_RUNS:,} runs; give fewer seeds")
+        return cls(seeds=seeds, settings=settings)
+
+    @property
+    def named_settings(self) -> dict[str, Settings]:
+        return {setting_name(each): each for each in self.settings}
+
+    def runs(self) -> list[SeedRun]:
+        """Seed by seed, so that a study that is cut short has treated its settings alike."""
+        return [
+            SeedRun(name, settings.model_copy(update={"seed": settings.seed + offset}))
+            for offset, (name, settings) in product(range(self.seeds), self.named_settings.items())
+        ]
+
+    def with_workers(self, workers: int | None) -> "StudyPlan":
+        require_count("--workers", workers)
+        settings = [each.model_copy(update={"workers": workers}) for each in self.settings]
+        return self if workers is None else StudyPlan(seeds=self.seeds, settings=settings)
+
+    def continues(self, earlier: "StudyPlan") -> bool:
+        """The same runs, and perhaps more seeds. The number of workers may change."""
+        ours, theirs = (
+            [each.model_dump(exclude={"workers"}) for each in plan.settings]
+            for plan in (self, earlier)
+        )
+        return self.seeds >= earlier.seeds and ours == theirs
+
+
+def setting_name(settings: Settings) -> str:
+    if not settings.temperatures:
+        return settings.method
+    return f"{settings.method} T={','.join(map(repr, settings.temperatures))}"
+
+
+def optimize_options(settings: Settings) -> str:
+    """The options with which `optimize` repeats a run."""
+    options = [f"--seed {settings.seed}", f"--chains {settings.chains}"]
+    if settings.steps:
+        options.append(f"--steps {settings.steps}")
+    else:
+        options.append(f"--time-limit {settings.time_limit:g}")
+    options.append(f"--method {settings.method}")
+    if settings.temperatures:
+        options.append(f"--temperatures {','.join(map(repr, settings.temperatures))}")
+    if settings.analysis != "auto":
+        options.append(f"--analysis {settings.analysis}")
+    options += [f"--set {name}={value!r}" for name, value in settings.parameters.items()]
+    return " ".join(options)
+
+
+def _require_distinct(option: str, values: Sequence[object]) -> None:
+    if not len(values) or len(set(values)) < len(values):
+        raise InputError(f"{option}: got {list(values)}; give one value or more, each only once")
+
+
+def _parameters_of(
+    method: str, methods: Sequence[str], given: Mapping[str, float]
+) -> dict[str, float]:
+    """Leave out what belongs to the other methods alone. What none has stays, to be refused."""
+    fields = {m: set(PARAMETERS[m].model_fields) if m in PARAMETERS else set() for m in methods}
+    foreign = set().union(*fields.values()) - fields[method]
+    return {name: value for name, value in given.items() if name not in foreign}
