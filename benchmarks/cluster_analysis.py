@@ -13,7 +13,7 @@ import yaml
 import towerray
 from benchmarks.large_tower import large_tower
 from towerray.cluster.actors import SharedProblem
-from towerray.cluster.analyst import ActorAnalyst
+from towerray.cluster.solver import ActorSolver
 from towerray.model import Problem
 from towerray.problem import compile_problem, example_text
 from towerray.search.chain import Searcher
@@ -38,9 +38,9 @@ def from_all_sides(document: dict[str, Any], directions: int) -> Problem:
 
 def compare(problem: Problem, steps: int) -> str:
     """Both take the very same steps, in alternating rounds; the medians are reported."""
-    hypotheses = len(problem.hypothesis_names)
-    analyst = ActorAnalyst(SharedProblem.put(problem), hypotheses, team=2)
-    searchers = Searcher(problem), Searcher(problem, analyst)
+    hypotheses = len(problem.load_case_names)
+    solver = ActorSolver(SharedProblem.put(problem), hypotheses, team=2)
+    searchers = Searcher(problem), Searcher(problem, solver)
     start, piece = start_chain("anneal", {}, 0, 0, None), StepSlice(steps, TOTAL_STEPS)
     for searcher in searchers:
         begun, _ = searcher.advance(start, StepSlice(1, TOTAL_STEPS))

@@ -23,7 +23,7 @@ from towerray.cluster.process import ONE_THREAD, environment
 from towerray.model import Design, Floats
 from towerray.problem import design_document, load_problem
 from towerray.search.evaluation.evaluator import PASSING, Evaluator, passes
-from towerray.search.state import Candidate
+from towerray.search.state import Incumbent
 
 # At 1, an overload of 1 % in one group costs 1 % of the weight. In short trials differential
 # evolution did better at 0.3 and the others at 1, so every peer gets each on one core.
@@ -53,7 +53,7 @@ class Objective:
         self.upper = np.concatenate([problem.variables.upper, [len(self.by_area) - 1] * groups])
         start = self.evaluator.repair(problem.start_design())
         self.start = np.concatenate([start.values, np.argsort(self.by_area)[start.sections]])
-        self.best: Candidate | None = None
+        self.best: Incumbent | None = None
         self.history: History = []
         self.seconds, self.began = seconds, time.monotonic()
 

@@ -65,7 +65,7 @@ def reference_solver(problem, design):
 
 def kernel_solver(problem, design):
     bundles = Engine(problem).analyse(design.values, problem.catalog.area[design.sections])
-    quantities = unbundled(bundles, len(problem.hypothesis_names))
+    quantities = unbundled(bundles, len(problem.load_case_names))
     forces, moves = np.split(quantities, [len(problem.ends)], axis=1)
     return forces, moves.reshape(problem.loads.shape)
 

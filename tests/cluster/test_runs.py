@@ -14,7 +14,7 @@ from towerray.problem import compile_problem
 from towerray.runs.folder import RunFolder
 from towerray.runs.plan import Plan
 from towerray.search.methods import start_chain
-from towerray.search.state import Candidate, ChainState
+from towerray.search.state import ChainState, Incumbent
 
 
 def confirmer_of(pool, problem):
@@ -68,7 +68,7 @@ def test_a_design_that_the_search_misjudged_never_wins(pool, tmp_path):
     confirmer = confirmer_of(pool, problem)
 
     def confirm(index, sections):
-        claim = Candidate(values=[], sections=sections, mass=1.0, utilisation=0.5)
+        claim = Incumbent(values=[], sections=sections, mass=1.0, utilisation=0.5)
         state = start_chain("anneal", {}, 0, index, None).model_copy(update={"best": claim})
         return confirm_chain(confirmer, RunFolder(tmp_path), state)
 
@@ -84,7 +84,7 @@ def test_a_mechanism_fails_confirmation_with_a_plain_reason(pool, tmp_path):
     document["truss"]["variables"] = {"x": {"start": 400, "min": 0, "max": 400}}
     document["truss"]["nodes"]["tip"] = ["x", 100]
     problem = compile_problem(document)
-    flat = Candidate(values=[0.0], sections=[5, 5], mass=1.0, utilisation=0.5)
+    flat = Incumbent(values=[0.0], sections=[5, 5], mass=1.0, utilisation=0.5)
     state = start_chain("anneal", {}, 0, 0, None).model_copy(update={"best": flat})
 
     result, check = confirm_chain(confirmer_of(pool, problem), RunFolder(tmp_path), state)

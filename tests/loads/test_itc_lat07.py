@@ -35,7 +35,7 @@ def line_problem(top=None, **changes):
 
 
 def force(problem, hypothesis, node="m4.right"):
-    place = problem.hypothesis_names.index(hypothesis), problem.node_names.index(node)
+    place = problem.load_case_names.index(hypothesis), problem.node_names.index(node)
     return problem.loads[place] / problem.units.newtons
 
 
@@ -56,7 +56,7 @@ def test_a_strain_support_worked_by_hand(hypothesis, vertical, transverse, longi
     problem = line_problem()
     decanewtons = 100 * force(problem, hypothesis)
     assert decanewtons == pytest.approx([transverse, longitudinal, -vertical], abs=0.5)
-    assert problem.safety_factors[problem.hypothesis_names.index(hypothesis)] == factor
+    assert problem.safety_factors[problem.load_case_names.index(hypothesis)] == factor
 
 
 def test_table_6_of_the_paper():
@@ -98,7 +98,7 @@ def test_unbalance_and_breakage(support, voltage, bundle, unbalance, broken):
 
 def test_a_terminal_support_twists_when_one_phase_lets_go():
     problem = line_problem(support="terminal", spans=[400], deviation=0, zone="A", weight_span=None)
-    assert problem.hypothesis_names == ("wind+x", "wind-x", "broken-m4.right", "broken-m4.left")
+    assert problem.load_case_names == ("wind+x", "wind-x", "broken-m4.right", "broken-m4.left")
     assert force(problem, "wind+x")[1:] == pytest.approx([70, -2 - 2 * 0.0149 * 200])
     assert force(problem, "broken-m4.right")[1] == 0
     assert force(problem, "broken-m4.right", "m4.left")[1] == pytest.approx(70)
@@ -126,7 +126,7 @@ def test_the_body_gets_the_wind_of_each_hypothesis():
     problem = line_problem({"body_wind": {"speed": 28}}, oblique=[60], deviation=0)
     winds = zip(problem.wind.speeds, problem.wind.directions, strict=True)
     found = {
-        name: wind for name, wind in zip(problem.hypothesis_names, winds, strict=True) if wind[0]
+        name: wind for name, wind in zip(problem.load_case_names, winds, strict=True) if wind[0]
     }
     assert found == {
         "wind+x": (28, 0),
@@ -166,7 +166,7 @@ def test_mirror_images_that_differ_are_added():
         "broken.mirror-y",
         "wind.mirror-xy",
     )
-    assert problem.hypothesis_names == names
+    assert problem.load_case_names == names
     assert problem.safety_factors.tolist() == [1.5, 1.2, 1.5, 1.5, 1.2, 1.5]
     assert problem.wind.directions[[2, 3, 5]].tolist() == [150, 330, 210]
     assert force(problem, "wind.mirror-x", "m4.left").tolist() == [-1, 0, -2]

@@ -156,20 +156,22 @@ def test_both_solvers_balance_forces_and_moments_in_every_design(name):
 
 
 @pytest.mark.parametrize("name", MOVING)
-def test_rates_match_central_differences(name):
+def test_derivatives_match_central_differences(name):
     problem = compile_problem({**MOVING[name], "foundations": {"uplift": 1e6}})
     values = 0.3 * problem.variables.lower + 0.7 * problem.variables.upper
     design = Design(values, np.arange(len(problem.group_names)))
     members, engine = len(problem.ends), Engine(problem)
     rows = np.arange(members + problem.fixed.size)
-    rates = engine.differentiate(values, problem.catalog.area[design.sections], rows, 0 * rows)
+    derivatives = engine.differentiate(
+        values, problem.catalog.area[design.sections], rows, 0 * rows
+    )
 
     def figures(problem, design):
         response = reference.solve(problem, design)
         return np.append(response.forces, response.displacements + response.reactions)
 
     is_move = np.append(np.zeros(members, bool), ~problem.fixed)
-    for found, parameter in zip(rates, parameters_of(problem), strict=True):
+    for found, parameter in zip(derivatives, parameters_of(problem), strict=True):
         expected = central_difference(figures, problem, design, *parameter)
         for chosen in (is_move, ~is_move):
             assert_close(found[chosen], expected[chosen], 1e-6)

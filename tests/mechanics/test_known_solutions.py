@@ -32,7 +32,7 @@ def bars(nodes, supports, members, loads, self_weight=False):
     )
 
 
-def test_a_bracket_by_joint_equilibrium_and_virtual_work(solver):
+def test_a_bracket_by_joint_equilibrium_and_auxiliary_work(solver):
     problem = compile_problem(bracket(areas=[5.0]))
     forces, moves = solver(problem, problem.start_design())
     assert_close(forces, [[50e3, -40e3], [0, 10e3]])
@@ -86,7 +86,7 @@ def solved_by_pynite(case):
         section = model.add_section(f"s{member}", area, 1e-8, 1e-8, 1e-8)
         model.add_member(f"m{member}", names[first], names[second], "steel", section)
         model.def_releases(f"m{member}", Ryi=True, Rzi=True, Ryj=True, Rzj=True)
-    for hypothesis, loads in zip(problem.hypothesis_names, problem.loads, strict=True):
+    for hypothesis, loads in zip(problem.load_case_names, problem.loads, strict=True):
         for node, axis in np.argwhere(loads):
             model.add_node_load(names[node], "F" + "XYZ"[axis], loads[node, axis], hypothesis)
         model.add_load_combo(hypothesis, {hypothesis: 1, "own": 1})
@@ -98,12 +98,12 @@ def solved_by_pynite(case):
         nodes = [model.nodes[name] for name in names]
         return [
             [[getattr(node, prefix + axis)[h] for axis in "XYZ"] for node in nodes]
-            for h in problem.hypothesis_names
+            for h in problem.load_case_names
         ]
 
     forces = [
         [-member.axial(member.L() / 2, h) for member in model.members.values()]
-        for h in problem.hypothesis_names
+        for h in problem.load_case_names
     ]
     return problem, forces, at_nodes("D"), at_nodes("RxnF")
 
@@ -142,5 +142,5 @@ def test_the_reference_tower_gives_the_figures_of_opensees(solver):
     forces, moves = solver(problem, problem.start_design())
     peak = moves[:, problem.node_names.index("peak")]
     found = np.column_stack([peak * 1e3, forces.max(axis=1) / 1e3, forces.min(axis=1) / 1e3])
-    expected = [OPENSEES_TOWER220[name] for name in problem.hypothesis_names]
+    expected = [OPENSEES_TOWER220[name] for name in problem.load_case_names]
     np.testing.assert_allclose(found, expected, rtol=0, atol=0.005)

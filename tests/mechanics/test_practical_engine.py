@@ -50,10 +50,10 @@ def test_a_change_of_width_alone_is_analysed_anew(problem):
         engine.analyse(design.values, areas)
 
 
-def test_rates_to_heights_widths_and_sections_match_central_differences(problem):
+def test_derivatives_to_heights_widths_and_sections_match_central_differences(problem):
     design, engine = random_design(problem, 2), Engine(problem)
     before = analysed(engine, problem, design).copy()
-    rates = differentiate(problem, design, engine)
+    derivatives = differentiate(problem, design, engine)
     assert (analysed(engine, problem, design) == before).all()
     assert {"h2", "h3"} <= set(problem.variables.names) and problem.variables.derived_names
 
@@ -64,8 +64,12 @@ def test_rates_to_heights_widths_and_sections_match_central_differences(problem)
 
     for row, (what, index) in enumerate(parameters_of(problem)):
         if what == "variable" or index % 4 == 0:
-            parts = (rates.forces[row], rates.reactions[row], 1e6 * rates.displacements[row])
-            found = np.concatenate([*map(np.ravel, parts), [rates.mass[row]]])
+            parts = (
+                derivatives.forces[row],
+                derivatives.reactions[row],
+                1e6 * derivatives.displacements[row],
+            )
+            found = np.concatenate([*map(np.ravel, parts), [derivatives.mass[row]]])
             assert_close(found, central_difference(figures, problem, design, what, index), 1e-6)
 
 
@@ -77,8 +81,8 @@ def test_reactions_of_rollers_and_loaded_supports(dimensions):
     design = problem.start_design()
     found = as_response(problem, analysed(Engine(problem), problem, design))
     assert_close(found.reactions, reference.solve(problem, design).reactions)
-    rates = differentiate(problem, design).reactions
-    for found, parameter in zip(rates, parameters_of(problem), strict=True):
+    derivatives = differentiate(problem, design).reactions
+    for found, parameter in zip(derivatives, parameters_of(problem), strict=True):
         expected = central_difference(
             lambda *case: reference.solve(*case).reactions, problem, design, *parameter
         )

@@ -76,7 +76,7 @@ def test_examples_match_the_schema_and_round_trip(name, tmp_path):
 @pytest.mark.parametrize("name", ["no", "4.10", "007", "089", "1", "1e5", "null", "cruceta-ñ😀"])
 def test_names_stay_as_typed(bracket, tmp_path, name):
     problem = bracket(("tip", name), ("wind", name), ("strut", name))
-    assert (problem.node_names[2], problem.hypothesis_names[0], problem.group_names[0]) == (
+    assert (problem.node_names[2], problem.load_case_names[0], problem.group_names[0]) == (
         name,
     ) * 3
     assert_round_trips(problem, tmp_path)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from towerray.common.units import Units
-from towerray.model import Detail, Duty, Material
+from towerray.model import CheckKind, Detail, Material
 from towerray.model.rule_set import Members
 from towerray.rules import RULE_SETS
 from towerray.rules.sets import asce10, en1993
@@ -108,10 +108,10 @@ def test_asce_net_section_and_bolts():
 
 def test_asce_limits_of_proportion():
     member = replace(american(36, 240, 1, 1, 3, 0.1, **CURVES[6]), root_radius=0.3 * INCH)
-    used = ASCE.limits(member).proportions
-    assert_figure(used["member slenderness"], round((46.2 + 0.615 * 240) / 200, 4))
-    assert_figure(used["section slenderness"], 1.040)
-    assert used["member thickness"] > 1
+    utilisation = ASCE.limits(member).proportions
+    assert_figure(utilisation["member slenderness"], round((46.2 + 0.615 * 240) / 200, 4))
+    assert_figure(utilisation["section slenderness"], 1.040)
+    assert utilisation["member thickness"] > 1
 
 
 def test_asce_staggered_leg():
@@ -224,10 +224,10 @@ def test_one_joint_serves_tension_and_compression():
 
 
 @pytest.mark.parametrize("rules", [EN, ASCE], ids=lambda rules: rules.code)
-@pytest.mark.parametrize("duty", Duty)
+@pytest.mark.parametrize("duty", CheckKind)
 @pytest.mark.parametrize("what", ["length", "area", "width", "thickness"])
-def test_a_complex_step_gives_the_derivative(rules, duty, what):
-    member = european(355, 1, *L150X10, duty=duty, **WEB)
+def test_a_complex_step_gives_the_derivative(rules, check_kind, what):
+    member = european(355, 1, *L150X10, check_kind=check_kind, **WEB)
     member = replace(member, length=np.array([0.4, 2.0, 9.0]))
 
     def figures(step):

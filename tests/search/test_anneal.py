@@ -141,23 +141,25 @@ def test_a_later_cycle_changes_only_the_sections_of_its_region():
 
 
 def test_the_penalty_grows_only_where_overload_persists():
-    pressure = np.zeros(3)
+    log_multipliers = np.zeros(3)
     for step in range(100):
-        pressure = schedule.adapted_pressure(pressure, np.array([True, step % 10 == 0, False]))
-    assert pressure[0] > 1 and pressure[1] == pressure[2] == 0
+        log_multipliers = schedule.adapted_log_multipliers(
+            log_multipliers, np.array([True, step % 10 == 0, False])
+        )
+    assert log_multipliers[0] > 1 and log_multipliers[1] == log_multipliers[2] == 0
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_linear_model_errs_only_to_second_order(seed):
     problem = compile_problem(random_truss(seed))
-    model, anchor = LinearModel(Evaluator(problem)), problem.start_design()
-    model.anchor_at(anchor, np.arange(model.groups))
+    model, base = LinearModel(Evaluator(problem)), problem.start_design()
+    model.linearise_at(base, np.arange(model.groups))
     start, exact = model.point.copy(), model.point.copy()
 
     def error(distance):
         shift = distance * np.array([1.0, -0.5, 0.7])
-        moved = Design(anchor.values + shift * model.ranges, anchor.sections)
+        moved = Design(base.values + shift * model.ranges, base.sections)
         model.fill(exact, moved, model.evaluator.evaluate(moved))
-        return np.linalg.norm(start + shift @ model.rates[: model.variables] - exact)
+        return np.linalg.norm(start + shift @ model.derivatives[: model.variables] - exact)
 
     assert error(0.008) / error(0.004) == pytest.approx(4, rel=0.15)

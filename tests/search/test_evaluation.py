@@ -26,17 +26,21 @@ def test_the_evaluator_agrees_with_the_assessment_on_random_designs(name):
     tolerance = 1e-4 if len(lower) else 1e-7  # capacities are interpolated where a length varies
     for _ in range(5):
         sections = random.integers(len(problem.catalog.area), size=len(groups))
-        design = Design(random.uniform(lower, upper), sections[problem.section_limits.tie])
+        design = Design(random.uniform(lower, upper), sections[problem.section_limits.linked_to])
         expected = assess(problem, design, reference.solve(problem, design))
         by_group = {finding.group: finding.utilisation for finding in expected.findings}
         outcome = evaluator.evaluate(design)
-        used, tied = evaluator.demands.utilisation, np.zeros(len(groups))
-        np.maximum.at(tied, problem.section_limits.tie, [by_group[g] for g in range(len(groups))])
+        utilisation, linked = evaluator.demands.utilisation, np.zeros(len(groups))
+        np.maximum.at(
+            linked, problem.section_limits.linked_to, [by_group[g] for g in range(len(groups))]
+        )
         assert outcome.mass == pytest.approx(expected.mass, rel=1e-12)
-        assert outcome.utilisation == used.max()
-        assert used[: len(groups)] == pytest.approx(tied, rel=tolerance)
-        assert used[len(groups)] == pytest.approx(worst(expected, RESPONSE_LIMITS), rel=tolerance)
-        assert used[len(groups) + 1 :].max(initial=1) == pytest.approx(
+        assert outcome.utilisation == utilisation.max()
+        assert utilisation[: len(groups)] == pytest.approx(linked, rel=tolerance)
+        assert utilisation[len(groups)] == pytest.approx(
+            worst(expected, RESPONSE_LIMITS), rel=tolerance
+        )
+        assert utilisation[len(groups) + 1 :].max(initial=1) == pytest.approx(
             max(1, worst(expected, ("shape", "clearance")))
         )
         best = evaluator.better_of(None, design)

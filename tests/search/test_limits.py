@@ -9,7 +9,7 @@ from practical_towers import EVERYTHING, assessed, tower_problem
 from towerray.errors import InputError
 from towerray.model import Design
 from towerray.search.anneal.linear_model import LinearModel
-from towerray.search.anneal.palette import choose_palette
+from towerray.search.anneal.profile_set import choose_profile_set
 from towerray.search.chain import Searcher
 from towerray.search.evaluation.evaluator import Evaluator
 from towerray.search.methods import require_support, start_chain
@@ -73,26 +73,26 @@ def test_slicing_changes_nothing_under_a_cap():
 
 def test_the_model_predicts_feet_shape_and_forces_under_wind_to_second_order():
     problem = tower_problem(**EVERYTHING | {"rules": "martinez2014"})
-    model, anchor = LinearModel(Evaluator(problem)), problem.start_design()
-    model.anchor_at(anchor, np.arange(model.groups))
+    model, base = LinearModel(Evaluator(problem)), problem.start_design()
+    model.linearise_at(base, np.arange(model.groups))
     start, exact, layout = model.point.copy(), model.point.copy(), model.layout
     shift = 1e-3 * np.random.default_rng(0).normal(size=model.variables)
-    moved = Design(anchor.values + shift * model.ranges, anchor.sections)
+    moved = Design(base.values + shift * model.ranges, base.sections)
     model.fill(exact, moved, model.evaluator.evaluate(moved))
-    error = start + shift @ model.rates[: model.variables] - exact
-    cuts = [layout.lengths_at, layout.limits_at, layout.shapes_at, layout.values_at]
+    error = start + shift @ model.derivatives[: model.variables] - exact
+    cuts = [layout.lengths_at, layout.limits_at, layout.shape_limits_at, layout.values_at]
     for wrong, change in zip(np.split(error, cuts), np.split(exact - start, cuts), strict=True):
         assert np.linalg.norm(wrong) < 0.02 * np.linalg.norm(change)
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_the_palette_is_near_the_best_of_all(seed):
+def test_the_profile_set_is_near_the_best_of_all(seed):
     random = np.random.default_rng(seed)
     areas, needs = np.sort(random.uniform(1, 10, 9)), random.integers(9, size=20)
     costs = np.where(np.arange(9) >= needs[:, None], random.uniform(1, 3, (20, 1)) * areas, np.inf)
     best = min(costs[:, rows].min(axis=1).sum() for rows in combinations(range(9), 3))
-    palette = choose_palette(costs, needs, 3)
-    assert len(palette) == 3 and costs[:, palette].min(axis=1).sum() <= 1.02 * best
+    profile_set = choose_profile_set(costs, needs, 3)
+    assert len(profile_set) == 3 and costs[:, profile_set].min(axis=1).sum() <= 1.02 * best
 
 
 def test_the_published_method_refuses_what_it_cannot_keep_to():

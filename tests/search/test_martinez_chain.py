@@ -25,17 +25,19 @@ def start(temperature=None, seed=0, **parameters):
     return start_chain("martinez2014", {"trials": 300, **parameters}, seed, 0, temperature)
 
 
-def run(problem, steps, temperature=None, analyst=None, **parameters):
+def run(problem, steps, temperature=None, solver=None, **parameters):
     """With up to 100 steps, the history has a sample of each."""
     problem = compile_problem(problem) if isinstance(problem, dict) else problem
-    return Searcher(problem, analyst).advance(
+    return Searcher(problem, solver).advance(
         start(temperature, **parameters), StepSlice(steps, steps)
     )
 
 
-def sized(tie, strut, areas=HALF_STEPS, load=30, **changes):
+def sized(linked_to, strut, areas=HALF_STEPS, load=30, **changes):
     document = {**bracket(load, areas), **changes}
-    for group, section in zip(document["truss"]["groups"].values(), (tie, strut), strict=True):
+    for group, section in zip(
+        document["truss"]["groups"].values(), (linked_to, strut), strict=True
+    ):
         group["section"] = section
     return document
 
@@ -107,7 +109,7 @@ def test_each_iteration_cools_by_a_factor(parameters, factor):
 
 @pytest.mark.parametrize(("factor", "reason"), [(0.99, "frozen"), (1.01, "stalled")])
 def test_a_chain_at_the_optimum_is_frozen_below_the_freezing_temperature(factor, reason):
-    # Of 8 constraints, two are used to 99 % in `hang`, and one to 25 % in `pull`.
+    # Of 8 constraints, two are used to 99 % in `hang`, and one to 25 % in `tension`.
     freezing = 0.001 * (2.23 / 8) / math.log(1000)
     state, _ = run(sized(5, 4, load=29.7), 50, temperature=factor * freezing)
     assert (state.stop_reason, state.step) == (reason, 1)

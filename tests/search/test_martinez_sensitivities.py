@@ -29,22 +29,24 @@ def all_checks(problem, design):
 def case(request):
     problem = compile_problem({**random_truss(4, hypotheses=9), "rules": RULES[request.param]})
     design = problem.start_design()
-    response, rates = reference.solve(problem, design), differentiate(problem, design)
-    return problem, design, differentiate_utilisations(problem, design, response, rates)
+    response, derivatives = reference.solve(problem, design), differentiate(problem, design)
+    return problem, design, differentiate_utilisations(problem, design, response, derivatives)
 
 
-def governing(utilisation, rates):
+def governing(utilisation, derivatives):
     """An assessment keeps the worst hypothesis, and nothing of a force of the other sign."""
     places = np.arange(utilisation.value.shape[1])
-    return rates[utilisation.value.argmax(axis=0), places] * (utilisation.value.max(axis=0) > 0)
+    return derivatives[utilisation.value.argmax(axis=0), places] * (
+        utilisation.value.max(axis=0) > 0
+    )
 
 
-def assert_each_check_matches(case, parameter, rates_of):
+def assert_each_check_matches(case, parameter, derivatives_of):
     problem, design, found = case
     ends = np.cumsum([check.value.shape[1] for check in found.values()])
     differences = np.split(central_difference(all_checks, problem, design, *parameter), ends[:-1])
     for check, expected in zip(found.values(), differences, strict=True):
-        assert_close(governing(check, rates_of(check)), expected, 1e-6)
+        assert_close(governing(check, derivatives_of(check)), expected, 1e-6)
 
 
 def test_the_worst_values_are_those_of_the_assessment(case):
@@ -55,18 +57,18 @@ def test_the_worst_values_are_those_of_the_assessment(case):
         assert_close(governing(check, check.value), expected[name])
 
 
-def test_rates_to_geometry_and_areas_match_central_differences(case):
+def test_derivatives_to_geometry_and_areas_match_central_differences(case):
     for row, parameter in enumerate(parameters_of(case[0])):
         assert_each_check_matches(case, parameter, lambda check, row=row: check.by_parameter[row])
 
 
 @pytest.mark.parametrize("what", ["radius", "width", "thickness"])
-def test_rates_to_the_shape_of_a_section_match_central_differences(case, what):
+def test_derivatives_to_the_shape_of_a_section_match_central_differences(case, what):
     problem = case[0]
     for group in range(len(problem.group_names)):
 
-        def rates_of(check, own=problem.member_group == group):
-            rates = getattr(check, f"by_{what}")
-            return rates if check is case[2]["displacement"] else rates * own
+        def derivatives_of(check, own=problem.member_group == group):
+            derivatives = getattr(check, f"by_{what}")
+            return derivatives if check is case[2]["displacement"] else derivatives * own
 
-        assert_each_check_matches(case, (what, group), rates_of)
+        assert_each_check_matches(case, (what, group), derivatives_of)

@@ -143,20 +143,20 @@ def test_the_expansion_has_every_governing_check_with_its_central_differences():
     assert expansion.utilisations[rows] == pytest.approx(exact[governing])
     assert len(set(rows)) == len(rows) > 15
 
-    def rates(what, index):
+    def derivatives(what, index):
         found = central_difference(figures, problem, design, what, index)
         return found[0], found[governing]
 
     for column, parameter in enumerate([("variable", 0), ("variable", 1), ("variable", 2)]):
-        mass, utilisations = rates(*parameter)
-        assert expansion.mass_rates[column] == pytest.approx(mass)
-        assert_close(expansion.rates[rows, column], utilisations, 1e-6)
+        mass, utilisations = derivatives(*parameter)
+        assert expansion.mass_derivatives[column] == pytest.approx(mass)
+        assert_close(expansion.derivatives[rows, column], utilisations, 1e-6)
     for group in range(5):
-        own = expansion.shape_rates[rows].T * (expansion.group[rows] == group)
-        assert expansion.mass_rates[3 + group] == pytest.approx(rates("area", group)[0])
-        found = [expansion.rates[rows, 3 + group], *own]
+        own = expansion.shape_derivatives[rows].T * (expansion.group[rows] == group)
+        assert expansion.mass_derivatives[3 + group] == pytest.approx(derivatives("area", group)[0])
+        found = [expansion.derivatives[rows, 3 + group], *own]
         for what, column in zip(("area", *SHAPES), found, strict=True):
-            assert_close(column, rates(what, group)[1], 1e-6)
+            assert_close(column, derivatives(what, group)[1], 1e-6)
 
 
 def _of_members(verdict):
@@ -174,11 +174,11 @@ def verdicts(problem, sections, criterion, exact, seeds=300, trials=1):
 
 
 @pytest.mark.parametrize(("exact", "ties"), [(True, {6}), (False, {4.9, 6})])
-def test_a_trial_is_rejected_by_the_expansion_or_else_by_an_exact_analysis(exact, ties):
+def test_a_trial_is_rejected_by_the_expansion_or_else_by_an_exact_analysis(exact, links):
     # The tie needs 5. From 6 the expansion gives it 5/6·(1 + 1.1/6) = 0.986 at 4.9.
     problem = compile_problem(bracket(areas=[4.9, 6.0]))
     found = verdicts(problem, [1, 1], Criterion(math.inf, 0.0, 1.0), exact)
-    assert {tie for tie, _ in found} == ties
+    assert {linked_to for linked_to, _ in found} == links
     assert (6, 6) not in found
 
 
@@ -197,7 +197,7 @@ def test_trials_pass_by_the_metropolis_rule(exact, temperature):
     # A step of the tie weighs 4 kg and one of the strut 3.2 kg. Each of 9 pairs is drawn alike.
     problem = compile_problem(bracket(areas=[9.0, 10.0, 11.0]))
     found = verdicts(problem, [1, 1], Criterion(72.0, temperature, 1.0), exact, seeds=9000)
-    for tie, strut in [(9, 9), (9, 11), (11, 9), (10, 11), (11, 11)]:
-        rise = 4 * (tie - 10) + 3.2 * (strut - 10)
+    for linked_to, strut in [(9, 9), (9, 11), (11, 9), (10, 11), (11, 11)]:
+        rise = 4 * (linked_to - 10) + 3.2 * (strut - 10)
         chance = 1 if rise < 0 else math.exp(-rise / temperature) if temperature else 0
-        assert found[tie, strut] == pytest.approx(1000 * chance, abs=120 * chance**0.5)
+        assert found[linked_to, strut] == pytest.approx(1000 * chance, abs=120 * chance**0.5)

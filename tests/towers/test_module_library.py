@@ -7,9 +7,9 @@ import pytest
 
 from towerray.errors import InputError
 from towerray.problem import compile_problem, load_problem
-from towerray.towers import MODULE_TYPES
+from towerray.towers import PANEL_TYPES
 
-BODIES = [name for name in MODULE_TYPES if "peak" not in name]
+BODIES = [name for name in PANEL_TYPES if "peak" not in name]
 FOOTINGS = [name for name in BODIES if "arm" not in name]
 
 
@@ -62,7 +62,7 @@ def test_tower220_is_the_reference_truss():
     "kinds",
     [
         *([kind] for kind in [*FOOTINGS, "peak"]),
-        *(["x", *pair] for pair in itertools.product(BODIES, MODULE_TYPES)),
+        *(["x", *pair] for pair in itertools.product(BODIES, PANEL_TYPES)),
     ],
     ids="+".join,
 )

@@ -49,7 +49,7 @@ def _engine(shared: SharedProblem, share: range) -> Engine:
 
 
 class HypothesisWorker:
-    """Holds the analyses of a share of the hypotheses.
+    """Holds the analyses of a share of the load cases.
 
     A `request` is the pickled arguments of the `Engine` method. Ray would deliver bare arrays
     read-only, and for those Numba would compile its kernels afresh.

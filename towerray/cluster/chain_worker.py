@@ -30,12 +30,12 @@ class Setup(NamedTuple):
 
 @lru_cache(PROBLEMS_KEPT)
 def _searcher(shared: SharedProblem, team: int) -> Searcher:
-    from towerray.cluster.analyst import ActorAnalyst
+    from towerray.cluster.solver import ActorSolver
     from towerray.search.chain import Searcher
 
     problem = problem_of(shared)
-    hypotheses = len(problem.hypothesis_names)
-    return Searcher(problem, ActorAnalyst(shared, hypotheses, team) if team else None)
+    load_cases = len(problem.load_case_names)
+    return Searcher(problem, ActorSolver(shared, load_cases, team) if team else None)
 
 
 @contextmanager

@@ -38,7 +38,7 @@ class Confirmer:
         self.actors = actors if shared else ()
         self.stop = stop
         # The same shares everywhere, so that not even rounding depends on who solves them.
-        count = len(problem.hypothesis_names)
+        count = len(problem.load_case_names)
         shares = np.array_split(np.arange(count), min(count, MOST_CONFIRMERS))
         self.shares = [tuple(share.tolist()) for share in shares]
 

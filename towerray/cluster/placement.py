@@ -3,13 +3,13 @@
 from towerray.model import Problem
 
 SMALLEST_TEAM, LARGEST_TEAM = 2, 8
-# Members times hypotheses from which a team was measured to win: benchmarks/cluster_analysis.py.
+# Members times load cases from which a team was measured to win: benchmarks/cluster_analysis.py.
 SIZE_THAT_PAYS = 450_000
 
 
 def team_size(analysis: str, problem: Problem, cpus_each: int) -> int:
     """Hypothesis actors for each chain actor, given the CPUs that each has to itself; or 0."""
-    size = len(problem.ends) * len(problem.hypothesis_names)
+    size = len(problem.ends) * len(problem.load_case_names)
     pays = cpus_each >= SMALLEST_TEAM and size >= SIZE_THAT_PAYS
     if analysis == "actors" or (analysis == "auto" and pays):
         return min(max(cpus_each, SMALLEST_TEAM), LARGEST_TEAM)

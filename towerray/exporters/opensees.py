@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from towerray.mechanics.holding import ties_of
+from towerray.mechanics.holding import hold_springs
 from towerray.results.check import Check
 from towerray.results.tables import nodal_loads, node_points
 
@@ -35,7 +35,7 @@ def opensees_script(check: Check) -> str:
         members=_block("[]", map(ascii, members)),
         holds=_block("[]", map(ascii, _holds(check))),
         loads=_block("{}", _loads(check)),
-        forces=_mapping(dict(zip(problem.hypothesis_names, forces, strict=True))),
+        forces=_mapping(dict(zip(problem.load_case_names, forces, strict=True))),
     )
 
 
@@ -49,7 +49,7 @@ def _holds(check: Check) -> Iterator[tuple[float, list[float], dict[str, float]]
     problem, units = check.problem, check.problem.units
     if not problem.held:
         return
-    ties = ties_of(problem, problem.held, problem.coordinates(check.assessment.design.values))
+    ties = hold_springs(problem, problem.held, problem.coordinates(check.assessment.design.values))
     stiffness = float(ties.stiffness * units.metres / units.newtons)
     for direction, nodes, factors in zip(ties.directions, ties.nodes, ties.factors, strict=True):
         shares = {problem.node_names[n]: float(f) for n, f in zip(nodes, factors, strict=True) if f}
@@ -58,7 +58,7 @@ def _holds(check: Check) -> Iterator[tuple[float, list[float], dict[str, float]]
 
 def _loads(check: Check) -> Iterator[str]:
     names = check.problem.node_names
-    for hypothesis, loads in zip(check.problem.hypothesis_names, nodal_loads(check), strict=True):
+    for hypothesis, loads in zip(check.problem.load_case_names, nodal_loads(check), strict=True):
         loaded = {names[node]: loads[node].tolist() for node in np.flatnonzero(loads.any(axis=1))}
         yield f"{hypothesis!a}: {_mapping(loaded, depth=1)}"
 

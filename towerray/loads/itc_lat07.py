@@ -25,7 +25,7 @@ UNBALANCE = {
 
 
 @dataclass(frozen=True)
-class Hypothesis:
+class LoadCase:
     forces: dict[str, list[float]]  # node -> vector, in the file's unit
     factor: float = 1.0
     origin: str | None = None  # None if it is written in the file
@@ -49,7 +49,7 @@ def needed_states(line: LineEntry) -> list[str]:
     return ["wind", "ice", "ice_wind"] if line.is_special else ["wind", "ice"]
 
 
-def line_hypotheses(line: LineEntry, units: Units, body_speed: float) -> dict[str, Hypothesis]:
+def line_load_cases(line: LineEntry, units: Units, body_speed: float) -> dict[str, LoadCase]:
     """`body_speed` is that of the body wind which goes with the line's full wind."""
     cables = {
         node: (cable, cable is line.earth_wire)
@@ -71,9 +71,7 @@ def line_hypotheses(line: LineEntry, units: Units, body_speed: float) -> dict[st
         share = 0 if case.wind is None else _wind_kmh(line, case.state) / _wind_kmh(line, "wind")
         factor = abnormal if case.sign else normal
         origin = f"ITC-LAT 07, {case.origin}"
-        hypotheses[case.name] = Hypothesis(
-            forces, factor, origin, share * body_speed, case.wind or 0
-        )
+        hypotheses[case.name] = LoadCase(forces, factor, origin, share * body_speed, case.wind or 0)
     return hypotheses
 
 

@@ -1,4 +1,4 @@
-"""The ties of the held joints in one design, and the words for directions and refusals."""
+"""The springs of the held joints in one design, and the words for directions and refusals."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from towerray.errors import MechanismError
-from towerray.mechanics.joints import BENT, carrier_shares, freedom
+from towerray.mechanics.joints import BENT, freedom, master_shares
 from towerray.model import AXES, Floats, Indices, Problem
 from towerray.model.features import HeldJoints
 
@@ -18,16 +18,16 @@ MOST_REFUSALS = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Ties:
+class HoldSprings:
     """One for each free direction of a held joint. It stretches by n·Σ factor·u over its nodes."""
 
     directions: Floats  # n
-    nodes: Indices  # (ties, most): the joint, and then its carriers, padded with the joint
-    factors: Floats  # 1, and then minus the carriers' shares, padded with zeros
+    nodes: Indices  # (springs, most): the joint, and then its master nodes, padded with the joint
+    factors: Floats  # 1, and then minus the master nodes' shares, padded with zeros
     stiffness: float
 
     def matrix(self, node_count: int) -> sparse.csc_array:
-        """Takes displacements to the ties' elongations."""
+        """Takes displacements to the springs' elongations."""
         entries = self.factors[:, :, None] * self.directions[:, None, :]
         rows = np.repeat(np.arange(len(entries)), entries[0].size)
         columns = (3 * self.nodes[:, :, None] + np.arange(3)).ravel()
@@ -35,7 +35,7 @@ class Ties:
         return sparse.csc_array((entries.ravel(), (rows, columns)), shape=shape)
 
 
-def ties_of(problem: Problem, held: HeldJoints, points: Floats) -> Ties:
+def hold_springs(problem: Problem, held: HeldJoints, points: Floats) -> HoldSprings:
     """Raises MechanismError if a load acts where a joint is free, or a joint is no longer flat."""
     leans, axes = (figures[held.nodes] for figures in freedom(problem, points))
     is_free = np.arange(3) < held.freedoms[:, None]
@@ -46,31 +46,31 @@ def ties_of(problem: Problem, held: HeldJoints, points: Floats) -> Ties:
         )
     _refuse_loads(problem, held, axes * is_free[:, None, :])
     joint, column = np.nonzero(is_free)
-    shares = carrier_shares(points, held.nodes, held.carriers, held.ranks)
-    return Ties(
+    shares = master_shares(points, held.nodes, held.masters, held.ranks)
+    return HoldSprings(
         axes[joint, :, column],
-        held.tied_nodes[joint],
+        held.spring_nodes[joint],
         np.column_stack([np.ones(len(shares)), -shares])[joint],
         held.stiffness,
     )
 
 
 def load_directions(problem: Problem, held: HeldJoints) -> tuple[Indices, Indices, Floats]:
-    """The hypothesis, the joint and the unit vector of each applied load on a held joint."""
+    """The load case, the joint and the unit vector of each applied load on a held joint."""
     loads = problem.loads[:, held.nodes] * ~problem.fixed[held.nodes]
     sizes = np.linalg.norm(loads, axis=2)
-    hypotheses, joints = np.nonzero(sizes > NEGLIGIBLE_LOAD * abs(problem.loads).max())
-    return hypotheses, joints, loads[hypotheses, joints] / sizes[hypotheses, joints, None]
+    load_cases, joints = np.nonzero(sizes > NEGLIGIBLE_LOAD * abs(problem.loads).max())
+    return load_cases, joints, loads[load_cases, joints] / sizes[load_cases, joints, None]
 
 
 def _refuse_loads(problem: Problem, held: HeldJoints, free_axes: Floats) -> None:
-    hypotheses, joints, loads = load_directions(problem, held)
+    load_cases, joints, loads = load_directions(problem, held)
     across = np.einsum("lak,lbk,lb->la", free_axes[joints], free_axes[joints], loads)
     rows = np.flatnonzero(np.linalg.norm(across, axis=1) > held.load_slopes[joints])
     rows = rows[np.unique(joints[rows], return_index=True)[1]]
     lines = [
         f"the structure is a mechanism under hypothesis "
-        f"{problem.hypothesis_names[hypotheses[row]]!r}: "
+        f"{problem.load_case_names[load_cases[row]]!r}: "
         f"node {problem.node_names[held.nodes[joints[row]]]!r} can move {way(problem, across[row])}"
         f" without straining any member, as it is a {kind_of(problem, held, joints[row])} joint, "
         "and its load acts that way; add a member or a support in that direction, or move the load"
@@ -94,7 +94,7 @@ def described_joints(problem: Problem, points: Floats) -> list[dict[str, Any]]:
             "directions": [
                 upright(a.round(12)).tolist() for a in axes[joint, : held.freedoms[joint]]
             ],
-            "carried_by": [problem.node_names[c] for c in held.carriers[joint] if c >= 0],
+            "carried_by": [problem.node_names[c] for c in held.masters[joint] if c >= 0],
         }
         for joint, node in enumerate(held.nodes)
     ]

@@ -1,8 +1,8 @@
 """Finds the planar and collinear joints of a problem, and the nodes that are to carry them.
 
 No member resists such a joint's movement out of its plane or line. It is therefore tied, in those
-directions alone, to a weighted mean of nearby nodes: its *carriers*. The tie is statically
-determinate, so it changes no member force, and what it takes it hands on to the carriers.
+directions alone, to a weighted mean of nearby nodes: its *master nodes*. The spring is statically
+determinate, so it changes no member force, and what it takes it hands on to the master nodes.
 """
 
 from collections.abc import Sequence
@@ -19,9 +19,9 @@ FLAT = 0.005
 BENT = 2 * FLAT  # a design that bends a held joint further is rejected
 NEARLY_FLAT = 0.02
 LEAST_LOAD_SLOPE = 1e-4  # a load may leave the plane by this angle, besides the joint's own
-THIN = 0.02  # carriers whose spread is less than this share of their widest count as flat too
+THIN = 0.02  # master nodes whose spread is less than this share of their widest count as flat too
 LEAST_SPREAD = 1e-12
-MOST_CARRIERS = 12
+MOST_MASTERS = 12
 SAMPLES = 8
 
 
@@ -41,22 +41,22 @@ def freedom(problem: Problem, points: Floats) -> tuple[Floats, Floats]:
     return np.sqrt(np.maximum(squares, 0)), axes
 
 
-def carrier_shares(points: Floats, nodes: Indices, carriers: Indices, ranks: Indices) -> Floats:
+def master_shares(points: Floats, nodes: Indices, masters: Indices, ranks: Indices) -> Floats:
     """Shares that sum to one and have their centre at the joint, or as near as the span allows.
 
     Of all such shares, they are the nearest to the inverse distances. For a joint on one straight
     member, or on two that cross, that is the lever rule.
     """
-    weights, centre, deviations, spreads, axes = _cloud(points, nodes, carriers)
+    weights, centre, deviations, spreads, axes = _cloud(points, nodes, masters)
     inverse = 1 / np.maximum(spreads, LEAST_SPREAD * spreads[:, 2:] + 1e-300)
     inverse[np.arange(3) < 3 - ranks[:, None]] = 0
-    pull = np.einsum("jak,jk,jbk,jb->ja", axes, inverse, axes, centre)
-    return weights * (1 - np.einsum("jca,ja->jc", deviations, pull))
+    shift = np.einsum("jak,jk,jbk,jb->ja", axes, inverse, axes, centre)
+    return weights * (1 - np.einsum("jca,ja->jc", deviations, shift))
 
 
-def _cloud(points: Floats, nodes: Indices, carriers: Indices) -> tuple[Floats, ...]:
-    offsets = points[carriers] - points[nodes, None]
-    weights = (carriers >= 0) / np.maximum(np.linalg.norm(offsets, axis=2), 1e-100)
+def _cloud(points: Floats, nodes: Indices, masters: Indices) -> tuple[Floats, ...]:
+    offsets = points[masters] - points[nodes, None]
+    weights = (masters >= 0) / np.maximum(np.linalg.norm(offsets, axis=2), 1e-100)
     weights /= weights.sum(axis=1, keepdims=True)
     centre = np.einsum("jc,jca->ja", weights, offsets)
     deviations = offsets - centre[:, None]
@@ -82,19 +82,19 @@ def find_held_joints(problem: Problem) -> HeldJoints | None:
         if (leans[:, 0] > FLAT).all():
             return None
     freedoms = (leans <= FLAT).sum(axis=1)
-    chooser = _CarrierChooser(problem, shapes[:3], freedoms > 0)
+    chooser = _MasterChooser(problem, shapes[:3], freedoms > 0)
     chosen = chooser.choose()
     nodes = np.array([n for n, near in chosen.items() if near and not is_loose[n]], np.int64)
     if not nodes.size:
         return None
-    carriers = _padded([chosen[node] for node in nodes])
+    masters = _padded([chosen[node] for node in nodes])
     lengths = np.linalg.norm(np.diff(shapes[0][problem.ends], axis=1), axis=2)
     return HeldJoints(
         nodes,
         freedoms[nodes],
         LEAST_LOAD_SLOPE + 4 * leans[nodes, freedoms[nodes] - 1],
-        carriers,
-        *chooser.span(nodes, carriers),
+        masters,
+        *chooser.span(nodes, masters),
         float(problem.material.modulus * problem.catalog.area.max() / lengths.mean()),
     )
 
@@ -109,8 +109,8 @@ def _padded(lists: Sequence[Sequence[int]]) -> Indices:
     return np.array([[*nodes, *[-1] * (width - len(nodes))] for nodes in lists], np.int64)
 
 
-class _CarrierChooser:
-    """A joint's carriers are its stiff neighbours, and further nodes until they surround it."""
+class _MasterChooser:
+    """A joint's master nodes are its stiff neighbours, and further nodes until they surround it."""
 
     def __init__(self, problem: Problem, shapes: list[Floats], is_flat: Any) -> None:
         self.shapes, self.is_flat = shapes, is_flat
@@ -138,9 +138,9 @@ class _CarrierChooser:
 
     def nearest(self, joint: int, candidates: list[int]) -> list[int]:
         nodes, points = sorted(set(candidates)), self.shapes[0]
-        if len(nodes) > MOST_CARRIERS:
+        if len(nodes) > MOST_MASTERS:
             order = np.linalg.norm(points[nodes] - points[joint], axis=1).argsort(kind="stable")
-            nodes = [nodes[place] for place in order[:MOST_CARRIERS]]
+            nodes = [nodes[place] for place in order[:MOST_MASTERS]]
         return nodes
 
     def surrounded(self, offers: dict[int, list[int]]) -> set[int]:
@@ -150,14 +150,14 @@ class _CarrierChooser:
         _, is_surrounded = self.span(joints, _padded([offers[joint] for joint in joints]))
         return set(joints[is_surrounded].tolist())
 
-    def span(self, joints: Indices, carriers: Indices) -> tuple[Indices, Any]:
+    def span(self, joints: Indices, masters: Indices) -> tuple[Indices, Any]:
         ranks, is_surrounded = np.full(len(joints), 3), np.ones(len(joints), bool)
         for points in self.shapes:
-            spreads = _cloud(points, joints, carriers)[3]
+            spreads = _cloud(points, joints, masters)[3]
             ranks = np.minimum(ranks, (spreads > THIN**2 * spreads[:, 2:]).sum(axis=1))
         for points in self.shapes:
-            offsets = points[carriers] - points[joints, None]
-            miss = np.einsum("jc,jca->ja", carrier_shares(points, joints, carriers, ranks), offsets)
-            reach = np.linalg.norm(offsets, axis=2).min(axis=1, where=carriers >= 0, initial=np.inf)
+            offsets = points[masters] - points[joints, None]
+            miss = np.einsum("jc,jca->ja", master_shares(points, joints, masters, ranks), offsets)
+            reach = np.linalg.norm(offsets, axis=2).min(axis=1, where=masters >= 0, initial=np.inf)
             is_surrounded &= np.linalg.norm(miss, axis=1) <= FLAT * reach
         return ranks, is_surrounded

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from towerray.common.units import GRAVITY
 from towerray.errors import InputError, MechanismError
-from towerray.mechanics.holding import named_nodes, ties_of, way
+from towerray.mechanics.holding import hold_springs, named_nodes, way
 from towerray.mechanics.joints import FLAT, freedom, sample_shapes
 from towerray.mechanics.wind import wind_loads
 from towerray.model import Design, Floats, Problem
@@ -24,9 +24,9 @@ LEAST_RELATIVE_LENGTH = 1e-9
 class Response:
     """Unfactored results in SI, with tension positive."""
 
-    forces: Floats  # (hypotheses, members)
-    displacements: Floats  # (hypotheses, nodes, 3)
-    reactions: Floats  # (hypotheses, nodes, 3): what the supports exert on the structure
+    forces: Floats  # (load cases, members)
+    displacements: Floats  # (load cases, nodes, 3)
+    reactions: Floats  # (load cases, nodes, 3): what the supports exert on the structure
 
     @classmethod
     def join(cls, parts: Sequence["Response"]) -> "Response":
@@ -37,10 +37,10 @@ class Response:
         )
 
 
-def solve(problem: Problem, design: Design, hypotheses: Sequence[int] | None = None) -> Response:
+def solve(problem: Problem, design: Design, load_cases: Sequence[int] | None = None) -> Response:
     """Solve Bᵀ·diag(EA/L)·B·u = f, where B takes displacements to elongations.
 
-    The ties of the held joints follow the members, as further rows of B.
+    The springs of the held joints follow the members, as further rows of B.
     """
     lengths = _checked_lengths(problem, design)
     areas = problem.catalog.area[design.sections][problem.member_group]
@@ -48,10 +48,10 @@ def solve(problem: Problem, design: Design, hypotheses: Sequence[int] | None = N
     elongation = _elongation_matrix(problem, problem.spans(design.values) / lengths[:, None])
     rows, springs = elongation, stiffness
     if problem.held:
-        ties = ties_of(problem, problem.held, problem.coordinates(design.values))
-        rows = sparse.vstack([elongation, ties.matrix(len(problem.node_names))], format="csc")
-        springs = np.append(stiffness, np.full(len(ties.directions), ties.stiffness))
-    loads = nodal_loads(problem, design)[slice(None) if hypotheses is None else list(hypotheses)]
+        holds = hold_springs(problem, problem.held, problem.coordinates(design.values))
+        rows = sparse.vstack([elongation, holds.matrix(len(problem.node_names))], format="csc")
+        springs = np.append(stiffness, np.full(len(holds.directions), holds.stiffness))
+    loads = nodal_loads(problem, design)[slice(None) if load_cases is None else list(load_cases)]
     loads = loads.reshape(len(loads), problem.fixed.size).T.copy()
 
     free = np.flatnonzero(~problem.fixed.ravel())
@@ -97,7 +97,7 @@ def _elongation_matrix(problem: Problem, directions: Floats) -> sparse.csc_array
 
 
 def nodal_loads(problem: Problem, design: Design, self_weight: bool = True) -> Floats:
-    """(hypotheses, nodes, 3), unfactored: the given loads, body wind and the design's weight."""
+    """(load cases, nodes, 3), unfactored: the given loads, body wind and the design's weight."""
     loads = problem.loads.copy()
     if problem.wind:
         widths = problem.catalog.width[design.sections]
@@ -143,7 +143,7 @@ def _factorise_or_name_mechanism(
 
 
 def _describe_mechanism(problem: Problem, design: Design, motion: Floats) -> str:
-    if problem.held:  # these only follow their carriers
+    if problem.held:  # these only follow their master nodes
         motion[problem.held.nodes] *= 1e-6
     travel = np.linalg.norm(motion, axis=1)
     leader, *others = (n for n in np.argsort(-travel) if travel[n] > 1e-3 * travel.max())

@@ -21,7 +21,7 @@ MOST_SOLID = 0.6  # the parabola of the drag turns upward further on
 
 
 def face_pressures(terrain: str, air_factor: float, speeds: Floats, degrees: Floats) -> Floats:
-    """(hypotheses, 2, 3): the force on each m² of Gt·S·C that is seen along x, and along y."""
+    """(load cases, 2, 3): the force on each m² of Gt·S·C that is seen along x, and along y."""
     angle = np.radians(degrees)
     way = np.stack([np.cos(angle), np.sin(angle), 0 * angle], axis=1).round(15)
     pressure = 0.5 * air_factor * AIR_DENSITY * (TERRAINS[terrain][0] * speeds) ** 2
@@ -30,7 +30,7 @@ def face_pressures(terrain: str, air_factor: float, speeds: Floats, degrees: Flo
 
 
 def wind_loads(problem: Problem, points: Floats, widths: Floats) -> Floats:
-    """(hypotheses, nodes, 3), for the groups' leg `widths`. Valid under a complex step."""
+    """(load cases, nodes, 3), for the groups' leg `widths`. Valid under a complex step."""
     wind = problem.wind
     assert wind
     across = 1 - wind.axis

@@ -1,7 +1,7 @@
 """Frozen data in SI units: a problem, a design, and what they are made of."""
 
 from towerray.model.arrays import AXES, COMPLEX_STEP, Flags, Floats, Indices, complex_steps
-from towerray.model.members import NO_SECTION, ROLES, Catalog, Detail, Duty, Material
+from towerray.model.members import NO_SECTION, ROLES, Catalog, CheckKind, Detail, Material
 from towerray.model.problem import Design, Problem, Variables
 
 __all__ = [
@@ -10,7 +10,7 @@ __all__ = [
     "Catalog",
     "Design",
     "Detail",
-    "Duty",
+    "CheckKind",
     "Flags",
     "Floats",
     "Indices",

@@ -1,4 +1,4 @@
-"""The optional parts of a compiled problem: further limits, virtual members and body wind."""
+"""The optional parts of a compiled problem: further limits, auxiliary checks and body wind."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +9,7 @@ from towerray.model.arrays import Flags, Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)
-class VirtualMembers:
+class AuxiliaryChecks:
     """Further checks of real members, under forces that depend on other members.
 
     They are listed as: each crossed diagonal up to the crossing, each over its whole length, and
@@ -35,8 +35,8 @@ class VirtualMembers:
 
 @dataclass(frozen=True, eq=False)
 class SectionLimits:
-    allowed: Flags  # (groups, sections): under every limit, and the same for tied groups
-    tie: Indices  # for each group: the first group that must have the same section
+    allowed: Flags  # (groups, sections): under every limit, and the same for linked groups
+    linked_to: Indices  # for each group: the first group that must have the same section
     max_profiles: int | None
     min_thickness: float | None
     min_width: float | None
@@ -55,11 +55,11 @@ class Clearance:
 
 @dataclass(frozen=True, eq=False)
 class ShapeLimits:
-    """Limits of the geometry alone. A linear one is used to `offset + rates @ expand(values)`."""
+    """Limits of the geometry alone. A linear one is used to `offset + derivatives @ expand(values)`."""
 
     names: tuple[str, ...]
     offset: Floats
-    rates: Floats
+    derivatives: Floats
     clearances: tuple[Clearance, ...]
 
 
@@ -74,7 +74,7 @@ class FootLimits:
 
 @dataclass(frozen=True, eq=False)
 class BodyWind:
-    """The faces that catch the wind, and the wind of each hypothesis."""
+    """The faces that catch the wind, and the wind of each load case."""
 
     axis: Indices  # for each face: 0 if it is seen along x, 1 along y
     outline: Indices  # (faces, 4) nodes; a triangle repeats its last
@@ -82,9 +82,9 @@ class BodyWind:
     member_start: Indices  # (faces + 1,), into `members`
     members: Indices
     gust: Floats  # Gt as a polynomial in the height, highest power first
-    speeds: Floats  # for each hypothesis, in m/s; 0 without wind
+    speeds: Floats  # for each load case, in m/s; 0 without wind
     directions: Floats  # in degrees, from +x towards +y
-    pressures: Floats  # (hypotheses, 2, 3): the force on each m² of Gt·S·C seen along x and y
+    pressures: Floats  # (load cases, 2, 3): the force on each m² of Gt·S·C seen along x and y
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,13 +94,13 @@ class HeldJoints:
     nodes: Indices
     freedoms: Indices  # 1 for a planar joint; 2 for a collinear one, or 1 in a plane truss
     load_slopes: Floats  # the sine by which a load may point into a free direction
-    carriers: Indices  # (joints, most), padded with -1
-    ranks: Indices  # 0 to 3: whether the carriers span a point, a line, a plane or space
+    masters: Indices  # (joints, most), padded with -1
+    ranks: Indices  # 0 to 3: whether the master nodes span a point, a line, a plane or space
     is_surrounded: Any  # whether that span holds the joint, so that moments balance as forces do
-    stiffness: float  # of every tie
+    stiffness: float  # of every spring
 
     @property
-    def tied_nodes(self) -> Indices:
-        """Each joint and then its carriers, padded with the joint."""
+    def spring_nodes(self) -> Indices:
+        """Each joint and then its master nodes, padded with the joint."""
         joints = self.nodes[:, None]
-        return np.hstack([joints, np.where(self.carriers < 0, joints, self.carriers)])
+        return np.hstack([joints, np.where(self.masters < 0, joints, self.masters)])

@@ -32,8 +32,8 @@ class Material:
     tensile_strength: float | None = None
 
 
-class Duty(Enum):
-    """Which of a member's checks a detail stands for. The last three are virtual members."""
+class CheckKind(Enum):
+    """Which of a member's checks a detail stands for. The last three are auxiliary checks."""
 
     PLAIN = "plain"
     CROSSED = "crossed"  # all but buckling, which the next two check
@@ -55,5 +55,5 @@ class Detail:
     parallel_length: float = 1.0
     unbraced_run: float = 1.0  # the straight run through collinear joints, likewise
     bracing: str | None = None  # of a leg: symmetrical or staggered
-    duty: Duty = Duty.PLAIN
+    check_kind: CheckKind = CheckKind.PLAIN
     bolts: tuple[int, str] | None = None  # count and size; None for the best that is allowed

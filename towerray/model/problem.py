@@ -15,12 +15,12 @@ from scipy.sparse import csr_array
 from towerray.common.units import Units
 from towerray.model.arrays import COMPLEX_STEP, Flags, Floats, Indices, complex_steps
 from towerray.model.features import (
+    AuxiliaryChecks,
     BodyWind,
     FootLimits,
     HeldJoints,
     SectionLimits,
     ShapeLimits,
-    VirtualMembers,
 )
 from towerray.model.members import NO_SECTION, Catalog, Detail, Material
 from towerray.model.rule_set import Members, RuleSet
@@ -93,19 +93,19 @@ class Problem:
     catalog: Catalog
     material: Material
     self_weight: bool  # acts down axis `dimensions - 1`
-    hypothesis_names: tuple[str, ...]
-    loads: Floats  # (hypotheses, nodes, 3), without self weight or body wind
+    load_case_names: tuple[str, ...]
+    loads: Floats  # (load cases, nodes, 3), without self weight or body wind
     safety_factors: Floats
     rules: RuleSet
     displacement_limits: Floats  # (nodes, 3): the tightest limit, or infinity
     details: tuple[Detail, ...]
     member_detail: Indices
-    virtual: VirtualMembers
+    auxiliary: AuxiliaryChecks
     section_limits: SectionLimits
     shape_limits: ShapeLimits
     foot_limits: FootLimits | None
     wind: BodyWind | None
-    generated_hypotheses: Mapping[str, str]  # name -> where it comes from
+    generated_load_cases: Mapping[str, str]  # name -> where it comes from
     held: HeldJoints | None = None
     notes: tuple[str, ...] = ()  # how the file was understood
     warnings: tuple[str, ...] = ()  # what is allowed, but is likely a slip

@@ -59,7 +59,7 @@ class Limits:
         return whole
 
     def utilisations(self, demands: Mapping[str, Floats]) -> dict[str, Floats]:
-        """Under each capacity's factored forces, which have a row for each hypothesis."""
+        """Under each capacity's factored forces, which have a row for each load case."""
         return {
             name: np.maximum((sign * demands[name]).max(axis=0), 0) / capacity
             for sign, capacities in ((1, self.tension), (-1, self.compression))

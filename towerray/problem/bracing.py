@@ -1,16 +1,16 @@
-"""Finds the virtual members: crossed diagonals, and what each redundant holds."""
+"""Finds the auxiliary checks: crossed diagonals, and what each redundant holds."""
 
 from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
-from towerray.model import Detail, Duty, Floats, Indices
-from towerray.model.features import VirtualMembers
+from towerray.model import CheckKind, Detail, Floats, Indices
+from towerray.model.features import AuxiliaryChecks
 from towerray.model.rule_set import RuleSet
 from towerray.problem.structure import Structure
 from towerray.reading.faults import Faults, shown
-from towerray.rules.virtual import crossing_places
+from towerray.rules.auxiliary import crossing_places
 
 FLAT = 0.05  # the sine up to which members count as being in one line or plane
 
@@ -23,26 +23,33 @@ def detail_members(
     rules: RuleSet,
     structure: Structure,
     faults: Faults,
-) -> tuple[tuple[Detail, ...], Indices, VirtualMembers]:
-    """The distinct details, that of each real member, and the virtual members."""
+) -> tuple[tuple[Detail, ...], Indices, AuxiliaryChecks]:
+    """The distinct details, that of each real member, and the auxiliary checks."""
     details = [group_details[group] for group in structure.member_group]
     partners = _partners(crossings, structure, faults)
     partners = partners if rules.crossing_rule else {}
     holds = _holds(details, structure) if rules.notional_rule else {}
-    duties = [
-        *((m, Duty.CROSSED if m in partners else Duty.PLAIN) for m in range(len(details))),
-        *((member, Duty.TO_CROSSING) for member in partners),
-        *((member, Duty.WHOLE_LENGTH) for member in partners),
-        *((member, Duty.NOTIONAL) for member in holds),
+    check_kinds = [
+        *(
+            (m, CheckKind.CROSSED if m in partners else CheckKind.PLAIN)
+            for m in range(len(details))
+        ),
+        *((member, CheckKind.TO_CROSSING) for member in partners),
+        *((member, CheckKind.WHOLE_LENGTH) for member in partners),
+        *((member, CheckKind.NOTIONAL) for member in holds),
     ]
     index: dict[Detail, int] = {}
     rows = np.array(
-        [index.setdefault(_on_duty(details[m], duty), len(index)) for m, duty in duties], np.int64
+        [
+            index.setdefault(_of_kind(details[m], check_kind), len(index))
+            for m, check_kind in check_kinds
+        ],
+        np.int64,
     )
     most = max(map(len, holds.values()), default=1)
     padded = [own + own[-1:] * (most - len(own)) for own in holds.values()]
     table = np.array(padded, np.int64).reshape(-1, most, 3)
-    virtual = VirtualMembers(
+    auxiliary = AuxiliaryChecks(
         member=np.array([*partners, *partners, *holds], np.int64),
         detail=rows[len(details) :],
         partner=np.array([*partners.values()], np.int64),
@@ -50,11 +57,11 @@ def detail_members(
         against=table[..., 1:].copy(),
         held_count=np.array([*map(len, holds.values())], np.int64),
     )
-    return tuple(index), rows[: len(details)], virtual
+    return tuple(index), rows[: len(details)], auxiliary
 
 
-def _on_duty(detail: Detail, duty: Duty) -> Detail:
-    return detail if duty is Duty.PLAIN else replace(detail, duty=duty)
+def _of_kind(detail: Detail, check_kind: CheckKind) -> Detail:
+    return detail if check_kind is CheckKind.PLAIN else replace(detail, check_kind=check_kind)
 
 
 def _partners(

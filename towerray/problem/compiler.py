@@ -14,7 +14,7 @@ from towerray.problem.bracing import detail_members
 from towerray.problem.examples import example_names, example_path
 from towerray.problem.groups import Groups
 from towerray.problem.holds import with_held_joints
-from towerray.problem.hypotheses import all_hypotheses, attached_to, loaded_nodes
+from towerray.problem.load_cases import all_load_cases, attached_to, loaded_nodes
 from towerray.problem.loading import factor_array, limit_array, load_array
 from towerray.problem.schema import MaterialEntry, ProblemFile, TrussEntry, UnitsEntry
 from towerray.problem.shape_limits import check_reachable, foot_limits, shape_limits
@@ -93,10 +93,10 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
     assert material and catalog and sections
     parts["name"] = parts["name"] or default_name
     file = ProblemFile.model_construct(**parts)
-    cases = all_hypotheses(parts, structure, units, faults)
+    cases = all_load_cases(parts, structure, units, faults)
     refuse_oversized_model(members, len(cases), faults)
     loads = load_array({name: case.forces for name, case in cases.items()}, structure, faults)
-    details, member_detail, virtual = detail_members(
+    details, member_detail, auxiliary = detail_members(
         group_details, truss.crossings or [], file.rules, structure, faults
     )
     shape, wind, feet = shape_limits(truss, structure, units.metres, faults), None, None
@@ -129,19 +129,19 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
         catalog=catalog,
         material=material,
         self_weight=file.self_weight,
-        hypothesis_names=tuple(cases),
+        load_case_names=tuple(cases),
         loads=loads * units.newtons,
         safety_factors=np.array([case.factor for case in cases.values()]),
         rules=file.rules,
         displacement_limits=limits * units.metres,
         details=details,
         member_detail=member_detail,
-        virtual=virtual,
+        auxiliary=auxiliary,
         section_limits=section_limits,
         shape_limits=shape,
         foot_limits=feet,
         wind=wind,
-        generated_hypotheses={name: case.origin for name, case in cases.items() if case.origin},
+        generated_load_cases={name: case.origin for name, case in cases.items() if case.origin},
     )
     check_reachable(problem, file.tower is not None, faults)
     faults.raise_any()

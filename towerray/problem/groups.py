@@ -98,28 +98,30 @@ class Groups:
         names = list(self._entries)
         common = self._least_sizes(entry, catalog, metres)
         own = [self._own_choices(name, catalog) for name in names]
-        tie = self._ties(entry)
+        linked_to = self._links(entry)
         allowed = np.ones((len(names), len(catalog.labels)), bool)
         is_sound = not self._faults.found  # a misspelt section would look like a conflict
-        for leader in np.unique(tie):
-            tied = np.flatnonzero(tie == leader)
-            choices = common | {text: flags for group in tied for text, flags in own[group].items()}
+        for leader in np.unique(linked_to):
+            linked = np.flatnonzero(linked_to == leader)
+            choices = common | {
+                text: flags for group in linked for text, flags in own[group].items()
+            }
             for flags in choices.values():
-                allowed[tied] &= flags
+                allowed[linked] &= flags
             if is_sound and not allowed[leader].any():
                 is_sound = False
                 culprits = " and ".join(_smallest_conflict(choices))
-                ties = ", whose groups `same_section` ties" if len(tied) > 1 else ""
-                key = ("fabrication",) if common or ties else self._key(names[leader], "allowed")
+                links = ", whose groups `same_section` ties" if len(linked) > 1 else ""
+                key = ("fabrication",) if common or links else self._key(names[leader], "allowed")
                 self._faults.add(
-                    key, f"no section of the catalog meets {culprits}{ties}; relax one"
+                    key, f"no section of the catalog meets {culprits}{links}; relax one"
                 )
         if is_sound and entry.max_profiles:
             self._check_cap(entry.max_profiles, allowed)
         thickness, width = (
             size and size * metres for size in (entry.min_thickness, entry.min_width)
         )
-        return SectionLimits(allowed, tie, entry.max_profiles, thickness, width)
+        return SectionLimits(allowed, linked_to, entry.max_profiles, thickness, width)
 
     def _least_sizes(
         self, entry: FabricationEntry, catalog: Catalog, metres: float
@@ -146,17 +148,17 @@ class Groups:
             if texts
         }
 
-    def _ties(self, entry: FabricationEntry) -> Indices:
+    def _links(self, entry: FabricationEntry) -> Indices:
         index = {name: i for i, name in enumerate(self._entries)}
-        tie = np.arange(len(index))
+        linked_to = np.arange(len(index))
         for i, patterns in enumerate(entry.same_section or ()):
             key = ("fabrication", "same_section", i)
-            tied = [
+            linked = [
                 index[g] for p in patterns for g in matching_groups(p, index, key, self._faults)
             ]
-            if tied:
-                tie[np.isin(tie, tie[tied])] = tie[tied].min()
-        return tie
+            if linked:
+                linked_to[np.isin(linked_to, linked_to[linked])] = linked_to[linked].min()
+        return linked_to
 
     def _check_cap(self, cap: int, allowed: Flags) -> None:
         choices = np.unique(allowed, axis=0)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from towerray.errors import MechanismError
-from towerray.mechanics.holding import kind_of, named_nodes, ties_of, way
+from towerray.mechanics.holding import hold_springs, kind_of, named_nodes, way
 from towerray.mechanics.joints import FLAT, NEARLY_FLAT, find_held_joints, freedom, sample_shapes
 from towerray.model import Detail, Floats, Indices, Problem
 from towerray.model.features import HeldJoints
@@ -72,9 +72,9 @@ def _lengthened(problem: Problem, runs: Floats) -> Problem:
         return np.array([index.setdefault(detail, len(index)) for detail in changed], np.int64)
 
     member_detail = renumbered(problem.member_detail, np.arange(len(runs)))
-    virtual = problem.virtual
-    virtual = replace(virtual, detail=renumbered(virtual.detail, virtual.member))
-    return replace(problem, details=tuple(index), member_detail=member_detail, virtual=virtual)
+    auxiliary = problem.auxiliary
+    auxiliary = replace(auxiliary, detail=renumbered(auxiliary.detail, auxiliary.member))
+    return replace(problem, details=tuple(index), member_detail=member_detail, auxiliary=auxiliary)
 
 
 def _notes(problem: Problem, held: HeldJoints, directions: Floats) -> Iterator[str]:
@@ -115,7 +115,7 @@ def _warnings(
         )
     try:
         for shape in sample_shapes(problem):
-            ties_of(problem, held, shape)
+            hold_springs(problem, held, shape)
     except MechanismError:
         yield (
             "in most designs a load on a held joint leaves its plane, and the search must reject "

@@ -93,7 +93,8 @@ def _check_linear(problem: Problem, key: Key, faults: Faults) -> None:
         if not len(bounds) or not rows:
             return bool((room >= 0).all())
         return bool(
-            linprog(np.zeros(len(bounds)), limits.rates[rows], room, bounds=bounds).status != 2
+            linprog(np.zeros(len(bounds)), limits.derivatives[rows], room, bounds=bounds).status
+            != 2
         )
 
     conflict = list(range(len(limits.names)))
@@ -105,7 +106,7 @@ def _check_linear(problem: Problem, key: Key, faults: Faults) -> None:
     names = variables.names + variables.derived_names
     involved = [
         f"{names[i]} ({bounds[i, 0]:g} to {bounds[i, 1]:g})"
-        for i in np.flatnonzero(limits.rates[conflict].any(axis=0))
+        for i in np.flatnonzero(limits.derivatives[conflict].any(axis=0))
     ]
     culprits = " and ".join(repr(limits.names[row]) for row in conflict)
     within = f" within the bounds of {', '.join(involved)}" if involved else ""
@@ -126,7 +127,7 @@ def _check_feet(problem: Problem, faults: Faults) -> None:
         if (mean := totals.max() / len(feet.nodes)) > SLACK * limit:
             faults.add(
                 ("foundations", name),
-                f"this contradicts hypothesis {problem.hypothesis_names[totals.argmax()]!r}, whose "
+                f"this contradicts hypothesis {problem.load_case_names[totals.argmax()]!r}, whose "
                 f"factored loads alone put {mean / problem.units.newtons:.4g} on the average foot; "
                 "raise the limit",
             )

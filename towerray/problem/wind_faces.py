@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from towerray.loads.itc_lat07 import Hypothesis
+from towerray.loads.itc_lat07 import LoadCase
 from towerray.loads.schema import BodyWindEntry
 from towerray.mechanics.wind import TERRAINS, face_pressures
 from towerray.model import AXES, Catalog, Floats, Indices
@@ -18,7 +18,7 @@ IN_FACE = 2e-3  # how far off a face its nodes may be, as a share of its size
 
 def check_wind_needs(
     faces: list[FaceEntry] | None,
-    hypotheses: Collection[Hypothesis],
+    hypotheses: Collection[LoadCase],
     structure: Structure,
     catalog: Catalog,
     faults: Faults,
@@ -27,7 +27,7 @@ def check_wind_needs(
         faults.add(("body_wind",), "this needs a space truss with `faces` along x and y; add them")
     if np.isnan(catalog.width).any():
         faults.add(("body_wind",), "this needs the width of every section; use a catalog of angles")
-    if not any(hypothesis.wind_speed for hypothesis in hypotheses):
+    if not any(load_case.wind_speed for load_case in hypotheses):
         remedy = "name those that have it, as in `hypotheses: {wind: {direction: 0}}`"
         faults.add(("body_wind",), f"no hypothesis has this wind; {remedy}")
 
@@ -35,7 +35,7 @@ def check_wind_needs(
 def body_wind(
     entry: BodyWindEntry,
     faces: list[FaceEntry],
-    hypotheses: Collection[Hypothesis],
+    hypotheses: Collection[LoadCase],
     structure: Structure,
     metres: float,
     faults: Faults,
@@ -54,8 +54,8 @@ def body_wind(
         elif len(faults.found) == faults_before and not len(members[-1]):
             cause = f"this is not a flat, convex face with members in it, seen along {face.axis}"
             faults.add(key, f"{cause}; list its corners in order, going round it")
-    speeds = np.array([hypothesis.wind_speed for hypothesis in hypotheses]) * metres
-    directions = np.array([hypothesis.wind_direction for hypothesis in hypotheses], float)
+    speeds = np.array([load_case.wind_speed for load_case in hypotheses]) * metres
+    directions = np.array([load_case.wind_direction for load_case in hypotheses], float)
     return BodyWind(
         axis=np.array([AXES.index(face.axis) for face in faces]),
         outline=corners[0],

@@ -31,7 +31,7 @@ def hypotheses(check: Check) -> Grid:
     problem = check.problem
     totals = nodal_loads(check).sum(axis=1)
     governs = Counter(item.hypothesis for item in check.governing if item.group is not None)
-    columns: dict[str, Any] = {"Hypothesis": problem.hypothesis_names}
+    columns: dict[str, Any] = {"Hypothesis": problem.load_case_names}
     for axis in range(problem.dimensions):
         columns[f"Total {AXES[axis]}, {problem.units.force}"] = totals[:, axis].tolist()
     columns["Safety factor"] = problem.safety_factors.tolist()
@@ -40,9 +40,9 @@ def hypotheses(check: Check) -> Grid:
         columns[f"Of which wind on the body, {problem.units.force}"] = [
             case["body_wind"] and math.hypot(*case["body_wind"]["total"]) for case in cases
         ]
-    if problem.generated_hypotheses:
+    if problem.generated_load_cases:
         columns["From"] = [Cell(case["generated"] or "the file", "prose") for case in cases]
-    return grid(columns | {"Groups governed": [governs[h] for h in problem.hypothesis_names]})
+    return grid(columns | {"Groups governed": [governs[h] for h in problem.load_case_names]})
 
 
 def held_joints(check: Check) -> Grid | None:

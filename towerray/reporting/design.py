@@ -128,7 +128,7 @@ def reaction_envelope(check: Check) -> Grid:
         peaks = list(zip(values.max(axis=0).tolist(), values.argmax(axis=0), strict=True))
         columns[f"{title}, {problem.units.force}"] = [v if v > noise else None for v, _ in peaks]
         columns[f"{title} under"] = [
-            problem.hypothesis_names[h] if v > noise else None for v, h in peaks
+            problem.load_case_names[h] if v > noise else None for v, h in peaks
         ]
     return grid(columns)
 

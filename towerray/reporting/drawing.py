@@ -27,7 +27,7 @@ def drawing_data(designs: Mapping[str, Check]) -> dict[str, Any]:
     }
     sections = {name: i for i, name in enumerate(sorted(areas, key=areas.__getitem__))}
     models = [_model(title, check, units, sections) for title, check in designs.items()]
-    every = {name for check in designs.values() for name in check.problem.hypothesis_names}
+    every = {name for check in designs.values() for name in check.problem.load_case_names}
     drawn = list(dict.fromkeys(name for model in models for name in model["hypotheses"]))
     return {
         "units": {"length": units.length, "force": units.force},
@@ -81,14 +81,14 @@ def _model(title: str, check: Check, units: Units, sections: dict[str, int]) -> 
         "utilisation": [utilisation_cell(item.utilisation).text for item in worst],
         "causes": list(numbers),
         "cause": [numbers[cause] for cause in causes],
-        "hypotheses": [problem.hypothesis_names[h] for h in hypotheses],
+        "hypotheses": [problem.load_case_names[h] for h in hypotheses],
         "forces": _rounded(assessment.response.forces[hypotheses] / units.newtons, 6),
     }
 
 
 def _drawn_hypotheses(check: Check, worst: list[GoverningCheck]) -> list[int]:
     """All of them, or as many as fit of those that govern the most members."""
-    names, governs = check.problem.hypothesis_names, Counter(item.hypothesis for item in worst)
+    names, governs = check.problem.load_case_names, Counter(item.hypothesis for item in worst)
     ranked = sorted(range(len(names)), key=lambda h: -governs[names[h]])
     return sorted(ranked[: max(1, MOST_FORCES // len(worst))])
 

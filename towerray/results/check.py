@@ -83,7 +83,7 @@ class Check:
             "members": len(self.problem.ends),
             "groups": len(self.problem.group_names),
             "variables": len(self.problem.variables.names),
-            "hypotheses": len(self.problem.hypothesis_names),
+            "hypotheses": len(self.problem.load_case_names),
         }
 
     @property
@@ -111,10 +111,10 @@ class Check:
         problem, units = self.problem, self.problem.units
         winds = nodal_loads(problem, self.assessment.design, self_weight=False) - problem.loads
         described = {}
-        for h, name in enumerate(problem.hypothesis_names):
+        for h, name in enumerate(problem.load_case_names):
             forces = problem.loads[h, :, : problem.dimensions] / units.newtons
             described[name] = {
-                "generated": problem.generated_hypotheses.get(name),
+                "generated": problem.generated_load_cases.get(name),
                 "safety_factor": float(problem.safety_factors[h]),
                 "forces": {
                     problem.node_names[node]: forces[node].tolist()
@@ -205,7 +205,7 @@ class Check:
                 "nodes": list(self._ends(member)),
                 "group": problem.group_names[group],
                 "utilisation": float(self.assessment.member_utilisation[member]),
-                "forces": dict(zip(problem.hypothesis_names, forces[member], strict=True)),
+                "forces": dict(zip(problem.load_case_names, forces[member], strict=True)),
             }
             for member, group in enumerate(problem.member_group)
         ]
@@ -215,7 +215,7 @@ class Check:
         chosen = vectors[:, nodes, : self.problem.dimensions].tolist()
         return {
             hypothesis: dict(zip(names, rows, strict=True))
-            for hypothesis, rows in zip(self.problem.hypothesis_names, chosen, strict=True)
+            for hypothesis, rows in zip(self.problem.load_case_names, chosen, strict=True)
         }
 
     def _ends(self, member: int) -> tuple[str, str]:
@@ -242,7 +242,7 @@ class Check:
             member=None if finding.member is None else self._ends(finding.member),
             node=_name(problem.node_names, finding.node),
             axis=_name(AXES, finding.axis),
-            hypothesis=_name(problem.hypothesis_names, finding.hypothesis),
+            hypothesis=_name(problem.load_case_names, finding.load_case),
             demand=None if finding.demand is None else number(finding.demand / size),
             capacity=None if finding.capacity is None else number(finding.capacity / size),
             unit=None if finding.demand is None else unit,

@@ -32,7 +32,11 @@ def member_checks(check: Check) -> list[GoverningCheck]:
 def member_utilisations(check: Check) -> dict[str, Floats]:
     """By check, for the checks that are made on every member."""
     names = check.assessment.member_checks
-    return {name: used for name, used in check.assessment.by_check.items() if name in names}
+    return {
+        name: utilisation
+        for name, utilisation in check.assessment.by_check.items()
+        if name in names
+    }
 
 
 def member_lengths(check: Check) -> Floats:
@@ -114,9 +118,9 @@ def members(check: Check) -> Table:
         "governing check": [item.check for item in worst],
         "governing hypothesis": [item.hypothesis for item in worst],
     }
-    for name, used in member_utilisations(check).items():
-        columns[f"utilisation: {name}"] = used.tolist()
-    for name, forces in zip(problem.hypothesis_names, assessment.response.forces, strict=True):
+    for name, utilisation in member_utilisations(check).items():
+        columns[f"utilisation: {name}"] = utilisation.tolist()
+    for name, forces in zip(problem.load_case_names, assessment.response.forces, strict=True):
         columns[f"force: {name} ({units.force})"] = (forces / units.newtons).tolist()
     cells = zip(*columns.values(), strict=True)
     return Table("members", [dict(zip(columns, row, strict=True)) for row in cells])
@@ -171,7 +175,7 @@ def reactions(check: Check) -> Table:
         | {f"R{AXES[i]} ({problem.units.force})": part for i, part in enumerate(force)}
         | {"safety factor": factor}
         for hypothesis, factor, by_node in zip(
-            problem.hypothesis_names, problem.safety_factors.tolist(), forces.tolist(), strict=True
+            problem.load_case_names, problem.safety_factors.tolist(), forces.tolist(), strict=True
         )
         for node, force in zip(supports, by_node, strict=True)
     ]

@@ -9,8 +9,8 @@ import numpy as np
 from towerray.mechanics.reference import Response
 from towerray.model import Design, Floats, Indices, Problem
 from towerray.model.rule_set import Limits
+from towerray.rules.auxiliary import auxiliary_demands, length_shares
 from towerray.rules.findings import DISPLACEMENT, Finding, limit_verdicts
-from towerray.rules.virtual import length_shares, virtual_demands
 
 __all__ = ["DISPLACEMENT", "TOLERANCE", "Assessment", "Finding", "assess", "member_limits"]
 
@@ -22,9 +22,9 @@ class Assessment:
     problem: Problem
     design: Design
     response: Response
-    limits: Limits  # one entry for each member, the checks of its virtual members included
-    demands: dict[str, Floats]  # for each capacity: the factored (hypotheses, members) forces
-    by_check: dict[str, Floats]  # for each member, or each case of a limit; worst hypothesis
+    limits: Limits  # one entry for each member, the checks of its auxiliary checks included
+    demands: dict[str, Floats]  # for each capacity: the factored (load cases, members) forces
+    by_check: dict[str, Floats]  # for each member, or each case of a limit; worst load case
     limit_findings: list[Finding]  # for the checks that belong to no member
 
     @property
@@ -57,15 +57,15 @@ class Assessment:
             return Finding(check, utilisation, group, member)
         forces = self.demands[check][:, member]
         in_tension = check in self.limits.tension
-        hypothesis = int(forces.argmax() if in_tension else forces.argmin())
+        load_case = int(forces.argmax() if in_tension else forces.argmin())
         capacities = self.limits.tension if in_tension else self.limits.compression
         return Finding(
             check,
             utilisation,
             group,
             member,
-            hypothesis=hypothesis,
-            demand=float(forces[hypothesis]),
+            load_case=load_case,
+            demand=float(forces[load_case]),
             capacity=float(capacities[check][member]),
         )
 
@@ -80,11 +80,11 @@ class Assessment:
 
 
 def checked_bars(problem: Problem) -> tuple[Indices, Indices]:
-    """The real members and then the virtual ones: the real member of each, and its detail."""
-    virtual = problem.virtual
+    """The real members and then the auxiliary checks: the real member of each, and its detail."""
+    auxiliary = problem.auxiliary
     return (
-        np.concatenate([np.arange(len(problem.ends)), virtual.member]),
-        np.concatenate([problem.member_detail, virtual.detail]),
+        np.concatenate([np.arange(len(problem.ends)), auxiliary.member]),
+        np.concatenate([problem.member_detail, auxiliary.detail]),
     )
 
 
@@ -92,7 +92,7 @@ def _limits_by_detail(problem: Problem, design: Design) -> list[tuple[Indices, L
     """Each part is for some of the `checked_bars`."""
     members, details = checked_bars(problem)
     lengths = problem.lengths(design.values)[members]
-    if len(problem.virtual.partner):
+    if len(problem.auxiliary.partner):
         lengths[len(problem.ends) :] *= length_shares(problem, design.values)
     sections = design.sections[problem.member_group[members]]
     parts = []
@@ -117,24 +117,24 @@ def assess(problem: Problem, design: Design, response: Response) -> Assessment:
     limits, count = _gathered(problem, parts), len(problem.ends)
     factored = problem.safety_factors[:, None] * response.forces
     demands = dict.fromkeys([*limits.tension, *limits.compression], factored)
-    if len(problem.virtual.member):
-        forces = virtual_demands(problem, design, factored).forces(factored)
+    if len(problem.auxiliary.member):
+        forces = auxiliary_demands(problem, design, factored).forces(factored)
         for bars, part in parts:
             if bars[0] >= count:
                 for check in part.compression:
                     demands[check] = demands[check].copy()
-                    demands[check][:, problem.virtual.member[bars - count]] = forces[
+                    demands[check][:, problem.auxiliary.member[bars - count]] = forces[
                         :, bars - count
                     ]
     by_check = limits.utilisations(demands)
     found = []
-    for used, finding in limit_verdicts(problem, design, response):
-        by_check[finding.check] = used
-        found.append(replace(finding, utilisation=float(_failing_nan(used).max())))
-    by_check = {name: _failing_nan(used) for name, used in by_check.items()}
+    for utilisation, finding in limit_verdicts(problem, design, response):
+        by_check[finding.check] = utilisation
+        found.append(replace(finding, utilisation=float(_failing_nan(utilisation).max())))
+    by_check = {name: _failing_nan(utilisation) for name, utilisation in by_check.items()}
     return Assessment(problem, design, response, limits, demands, by_check, found)
 
 
-def _failing_nan(used: Floats) -> Floats:
+def _failing_nan(utilisation: Floats) -> Floats:
     """A figure that could not be computed must fail, and NaN would pass some comparisons."""
-    return np.where(np.isnan(used), np.inf, used)
+    return np.where(np.isnan(utilisation), np.inf, utilisation)

@@ -38,8 +38,8 @@ def bolt_schedule(assessment: Assessment) -> list[Bolts | None]:
                 break
             bolted = tuple(_with_bolts(rules, detail, count, size) for detail in problem.details)
             limits = member_limits(replace(problem, details=bolted), assessment.design)
-            used = np.max(list(limits.utilisations(assessment.demands).values()), axis=0)
-            worst = np.maximum.reduceat(used, first_members)
+            utilisation = np.max(list(limits.utilisations(assessment.demands).values()), axis=0)
+            worst = np.maximum.reduceat(utilisation, first_members)
             for group in tried:
                 if worst[group] <= 1 + TOLERANCE:
                     schedule[group] = Bolts(count, size, 1 if details[group].eccentric_ends else 2)

@@ -1,4 +1,4 @@
-"""What the rule sets for bolted angles share: the choice of joint, and each duty's checks."""
+"""What the rule sets for bolted angles share: the choice of joint, and each kind's checks."""
 
 from abc import abstractmethod
 from dataclasses import replace
@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from towerray.model import Catalog, Detail, Duty, Floats, Material
+from towerray.model import Catalog, CheckKind, Detail, Floats, Material
 from towerray.model.rule_set import Limits, Members, RuleSet
 
 BOLT_FIT = "leg width for bolts"
@@ -80,7 +80,7 @@ class BoltedAngles(RuleSet):
         """The capacity in compression."""
 
     @abstractmethod
-    def slenderness_used(self, detail: Detail, slenderness: Slenderness) -> Floats: ...
+    def slenderness_utilisation(self, detail: Detail, slenderness: Slenderness) -> Floats: ...
 
     def bolt_counts(self, detail: Detail) -> range:
         if not detail.eccentric_ends:
@@ -88,23 +88,23 @@ class BoltedAngles(RuleSet):
         return range(1, self.max_bolts + 1)
 
     def limits(self, members: Members) -> Limits:
-        duty = members.detail.duty
-        if duty is Duty.TO_CROSSING:
+        check_kind = members.detail.check_kind
+        if check_kind is CheckKind.TO_CROSSING:
             members = replace(members, detail=_up_to_crossing(members.detail))
         detail, slenderness = members.detail, _slenderness(members)
         buckling = self.buckling(members, slenderness)
-        if duty is Duty.WHOLE_LENGTH:
+        if check_kind is CheckKind.WHOLE_LENGTH:
             return Limits({}, {"buckling over whole length": buckling})
-        too_slender = self.slenderness_used(detail, slenderness)
-        if duty is Duty.TO_CROSSING:
+        too_slender = self.slenderness_utilisation(detail, slenderness)
+        if check_kind is CheckKind.TO_CROSSING:
             return Limits(
                 {}, {"buckling to crossing": buckling}, {"slenderness to crossing": too_slender}
             )
         section, joint = self.section_limits(members), self._best_joint(members)
         tension = {**section.tension, **joint.tension, "bolts in tension": joint.bolts}
-        if duty is Duty.NOTIONAL:  # which acts either way
+        if check_kind is CheckKind.NOTIONAL:  # which acts either way
             return Limits({}, {"notional force": reduce(np.minimum, tension.values(), buckling)})
-        compression = {} if duty is Duty.CROSSED else {"compression": buckling}
+        compression = {} if check_kind is CheckKind.CROSSED else {"compression": buckling}
         return Limits(
             tension,
             compression | {"bolts in compression": joint.bolts},
@@ -132,9 +132,9 @@ class BoltedAngles(RuleSet):
         squash_load = members.area * members.material.yield_stress
 
         def merit(joint: Joint) -> Floats:
-            push = np.minimum(joint.bolts, squash_load)
-            pull = reduce(np.minimum, joint.tension.values(), push)
-            return np.where(joint.fit.real <= 1, pull + push, -joint.fit).real
+            compression = np.minimum(joint.bolts, squash_load)
+            tension = reduce(np.minimum, joint.tension.values(), compression)
+            return np.where(joint.fit.real <= 1, tension + compression, -joint.fit).real
 
         best = np.argmax([merit(joint) for joint in joints], axis=0)
         return Joint(
@@ -154,7 +154,7 @@ def _slenderness(members: Members) -> Slenderness:
     known = ~np.isnan(members.parallel_radius)
     radius = np.where(known, members.parallel_radius, members.radius)
     parallel = detail.parallel_length * members.length / radius
-    if detail.duty in (Duty.CROSSED, Duty.WHOLE_LENGTH):
+    if detail.check_kind in (CheckKind.CROSSED, CheckKind.WHOLE_LENGTH):
         return Slenderness(None, parallel)
     return Slenderness(detail.weak_length * members.length / members.radius, parallel)
 

@@ -23,7 +23,7 @@ class Finding:
     member: int | None = None
     node: int | None = None
     axis: int | None = None
-    hypothesis: int | None = None
+    load_case: int | None = None
     demand: float | None = None  # a factored force, tension positive, or what `measure` says
     capacity: float | None = None
     measure: str = "force"  # or "length", or "count"
@@ -44,19 +44,19 @@ def _displacements(problem: Problem, response: Response) -> Iterator[Verdict]:
     moves, limits = response.displacements, problem.displacement_limits
     if not (limited := np.isfinite(limits)).any():
         return
-    used = abs(moves) / limits
-    hypothesis, node, axis = map(int, np.unravel_index(used.argmax(), moves.shape))
+    utilisation = abs(moves) / limits
+    load_case, node, axis = map(int, np.unravel_index(utilisation.argmax(), moves.shape))
     worst = Finding(
         DISPLACEMENT,
-        float(used.max()),
+        float(utilisation.max()),
         node=node,
         axis=axis,
-        hypothesis=hypothesis,
-        demand=float(moves[hypothesis, node, axis]),
+        load_case=load_case,
+        demand=float(moves[load_case, node, axis]),
         capacity=float(limits[node, axis]),
         measure="length",
     )
-    yield used[:, limited].max(axis=0), worst
+    yield utilisation[:, limited].max(axis=0), worst
 
 
 def _feet(problem: Problem, response: Response) -> Iterator[Verdict]:
@@ -69,13 +69,13 @@ def _feet(problem: Problem, response: Response) -> Iterator[Verdict]:
         ("foot compression", np.maximum(upward, 0), feet.compression),
     ):
         if np.isfinite(limit):
-            hypothesis, foot = map(int, np.unravel_index(forces.argmax(), forces.shape))
+            load_case, foot = map(int, np.unravel_index(forces.argmax(), forces.shape))
             worst = Finding(
                 check,
                 float(forces.max() / limit),
                 node=int(feet.nodes[foot]),
                 axis=axis,
-                hypothesis=hypothesis,
+                load_case=load_case,
                 demand=float(forces.max()),
                 capacity=limit,
             )
@@ -86,8 +86,8 @@ def _shape(problem: Problem, design: Design) -> Iterator[Verdict]:
     limits = problem.shape_limits
     if not limits.names and not limits.clearances:
         return
-    used = np.maximum(ShapeChecks(problem).utilisations(design.values), 0)
-    linear, near = np.split(used, [len(limits.names)])
+    utilisation = np.maximum(ShapeChecks(problem).utilisations(design.values), 0)
+    linear, near = np.split(utilisation, [len(limits.names)])
     if linear.size:
         yield linear, Finding("shape", float(linear.max()), subject=limits.names[linear.argmax()])
     if near.size:
@@ -133,11 +133,11 @@ def _sections(problem: Problem, design: Design) -> Iterator[Verdict]:
             yield least / sizes, worst
     groups = np.arange(len(names))
     if not limits.allowed.all():
-        used = np.where(limits.allowed[groups, sections], 0.0, BROKEN)
-        subject = f"group {names[used.argmax()]}" if used.any() else "all groups"
-        yield used, Finding("allowed sections", float(used.max()), subject=subject)
-    if (limits.tie != groups).any():
-        used = np.where(sections == sections[limits.tie], 0.0, BROKEN)
-        pair = f"groups {names[limits.tie[used.argmax()]]} and {names[used.argmax()]}"
-        subject = pair if used.any() else "all groups"
-        yield used, Finding("same section", float(used.max()), subject=subject)
+        utilisation = np.where(limits.allowed[groups, sections], 0.0, BROKEN)
+        subject = f"group {names[utilisation.argmax()]}" if utilisation.any() else "all groups"
+        yield utilisation, Finding("allowed sections", float(utilisation.max()), subject=subject)
+    if (limits.linked_to != groups).any():
+        utilisation = np.where(sections == sections[limits.linked_to], 0.0, BROKEN)
+        pair = f"groups {names[limits.linked_to[utilisation.argmax()]]} and {names[utilisation.argmax()]}"
+        subject = pair if utilisation.any() else "all groups"
+        yield utilisation, Finding("same section", float(utilisation.max()), subject=subject)

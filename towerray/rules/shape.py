@@ -14,7 +14,7 @@ class _Pairs(NamedTuple):
     """Each row is a conductor and one bar, seen along the line from the conductor's node."""
 
     origin: Floats  # (4, pairs): x and z of the bar's start, and of its span
-    rates: Floats  # (expanded variables, 4, pairs)
+    derivatives: Floats  # (expanded variables, 4, pairs)
     drop: Floats
     swing: Floats
     distance: Floats
@@ -23,7 +23,7 @@ class _Pairs(NamedTuple):
         return _Pairs(*(np.ascontiguousarray(array[..., rows]) for array in self))
 
     def bars(self, expanded: Floats) -> Floats:
-        moved = expanded @ self.rates.reshape(len(self.rates), self.origin.size)
+        moved = expanded @ self.derivatives.reshape(len(self.derivatives), self.origin.size)
         return (self.origin + moved.reshape(*expanded.shape[:-1], 4, -1)).swapaxes(0, -2)
 
     def positions(self, bars: Floats) -> tuple[Floats, Floats]:
@@ -75,21 +75,23 @@ class ShapeChecks:
     def utilisations(self, values: Floats) -> Floats:
         """Takes stacked and complex values too."""
         expanded = self._variables.expand(values)
-        linear = self._limits.offset + expanded @ self._limits.rates.T
+        linear = self._limits.offset + expanded @ self._limits.derivatives.T
         if not self._limits.clearances:
             return linear
-        used = self._pairs.distance / self._pairs.gaps(expanded)
-        return np.concatenate([linear, np.maximum.reduceat(used, self._starts, axis=-1)], axis=-1)
+        utilisation = self._pairs.distance / self._pairs.gaps(expanded)
+        return np.concatenate(
+            [linear, np.maximum.reduceat(utilisation, self._starts, axis=-1)], axis=-1
+        )
 
     def jacobian(self, values: Floats) -> Floats:
         """(limits, variables)."""
         stepped = self._variables.expand(complex_steps(values))
-        used = stepped @ self._limits.rates.T
+        utilisation = stepped @ self._limits.derivatives.T
         if self._limits.clearances:
             gaps = np.split(self._pairs.gaps(self._variables.expand(values)), self._starts[1:])
             nearest = self._pairs.take(self._starts + [part.argmin() for part in gaps])
-            used = np.hstack([used, nearest.distance / nearest.gaps(stepped)])
-        return used.imag.T / COMPLEX_STEP
+            utilisation = np.hstack([utilisation, nearest.distance / nearest.gaps(stepped)])
+        return utilisation.imag.T / COMPLEX_STEP
 
     def widest_gaps(self) -> Floats:
         """For each clearance, a gap that no design within the bounds can exceed."""
@@ -109,9 +111,9 @@ class ShapeChecks:
         """The middle and the half size of where one point of each bar can be."""
         lower, upper = self._variables.expanded_bounds()
         origin = pairs.origin[:2] + along * pairs.origin[2:]
-        rates = pairs.rates[:, :2] + along * pairs.rates[:, 2:]
-        middle = origin + np.tensordot((lower + upper) / 2, rates, 1)
-        return middle, np.tensordot((upper - lower) / 2, abs(rates), 1)
+        derivatives = pairs.derivatives[:, :2] + along * pairs.derivatives[:, 2:]
+        middle = origin + np.tensordot((lower + upper) / 2, derivatives, 1)
+        return middle, np.tensordot((upper - lower) / 2, abs(derivatives), 1)
 
     def _steel_near(self, problem: Problem, index: int, reach: float) -> _Pairs:
         clearance = self._limits.clearances[index]

@@ -7,13 +7,13 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from towerray.mechanics.fast.engine import Analyst
+from towerray.mechanics.fast.engine import Solver
 from towerray.model import Problem
 from towerray.search.anneal.annealer import Annealer
 from towerray.search.evaluation.evaluator import Evaluator, passes
 from towerray.search.martinez.method import Martinez
 from towerray.search.methods import start_chain
-from towerray.search.state import Candidate, ChainState, Reading, Sample, StepSlice, TimedSlice
+from towerray.search.state import ChainState, Incumbent, Reading, Sample, StepSlice, TimedSlice
 
 SAMPLES = 200  # in a chain's history, spread evenly over its progress
 BUDGET_SPENT = "budget spent"
@@ -22,7 +22,7 @@ BUDGET_SPENT = "budget spent"
 class Method(Protocol):
     """Works on one chain at a time. Whatever shapes its future must be in `memory`."""
 
-    best: Candidate | None
+    best: Incumbent | None
     temperature: float  # at the start of the chain
     stop_reason: str | None  # set by a method that has a stop rule of its own
 
@@ -46,8 +46,8 @@ METHOD_TYPES: dict[str, Callable[[Evaluator], Method]] = {
 class Searcher:
     """The buffers and tables of one problem. It keeps nothing of a chain between two slices."""
 
-    def __init__(self, problem: Problem, analyst: Analyst | None = None) -> None:
-        self._evaluator = Evaluator(problem, analyst)
+    def __init__(self, problem: Problem, solver: Solver | None = None) -> None:
+        self._evaluator = Evaluator(problem, solver)
         self._methods: dict[str, Method] = {}
 
     def advance(

@@ -8,7 +8,7 @@ from towerray.model import Problem
 
 LEAST_STEPS, MOST_STEPS = 1_500, 8_500
 STEPS_FOR_EACH_PARAMETER = 400
-WORK_OF_A_CHAIN = 1.25e9  # steps × members × parameters × bundles of eight hypotheses
+WORK_OF_A_CHAIN = 1.25e9  # steps × members × parameters × bundles of eight load cases
 
 
 class Parameters(BaseModel):
@@ -30,7 +30,7 @@ class AnnealParameters(Parameters):
     def default_steps(self, problem: Problem) -> int:
         """Enough for a small problem to settle, and fewer as steps get dearer."""
         parameters = len(problem.variables.names) + len(problem.group_names)
-        bundles = -(-len(problem.hypothesis_names) // 8)
+        bundles = -(-len(problem.load_case_names) // 8)
         affordable = WORK_OF_A_CHAIN / (len(problem.ends) * parameters * bundles)
         steps = min(STEPS_FOR_EACH_PARAMETER * parameters, affordable, MOST_STEPS)
         return max(LEAST_STEPS, int(round(steps, -2)))

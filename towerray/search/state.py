@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 from towerray.model import Design
 
 
-class Candidate(BaseModel):
+class Incumbent(BaseModel):
     """A design with the search's own, unconfirmed figures."""
 
     model_config = ConfigDict(frozen=True)
@@ -34,7 +34,7 @@ class ChainState(BaseModel):
     step: int = 0
     progress: float = 0.0  # the share of the chain's budget that is spent
     stop_reason: str | None = None  # set once the chain has ended
-    best: Candidate | None = None  # the lightest that passes, or else the nearest to passing
+    best: Incumbent | None = None  # the lightest that passes, or else the nearest to passing
     memory: dict[str, Any] = {}  # the method's own, random generator included
 
 

@@ -1,10 +1,10 @@
 """The module library: a stack of modules becomes nodes and groups of members."""
 
 from towerray.towers.lattice import Lattice, Level, Module, Terms, blend, rounded, tidy
-from towerray.towers.stack import MODULE_TYPES, build_lattice
+from towerray.towers.stack import PANEL_TYPES, build_lattice
 
 __all__ = [
-    "MODULE_TYPES",
+    "PANEL_TYPES",
     "Lattice",
     "Level",
     "Module",

@@ -1,7 +1,7 @@
 """Cross-arm modules: an `x` module with a laced pyramid on one side or both."""
 
 from towerray.towers.body import top_frame, x_module
-from towerray.towers.lattice import Face, Storey
+from towerray.towers.lattice import Face, Panel
 
 # side -> sign of x, corner at +y, corner at -y
 SIDES = {"right": (1, 0, 3), "left": (-1, 1, 2)}
@@ -9,17 +9,17 @@ SIDES = {"right": (1, 0, 3), "left": (-1, 1, 2)}
 LACING = ((0, 1), (3, 2), (0, 3), (1, 2))
 
 
-def arm_module(storey: Storey, bays: int) -> None:
-    x_module(storey)
-    for side in storey.module.sides:
-        _arm(storey, side, bays)
-    top_frame(storey, "tie")
+def arm_module(panel: Panel, bays: int) -> None:
+    x_module(panel)
+    for side in panel.module.sides:
+        _arm(panel, side, bays)
+    top_frame(panel, "tie")
 
 
-def _arm(storey: Storey, side: str, bays: int) -> None:
-    lattice, (sign, front, back) = storey.lattice, SIDES[side]
-    tip = lattice.add_fixed_point(storey.name(side), sign * storey.module.arm, storey.elevations[0])
-    roots = [storey.bottom[front], storey.bottom[back], storey.top[back], storey.top[front]]
+def _arm(panel: Panel, side: str, bays: int) -> None:
+    lattice, (sign, front, back) = panel.lattice, SIDES[side]
+    tip = lattice.add_fixed_point(panel.name(side), sign * panel.module.arm, panel.elevations[0])
+    roots = [panel.bottom[front], panel.bottom[back], panel.top[back], panel.top[front]]
     lattice.arm_tips.append(tip)
     upper_side = [roots[3], roots[2], tip]
     lattice.faces += [
@@ -28,9 +28,9 @@ def _arm(storey: Storey, side: str, bays: int) -> None:
     ]
     edges = [lattice.divide(root, tip, bays, f"{tip}.{i}") for i, root in enumerate(roots)]
     for group, edge in zip(("chord", "chord", "tie", "tie"), edges, strict=True):
-        storey.chain(group, edge)
+        panel.chain(group, edge)
     for bay in range(1, bays):
-        storey.ring("strut", [edge[bay] for edge in edges])
-        storey.join(
+        panel.ring("strut", [edge[bay] for edge in edges])
+        panel.join(
             "lacing", [(edges[inner][bay - 1], edges[outer][bay]) for inner, outer in LACING]
         )

@@ -1,6 +1,6 @@
 """The bracing of the body modules. Each is rigid as long as its four bottom corners are held."""
 
-from towerray.towers.lattice import Storey
+from towerray.towers.lattice import Panel
 
 # (corner, face) for the eight half faces, going round the tower.
 HALF_FACES = [(corner % 4, face) for face in range(4) for corner in (face, face + 1)]
@@ -8,117 +8,115 @@ HALF_FACES = [(corner % 4, face) for face in range(4) for corner in (face, face 
 HIPS = ((0, 3, 0), (1, 1, 0), (2, 1, 2), (3, 3, 2))
 
 
-def x_module(storey: Storey) -> None:
-    _legs(storey, 1)
-    bottom, top = storey.bottom, storey.top
+def x_module(panel: Panel) -> None:
+    _legs(panel, 1)
+    bottom, top = panel.bottom, panel.top
     rising = [(bottom[face], top[(face + 1) % 4]) for face in range(4)]
     falling = [(bottom[(face + 1) % 4], top[face]) for face in range(4)]
-    storey.join("diagonal", rising + falling)
-    storey.lattice.crossings += map(list, zip(rising, falling, strict=True))
+    panel.join("diagonal", rising + falling)
+    panel.lattice.crossings += map(list, zip(rising, falling, strict=True))
 
 
-def super_x_module(storey: Storey) -> None:
-    x_module(storey)
-    top_frame(storey, "frame")
+def super_x_module(panel: Panel) -> None:
+    x_module(panel)
+    top_frame(panel, "frame")
 
 
-def super_lambda_module(storey: Storey) -> None:
-    _legs(storey, 1)
-    middles = _split_top_edges(storey, "frame")
-    storey.join("diagonal", [(storey.bottom[corner], middles[face]) for corner, face in HALF_FACES])
-    _diamond(storey, middles, "frame", "frame")
+def super_lambda_module(panel: Panel) -> None:
+    _legs(panel, 1)
+    middles = _split_top_edges(panel, "frame")
+    panel.join("diagonal", [(panel.bottom[corner], middles[face]) for corner, face in HALF_FACES])
+    _diamond(panel, middles, "frame", "frame")
 
 
-def k_module(storey: Storey) -> None:
-    middles = _split_top_edges(storey, "horizontal")
-    legs = _legs(storey, 3)
+def k_module(panel: Panel) -> None:
+    middles = _split_top_edges(panel, "horizontal")
+    legs = _legs(panel, 3)
     diagonals = {}
     for corner, face in HALF_FACES:
-        leg, prefix = legs[corner], storey.name(f"d{corner}{face}")
-        diagonal = diagonals[corner, face] = storey.lattice.divide(leg[0], middles[face], 3, prefix)
-        storey.chain("diagonal", diagonal)
-        storey.join("redundant", [(diagonal[i], leg[j]) for i in (1, 2) for j in (i, i + 1)])
+        leg, prefix = legs[corner], panel.name(f"d{corner}{face}")
+        diagonal = diagonals[corner, face] = panel.lattice.divide(leg[0], middles[face], 3, prefix)
+        panel.chain("diagonal", diagonal)
+        panel.join("redundant", [(diagonal[i], leg[j]) for i in (1, 2) for j in (i, i + 1)])
     for corner, side, front in HIPS:
         one, other = diagonals[corner, side], diagonals[corner, front]
-        storey.join("hip", [(one[i], other[j]) for i in (1, 2) for j in (i, i + 1)])
-    _diamond(storey, middles, "plan", "plan-tie")
+        panel.join("hip", [(one[i], other[j]) for i in (1, 2) for j in (i, i + 1)])
+    _diamond(panel, middles, "plan", "plan-tie")
 
 
-def braced_x_module(storey: Storey) -> None:
-    lattice, legs = storey.lattice, _legs(storey, 4)
-    centres = _edge_middles(storey, [leg[2] for leg in legs])
-    storey.join("redundant", [(legs[corner][2], centres[face]) for corner, face in HALF_FACES])
+def braced_x_module(panel: Panel) -> None:
+    lattice, legs = panel.lattice, _legs(panel, 4)
+    centres = _edge_middles(panel, [leg[2] for leg in legs])
+    panel.join("redundant", [(legs[corner][2], centres[face]) for corner, face in HALF_FACES])
     halfway = {}
     for corner, face in HALF_FACES:
         leg, centre = legs[corner], centres[face]
         for end, quarter in ((0, 1), (4, 3)):
-            name = storey.name(f"d{corner}{face}.{end}")
+            name = panel.name(f"d{corner}{face}.{end}")
             node = halfway[corner, face, end] = lattice.add_blend(
                 name, {leg[end]: 0.5, centre: 0.5}
             )
-            storey.chain("diagonal", [leg[end], node, centre])
-            storey.join("redundant", [(node, leg[2]), (node, leg[quarter])])
+            panel.chain("diagonal", [leg[end], node, centre])
+            panel.join("redundant", [(node, leg[2]), (node, leg[quarter])])
     for corner, side, front in HIPS:
         for end in (0, 4):
             node = halfway[corner, side, end]
-            storey.join("hip", [(node, halfway[corner, front, end]), (node, centres[front])])
-    _diamond(storey, centres, "hip", "plan-tie")
+            panel.join("hip", [(node, halfway[corner, front, end]), (node, centres[front])])
+    _diamond(panel, centres, "hip", "plan-tie")
 
 
-def peak_module(storey: Storey) -> None:
-    apex = storey.lattice.add_fixed_point("peak", 0.0, storey.elevations[1])
-    storey.join("leg", [(corner, apex) for corner in storey.bottom])
-    storey.lattice.apexes.append(apex)
-    storey.add_faces([apex] * 4)
+def peak_module(panel: Panel) -> None:
+    apex = panel.lattice.add_fixed_point("peak", 0.0, panel.elevations[1])
+    panel.join("leg", [(corner, apex) for corner in panel.bottom])
+    panel.lattice.apexes.append(apex)
+    panel.add_faces([apex] * 4)
 
 
-def twin_peak_module(storey: Storey) -> None:
+def twin_peak_module(panel: Panel) -> None:
     """Two apexes side by side, each held from all four corners."""
     right, left = (
-        storey.lattice.add_fixed_point(
-            f"peak.{side}", sign * storey.module.arm, storey.elevations[1]
-        )
+        panel.lattice.add_fixed_point(f"peak.{side}", sign * panel.module.arm, panel.elevations[1])
         for side, sign in (("right", 1), ("left", -1))
     )
     near, far = [right, left, left, right], [left, right, right, left]
-    storey.join("leg", zip(storey.bottom, near, strict=True))
-    storey.join("diagonal", zip(storey.bottom, far, strict=True))
-    storey.join("tie", [(right, left)])
-    storey.lattice.apexes += [right, left]
-    storey.add_faces(near)
+    panel.join("leg", zip(panel.bottom, near, strict=True))
+    panel.join("diagonal", zip(panel.bottom, far, strict=True))
+    panel.join("tie", [(right, left)])
+    panel.lattice.apexes += [right, left]
+    panel.add_faces(near)
 
 
-def top_frame(storey: Storey, group: str) -> None:
+def top_frame(panel: Panel, group: str) -> None:
     """The four top edges and both plan diagonals."""
-    top = storey.top
-    storey.ring(group, top)
-    storey.join(group, [(top[0], top[2]), (top[1], top[3])])
+    top = panel.top
+    panel.ring(group, top)
+    panel.join(group, [(top[0], top[2]), (top[1], top[3])])
 
 
-def _legs(storey: Storey, parts: int) -> list[list[str]]:
+def _legs(panel: Panel, parts: int) -> list[list[str]]:
     legs = [
-        storey.lattice.divide(foot, head, parts, storey.name(f"l{corner}"))
-        for corner, (foot, head) in enumerate(zip(storey.bottom, storey.top, strict=True))
+        panel.lattice.divide(foot, head, parts, panel.name(f"l{corner}"))
+        for corner, (foot, head) in enumerate(zip(panel.bottom, panel.top, strict=True))
     ]
     for leg in legs:
-        storey.chain("leg", leg)
-    storey.add_faces(storey.top)
+        panel.chain("leg", leg)
+    panel.add_faces(panel.top)
     return legs
 
 
-def _edge_middles(storey: Storey, ring: list[str]) -> list[str]:
+def _edge_middles(panel: Panel, ring: list[str]) -> list[str]:
     return [
-        storey.lattice.add_blend(storey.name(f"c{f}"), {ring[f]: 0.5, ring[(f + 1) % 4]: 0.5})
+        panel.lattice.add_blend(panel.name(f"c{f}"), {ring[f]: 0.5, ring[(f + 1) % 4]: 0.5})
         for f in range(4)
     ]
 
 
-def _split_top_edges(storey: Storey, group: str) -> list[str]:
-    middles = _edge_middles(storey, storey.top)
-    storey.join(group, [(storey.top[corner], middles[face]) for corner, face in HALF_FACES])
+def _split_top_edges(panel: Panel, group: str) -> list[str]:
+    middles = _edge_middles(panel, panel.top)
+    panel.join(group, [(panel.top[corner], middles[face]) for corner, face in HALF_FACES])
     return middles
 
 
-def _diamond(storey: Storey, middles: list[str], group: str, tie_group: str) -> None:
-    storey.ring(group, middles)
-    storey.join(tie_group, [(middles[0], middles[2])])
+def _diamond(panel: Panel, middles: list[str], group: str, tie_group: str) -> None:
+    panel.ring(group, middles)
+    panel.join(tie_group, [(middles[0], middles[2])])

@@ -8,7 +8,7 @@ from towerray.reading.faults import Faults, Key
 from towerray.reading.group_names import OptionKeys, matching_groups
 from towerray.towers.schema import ClearanceEntry, TowerEntry
 from towerray.towers.shape import TowerShape, start_widths
-from towerray.towers.stack import MODULE_TYPES, Lattice, Module, build_lattice
+from towerray.towers.stack import PANEL_TYPES, Lattice, Module, build_lattice
 
 _ARM_GROUPS = ("chord", "strut", "lacing", "tie")
 
@@ -80,7 +80,7 @@ def _check_bends(tower: TowerEntry, faults: Faults) -> None:
 
 def _module_faults(tower: TowerEntry, i: int, widths: list[list[float]]) -> dict[str, str]:
     module, found = tower.modules[i], {}
-    kind, name = MODULE_TYPES[module.type], repr(module.type)
+    kind, name = PANEL_TYPES[module.type], repr(module.type)
     if kind.apexes and i < len(tower.modules) - 1:
         found["type"] = f"a {name} ends in a point, so nothing can stand on it; make it the last"
     for key in ("width", "min_width", "max_width"):

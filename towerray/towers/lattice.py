@@ -95,7 +95,7 @@ class Lattice:
 
 
 @dataclass(frozen=True)
-class Storey:
+class Panel:
     """One module in its place. Module n stands between levels n - 1 and n."""
 
     lattice: Lattice

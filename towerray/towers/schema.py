@@ -8,12 +8,12 @@ from towerray.common.quantities import Angle, Length, PositiveLength
 from towerray.reading.faults import shown
 from towerray.reading.fields import TEXT_OR_NUMBER, Entry, Name, written_as
 from towerray.sections.group_schema import GroupOptions
-from towerray.towers import MODULE_TYPES
+from towerray.towers import PANEL_TYPES
 
 if TYPE_CHECKING:
     ModuleName = str
 else:
-    ModuleName = Literal[*MODULE_TYPES]
+    ModuleName = Literal[*PANEL_TYPES]
 
 _POSITIVE = {"type": ["number", "string"], "exclusiveMinimum": 0}
 
@@ -83,7 +83,7 @@ class ModuleEntry(LevelEntry):
             return sections
         if "type" not in info.data:
             return {}
-        groups = MODULE_TYPES[info.data["type"]].groups
+        groups = PANEL_TYPES[info.data["type"]].groups
         if len(sections) != len(groups):
             remedy = f"give one each for {', '.join(groups)}, or name them: {{leg: L90x8}}"
             raise ValueError(f"{shown(sections)} does not match the module's groups; {remedy}")

@@ -12,7 +12,7 @@ import numpy as np
 
 from towerray.reading.expressions import CONSTANT, linear_text
 from towerray.reading.faults import Faults, Key
-from towerray.towers import MODULE_TYPES, Level, Terms, blend, rounded, tidy
+from towerray.towers import PANEL_TYPES, Level, Terms, blend, rounded, tidy
 from towerray.towers.schema import HeightBounds, LevelEntry, TowerEntry
 
 LEAST_WIDTH_METRES = 0.3
@@ -22,7 +22,7 @@ def bend_levels(tower: TowerEntry) -> list[int]:
     """The levels between which the legs are straight. The last is the top, or the apex."""
     top = len(tower.modules)
     bends = set(range(top) if tower.bends is None else tower.bends)
-    if MODULE_TYPES[tower.modules[-1].type].apexes > 1:
+    if PANEL_TYPES[tower.modules[-1].type].apexes > 1:
         bends.add(top - 1)
     return sorted({0, top} | (bends & set(range(top))))
 
@@ -31,7 +31,7 @@ def start_widths(tower: TowerEntry) -> list[list[float]]:
     """[x, y] at each level. Between bends they follow the legs, whatever the file gives."""
     given = [tower.base.width]
     for module in tower.modules:
-        given.append([0.0] if MODULE_TYPES[module.type].apexes else module.width or given[-1])
+        given.append([0.0] if PANEL_TYPES[module.type].apexes else module.width or given[-1])
     elevations, bends = _start_elevations(tower), bend_levels(tower)
     columns = [
         np.interp(elevations, np.take(elevations, bends), [given[level][axis] for level in bends])
@@ -57,7 +57,7 @@ class TowerShape:
         self._least = tower.width_bounds.least or LEAST_WIDTH_METRES / metres
         self._prefixes = ("w",) if tower.plan == "square" else ("wx", "wy")
         self._top = len(tower.modules)
-        self._has_peak = MODULE_TYPES[tower.modules[-1].type].apexes > 0
+        self._has_peak = PANEL_TYPES[tower.modules[-1].type].apexes > 0
 
         bends = bend_levels(tower)
         widths = {level: self._free_widths(level) for level in bends}
@@ -108,7 +108,7 @@ class TowerShape:
     def _arm_cap(self, level: int, axis: int) -> float:
         """The body may take up half of an arm's overhang, so that it never swallows the tip."""
         beside = self._tower.modules[max(level - 1, 0) : level + 1]
-        arms = [m.arm for m in beside if m.arm and MODULE_TYPES[m.type].has_arms and not axis]
+        arms = [m.arm for m in beside if m.arm and PANEL_TYPES[m.type].has_arms and not axis]
         return self._starts[level][0] / 2 + min(arms, default=np.inf)
 
     def _check_range(self, level: int, name: str, start: float, lower: float, upper: float) -> None:
@@ -161,7 +161,7 @@ class TowerShape:
         }
         pinned = {0, self._top}
         for level, module in enumerate(self._tower.modules):
-            if MODULE_TYPES[module.type].has_arms or f"L{level}" in owners:
+            if PANEL_TYPES[module.type].has_arms or f"L{level}" in owners:
                 pinned.add(level)
             if f"m{level + 1}" in owners:
                 pinned |= {level, level + 1}

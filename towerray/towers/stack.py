@@ -10,7 +10,7 @@ from functools import partial
 
 from towerray.towers import body
 from towerray.towers.arms import arm_module
-from towerray.towers.lattice import Lattice, Level, Module, Storey
+from towerray.towers.lattice import Lattice, Level, Module, Panel
 
 GROUP_ROLES = {
     **dict.fromkeys(("leg", "chord"), "leg"),
@@ -20,8 +20,8 @@ GROUP_ROLES = {
 
 
 @dataclass(frozen=True)
-class ModuleType:
-    build: Callable[[Storey], None]
+class PanelType:
+    build: Callable[[Panel], None]
     groups: tuple[str, ...]
     open_top: bool = False  # no member joins its top corners
     has_arms: bool = False
@@ -30,20 +30,20 @@ class ModuleType:
 
 _ARM_GROUPS = ("leg", "diagonal", "chord", "strut", "lacing", "tie")
 
-MODULE_TYPES = {
-    "k": ModuleType(
+PANEL_TYPES = {
+    "k": PanelType(
         body.k_module, ("leg", "diagonal", "horizontal", "redundant", "hip", "plan", "plan-tie")
     ),
-    "braced-x": ModuleType(
+    "braced-x": PanelType(
         body.braced_x_module, ("leg", "diagonal", "redundant", "hip", "plan-tie"), open_top=True
     ),
-    "x": ModuleType(body.x_module, ("leg", "diagonal"), open_top=True),
-    "super-x": ModuleType(body.super_x_module, ("leg", "diagonal", "frame")),
-    "short-arm": ModuleType(partial(arm_module, bays=2), _ARM_GROUPS, has_arms=True),
-    "long-arm": ModuleType(partial(arm_module, bays=3), _ARM_GROUPS, has_arms=True),
-    "super-lambda": ModuleType(body.super_lambda_module, ("leg", "diagonal", "frame")),
-    "peak": ModuleType(body.peak_module, ("leg",), apexes=1),
-    "twin-peak": ModuleType(body.twin_peak_module, ("leg", "diagonal", "tie"), apexes=2),
+    "x": PanelType(body.x_module, ("leg", "diagonal"), open_top=True),
+    "super-x": PanelType(body.super_x_module, ("leg", "diagonal", "frame")),
+    "short-arm": PanelType(partial(arm_module, bays=2), _ARM_GROUPS, has_arms=True),
+    "long-arm": PanelType(partial(arm_module, bays=3), _ARM_GROUPS, has_arms=True),
+    "super-lambda": PanelType(body.super_lambda_module, ("leg", "diagonal", "frame")),
+    "peak": PanelType(body.peak_module, ("leg",), apexes=1),
+    "twin-peak": PanelType(body.twin_peak_module, ("leg", "diagonal", "tie"), apexes=2),
 }
 
 
@@ -53,18 +53,18 @@ def build_lattice(modules: Sequence[Module], levels: Sequence[Level]) -> Lattice
     lattice.add_level(0, levels[0])
     for number, module in enumerate(modules, 1):
         elevations = (levels[number - 1].elevation, levels[number].elevation)
-        kind, storey = MODULE_TYPES[module.type], Storey(lattice, module, number, elevations)
+        kind, panel = PANEL_TYPES[module.type], Panel(lattice, module, number, elevations)
         if not kind.apexes:
             lattice.add_level(number, levels[number])
         for group in kind.groups:
-            lattice.members[storey.name(group)] = []
-        kind.build(storey)
+            lattice.members[panel.name(group)] = []
+        kind.build(panel)
         if kind.open_top and number < len(modules) and _needs_frame(modules[number]):
-            body.top_frame(storey, "frame")
+            body.top_frame(panel, "frame")
     lattice.roles = {name: GROUP_ROLES[name.partition(".")[2]] for name in lattice.members}
     return lattice
 
 
 def _needs_frame(module: Module) -> bool:
     """Arm chords and the legs of a peak push sideways on the corners that they stand on."""
-    return MODULE_TYPES[module.type].has_arms or MODULE_TYPES[module.type].apexes > 0
+    return PANEL_TYPES[module.type].has_arms or PANEL_TYPES[module.type].apexes > 0

@@ -1,4 +1,4 @@
-"""The fast analysis: one factorisation for all hypotheses, which are solved in bundles of eight.
+"""The fast analysis: one factorisation for all load cases, which are solved in bundles of eight.
 
 A *quantity* is a member's force or, counting on from the last member, a displacement at
 `members + 3 * node + axis`. If the problem limits its feet, a fixed direction holds its reaction.
@@ -14,27 +14,27 @@ import numpy as np
 from towerray.jit.vectors import LANES, aligned_zeros
 from towerray.mechanics.fast import truss_kernels
 from towerray.mechanics.fast.hold_engine import NO_HOLDS, JointHolder
-from towerray.mechanics.fast.layout import influence_of_parameters, lay_out, span_rates, unsigned
+from towerray.mechanics.fast.layout import influence_of_parameters, lay_out, span_jacobian, unsigned
 from towerray.mechanics.fast.wind_kernels import NO_WIND, WindLoads
 from towerray.mechanics.reference import Response
 from towerray.model import Floats, Indices, Problem
 
 
-def bundled(by_hypothesis: Floats) -> Floats:
-    """From (hypotheses, n) to (bundles, n, LANES). Spare lanes are zero."""
-    hypotheses, count = by_hypothesis.shape
-    bundles = aligned_zeros((-(-hypotheses // LANES), count, LANES))
-    index = np.arange(hypotheses)
-    bundles[index // LANES, :, index % LANES] = by_hypothesis
+def bundled(by_load_case: Floats) -> Floats:
+    """From (load cases, n) to (bundles, n, LANES). Spare lanes are zero."""
+    load_cases, count = by_load_case.shape
+    bundles = aligned_zeros((-(-load_cases // LANES), count, LANES))
+    index = np.arange(load_cases)
+    bundles[index // LANES, :, index % LANES] = by_load_case
     return bundles
 
 
-def unbundled(bundles: Floats, hypotheses: int) -> Floats:
-    return np.array(bundles.transpose(0, 2, 1).reshape(-1, bundles.shape[1])[:hypotheses])
+def unbundled(bundles: Floats, load_cases: int) -> Floats:
+    return np.array(bundles.transpose(0, 2, 1).reshape(-1, bundles.shape[1])[:load_cases])
 
 
-class Analyst(Protocol):
-    """Where a chain gets its analyses: an `Engine`, or actors that share out the hypotheses."""
+class Solver(Protocol):
+    """Where a chain gets its analyses: an `Engine`, or actors that share out the load cases."""
 
     def analyse(self, values: Floats, areas: Floats, widths: Floats | None = None) -> Floats | None:
         """The `bundled` quantities, valid until the next call; None for a mechanism.
@@ -47,21 +47,21 @@ class Analyst(Protocol):
         values: Floats,
         areas: Floats,
         quantities: Indices,
-        hypotheses: Indices,
+        load_cases: Indices,
         widths: Floats | None = None,
     ) -> Floats:
-        """(parameters, rows): the derivative of `quantities[row]` in `hypotheses[row]`."""
+        """(parameters, rows): the derivative of `quantities[row]` in `load_cases[row]`."""
 
 
 class Engine:
-    """An `Analyst` in this process. With a share of the hypotheses, it numbers them from zero."""
+    """An `Solver` in this process. With a share of the load cases, it numbers them from zero."""
 
-    def __init__(self, problem: Problem, hypotheses: Sequence[int] | None = None) -> None:
-        share = slice(None) if hypotheses is None else list(hypotheses)
+    def __init__(self, problem: Problem, load_cases: Sequence[int] | None = None) -> None:
+        share = slice(None) if load_cases is None else list(load_cases)
         loads, self._variables = problem.loads[share], problem.variables
         nodes, members = len(problem.node_names), len(problem.ends)
-        self._pattern, self._frame, tie_blocks = lay_out(problem)
-        self._holder = JointHolder(problem, problem.held, tie_blocks) if problem.held else None
+        self._pattern, self._truss, spring_blocks = lay_out(problem)
+        self._holder = JointHolder(problem, problem.held, spring_blocks) if problem.held else None
         self._influence = influence_of_parameters(problem)
         bundled_loads = bundled(loads.reshape(len(loads), -1))
         self._work = truss_kernels.Workspace(
@@ -75,7 +75,7 @@ class Engine:
             loads=bundled_loads,
             occupied=bundled(np.ones((len(loads), 1))).reshape(-1, LANES),
             response=aligned_zeros((len(bundled_loads), members + 3 * nodes, LANES)),
-            rates=aligned_zeros((members + 3 * nodes, LANES)),
+            derivatives=aligned_zeros((members + 3 * nodes, LANES)),
         )
         self._supports = _supports(problem)
         self._reactions = members + np.flatnonzero(problem.fixed & bool(problem.foot_limits))
@@ -83,7 +83,7 @@ class Engine:
         if problem.wind:
             pressures = bundled(problem.wind.pressures[share].reshape(len(loads), -1))
             self._wind = WindLoads(problem, bundled_loads, pressures)
-        self._span_rates = span_rates(problem)
+        self._span_jacobian = span_jacobian(problem)
         self._factorised_for = b""
 
     def analyse(self, values: Floats, areas: Floats, widths: Floats | None = None) -> Floats | None:
@@ -99,10 +99,10 @@ class Engine:
                 self._wind.apply(expanded, widths)
             if self._holder and not self._holder.start_matrix(expanded, self._work.blocks):
                 return None
-            if not truss_kernels.analyse(self._pattern, self._frame, self._work, expanded, areas):
+            if not truss_kernels.analyse(self._pattern, self._truss, self._work, expanded, areas):
                 return None
             if len(self._reactions):
-                truss_kernels.add_reactions(self._pattern, self._frame, self._work, self._supports)
+                truss_kernels.add_reactions(self._pattern, self._truss, self._work, self._supports)
                 if self._holder:
                     self._holder.add_reactions(self._work.response)
             self._factorised_for = design
@@ -113,25 +113,27 @@ class Engine:
         values: Floats,
         areas: Floats,
         quantities: Indices,
-        hypotheses: Indices,
+        load_cases: Indices,
         widths: Floats | None = None,
     ) -> Floats:
         if (response := self.analyse(values, areas, widths)) is None:
             raise ValueError("a mechanism has no sensitivities")
         if self._variables.derived_names:
             self._follow_derived_variables(values)
-        wind = self._wind.rates(values, widths) if self._wind and widths is not None else NO_WIND
+        wind = (
+            self._wind.derivatives(values, widths) if self._wind and widths is not None else NO_WIND
+        )
         holds = self._holder.differentiate(values) if self._holder else NO_HOLDS
         out = np.empty((len(values) + len(areas) * (2 if self._wind else 1), len(quantities)))
         reactions = response[:, self._reactions]
         response[:, self._reactions] = 0  # the kernel reads these as displacements
-        bundle_of_row, lanes = np.divmod(hypotheses, LANES)
+        bundle_of_row, lanes = np.divmod(load_cases, LANES)
         for bundle in np.flatnonzero(np.bincount(bundle_of_row)).tolist():
             rows = np.flatnonzero(bundle_of_row == bundle)
             picks = unsigned(LANES * quantities[rows] + lanes[rows])
             truss_kernels.differentiate(
                 self._pattern,
-                self._frame,
+                self._truss,
                 self._influence,
                 self._work,
                 self._supports,
@@ -148,13 +150,15 @@ class Engine:
 
     def _follow_derived_variables(self, values: Floats) -> None:
         influence, count = self._influence, len(values)
-        rates = (self._span_rates @ self._variables.jacobian(values)).reshape(-1, 3, count)
+        derivatives = (self._span_jacobian @ self._variables.jacobian(values)).reshape(-1, 3, count)
         variable = np.repeat(np.arange(count), np.diff(influence.start[: count + 1]))
-        influence.rates[: len(variable), :3] = rates[influence.member[: len(variable)], :, variable]
+        influence.derivatives[: len(variable), :3] = derivatives[
+            influence.member[: len(variable)], :, variable
+        ]
 
 
 def as_response(problem: Problem, bundles: Floats) -> Response:
-    """An analysis of all hypotheses, for `assess`. Reactions are zero unless they are limited."""
+    """An analysis of all load cases, for `assess`. Reactions are zero unless they are limited."""
     forces, moves = np.split(unbundled(bundles, len(problem.loads)), [len(problem.ends)], axis=1)
     moves = moves.reshape(problem.loads.shape)
     return Response(forces, moves * ~problem.fixed, moves * problem.fixed)

@@ -21,7 +21,7 @@ NO_HOLDS = Holds(unsigned(_NO_ROWS), _NONE, _NO_ROWS, 0.0, _NO_ROWS, _NONE, _NON
 class JointHolder:
     def __init__(self, problem: Problem, held: HeldJoints, blocks: Unsigned) -> None:
         self._problem, self._placement = problem, place_of(problem)
-        nodes, beside = held.tied_nodes, neighbours_of(problem)[held.nodes]
+        nodes, beside = held.spring_nodes, neighbours_of(problem)[held.nodes]
         self._joints = Joints(
             unsigned(beside.indptr),
             unsigned(beside.indices),
@@ -34,7 +34,7 @@ class JointHolder:
         width = 9 + nodes.shape[1]
         self._holds = Holds(
             unsigned(nodes),
-            unsigned(1 + (held.carriers >= 0).sum(axis=1)),
+            unsigned(1 + (held.masters >= 0).sum(axis=1)),
             (~problem.fixed).astype(float),
             held.stiffness,
             np.zeros((len(nodes), width)),
@@ -45,16 +45,16 @@ class JointHolder:
         _, loaded, loads = load_directions(problem, held)
         self._loads = unsigned(loaded), loads / (STRICTER * held.load_slopes[loaded, None])
         self._points = np.zeros(problem.fixed.size)
-        self._speeds: Floats | None = None
+        self._jacobian: Floats | None = None
         self._placed_for: bytes | None = None
 
     def start_matrix(self, expanded: Floats, blocks: Floats) -> bool:
-        """Put the ties' stiffness in `blocks`. False if this shape cannot be held."""
+        """Put the springs' stiffness in `blocks`. False if this shape cannot be held."""
         if expanded.tobytes() != self._placed_for:
             self._placed_for = None
             place_nodes(self._placement, expanded, self._points)
             arguments = self._joints, self._holds, self._points, STRICTER * BENT, *self._loads
-            if not hold_kernels.place_ties(*arguments):
+            if not hold_kernels.place_springs(*arguments):
                 return False
             self._placed_for = expanded.tobytes()
         hold_kernels.start_matrix(self._joints, self._holds, blocks)
@@ -62,18 +62,18 @@ class JointHolder:
 
     def add_reactions(self, response: Floats) -> None:
         for bundle in response:
-            hold_kernels.add_tie_reactions(self._holds, bundle[len(self._problem.ends) :])
+            hold_kernels.add_spring_reactions(self._holds, bundle[len(self._problem.ends) :])
 
     def differentiate(self, values: Floats) -> Holds:
-        """The ties with their rates, in the shape that was placed last."""
+        """The springs with their derivatives, in the shape that was placed last."""
         variables = self._problem.variables
-        if not len(self._holds.rates):
+        if not len(self._holds.derivatives):
             return self._holds
-        if self._speeds is None or variables.derived_names:
-            self._speeds = (self._problem.placement @ variables.jacobian(values)).T.copy()
-        spare = np.empty(self._holds.rates.shape[1])
-        hold_kernels.differentiate_ties(
-            self._joints, self._holds, self._points, self._speeds, spare
+        if self._jacobian is None or variables.derived_names:
+            self._jacobian = (self._problem.placement @ variables.jacobian(values)).T.copy()
+        spare = np.empty(self._holds.derivatives.shape[1])
+        hold_kernels.differentiate_springs(
+            self._joints, self._holds, self._points, self._jacobian, spare
         )
         return self._holds
 
@@ -81,9 +81,9 @@ class JointHolder:
 def _joints_moved(
     problem: Problem, beside: sparse.csr_array, nodes: np.ndarray
 ) -> sparse.csr_array:
-    """(variables, joints): where a variable moves a node that the joint's tie depends on."""
+    """(variables, joints): where a variable moves a node that the joint's spring depends on."""
     rows = np.repeat(np.arange(len(nodes)), nodes.shape[1])
-    tied = sparse.csr_array((np.ones(nodes.size), (rows, nodes.ravel())), shape=beside.shape)
+    joined = sparse.csr_array((np.ones(nodes.size), (rows, nodes.ravel())), shape=beside.shape)
     dependence = sparse.csr_array(problem.variables.dependence(), dtype=float)
-    by_coordinate = sparse.kron(beside + tied, np.ones((1, 3)))
+    by_coordinate = sparse.kron(beside + joined, np.ones((1, 3)))
     return sparse.csr_array((by_coordinate @ abs(problem.placement) @ dependence).T)

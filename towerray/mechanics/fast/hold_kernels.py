@@ -1,7 +1,7 @@
-"""The ties of the held joints in the fast analysis: `joints.py` explains them.
+"""The springs of the held joints in the fast analysis: `joints.py` explains them.
 
-With P the projector on a joint's free directions and a the factors of its nodes, a tie adds
-k·aᵢ·aⱼ·P to block (i, j). Rates of P and a are central differences; the rest is exact.
+With P the projector on a joint's free directions and a the factors of its nodes, a spring adds
+k·aᵢ·aⱼ·P to block (i, j). Derivatives of P and a are central differences; the rest is exact.
 """
 
 import math
@@ -23,21 +23,21 @@ class Joints(NamedTuple):
     neighbours: Unsigned
     freedoms: Unsigned
     ranks: Unsigned
-    blocks: Unsigned  # (joints, most, most): the block of each pair of a tie's nodes
+    blocks: Unsigned  # (joints, most, most): the block of each pair of a spring's nodes
     scratch: Floats  # (3, 3, 3)
 
 
 class Holds(NamedTuple):
-    """The ties in the last design. A tie is stored as a row: P, and then the factors."""
+    """The springs in the last design. A spring is stored as a row: P, and then the factors."""
 
-    nodes: Unsigned  # (joints, most): the joint, and then its carriers
+    nodes: Unsigned  # (joints, most): the joint, and then its master nodes
     counts: Unsigned
     free: Floats  # (nodes, 3): 1 or 0
     stiffness: float
-    ties: Floats
-    rate_start: Unsigned  # for each geometry variable: its entries in the next two
-    rate_joint: Unsigned
-    rates: Floats
+    springs: Floats
+    derivative_start: Unsigned  # for each geometry variable: its entries in the next two
+    derivative_joint: Unsigned
+    derivatives: Floats
 
 
 @kernel
@@ -77,29 +77,35 @@ def _diagonalise(matrix: Floats, axes: Floats) -> None:
 
 @kernel
 def _offset(
-    points: Floats, speeds: Floats, step: float, joint: int, node: int, out: Floats
+    points: Floats, jacobian: Floats, step: float, joint: int, node: int, out: Floats
 ) -> float:
     """From the joint to a node, after both have moved for `step`. Returns the distance."""
     for axis in range(3):
         here, there = 3 * joint + axis, 3 * node + axis
-        out[axis] = points[there] - points[here] + step * (speeds[there] - speeds[here])
+        out[axis] = points[there] - points[here] + step * (jacobian[there] - jacobian[here])
     return math.sqrt(out[0] * out[0] + out[1] * out[1] + out[2] * out[2])
 
 
 @kernel
-def _tie(
-    joints: Joints, holds: Holds, j: int, points: Floats, speeds: Floats, step: float, tie: Floats
+def _spring(
+    joints: Joints,
+    holds: Holds,
+    j: int,
+    points: Floats,
+    jacobian: Floats,
+    step: float,
+    spring: Floats,
 ) -> float:
-    """Fill one tie. Returns the square of how far the members lean into its directions."""
+    """Fill one spring. Returns the square of how far the members lean into its directions."""
     matrix, axes = joints.scratch[0], joints.scratch[1]
-    offset, centre, pull = joints.scratch[2, 0], joints.scratch[2, 1], joints.scratch[2, 2]
+    offset, centre, shift = joints.scratch[2, 0], joints.scratch[2, 1], joints.scratch[2, 2]
     joint, count = holds.nodes[j, 0], holds.counts[j]
     for a in range(3):
-        centre[a] = pull[a] = 0.0
+        centre[a] = shift[a] = 0.0
         for b in range(3):
             matrix[a, b] = 1 - holds.free[joint, a] if a == b else 0.0
     for entry in range(joints.neighbour_start[j], joints.neighbour_start[j + 1]):
-        length = _offset(points, speeds, step, joint, joints.neighbours[entry], offset)
+        length = _offset(points, jacobian, step, joint, joints.neighbours[entry], offset)
         for a in range(3):
             offset[a] *= holds.free[joint, a] / length
         for a in range(3):
@@ -110,56 +116,56 @@ def _tie(
     lean = matrix[last, last]
     for a in range(3):
         for b in range(3):
-            tie[3 * a + b] = axes[0, a] * axes[0, b] + last * axes[1, a] * axes[1, b]
+            spring[3 * a + b] = axes[0, a] * axes[0, b] + last * axes[1, a] * axes[1, b]
             matrix[a, b] = 0.0
 
     total = 0.0
     for c in range(1, count):
-        distance = _offset(points, speeds, step, joint, holds.nodes[j, c], offset)
-        tie[9 + c] = weight = 1 / max(distance, 1e-100)
+        distance = _offset(points, jacobian, step, joint, holds.nodes[j, c], offset)
+        spring[9 + c] = weight = 1 / max(distance, 1e-100)
         total += weight
         for a in range(3):
             centre[a] += weight * offset[a]
     for a in range(3):
         centre[a] /= total
     for c in range(1, count):
-        _offset(points, speeds, step, joint, holds.nodes[j, c], offset)
-        tie[9 + c] /= total
+        _offset(points, jacobian, step, joint, holds.nodes[j, c], offset)
+        spring[9 + c] /= total
         for a in range(3):
             for b in range(3):
-                matrix[a, b] += tie[9 + c] * (offset[a] - centre[a]) * (offset[b] - centre[b])
+                matrix[a, b] += spring[9 + c] * (offset[a] - centre[a]) * (offset[b] - centre[b])
     _diagonalise(matrix, axes)
     for k in range(3):
         if k + joints.ranks[j] >= 3:
             along = axes[k, 0] * centre[0] + axes[k, 1] * centre[1] + axes[k, 2] * centre[2]
             for a in range(3):
-                pull[a] += axes[k, a] * along / max(matrix[k, k], LEAST_SPREAD * matrix[2, 2])
-    tie[9] = 1.0
+                shift[a] += axes[k, a] * along / max(matrix[k, k], LEAST_SPREAD * matrix[2, 2])
+    spring[9] = 1.0
     for c in range(1, count):
-        _offset(points, speeds, step, joint, holds.nodes[j, c], offset)
+        _offset(points, jacobian, step, joint, holds.nodes[j, c], offset)
         correction = 0.0
         for a in range(3):
-            correction += (offset[a] - centre[a]) * pull[a]
-        tie[9 + c] *= correction - 1
+            correction += (offset[a] - centre[a]) * shift[a]
+        spring[9 + c] *= correction - 1
     return float(lean)
 
 
 @kernel
-def place_ties(
+def place_springs(
     joints: Joints, holds: Holds, points: Floats, most_lean: float, loaded: Unsigned, loads: Floats
 ) -> bool:
     """False if a joint is no longer flat, or a load leaves its plane.
 
     `loads` are unit vectors, each divided by the sine that its joint allows.
     """
-    for j in range(len(holds.ties)):
-        if not _tie(joints, holds, j, points, points, 0.0, holds.ties[j]) <= most_lean**2:
+    for j in range(len(holds.springs)):
+        if not _spring(joints, holds, j, points, points, 0.0, holds.springs[j]) <= most_lean**2:
             return False
     for row, j in enumerate(loaded):
         across = 0.0
         for a in range(3):
             for b in range(3):
-                across += loads[row, a] * holds.ties[j, 3 * a + b] * loads[row, b]
+                across += loads[row, a] * holds.springs[j, 3 * a + b] * loads[row, b]
         if across > 1:
             return False
     return True
@@ -167,87 +173,91 @@ def place_ties(
 
 @kernel
 def start_matrix(joints: Joints, holds: Holds, blocks: Floats) -> None:
-    """Set the matrix to the stiffness of the ties alone."""
+    """Set the matrix to the stiffness of the springs alone."""
     blocks.fill(0)
-    for j in range(len(holds.ties)):
-        tie = holds.ties[j]
+    for j in range(len(holds.springs)):
+        spring = holds.springs[j]
         for first in range(holds.counts[j]):
             for second in range(first + 1):
                 block = joints.blocks[j, first, second]
-                stiffness = holds.stiffness * tie[9 + first] * tie[9 + second]
+                stiffness = holds.stiffness * spring[9 + first] * spring[9 + second]
                 for a in range(3):
                     for b in range(3):
-                        blocks[block, a, b] += stiffness * tie[3 * a + b]
+                        blocks[block, a, b] += stiffness * spring[3 * a + b]
 
 
 @kernel
-def differentiate_ties(
-    joints: Joints, holds: Holds, points: Floats, speeds: Floats, spare: Floats
+def differentiate_springs(
+    joints: Joints, holds: Holds, points: Floats, jacobian: Floats, spare: Floats
 ) -> None:
-    """`speeds[variable]` is how the coordinates follow that variable."""
+    """`jacobian[variable]` is how the coordinates follow that variable."""
     offset = joints.scratch[2, 0]
-    for variable in range(len(speeds)):
-        speed = speeds[variable]
-        for entry in range(holds.rate_start[variable], holds.rate_start[variable + 1]):
-            j, rate = holds.rate_joint[entry], holds.rates[entry]
+    for variable in range(len(jacobian)):
+        motion = jacobian[variable]
+        for entry in range(holds.derivative_start[variable], holds.derivative_start[variable + 1]):
+            j, derivative = holds.derivative_joint[entry], holds.derivatives[entry]
             joint, shortest, fastest = holds.nodes[j, 0], math.inf, 0.0
             for at in range(joints.neighbour_start[j], joints.neighbour_start[j + 1]):
                 node = joints.neighbours[at]
-                shortest = min(shortest, _offset(points, speed, 0.0, joint, node, offset))
-                fastest = max(fastest, _offset(speed, speed, 0.0, joint, node, offset))
+                shortest = min(shortest, _offset(points, motion, 0.0, joint, node, offset))
+                fastest = max(fastest, _offset(motion, motion, 0.0, joint, node, offset))
             for c in range(holds.counts[j]):
-                fastest = max(fastest, _offset(speed, speed, 0.0, joint, holds.nodes[j, c], offset))
+                fastest = max(
+                    fastest, _offset(motion, motion, 0.0, joint, holds.nodes[j, c], offset)
+                )
             step = STEP * shortest / fastest if fastest > 0 else 1.0
-            _tie(joints, holds, j, points, speed, step, rate)
-            _tie(joints, holds, j, points, speed, -step, spare)
+            _spring(joints, holds, j, points, motion, step, derivative)
+            _spring(joints, holds, j, points, motion, -step, spare)
             for at in range(9 + holds.counts[j]):
-                rate[at] = (rate[at] - spare[at]) / (2 * step)
+                derivative[at] = (derivative[at] - spare[at]) / (2 * step)
 
 
 @kernel
-def _gap(holds: Holds, j: int, tie: Floats, moves: Floats) -> tuple[Any, Any, Any]:
+def _gap(holds: Holds, j: int, spring: Floats, moves: Floats) -> tuple[Any, Any, Any]:
     """Σ a·u. A fixed direction may hold a reaction, and counts as zero."""
     x = y = z = load(moves, 0) * 0.0
     for c in range(holds.counts[j]):
         node = holds.nodes[j, c]
         move = node_vectors(moves, node)
-        x = x + move[0] * (tie[9 + c] * holds.free[node, 0])
-        y = y + move[1] * (tie[9 + c] * holds.free[node, 1])
-        z = z + move[2] * (tie[9 + c] * holds.free[node, 2])
+        x = x + move[0] * (spring[9 + c] * holds.free[node, 0])
+        y = y + move[1] * (spring[9 + c] * holds.free[node, 1])
+        z = z + move[2] * (spring[9 + c] * holds.free[node, 2])
     return x, y, z
 
 
 @kernel
-def _projected(tie: Floats, axis: int, gap: tuple[Any, Any, Any]) -> Any:
-    return gap[0] * tie[3 * axis] + gap[1] * tie[3 * axis + 1] + gap[2] * tie[3 * axis + 2]
+def _projected(spring: Floats, axis: int, gap: tuple[Any, Any, Any]) -> Any:
+    return gap[0] * spring[3 * axis] + gap[1] * spring[3 * axis + 1] + gap[2] * spring[3 * axis + 2]
 
 
 @kernel
-def add_tie_pseudo_loads(holds: Holds, variable: int, moves: Floats, loads: Floats) -> None:
-    """Add -dK·u of the ties that a geometry variable turns or shifts."""
-    for entry in range(holds.rate_start[variable], holds.rate_start[variable + 1]):
-        j = holds.rate_joint[entry]
-        tie, rate = holds.ties[j], holds.rates[entry]
-        gap, gap_rate = _gap(holds, j, tie, moves), _gap(holds, j, rate, moves)
+def add_spring_pseudo_loads(holds: Holds, variable: int, moves: Floats, loads: Floats) -> None:
+    """Add -dK·u of the springs that a geometry variable turns or shifts."""
+    for entry in range(holds.derivative_start[variable], holds.derivative_start[variable + 1]):
+        j = holds.derivative_joint[entry]
+        spring, derivative = holds.springs[j], holds.derivatives[entry]
+        gap, gap_derivative = _gap(holds, j, spring, moves), _gap(holds, j, derivative, moves)
         for axis in range(3):
-            stretch = _projected(tie, axis, gap)
-            stretch_rate = _projected(rate, axis, gap) + _projected(tie, axis, gap_rate)
+            stretch = _projected(spring, axis, gap)
+            stretch_derivative = _projected(derivative, axis, gap) + _projected(
+                spring, axis, gap_derivative
+            )
             for c in range(holds.counts[j]):
                 at = LANES * (3 * holds.nodes[j, c] + axis)
-                change = stretch * rate[9 + c] + stretch_rate * tie[9 + c]
+                change = stretch * derivative[9 + c] + stretch_derivative * spring[9 + c]
                 store(loads, at, load(loads, at) - change * holds.stiffness)
 
 
 @kernel
-def add_tie_reactions(holds: Holds, moves: Floats) -> None:
-    """Add K·u of the ties to the reactions, which stand in the fixed directions of `moves`."""
-    for j in range(len(holds.ties)):
-        tie = holds.ties[j]
-        gap = _gap(holds, j, tie, moves)
+def add_spring_reactions(holds: Holds, moves: Floats) -> None:
+    """Add K·u of the springs to the reactions, which stand in the fixed directions of `moves`."""
+    for j in range(len(holds.springs)):
+        spring = holds.springs[j]
+        gap = _gap(holds, j, spring, moves)
         for axis in range(3):
-            force = _projected(tie, axis, gap) * holds.stiffness
+            force = _projected(spring, axis, gap) * holds.stiffness
             for c in range(holds.counts[j]):
                 node = holds.nodes[j, c]
                 if not holds.free[node, axis]:
                     at = LANES * (3 * node + axis)
-                    store(moves, at, load(moves, at) + force * tie[9 + c])
+                    store(moves, at, load(moves, at) + force * spring[9 + c])

@@ -37,7 +37,7 @@ class Placement(NamedTuple):
     placement_factor: Floats
 
 
-class Frame(NamedTuple):
+class TrussArrays(NamedTuple):
     """It begins as a `Placement` does. Numba takes longer to call with a nested tuple."""
 
     origin: Floats
@@ -50,7 +50,7 @@ class Frame(NamedTuple):
     modulus: float
     half_unit_weight: float  # ρ·g/2, or 0 without self weight
     gravity_axis: int
-    has_ties: bool  # the matrix then starts from their stiffness, and not from zero
+    has_springs: bool  # the matrix then starts from their stiffness, and not from zero
 
 
 class Influence(NamedTuple):
@@ -58,7 +58,7 @@ class Influence(NamedTuple):
 
     start: Unsigned
     member: Unsigned
-    rates: Floats  # (entries, 4): of the member's span in x, y, z, and of its area
+    derivatives: Floats  # (entries, 4): of the member's span in x, y, z, and of its area
 
 
 def place_of(problem: Problem) -> Placement:
@@ -71,12 +71,12 @@ def place_of(problem: Problem) -> Placement:
     )
 
 
-def lay_out(problem: Problem) -> tuple[Pattern, Frame, Unsigned]:
-    """Also the block that couples each pair of nodes in the tie of each held joint."""
+def lay_out(problem: Problem) -> tuple[Pattern, TrussArrays, Unsigned]:
+    """Also the block that couples each pair of nodes in the spring of each held joint."""
     nodes, members = len(problem.node_names), len(problem.ends)
-    tied = problem.held.tied_nodes if problem.held else np.zeros((0, 0), np.int64)
-    tied_pairs = np.stack(np.broadcast_arrays(tied[:, :, None], tied[:, None, :]), axis=-1)
-    couples = np.vstack([problem.ends, tied_pairs.reshape(-1, 2)])
+    joined = problem.held.spring_nodes if problem.held else np.zeros((0, 0), np.int64)
+    joined_pairs = np.stack(np.broadcast_arrays(joined[:, :, None], joined[:, None, :]), axis=-1)
+    couples = np.vstack([problem.ends, joined_pairs.reshape(-1, 2)])
     is_diagonal = couples[:, 0] == couples[:, 1]
     is_pinned = np.asarray(problem.fixed.all(axis=1))
     joins_moving_nodes = ~(is_pinned[couples].any(axis=1) | is_diagonal)
@@ -103,7 +103,7 @@ def lay_out(problem: Problem) -> tuple[Pattern, Frame, Unsigned]:
     )
     spare_block = len(pattern.block_node)  # takes the coupling to a node that cannot move
     blocks = np.where(joins_moving_nodes | is_diagonal, block_at(*edges.T), spare_block)
-    frame = Frame(
+    truss = TrussArrays(
         *place_of(problem),
         unsigned(problem.ends),
         unsigned(problem.member_group),
@@ -113,21 +113,21 @@ def lay_out(problem: Problem) -> tuple[Pattern, Frame, Unsigned]:
         problem.dimensions - 1,
         problem.held is not None,
     )
-    return pattern, frame, unsigned(blocks[members:].reshape(tied_pairs.shape[:3]))
+    return pattern, truss, unsigned(blocks[members:].reshape(joined_pairs.shape[:3]))
 
 
-def span_rates(problem: Problem) -> sparse.csr_array:
+def span_jacobian(problem: Problem) -> sparse.csr_array:
     """(3 * members, free + derived variables): how each member's span follows each variable."""
     first, second = ((3 * end[:, None] + np.arange(3)).ravel() for end in problem.ends.T)
-    rates = sparse.csr_array(problem.placement[second] - problem.placement[first])
-    rates.eliminate_zeros()
-    return rates
+    derivatives = sparse.csr_array(problem.placement[second] - problem.placement[first])
+    derivatives.eliminate_zeros()
+    return derivatives
 
 
 def influence_of_parameters(problem: Problem) -> Influence:
-    """With derived variables the spans' rates change with the design, and are only placeholders."""
+    """With derived variables the spans' derivatives change with the design, and are only placeholders."""
     members, variables = len(problem.ends), len(problem.variables.names)
-    spans = span_rates(problem)
+    spans = span_jacobian(problem)
     if problem.variables.derived_names:
         spans = abs(spans) @ sparse.csr_array(problem.variables.dependence(), dtype=float)
     spans = spans.tocoo()
@@ -135,10 +135,10 @@ def influence_of_parameters(problem: Problem) -> Influence:
     member = np.concatenate([spans.row // 3, np.arange(members)])
     component = np.concatenate([spans.row % 3, np.full(members, 3)])
     keys, entry = np.unique(parameter * members + member, return_inverse=True)
-    rates = np.zeros((len(keys), 4))
-    rates[entry, component] = np.concatenate([spans.data, np.ones(members)])
+    derivatives = np.zeros((len(keys), 4))
+    derivatives[entry, component] = np.concatenate([spans.data, np.ones(members)])
     start = np.searchsorted(keys // members, np.arange(variables + len(problem.group_names) + 1))
-    return Influence(unsigned(start), unsigned(keys % members), rates)
+    return Influence(unsigned(start), unsigned(keys % members), derivatives)
 
 
 def _minimum_degree_order(nodes: int, edges: Indices) -> Indices:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from towerray.mechanics.fast.engine import Analyst, Engine
-from towerray.mechanics.fast.layout import span_rates
+from towerray.mechanics.fast.engine import Engine, Solver
+from towerray.mechanics.fast.layout import span_jacobian
 from towerray.model import Design, Floats, Problem
 
 
@@ -18,42 +18,40 @@ from towerray.model import Design, Floats, Problem
 class Sensitivities:
     mass: Floats  # (parameters,)
     lengths: Floats  # (parameters, members)
-    forces: Floats  # (parameters, hypotheses, members), unfactored
-    displacements: Floats  # (parameters, hypotheses, nodes, 3)
+    forces: Floats  # (parameters, load cases, members), unfactored
+    displacements: Floats  # (parameters, load cases, nodes, 3)
     reactions: Floats | None  # likewise, if the problem limits them
 
 
-def differentiate(
-    problem: Problem, design: Design, analyst: Analyst | None = None
-) -> Sensitivities:
+def differentiate(problem: Problem, design: Design, solver: Solver | None = None) -> Sensitivities:
     """Solve K·du = df - dK·u for each parameter, on the one factorisation of K."""
-    members, hypotheses = len(problem.ends), len(problem.hypothesis_names)
+    members, load_cases = len(problem.ends), len(problem.load_case_names)
     quantities = members + problem.fixed.size
-    hypothesis, quantity = np.divmod(np.arange(hypotheses * quantities), quantities)
+    load_case, quantity = np.divmod(np.arange(load_cases * quantities), quantities)
     areas = problem.catalog.area[design.sections]
-    arguments = (design.values, areas, quantity, hypothesis)
+    arguments = (design.values, areas, quantity, load_case)
     widths = problem.catalog.width[design.sections]
-    rates = (analyst or Engine(problem)).differentiate(*arguments, widths)
-    forces, moves = np.split(rates.reshape(-1, hypotheses, quantities), [members], axis=2)
+    derivatives = (solver or Engine(problem)).differentiate(*arguments, widths)
+    forces, moves = np.split(derivatives.reshape(-1, load_cases, quantities), [members], axis=2)
 
     count = len(design.values)
-    lengths = np.zeros((len(rates), members))
-    lengths[:count] = _length_rates(problem, design.values)
+    lengths = np.zeros((len(derivatives), members))
+    lengths[:count] = _length_derivatives(problem, design.values)
     volume = lengths @ areas[problem.member_group]
     volume[count : count + len(areas)] = np.bincount(
         problem.member_group, problem.lengths(design.values)
     )
-    displacements = moves.reshape(len(rates), *problem.loads.shape) * ~problem.fixed
+    displacements = moves.reshape(len(derivatives), *problem.loads.shape) * ~problem.fixed
     reactions = moves.reshape(displacements.shape) * problem.fixed if problem.foot_limits else None
     return Sensitivities(
         problem.material.density * volume, lengths, forces, displacements, reactions
     )
 
 
-def _length_rates(problem: Problem, values: Floats) -> Floats:
+def _length_derivatives(problem: Problem, values: Floats) -> Floats:
     """A member lengthens by the change of its span along its own direction."""
     directions = problem.spans(values) / problem.lengths(values)[:, None]
-    spans = span_rates(problem).tocoo()
-    rates = np.zeros((spans.shape[1], len(directions)))
-    np.add.at(rates, (spans.col, spans.row // 3), spans.data * directions.ravel()[spans.row])
-    return problem.variables.jacobian(values).T @ rates
+    spans = span_jacobian(problem).tocoo()
+    derivatives = np.zeros((spans.shape[1], len(directions)))
+    np.add.at(derivatives, (spans.col, spans.row // 3), spans.data * directions.ravel()[spans.row])
+    return problem.variables.jacobian(values).T @ derivatives

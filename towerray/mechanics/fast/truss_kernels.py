@@ -6,8 +6,12 @@ from typing import Any, NamedTuple
 from towerray.jit.kernels import kernel
 from towerray.jit.vectors import LANES, load, load4, store
 from towerray.mechanics.fast.factor_kernels import BLOCK, factorise, node_vectors, solve, store_node
-from towerray.mechanics.fast.hold_kernels import Holds, add_tie_pseudo_loads, add_tie_reactions
-from towerray.mechanics.fast.layout import Frame, Influence, Pattern, Placement, Unsigned
+from towerray.mechanics.fast.hold_kernels import (
+    Holds,
+    add_spring_pseudo_loads,
+    add_spring_reactions,
+)
+from towerray.mechanics.fast.layout import Influence, Pattern, Placement, TrussArrays, Unsigned
 from towerray.model import Floats
 
 
@@ -20,9 +24,9 @@ class Workspace(NamedTuple):
     node_weight: Floats
     blocks: Floats
     loads: Floats  # (bundles, 3 * nodes, LANES)
-    occupied: Floats  # (bundles, LANES): 1 where a lane holds a hypothesis
+    occupied: Floats  # (bundles, LANES): 1 where a lane holds a load case
     response: Floats  # (bundles, members + 3 * nodes, LANES): forces, then displacements
-    rates: Floats  # like one bundle of `response`, for one parameter
+    derivatives: Floats  # like one bundle of `response`, for one parameter
 
 
 class Supports(NamedTuple):
@@ -34,7 +38,7 @@ class Supports(NamedTuple):
     unbalanced: Floats  # (3 * (nodes + 1), LANES)
 
 
-class WindRates(NamedTuple):
+class WindDerivatives(NamedTuple):
     """How the parameters change the wind's loads, if there is any."""
 
     nodes: Unsigned
@@ -43,20 +47,20 @@ class WindRates(NamedTuple):
 
 
 @kernel
-def place_nodes(frame: Frame | Placement, expanded: Floats, points: Floats) -> None:
+def place_nodes(truss: TrussArrays | Placement, expanded: Floats, points: Floats) -> None:
     for row in range(len(points)):
-        coordinate = frame.origin[row]
-        for term in range(frame.placement_start[row], frame.placement_start[row + 1]):
-            coordinate += frame.placement_factor[term] * expanded[frame.placement_variable[term]]
+        coordinate = truss.origin[row]
+        for term in range(truss.placement_start[row], truss.placement_start[row + 1]):
+            coordinate += truss.placement_factor[term] * expanded[truss.placement_variable[term]]
         points[row] = coordinate
 
 
 @kernel
-def _measure_members(frame: Frame, work: Workspace, values: Floats, areas: Floats) -> None:
+def _measure_members(truss: TrussArrays, work: Workspace, values: Floats, areas: Floats) -> None:
     points = work.points
-    place_nodes(frame, values, points)
-    for member in range(len(frame.ends)):
-        first, second = 3 * frame.ends[member, 0], 3 * frame.ends[member, 1]
+    place_nodes(truss, values, points)
+    for member in range(len(truss.ends)):
+        first, second = 3 * truss.ends[member, 0], 3 * truss.ends[member, 1]
         x = points[second] - points[first]
         y = points[second + 1] - points[first + 1]
         z = points[second + 2] - points[first + 2]
@@ -66,83 +70,85 @@ def _measure_members(frame: Frame, work: Workspace, values: Floats, areas: Float
         work.directions[member, 1] = y * per_length
         work.directions[member, 2] = z * per_length
         work.lengths[member] = length
-        work.stiffness[member] = frame.modulus * areas[frame.member_group[member]] * per_length
+        work.stiffness[member] = truss.modulus * areas[truss.member_group[member]] * per_length
 
 
 @kernel
-def _assemble(frame: Frame, work: Workspace, areas: Floats) -> None:
+def _assemble(truss: TrussArrays, work: Workspace, areas: Floats) -> None:
     blocks = work.blocks
-    if not frame.has_ties:
+    if not truss.has_springs:
         blocks.fill(0)
     work.node_stiffness.fill(0)
     work.node_weight.fill(0)
-    for member in range(len(frame.ends)):
-        first, second = frame.ends[member, 0], frame.ends[member, 1]
-        stiffness, coupling = work.stiffness[member], frame.member_block[member]
+    for member in range(len(truss.ends)):
+        first, second = truss.ends[member, 0], truss.ends[member, 1]
+        stiffness, coupling = work.stiffness[member], truss.member_block[member]
         scaled = load4(work.directions, 4 * member) * stiffness
         for axis in range(3):
             column = scaled * work.directions[member, axis]
             for block, sign in ((first, 1.0), (second, 1.0), (coupling, -1.0)):
                 at = BLOCK * block + 4 * axis
                 store(blocks, at, load4(blocks, at) + column * sign)
-        volume = areas[frame.member_group[member]] * work.lengths[member]
+        volume = areas[truss.member_group[member]] * work.lengths[member]
         for node in (first, second):
             work.node_stiffness[node] += stiffness
-            work.node_weight[node] += frame.half_unit_weight * volume
+            work.node_weight[node] += truss.half_unit_weight * volume
 
 
 @kernel
-def _relative_move(frame: Frame, moves: Floats, member: int) -> tuple[Any, Any, Any]:
-    first = node_vectors(moves, frame.ends[member, 0])
-    second = node_vectors(moves, frame.ends[member, 1])
+def _relative_move(truss: TrussArrays, moves: Floats, member: int) -> tuple[Any, Any, Any]:
+    first = node_vectors(moves, truss.ends[member, 0])
+    second = node_vectors(moves, truss.ends[member, 1])
     return second[0] - first[0], second[1] - first[1], second[2] - first[2]
 
 
 @kernel
-def _add_elastic_forces(frame: Frame, work: Workspace, bundle: Floats) -> None:
-    members = len(frame.ends)
+def _add_elastic_forces(truss: TrussArrays, work: Workspace, bundle: Floats) -> None:
+    members = len(truss.ends)
     moves, directions = bundle[members:], work.directions
     for member in range(members):
-        x, y, z = _relative_move(frame, moves, member)
+        x, y, z = _relative_move(truss, moves, member)
         stretch = x * directions[member, 0] + y * directions[member, 1] + z * directions[member, 2]
         at = LANES * member
         store(bundle, at, load(bundle, at) + stretch * work.stiffness[member])
 
 
 @kernel
-def _add_weight(frame: Frame, loads: Floats, node: int, weight: Any) -> None:
-    at = LANES * (3 * node + frame.gravity_axis)
+def _add_weight(truss: TrussArrays, loads: Floats, node: int, weight: Any) -> None:
+    at = LANES * (3 * node + truss.gravity_axis)
     store(loads, at, load(loads, at) - weight)
 
 
 @kernel
-def analyse(pattern: Pattern, frame: Frame, work: Workspace, values: Floats, areas: Floats) -> bool:
+def analyse(
+    pattern: Pattern, truss: TrussArrays, work: Workspace, values: Floats, areas: Floats
+) -> bool:
     """Fill `work.response`. False for a mechanism or a member of no length."""
-    _measure_members(frame, work, values, areas)
-    _assemble(frame, work, areas)
+    _measure_members(truss, work, values, areas)
+    _assemble(truss, work, areas)
     if not factorise(pattern, work.blocks, work.node_stiffness):
         return False
-    members = len(frame.ends)
+    members = len(truss.ends)
     for index in range(len(work.response)):
         bundle, loads, occupied = work.response[index], work.loads[index], work.occupied[index]
         moves = bundle[members:]
         bundle[:members].fill(0)
         for node, weight in enumerate(work.node_weight):
             store_node(moves, node, *node_vectors(loads, node))
-            _add_weight(frame, moves, node, load(occupied, 0) * weight)
+            _add_weight(truss, moves, node, load(occupied, 0) * weight)
         solve(pattern, work.blocks, moves)
-        _add_elastic_forces(frame, work, bundle)
+        _add_elastic_forces(truss, work, bundle)
     return math.isfinite(work.stiffness.sum())
 
 
 @kernel
 def _react(
-    pattern: Pattern, frame: Frame, work: Workspace, supports: Supports, moves: Floats
+    pattern: Pattern, truss: TrussArrays, work: Workspace, supports: Supports, moves: Floats
 ) -> None:
     """With f in `supports.unbalanced`, put K·u - f where `moves` has the supports' zeros."""
     unbalanced = supports.unbalanced
     for row, member in enumerate(supports.members):
-        x, y, z = _relative_move(frame, moves, member)
+        x, y, z = _relative_move(truss, moves, member)
         direction = work.directions[member]
         force = (x * direction[0] + y * direction[1] + z * direction[2]) * work.stiffness[member]
         for slot, sign in ((supports.slots[row, 0], 1.0), (supports.slots[row, 1], -1.0)):
@@ -157,14 +163,16 @@ def _react(
 
 
 @kernel
-def add_reactions(pattern: Pattern, frame: Frame, work: Workspace, supports: Supports) -> None:
+def add_reactions(
+    pattern: Pattern, truss: TrussArrays, work: Workspace, supports: Supports
+) -> None:
     """After `analyse`."""
     for index in range(len(work.response)):
         for slot, node in enumerate(supports.nodes):
             store_node(supports.unbalanced, slot, *node_vectors(work.loads[index], node))
             weight = load(work.occupied, LANES * index) * work.node_weight[node]
-            _add_weight(frame, supports.unbalanced, slot, weight)
-        _react(pattern, frame, work, supports, work.response[index, len(frame.ends) :])
+            _add_weight(truss, supports.unbalanced, slot, weight)
+        _react(pattern, truss, work, supports, work.response[index, len(truss.ends) :])
 
 
 @kernel
@@ -180,42 +188,44 @@ def add_wind(nodes: Unsigned, exposures: Floats, pressures: Floats, loads: Float
 
 @kernel
 def _add_pseudo_load(
-    frame: Frame, work: Workspace, index: int, member: int, area: float, rate: Floats
+    truss: TrussArrays, work: Workspace, index: int, member: int, area: float, derivative: Floats
 ) -> None:
     """What a member's change does while the nodes keep their displacements: df - dK·u."""
-    members = len(frame.ends)
-    bundle, loads = work.response[index], work.rates[members:]
+    members = len(truss.ends)
+    bundle, loads = work.response[index], work.derivatives[members:]
     length, direction = work.lengths[member], work.directions[member]
-    lengthening = direction[0] * rate[0] + direction[1] * rate[1] + direction[2] * rate[2]
-    turn_x = (rate[0] - direction[0] * lengthening) / length
-    turn_y = (rate[1] - direction[1] * lengthening) / length
-    turn_z = (rate[2] - direction[2] * lengthening) / length
+    lengthening = (
+        direction[0] * derivative[0] + direction[1] * derivative[1] + direction[2] * derivative[2]
+    )
+    turn_x = (derivative[0] - direction[0] * lengthening) / length
+    turn_y = (derivative[1] - direction[1] * lengthening) / length
+    turn_z = (derivative[2] - direction[2] * lengthening) / length
 
     force = load(bundle, LANES * member)
-    move_x, move_y, move_z = _relative_move(frame, bundle[members:], member)
-    force_rate = force * (rate[3] / area - lengthening / length)
-    stretch_rate = move_x * turn_x + move_y * turn_y + move_z * turn_z
-    force_rate = force_rate + stretch_rate * work.stiffness[member]
-    store(work.rates, LANES * member, force_rate)
+    move_x, move_y, move_z = _relative_move(truss, bundle[members:], member)
+    force_derivative = force * (derivative[3] / area - lengthening / length)
+    stretch_derivative = move_x * turn_x + move_y * turn_y + move_z * turn_z
+    force_derivative = force_derivative + stretch_derivative * work.stiffness[member]
+    store(work.derivatives, LANES * member, force_derivative)
 
-    pull_x = force_rate * direction[0] + force * turn_x
-    pull_y = force_rate * direction[1] + force * turn_y
-    pull_z = force_rate * direction[2] + force * turn_z
-    weight_rate = frame.half_unit_weight * (area * lengthening + length * rate[3])
-    for node, sign in ((frame.ends[member, 0], 1.0), (frame.ends[member, 1], -1.0)):
+    load_x = force_derivative * direction[0] + force * turn_x
+    load_y = force_derivative * direction[1] + force * turn_y
+    load_z = force_derivative * direction[2] + force * turn_z
+    weight_derivative = truss.half_unit_weight * (area * lengthening + length * derivative[3])
+    for node, sign in ((truss.ends[member, 0], 1.0), (truss.ends[member, 1], -1.0)):
         x, y, z = node_vectors(loads, node)
-        store_node(loads, node, x + pull_x * sign, y + pull_y * sign, z + pull_z * sign)
-        _add_weight(frame, loads, node, load(work.occupied, LANES * index) * weight_rate)
+        store_node(loads, node, x + load_x * sign, y + load_y * sign, z + load_z * sign)
+        _add_weight(truss, loads, node, load(work.occupied, LANES * index) * weight_derivative)
 
 
 @kernel
 def differentiate(
     pattern: Pattern,
-    frame: Frame,
+    truss: TrussArrays,
     influence: Influence,
     work: Workspace,
     supports: Supports,
-    wind: WindRates,
+    wind: WindDerivatives,
     holds: Holds,
     areas: Floats,
     index: int,
@@ -225,32 +235,34 @@ def differentiate(
 ) -> None:
     """After `analyse`, solve K·du = df - dK·u for each parameter, in bundle `index`.
 
-    `picks` are flat offsets into the bundle; their rates go to `out[parameter, columns]`.
+    `picks` are flat offsets into the bundle; their derivatives go to `out[parameter, columns]`.
     """
-    rates = work.rates
-    moves = rates[len(frame.ends) :]
+    derivatives = work.derivatives
+    moves = derivatives[len(truss.ends) :]
     for parameter in range(len(out)):
         is_width = parameter + 1 >= len(influence.start)
         if is_width and not (wind.pressures[index].any() and wind.exposures[parameter].any()):
             for column in columns:
                 out[parameter, column] = 0
             continue
-        rates.fill(0)
+        derivatives.fill(0)
         if len(wind.nodes):
             add_wind(wind.nodes, wind.exposures[parameter], wind.pressures[index], moves)
         if not is_width:
             for entry in range(influence.start[parameter], influence.start[parameter + 1]):
                 member = influence.member[entry]
-                area = areas[frame.member_group[member]]
-                _add_pseudo_load(frame, work, index, member, area, influence.rates[entry])
-        if parameter + 1 < len(holds.rate_start):
-            add_tie_pseudo_loads(holds, parameter, work.response[index, len(frame.ends) :], moves)
+                area = areas[truss.member_group[member]]
+                _add_pseudo_load(truss, work, index, member, area, influence.derivatives[entry])
+        if parameter + 1 < len(holds.derivative_start):
+            add_spring_pseudo_loads(
+                holds, parameter, work.response[index, len(truss.ends) :], moves
+            )
         for slot, node in enumerate(supports.nodes):
             store_node(supports.unbalanced, slot, *node_vectors(moves, node))
         solve(pattern, work.blocks, moves)
-        _add_elastic_forces(frame, work, rates)
+        _add_elastic_forces(truss, work, derivatives)
         if len(supports.nodes):
-            _react(pattern, frame, work, supports, moves)
-            add_tie_reactions(holds, moves)
+            _react(pattern, truss, work, supports, moves)
+            add_spring_reactions(holds, moves)
         for row, pick in enumerate(picks):
-            out[parameter, columns[row]] = rates.flat[pick]
+            out[parameter, columns[row]] = derivatives.flat[pick]

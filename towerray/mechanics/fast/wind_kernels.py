@@ -9,10 +9,10 @@ from towerray.jit.vectors import LANES
 from towerray.mechanics import wind
 from towerray.mechanics.fast.factor_kernels import node_vectors, store_node
 from towerray.mechanics.fast.layout import Placement, Unsigned, place_of, unsigned
-from towerray.mechanics.fast.truss_kernels import WindRates, add_wind, place_nodes
+from towerray.mechanics.fast.truss_kernels import WindDerivatives, add_wind, place_nodes
 from towerray.model import COMPLEX_STEP, Floats, Problem, complex_steps
 
-NO_WIND = WindRates(unsigned([]), np.zeros((0, 2, 0)), np.zeros((0, 6, LANES)))
+NO_WIND = WindDerivatives(unsigned([]), np.zeros((0, 2, 0)), np.zeros((0, 6, LANES)))
 
 
 class _Faces(NamedTuple):
@@ -130,14 +130,14 @@ class WindLoads:
     def apply(self, expanded: Floats, widths: Floats) -> None:
         _apply(self._placement, self._faces, self._buffers, expanded, widths)
 
-    def rates(self, values: Floats, widths: Floats) -> WindRates:
+    def derivatives(self, values: Floats, widths: Floats) -> WindDerivatives:
         problem, count = self._problem, len(values)
         expanded = problem.variables.expand(np.vstack([complex_steps(values), values]))
         points = np.ascontiguousarray((problem.placement @ expanded.T).T + problem.origin.ravel())
         stepped = np.vstack([np.tile(widths, (count, 1)), complex_steps(widths)])
         exposures = np.zeros((len(stepped), 2, len(self._faces.nodes)), complex)
         _expose_stepped(self._faces, self._changed, points, stepped, exposures)
-        rates = exposures.imag / COMPLEX_STEP
-        by_area = np.zeros_like(rates[count:])
-        by_parameter = np.concatenate([rates[:count], by_area, rates[count:]])
-        return WindRates(self._faces.nodes, by_parameter, self._pressures)
+        derivatives = exposures.imag / COMPLEX_STEP
+        by_area = np.zeros_like(derivatives[count:])
+        by_parameter = np.concatenate([derivatives[:count], by_area, derivatives[count:]])
+        return WindDerivatives(self._faces.nodes, by_parameter, self._pressures)

@@ -102,7 +102,7 @@ class Asce10(BoltedAngles):
         }
         return Limits({}, {}, proportions)
 
-    def slenderness_used(self, detail: Detail, slenderness: Slenderness) -> Floats:
+    def slenderness_utilisation(self, detail: Detail, slenderness: Slenderness) -> Floats:
         is_leg = detail.role == "leg"
         ratio = slenderness.greatest if is_leg else effective_slenderness(detail, slenderness)
         return ratio / SLENDERNESS_LIMITS[str(detail.role)]

@@ -107,7 +107,7 @@ class En1993(BoltedAngles):
         assert members.material.yield_stress
         return Limits({"tension": members.area * members.material.yield_stress / self.gamma_m0}, {})
 
-    def slenderness_used(self, detail: Detail, slenderness: Slenderness) -> Floats:
+    def slenderness_utilisation(self, detail: Detail, slenderness: Slenderness) -> Floats:
         return slenderness.greatest / getattr(self.slenderness, str(detail.role))
 
     def buckling(self, members: Members, slenderness: Slenderness) -> Floats:

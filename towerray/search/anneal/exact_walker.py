@@ -13,11 +13,11 @@ GEOMETRY_SHARE = 0.75
 class ExactWalker(Walker):
     slowness = 20.0
 
-    def anchor_at(
-        self, anchor: Design, free_groups: Indices, temperature: float, hardness: Floats
+    def linearise_at(
+        self, base: Design, free_groups: Indices, temperature: float, penalty_factors: Floats
     ) -> None:
-        self._model.lay_out_at(anchor, free_groups)
-        self._set_climate(temperature, hardness)
+        self._model.lay_out_at(base, free_groups)
+        self._set_settings(temperature, penalty_factors)
         self._free_groups = free_groups
 
     def step(self, trials: int, random: np.random.Generator) -> None:
@@ -25,22 +25,22 @@ class ExactWalker(Walker):
 
     def _try(self, random: np.random.Generator) -> bool:
         model, position, start = self._model, self._positions[0], self.design
-        threshold = self.energy * (1 + self._climate.temperature * random.exponential())
-        values, lanes = start.values.copy(), position.lanes.copy()
-        follows = position.cheapest == lanes
+        threshold = self.energy * (1 + self._settings.temperature * random.exponential())
+        values, choices = start.values.copy(), position.choices.copy()
+        follows = position.cheapest == choices
         if model.variables and random.random() < GEOMETRY_SHARE:
             variable = random.integers(model.variables)
-            distance = self._climate.reach * random.normal() * 0.1 ** random.random()
+            distance = self._settings.move_limit * random.normal() * 0.1 ** random.random()
             values[variable] += distance * model.ranges[variable]
         else:
             group = random.choice(self._free_groups)
-            lanes[group] = np.clip(lanes[group] + random.choice((-1, 1)), 0, LANES - 1)
+            choices[group] = np.clip(choices[group] + random.choice((-1, 1)), 0, LANES - 1)
             follows[group] = False
         values = values.clip(model.lower, model.upper)
-        analysed = self.stand_at(Design(values, model.sections(lanes)))
+        analysed = self.stand_at(Design(values, model.sections(choices)))
         if analysed and self.energy > threshold:
-            resized = np.where(follows, position.cheapest, position.lanes)
-            if (resized != position.lanes).any():
+            resized = np.where(follows, position.cheapest, position.choices)
+            if (resized != position.choices).any():
                 analysed = self.stand_at(Design(values, model.sections(resized)))
         if analysed and self.energy <= threshold:
             return True

@@ -1,6 +1,6 @@
 """The linear model of a design's neighbourhood: its layout, and how exact figures fill it.
 
-A *point* is one vector: the forces that can govern each family, the families' lengths, the
+A *point* is one vector: the forces that can govern each member class, the member classes' lengths, the
 displacements and reactions nearest their limits, the shape limits' utilisations, and the variables.
 A move adds a multiple of a direction to it.
 Each group has a *menu* of LANES sections, lightest first, which are all priced at once.
@@ -17,32 +17,37 @@ from towerray.jit.vectors import LANES
 from towerray.mechanics.fast.layout import Unsigned
 from towerray.model import Flags, Floats, Indices
 from towerray.search.evaluation.capacity import COMPRESSION, PROPORTIONS, TENSION
-from towerray.search.evaluation.check_kernels import Checks, Demands, group_utilisation, usage
+from towerray.search.evaluation.check_kernels import (
+    Checks,
+    Demands,
+    group_utilisation,
+    unit_utilisation,
+)
 
 Singles = NDArray[np.float32]
 
-FORCES_KEPT = 3  # for each family, in tension and again in compression
-LIGHTER_ON_MENU = 3
+FORCES_KEPT = 3  # for each member class, in tension and again in compression
+LIGHTER_CANDIDATES = 3
 SAME_FORCE = 1e-7  # symmetry makes many forces equal; one of them is enough
 
-# The terms of a family's utilisations, for each section on its group's menu.
-PER_PULL, PER_PUSH, PER_PUSH_SLOPE, PROPORTION, PROPORTION_SLOPE = range(5)
+# The terms of a member class's utilisations, for each section on its group's menu.
+PER_TENSION, PER_COMPRESSION, PER_COMPRESSION_SLOPE, PROPORTION, PROPORTION_SLOPE = range(5)
 TERMS = 5
 
 
 class Model(NamedTuple):
-    stride: int  # the number of families, padded to whole vectors
+    stride: int  # the number of member classes, padded to whole vectors
     lengths_at: int  # offsets into a point
     limits_at: int
-    shapes_at: int
+    shape_limits_at: int
     values_at: int
     picks: Indices  # for each force or limited quantity of a point: its offset in the response
     scales: Floats  # its safety factor or inverse limit, signed so that more is worse; 0 if unused
     group_start: Unsigned
     counts: Singles
-    menu: Indices  # (groups, LANES)
-    menu_mass: Singles  # (groups, LANES), for each metre
-    terms: Singles  # (families, TERMS, LANES), linear in the length
+    candidates: Indices  # (groups, LANES)
+    candidate_mass: Singles  # (groups, LANES), for each metre
+    terms: Singles  # (member classes, TERMS, LANES), linear in the length
 
 
 @kernel
@@ -61,25 +66,27 @@ def _keep_greatest(
 
 @kernel
 def choose_forces(checks: Checks, model: Model, response: Floats, greatest: Floats) -> None:
-    families, quantities = checks.families, response.shape[1]
+    classes, quantities = checks.classes, response.shape[1]
     model.scales[: model.lengths_at].fill(0)
-    for family in range(len(families.group)):
+    for member_class in range(len(classes.group)):
         for side, sign in enumerate((1.0, -1.0)):
-            first = side * FORCES_KEPT * model.stride + family
+            first = side * FORCES_KEPT * model.stride + member_class
             rows = range(first, first + FORCES_KEPT * model.stride, model.stride)
             greatest.fill(-math.inf)
-            for at in range(families.member_start[family], families.member_start[family + 1]):
-                for hypothesis in range(checks.safety_factors.size):
-                    bundle, lane = hypothesis // LANES, hypothesis % LANES
-                    scale = sign * checks.safety_factors[bundle, lane]
-                    force = scale * response[bundle, families.members[at], lane]
+            for at in range(
+                classes.member_start[member_class], classes.member_start[member_class + 1]
+            ):
+                for load_case in range(checks.safety_factors.size):
+                    bundle, choice = load_case // LANES, load_case % LANES
+                    scale = sign * checks.safety_factors[bundle, choice]
+                    force = scale * response[bundle, classes.members[at], choice]
                     if scale and force > greatest[FORCES_KEPT - 1]:
-                        pick = (bundle * quantities + families.members[at]) * LANES + lane
+                        pick = (bundle * quantities + classes.members[at]) * LANES + choice
                         _keep_greatest(model, greatest, rows, force, pick, scale)
 
 
 @kernel
-def choose_menus(
+def choose_candidates(
     checks: Checks,
     demands: Demands,
     model: Model,
@@ -94,27 +101,31 @@ def choose_menus(
     Under displacement limits mere area is of use, so every section that passes is offered too.
     """
     for group, current in enumerate(sections):
-        model.menu[group].fill(current)
-        model.menu_mass[group].fill(checks.mass_per_metre[current])
+        model.candidates[group].fill(current)
+        model.candidate_mass[group].fill(checks.mass_per_metre[current])
     for group in free_groups:
         current = sections[group]
         count, place, lowest = 0, -1, math.inf
         for section in by_mass:
             if section != current and not offered[group, section]:
                 continue
-            used = group_utilisation(checks, demands, group, section)
+            utilisation = group_utilisation(checks, demands, group, section)
             if section == current:
                 place = count
-            if section == current or used <= lowest or (checks.area_helps and used <= 1):
+            if (
+                section == current
+                or utilisation <= lowest
+                or (checks.area_helps and utilisation <= 1)
+            ):
                 useful[count] = section
                 count += 1
-            lowest = min(lowest, used)
+            lowest = min(lowest, utilisation)
             if place >= 0 and count >= place + LANES:
                 break
-        first = max(0, min(place - LIGHTER_ON_MENU, count - LANES))
-        for lane in range(LANES):
-            model.menu[group, lane] = section = useful[min(first + lane, count - 1)]
-            model.menu_mass[group, lane] = checks.mass_per_metre[section]
+        first = max(0, min(place - LIGHTER_CANDIDATES, count - LANES))
+        for choice in range(LANES):
+            model.candidates[group, choice] = section = useful[min(first + choice, count - 1)]
+            model.candidate_mass[group, choice] = checks.mass_per_metre[section]
 
 
 @kernel
@@ -122,18 +133,20 @@ def fill_point(
     checks: Checks, demands: Demands, model: Model, response: Floats, point: Singles
 ) -> None:
     """Set a point to the exact figures of the design that was checked last."""
-    for row in range(model.shapes_at):
+    for row in range(model.shape_limits_at):
         point[row] = model.scales[row] * response.flat[model.picks[row]]
-    for family, length in enumerate(demands.lengths):
-        point[model.lengths_at + family] = length
-        _raise_to(point, family, FORCES_KEPT, model.stride, demands.pull[family])
-        first_push = FORCES_KEPT * model.stride + family
-        _raise_to(point, first_push, FORCES_KEPT, model.stride, demands.push[family])
-        _fill_terms(checks, demands, model, family)
-    limits, groups = model.shapes_at - model.limits_at, len(model.menu)
+    for member_class, length in enumerate(demands.lengths):
+        point[model.lengths_at + member_class] = length
+        _raise_to(point, member_class, FORCES_KEPT, model.stride, demands.tension[member_class])
+        first_compression = FORCES_KEPT * model.stride + member_class
+        _raise_to(
+            point, first_compression, FORCES_KEPT, model.stride, demands.compression[member_class]
+        )
+        _fill_terms(checks, demands, model, member_class)
+    limits, groups = model.shape_limits_at - model.limits_at, len(model.candidates)
     _raise_to(point, model.limits_at, limits, 1, demands.utilisation[groups])
-    for row, used in enumerate(demands.utilisation[groups + 1 :]):
-        point[model.shapes_at + row] = used
+    for row, utilisation in enumerate(demands.utilisation[groups + 1 :]):
+        point[model.shape_limits_at + row] = utilisation
 
 
 @kernel
@@ -147,14 +160,16 @@ def _raise_to(point: Singles, first: int, count: int, stride: int, envelope: flo
 
 
 @kernel
-def _fill_terms(checks: Checks, demands: Demands, model: Model, family: int) -> None:
-    table, terms, length = checks.table, model.terms[family], demands.lengths[family]
-    knot = int(demands.table_row[family]) - int(table.first_row[family])
-    rows_per_metre = table.knots_squared_per_metre[family] / (2 * knot + 1)
-    for lane in range(LANES):
-        section = model.menu[checks.families.group[family], lane]
-        terms[PER_PULL, lane] = usage(table, demands, family, TENSION, section)[0]
-        for term, kind in ((PER_PUSH, COMPRESSION), (PROPORTION, PROPORTIONS)):
-            used, rise = usage(table, demands, family, kind, section)
-            terms[term + 1, lane] = slope = rise * rows_per_metre
-            terms[term, lane] = used - slope * length
+def _fill_terms(checks: Checks, demands: Demands, model: Model, member_class: int) -> None:
+    table, terms, length = checks.table, model.terms[member_class], demands.lengths[member_class]
+    knot = int(demands.table_row[member_class]) - int(table.first_row[member_class])
+    rows_per_metre = table.knots_squared_per_metre[member_class] / (2 * knot + 1)
+    for choice in range(LANES):
+        section = model.candidates[checks.classes.group[member_class], choice]
+        terms[PER_TENSION, choice] = unit_utilisation(
+            table, demands, member_class, TENSION, section
+        )[0]
+        for term, kind in ((PER_COMPRESSION, COMPRESSION), (PROPORTION, PROPORTIONS)):
+            utilisation, rise = unit_utilisation(table, demands, member_class, kind, section)
+            terms[term + 1, choice] = slope = rise * rows_per_metre
+            terms[term, choice] = utilisation - slope * length

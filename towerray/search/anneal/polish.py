@@ -11,33 +11,38 @@ from towerray.search.anneal.linear_model import LinearModel
 
 MARGIN = 2e-6  # covers the model's single precision
 OVERLOAD_PRICE = 20.0  # relative mass for each unit of the worst overload
-FIRST_REACH = 0.01
+FIRST_MOVE_LIMIT = 0.01
 ITERATIONS = 25
 ENLARGEMENTS = 3
 NO_GROUPS = np.zeros(0, np.int64)
 
 
-def _step(model: LinearModel, design: Design, reach: float) -> Floats:
-    mass = model.anchor_at(design, NO_GROUPS).mass
-    lanes, shares = model.lanes(design.sections), model.shares(design.values)
-    used, gradients, group = model.constraints(lanes, 0.5)
-    reachable = used + reach * abs(gradients).sum(axis=1) > 1 - MARGIN
-    used, gradients = used[reachable], gradients[reachable]
+def _step(model: LinearModel, design: Design, move_limit: float) -> Floats:
+    mass = model.linearise_at(design, NO_GROUPS).mass
+    choices, shares = model.choices(design.sections), model.shares(design.values)
+    utilisation, gradients, group = model.constraints(choices, 0.5)
+    reachable = utilisation + move_limit * abs(gradients).sum(axis=1) > 1 - MARGIN
+    utilisation, gradients = utilisation[reachable], gradients[reachable]
     loaded, slack = np.unique(group[reachable], return_inverse=True)
     slacks = len(loaded)
     # In units of the reach, so that the solver's tolerances shrink with it.
     solution = milp(
-        np.append(model.mass_gradient(lanes) / mass, np.full(slacks, OVERLOAD_PRICE)),
+        np.append(model.mass_gradient(choices) / mass, np.full(slacks, OVERLOAD_PRICE)),
         bounds=Bounds(
-            np.append(np.maximum(-shares / reach, -1), np.zeros(slacks)),
-            np.append(np.minimum((1 - shares) / reach, 1), np.full(slacks, np.inf)),
+            np.append(np.maximum(-shares / move_limit, -1), np.zeros(slacks)),
+            np.append(np.minimum((1 - shares) / move_limit, 1), np.full(slacks, np.inf)),
         ),
         constraints=LinearConstraint(
-            np.column_stack([gradients, -np.eye(slacks)[slack]]), ub=(1 - MARGIN - used) / reach
+            np.column_stack([gradients, -np.eye(slacks)[slack]]),
+            ub=(1 - MARGIN - utilisation) / move_limit,
         ),
         options={"presolve": False},
     )
-    return solution.x[: model.variables] * reach if solution.success else np.zeros(model.variables)
+    return (
+        solution.x[: model.variables] * move_limit
+        if solution.success
+        else np.zeros(model.variables)
+    )
 
 
 def _merit(model: LinearModel, design: Design) -> float:
@@ -51,22 +56,22 @@ def _merit(model: LinearModel, design: Design) -> float:
 def polish(model: LinearModel, design: Design, deadline: float) -> Design:
     """A long step leaves a small overload, so each is followed by a short one that removes it."""
 
-    def stepped(start: Design, reach: float) -> Design:
-        values = start.values + _step(model, start, reach) * model.ranges
+    def stepped(start: Design, move_limit: float) -> Design:
+        values = start.values + _step(model, start, move_limit) * model.ranges
         return Design(values.clip(model.lower, model.upper), start.sections)
 
-    merit, reach = _merit(model, design), FIRST_REACH
+    merit, move_limit = _merit(model, design), FIRST_MOVE_LIMIT
     for _ in range(ITERATIONS):
-        trial = stepped(design, reach)
+        trial = stepped(design, move_limit)
         trial_merit = _merit(model, trial)
         if merit <= trial_merit < np.inf:
-            trial = stepped(trial, reach / 8)
+            trial = stepped(trial, move_limit / 8)
             trial_merit = _merit(model, trial)
         if trial_merit > merit * (1 - 2e-6):
-            reach /= 5
+            move_limit /= 5
         if trial_merit < merit:
             design, merit = trial, trial_merit
-        if reach < 1e-5 or time.monotonic() > deadline:
+        if move_limit < 1e-5 or time.monotonic() > deadline:
             break
     return design
 

@@ -15,7 +15,7 @@ class Regions:
         np.add.at(self._centres, problem.member_group, middles)
         self._centres /= np.bincount(problem.member_group)[:, None]
         limits = problem.section_limits
-        leads = limits.tie == np.arange(len(limits.tie))
+        leads = limits.linked_to == np.arange(len(limits.linked_to))
         has_a_choice = leads & (limits.allowed.sum(axis=1) > 1)
         self.everything = np.flatnonzero(has_a_choice if has_a_choice.any() else leads)
         self._centres = self._centres[self.everything]

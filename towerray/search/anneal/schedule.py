@@ -15,13 +15,13 @@ REHEATING = (0.25, 1.5)
 EXPLORING_SHARE = 0.5  # of the budget: cycles that begin within it start afresh
 LEAST_FRESH_SHARE = 0.02  # of the budget, for each such cycle
 CYCLE_STEPS = 3.0
-STEPS_ON_AN_ANCHOR = 6
+STEPS_ON_A_BASE = 6
 
 # A soft penalty smooths the steps between sections. It turns hard only just before the polish.
-HARDNESS_BY_PHASE = {0.0: 2.0, 0.95: 4.0, 1.0: 30.0}
-PRESSURE_RATE = 0.025
+PENALTY_FACTOR_BY_PHASE = {0.0: 2.0, 0.95: 4.0, 1.0: 30.0}
+MULTIPLIER_STEP = 0.025
 TOLERATED_OVERLOAD_SHARE = 0.3  # of the steps
-MOST_PRESSURE = 9.0
+MOST_LOG_MULTIPLIER = 9.0
 
 SPARE_PROFILES = {True: 8, False: 2}  # as a fresh cycle begins, and as another does
 CAPPED_FROM_PHASE = 0.5
@@ -39,15 +39,15 @@ def cycle_steps(free_groups: int) -> float:
     return float(CYCLE_STEPS * free_groups**1.5)
 
 
-def hardness(phase: float, pressure: Floats) -> Floats:
-    levels = np.log(list(HARDNESS_BY_PHASE.values()))
-    return np.exp(np.interp(phase, list(HARDNESS_BY_PHASE), levels) + pressure)
+def penalty_factors(phase: float, log_multipliers: Floats) -> Floats:
+    levels = np.log(list(PENALTY_FACTOR_BY_PHASE.values()))
+    return np.exp(np.interp(phase, list(PENALTY_FACTOR_BY_PHASE), levels) + log_multipliers)
 
 
-def adapted_pressure(pressure: Floats, overloaded: Flags) -> Floats:
+def adapted_log_multipliers(log_multipliers: Floats, overloaded: Flags) -> Floats:
     """Each group settles at the softest penalty that keeps it passing most of the time."""
-    change = PRESSURE_RATE * (overloaded - TOLERATED_OVERLOAD_SHARE)
-    return np.minimum(np.maximum(pressure + change, 0), MOST_PRESSURE)
+    change = MULTIPLIER_STEP * (overloaded - TOLERATED_OVERLOAD_SHARE)
+    return np.minimum(np.maximum(log_multipliers + change, 0), MOST_LOG_MULTIPLIER)
 
 
 def spare_profiles(phase: float, fresh: bool) -> int:

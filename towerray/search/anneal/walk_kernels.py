@@ -10,9 +10,9 @@ from towerray.jit.vectors import LANES, first_lane_equal, larger, least, load, s
 from towerray.model import Floats, Indices
 from towerray.search.anneal.model_kernels import (
     FORCES_KEPT,
-    PER_PULL,
-    PER_PUSH,
-    PER_PUSH_SLOPE,
+    PER_COMPRESSION,
+    PER_COMPRESSION_SLOPE,
+    PER_TENSION,
     PROPORTION,
     PROPORTION_SLOPE,
     TERMS,
@@ -36,59 +36,62 @@ class Moves(NamedTuple):
 
 class Position(NamedTuple):
     point: Singles
-    lanes: Indices  # each group's place on its menu
+    choices: Indices  # each group's place on its menu
     cheapest: Indices  # the place that each group would take if it affected no other
     costs: Singles  # (groups, LANES): mass and penalty
-    envelopes: Singles  # (2 * stride,): pulls, then pushes
+    envelopes: Singles  # (2 * stride,): tensions, then compressions
 
 
-class Climate(NamedTuple):
+class WalkSettings(NamedTuple):
     temperature: float  # relative to the energy
     penalties: Singles  # kg for each unit of overload: of each entry of `Demands.utilisation`
-    reach: float  # how far a variable may go in one walk, as a share of its range
+    move_limit: float  # how far a variable may go in one walk, as a share of its range
 
 
 @kernel
 def _envelop(model: Model, position: Position) -> None:
     for side in range(2):
-        for family in range(0, model.stride, LANES):
-            first = side * FORCES_KEPT * model.stride + family
+        for member_class in range(0, model.stride, LANES):
+            first = side * FORCES_KEPT * model.stride + member_class
             force = load(position.point, first)
             for rank in range(1, FORCES_KEPT):
                 force = larger(force, load(position.point, first + rank * model.stride))
-            store(position.envelopes, side * model.stride + family, force)
+            store(position.envelopes, side * model.stride + member_class, force)
 
 
 @kernel
-def price(model: Model, climate: Climate, position: Position) -> float:
+def price(model: Model, settings: WalkSettings, position: Position) -> float:
     """The energy of a position: its mass and the penalties for overload."""
     _envelop(model, position)
     point, terms, envelopes = position.point, model.terms, position.envelopes
-    lengths, pushes = point[model.lengths_at :], envelopes[model.stride :]
+    lengths, compressions = point[model.lengths_at :], envelopes[model.stride :]
     energy = 0.0
-    for group in range(len(position.lanes)):
-        unit_masses = load(model.menu_mass, LANES * group)
-        used, total_length = unit_masses * 0.0, np.float32(0)
-        for family in range(model.group_start[group], model.group_start[group + 1]):
-            at, length = LANES * TERMS * family, lengths[family]
-            per_push = load(terms, at + LANES * PER_PUSH_SLOPE) * length
-            per_push = per_push + load(terms, at + LANES * PER_PUSH)
+    for group in range(len(position.choices)):
+        unit_masses = load(model.candidate_mass, LANES * group)
+        utilisation, total_length = unit_masses * 0.0, np.float32(0)
+        for member_class in range(model.group_start[group], model.group_start[group + 1]):
+            at, length = LANES * TERMS * member_class, lengths[member_class]
+            per_compression = load(terms, at + LANES * PER_COMPRESSION_SLOPE) * length
+            per_compression = per_compression + load(terms, at + LANES * PER_COMPRESSION)
             proportion = load(terms, at + LANES * PROPORTION_SLOPE) * length
             proportion = proportion + load(terms, at + LANES * PROPORTION)
-            tension = load(terms, at + LANES * PER_PULL) * envelopes[family]
-            used = larger(used, larger(larger(tension, per_push * pushes[family]), proportion))
-            total_length += model.counts[family] * length
+            tension = load(terms, at + LANES * PER_TENSION) * envelopes[member_class]
+            utilisation = larger(
+                utilisation,
+                larger(larger(tension, per_compression * compressions[member_class]), proportion),
+            )
+            total_length += model.counts[member_class] * length
         masses = unit_masses * total_length
-        costs = masses + larger(used - 1.0, 0.0) * climate.penalties[group]
+        costs = masses + larger(utilisation - 1.0, 0.0) * settings.penalties[group]
         store(position.costs, LANES * group, costs)
         position.cheapest[group] = first_lane_equal(costs, least(costs))
-        energy += position.costs[group, position.lanes[group]]
-    groups, worst = len(position.lanes), np.float32(1)
-    for row in range(model.limits_at, model.shapes_at):
+        energy += position.costs[group, position.choices[group]]
+    groups, worst = len(position.choices), np.float32(1)
+    for row in range(model.limits_at, model.shape_limits_at):
         worst = max(worst, point[row])
-    for row, penalty in enumerate(climate.penalties[groups + 1 :]):
-        energy += penalty * max(point[model.shapes_at + row] - 1, 0)
-    return energy + climate.penalties[groups] * (worst - 1)
+    for row, penalty in enumerate(settings.penalties[groups + 1 :]):
+        energy += penalty * max(point[model.shape_limits_at + row] - 1, 0)
+    return energy + settings.penalties[groups] * (worst - 1)
 
 
 @kernel
@@ -98,22 +101,24 @@ def _move(source: Singles, target: Singles, direction: Singles, distance: float)
 
 
 @kernel
-def _set_section(moves: Moves, source: Singles, position: Position, group: int, lane: int) -> None:
-    distance = moves.area_steps[group, lane] - moves.area_steps[group, position.lanes[group]]
+def _set_section(
+    moves: Moves, source: Singles, position: Position, group: int, choice: int
+) -> None:
+    distance = moves.area_steps[group, choice] - moves.area_steps[group, position.choices[group]]
     direction = moves.directions[len(moves.step_sizes) + group]
     _move(source, position.point, direction, distance)
-    position.lanes[group] = lane
+    position.choices[group] = choice
 
 
 @kernel
-def _pull_into_bounds(
-    model: Model, moves: Moves, climate: Climate, point: Singles, origin: Floats
+def _clip_to_bounds(
+    model: Model, moves: Moves, settings: WalkSettings, point: Singles, origin: Floats
 ) -> bool:
     """False if the point has strayed too far from the walk's origin for the model to hold."""
     for variable, start in enumerate(origin):
         value = point[model.values_at + variable]
         inside = min(max(value, 0.0), 1.0)
-        if abs(inside - start) > climate.reach:
+        if abs(inside - start) > settings.move_limit:
             return False
         if abs(inside - value) > 1e-6:
             _move(point, point, moves.directions[variable], inside - value)
@@ -121,60 +126,62 @@ def _pull_into_bounds(
 
 
 @kernel
-def _nearby_lane(lane: int, draw: float) -> int:
+def _nearby_choice(choice: int, draw: float) -> int:
     """Mostly a neighbour, now and then up to three places away."""
     distance = 1 + int(3 * abs(2 * draw - 1) ** 4 * 0.999)
-    return min(max(lane + (distance if draw > 0.5 else -distance), 0), LANES - 1)
+    return min(max(choice + (distance if draw > 0.5 else -distance), 0), LANES - 1)
 
 
 @kernel
 def _propose(moves: Moves, current: Position, trial: Position, draws: Floats) -> int:
     """Make one move, and return the group whose section it sets, or -1."""
-    groups, shapes = len(current.lanes), len(moves.step_sizes)
+    groups, directions = len(current.choices), len(moves.step_sizes)
     for group in range(groups):
-        trial.lanes[group] = current.lanes[group]
-    if shapes and draws[0] < GEOMETRY_SHARE:
-        shape = int(draws[1] * shapes)
+        trial.choices[group] = current.choices[group]
+    if directions and draws[0] < GEOMETRY_SHARE:
+        direction = int(draws[1] * directions)
         size = SHORTEST_STEP * math.exp(draws[2] * math.log(LONGEST_STEP / SHORTEST_STEP))
-        distance = math.copysign(size * moves.step_sizes[shape], draws[3] - 0.5)
-        _move(current.point, trial.point, moves.directions[shape], distance)
+        distance = math.copysign(size * moves.step_sizes[direction], draws[3] - 0.5)
+        _move(current.point, trial.point, moves.directions[direction], distance)
         return -1
     group = int(moves.free_groups[int(draws[1] * len(moves.free_groups))])
-    _set_section(moves, current.point, trial, group, _nearby_lane(current.lanes[group], draws[2]))
+    _set_section(
+        moves, current.point, trial, group, _nearby_choice(current.choices[group], draws[2])
+    )
     return group
 
 
 @kernel
-def _wants_resizing(current: Position, trial: Position, group: int, held: int) -> bool:
+def _wants_resizing(current: Position, trial: Position, group: int, moved_group: int) -> bool:
     """A group that was not at its cheapest has a reason, such as a displacement limit."""
-    wish, lane = trial.cheapest[group], trial.lanes[group]
-    if wish == lane or group == held:
+    wish, choice = trial.cheapest[group], trial.choices[group]
+    if wish == choice or group == moved_group:
         return False
-    return bool(current.cheapest[group] == lane or wish > max(lane, current.cheapest[group]))
+    return bool(current.cheapest[group] == choice or wish > max(choice, current.cheapest[group]))
 
 
 @kernel
 def _price_with_resizing(
     model: Model,
     moves: Moves,
-    climate: Climate,
+    settings: WalkSettings,
     current: Position,
     trial: Position,
-    held: int,
+    moved_group: int,
     threshold: float,
 ) -> float:
-    energy = price(model, climate, trial)
+    energy = price(model, settings, trial)
     for _ in range(2):
         saving = 0.0
-        for group, lane in enumerate(trial.lanes):
-            if _wants_resizing(current, trial, group, held):
-                saving += trial.costs[group, lane] - trial.costs[group, trial.cheapest[group]]
+        for group, choice in enumerate(trial.choices):
+            if _wants_resizing(current, trial, group, moved_group):
+                saving += trial.costs[group, choice] - trial.costs[group, trial.cheapest[group]]
         if saving == 0 or energy <= threshold or energy - saving > threshold:
             break
-        for group in range(len(trial.lanes)):
-            if _wants_resizing(current, trial, group, held):
+        for group in range(len(trial.choices)):
+            if _wants_resizing(current, trial, group, moved_group):
                 _set_section(moves, trial.point, trial, group, trial.cheapest[group])
-        energy = price(model, climate, trial)
+        energy = price(model, settings, trial)
     return energy
 
 
@@ -182,20 +189,22 @@ def _price_with_resizing(
 def walk(
     model: Model,
     moves: Moves,
-    climate: Climate,
+    settings: WalkSettings,
     positions: tuple[Position, Position],
     origin: Floats,
     draws: Floats,
 ) -> tuple[int, int]:
     """Start from `positions[0]`; return which of the two is the end, and the trials accepted."""
     current, trial = positions
-    energy, accepted = price(model, climate, current), 0
+    energy, accepted = price(model, settings, current), 0
     for index in range(len(draws)):
-        threshold = energy * (1 - climate.temperature * math.log(1 - draws[index, DRAWS - 1]))
-        held = _propose(moves, current, trial, draws[index])
-        if not _pull_into_bounds(model, moves, climate, trial.point, origin):
+        threshold = energy * (1 - settings.temperature * math.log(1 - draws[index, DRAWS - 1]))
+        moved_group = _propose(moves, current, trial, draws[index])
+        if not _clip_to_bounds(model, moves, settings, trial.point, origin):
             continue
-        trial_energy = _price_with_resizing(model, moves, climate, current, trial, held, threshold)
+        trial_energy = _price_with_resizing(
+            model, moves, settings, current, trial, moved_group, threshold
+        )
         if trial_energy <= threshold:
             current, trial, energy = trial, current, trial_energy
             accepted += 1

@@ -8,28 +8,28 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from towerray.mechanics.fast.layout import Unsigned, span_rates, unsigned
+from towerray.mechanics.fast.layout import Unsigned, span_jacobian, unsigned
 from towerray.model import Detail, Floats, Indices, Problem
 from towerray.rules.assessment import checked_bars
-from towerray.rules.virtual import length_shares
+from towerray.rules.auxiliary import length_shares
 
 KNOTS = 1024  # spaced as squares, which keeps the relative error small for short members too
 TENSION, COMPRESSION, PROPORTIONS = range(3)
 
 
-class Families(NamedTuple):
-    """A family is the bars of one group and one detail that have the same length in every design.
+class MemberClasses(NamedTuple):
+    """A member class is the bars of one group and one detail that have the same length in every design.
 
-    Bars are the real members and then the virtual ones. Tied groups count as the first of them.
+    Bars are the real members and then the auxiliary checks. Linked groups count as the first of them.
     """
 
-    group_start: Unsigned  # families are listed group by group
+    group_start: Unsigned  # member classes are listed group by group
     group: Unsigned
     member_start: Unsigned
     members: Unsigned  # where each bar's force is in the evaluator's response
-    leader: Unsigned  # one bar of each family
+    leader: Unsigned  # one bar of each member class
     counts: Floats  # of real members
-    span_origin: Floats  # (3 * families,)
+    span_origin: Floats  # (3 * member classes,)
     span_start: Unsigned  # the rest of the spans, as a sparse matrix over the expanded variables
     span_variable: Unsigned
     span_factor: Floats
@@ -40,34 +40,34 @@ class Families(NamedTuple):
 
 
 class CapacityTable(NamedTuple):
-    """`usage[row, kind, section]`: utilisation for each newton, or that of the proportions."""
+    """`unit_utilisation[row, kind, section]`: utilisation for each newton, or that of the proportions."""
 
-    usage: Floats
-    first_row: Unsigned  # for each family
-    knots_squared_per_metre: Floats  # for each family; 0 if its length is fixed
+    unit_utilisation: Floats
+    first_row: Unsigned  # for each member class
+    knots_squared_per_metre: Floats  # for each member class; 0 if its length is fixed
 
 
-def find_families(problem: Problem) -> Families:
+def find_member_classes(problem: Problem) -> MemberClasses:
     lower, upper = problem.variables.lower, problem.variables.upper
     member, detail = checked_bars(problem)
     real, bars = len(problem.ends), np.arange(len(member))
     probes = np.random.default_rng(0).uniform(lower, upper, (3, len(lower)))
     lengths = np.array([problem.lengths(values)[member] for values in probes])
-    if len(problem.virtual.partner):
+    if len(problem.auxiliary.partner):
         lengths[:, real:] *= [length_shares(problem, values) for values in probes]
-    groups = problem.section_limits.tie[problem.member_group[member]]
+    groups = problem.section_limits.linked_to[problem.member_group[member]]
     signature = np.vstack([groups, detail, (lengths / lengths.max()).round(11)])
-    _, leaders, family, counts = np.unique(
+    _, leaders, member_class, counts = np.unique(
         signature.T, axis=0, return_index=True, return_inverse=True, return_counts=True
     )
     group, (first, second) = groups[leaders], problem.ends[member[leaders]].T
-    spans = span_rates(problem)[(3 * member[leaders, None] + np.arange(3)).ravel()]
+    spans = span_jacobian(problem)[(3 * member[leaders, None] + np.arange(3)).ravel()]
     quantity = np.where(bars < real, bars, bars + problem.origin.size)
-    return Families(
+    return MemberClasses(
         unsigned(np.searchsorted(group, np.arange(len(problem.group_names) + 1))),
         unsigned(group),
         unsigned(np.cumsum([0, *counts])),
-        unsigned(quantity[np.argsort(family.ravel(), kind="stable")]),
+        unsigned(quantity[np.argsort(member_class.ravel(), kind="stable")]),
         unsigned(leaders),
         np.where(leaders < real, counts, 0.0),
         (problem.origin[second] - problem.origin[first]).ravel(),
@@ -77,15 +77,15 @@ def find_families(problem: Problem) -> Families:
     )
 
 
-def tabulate(problem: Problem, families: Families) -> CapacityTable:
+def tabulate(problem: Problem, classes: MemberClasses) -> CapacityTable:
     lower, upper = problem.variables.expanded_bounds()
-    spans = families.span_matrix(len(lower))
+    spans = classes.span_matrix(len(lower))
     play = (abs(spans) @ (upper - lower) / 2).reshape(-1, 3)
-    middle = (families.span_origin + spans @ (upper + lower) / 2).reshape(-1, 3)
+    middle = (classes.span_origin + spans @ (upper + lower) / 2).reshape(-1, 3)
     longest = np.linalg.norm(abs(middle) + play, axis=1)
-    details = checked_bars(problem)[1][families.leader]
-    past_real = families.leader.astype(int) - len(problem.ends)
-    ends_at_crossing = (past_real >= 0) & (past_real < len(problem.virtual.partner))
+    details = checked_bars(problem)[1][classes.leader]
+    past_real = classes.leader.astype(int) - len(problem.ends)
+    ends_at_crossing = (past_real >= 0) & (past_real < len(problem.auxiliary.partner))
     varies = play.any(axis=1) | ends_at_crossing
 
     parts: list[Floats] = []
@@ -101,21 +101,21 @@ def tabulate(problem: Problem, families: Families) -> CapacityTable:
             density[varying] = knots_squared = KNOTS**2 / longest[varying].max()
             knots = np.maximum(np.arange(KNOTS + 2), 0.01) ** 2 / knots_squared
             lengths = np.concatenate([lengths, knots])
-        parts.append(usage_of_every_section(problem, detail, lengths))
+        parts.append(tabulate_detail(problem, detail, lengths))
     spare_row = np.zeros((1, *parts[0].shape[1:]))  # interpolation always reads the next row
     return CapacityTable(np.concatenate([*parts, spare_row]), unsigned(first_row), density)
 
 
-def usage_of_every_section(problem: Problem, detail: Detail, lengths: Floats) -> Floats:
+def tabulate_detail(problem: Problem, detail: Detail, lengths: Floats) -> Floats:
     """(lengths, kinds, sections)."""
     sections = np.arange(len(problem.catalog.area))
     limits = problem.rules.limits(problem.members(detail, sections, lengths[:, None]))
-    usage = np.zeros((len(lengths), 3, len(sections)))
+    unit_utilisation = np.zeros((len(lengths), 3, len(sections)))
     for kind, figures in (
         (TENSION, [1 / capacity for capacity in limits.tension.values()]),
         (COMPRESSION, [1 / capacity for capacity in limits.compression.values()]),
         (PROPORTIONS, list(limits.proportions.values())),
     ):
         for figure in figures:
-            usage[:, kind] = np.maximum(usage[:, kind], figure)
-    return usage
+            unit_utilisation[:, kind] = np.maximum(unit_utilisation[:, kind], figure)
+    return unit_utilisation

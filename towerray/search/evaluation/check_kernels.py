@@ -12,14 +12,14 @@ from towerray.search.evaluation.capacity import (
     PROPORTIONS,
     TENSION,
     CapacityTable,
-    Families,
+    MemberClasses,
 )
 
 
 class Checks(NamedTuple):
     """What stays the same from one design to the next."""
 
-    families: Families
+    classes: MemberClasses
     table: CapacityTable
     safety_factors: Floats  # (bundles, LANES)
     limited_quantities: Unsigned  # the displacements and reactions that have a limit
@@ -29,73 +29,80 @@ class Checks(NamedTuple):
 
 
 class Demands(NamedTuple):
-    """One design's figures, for each family unless noted."""
+    """One design's figures, for each member class unless noted."""
 
     spans: Floats
     length_shares: Floats  # of the span
     lengths: Floats
     table_row: Unsigned
     table_share: Floats  # of the next row
-    pull: Floats  # the greatest factored tension
-    push: Floats
+    tension: Floats  # the greatest factored tension
+    compression: Floats
     group_mass: Floats
     utilisation: Floats  # for each group, the limited quantities together, and each shape limit
 
 
 @kernel
-def usage(
-    table: CapacityTable, demands: Demands, family: int, kind: int, section: int
+def unit_utilisation(
+    table: CapacityTable, demands: Demands, member_class: int, kind: int, section: int
 ) -> tuple[float, float]:
-    """A table entry at the family's length, and its rise to the next row."""
-    row = demands.table_row[family]
-    below = table.usage[row, kind, section]
-    rise = table.usage[row + 1, kind, section] - below
-    return below + demands.table_share[family] * rise, rise
+    """A table entry at the member class's length, and its rise to the next row."""
+    row = demands.table_row[member_class]
+    below = table.unit_utilisation[row, kind, section]
+    rise = table.unit_utilisation[row + 1, kind, section] - below
+    return below + demands.table_share[member_class] * rise, rise
 
 
 @kernel
 def group_utilisation(checks: Checks, demands: Demands, group: int, section: int) -> float:
-    table, starts = checks.table, checks.families.group_start
+    table, starts = checks.table, checks.classes.group_start
     worst = 0.0
-    for family in range(starts[group], starts[group + 1]):
+    for member_class in range(starts[group], starts[group + 1]):
         worst = max(
             worst,
-            demands.pull[family] * usage(table, demands, family, TENSION, section)[0],
-            demands.push[family] * usage(table, demands, family, COMPRESSION, section)[0],
-            usage(table, demands, family, PROPORTIONS, section)[0],
+            demands.tension[member_class]
+            * unit_utilisation(table, demands, member_class, TENSION, section)[0],
+            demands.compression[member_class]
+            * unit_utilisation(table, demands, member_class, COMPRESSION, section)[0],
+            unit_utilisation(table, demands, member_class, PROPORTIONS, section)[0],
         )
     return worst
 
 
 @kernel
-def _measure_families(checks: Checks, demands: Demands, values: Floats) -> None:
-    families, spans = checks.families, demands.spans
+def _measure_classes(checks: Checks, demands: Demands, values: Floats) -> None:
+    classes, spans = checks.classes, demands.spans
     for row in range(len(spans)):
-        span = families.span_origin[row]
-        for term in range(families.span_start[row], families.span_start[row + 1]):
-            span += families.span_factor[term] * values[families.span_variable[term]]
+        span = classes.span_origin[row]
+        for term in range(classes.span_start[row], classes.span_start[row + 1]):
+            span += classes.span_factor[term] * values[classes.span_variable[term]]
         spans[row] = span
-    for family in range(len(demands.lengths)):
-        x, y, z = spans[3 * family], spans[3 * family + 1], spans[3 * family + 2]
-        length = demands.length_shares[family] * math.sqrt(x * x + y * y + z * z)
-        demands.lengths[family] = length
-        position = length * checks.table.knots_squared_per_metre[family]
+    for member_class in range(len(demands.lengths)):
+        x, y, z = spans[3 * member_class], spans[3 * member_class + 1], spans[3 * member_class + 2]
+        length = demands.length_shares[member_class] * math.sqrt(x * x + y * y + z * z)
+        demands.lengths[member_class] = length
+        position = length * checks.table.knots_squared_per_metre[member_class]
         knot = int(math.sqrt(position))
-        demands.table_row[family] = checks.table.first_row[family] + knot
-        demands.table_share[family] = (position - knot * knot) / (2 * knot + 1)
+        demands.table_row[member_class] = checks.table.first_row[member_class] + knot
+        demands.table_share[member_class] = (position - knot * knot) / (2 * knot + 1)
 
 
 @kernel
 def _envelop_forces(checks: Checks, demands: Demands, response: Floats) -> None:
-    families = checks.families
-    for family in range(len(demands.lengths)):
-        pull = push = load(checks.safety_factors, 0) * 0.0
+    classes = checks.classes
+    for member_class in range(len(demands.lengths)):
+        tension = compression = load(checks.safety_factors, 0) * 0.0
         for index in range(len(response)):
             factors, bundle = load(checks.safety_factors, LANES * index), response[index]
-            for at in range(families.member_start[family], families.member_start[family + 1]):
-                force = load(bundle, LANES * families.members[at]) * factors
-                pull, push = larger(force, pull), larger(0.0 - force, push)
-        demands.pull[family], demands.push[family] = greatest(pull), greatest(push)
+            for at in range(
+                classes.member_start[member_class], classes.member_start[member_class + 1]
+            ):
+                force = load(bundle, LANES * classes.members[at]) * factors
+                tension, compression = larger(force, tension), larger(0.0 - force, compression)
+        demands.tension[member_class], demands.compression[member_class] = (
+            greatest(tension),
+            greatest(compression),
+        )
 
 
 @kernel
@@ -116,15 +123,15 @@ def check(
     checks: Checks, demands: Demands, values: Floats, sections: Indices, response: Floats
 ) -> tuple[float, float]:
     """From expanded values, fill `demands` but for the shape limits; return mass and worst use."""
-    _measure_families(checks, demands, values)
+    _measure_classes(checks, demands, values)
     _envelop_forces(checks, demands, response)
-    families = checks.families
+    classes = checks.classes
     mass = 0.0
     demands.utilisation[len(sections)] = worst = _limit_utilisation(checks, response)
     for group, section in enumerate(sections):
         length = 0.0
-        for family in range(families.group_start[group], families.group_start[group + 1]):
-            length += families.counts[family] * demands.lengths[family]
+        for member_class in range(classes.group_start[group], classes.group_start[group + 1]):
+            length += classes.counts[member_class] * demands.lengths[member_class]
         demands.group_mass[group] = length * checks.mass_per_metre[section]
         demands.utilisation[group] = group_utilisation(checks, demands, group, section)
         mass += demands.group_mass[group]
@@ -133,7 +140,7 @@ def check(
 
 
 @kernel
-def rate_every_section(checks: Checks, demands: Demands, out: Floats) -> None:
+def check_every_section(checks: Checks, demands: Demands, out: Floats) -> None:
     for group in range(out.shape[0]):
         for section in range(out.shape[1]):
             out[group, section] = group_utilisation(checks, demands, group, section)
@@ -150,9 +157,11 @@ def enlarge_failing_groups(
             continue
         best = (demands.utilisation[group], checks.mass_per_metre[current], current)
         for section, mass in enumerate(checks.mass_per_metre):
-            used = max(1.0, group_utilisation(checks, demands, group, section))
-            if offered[group, section] and (used < best[0] or (used == best[0] and mass < best[1])):
-                best = (used, mass, section)
+            utilisation = max(1.0, group_utilisation(checks, demands, group, section))
+            if offered[group, section] and (
+                utilisation < best[0] or (utilisation == best[0] and mass < best[1])
+            ):
+                best = (utilisation, mass, section)
         sections[group] = best[2]
         changed |= best[2] != current
     return changed

@@ -16,7 +16,7 @@ from towerray.search.martinez.rounds import EVERY_GROUP, Round, rounds
 from towerray.search.martinez.taylor import Expander
 from towerray.search.martinez.trial_kernels import Criterion
 from towerray.search.martinez.trials import ExactJudge, Judge, TaylorJudge, draw
-from towerray.search.state import Candidate, ChainState, Reading
+from towerray.search.state import ChainState, Incumbent, Reading
 
 FROZEN, STALLED, UNSTABLE = "frozen", "stalled", "start is nearly a mechanism"
 CALIBRATION_TRIALS = 200
@@ -41,7 +41,7 @@ class Martinez:
         self._expander = Expander(evaluator)
         variables = self._problem.variables
         self._has_geometry = bool((variables.upper > variables.lower).any())
-        self.best: Candidate | None = None
+        self.best: Incumbent | None = None
         self.temperature = 0.0
         self.stop_reason: str | None = None
 
@@ -131,7 +131,7 @@ class Martinez:
     def _descend(self) -> Design | None:
         """Groups that the step would overload keep their sections. None if that is not enough."""
         start = self._design
-        gradient = self._expander.mass_rates(start)[: len(start.values)]
+        gradient = self._expander.mass_derivatives(start)[: len(start.values)]
         design = self._neighbourhood.steepest_descent(start, gradient, self._parameters.move_limit)
         while (outcome := self._evaluator.evaluate(design)) is not None:
             self._course.trials += 1

@@ -23,12 +23,12 @@ class Neighbourhood:
 
     def box(self, design: Design, scope: Round, move_limit: float) -> Box:
         lower, upper = self._variables.lower, self._variables.upper
-        reach = move_limit * (upper - lower) * scope.geometry
-        least = np.maximum(design.values - reach, lower)
+        half_width = move_limit * (upper - lower) * scope.geometry
+        least = np.maximum(design.values - half_width, lower)
         return Box(
             design.values,
             least,
-            np.minimum(design.values + reach, upper),
+            np.minimum(design.values + half_width, upper),
             design.sections,
             self._nearest_first[design.sections],
             (self._distances[design.sections] <= scope.box).sum(axis=1),

@@ -31,13 +31,13 @@ class MartinezParameters(Parameters):
 
     def unsupported(self, problem: Problem) -> list[str]:
         sections, shape = problem.section_limits, problem.shape_limits
-        is_tied = sections.tie.tolist() != list(range(len(sections.tie)))
+        is_linked = sections.linked_to.tolist() != list(range(len(sections.linked_to)))
         features = {
-            "checks of crossings or redundants": len(problem.virtual.member),
+            "checks of crossings or redundants": len(problem.auxiliary.member),
             "body wind": problem.wind,
             "limits on the shape": shape.names or shape.clearances,
             "derived variables": problem.variables.derived_names,
             "limits on the feet": problem.foot_limits,
-            "limits on sections": sections.max_profiles or is_tied or not sections.allowed.all(),
+            "limits on sections": sections.max_profiles or is_linked or not sections.allowed.all(),
         }
         return [name for name, is_used in features.items() if is_used]

@@ -18,32 +18,32 @@ from towerray.rules.assessment import DISPLACEMENT
 PROPERTIES = ("length", "area", "radius", "width", "thickness")
 
 
-class Usage(NamedTuple):
+class UnitUtilisation(NamedTuple):
     """One check's utilisation for each newton of factored force, or outright if `sign` is 0."""
 
     sign: int  # of the force that it limits, with tension positive
     value: Floats  # (members,); 0 where the check does not apply
-    rates: Floats  # (PROPERTIES, members)
+    derivatives: Floats  # (PROPERTIES, members)
 
 
 @dataclass(frozen=True, eq=False)
 class Utilisation:
-    """One check of each member, or limited displacement, in each hypothesis: (hypotheses, places).
+    """One check of each member, or limited displacement, in each load case: (load cases, places).
 
     A force of the other sign gives a negative value, so the value is smooth where it crosses zero.
     """
 
     value: Floats
-    by_parameter: Floats  # (parameters, hypotheses, places), as in `Sensitivities`
+    by_parameter: Floats  # (parameters, load cases, places), as in `Sensitivities`
     # Of the member's own section under unchanged forces, per metre.
     by_radius: Floats
     by_width: Floats
     by_thickness: Floats
 
 
-def differentiate_rules(problem: Problem, design: Design) -> dict[str, Usage]:
+def differentiate_rules(problem: Problem, design: Design) -> dict[str, UnitUtilisation]:
     lengths, sections = problem.lengths(design.values), design.sections[problem.member_group]
-    usages: dict[str, Usage] = {}
+    by_check: dict[str, UnitUtilisation] = {}
     for detail in np.unique(problem.member_detail):
         chosen = np.flatnonzero(problem.member_detail == detail)
         members = problem.members(problem.details[detail], sections[chosen], lengths[chosen])
@@ -54,26 +54,26 @@ def differentiate_rules(problem: Problem, design: Design) -> dict[str, Usage]:
             (0, limits.proportions),
         ):
             for name, figure in checks.items():
-                blank = Usage(
+                blank = UnitUtilisation(
                     sign, np.zeros_like(lengths), np.zeros((len(PROPERTIES), len(lengths)))
                 )
-                _store(usages.setdefault(name, blank), chosen, 1 / figure if sign else figure)
-    return usages
+                _store(by_check.setdefault(name, blank), chosen, 1 / figure if sign else figure)
+    return by_check
 
 
 def differentiate_utilisations(
-    problem: Problem, design: Design, response: Response, rates: Sensitivities
+    problem: Problem, design: Design, response: Response, derivatives: Sensitivities
 ) -> dict[str, Utilisation]:
-    """Keyed like `Assessment.by_check`, which holds each value's worst over the hypotheses."""
+    """Keyed like `Assessment.by_check`, which holds each value's worst over the load cases."""
     found = {
-        name: _member_check(problem, usage, response, rates)
-        for name, usage in differentiate_rules(problem, design).items()
+        name: _member_check(problem, unit_utilisation, response, derivatives)
+        for name, unit_utilisation in differentiate_rules(problem, design).items()
     }
     limited = np.isfinite(problem.displacement_limits)
     if limited.any():
         moves = response.displacements[:, limited]
         scale, none = np.sign(moves) / problem.displacement_limits[limited], np.zeros_like(moves)
-        by_parameter = scale * rates.displacements[:, :, limited]
+        by_parameter = scale * derivatives.displacements[:, :, limited]
         found[DISPLACEMENT] = Utilisation(scale * moves, by_parameter, none, none, none)
     return found
 
@@ -87,19 +87,29 @@ def _stepped(members: Members) -> Members:
     return replace(members, **stepped)
 
 
-def _store(usage: Usage, chosen: Indices, stepped: Floats) -> None:
+def _store(unit_utilisation: UnitUtilisation, chosen: Indices, stepped: Floats) -> None:
     stepped = np.broadcast_to(stepped, (len(PROPERTIES), len(chosen)))
-    usage.value[chosen] = stepped[0].real
-    usage.rates[:, chosen] = stepped.imag / COMPLEX_STEP
+    unit_utilisation.value[chosen] = stepped[0].real
+    unit_utilisation.derivatives[:, chosen] = stepped.imag / COMPLEX_STEP
 
 
 def _member_check(
-    problem: Problem, usage: Usage, response: Response, rates: Sensitivities
+    problem: Problem,
+    unit_utilisation: UnitUtilisation,
+    response: Response,
+    derivatives: Sensitivities,
 ) -> Utilisation:
-    factors = usage.sign * problem.safety_factors[:, None]
-    demand = factors * response.forces if usage.sign else np.ones_like(response.forces)
-    by_length, by_area, by_radius, by_width, by_thickness = demand * usage.rates[:, None]
-    by_parameter = factors * usage.value * rates.forces + by_length * rates.lengths[:, None]
+    factors = unit_utilisation.sign * problem.safety_factors[:, None]
+    demand = factors * response.forces if unit_utilisation.sign else np.ones_like(response.forces)
+    by_length, by_area, by_radius, by_width, by_thickness = (
+        demand * unit_utilisation.derivatives[:, None]
+    )
+    by_parameter = (
+        factors * unit_utilisation.value * derivatives.forces
+        + by_length * derivatives.lengths[:, None]
+    )
     own_area = len(problem.variables.names) + problem.member_group
     by_parameter[own_area, :, np.arange(len(own_area))] += by_area.T
-    return Utilisation(demand * usage.value, by_parameter, by_radius, by_width, by_thickness)
+    return Utilisation(
+        demand * unit_utilisation.value, by_parameter, by_radius, by_width, by_thickness
+    )

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from towerray.mechanics.fast.engine import unbundled
-from towerray.mechanics.fast.layout import span_rates
+from towerray.mechanics.fast.layout import span_jacobian
 from towerray.model import Design, Floats, Indices
 from towerray.search.evaluation.evaluator import Evaluator
 from towerray.search.martinez.sensitivities import PROPERTIES, differentiate_rules
@@ -22,7 +22,7 @@ SHAPES = ("radius", "width", "thickness")
 class Constraints(NamedTuple):
     utilisation: Floats
     quantity: Indices  # see `Engine`
-    hypothesis: Indices
+    load_case: Indices
     per_quantity: Floats
     member: Indices
     by_property: Floats  # (constraints, PROPERTIES), of that member
@@ -31,12 +31,12 @@ class Constraints(NamedTuple):
 class Expander:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator, self._problem = evaluator, evaluator.problem
-        self._span_rates = span_rates(self._problem)
+        self._span_jacobian = span_jacobian(self._problem)
         catalog = self._problem.catalog
         self._shapes = np.nan_to_num(np.column_stack([getattr(catalog, name) for name in SHAPES]))
 
-    def mass_rates(self, design: Design) -> Floats:
-        return self._mass_rates(design, self._length_rates(design))
+    def mass_derivatives(self, design: Design) -> Floats:
+        return self._mass_derivatives(design, self._length_derivatives(design))
 
     def mean_utilisation(self, design: Design) -> float:
         """Over every constraint; one on a force of the other sign counts as 0."""
@@ -47,34 +47,34 @@ class Expander:
         problem, variables = self._problem, len(design.values)
         rows = Constraints(*map(np.concatenate, zip(*self._constraints(design, True), strict=True)))
         areas, group = self._evaluator.areas(design), problem.member_group[rows.member]
-        rates = self._evaluator.analyst.differentiate(
-            design.values, areas, rows.quantity, rows.hypothesis
+        derivatives = self._evaluator.solver.differentiate(
+            design.values, areas, rows.quantity, rows.load_case
         )
-        rates = np.multiply(rates.T, rows.per_quantity[:, None], order="C")
+        derivatives = np.multiply(derivatives.T, rows.per_quantity[:, None], order="C")
         own = dict(zip(PROPERTIES, rows.by_property.T, strict=True))
-        length_rates = self._length_rates(design)
-        rates[:, :variables] += own["length"][:, None] * length_rates[rows.member]
-        rates[np.arange(len(group)), variables + group] += own["area"]
+        length_derivatives = self._length_derivatives(design)
+        derivatives[:, :variables] += own["length"][:, None] * length_derivatives[rows.member]
+        derivatives[np.arange(len(group)), variables + group] += own["area"]
         return Expansion(
             float(problem.member_masses(design).sum()),
-            self._mass_rates(design, length_rates),
+            self._mass_derivatives(design, length_derivatives),
             rows.utilisation,
-            rates,
+            derivatives,
             group,
             np.column_stack([own[name] for name in SHAPES]),
             problem.catalog.area,
             self._shapes,
         )
 
-    def _length_rates(self, design: Design) -> Floats:
+    def _length_derivatives(self, design: Design) -> Floats:
         spans = self._problem.spans(design.values)
         directions = (spans / np.linalg.norm(spans, axis=1)[:, None]).ravel()
         along = (directions, np.arange(spans.size), np.arange(0, spans.size + 1, 3))
-        return (sparse.csr_array(along) @ self._span_rates).toarray()
+        return (sparse.csr_array(along) @ self._span_jacobian).toarray()
 
-    def _mass_rates(self, design: Design, length_rates: Floats) -> Floats:
+    def _mass_derivatives(self, design: Design, length_derivatives: Floats) -> Floats:
         problem, groups = self._problem, self._problem.member_group
-        by_variable = self._evaluator.areas(design)[groups] @ length_rates
+        by_variable = self._evaluator.areas(design)[groups] @ length_derivatives
         by_area = np.bincount(groups, problem.lengths(design.values))
         return problem.material.density * np.concatenate([by_variable, by_area], dtype=float)
 
@@ -82,7 +82,7 @@ class Expander:
         problem, members = self._problem, len(self._problem.ends)
         outcome = self._evaluator.evaluate(design)
         assert outcome is not None
-        quantities = unbundled(outcome.response, len(problem.hypothesis_names))
+        quantities = unbundled(outcome.response, len(problem.load_case_names))
 
         def kept(utilisation: Floats, group: Indices) -> tuple[Indices, ...]:
             worst = np.zeros(len(problem.group_names))
@@ -90,24 +90,24 @@ class Expander:
             least = np.maximum(LEAST_SHARE_OF_WORST * worst[group], LEAST_UTILISATION)
             return np.nonzero(utilisation >= (least if screened else -np.inf))
 
-        for usage in differentiate_rules(problem, design).values():
-            factors = usage.sign * problem.safety_factors
+        for unit_utilisation in differentiate_rules(problem, design).values():
+            factors = unit_utilisation.sign * problem.safety_factors
             forces = factors[:, None] * quantities[:, :members]
-            demand = forces if usage.sign else np.ones((1, members))
-            utilisation = demand * usage.value
-            hypothesis, member = at = kept(utilisation, problem.member_group)
-            per_force = factors[hypothesis] * usage.value[member]
-            by_property = (demand[at] * usage.rates[:, member]).T
-            yield Constraints(utilisation[at], member, hypothesis, per_force, member, by_property)
+            demand = forces if unit_utilisation.sign else np.ones((1, members))
+            utilisation = demand * unit_utilisation.value
+            load_case, member = at = kept(utilisation, problem.member_group)
+            per_force = factors[load_case] * unit_utilisation.value[member]
+            by_property = (demand[at] * unit_utilisation.derivatives[:, member]).T
+            yield Constraints(utilisation[at], member, load_case, per_force, member, by_property)
 
         limited = np.flatnonzero(np.isfinite(problem.displacement_limits))
         moves = quantities[:, members + limited]
         per_move = np.sign(moves) / problem.displacement_limits.ravel()[limited]
-        hypothesis, place = at = kept(per_move * moves, np.zeros_like(limited))
+        load_case, place = at = kept(per_move * moves, np.zeros_like(limited))
         yield Constraints(
             (per_move * moves)[at],
             members + limited[place],
-            hypothesis,
+            load_case,
             per_move[at],
             np.zeros_like(place),
             np.zeros((len(place), len(PROPERTIES))),

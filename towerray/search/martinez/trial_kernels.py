@@ -23,14 +23,14 @@ class Box(NamedTuple):
 
 
 class Expansion(NamedTuple):
-    """Mass and utilisations, with their rates to each variable and then each group's area."""
+    """Mass and utilisations, with their derivatives to each variable and then each group's area."""
 
     mass: float
-    mass_rates: Floats
+    mass_derivatives: Floats
     utilisations: Floats
-    rates: Floats  # (constraints, parameters)
+    derivatives: Floats  # (constraints, parameters)
     group: Indices  # of each constraint
-    shape_rates: Floats  # (constraints, 3): to that group's radius, width and thickness
+    shape_derivatives: Floats  # (constraints, 3): to that group's radius, width and thickness
     areas: Floats  # for each section
     shapes: Floats  # (sections, 3)
 
@@ -78,10 +78,10 @@ def draw(box: Box, seed: int, trial: int, values: Floats, sections: Indices) -> 
 
 
 @kernel
-def _dot(rates: Floats, change: Floats) -> float:
+def _dot(derivatives: Floats, change: Floats) -> float:
     total = 0.0
     for parameter in range(len(change)):
-        total += rates[parameter] * change[parameter]
+        total += derivatives[parameter] * change[parameter]
     return total
 
 
@@ -110,14 +110,16 @@ def first_accepted(
             change[i] = values[i] - box.values[i]
         for i in range(len(sections)):
             area_change[i] = areas[np.uint32(sections[i])] - areas[np.uint32(box.sections[i])]
-        mass = expansion.mass + _dot(expansion.mass_rates, change)
+        mass = expansion.mass + _dot(expansion.mass_derivatives, change)
         if not mass < criterion.mass - criterion.temperature * math.log(chance):
             continue
         for place, row in enumerate(order):
-            utilisation = expansion.utilisations[row] + _dot(expansion.rates[row], change)
+            utilisation = expansion.utilisations[row] + _dot(expansion.derivatives[row], change)
             old, new = box.sections[expansion.group[row]], sections[expansion.group[row]]
             for i in range(3):
-                utilisation += expansion.shape_rates[row, i] * (shapes[new, i] - shapes[old, i])
+                utilisation += expansion.shape_derivatives[row, i] * (
+                    shapes[new, i] - shapes[old, i]
+                )
             if not utilisation <= criterion.utilisation:
                 order[place], order[place // 2] = order[place // 2], row
                 break

@@ -29,7 +29,7 @@ def draw(box: Box, seed: int, trial: int) -> tuple[Design, float]:
 class TaylorJudge:
     def __init__(self, expansion: Expansion) -> None:
         self._expansion = expansion
-        self._change = np.empty_like(expansion.mass_rates)
+        self._change = np.empty_like(expansion.mass_derivatives)
         self._order = np.argsort(-expansion.utilisations)
 
     def run(self, box: Box, criterion: Criterion, seed: int, trials: int) -> Verdict:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from towerray.common.units import Units
-from towerray.loads.itc_lat07 import Hypothesis, line_hypotheses, needed_states
+from towerray.loads.itc_lat07 import LoadCase, line_load_cases, needed_states
 from towerray.loads.schema import LineEntry
 from towerray.model import AXES
 from towerray.problem.structure import Structure
@@ -31,13 +31,13 @@ def attached_to(line: LineEntry, lattice: Lattice) -> LineEntry:
     return line
 
 
-def all_hypotheses(
+def all_load_cases(
     parts: Mapping[str, Any], structure: Structure, units: Units, faults: Faults
-) -> dict[str, Hypothesis]:
+) -> dict[str, LoadCase]:
     """The written ones must be sound. A mirror image has the safety factor of its original."""
     factors, wind, line = parts["safety_factors"], parts["body_wind"], parts["line"]
     written = {
-        name: Hypothesis(forces, factors.get(name, 1.0))
+        name: LoadCase(forces, factors.get(name, 1.0))
         for name, forces in (parts["hypotheses"] or {}).items()
     }
     for name, case in (wind and wind.hypotheses or {}).items():
@@ -48,7 +48,7 @@ def all_hypotheses(
             faults.unknown(("body_wind", "hypotheses", name), "hypothesis", name, written)
     generated = _mirrored(written, parts["mirror"], structure, faults) if parts["mirror"] else {}
     if line and _is_complete(line, structure, faults):
-        generated |= line_hypotheses(line, units, wind.speed if wind else 0)
+        generated |= line_load_cases(line, units, wind.speed if wind else 0)
     for name in written.keys() & generated.keys():
         faults.add(("hypotheses", name), "a generated hypothesis has this name; rename yours")
     hypotheses = written | generated
@@ -82,12 +82,12 @@ def _is_complete(line: LineEntry, structure: Structure, faults: Faults) -> bool:
 
 
 def _mirrored(
-    written: dict[str, Hypothesis], axes: str, structure: Structure, faults: Faults
-) -> dict[str, Hypothesis]:
+    written: dict[str, LoadCase], axes: str, structure: Structure, faults: Faults
+) -> dict[str, LoadCase]:
     """The images that differ from every hypothesis before them."""
     if not written:
         faults.add(("mirror",), "this reflects `hypotheses`, and there are none; remove it")
-    seen, images = {_signature(hypothesis) for hypothesis in written.values()}, {}
+    seen, images = {_signature(load_case) for load_case in written.values()}, {}
     for flipped in ("x", "y", "xy") if axes == "xy" else (axes,):
         signs = np.array([-1.0 if axis in flipped else 1.0 for axis in AXES])
         opposite = _opposite_nodes(
@@ -115,10 +115,10 @@ def _mirrored(
     return images
 
 
-def _signature(hypothesis: Hypothesis) -> tuple[object, ...]:
-    forces = frozenset((node, *force) for node, force in hypothesis.forces.items() if any(force))
-    wind = hypothesis.wind_speed and (hypothesis.wind_speed, hypothesis.wind_direction % 360)
-    return forces, hypothesis.factor, wind
+def _signature(load_case: LoadCase) -> tuple[object, ...]:
+    forces = frozenset((node, *force) for node, force in load_case.forces.items() if any(force))
+    wind = load_case.wind_speed and (load_case.wind_speed, load_case.wind_direction % 360)
+    return forces, load_case.factor, wind
 
 
 def _opposite_nodes(

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from towerray.cluster.actors import SharedProblem
-from towerray.cluster.analyst import ActorAnalyst, split_hypotheses
 from towerray.cluster.placement import SIZE_THAT_PAYS, team_size
+from towerray.cluster.solver import ActorSolver, split_load_cases
 from towerray.mechanics.fast.engine import Engine
 from towerray.problem import compile_problem, load_problem
 from towerray.search.chain import Searcher
@@ -30,33 +30,33 @@ def tower_with(hypotheses):
     [(1, 2, [0, 1]), (7, 2, [0, 3, 7]), (9, 4, [0, 8, 9]), (43, 3, [0, 16, 32, 43])],
 )
 def test_shares_cover_the_hypotheses_and_keep_bundles_whole(hypotheses, team, edges):
-    assert split_hypotheses(hypotheses, team) == list(map(range, edges, edges[1:]))
+    assert split_load_cases(hypotheses, team) == list(map(range, edges, edges[1:]))
 
 
 @pytest.mark.parametrize("hypotheses", [7, 19])
 def test_actors_agree_with_one_process(pool, hypotheses):
     problem = tower_with(hypotheses)
     design, engine = problem.start_design(), Engine(problem)
-    analyst = ActorAnalyst(SharedProblem.put(problem), hypotheses, team=2)
+    solver = ActorSolver(SharedProblem.put(problem), hypotheses, team=2)
     point = (design.values, problem.catalog.area[design.sections])
     draw = np.random.default_rng(0)
     rows = draw.integers(839 + 3 * 267, size=60), draw.integers(hypotheses, size=60)
 
-    np.testing.assert_array_equal(analyst.analyse(*point), engine.analyse(*point))
+    np.testing.assert_array_equal(solver.analyse(*point), engine.analyse(*point))
     for chosen in (rows, (rows[0][:1], rows[1][:1]), (rows[0][:0], rows[1][:0])):
         expected = engine.differentiate(*point, *chosen)
-        np.testing.assert_array_equal(analyst.differentiate(*point, *chosen), expected)
-    assert analyst.analyse(point[0], 0 * point[1]) is None
-    np.testing.assert_array_equal(analyst.analyse(*point), engine.analyse(*point))
+        np.testing.assert_array_equal(solver.differentiate(*point, *chosen), expected)
+    assert solver.analyse(point[0], 0 * point[1]) is None
+    np.testing.assert_array_equal(solver.analyse(*point), engine.analyse(*point))
 
 
 @pytest.mark.slow
 def test_actors_take_the_same_steps_under_body_wind_and_limits(pool):
     problem = load_problem("tower132-suspension")
-    analyst = ActorAnalyst(SharedProblem.put(problem), len(problem.hypothesis_names), team=2)
+    solver = ActorSolver(SharedProblem.put(problem), len(problem.load_case_names), team=2)
     work = start_chain("anneal", {}, 0, 0, None), StepSlice(14, 1000)
 
-    assert Searcher(problem, analyst).advance(*work) == Searcher(problem).advance(*work)
+    assert Searcher(problem, solver).advance(*work) == Searcher(problem).advance(*work)
 
 
 def test_auto_takes_actors_only_for_a_large_problem_with_cpus_to_spare():

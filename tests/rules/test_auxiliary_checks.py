@@ -9,8 +9,8 @@ from towerray.mechanics import reference
 from towerray.mechanics.fast.engine import bundled, unbundled
 from towerray.problem import compile_problem
 from towerray.rules.assessment import assess
-from towerray.rules.virtual import virtual_demands
-from towerray.search.evaluation.virtual_kernels import VirtualForces
+from towerray.rules.auxiliary import auxiliary_demands
+from towerray.search.evaluation.auxiliary_kernels import AuxiliaryForces
 
 L50 = {"area": 480, "radius": 9.7, "parallel_radius": 15.1, "width": 50, "thickness": 5}
 
@@ -48,22 +48,24 @@ def euler(slenderness):
 
 @pytest.mark.parametrize(("pull", "is_held"), [(2.0, True), (1.99, False), (-5, False)])
 def test_asce_holds_a_crossing_whose_partner_pulls_a_fifth(pull, is_held):
-    used = under(tapered_cross("asce10"), [-10, pull]).by_check
-    assert used["buckling to crossing"][0] == pytest.approx(10e3 / euler(1562.5 / 9.7))
+    utilisation = under(tapered_cross("asce10"), [-10, pull]).by_check
+    assert utilisation["buckling to crossing"][0] == pytest.approx(10e3 / euler(1562.5 / 9.7))
     whole = 0 if is_held else 10e3 / euler(2500 / 15.1)
-    assert used["buckling over whole length"][0] == pytest.approx(whole)
+    assert utilisation["buckling over whole length"][0] == pytest.approx(whole)
 
 
 def test_diagonals_that_are_not_bolted_together_buckle_over_their_length():
-    used = under(tapered_cross("asce10", bolted=False), [-10, 10]).by_check
-    assert used["compression"][0] == pytest.approx(10e3 / euler(2500 / 9.7))
+    utilisation = under(tapered_cross("asce10", bolted=False), [-10, 10]).by_check
+    assert utilisation["compression"][0] == pytest.approx(10e3 / euler(2500 / 9.7))
 
 
 @pytest.mark.parametrize(("other", "net"), [(12, 0), (10, 0), (4, 6), (-6, 16)])
 def test_the_eurocode_shares_the_net_compression_of_the_pair(other, net):
     # λ̄eff = 0.5 + 0.7·(2500/15.1)/93.9 = 1.7342, so χ = 0.26875.
-    used = under(tapered_cross("en1993"), [-10, other]).by_check["buckling over whole length"]
-    assert used == pytest.approx([1e3 * net / 2 / (0.26875 * 480 * 235)] * 2, rel=1e-4)
+    utilisation = under(tapered_cross("en1993"), [-10, other]).by_check[
+        "buckling over whole length"
+    ]
+    assert utilisation == pytest.approx([1e3 * net / 2 / (0.26875 * 480 * 235)] * 2, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -91,34 +93,34 @@ def test_a_redundant_holds_a_share_of_the_leg_force(rules, half_leg, percent):
 
 def test_every_node_that_only_redundants_hold_gives_them_a_notional_force():
     problem = tower_problem()
-    groups = {problem.group_names[g] for g in problem.member_group[problem.virtual.redundants]}
+    groups = {problem.group_names[g] for g in problem.member_group[problem.auxiliary.redundants]}
     roles = zip(problem.group_names, problem.group_roles, strict=True)
     assert groups == {name for name, role in roles if role == "redundant"}
-    crossed = {problem.group_names[g] for g in problem.member_group[problem.virtual.crossed]}
+    crossed = {problem.group_names[g] for g in problem.member_group[problem.auxiliary.crossed]}
     assert crossed == {"m3.diagonal", "m4.diagonal"}
     # The centre of a braced-x has a node, which the plan bracing holds out of the face.
     tie = np.flatnonzero(problem.member_group == problem.group_names.index("m2.plan-tie"))[0]
-    held = problem.virtual.held[problem.virtual.redundants == tie]
+    held = problem.auxiliary.held[problem.auxiliary.redundants == tie]
     assert {problem.group_names[g] for g in problem.member_group[held.ravel()]} == {"m2.diagonal"}
     assert assessed(problem).by_check["notional force"][tie] > 0
 
 
-def test_the_rules_of_the_paper_have_no_virtual_members():
-    assert not len(tower_problem(rules="martinez2014").virtual.member)
+def test_the_rules_of_the_paper_have_no_auxiliary_members():
+    assert not len(tower_problem(rules="martinez2014").auxiliary.member)
 
 
 @pytest.mark.parametrize("rules", ["en1993", "asce10"])
 def test_the_kernel_agrees_with_the_confirmation(rules):
     problem = tower_problem(**EVERYTHING, rules=rules)
-    fast = VirtualForces(problem)
+    fast = AuxiliaryForces(problem)
     for seed in range(2):
         design = random_design(problem, seed)
         forces = reference.solve(problem, design).forces
-        demands, response = virtual_demands(problem, design, forces), bundled(forces)
+        demands, response = auxiliary_demands(problem, design, forces), bundled(forces)
         expected = demands.forces(forces)
         found = unbundled(fast.update(design.values, design.sections, response), len(forces))
         assert_close(found, expected)
         assert_close(fast.length_shares, demands.length_shares)
-        hypotheses, virtuals = np.indices(expected.shape).reshape(2, -1)
-        sources, factors = fast.sources(response, virtuals, hypotheses)
+        hypotheses, auxiliaries = np.indices(expected.shape).reshape(2, -1)
+        sources, factors = fast.sources(response, auxiliaries, hypotheses)
         assert_close(factors * forces[hypotheses, sources], expected.ravel())

@@ -1,4 +1,4 @@
-"""The forces on virtual members, as the confirmation works them out."""
+"""The forces on auxiliary checks, as the confirmation works them out."""
 
 from typing import NamedTuple
 
@@ -10,10 +10,10 @@ WIDEST_GAP = 0.01  # between diagonals that are bolted together, as a share of t
 LEAST_SINE = 1e-3
 
 
-class VirtualDemands(NamedTuple):
-    """In each hypothesis a virtual member carries `factors` times the force of `sources`."""
+class AuxiliaryDemands(NamedTuple):
+    """In each load case an auxiliary check carries `factors` times the force of `sources`."""
 
-    sources: Indices  # (hypotheses, virtual members)
+    sources: Indices  # (load cases, auxiliary checks)
     factors: Floats
     length_shares: Floats  # of the distance between its nodes
 
@@ -21,23 +21,23 @@ class VirtualDemands(NamedTuple):
         return self.factors * np.take_along_axis(real_forces, self.sources, axis=1)
 
 
-def virtual_demands(problem: Problem, design: Design, forces: Floats) -> VirtualDemands:
-    """`forces` has a row for each hypothesis."""
-    virtual, hypotheses = problem.virtual, len(forces)
-    crossed = len(virtual.partner)
-    sources = np.tile(virtual.member, (hypotheses, 1))
+def auxiliary_demands(problem: Problem, design: Design, forces: Floats) -> AuxiliaryDemands:
+    """`forces` has a row for each load case."""
+    auxiliary, load_cases = problem.auxiliary, len(forces)
+    crossed = len(auxiliary.partner)
+    sources = np.tile(auxiliary.member, (load_cases, 1))
     factors = np.ones(sources.shape)
     if crossed:
-        own, other = forces[:, virtual.crossed], forces[:, virtual.partner]
+        own, other = forces[:, auxiliary.crossed], forces[:, auxiliary.partner]
         is_own, factors[:, crossed : 2 * crossed] = whole_length_factors(problem, own, other)
-        sources[:, crossed : 2 * crossed] = np.where(is_own, virtual.crossed, virtual.partner)
-    if len(virtual.held):
+        sources[:, crossed : 2 * crossed] = np.where(is_own, auxiliary.crossed, auxiliary.partner)
+    if len(auxiliary.held):
         shares = notional_factors(problem, design.values, problem.catalog.radius[design.sections])
-        worst = (shares * forces[:, virtual.held]).argmin(axis=2)
+        worst = (shares * forces[:, auxiliary.held]).argmin(axis=2)
         rows = np.arange(len(shares))
-        sources[:, 2 * crossed :] = virtual.held[rows, worst]
+        sources[:, 2 * crossed :] = auxiliary.held[rows, worst]
         factors[:, 2 * crossed :] = shares[rows, worst]
-    return VirtualDemands(sources, factors, length_shares(problem, design.values))
+    return AuxiliaryDemands(sources, factors, length_shares(problem, design.values))
 
 
 def whole_length_factors(problem: Problem, own: Floats, other: Floats) -> tuple[Flags, Floats]:
@@ -52,7 +52,7 @@ def whole_length_factors(problem: Problem, own: Floats, other: Floats) -> tuple[
 
 def notional_factors(problem: Problem, values: Floats, radii: Floats) -> Floats:
     """(redundants, most): the share of each held member's force that reaches the redundant."""
-    virtual, rule = problem.virtual, problem.rules.notional_rule
+    auxiliary, rule = problem.auxiliary, problem.rules.notional_rule
     assert rule
     spans = problem.spans(values)
     lengths = _norm(spans)
@@ -60,22 +60,22 @@ def notional_factors(problem: Problem, values: Floats, radii: Floats) -> Floats:
     weak_length = np.array([detail.weak_length for detail in problem.details])
     slenderness = weak_length[problem.member_detail] * lengths / radii[problem.member_group]
     share = np.minimum(np.maximum(rule.base + rule.slope * slenderness, rule.least), rule.most)
-    own = directions[virtual.redundants, None]
-    first, second = directions[virtual.against[..., 0]], directions[virtual.against[..., 1]]
-    is_line = virtual.against[..., 0] == virtual.against[..., 1]
+    own = directions[auxiliary.redundants, None]
+    first, second = directions[auxiliary.against[..., 0]], directions[auxiliary.against[..., 1]]
+    is_line = auxiliary.against[..., 0] == auxiliary.against[..., 1]
     normal = np.cross(first, np.where(is_line[..., None], own, second))
     squared = (normal**2).sum(axis=2)
     out_of_plane = (own * normal).sum(axis=2) ** 2 / np.maximum(squared, LEAST_SINE**4)
     sine = np.sqrt(np.maximum(np.where(is_line, squared, out_of_plane), LEAST_SINE**2))
-    return share[virtual.held] / sine
+    return share[auxiliary.held] / sine
 
 
 def length_shares(problem: Problem, values: Floats) -> Floats:
     """Up to a crossing, that of the longer part; diagonals that miss each other get no support."""
-    virtual = problem.virtual
+    auxiliary = problem.auxiliary
     points = problem.coordinates(values)
-    shares = np.ones(len(virtual.member), points.dtype)
-    place, meet = crossing_places(points, *problem.ends[[virtual.crossed, virtual.partner]])
+    shares = np.ones(len(auxiliary.member), points.dtype)
+    place, meet = crossing_places(points, *problem.ends[[auxiliary.crossed, auxiliary.partner]])
     shares[: len(place)] = np.where(meet, np.maximum(place, 1 - place), 1)
     return shares
 

@@ -1,4 +1,4 @@
-"""The `Analyst` through which a chain uses a team of hypothesis actors."""
+"""The `Solver` through which a chain uses a team of hypothesis actors."""
 
 from __future__ import annotations
 
@@ -21,12 +21,12 @@ _ANALYSE = inspect.signature(Engine.analyse)
 _DIFFERENTIATE = inspect.signature(Engine.differentiate)
 
 
-def split_hypotheses(hypotheses: int, most: int) -> list[range]:
+def split_load_cases(load_cases: int, most: int) -> list[range]:
     """Whole bundles where there are several, since a bundle costs the same however full it is."""
-    unit = LANES if hypotheses > LANES else 1
-    units = -(-hypotheses // unit)
+    unit = LANES if load_cases > LANES else 1
+    units = -(-load_cases // unit)
     count = min(most, units)
-    edges = [min(hypotheses, unit * (units * part // count)) for part in range(count + 1)]
+    edges = [min(load_cases, unit * (units * part // count)) for part in range(count + 1)]
     return [range(first, last) for first, last in pairwise(edges)]
 
 
@@ -36,13 +36,13 @@ def _teammate(place: int) -> Actor:
     return hypothesis_actor()
 
 
-class ActorAnalyst:
+class ActorSolver:
     """Takes the arguments of `Engine`, and has each actor answer for its share at the same time."""
 
-    def __init__(self, shared: SharedProblem, hypotheses: int, team: int) -> None:
+    def __init__(self, shared: SharedProblem, load_cases: int, team: int) -> None:
         self._shared = shared
-        self._bundles = -(-hypotheses // LANES)
-        shares = split_hypotheses(hypotheses, team)
+        self._bundles = -(-load_cases // LANES)
+        shares = split_load_cases(load_cases, team)
         self._team = [(_teammate(place), share) for place, share in enumerate(shares)]
         self._response: Floats | None = None
         self._analysed = b""
@@ -66,20 +66,20 @@ class ActorAnalyst:
 
     def differentiate(self, *args: Any, **kwargs: Any) -> Floats:
         arguments = _by_name(_DIFFERENTIATE, args, kwargs)
-        quantities, hypotheses = arguments["quantities"], arguments["hypotheses"]
+        quantities, load_cases = arguments["quantities"], arguments["hypotheses"]
         columns, calls = [], []
         for worker, share in self._team:
-            rows = np.flatnonzero((share.start <= hypotheses) & (hypotheses < share.stop))
-            if len(rows) or not len(hypotheses):
-                own = {"quantities": quantities[rows], "hypotheses": hypotheses[rows] - share.start}
+            rows = np.flatnonzero((share.start <= load_cases) & (load_cases < share.stop))
+            if len(rows) or not len(load_cases):
+                own = {"quantities": quantities[rows], "hypotheses": load_cases[rows] - share.start}
                 request = pickle.dumps({**arguments, **own})
                 calls.append(worker.differentiate.remote(self._shared, share, request))
                 columns.append(rows)
         parts = ray.get(calls)
-        rates = np.empty((len(parts[0]), len(quantities)))
+        derivatives = np.empty((len(parts[0]), len(quantities)))
         for rows, part in zip(columns, parts, strict=True):
-            rates[:, rows] = part
-        return rates
+            derivatives[:, rows] = part
+        return derivatives
 
 
 def _by_name(

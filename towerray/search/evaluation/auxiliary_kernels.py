@@ -1,4 +1,4 @@
-"""The forces on virtual members, fast enough for every step of a search."""
+"""The forces on auxiliary checks, fast enough for every step of a search."""
 
 import math
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from towerray.mechanics.fast.layout import Placement, Unsigned, place_of, unsign
 from towerray.mechanics.fast.truss_kernels import place_nodes
 from towerray.model import Floats, Indices, Problem
 from towerray.model.rule_set import CrossingRule, NotionalRule
-from towerray.rules.virtual import LEAST_SINE, WIDEST_GAP, whole_length_factors
+from towerray.rules.auxiliary import LEAST_SINE, WIDEST_GAP, whole_length_factors
 
 Triple = tuple[float, float, float]
 
@@ -108,64 +108,68 @@ def _update(
                 out[row, lane] = own
                 out[crossed + row, lane] = demand if other < -holding * own else 0.0
         for row, count in enumerate(bracing.held_count):
-            push = load(real, LANES * bracing.held[row, 0]) * -bracing.notional_factors[row, 0]
+            compression = (
+                load(real, LANES * bracing.held[row, 0]) * -bracing.notional_factors[row, 0]
+            )
             for column in range(1, count):
                 factor = bracing.notional_factors[row, column]
-                push = larger(load(real, LANES * bracing.held[row, column]) * -factor, push)
-            store(out, LANES * (2 * crossed + row), 0.0 - push)
+                compression = larger(
+                    load(real, LANES * bracing.held[row, column]) * -factor, compression
+                )
+            store(out, LANES * (2 * crossed + row), 0.0 - compression)
 
 
-class VirtualForces:
-    """`virtual_demands` for the bundled response of an `Analyst`."""
+class AuxiliaryForces:
+    """`auxiliary_demands` for the bundled response of an `Solver`."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._placement = problem, place_of(problem)
-        virtual, rules = problem.virtual, problem.rules
-        bundles = -(-len(problem.hypothesis_names) // LANES)
+        auxiliary, rules = problem.auxiliary, problem.rules
+        bundles = -(-len(problem.load_case_names) // LANES)
         crossing = rules.crossing_rule or CrossingRule(0, 0, 0)
         notional = rules.notional_rule or NotionalRule(0, 0, 0, 0)
-        self.length_shares = np.ones(len(virtual.member))  # of the last update
+        self.length_shares = np.ones(len(auxiliary.member))  # of the last update
         self._bracing = _Bracing(
             unsigned(problem.ends),
             unsigned(problem.member_group),
             np.array([detail.weak_length for detail in problem.details])[problem.member_detail],
             problem.catalog.radius,
-            unsigned(virtual.member),
-            unsigned(virtual.partner),
-            unsigned(virtual.held),
-            unsigned(virtual.against),
-            unsigned(virtual.held_count),
+            unsigned(auxiliary.member),
+            unsigned(auxiliary.partner),
+            unsigned(auxiliary.held),
+            unsigned(auxiliary.against),
+            unsigned(auxiliary.held_count),
             np.array([*crossing, *notional], float),
             points=np.zeros(problem.origin.size),
             bars=np.zeros((len(problem.ends), 4)),
-            notional_factors=np.zeros(virtual.held.shape),
+            notional_factors=np.zeros(auxiliary.held.shape),
             length_shares=self.length_shares,
-            forces=aligned_zeros((bundles, len(virtual.member), LANES)),
+            forces=aligned_zeros((bundles, len(auxiliary.member), LANES)),
         )
 
     def update(self, values: Floats, sections: Indices, response: Floats) -> Floats:
-        """The unfactored forces as (bundles, virtual members, LANES), valid until the next call."""
+        """The unfactored forces as (bundles, auxiliary checks, LANES), valid until the next call."""
         expanded = self._problem.variables.expand(values)
         _update(self._placement, self._bracing, expanded, sections, response)
         return self._bracing.forces
 
     def sources(
-        self, response: Floats, virtuals: Indices, hypotheses: Indices
+        self, response: Floats, auxiliaries: Indices, load_cases: Indices
     ) -> tuple[Indices, Floats]:
         """For chosen rows of the last update: the real member, and the factor on its force."""
-        virtual = self._problem.virtual
-        crossed = len(virtual.partner)
-        bundles, lanes = np.divmod(hypotheses, LANES)
-        sources, factors = virtual.member[virtuals], np.ones(len(virtuals))
-        if (rows := np.flatnonzero((virtuals >= crossed) & (virtuals < 2 * crossed))).size:
-            pair = [sources[rows], virtual.partner[virtuals[rows] - crossed]]
+        auxiliary = self._problem.auxiliary
+        crossed = len(auxiliary.partner)
+        bundles, lanes = np.divmod(load_cases, LANES)
+        sources, factors = auxiliary.member[auxiliaries], np.ones(len(auxiliaries))
+        if (rows := np.flatnonzero((auxiliaries >= crossed) & (auxiliaries < 2 * crossed))).size:
+            pair = [sources[rows], auxiliary.partner[auxiliaries[rows] - crossed]]
             is_own, factors[rows] = whole_length_factors(
                 self._problem, *response[bundles[rows], pair, lanes[rows]]
             )
             sources[rows] = np.where(is_own, *pair)
-        if (rows := np.flatnonzero(virtuals >= 2 * crossed)).size:
-            own = virtuals[rows] - 2 * crossed
-            held, shares = virtual.held[own], self._bracing.notional_factors[own]
+        if (rows := np.flatnonzero(auxiliaries >= 2 * crossed)).size:
+            own = auxiliaries[rows] - 2 * crossed
+            held, shares = auxiliary.held[own], self._bracing.notional_factors[own]
             forces = shares * response[bundles[rows, None], held, lanes[rows, None]]
             worst = np.where(shares > 0, forces, np.inf).argmin(axis=1)
             picked = np.arange(len(rows)), worst

@@ -1,0 +1,78 @@
+"""Choose the few profiles that a capped design may use: a facility-location problem.
+
+`costs[group, section]` is what the group would cost in that section; infinity forbids it.
+"""
+
+import numpy as np
+
+from towerray.model import Design, Flags, Floats, Indices, Problem
+from towerray.search.anneal.walker import penalties
+from towerray.search.evaluation.check_kernels import check_every_section
+from towerray.search.evaluation.evaluator import Evaluator
+
+FORBIDDEN = 1e12  # finite, so that a palette that serves more groups still counts as better
+
+
+def within_profile_set(
+    evaluator: Evaluator, design: Design, penalty_factors: Floats, cap: int
+) -> tuple[Design, list[int]]:
+    """The best palette at the design's forces, and the design with each outsider moved onto it."""
+    limits, sections = evaluator.problem.section_limits, design.sections
+    costs = _costs(evaluator, design, penalty_factors)
+    profile_set = choose_profile_set(costs, sections, cap)
+    nearest = profile_set[costs[:, profile_set].argmin(axis=1)]
+    stays = np.isin(sections, profile_set) | np.isinf(costs[:, profile_set]).all(axis=1)
+    moved = Design(design.values, np.where(stays, sections, nearest)[limits.linked_to])
+    return design if evaluator.evaluate(moved) is None else moved, profile_set.tolist()
+
+
+def offered_sections(problem: Problem, profile_set: list[int], design: Design) -> Flags:
+    """(groups, sections). An empty palette means no cap."""
+    allowed = problem.section_limits.allowed
+    if not profile_set:
+        return allowed
+    offered = allowed & np.isin(np.arange(allowed.shape[1]), profile_set)
+    offered[np.arange(len(offered)), design.sections] = True
+    return offered
+
+
+def _costs(evaluator: Evaluator, design: Design, penalty_factors: Floats) -> Floats:
+    evaluator.evaluate(design)
+    allowed, demands = evaluator.problem.section_limits.allowed, evaluator.demands
+    utilisation, groups = np.empty(allowed.shape), len(allowed)
+    check_every_section(evaluator.checks, demands, utilisation)
+    growth = evaluator.problem.catalog.area / evaluator.areas(design)[:, None]
+    if evaluator.checks.area_helps:  # as if every group shrank alike
+        utilisation = np.maximum(utilisation, demands.utilisation[groups] / growth)
+    overload = np.maximum(utilisation - 1, 0) * penalties(evaluator, penalty_factors)[:groups, None]
+    return np.where(allowed, demands.group_mass[:, None] * growth + overload, np.inf)
+
+
+def choose_profile_set(costs: Floats, in_use: Indices, cap: int) -> Indices:
+    """From the sections in use, drop or add until `cap` are left, then swap while it pays."""
+    costs = np.minimum(costs, FORBIDDEN)
+    profile_set = np.unique(in_use)
+    while len(profile_set) > cap:
+        profile_set = np.delete(profile_set, _without_each(costs, profile_set).sum(axis=0).argmin())
+    while len(profile_set) < cap:
+        now = costs[:, profile_set].min(axis=1, keepdims=True)
+        savings = np.maximum(now - costs, 0).sum(axis=0)
+        if not savings.any():
+            break
+        profile_set = np.append(profile_set, savings.argmax())
+    for _ in range(cap):
+        totals = np.minimum(_without_each(costs, profile_set)[:, :, None], costs[:, None]).sum(
+            axis=0
+        )
+        place, section = np.unravel_index(totals.argmin(), totals.shape)
+        if totals[place, section] >= totals[place, profile_set[place]]:
+            break
+        profile_set[place] = section
+    return np.unique(profile_set)
+
+
+def _without_each(costs: Floats, profile_set: Indices) -> Floats:
+    """(groups, palette): each group's least cost once that profile is dropped."""
+    offered = np.column_stack([costs[:, profile_set], np.full(len(costs), FORBIDDEN)])
+    least, second = np.partition(offered, 1, axis=1)[:, :2].T
+    return np.where(offered[:, :-1] == least[:, None], second[:, None], least[:, None])
