@@ -67,9 +67,9 @@ class Objective:
         outcome = self.evaluator.evaluate(design)
         if outcome is None:
             return UNSTABLE_COST
-        overload = float(np.maximum(self.evaluator.demands.utilisation - 1, 0).sum())
+        overload = float(np.maximum(outcome.demands.utilisation - 1, 0).sum())
         if outcome.utilisation <= PASSING and (not self.best or outcome.mass < self.best.mass):
-            best = self.evaluator.better_of(self.best, design)
+            best = self.evaluator.better_of(self.best, outcome)
             if best and passes(best):
                 self.best = best
                 self.history.append((elapsed, best.mass / self.problem.units.kilograms))

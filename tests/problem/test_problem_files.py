@@ -56,14 +56,16 @@ def test_a_plane_truss_compiles_to_si(bracket):
     assert problem.catalog.area == pytest.approx([100e-6, 250.5e-6])
     assert problem.loads.tolist() == [[[0, 0, 0], [0, 0, 0], [1e3, -1e4, 0]]]
     assert problem.fixed.tolist() == [[True] * 3, [True] * 3, [False, False, True]]
-    assert problem.displacement_limits[2].tolist() == [np.inf, 0.005, np.inf]
+    limits = problem.displacement_limits
+    assert (limits.places.tolist(), limits.limits.tolist()) == ([3 * 2 + 1], [0.005])
     assert problem.safety_factors.tolist() == [1.5]
     assert problem.start_sections.tolist() == [1, NO_SECTION]
 
 
 def test_the_tightest_displacement_limit_holds(bracket):
     problem = bracket(("max: 5}", "max: 5}, {nodes: all, directions: xy, max: 8}"))
-    assert problem.displacement_limits[:, :2].tolist() == [[0.008] * 2] * 2 + [[0.008, 0.005]]
+    assert problem.displacement_limits.places.tolist() == [0, 1, 3, 4, 6, 7]
+    assert problem.displacement_limits.limits.tolist() == [0.008] * 5 + [0.005]
 
 
 @pytest.mark.parametrize("name", example_names())

@@ -118,9 +118,12 @@ def test_the_kernel_agrees_with_the_confirmation(rules):
         forces = reference.solve(problem, design).forces
         demands, response = auxiliary_demands(problem, design, forces), bundled(forces)
         expected = demands.forces(forces)
-        found = unbundled(fast.update(design.values, design.sections, response), len(forces))
+        computed = fast.compute(problem.variables.expand(design.values), design.sections, response)
+        found = unbundled(computed.forces, len(forces))
         assert_close(found, expected)
-        assert_close(fast.length_shares, demands.length_shares)
+        assert_close(computed.length_shares, demands.length_shares)
         hypotheses, auxiliaries = np.indices(expected.shape).reshape(2, -1)
-        sources, factors = fast.sources(response, auxiliaries, hypotheses)
+        sources, factors = fast.sources(
+            response, computed.notional_factors, auxiliaries, hypotheses
+        )
         assert_close(factors * forces[hypotheses, sources], expected.ravel())

@@ -8,6 +8,7 @@ import pytest
 from small_problems import bracket
 from trusses import random_truss
 
+from towerray.mechanics.fast.engine import Engine
 from towerray.mechanics.reference import solve
 from towerray.model import Design
 from towerray.problem import compile_problem, load_problem
@@ -153,13 +154,32 @@ def test_the_penalty_grows_only_where_overload_persists():
 def test_the_linear_model_errs_only_to_second_order(seed):
     problem = compile_problem(random_truss(seed))
     model, base = LinearModel(Evaluator(problem)), problem.start_design()
-    model.linearise_at(base, np.arange(model.groups))
+    model.linearise_at(model.evaluator.evaluate(base), np.arange(model.groups))
     start, exact = model.point.copy(), model.point.copy()
 
     def error(distance):
         shift = distance * np.array([1.0, -0.5, 0.7])
         moved = Design(base.values + shift * model.ranges, base.sections)
-        model.fill(exact, moved, model.evaluator.evaluate(moved))
+        model.fill(exact, model.evaluator.evaluate(moved))
         return np.linalg.norm(start + shift @ model.derivatives[: model.variables] - exact)
 
     assert error(0.008) / error(0.004) == pytest.approx(4, rel=0.15)
+
+
+@pytest.mark.parametrize(("given", "trials"), [({}, 4), ({"trials": 40}, 40)])
+def test_an_exact_step_makes_the_trials_that_were_set(given, trials):
+    class Counting(Engine):
+        analyses = 0
+
+        def analyse(self, *arguments):
+            self.analyses += 1
+            return super().analyse(*arguments)
+
+    problem = compile_problem(random_truss(0))
+    engine = Counting(problem)
+    searcher = Searcher(problem, engine)
+    state = start_chain("anneal", {"sensitivities": 0, **given}, 0, 0, None)
+    state, _ = searcher.advance(state, StepSlice(1, 10_000))
+    engine.analyses = 0
+    searcher.advance(state, StepSlice(1, 10_000))
+    assert trials <= engine.analyses - 2 <= 2 * trials  # two to take the chain up

@@ -30,7 +30,7 @@ def test_the_evaluator_agrees_with_the_assessment_on_random_designs(name):
         expected = assess(problem, design, reference.solve(problem, design))
         by_group = {finding.group: finding.utilisation for finding in expected.findings}
         outcome = evaluator.evaluate(design)
-        utilisation, linked = evaluator.demands.utilisation, np.zeros(len(groups))
+        utilisation, linked = outcome.demands.utilisation, np.zeros(len(groups))
         np.maximum.at(
             linked, problem.section_limits.linked_to, [by_group[g] for g in range(len(groups))]
         )
@@ -43,5 +43,24 @@ def test_the_evaluator_agrees_with_the_assessment_on_random_designs(name):
         assert utilisation[len(groups) + 1 :].max(initial=1) == pytest.approx(
             max(1, worst(expected, ("shape", "clearance")))
         )
-        best = evaluator.better_of(None, design)
+        best = evaluator.better_of(None, outcome)
         assert best.utilisation == pytest.approx(expected.max_utilisation, rel=1e-7)
+
+
+@pytest.mark.parametrize("name", ["tower25-shape", "tower132-suspension"])
+def test_a_later_evaluation_changes_nothing_of_an_earlier_one(name):
+    problem = load_problem(name)
+    evaluator, start = Evaluator(problem), problem.start_design()
+    first = evaluator.evaluate(start)
+    rows = np.arange(first.response.shape[1])
+    kept = [array.copy() for array in (first.response, *first.demands)]
+    derivatives = evaluator.differentiate(first, rows, 0 * rows)
+
+    second = evaluator.evaluate(
+        Design((start.values + problem.variables.upper) / 2, 0 * start.sections)
+    )
+
+    assert second.mass != first.mass
+    np.testing.assert_array_equal(evaluator.differentiate(first, rows, 0 * rows), derivatives)
+    for before, after in zip(kept, (first.response, *first.demands), strict=True):
+        np.testing.assert_array_equal(after, before)

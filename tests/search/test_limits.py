@@ -74,11 +74,11 @@ def test_slicing_changes_nothing_under_a_cap():
 def test_the_model_predicts_feet_shape_and_forces_under_wind_to_second_order():
     problem = tower_problem(**EVERYTHING | {"rules": "martinez2014"})
     model, base = LinearModel(Evaluator(problem)), problem.start_design()
-    model.linearise_at(base, np.arange(model.groups))
+    model.linearise_at(model.evaluator.evaluate(base), np.arange(model.groups))
     start, exact, layout = model.point.copy(), model.point.copy(), model.layout
     shift = 1e-3 * np.random.default_rng(0).normal(size=model.variables)
     moved = Design(base.values + shift * model.ranges, base.sections)
-    model.fill(exact, moved, model.evaluator.evaluate(moved))
+    model.fill(exact, model.evaluator.evaluate(moved))
     error = start + shift @ model.derivatives[: model.variables] - exact
     cuts = [layout.lengths_at, layout.limits_at, layout.shape_limits_at, layout.values_at]
     for wrong, change in zip(np.split(error, cuts), np.split(exact - start, cuts), strict=True):

@@ -56,8 +56,7 @@ class ActorSolver:
         parts = ray.get([w.analyse.remote(self._shared, s, design) for w, s in self._team])
         if any(part is None for part in parts):
             return None
-        if self._response is None:
-            self._response = aligned_zeros((self._bundles, *parts[0].shape[1:]))
+        self._response = aligned_zeros((self._bundles, *parts[0].shape[1:]))
         for (_, share), part in zip(self._team, parts, strict=True):
             (bundle, lane), width = divmod(share.start, LANES), min(len(share), LANES)
             self._response[bundle : bundle + len(part), :, lane : lane + width] = part[..., :width]

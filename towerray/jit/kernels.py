@@ -23,10 +23,13 @@ def cache_root() -> Path:
 
 @cache
 def _cache_folder() -> Path:
-    """Named after all kernel sources, since Numba misses a change to a callee in another file."""
+    """Return a folder that is named after all the package's source.
+
+    Numba watches only a kernel's own file, but a kernel holds callees and constants of others.
+    """
     package = Path(__file__).parent.parent
     digest = hashlib.sha256()
-    for source in sorted([*package.glob("**/*kernel*.py"), package / "jit" / "vectors.py"]):
+    for source in sorted(package.glob("**/*.py")):
         digest.update(source.read_bytes())
     folder = cache_root() / "kernels" / digest.hexdigest()[:16]
     try:
@@ -37,7 +40,7 @@ def _cache_folder() -> Path:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that allocates nothing. Its file must have `kernel` in its name."""
+    """Compile a function that allocates nothing, and cache it on disk."""
     import numba
 
     config: Any = numba.config

@@ -5,6 +5,7 @@ vectors outright. LLVM maps them to whatever registers the processor has. Vector
 and `*` with each other and with scalars. Offsets count elements of the flattened array.
 """
 
+import ctypes
 import math
 import operator
 from collections.abc import Callable
@@ -21,12 +22,17 @@ LANES = 8
 CACHE_LINE = 64
 
 
+def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[Any]:
+    """Make an unfilled array that starts on a cache line, so that no vector straddles two."""
+    raw = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + CACHE_LINE, np.uint8)
+    address = ctypes.addressof(ctypes.c_char.from_buffer(raw.data))  # `raw.ctypes` is slower
+    return np.ndarray(shape, dtype, raw.data, -address % CACHE_LINE)
+
+
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[Any]:
-    """Zeros that start on a cache line, so that no vector straddles two."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + CACHE_LINE, np.uint8)
-    skip = -raw.ctypes.data % CACHE_LINE
-    return raw[skip : skip + size].view(dtype).reshape(shape)
+    zeros = aligned_empty(shape, dtype)
+    zeros.fill(0)
+    return zeros
 
 
 class Vector(types.Type):

@@ -64,6 +64,22 @@ class ShapeLimits:
 
 
 @dataclass(frozen=True, eq=False)
+class DisplacementLimits:
+    """Limits on the size of unfactored displacements."""
+
+    places: Indices  # 3·node + axis
+    limits: Floats  # for each place: the tightest, in metres
+
+    def utilisations(self, moves: Floats) -> Floats:
+        """Return |u|/limit, for displacements u of shape (..., places)."""
+        return abs(moves) / self.limits
+
+    def slopes(self, moves: Floats) -> Floats:
+        """Return the derivative of each utilisation to its displacement: sign(u)/limit."""
+        return np.sign(moves) / self.limits
+
+
+@dataclass(frozen=True, eq=False)
 class FootLimits:
     """On the factored reactions along the last axis, in newtons. Infinity is no limit."""
 

@@ -17,6 +17,7 @@ from towerray.model.arrays import COMPLEX_STEP, Flags, Floats, Indices, complex_
 from towerray.model.features import (
     AuxiliaryChecks,
     BodyWind,
+    DisplacementLimits,
     FootLimits,
     HeldJoints,
     SectionLimits,
@@ -53,6 +54,7 @@ class Variables:
         return self.expand(complex_steps(values)).imag.T / COMPLEX_STEP
 
     def expanded_bounds(self) -> tuple[Floats, Floats]:
+        """Return bounds that the free and derived variables keep to, in every design."""
         factors, constants = self.derived_terms[:-1, :2], self.derived_terms[-1, :2]
         middle = np.tensordot((self.lower + self.upper) / 2, factors, 1) + constants
         play = np.tensordot((self.upper - self.lower) / 2, abs(factors), 1)
@@ -97,7 +99,7 @@ class Problem:
     loads: Floats  # (load cases, nodes, 3), without self weight or body wind
     safety_factors: Floats
     rules: RuleSet
-    displacement_limits: Floats  # (nodes, 3): the tightest limit, or infinity
+    displacement_limits: DisplacementLimits
     details: tuple[Detail, ...]
     member_detail: Indices
     auxiliary: AuxiliaryChecks
@@ -111,23 +113,30 @@ class Problem:
     warnings: tuple[str, ...] = ()  # what is allowed, but is likely a slip
 
     def coordinates(self, values: Floats) -> Floats:
+        """Return the nodes in metres, as (nodes, 3): origin + placement·expand(values)."""
         return self.origin + (self.placement @ self.variables.expand(values)).reshape(-1, 3)
 
     def spans(self, values: Floats) -> Floats:
-        """The vector from each member's first node to its second."""
+        """Return the vector from each member's first node to its second, as (members, 3)."""
         points = self.coordinates(values)
         return points[self.ends[:, 1]] - points[self.ends[:, 0]]
 
     def lengths(self, values: Floats) -> Floats:
         return np.linalg.norm(self.spans(values), axis=1)
 
+    def directions(self, values: Floats) -> Floats:
+        """Return the unit vector along each member, as (members, 3)."""
+        spans = self.spans(values)
+        return spans / np.linalg.norm(spans, axis=1)[:, None]
+
     def member_masses(self, design: Design) -> Floats:
+        """Return ρ·A·L of each member, in kg."""
         areas = self.catalog.area[design.sections][self.member_group]
         return self.material.density * areas * self.lengths(design.values)
 
     def members(self, detail: Detail, sections: Indices, length: Floats) -> Members:
+        """Describe members of one detail to the rule set. `length` is from node to node, in m."""
         catalog = self.catalog
-        detail = detail if isinstance(detail, Detail) else Detail(detail, self.material)
         return Members(
             detail,
             self.units,

@@ -10,6 +10,7 @@ import numpy as np
 
 from towerray.common.units import Units
 from towerray.model import NO_SECTION, Catalog, Indices, Material, Problem
+from towerray.model.features import DisplacementLimits
 from towerray.problem.bracing import detail_members
 from towerray.problem.examples import example_names, example_path
 from towerray.problem.groups import Groups
@@ -111,6 +112,7 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
         limits[structure.fixed] = np.inf  # the search finds reactions in these places
     faults.raise_any()
 
+    limited = np.flatnonzero(np.isfinite(limits))
     problem = Problem(
         name=parts["name"],
         units=units,
@@ -133,7 +135,7 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
         loads=loads * units.newtons,
         safety_factors=np.array([case.factor for case in cases.values()]),
         rules=file.rules,
-        displacement_limits=limits * units.metres,
+        displacement_limits=DisplacementLimits(limited, limits.ravel()[limited] * units.metres),
         details=details,
         member_detail=member_detail,
         auxiliary=auxiliary,

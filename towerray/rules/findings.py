@@ -41,22 +41,24 @@ def limit_verdicts(problem: Problem, design: Design, response: Response) -> Iter
 
 
 def _displacements(problem: Problem, response: Response) -> Iterator[Verdict]:
-    moves, limits = response.displacements, problem.displacement_limits
-    if not (limited := np.isfinite(limits)).any():
+    limits = problem.displacement_limits
+    if not len(limits.places):
         return
-    utilisation = abs(moves) / limits
-    load_case, node, axis = map(int, np.unravel_index(utilisation.argmax(), moves.shape))
+    moves = response.displacements.reshape(len(response.forces), -1)[:, limits.places]
+    utilisation = limits.utilisations(moves)
+    load_case, place = map(int, np.unravel_index(utilisation.argmax(), moves.shape))
+    node, axis = divmod(int(limits.places[place]), 3)
     worst = Finding(
         DISPLACEMENT,
         float(utilisation.max()),
         node=node,
         axis=axis,
         load_case=load_case,
-        demand=float(moves[load_case, node, axis]),
-        capacity=float(limits[node, axis]),
+        demand=float(moves[load_case, place]),
+        capacity=float(limits.limits[place]),
         measure="length",
     )
-    yield utilisation[:, limited].max(axis=0), worst
+    yield utilisation.max(axis=0), worst
 
 
 def _feet(problem: Problem, response: Response) -> Iterator[Verdict]:
@@ -138,6 +140,7 @@ def _sections(problem: Problem, design: Design) -> Iterator[Verdict]:
         yield utilisation, Finding("allowed sections", float(utilisation.max()), subject=subject)
     if (limits.linked_to != groups).any():
         utilisation = np.where(sections == sections[limits.linked_to], 0.0, BROKEN)
-        pair = f"groups {names[limits.linked_to[utilisation.argmax()]]} and {names[utilisation.argmax()]}"
+        group = utilisation.argmax()
+        pair = f"groups {names[limits.linked_to[group]]} and {names[group]}"
         subject = pair if utilisation.any() else "all groups"
         yield utilisation, Finding("same section", float(utilisation.max()), subject=subject)

@@ -69,7 +69,8 @@ def read_checkpoints(
             raise InputError(f"{path} is not a whole checkpoint; {REMEDY}") from None
         if (state.index, state.seed, state.method) != (index, fresh.seed, fresh.method):
             raise InputError(f"{path} belongs to another chain or run; {REMEDY}")
-        states[index] = state
+        # Format 1 stored 400 `trials` for exact chains that made 4, so the run's settings decide.
+        states[index] = state.model_copy(update={"parameters": fresh.parameters})
     return states, histories, seconds
 
 

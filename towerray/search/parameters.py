@@ -1,13 +1,15 @@
 """What a user can set in a method, and its default budget."""
 
 from abc import abstractmethod
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from towerray.model import Problem
 
 LEAST_STEPS, MOST_STEPS = 1_500, 8_500
 STEPS_FOR_EACH_PARAMETER = 400
+EXACT_TRIALS = 4  # take about as long as a walk on the linear model
 WORK_OF_A_CHAIN = 1.25e9  # steps × members × parameters × bundles of eight load cases
 
 
@@ -24,8 +26,14 @@ class Parameters(BaseModel):
 
 
 class AnnealParameters(Parameters):
-    trials: int = Field(400, ge=1, le=100_000, description="trials on the linear model in a step")
+    trials: int = Field(400, ge=1, le=100_000, description="trials in a step")
     sensitivities: int = Field(1, ge=0, le=1, description="0 analyses every trial exactly")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fewer_exact_trials(cls, given: Any) -> Any:
+        is_exact = isinstance(given, dict) and given.get("sensitivities") == 0
+        return {"trials": EXACT_TRIALS, **given} if is_exact else given
 
     def default_steps(self, problem: Problem) -> int:
         """Enough for a small problem to settle, and fewer as steps get dearer."""

@@ -11,7 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
-from towerray.jit.vectors import LANES, aligned_zeros
+from towerray.jit.vectors import LANES, aligned_empty, aligned_zeros
 from towerray.mechanics.fast import truss_kernels
 from towerray.mechanics.fast.hold_engine import NO_HOLDS, JointHolder
 from towerray.mechanics.fast.layout import influence_of_parameters, lay_out, span_jacobian, unsigned
@@ -21,7 +21,10 @@ from towerray.model import Floats, Indices, Problem
 
 
 def bundled(by_load_case: Floats) -> Floats:
-    """From (load cases, n) to (bundles, n, LANES). Spare lanes are zero."""
+    """Pack (load cases, n) into (bundles, n, LANES), so that a vector holds eight load cases.
+
+    Spare lanes are zero.
+    """
     load_cases, count = by_load_case.shape
     bundles = aligned_zeros((-(-load_cases // LANES), count, LANES))
     index = np.arange(load_cases)
@@ -30,6 +33,7 @@ def bundled(by_load_case: Floats) -> Floats:
 
 
 def unbundled(bundles: Floats, load_cases: int) -> Floats:
+    """Undo `bundled`."""
     return np.array(bundles.transpose(0, 2, 1).reshape(-1, bundles.shape[1])[:load_cases])
 
 
@@ -37,9 +41,9 @@ class Solver(Protocol):
     """Where a chain gets its analyses: an `Engine`, or actors that share out the load cases."""
 
     def analyse(self, values: Floats, areas: Floats, widths: Floats | None = None) -> Floats | None:
-        """The `bundled` quantities, valid until the next call; None for a mechanism.
+        """Return the quantities in SI, as (bundles, quantities, LANES), or None for a mechanism.
 
-        `widths` are those of the groups' sections. Only body wind reads them, and it needs them.
+        `areas` and `widths` are those of the groups' sections. Only body wind needs the widths.
         """
 
     def differentiate(
@@ -54,7 +58,10 @@ class Solver(Protocol):
 
 
 class Engine:
-    """An `Solver` in this process. With a share of the load cases, it numbers them from zero."""
+    """A `Solver` in this process, which keeps the factorisation of the design analysed last.
+
+    Given a share of the load cases, it numbers them from zero.
+    """
 
     def __init__(self, problem: Problem, load_cases: Sequence[int] | None = None) -> None:
         share = slice(None) if load_cases is None else list(load_cases)
@@ -94,6 +101,7 @@ class Engine:
             design += widths.tobytes()
         if design != self._factorised_for:
             self._factorised_for = b""
+            self._work = self._work._replace(response=aligned_empty(self._work.response.shape))
             expanded = self._variables.expand(values)
             if self._wind and widths is not None:
                 self._wind.apply(expanded, widths)
@@ -149,6 +157,7 @@ class Engine:
         return out
 
     def _follow_derived_variables(self, values: Floats) -> None:
+        """Update how the spans follow each variable, which with derived ones is not constant."""
         influence, count = self._influence, len(values)
         derivatives = (self._span_jacobian @ self._variables.jacobian(values)).reshape(-1, 3, count)
         variable = np.repeat(np.arange(count), np.diff(influence.start[: count + 1]))
@@ -158,7 +167,7 @@ class Engine:
 
 
 def as_response(problem: Problem, bundles: Floats) -> Response:
-    """An analysis of all load cases, for `assess`. Reactions are zero unless they are limited."""
+    """Unpack an analysis of all load cases. Reactions are zero unless the problem limits them."""
     forces, moves = np.split(unbundled(bundles, len(problem.loads)), [len(problem.ends)], axis=1)
     moves = moves.reshape(problem.loads.shape)
     return Response(forces, moves * ~problem.fixed, moves * problem.fixed)

@@ -38,7 +38,10 @@ class Placement(NamedTuple):
 
 
 class TrussArrays(NamedTuple):
-    """It begins as a `Placement` does. Numba takes longer to call with a nested tuple."""
+    """The truss as the kernels read it.
+
+    It repeats the fields of `Placement`, since Numba takes longer to call with a nested tuple.
+    """
 
     origin: Floats
     placement_start: Unsigned
@@ -72,7 +75,10 @@ def place_of(problem: Problem) -> Placement:
 
 
 def lay_out(problem: Problem) -> tuple[Pattern, TrussArrays, Unsigned]:
-    """Also the block that couples each pair of nodes in the spring of each held joint."""
+    """Order the nodes for elimination, and give each 3×3 block of the factor its place.
+
+    Also return the block that couples each pair of nodes in the spring of each held joint.
+    """
     nodes, members = len(problem.node_names), len(problem.ends)
     joined = problem.held.spring_nodes if problem.held else np.zeros((0, 0), np.int64)
     joined_pairs = np.stack(np.broadcast_arrays(joined[:, :, None], joined[:, None, :]), axis=-1)
@@ -124,8 +130,23 @@ def span_jacobian(problem: Problem) -> sparse.csr_array:
     return derivatives
 
 
+def length_jacobian(span_jacobian: sparse.csr_array, directions: Floats) -> Floats:
+    """Return how lengths follow the variables, as (members, free + derived variables).
+
+    A member lengthens by the change of its span s along its direction e: dL = e·ds.
+    """
+    rows = np.repeat(np.arange(span_jacobian.shape[0]), np.diff(span_jacobian.indptr))
+    jacobian = np.zeros((len(directions), span_jacobian.shape[1]))
+    lengthening = span_jacobian.data * directions.ravel()[rows]
+    np.add.at(jacobian, (rows // 3, span_jacobian.indices), lengthening)
+    return jacobian
+
+
 def influence_of_parameters(problem: Problem) -> Influence:
-    """With derived variables the spans' derivatives change with the design, and are only placeholders."""
+    """List the members that each parameter changes, and by how much.
+
+    With derived variables the spans' derivatives depend on the design, and `Engine` fills them in.
+    """
     members, variables = len(problem.ends), len(problem.variables.names)
     spans = span_jacobian(problem)
     if problem.variables.derived_names:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from towerray.mechanics.fast.engine import Engine, Solver
-from towerray.mechanics.fast.layout import span_jacobian
+from towerray.mechanics.fast.layout import length_jacobian, span_jacobian
 from towerray.model import Design, Floats, Problem
 
 
@@ -36,7 +36,8 @@ def differentiate(problem: Problem, design: Design, solver: Solver | None = None
 
     count = len(design.values)
     lengths = np.zeros((len(derivatives), members))
-    lengths[:count] = _length_derivatives(problem, design.values)
+    by_expanded = length_jacobian(span_jacobian(problem), problem.directions(design.values))
+    lengths[:count] = (by_expanded @ problem.variables.jacobian(design.values)).T
     volume = lengths @ areas[problem.member_group]
     volume[count : count + len(areas)] = np.bincount(
         problem.member_group, problem.lengths(design.values)
@@ -46,12 +47,3 @@ def differentiate(problem: Problem, design: Design, solver: Solver | None = None
     return Sensitivities(
         problem.material.density * volume, lengths, forces, displacements, reactions
     )
-
-
-def _length_derivatives(problem: Problem, values: Floats) -> Floats:
-    """A member lengthens by the change of its span along its own direction."""
-    directions = problem.spans(values) / problem.lengths(values)[:, None]
-    spans = span_jacobian(problem).tocoo()
-    derivatives = np.zeros((spans.shape[1], len(directions)))
-    np.add.at(derivatives, (spans.col, spans.row // 3), spans.data * directions.ravel()[spans.row])
-    return problem.variables.jacobian(values).T @ derivatives

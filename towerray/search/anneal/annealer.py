@@ -9,6 +9,7 @@ import time
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import BaseModel, Field
 
 from towerray.model import Design
@@ -19,7 +20,7 @@ from towerray.search.anneal.polish import settle
 from towerray.search.anneal.profile_set import offered_sections, within_profile_set
 from towerray.search.anneal.regions import Regions
 from towerray.search.anneal.walker import Walker
-from towerray.search.evaluation.evaluator import PASSING, Evaluator, passes
+from towerray.search.evaluation.evaluator import PASSING, Evaluation, Evaluator, passes
 from towerray.search.parameters import AnnealParameters
 from towerray.search.state import ChainState, Incumbent, Reading
 
@@ -30,7 +31,7 @@ MOST_POLISH_SHARE = 0.3  # of a timed budget
 
 
 class _Cycle(BaseModel):
-    """All that a chain remembers between two steps."""
+    """All that a chain remembers between two steps. An alias is the key in checkpoints."""
 
     number: int = 0
     fresh: bool = True
@@ -40,9 +41,7 @@ class _Cycle(BaseModel):
     values: list[float] = []
     sections: list[int] = []
     log_multipliers: list[float] = Field(default=[], alias="pressure")
-    profile_set: list[int] = Field(
-        default=[], alias="palette"
-    )  # the profiles on offer, under a cap
+    profile_set: list[int] = Field(default=[], alias="palette")  # on offer, under a cap
     base_values: list[float] = Field(default=[], alias="anchor_values")
     base_sections: list[int] = Field(default=[], alias="anchor_sections")
     base_log_multipliers: list[float] = Field(default=[], alias="anchor_pressure")
@@ -51,6 +50,8 @@ class _Cycle(BaseModel):
 
 
 class Annealer:
+    """The default method, as a `Method`."""
+
     best: Incumbent | None
     temperature: float
     stop_reason: str | None = None
@@ -74,14 +75,14 @@ class Annealer:
         if state.memory:
             self._cycle = cycle = _Cycle.model_validate(state.memory)
             self._log_multipliers = np.array(cycle.log_multipliers)
-            self._build_model()
-            self._walker.stand_at(Design(np.array(cycle.values), np.array(cycle.sections)))
+            self._build_model(self._evaluated(cycle.base_values, cycle.base_sections))
+            self._walker.stand_at(self._evaluated(cycle.values, cycle.sections))
         else:
             self._offer(self._start)
             self._begin_cycle(0, progress=0.0)
 
     def memory(self) -> dict[str, Any]:
-        design, cycle = self._walker.design, self._cycle
+        design, cycle = self._walker.current.design, self._cycle
         cycle.values, cycle.sections = design.values.tolist(), design.sections.tolist()
         cycle.log_multipliers = self._log_multipliers.tolist()
         return cycle.model_dump(by_alias=True)
@@ -89,20 +90,25 @@ class Annealer:
     def reading(self) -> Reading:
         walker = self._walker
         return Reading(
-            walker.mass, walker.utilisation, walker.energy, self._temperature(), walker.acceptance
+            walker.current.mass,
+            walker.current.utilisation,
+            walker.energy,
+            self._temperature(),
+            walker.acceptance,
         )
 
     def step(self, progress: float, next_progress: float, deadline: float) -> None:
+        """Make one walk, adapt the penalties, cool, and finish the cycle if it is cold."""
         walker, cycle = self._walker, self._cycle
         if cycle.steps_on_base >= schedule.STEPS_ON_A_BASE:
-            self._linearise_at(walker.design)
+            self._linearise_at(walker.current)
         walker.step(self._parameters.trials, self._random)
         cycle.steps_on_base += 1
         self._log_multipliers = schedule.adapted_log_multipliers(
-            self._log_multipliers, walker.overloaded
+            self._log_multipliers, walker.current.demands.utilisation > 1
         )
-        if walker.utilisation <= PASSING and self._could_win(walker.mass):
-            self._offer(walker.design)
+        if walker.current.utilisation <= PASSING and self._could_win(walker.current.mass):
+            self.best = self._evaluator.better_of(self.best, walker.current)
 
         repairs = int(cycle.phase * REPAIRS_IN_FIRST_CYCLE)
         cycle.phase += self._phase_step(progress, next_progress, deadline)
@@ -111,10 +117,10 @@ class Annealer:
             if next_progress < 1:
                 self._begin_cycle(cycle.number + 1, next_progress)
         elif cycle.number == 0 and int(cycle.phase * REPAIRS_IN_FIRST_CYCLE) > repairs:
-            self._offer(self._evaluator.repair(walker.design, self._model.offered))
+            self._offer(self._evaluator.repair(walker.current.design, self._model.offered))
 
     def _phase_step(self, progress: float, next_progress: float, deadline: float) -> float:
-        """A cycle keeps its own pace, unless it must hurry to end with the budget."""
+        """Return how far the cycle advances: at its own pace, or faster to end with the budget."""
         cycle, spent = self._cycle, next_progress - progress
         pace = 1 / (schedule.cycle_steps(len(cycle.free_groups)) * self._walker.slowness)
         if cycle.fresh:
@@ -128,72 +134,65 @@ class Annealer:
         cycle = self._cycle
         return float(self.temperature * cycle.heat * schedule.COOLING**cycle.base_phase)
 
-    def _linearise_at(self, design: Design) -> None:
+    def _linearise_at(self, base: Evaluation) -> None:
+        """Make a design, moved onto the best profiles if they are capped, the base of the model."""
         cycle = self._cycle
         if cap := self._evaluator.problem.section_limits.max_profiles:
             cap += schedule.spare_profiles(cycle.phase, cycle.fresh)
-            penalty_factors = schedule.penalty_factors(cycle.phase, self._log_multipliers)
-            design, cycle.profile_set = within_profile_set(
-                self._evaluator, design, penalty_factors, cap
-            )
-        cycle.base_values, cycle.base_sections = (
-            design.values.tolist(),
-            design.sections.tolist(),
-        )
+            factors = schedule.penalty_factors(cycle.phase, self._log_multipliers)
+            base, cycle.profile_set = within_profile_set(self._evaluator, base, factors, cap)
+        cycle.base_values = base.design.values.tolist()
+        cycle.base_sections = base.design.sections.tolist()
         cycle.base_log_multipliers = self._log_multipliers.tolist()
         cycle.base_phase, cycle.steps_on_base = cycle.phase, 0
-        self._build_model()
-        self._walker.stand_at(design)
+        self._build_model(base)
+        self._walker.stand_at(base)
 
-    def _build_model(self) -> None:
+    def _build_model(self, base: Evaluation) -> None:
         cycle, began = self._cycle, time.monotonic()
-        penalty_factors = schedule.penalty_factors(
-            cycle.base_phase, np.array(cycle.base_log_multipliers)
+        factors = schedule.penalty_factors(cycle.base_phase, np.array(cycle.base_log_multipliers))
+        self._model.offered = offered_sections(
+            self._evaluator.problem, cycle.profile_set, base.design
         )
-        base = Design(np.array(cycle.base_values), np.array(cycle.base_sections))
-        self._model.offered = offered_sections(self._evaluator.problem, cycle.profile_set, base)
-        self._walker.linearise_at(
-            base, np.array(cycle.free_groups), self._temperature(), penalty_factors
-        )
+        self._walker.linearise_at(base, np.array(cycle.free_groups), self._temperature(), factors)
         self._linearisation_seconds = min(self._linearisation_seconds, time.monotonic() - began)
 
+    def _evaluated(self, values: ArrayLike, sections: ArrayLike) -> Evaluation:
+        evaluation = self._evaluator.evaluate(Design(np.array(values), np.array(sections)))
+        assert evaluation is not None, "a chain only stands on designs that it has analysed"
+        return evaluation
+
     def _finish_cycle(self, deadline: float) -> None:
+        """Polish the cycle's last design and offer it as the best, unless it cannot win."""
         if self._cycle.profile_set:  # a hurried cycle may not have reached the cap
             self._cycle.phase = 1.0
-            self._linearise_at(self._walker.design)
-        design = self._walker.design
+            self._linearise_at(self._walker.current)
+        design = self._walker.current.design
         if self._cycle.number and self.best and passes(self.best):
             unchanged = design.sections.tolist() == self.best.sections
-            if unchanged or not self._could_win(self._walker.mass * (1 - NEAR_BEST)):
+            if unchanged or not self._could_win(self._walker.current.mass * (1 - NEAR_BEST)):
                 return
         if not self._parameters.sensitivities:
             self._offer(self._evaluator.repair(design, self._model.offered))
             return
-        for settled in settle(self._model, design, self._could_win, deadline):
+        for settled in settle(self._model, self._walker.current, self._could_win, deadline):
             self._offer(settled)
 
     def _begin_cycle(self, number: int, progress: float) -> None:
+        """Start afresh early in the budget, and later from the best design with one region free."""
         if progress < schedule.EXPLORING_SHARE or self.best is None:
-            start, cycle = (
-                self._start,
-                _Cycle(number=number, free_groups=self._regions.everything.tolist()),
-            )
+            start = self._start
+            cycle = _Cycle(number=number, free_groups=self._regions.everything.tolist())
         else:
-            region = self._regions.draw(self._random).tolist()
-            start, cycle = (
-                self.best.design(),
-                _Cycle(number=number, free_groups=region, fresh=False),
-            )
+            start, region = self.best.design(), self._regions.draw(self._random).tolist()
+            cycle = _Cycle(number=number, free_groups=region, fresh=False)
         if number:
             cycle.heat = schedule.draw_heat(self._random, cycle.fresh)
-        self._cycle, self._log_multipliers = (
-            cycle,
-            np.zeros_like(self._evaluator.demands.utilisation),
-        )
-        self._linearise_at(start)
+        self._cycle, self._log_multipliers = cycle, np.zeros(self._evaluator.constraint_count)
+        self._linearise_at(self._evaluated(start.values, start.sections))
 
     def _could_win(self, mass: float) -> bool:
         return self.best is None or not passes(self.best) or mass < self.best.mass
 
     def _offer(self, design: Design) -> None:
-        self.best = self._evaluator.better_of(self.best, design)
+        self.best = self._evaluator.better_of(self.best, self._evaluator.evaluate(design))

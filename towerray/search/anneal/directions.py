@@ -8,23 +8,24 @@ ellipsoid). H⁻¹·b is then the move that achieves b and disturbs the least.
 import numpy as np
 
 from towerray.jit.vectors import aligned_zeros
-from towerray.model import Design, Floats, Indices
+from towerray.model import Floats, Indices
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.walk_kernels import Moves, WalkSettings
+from towerray.search.evaluation.evaluator import Evaluation
 
 NEAR_LIMIT = 0.85
-LEAST_SLACK = 0.2  # both relative to the reach of a walk
+LEAST_SLACK = 0.2  # both relative to the move limit of a walk
 LONGEST_DIRECTION = 0.35
 
 
 class MoveBuilder:
     def __init__(self, model: LinearModel) -> None:
         self._model = model
-        most_directions = 2 * model.variables + len(model.evaluator.demands.utilisation) + 1
+        most_directions = 2 * model.variables + model.evaluator.constraint_count + 1
         self._directions = aligned_zeros((most_directions + model.groups, model.size), np.float32)
 
-    def build(self, base: Design, free_groups: Indices, settings: WalkSettings) -> Moves:
-        """The model must have been anchored just before."""
+    def build(self, base: Evaluation, free_groups: Indices, settings: WalkSettings) -> Moves:
+        """Return the moves of a walk. The model must have been linearised at `base`."""
         model, variables = self._model, self._model.variables
         step_sizes = np.zeros(0)
         if variables:
@@ -33,17 +34,19 @@ class MoveBuilder:
             self._directions[:variables] = model.derivatives[:variables]
             out = self._directions[variables : len(step_sizes)]
             np.matmul(directions.astype(np.float32), model.derivatives[:variables], out=out)
-        self._directions[len(step_sizes) : len(step_sizes) + model.groups] = model.derivatives[
-            variables:
-        ]
-        return Moves(self._directions, free_groups, step_sizes, model.area_steps(base))
+        self._directions[len(step_sizes) :][: model.groups] = model.derivatives[variables:]
+        return Moves(self._directions, free_groups, step_sizes, model.area_steps(base.design))
 
-    def _search_directions(self, base: Design, settings: WalkSettings) -> tuple[Floats, Floats]:
-        """How far each variable can go alone; and moves that unload a group, shift or lighten."""
+    def _search_directions(self, base: Evaluation, settings: WalkSettings) -> tuple[Floats, Floats]:
+        """Return how far each variable can go alone, and the directions, in shares of the ranges.
+
+        There is a direction to unload each critical group, to shift each variable and to shed mass.
+        Each is H⁻¹·b for its aim b, scaled to unit length in the metric H.
+        """
         model = self._model
-        choices, shares = model.choices(base.sections), model.shares(base.values)
+        choices, shares = model.choices(base.design.sections), model.shares(base.design.values)
         utilisation, gradients, group = model.constraints(choices, NEAR_LIMIT)
-        mass = model.evaluator.demands.group_mass.sum()
+        mass = base.demands.group_mass.sum()
         affordable = settings.temperature * mass / settings.penalties[group]
         least_slack = LEAST_SLACK * settings.move_limit
         weights = (np.maximum(1 - utilisation, 0) + affordable + least_slack) ** -2

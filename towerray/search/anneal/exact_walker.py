@@ -4,9 +4,9 @@ import numpy as np
 
 from towerray.jit.vectors import LANES
 from towerray.model import Design, Floats, Indices
-from towerray.search.anneal.walker import Walker
+from towerray.search.anneal.walker import Walker, walk_settings
+from towerray.search.evaluation.evaluator import Evaluation
 
-TRIALS_IN_A_STEP = 4  # takes about as long as a walk on the linear model
 GEOMETRY_SHARE = 0.75
 
 
@@ -14,19 +14,20 @@ class ExactWalker(Walker):
     slowness = 20.0
 
     def linearise_at(
-        self, base: Design, free_groups: Indices, temperature: float, penalty_factors: Floats
+        self, base: Evaluation, free_groups: Indices, temperature: float, penalty_factors: Floats
     ) -> None:
         self._model.lay_out_at(base, free_groups)
-        self._set_settings(temperature, penalty_factors)
+        self._settings = walk_settings(base, temperature, penalty_factors)
         self._free_groups = free_groups
 
     def step(self, trials: int, random: np.random.Generator) -> None:
-        self.acceptance = sum(self._try(random) for _ in range(TRIALS_IN_A_STEP)) / TRIALS_IN_A_STEP
+        self.acceptance = sum(self._try(random) for _ in range(trials)) / trials
 
     def _try(self, random: np.random.Generator) -> bool:
-        model, position, start = self._model, self._positions[0], self.design
+        """Move one variable or one section, resize if that helps, and apply the Metropolis rule."""
+        model, position, start = self._model, self._positions[0], self.current
         threshold = self.energy * (1 + self._settings.temperature * random.exponential())
-        values, choices = start.values.copy(), position.choices.copy()
+        values, choices = start.design.values.copy(), position.choices.copy()
         follows = position.cheapest == choices
         if model.variables and random.random() < GEOMETRY_SHARE:
             variable = random.integers(model.variables)
@@ -37,11 +38,13 @@ class ExactWalker(Walker):
             choices[group] = np.clip(choices[group] + random.choice((-1, 1)), 0, LANES - 1)
             follows[group] = False
         values = values.clip(model.lower, model.upper)
-        analysed = self.stand_at(Design(values, model.sections(choices)))
+        analysed = self.stand_at(model.evaluator.evaluate(Design(values, model.sections(choices))))
         if analysed and self.energy > threshold:
             resized = np.where(follows, position.cheapest, position.choices)
             if (resized != position.choices).any():
-                analysed = self.stand_at(Design(values, model.sections(resized)))
+                analysed = self.stand_at(
+                    model.evaluator.evaluate(Design(values, model.sections(resized)))
+                )
         if analysed and self.energy <= threshold:
             return True
         self.stand_at(start)

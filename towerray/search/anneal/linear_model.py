@@ -1,14 +1,15 @@
-"""Build the linear model around one design, its anchor, from the sensitivities there."""
+"""The first-order model of the designs near a base design, built from its sensitivities."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from towerray.jit.vectors import LANES, aligned_zeros
+from towerray.mechanics.fast.layout import length_jacobian
 from towerray.model import Design, Floats, Indices
 from towerray.search.anneal import model_kernels
 from towerray.search.anneal.model_kernels import FORCES_KEPT, TERMS, Model, Singles
-from towerray.search.evaluation.evaluator import Evaluator, Outcome
+from towerray.search.evaluation.evaluator import Evaluation, Evaluator
 
 LIMITS_KEPT = 32
 
@@ -26,7 +27,11 @@ class Constraints(NamedTuple):
 
 
 class LinearModel:
-    """Buffers that are filled anew at each anchor."""
+    """A `point` (see `model_kernels`) and its `derivatives`, both filled anew at each base design.
+
+    `derivatives` has shape (variables + groups, size). Its rows are for each variable, as a share
+    of its range, and then for the logarithm of each group's area.
+    """
 
     def __init__(self, evaluator: Evaluator) -> None:
         self.evaluator = evaluator
@@ -65,125 +70,120 @@ class LinearModel:
         self._class_group = checks.classes.group.astype(np.int64)
 
     def shares(self, values: Floats) -> Floats:
+        """Return each variable as a share of its range, from 0 to 1."""
         return (values - self.lower) / np.where(self.ranges > 0, self.ranges, 1)
 
     def choices(self, sections: Indices) -> Indices:
+        """Return the place of each group's section among its candidates."""
         return (self.layout.candidates == sections[:, None]).argmax(axis=1)
 
     def sections(self, choices: Indices) -> Indices:
+        """Undo `choices`, and give linked groups the section of the first of them."""
         chosen = self.layout.candidates[np.arange(self.groups), choices]
         return chosen[self.evaluator.problem.section_limits.linked_to]
 
-    def lay_out_at(self, design: Design, free_groups: Indices) -> Outcome:
-        """Choose the figures to follow and the sections to offer, and fill `point`."""
-        evaluator, layout = self.evaluator, self.layout
-        outcome = evaluator.evaluate(design)
-        assert outcome is not None, "an anchor has always been analysed before"
-        checks, scratch = evaluator.checks, np.empty_like(self._by_mass)
-        model_kernels.choose_forces(checks, layout, outcome.response, np.empty(FORCES_KEPT))
+    def lay_out_at(self, base: Evaluation, free_groups: Indices) -> None:
+        """Choose the forces and limits to follow and the candidate sections, and fill `point`."""
+        checks, layout = self.evaluator.checks, self.layout
+        model_kernels.choose_forces(checks, layout, base.response, np.empty(FORCES_KEPT))
         model_kernels.choose_candidates(
             checks,
-            evaluator.demands,
+            base.demands,
             layout,
-            design.sections,
+            base.design.sections,
             free_groups,
             self.offered,
             self._by_mass,
-            scratch,
+            np.empty_like(self._by_mass),
         )
         if self._limits:
-            self._choose_limits(outcome.response)
-        self.fill(self.point, design, outcome)
-        return outcome
+            self._choose_limits(base.response)
+        self.fill(self.point, base)
 
-    def linearise_at(self, design: Design, free_groups: Indices) -> Outcome:
-        """Also fill `derivatives`: the point's derivatives to each share and each area's logarithm."""
+    def linearise_at(self, base: Evaluation, free_groups: Indices) -> None:
+        """Lay the model out at a base design, and fill `derivatives` too."""
         evaluator, layout = self.evaluator, self.layout
-        outcome = self.lay_out_at(design, free_groups)
+        self.lay_out_at(base, free_groups)
         rows = np.flatnonzero(layout.scales)
-        bundles, quantities, choices = np.unravel_index(layout.picks[rows], outcome.response.shape)
-        derivatives = evaluator.differentiate(design, quantities, bundles * LANES + choices)
+        bundles, quantities, lanes = np.unravel_index(layout.picks[rows], base.response.shape)
+        derivatives = evaluator.differentiate(base, quantities, bundles * LANES + lanes)
         derivatives *= layout.scales[rows]
         derivatives[: self.variables] *= self.ranges[:, None]
         self.derivatives[:, : layout.values_at] = 0
         self.derivatives[:, rows] = derivatives
         if self.variables:
-            self._set_geometric_derivatives(
-                layout.lengths_at, self._length_derivatives(design.values)
-            )
+            self._set_jacobian(layout.lengths_at, self._length_jacobian(base))
             if evaluator.shape.names:
-                self._set_geometric_derivatives(
-                    layout.shape_limits_at, evaluator.shape.jacobian(design.values)
+                self._set_jacobian(
+                    layout.shape_limits_at, evaluator.shape.jacobian(base.design.values)
                 )
-        return outcome
 
-    def _set_geometric_derivatives(self, at: int, jacobian: Floats) -> None:
+    def _set_jacobian(self, at: int, jacobian: Floats) -> None:
         self.derivatives[: self.variables, at : at + len(jacobian)] = (jacobian * self.ranges).T
 
-    def _length_derivatives(self, values: Floats) -> Floats:
-        """(member classes, variables). The place of a crossing along its diagonal is taken as fixed."""
-        demands, variables = self.evaluator.demands, self.evaluator.problem.variables
-        spans = self._span_jacobian
-        row = np.repeat(np.arange(spans.shape[0]), np.diff(spans.indptr))
+    def _length_jacobian(self, base: Evaluation) -> Floats:
+        """Return (member classes, variables), with each crossing fixed along its diagonal."""
+        demands, variables = base.demands, self.evaluator.problem.variables
         per_length = demands.length_shares**2 / demands.lengths
-        derivatives = np.zeros((self.classes, spans.shape[1]))
-        lengthening = spans.data * demands.spans[row] * per_length[row // 3]
-        np.add.at(derivatives, (row // 3, spans.indices), lengthening)
-        return derivatives @ variables.jacobian(values) if variables.derived_names else derivatives
-
-    def fill(self, point: Singles, design: Design, outcome: Outcome) -> None:
-        """Put the exact figures of the design that was evaluated last into a point."""
-        evaluator, at = self.evaluator, self.layout.values_at
-        model_kernels.fill_point(
-            evaluator.checks, evaluator.demands, self.layout, outcome.response, point
+        jacobian = length_jacobian(
+            self._span_jacobian, demands.spans.reshape(-1, 3) * per_length[:, None]
         )
-        point[at : at + self.variables] = self.shares(design.values)
+        return (
+            jacobian @ variables.jacobian(base.design.values)
+            if variables.derived_names
+            else jacobian
+        )
+
+    def fill(self, point: Singles, exact: Evaluation) -> None:
+        """Put a design's exact figures into a point."""
+        checks, at = self.evaluator.checks, self.layout.values_at
+        model_kernels.fill_point(checks, exact.demands, self.layout, exact.response, point)
+        point[at : at + self.variables] = self.shares(exact.design.values)
 
     def mass_gradient(self, choices: Indices) -> Floats:
+        """Return the mass's derivatives to the variables, in kg for each whole range."""
         per_metre = self.layout.candidate_mass[self._class_group, choices[self._class_group]]
         at = self.layout.lengths_at
         lengthening = self.derivatives[: self.variables, at : at + self.classes]
         return (lengthening @ (per_metre * self.layout.counts)).astype(float)
 
     def constraints(self, choices: Indices, least_utilisation: float) -> Constraints:
-        """At the anchor."""
+        """Return the checks that are above `least_utilisation` at the base design."""
         layout, point, count = self.layout, self.point, self.classes
         per_tension, per_compression, compression_slope, proportion, proportion_slope = (
             layout.terms[np.arange(count), :, choices[self._class_group]].T
         )
         lengths = point[layout.lengths_at : layout.lengths_at + count]
         figures = point[: layout.limits_at].reshape(-1, layout.stride)[:, :count]
-        # Each line of `figures` (tensions, compressions, lengths) gives one check of every member class.
-        own_derivative = np.empty_like(figures)
-        own_derivative[:FORCES_KEPT] = per_tension
-        own_derivative[FORCES_KEPT:-1] = per_compression + compression_slope * lengths
-        own_derivative[-1] = proportion_slope
-        utilisation = own_derivative * figures
+        # Each line of `figures` (tensions, compressions, lengths) is one check of every class.
+        slopes = np.empty_like(figures)
+        slopes[:FORCES_KEPT] = per_tension
+        slopes[FORCES_KEPT:-1] = per_compression + compression_slope * lengths
+        slopes[-1] = proportion_slope
+        utilisation = slopes * figures
         utilisation[-1] += proportion
-        line, member_class = np.nonzero(utilisation > least_utilisation)
+        line, which = np.nonzero(utilisation > least_utilisation)
 
         by_row = self.derivatives[: self.variables].T
-        gradients = (
-            own_derivative[line, member_class, None] * by_row[line * layout.stride + member_class]
-        )
+        gradients = slopes[line, which, None] * by_row[line * layout.stride + which]
         in_compression = (line >= FORCES_KEPT) & (line < 2 * FORCES_KEPT)
-        by_length = in_compression * figures[line, member_class] * compression_slope[member_class]
-        gradients += by_length[:, None] * by_row[layout.lengths_at + member_class]
+        by_length = in_compression * figures[line, which] * compression_slope[which]
+        gradients += by_length[:, None] * by_row[layout.lengths_at + which]
         limits = point[layout.limits_at : layout.values_at]
         rows = layout.limits_at + np.flatnonzero(limits > least_utilisation)
         entry = self.groups + np.maximum(rows - layout.shape_limits_at + 1, 0)
         return Constraints(
-            np.concatenate([utilisation[line, member_class], point[rows]], dtype=float),
+            np.concatenate([utilisation[line, which], point[rows]], dtype=float),
             np.concatenate([gradients, by_row[rows]], dtype=float),
-            np.concatenate([self._class_group[member_class], entry]),
+            np.concatenate([self._class_group[which], entry]),
         )
 
     def area_steps(self, design: Design) -> Floats:
-        """(groups, LANES): the multiple of its area's derivatives that each menu section causes.
+        """Return (groups, LANES): how far along its area's derivatives each candidate lies.
 
-        Scaling one bar's area by 1 + x changes every force by exactly x / (1 + d·x) times its
-        derivative, where d is 1 if the bar's own force is statically determinate and 0 if its strain is
-        imposed. A group is treated as one bar, with d read from its greatest force.
+        Scaling one member's area by 1 + x changes every force by exactly x / (1 + d·x) times its
+        derivative, where d is 1 if the member's own force is statically determinate and 0 if its
+        strain is imposed. A group is treated as one member, with d read from its greatest force.
         """
         layout, groups = self.layout, np.arange(self.groups)
         compressions_at = FORCES_KEPT * layout.stride
@@ -200,13 +200,14 @@ class LinearModel:
         return growth / (1 + determinacy[:, None] * growth)
 
     def _choose_limits(self, response: Floats) -> None:
+        """Follow the displacements and reactions that are nearest to their limits."""
         checks, layout = self.evaluator.checks, self.layout
         figures, (up, down) = response[:, checks.limited_quantities], checks.limit_scales
         scales = np.where(figures > 0, up, down)
         utilisation = figures * scales
         worst = np.argsort(-utilisation, axis=None, kind="stable")[: self._limits]
-        bundles, limits, choices = np.unravel_index(worst, utilisation.shape)
+        bundles, limits, lanes = np.unravel_index(worst, utilisation.shape)
         rows = slice(layout.limits_at, layout.limits_at + len(worst))
-        place = (bundles, checks.limited_quantities[limits], choices)
+        place = (bundles, checks.limited_quantities[limits], lanes)
         layout.picks[rows] = np.ravel_multi_index(place, response.shape)
         layout.scales[rows] = scales.flat[worst] * (utilisation.flat[worst] > 0)

@@ -1,9 +1,9 @@
 """The linear model of a design's neighbourhood: its layout, and how exact figures fill it.
 
-A *point* is one vector: the forces that can govern each member class, the member classes' lengths, the
-displacements and reactions nearest their limits, the shape limits' utilisations, and the variables.
-A move adds a multiple of a direction to it.
-Each group has a *menu* of LANES sections, lightest first, which are all priced at once.
+A *point* is one vector: the factored forces that can govern each member class, in newtons; the
+classes' lengths, in metres; the utilisations of the displacements and reactions nearest their
+limits, and of the shape limits; and the variables. A move adds a multiple of a direction to it.
+Each group has LANES candidate sections, lightest first, which are all priced at once.
 """
 
 import math
@@ -30,7 +30,7 @@ FORCES_KEPT = 3  # for each member class, in tension and again in compression
 LIGHTER_CANDIDATES = 3
 SAME_FORCE = 1e-7  # symmetry makes many forces equal; one of them is enough
 
-# The terms of a member class's utilisations, for each section on its group's menu.
+# The terms of a member class's utilisations, for each candidate section of its group.
 PER_TENSION, PER_COMPRESSION, PER_COMPRESSION_SLOPE, PROPORTION, PROPORTION_SLOPE = range(5)
 TERMS = 5
 
@@ -66,6 +66,7 @@ def _keep_greatest(
 
 @kernel
 def choose_forces(checks: Checks, model: Model, response: Floats, greatest: Floats) -> None:
+    """Fill `picks` and `scales` with each member class's greatest tensions and compressions."""
     classes, quantities = checks.classes, response.shape[1]
     model.scales[: model.lengths_at].fill(0)
     for member_class in range(len(classes.group)):
@@ -77,11 +78,11 @@ def choose_forces(checks: Checks, model: Model, response: Floats, greatest: Floa
                 classes.member_start[member_class], classes.member_start[member_class + 1]
             ):
                 for load_case in range(checks.safety_factors.size):
-                    bundle, choice = load_case // LANES, load_case % LANES
-                    scale = sign * checks.safety_factors[bundle, choice]
-                    force = scale * response[bundle, classes.members[at], choice]
+                    bundle, lane = load_case // LANES, load_case % LANES
+                    scale = sign * checks.safety_factors[bundle, lane]
+                    force = scale * response[bundle, classes.members[at], lane]
                     if scale and force > greatest[FORCES_KEPT - 1]:
-                        pick = (bundle * quantities + classes.members[at]) * LANES + choice
+                        pick = (bundle * quantities + classes.members[at]) * LANES + lane
                         _keep_greatest(model, greatest, rows, force, pick, scale)
 
 
@@ -96,9 +97,10 @@ def choose_candidates(
     by_mass: Indices,
     useful: Indices,
 ) -> None:
-    """Around each group's section, offer those that no lighter one outperforms.
+    """Fill each free group's candidates: the sections near its own that no lighter one outperforms.
 
-    Under displacement limits mere area is of use, so every section that passes is offered too.
+    Under displacement limits mere area is of use, so every section that passes counts too.
+    `by_mass` lists the sections from the lightest, and `useful` is scratch space of that size.
     """
     for group, current in enumerate(sections):
         model.candidates[group].fill(current)
@@ -132,7 +134,7 @@ def choose_candidates(
 def fill_point(
     checks: Checks, demands: Demands, model: Model, response: Floats, point: Singles
 ) -> None:
-    """Set a point to the exact figures of the design that was checked last."""
+    """Set a point, but for its variables, and the model's terms to one design's exact figures."""
     for row in range(model.shape_limits_at):
         point[row] = model.scales[row] * response.flat[model.picks[row]]
     for member_class, length in enumerate(demands.lengths):
@@ -161,6 +163,7 @@ def _raise_to(point: Singles, first: int, count: int, stride: int, envelope: flo
 
 @kernel
 def _fill_terms(checks: Checks, demands: Demands, model: Model, member_class: int) -> None:
+    """Linearise a member class's table entries in its length, for each candidate section."""
     table, terms, length = checks.table, model.terms[member_class], demands.lengths[member_class]
     knot = int(demands.table_row[member_class]) - int(table.first_row[member_class])
     rows_per_metre = table.knots_squared_per_metre[member_class] / (2 * knot + 1)

@@ -8,6 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from towerray.model import Design, Floats
 from towerray.search.anneal.linear_model import LinearModel
+from towerray.search.evaluation.evaluator import Evaluation
 
 MARGIN = 2e-6  # covers the model's single precision
 OVERLOAD_PRICE = 20.0  # relative mass for each unit of the worst overload
@@ -17,15 +18,20 @@ ENLARGEMENTS = 3
 NO_GROUPS = np.zeros(0, np.int64)
 
 
-def _step(model: LinearModel, design: Design, move_limit: float) -> Floats:
-    mass = model.linearise_at(design, NO_GROUPS).mass
+def _step(model: LinearModel, base: Evaluation, move_limit: float) -> Floats:
+    """Return the move, in shares of the ranges, that minimises the linearised `_merit`.
+
+    No variable moves further than `move_limit`. Each constraint has a slack for its overload.
+    """
+    model.linearise_at(base, NO_GROUPS)
+    design, mass = base.design, base.mass
     choices, shares = model.choices(design.sections), model.shares(design.values)
     utilisation, gradients, group = model.constraints(choices, 0.5)
     reachable = utilisation + move_limit * abs(gradients).sum(axis=1) > 1 - MARGIN
     utilisation, gradients = utilisation[reachable], gradients[reachable]
     loaded, slack = np.unique(group[reachable], return_inverse=True)
     slacks = len(loaded)
-    # In units of the reach, so that the solver's tolerances shrink with it.
+    # In units of the move limit, so that the solver's tolerances shrink with it.
     solution = milp(
         np.append(model.mass_gradient(choices) / mass, np.full(slacks, OVERLOAD_PRICE)),
         bounds=Bounds(
@@ -45,49 +51,52 @@ def _step(model: LinearModel, design: Design, move_limit: float) -> Floats:
     )
 
 
-def _merit(model: LinearModel, design: Design) -> float:
-    outcome = model.evaluator.evaluate(design)
-    if outcome is None:
+def _merit(evaluation: Evaluation | None) -> float:
+    """Return mass·(1 + 20·Σ overloads), in kg; infinity for a mechanism."""
+    if evaluation is None:
         return np.inf
-    overloads = np.maximum(model.evaluator.demands.utilisation - 1, 0)
-    return outcome.mass * (1 + OVERLOAD_PRICE * float(overloads.sum()))
+    overloads = np.maximum(evaluation.demands.utilisation - 1, 0)
+    return evaluation.mass * (1 + OVERLOAD_PRICE * float(overloads.sum()))
 
 
-def polish(model: LinearModel, design: Design, deadline: float) -> Design:
-    """A long step leaves a small overload, so each is followed by a short one that removes it."""
+def polish(model: LinearModel, start: Evaluation, deadline: float) -> Evaluation:
+    """Take linear steps within a move limit, which shrinks whenever a step gains nothing.
 
-    def stepped(start: Design, move_limit: float) -> Design:
-        values = start.values + _step(model, start, move_limit) * model.ranges
-        return Design(values.clip(model.lower, model.upper), start.sections)
+    A long step leaves a small overload, so one that fails is followed by a short one to remove it.
+    """
 
-    merit, move_limit = _merit(model, design), FIRST_MOVE_LIMIT
+    def stepped(base: Evaluation, move_limit: float) -> Evaluation | None:
+        values = base.design.values + _step(model, base, move_limit) * model.ranges
+        return model.evaluator.evaluate(
+            Design(values.clip(model.lower, model.upper), base.design.sections)
+        )
+
+    best, move_limit = start, FIRST_MOVE_LIMIT
     for _ in range(ITERATIONS):
-        trial = stepped(design, move_limit)
-        trial_merit = _merit(model, trial)
-        if merit <= trial_merit < np.inf:
+        merit, trial = _merit(best), stepped(best, move_limit)
+        if trial and merit <= _merit(trial) < np.inf:
             trial = stepped(trial, move_limit / 8)
-            trial_merit = _merit(model, trial)
-        if trial_merit > merit * (1 - 2e-6):
+        if _merit(trial) > merit * (1 - 2e-6):
             move_limit /= 5
-        if trial_merit < merit:
-            design, merit = trial, trial_merit
+        if trial and _merit(trial) < merit:
+            best = trial
         if move_limit < 1e-5 or time.monotonic() > deadline:
             break
-    return design
+    return best
 
 
 def settle(
-    model: LinearModel, design: Design, could_win: Callable[[float], bool], deadline: float
+    model: LinearModel, current: Evaluation, could_win: Callable[[float], bool], deadline: float
 ) -> Iterator[Design]:
-    """Polish, enlarge the groups that geometry cannot save, and again; yield each, repaired."""
+    """Polish, enlarge the groups that geometry cannot save, and again. Yield each, repaired."""
+    evaluator = model.evaluator
     for _ in range(ENLARGEMENTS):
-        if model.variables:
-            design = polish(model, design, deadline)
-        yield model.evaluator.repair(design, model.offered)
-        enlarged = model.evaluator.repair(design, model.offered, passes=1)
-        mass = float(model.evaluator.problem.member_masses(design).sum())
+        design = polish(model, current, deadline).design if model.variables else current.design
+        yield evaluator.repair(design, model.offered)
+        enlarged = evaluator.repair(design, model.offered, passes=1)
+        mass = float(evaluator.problem.member_masses(design).sum())
         if np.array_equal(enlarged.sections, design.sections) or not could_win(mass):
             return
-        if time.monotonic() > deadline or model.evaluator.evaluate(enlarged) is None:
+        if time.monotonic() > deadline or (evaluation := evaluator.evaluate(enlarged)) is None:
             return
-        design = enlarged
+        current = evaluation

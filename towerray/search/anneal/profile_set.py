@@ -8,26 +8,26 @@ import numpy as np
 from towerray.model import Design, Flags, Floats, Indices, Problem
 from towerray.search.anneal.walker import penalties
 from towerray.search.evaluation.check_kernels import check_every_section
-from towerray.search.evaluation.evaluator import Evaluator
+from towerray.search.evaluation.evaluator import Evaluation, Evaluator
 
-FORBIDDEN = 1e12  # finite, so that a palette that serves more groups still counts as better
+FORBIDDEN = 1e12  # finite, so that a profile set that serves more groups still counts as better
 
 
 def within_profile_set(
-    evaluator: Evaluator, design: Design, penalty_factors: Floats, cap: int
-) -> tuple[Design, list[int]]:
-    """The best palette at the design's forces, and the design with each outsider moved onto it."""
-    limits, sections = evaluator.problem.section_limits, design.sections
-    costs = _costs(evaluator, design, penalty_factors)
+    evaluator: Evaluator, at: Evaluation, penalty_factors: Floats, cap: int
+) -> tuple[Evaluation, list[int]]:
+    """Choose the best `cap` profiles at a design's forces, and move every group onto them."""
+    limits, sections = evaluator.problem.section_limits, at.design.sections
+    costs = _costs(evaluator, at, penalty_factors)
     profile_set = choose_profile_set(costs, sections, cap)
     nearest = profile_set[costs[:, profile_set].argmin(axis=1)]
     stays = np.isin(sections, profile_set) | np.isinf(costs[:, profile_set]).all(axis=1)
-    moved = Design(design.values, np.where(stays, sections, nearest)[limits.linked_to])
-    return design if evaluator.evaluate(moved) is None else moved, profile_set.tolist()
+    moved = Design(at.design.values, np.where(stays, sections, nearest)[limits.linked_to])
+    return at if stays.all() else evaluator.evaluate(moved) or at, profile_set.tolist()
 
 
 def offered_sections(problem: Problem, profile_set: list[int], design: Design) -> Flags:
-    """(groups, sections). An empty palette means no cap."""
+    """Return (groups, sections): what each group may take. An empty set means no cap."""
     allowed = problem.section_limits.allowed
     if not profile_set:
         return allowed
@@ -36,15 +36,15 @@ def offered_sections(problem: Problem, profile_set: list[int], design: Design) -
     return offered
 
 
-def _costs(evaluator: Evaluator, design: Design, penalty_factors: Floats) -> Floats:
-    evaluator.evaluate(design)
-    allowed, demands = evaluator.problem.section_limits.allowed, evaluator.demands
+def _costs(evaluator: Evaluator, at: Evaluation, penalty_factors: Floats) -> Floats:
+    """Return each group's mass plus penalty in each section, in kg, under unchanged forces."""
+    allowed, demands = evaluator.problem.section_limits.allowed, at.demands
     utilisation, groups = np.empty(allowed.shape), len(allowed)
     check_every_section(evaluator.checks, demands, utilisation)
-    growth = evaluator.problem.catalog.area / evaluator.areas(design)[:, None]
+    growth = evaluator.problem.catalog.area / evaluator.areas(at.design)[:, None]
     if evaluator.checks.area_helps:  # as if every group shrank alike
         utilisation = np.maximum(utilisation, demands.utilisation[groups] / growth)
-    overload = np.maximum(utilisation - 1, 0) * penalties(evaluator, penalty_factors)[:groups, None]
+    overload = np.maximum(utilisation - 1, 0) * penalties(at, penalty_factors)[:groups, None]
     return np.where(allowed, demands.group_mass[:, None] * growth + overload, np.inf)
 
 
@@ -72,7 +72,7 @@ def choose_profile_set(costs: Floats, in_use: Indices, cap: int) -> Indices:
 
 
 def _without_each(costs: Floats, profile_set: Indices) -> Floats:
-    """(groups, palette): each group's least cost once that profile is dropped."""
+    """(groups, profile set): each group's least cost once that profile is dropped."""
     offered = np.column_stack([costs[:, profile_set], np.full(len(costs), FORBIDDEN)])
     least, second = np.partition(offered, 1, axis=1)[:, :2].T
     return np.where(offered[:, :-1] == least[:, None], second[:, None], least[:, None])

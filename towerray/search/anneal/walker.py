@@ -10,7 +10,7 @@ from towerray.search.anneal import walk_kernels
 from towerray.search.anneal.directions import MoveBuilder
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.walk_kernels import DRAWS, Position, WalkSettings
-from towerray.search.evaluation.evaluator import Evaluator
+from towerray.search.evaluation.evaluator import Evaluation
 
 LEAST_PENALISED_SHARE = 0.3  # of the mean group's mass, so that light groups are held to the rules
 MOVE_LIMIT = 1.6
@@ -19,47 +19,43 @@ MODEL_ERROR_ALLOWANCE = 8.0
 
 
 class Walker:
-    """Call `linearise_at`, then `stand_at` any design on the anchor's menus, then `step` at will."""
+    """Holds the current design of a chain, and moves it.
+
+    Call `linearise_at`, then `stand_at` any design made of the base's candidates, then `step`.
+    """
 
     slowness = 1.0  # how many steps it needs, relative to this class
+    current: Evaluation
 
     def __init__(self, model: LinearModel) -> None:
         self._model = model
         self._move_builder = MoveBuilder(model)
         self._positions = (_blank_position(model), _blank_position(model))
-        self.mass = self.utilisation = self.energy = math.inf
-        self.acceptance = 0.0
+        self.energy = math.inf  # kg: the current mass and penalties
+        self.acceptance = 0.0  # the share of the last step's trials that passed
 
     def linearise_at(
-        self, base: Design, free_groups: Indices, temperature: float, penalty_factors: Floats
+        self, base: Evaluation, free_groups: Indices, temperature: float, penalty_factors: Floats
     ) -> None:
+        """Build the model and the moves on which the next walks are made."""
         self._model.linearise_at(base, free_groups)
-        self._set_settings(temperature, penalty_factors)
+        self._settings = walk_settings(base, temperature, penalty_factors)
         self._moves = self._move_builder.build(base, free_groups, self._settings)
 
-    def _set_settings(self, temperature: float, penalty_factors: Floats) -> None:
-        self._settings = WalkSettings(
-            temperature,
-            penalties(self._model.evaluator, penalty_factors).astype(np.float32),
-            # The model's error is of second order, so this keeps it near the temperature.
-            MOVE_LIMIT * math.sqrt(temperature),
-        )
-
-    def stand_at(self, design: Design) -> bool:
-        """False, and nothing changed, if the design cannot be analysed."""
-        model, position = self._model, self._positions[0]
-        outcome = model.evaluator.evaluate(design)
-        if outcome is None:
+    def stand_at(self, evaluation: Evaluation | None) -> bool:
+        """Make a design the current one. Return False, and change nothing, for a mechanism."""
+        if evaluation is None:
             return False
-        model.fill(position.point, design, outcome)
-        position.choices[:] = model.choices(design.sections)
-        self.design, self.mass, self.utilisation = design, outcome.mass, outcome.utilisation
-        self.overloaded = model.evaluator.demands.utilisation > 1
+        model, position = self._model, self._positions[0]
+        model.fill(position.point, evaluation)
+        position.choices[:] = model.choices(evaluation.design.sections)
+        self.current = evaluation
         self.energy = walk_kernels.price(model.layout, self._settings, position)
         return True
 
     def step(self, trials: int, random: np.random.Generator) -> None:
-        model, start = self._model, self.design
+        """Walk `trials` on the model, analyse the end, and undo the walk if the model misled it."""
+        model, start = self._model, self.current
         shares = slice(model.layout.values_at, model.layout.values_at + model.variables)
         origin = self._positions[0].point[shares].astype(float)
         draws = random.random((trials, DRAWS))
@@ -67,22 +63,35 @@ class Walker:
             model.layout, self._moves, self._settings, self._positions, origin, draws
         )
         end = self._positions[last]
-        values = start.values + (end.point[shares] - origin) * model.ranges
+        values = start.design.values + (end.point[shares] - origin) * model.ranges
         allowance = MODEL_ERROR_ALLOWANCE * self._settings.temperature * random.exponential()
         threshold = self.energy * (1 + allowance)
         proposal = Design(values.clip(model.lower, model.upper), model.sections(end.choices))
         self.acceptance = accepted / trials
-        if not (self.stand_at(proposal) and self.energy <= threshold):
+        if not (self.stand_at(model.evaluator.evaluate(proposal)) and self.energy <= threshold):
             self.acceptance = 0.0
             self.stand_at(start)
 
 
-def penalties(evaluator: Evaluator, penalty_factors: Floats) -> Floats:
-    """1 % of overload costs `penalty_factors` percent of a group's mass, or for a limit of the whole."""
-    masses = evaluator.demands.group_mass
-    mass, limits = masses.sum(), len(penalty_factors) - len(masses)
+def walk_settings(base: Evaluation, temperature: float, penalty_factors: Floats) -> WalkSettings:
+    """The model's error is of second order, so a move limit of √T keeps it near T."""
+    return WalkSettings(
+        temperature,
+        penalties(base, penalty_factors).astype(np.float32),
+        MOVE_LIMIT * math.sqrt(temperature),
+    )
+
+
+def penalties(at: Evaluation, factors: Floats) -> Floats:
+    """Return the penalty of each constraint, in kg per unit of utilisation above 1.
+
+    It is `factors` times: for a group, its mass plus 0.3 of the mean group's; for displacements
+    and feet together, the total mass; and for each shape limit, a quarter of that.
+    """
+    masses = at.demands.group_mass
+    mass, limits = masses.sum(), len(factors) - len(masses)
     floor = LEAST_PENALISED_SHARE * mass / len(masses)
-    return penalty_factors * np.concatenate([masses + floor, [mass], np.full(limits - 1, mass / 4)])
+    return factors * np.concatenate([masses + floor, [mass], np.full(limits - 1, mass / 4)])
 
 
 def _blank_position(model: LinearModel) -> Position:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from towerray.jit.kernels import kernel
-from towerray.jit.vectors import LANES, aligned_zeros, larger, load, store
+from towerray.jit.vectors import LANES, aligned_empty, larger, load, store
 from towerray.mechanics.fast.layout import Placement, Unsigned, place_of, unsigned
 from towerray.mechanics.fast.truss_kernels import place_nodes
 from towerray.model import Floats, Indices, Problem
@@ -29,9 +29,14 @@ class _Bracing(NamedTuple):
     rules: Floats  # a `CrossingRule`, then a `NotionalRule`
     points: Floats
     bars: Floats  # (members, 4): the direction, and the length
-    notional_factors: Floats
-    length_shares: Floats
-    forces: Floats
+
+
+class Auxiliaries(NamedTuple):
+    """The auxiliary checks of one design."""
+
+    forces: Floats  # (bundles, auxiliary checks, LANES): unfactored, tension positive
+    length_shares: Floats  # of the distance between the member's nodes
+    notional_factors: Floats  # like `AuxiliaryChecks.held`: the share of each held member's force
 
 
 @kernel
@@ -56,7 +61,7 @@ def _direction(bars: Floats, member: int) -> Triple:
 
 
 @kernel
-def _measure(bracing: _Bracing, sections: Indices) -> None:
+def _measure(bracing: _Bracing, sections: Indices, out: Auxiliaries) -> None:
     ends, bars = bracing.ends, bracing.bars
     for member in range(len(ends)):
         span = _between(bracing.points, ends[member, 0], ends[member, 1])
@@ -73,7 +78,7 @@ def _measure(bracing: _Bracing, sections: Indices) -> None:
         other_place = _dot(_cross(offset, along), normal) / (squared * bars[other, 3])
         touch = _dot(offset, normal) ** 2 <= (WIDEST_GAP * bars[own, 3]) ** 2 * squared
         meet = touch and 0 < place < 1 and 0 < other_place < 1
-        bracing.length_shares[row] = max(place, 1 - place) if meet else 1.0
+        out.length_shares[row] = max(place, 1 - place) if meet else 1.0
     base, slope, least, most = bracing.rules[3:]
     for row, count in enumerate(bracing.held_count):
         own_way = _direction(bars, bracing.member[2 * len(bracing.partner) + row])
@@ -88,47 +93,48 @@ def _measure(bracing: _Bracing, sections: Indices) -> None:
             radius = bracing.radius[sections[bracing.member_group[held]]]
             share = base + slope * bracing.weak_length[held] * bars[held, 3] / radius
             sine = math.sqrt(max(sine_squared, LEAST_SINE**2))
-            bracing.notional_factors[row, column] = min(max(share, least), most) / sine
+            out.notional_factors[row, column] = min(max(share, least), most) / sine
 
 
 @kernel
 def _update(
-    placement: Placement, bracing: _Bracing, expanded: Floats, sections: Indices, response: Floats
+    placement: Placement,
+    bracing: _Bracing,
+    expanded: Floats,
+    sections: Indices,
+    response: Floats,
+    out: Auxiliaries,
 ) -> None:
     place_nodes(placement, expanded, bracing.points)
-    _measure(bracing, sections)
+    _measure(bracing, sections, out)
     crossed = len(bracing.partner)
     holding, own_share, partner_share = bracing.rules[:3]
     for index in range(len(response)):
-        real, out = response[index], bracing.forces[index]
+        real, forces = response[index], out.forces[index]
         for row in range(crossed):
             for lane in range(LANES):
                 own, other = real[bracing.member[row], lane], real[bracing.partner[row], lane]
                 demand = min(own_share * own + partner_share * other, 0.0)
-                out[row, lane] = own
-                out[crossed + row, lane] = demand if other < -holding * own else 0.0
+                forces[row, lane] = own
+                forces[crossed + row, lane] = demand if other < -holding * own else 0.0
         for row, count in enumerate(bracing.held_count):
-            compression = (
-                load(real, LANES * bracing.held[row, 0]) * -bracing.notional_factors[row, 0]
-            )
+            compression = load(real, LANES * bracing.held[row, 0]) * -out.notional_factors[row, 0]
             for column in range(1, count):
-                factor = bracing.notional_factors[row, column]
+                factor = out.notional_factors[row, column]
                 compression = larger(
                     load(real, LANES * bracing.held[row, column]) * -factor, compression
                 )
-            store(out, LANES * (2 * crossed + row), 0.0 - compression)
+            store(forces, LANES * (2 * crossed + row), 0.0 - compression)
 
 
 class AuxiliaryForces:
-    """`auxiliary_demands` for the bundled response of an `Solver`."""
+    """The compiled twin of `auxiliary_demands`, for the bundled response of a `Solver`."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._placement = problem, place_of(problem)
         auxiliary, rules = problem.auxiliary, problem.rules
-        bundles = -(-len(problem.load_case_names) // LANES)
         crossing = rules.crossing_rule or CrossingRule(0, 0, 0)
         notional = rules.notional_rule or NotionalRule(0, 0, 0, 0)
-        self.length_shares = np.ones(len(auxiliary.member))  # of the last update
         self._bracing = _Bracing(
             unsigned(problem.ends),
             unsigned(problem.member_group),
@@ -142,21 +148,23 @@ class AuxiliaryForces:
             np.array([*crossing, *notional], float),
             points=np.zeros(problem.origin.size),
             bars=np.zeros((len(problem.ends), 4)),
-            notional_factors=np.zeros(auxiliary.held.shape),
-            length_shares=self.length_shares,
-            forces=aligned_zeros((bundles, len(auxiliary.member), LANES)),
         )
 
-    def update(self, values: Floats, sections: Indices, response: Floats) -> Floats:
-        """The unfactored forces as (bundles, auxiliary checks, LANES), valid until the next call."""
-        expanded = self._problem.variables.expand(values)
-        _update(self._placement, self._bracing, expanded, sections, response)
-        return self._bracing.forces
+    def compute(self, expanded: Floats, sections: Indices, response: Floats) -> Auxiliaries:
+        """Work out the auxiliary checks from the free and derived variables and the response."""
+        auxiliary = self._problem.auxiliary
+        out = Auxiliaries(
+            aligned_empty((len(response), len(auxiliary.member), LANES)),
+            np.ones(len(auxiliary.member)),
+            np.zeros(auxiliary.held.shape),
+        )
+        _update(self._placement, self._bracing, expanded, sections, response, out)
+        return out
 
     def sources(
-        self, response: Floats, auxiliaries: Indices, load_cases: Indices
+        self, response: Floats, notional_factors: Floats, auxiliaries: Indices, load_cases: Indices
     ) -> tuple[Indices, Floats]:
-        """For chosen rows of the last update: the real member, and the factor on its force."""
+        """Return, for each auxiliary force asked for, a real member and the factor on its force."""
         auxiliary = self._problem.auxiliary
         crossed = len(auxiliary.partner)
         bundles, lanes = np.divmod(load_cases, LANES)
@@ -169,7 +177,7 @@ class AuxiliaryForces:
             sources[rows] = np.where(is_own, *pair)
         if (rows := np.flatnonzero(auxiliaries >= 2 * crossed)).size:
             own = auxiliaries[rows] - 2 * crossed
-            held, shares = auxiliary.held[own], self._bracing.notional_factors[own]
+            held, shares = auxiliary.held[own], notional_factors[own]
             forces = shares * response[bundles[rows, None], held, lanes[rows, None]]
             worst = np.where(shares > 0, forces, np.inf).argmin(axis=1)
             picked = np.arange(len(rows)), worst

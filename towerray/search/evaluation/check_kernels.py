@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from towerray.jit.kernels import kernel
 from towerray.jit.vectors import LANES, greatest, larger, load
 from towerray.mechanics.fast.layout import Unsigned
@@ -41,12 +43,28 @@ class Demands(NamedTuple):
     group_mass: Floats
     utilisation: Floats  # for each group, the limited quantities together, and each shape limit
 
+    @classmethod
+    def blank(cls, length_shares: Floats, groups: int, constraints: int) -> "Demands":
+        """Make the arrays for `check` to fill."""
+        count, empty = len(length_shares), np.empty
+        return cls(
+            empty(3 * count),
+            length_shares,
+            empty(count),
+            empty(count, np.uint32),
+            empty(count),
+            empty(count),
+            empty(count),
+            empty(groups),
+            empty(constraints),
+        )
+
 
 @kernel
 def unit_utilisation(
     table: CapacityTable, demands: Demands, member_class: int, kind: int, section: int
 ) -> tuple[float, float]:
-    """A table entry at the member class's length, and its rise to the next row."""
+    """Return the table's entry at a member class's length, and its rise to the next row."""
     row = demands.table_row[member_class]
     below = table.unit_utilisation[row, kind, section]
     rise = table.unit_utilisation[row + 1, kind, section] - below
@@ -55,6 +73,11 @@ def unit_utilisation(
 
 @kernel
 def group_utilisation(checks: Checks, demands: Demands, group: int, section: int) -> float:
+    """Return a group's utilisation if it had `section` and its forces stayed as they are.
+
+    It is the greatest, over its member classes, of tension/capacity, compression/capacity and the
+    utilisation of the proportions.
+    """
     table, starts = checks.table, checks.classes.group_start
     worst = 0.0
     for member_class in range(starts[group], starts[group + 1]):
@@ -71,6 +94,7 @@ def group_utilisation(checks: Checks, demands: Demands, group: int, section: int
 
 @kernel
 def _measure_classes(checks: Checks, demands: Demands, values: Floats) -> None:
+    """Fill in each member class's span and length, in metres, and its place in the table."""
     classes, spans = checks.classes, demands.spans
     for row in range(len(spans)):
         span = classes.span_origin[row]
@@ -89,6 +113,7 @@ def _measure_classes(checks: Checks, demands: Demands, values: Floats) -> None:
 
 @kernel
 def _envelop_forces(checks: Checks, demands: Demands, response: Floats) -> None:
+    """Fill in each member class's greatest factored tension and compression, both at least 0 N."""
     classes = checks.classes
     for member_class in range(len(demands.lengths)):
         tension = compression = load(checks.safety_factors, 0) * 0.0
@@ -107,6 +132,7 @@ def _envelop_forces(checks: Checks, demands: Demands, response: Floats) -> None:
 
 @kernel
 def _limit_utilisation(checks: Checks, response: Floats) -> float:
+    """Return the greatest utilisation of any limited displacement or reaction."""
     worst = load(checks.safety_factors, 0) * 0.0
     for index in range(len(response)):
         for limit, quantity in enumerate(checks.limited_quantities):
@@ -122,7 +148,10 @@ def _limit_utilisation(checks: Checks, response: Floats) -> float:
 def check(
     checks: Checks, demands: Demands, values: Floats, sections: Indices, response: Floats
 ) -> tuple[float, float]:
-    """From expanded values, fill `demands` but for the shape limits; return mass and worst use."""
+    """Fill `demands`, and return the mass in kg and the greatest utilisation.
+
+    `values` are the free and derived variables. The shape limits are left to the caller.
+    """
     _measure_classes(checks, demands, values)
     _envelop_forces(checks, demands, response)
     classes = checks.classes
@@ -141,6 +170,7 @@ def check(
 
 @kernel
 def check_every_section(checks: Checks, demands: Demands, out: Floats) -> None:
+    """Fill `out`, of shape (groups, sections), with each `group_utilisation`."""
     for group in range(out.shape[0]):
         for section in range(out.shape[1]):
             out[group, section] = group_utilisation(checks, demands, group, section)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from towerray.jit.vectors import LANES, aligned_zeros
+from towerray.jit.vectors import LANES, aligned_empty
 from towerray.mechanics.fast.engine import Engine, Solver, as_response, bundled
 from towerray.mechanics.fast.layout import Unsigned, unsigned
 from towerray.model import Design, Flags, Floats, Indices, Problem
@@ -13,6 +13,7 @@ from towerray.rules.shape import SEARCH_REACH, ShapeChecks
 from towerray.search.evaluation import check_kernels
 from towerray.search.evaluation.auxiliary_kernels import AuxiliaryForces
 from towerray.search.evaluation.capacity import find_member_classes, tabulate
+from towerray.search.evaluation.check_kernels import Demands
 from towerray.search.state import Incumbent
 
 # Leaves most of the confirmation's tolerance for the difference between the two solvers.
@@ -20,16 +21,23 @@ PASSING = 1 + 1e-11
 REPAIR_PASSES = 12
 
 
-class Outcome(NamedTuple):
-    mass: float
-    utilisation: float
-    # Bundled: the solver's quantities, then the forces of auxiliary checks.
-    # Like `Evaluator.demands`, it is valid until the next evaluation.
-    response: Floats
+class Evaluation(NamedTuple):
+    """The analysis and checks of one design. No later evaluation changes its arrays."""
+
+    design: Design
+    mass: float  # kg
+    utilisation: float  # the greatest of `demands.utilisation`
+    response: Floats  # (bundles, the solver's quantities + auxiliary forces, LANES)
+    demands: Demands
+    notional_factors: Floats | None  # see `AuxiliaryForces.compute`
 
 
 class Evaluator:
-    """Designs must keep to their bounds and links. Only `better_of` checks the section limits."""
+    """Analyses designs with the compiled solver, and checks them against the capacity table.
+
+    A design must keep to its bounds, and linked groups must share a section. Only `better_of`
+    checks the other limits on sections.
+    """
 
     def __init__(self, problem: Problem, solver: Solver | None = None) -> None:
         self.problem = problem
@@ -41,55 +49,52 @@ class Evaluator:
             tabulate(problem, classes),
             bundled(problem.safety_factors[:, None]).reshape(-1, LANES),
             *_limited_quantities(problem),
-            bool(np.isfinite(problem.displacement_limits).any()),
+            len(problem.displacement_limits.places) > 0,
             problem.material.density * problem.catalog.area,
         )
-        count, groups = len(classes.group), len(problem.group_names)
-        self.demands = check_kernels.Demands(
-            spans=np.zeros(3 * count),
-            length_shares=np.ones(count),
-            lengths=np.zeros(count),
-            table_row=np.zeros(count, np.uint32),
-            table_share=np.zeros(count),
-            tension=np.zeros(count),
-            compression=np.zeros(count),
-            group_mass=np.zeros(groups),
-            utilisation=np.zeros(groups + 1 + len(self.shape.names)),
-        )
+        self.constraint_count = len(problem.group_names) + 1 + len(self.shape.names)
         self._first_auxiliary = len(problem.ends) + problem.origin.size
         self._auxiliary = AuxiliaryForces(problem) if len(problem.auxiliary.member) else None
         self._auxiliary_classes = np.flatnonzero(classes.leader >= len(problem.ends))
         self._auxiliary_leaders = classes.leader[self._auxiliary_classes] - len(problem.ends)
-        quantities = self._first_auxiliary + len(problem.auxiliary.member)
-        self._response = aligned_zeros((len(self.checks.safety_factors), quantities, LANES))
+        self._whole_spans = np.ones(len(classes.group))
 
-    def evaluate(self, design: Design) -> Outcome | None:
-        """None if the design cannot be analysed."""
-        demands, values = self.demands, design.values
+    def evaluate(self, design: Design) -> Evaluation | None:
+        """Analyse and check a design. Return None if it is a mechanism."""
+        values, sections = design.values, design.sections
         response = self.solver.analyse(values, self.areas(design), self._widths(design))
         if response is None:
             return None
-        if self._auxiliary:
-            forces = self._auxiliary.update(values, design.sections, response)
-            response = np.concatenate([response, forces], axis=1, out=self._response)
-            shares = self._auxiliary.length_shares[self._auxiliary_leaders]
-            demands.length_shares[self._auxiliary_classes] = shares
         expanded = self.problem.variables.expand(values)
-        mass, worst = check_kernels.check(self.checks, demands, expanded, design.sections, response)
-        if self.shape.names:
-            demands.utilisation[len(design.sections) + 1 :] = utilisation = self.shape.utilisations(
-                values
-            )
-            worst = max(worst, float(utilisation.max()))
-        return Outcome(mass, worst, response)
-
-    def differentiate(self, design: Design, quantities: Indices, load_cases: Indices) -> Floats:
-        """Of the design evaluated last: to each variable, and to the logarithm of each area."""
-        quantities, factors = quantities.copy(), np.ones(len(quantities))
+        length_shares, notional_factors = self._whole_spans, None
         if self._auxiliary:
+            forces, shares, notional_factors = self._auxiliary.compute(expanded, sections, response)
+            whole = aligned_empty((len(response), self._first_auxiliary + len(shares), LANES))
+            response = np.concatenate([response, forces], axis=1, out=whole)
+            length_shares = length_shares.copy()
+            length_shares[self._auxiliary_classes] = shares[self._auxiliary_leaders]
+        demands = Demands.blank(length_shares, len(sections), self.constraint_count)
+        mass, worst = check_kernels.check(self.checks, demands, expanded, sections, response)
+        if self.shape.names:
+            of_shape = self.shape.utilisations(values)
+            demands.utilisation[len(sections) + 1 :] = of_shape
+            worst = max(worst, float(of_shape.max()))
+        return Evaluation(design, mass, worst, response, demands, notional_factors)
+
+    def differentiate(self, at: Evaluation, quantities: Indices, load_cases: Indices) -> Floats:
+        """Differentiate `quantities[row]` of the response in `load_cases[row]`, in SI.
+
+        Returns (variables + groups, rows): to each geometry variable, and then to the logarithm of
+        each group's area. The first of linked groups takes the derivatives of them all.
+        """
+        design, quantities, factors = at.design, quantities.copy(), np.ones(len(quantities))
+        if self._auxiliary and at.notional_factors is not None:
             rows = quantities >= self._first_auxiliary
             quantities[rows], factors[rows] = self._auxiliary.sources(
-                self._response, quantities[rows] - self._first_auxiliary, load_cases[rows]
+                at.response,
+                at.notional_factors,
+                quantities[rows] - self._first_auxiliary,
+                load_cases[rows],
             )
         areas, widths, variables = self.areas(design), self._widths(design), len(design.values)
         derivatives = self.solver.differentiate(
@@ -119,10 +124,10 @@ class Evaluator:
         offered = limits.allowed if offered is None else offered
         for _ in range(passes):
             sections = design.sections.copy()
-            if self.evaluate(design) is None:
+            if (evaluation := self.evaluate(design)) is None:
                 break
             if not check_kernels.enlarge_failing_groups(
-                self.checks, self.demands, offered, sections
+                self.checks, evaluation.demands, offered, sections
             ):
                 break
             design = Design(design.values, sections[limits.linked_to])
@@ -138,12 +143,15 @@ class Evaluator:
             Design(start.values, np.where(is_allowed, start.sections, heaviest)[linked_to])
         )
 
-    def better_of(self, best: Incumbent | None, design: Design) -> Incumbent | None:
-        """A challenger is judged by the rules themselves, since the table interpolates."""
-        outcome = self.evaluate(design)
-        if outcome is None or not _beats(outcome.mass, outcome.utilisation, best):
+    def better_of(self, best: Incumbent | None, challenger: Evaluation | None) -> Incumbent | None:
+        """Return the lighter design that passes, or else the one nearer to passing.
+
+        The table interpolates, so a challenger that seems to win is judged by the rules themselves.
+        """
+        if challenger is None or not _beats(challenger.mass, challenger.utilisation, best):
             return best
-        response = as_response(self.problem, outcome.response[:, : self._first_auxiliary])
+        design = challenger.design
+        response = as_response(self.problem, challenger.response[:, : self._first_auxiliary])
         assessment = assess(self.problem, design, response)
         if not _beats(assessment.mass, assessment.max_utilisation, best):
             return best
@@ -156,9 +164,13 @@ class Evaluator:
 
 
 def _limited_quantities(problem: Problem) -> tuple[Unsigned, Floats]:
-    """Displacements are limited as they are, and the reactions at the feet once factored."""
-    per_limit = 1 / problem.displacement_limits.ravel()
-    scales = np.array([per_limit, -per_limit])[:, None].repeat(len(problem.loads), axis=1)
+    """Return the limited quantities of a response, and their `Checks.limit_scales`.
+
+    Displacements are limited as they are, and the reactions at the feet once factored.
+    """
+    limits = problem.displacement_limits
+    scales = np.zeros((2, len(problem.loads), problem.fixed.size))
+    scales[..., limits.places] = limits.slopes(np.array([1.0, -1.0])[:, None, None])
     if feet := problem.foot_limits:
         per_newton = np.outer([1 / feet.compression, -1 / feet.uplift], problem.safety_factors)
         scales[:, :, 3 * feet.nodes + problem.dimensions - 1] = per_newton[:, :, None]
@@ -166,8 +178,8 @@ def _limited_quantities(problem: Problem) -> tuple[Unsigned, Floats]:
     return unsigned(len(problem.ends) + limited), np.array([bundled(s[:, limited]) for s in scales])
 
 
-def passes(candidate: Incumbent) -> bool:
-    return candidate.utilisation <= PASSING
+def passes(incumbent: Incumbent) -> bool:
+    return incumbent.utilisation <= PASSING
 
 
 def _beats(mass: float, utilisation: float, best: Incumbent | None) -> bool:

@@ -35,6 +35,8 @@ class Course:
 
 
 class Martinez:
+    """The published method, as a `Method`."""
+
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator, self._problem = evaluator, evaluator.problem
         self._neighbourhood = Neighbourhood(self._problem)
@@ -98,7 +100,7 @@ class Martinez:
         self._move_to(design)
         if self.best is None:
             return
-        mean = self._expander.mean_utilisation(design)
+        mean = self._expander.mean_utilisation(self._current)
         course.freezing_temperature = thermodynamics.freezing_temperature(mean, parameters)
         box = self._neighbourhood.box(design, Round(True, EVERY_GROUP, 1), parameters.move_limit)
         seed = self._seed()
@@ -114,30 +116,38 @@ class Martinez:
         return self.temperature * self._parameters.cooling**self._course.iterations
 
     def _move_to(self, design: Design) -> None:
-        """The exact analysis. A design that cannot be analysed is not taken."""
-        outcome = self._evaluator.evaluate(design)
-        if outcome is None:
+        """Analyse a design exactly, and make it the current one unless it is a mechanism."""
+        evaluation = self._evaluator.evaluate(design)
+        if evaluation is None:
             return
-        self._design, self._mass, self._utilisation = design, outcome.mass, outcome.utilisation
+        self._design, self._mass, self._utilisation = (
+            design,
+            evaluation.mass,
+            evaluation.utilisation,
+        )
+        self._current = evaluation
         self._energy = thermodynamics.energy(
-            outcome.mass / self._course.start_mass,
-            self._evaluator.demands.utilisation,
+            evaluation.mass / self._course.start_mass,
+            evaluation.demands.utilisation,
             self._parameters,
         )
-        best = self._evaluator.better_of(self.best, design)
+        best = self._evaluator.better_of(self.best, evaluation)
         if best is not self.best:
             self.best, self._course.retreats = best, 0
 
     def _descend(self) -> Design | None:
-        """Groups that the step would overload keep their sections. None if that is not enough."""
+        """Step down the mass's gradient, with lighter sections wherever they still pass.
+
+        Return None if the step cannot be made both feasible and lighter.
+        """
         start = self._design
         gradient = self._expander.mass_derivatives(start)[: len(start.values)]
         design = self._neighbourhood.steepest_descent(start, gradient, self._parameters.move_limit)
-        while (outcome := self._evaluator.evaluate(design)) is not None:
+        while (evaluation := self._evaluator.evaluate(design)) is not None:
             self._course.trials += 1
-            if outcome.utilisation <= PASSING:
-                return design if outcome.mass < self._mass else None
-            overloaded = self._evaluator.demands.utilisation[: len(start.sections)] > PASSING
+            if evaluation.utilisation <= PASSING:
+                return design if evaluation.mass < self._mass else None
+            overloaded = evaluation.demands.utilisation[: len(start.sections)] > PASSING
             sections = np.where(overloaded, start.sections, design.sections)
             if np.array_equal(sections, design.sections):
                 break
@@ -152,6 +162,7 @@ class Martinez:
         return Criterion(self._energy * mass, 0.0 if frozen else self._cooled() * mass, PASSING)
 
     def _anneal(self, criterion: Criterion, frozen: bool, deadline: float) -> Design | None:
+        """Make rounds of trials until one is accepted. Return None once the rounds run out."""
         parameters, judge = self._parameters, self._judge(deadline)
         for scope in rounds(parameters, self._has_geometry, frozen, self._random):
             box = self._neighbourhood.box(self._design, scope, parameters.move_limit)
@@ -163,7 +174,7 @@ class Martinez:
 
     def _judge(self, deadline: float) -> Judge:
         if self._parameters.sensitivities:
-            return TaylorJudge(self._expander.expand(self._design))
+            return TaylorJudge(self._expander.expand(self._current))
         return ExactJudge(self._evaluator, deadline)
 
     def _seed(self) -> int:

@@ -42,6 +42,7 @@ class Utilisation:
 
 
 def differentiate_rules(problem: Problem, design: Design) -> dict[str, UnitUtilisation]:
+    """Return each check's utilisation for each newton, and its derivatives to `PROPERTIES`."""
     lengths, sections = problem.lengths(design.values), design.sections[problem.member_group]
     by_check: dict[str, UnitUtilisation] = {}
     for detail in np.unique(problem.member_detail):
@@ -69,11 +70,12 @@ def differentiate_utilisations(
         name: _member_check(problem, unit_utilisation, response, derivatives)
         for name, unit_utilisation in differentiate_rules(problem, design).items()
     }
-    limited = np.isfinite(problem.displacement_limits)
-    if limited.any():
-        moves = response.displacements[:, limited]
-        scale, none = np.sign(moves) / problem.displacement_limits[limited], np.zeros_like(moves)
-        by_parameter = scale * derivatives.displacements[:, :, limited]
+    limits = problem.displacement_limits
+    if len(limits.places):
+        nodes, axes = np.divmod(limits.places, 3)
+        moves = response.displacements[:, nodes, axes]
+        scale, none = limits.slopes(moves), np.zeros_like(moves)
+        by_parameter = scale * derivatives.displacements[:, :, nodes, axes]
         found[DISPLACEMENT] = Utilisation(scale * moves, by_parameter, none, none, none)
     return found
 

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from towerray.mechanics.fast.engine import unbundled
-from towerray.mechanics.fast.layout import span_jacobian
+from towerray.mechanics.fast.layout import length_jacobian, span_jacobian
 from towerray.model import Design, Floats, Indices
-from towerray.search.evaluation.evaluator import Evaluator
+from towerray.search.evaluation.evaluator import Evaluation, Evaluator
 from towerray.search.martinez.sensitivities import PROPERTIES, differentiate_rules
 from towerray.search.martinez.trial_kernels import Expansion
 
@@ -36,16 +35,18 @@ class Expander:
         self._shapes = np.nan_to_num(np.column_stack([getattr(catalog, name) for name in SHAPES]))
 
     def mass_derivatives(self, design: Design) -> Floats:
+        """Return the mass's derivatives, in kg, to each variable and then each group's area."""
         return self._mass_derivatives(design, self._length_derivatives(design))
 
-    def mean_utilisation(self, design: Design) -> float:
-        """Over every constraint; one on a force of the other sign counts as 0."""
-        every = np.concatenate([part.utilisation for part in self._constraints(design, False)])
+    def mean_utilisation(self, at: Evaluation) -> float:
+        """Average over every constraint. One on a force of the other sign counts as 0."""
+        every = np.concatenate([part.utilisation for part in self._constraints(at, False)])
         return float(every.clip(0).mean())
 
-    def expand(self, design: Design) -> Expansion:
-        problem, variables = self._problem, len(design.values)
-        rows = Constraints(*map(np.concatenate, zip(*self._constraints(design, True), strict=True)))
+    def expand(self, at: Evaluation) -> Expansion:
+        """Differentiate the mass, and the constraints that could break first, at a design."""
+        problem, design, variables = self._problem, at.design, len(at.design.values)
+        rows = Constraints(*map(np.concatenate, zip(*self._constraints(at, True), strict=True)))
         areas, group = self._evaluator.areas(design), problem.member_group[rows.member]
         derivatives = self._evaluator.solver.differentiate(
             design.values, areas, rows.quantity, rows.load_case
@@ -67,10 +68,7 @@ class Expander:
         )
 
     def _length_derivatives(self, design: Design) -> Floats:
-        spans = self._problem.spans(design.values)
-        directions = (spans / np.linalg.norm(spans, axis=1)[:, None]).ravel()
-        along = (directions, np.arange(spans.size), np.arange(0, spans.size + 1, 3))
-        return (sparse.csr_array(along) @ self._span_jacobian).toarray()
+        return length_jacobian(self._span_jacobian, self._problem.directions(design.values))
 
     def _mass_derivatives(self, design: Design, length_derivatives: Floats) -> Floats:
         problem, groups = self._problem, self._problem.member_group
@@ -78,11 +76,9 @@ class Expander:
         by_area = np.bincount(groups, problem.lengths(design.values))
         return problem.material.density * np.concatenate([by_variable, by_area], dtype=float)
 
-    def _constraints(self, design: Design, screened: bool) -> Iterator[Constraints]:
-        problem, members = self._problem, len(self._problem.ends)
-        outcome = self._evaluator.evaluate(design)
-        assert outcome is not None
-        quantities = unbundled(outcome.response, len(problem.load_case_names))
+    def _constraints(self, evaluation: Evaluation, screened: bool) -> Iterator[Constraints]:
+        problem, design, members = self._problem, evaluation.design, len(self._problem.ends)
+        quantities = unbundled(evaluation.response, len(problem.load_case_names))
 
         def kept(utilisation: Floats, group: Indices) -> tuple[Indices, ...]:
             worst = np.zeros(len(problem.group_names))
@@ -100,9 +96,9 @@ class Expander:
             by_property = (demand[at] * unit_utilisation.derivatives[:, member]).T
             yield Constraints(utilisation[at], member, load_case, per_force, member, by_property)
 
-        limited = np.flatnonzero(np.isfinite(problem.displacement_limits))
+        limited = problem.displacement_limits.places
         moves = quantities[:, members + limited]
-        per_move = np.sign(moves) / problem.displacement_limits.ravel()[limited]
+        per_move = problem.displacement_limits.slopes(moves)
         load_case, place = at = kept(per_move * moves, np.zeros_like(limited))
         yield Constraints(
             (per_move * moves)[at],
