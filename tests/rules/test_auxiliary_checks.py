@@ -119,7 +119,7 @@ def test_the_kernel_agrees_with_the_confirmation(rules):
         demands, response = auxiliary_demands(problem, design, forces), bundled(forces)
         expected = demands.forces(forces)
         computed = fast.compute(problem.variables.expand(design.values), design.sections, response)
-        found = unbundled(computed.forces, len(forces))
+        found = unbundled(computed.response, len(forces))[:, len(problem.ends) :]
         assert_close(found, expected)
         assert_close(computed.length_shares, demands.length_shares)
         hypotheses, auxiliaries = np.indices(expected.shape).reshape(2, -1)

@@ -50,3 +50,20 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **options)(function))
     finally:
         config.CACHE_DIR = callers_folder
+
+
+def with_fixed_types(compiled: Function) -> Function:
+    """Return a way to call a kernel that looks at the arguments' types only the first time.
+
+    Looking takes as long as a small analysis. Every later call must pass the same types, with
+    contiguous arrays, since nothing checks them.
+    """
+    entry_points: list[Any] = []
+
+    def call(*arguments: Any) -> Any:
+        if not entry_points:
+            dispatcher: Any = compiled
+            entry_points.append(dispatcher.compile(tuple(map(dispatcher.typeof_pyval, arguments))))
+        return entry_points[0](*arguments)
+
+    return cast(Function, call)

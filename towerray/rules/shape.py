@@ -74,7 +74,10 @@ class ShapeChecks:
 
     def utilisations(self, values: Floats) -> Floats:
         """Takes stacked and complex values too."""
-        expanded = self._variables.expand(values)
+        return self.of_expanded(self._variables.expand(values))
+
+    def of_expanded(self, expanded: Floats) -> Floats:
+        """The same, from the free and derived variables."""
         linear = self._limits.offset + expanded @ self._limits.derivatives.T
         if not self._limits.clearances:
             return linear

@@ -11,6 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
+from towerray.jit.kernels import with_fixed_types
 from towerray.jit.vectors import LANES, aligned_empty, aligned_zeros
 from towerray.mechanics.fast import truss_kernels
 from towerray.mechanics.fast.hold_engine import NO_HOLDS, JointHolder
@@ -92,8 +93,10 @@ class Engine:
             self._wind = WindLoads(problem, bundled_loads, pressures)
         self._span_jacobian = span_jacobian(problem)
         self._factorised_for = b""
+        self._analyse = with_fixed_types(truss_kernels.analyse)
 
     def analyse(self, values: Floats, areas: Floats, widths: Floats | None = None) -> Floats | None:
+        values, areas = np.ascontiguousarray(values, float), np.ascontiguousarray(areas, float)
         design = values.tobytes() + areas.tobytes()
         if self._wind:
             if widths is None:
@@ -107,7 +110,7 @@ class Engine:
                 self._wind.apply(expanded, widths)
             if self._holder and not self._holder.start_matrix(expanded, self._work.blocks):
                 return None
-            if not truss_kernels.analyse(self._pattern, self._truss, self._work, expanded, areas):
+            if not self._analyse(self._pattern, self._truss, self._work, expanded, areas):
                 return None
             if len(self._reactions):
                 truss_kernels.add_reactions(self._pattern, self._truss, self._work, self._supports)

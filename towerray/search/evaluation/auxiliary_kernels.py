@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from towerray.jit.kernels import kernel
+from towerray.jit.kernels import kernel, with_fixed_types
 from towerray.jit.vectors import LANES, aligned_empty, larger, load, store
 from towerray.mechanics.fast.layout import Placement, Unsigned, place_of, unsigned
 from towerray.mechanics.fast.truss_kernels import place_nodes
@@ -34,7 +34,7 @@ class _Bracing(NamedTuple):
 class Auxiliaries(NamedTuple):
     """The auxiliary checks of one design."""
 
-    forces: Floats  # (bundles, auxiliary checks, LANES): unfactored, tension positive
+    response: Floats  # the solver's, with a further row for each check: its unfactored force
     length_shares: Floats  # of the distance between the member's nodes
     notional_factors: Floats  # like `AuxiliaryChecks.held`: the share of each held member's force
 
@@ -110,7 +110,7 @@ def _update(
     crossed = len(bracing.partner)
     holding, own_share, partner_share = bracing.rules[:3]
     for index in range(len(response)):
-        real, forces = response[index], out.forces[index]
+        real, forces = response[index], out.response[index, response.shape[1] :]
         for row in range(crossed):
             for lane in range(LANES):
                 own, other = real[bracing.member[row], lane], real[bracing.partner[row], lane]
@@ -135,6 +135,7 @@ class AuxiliaryForces:
         auxiliary, rules = problem.auxiliary, problem.rules
         crossing = rules.crossing_rule or CrossingRule(0, 0, 0)
         notional = rules.notional_rule or NotionalRule(0, 0, 0, 0)
+        self._update = with_fixed_types(_update)
         self._bracing = _Bracing(
             unsigned(problem.ends),
             unsigned(problem.member_group),
@@ -154,11 +155,12 @@ class AuxiliaryForces:
         """Work out the auxiliary checks from the free and derived variables and the response."""
         auxiliary = self._problem.auxiliary
         out = Auxiliaries(
-            aligned_empty((len(response), len(auxiliary.member), LANES)),
+            aligned_empty((len(response), response.shape[1] + len(auxiliary.member), LANES)),
             np.ones(len(auxiliary.member)),
             np.zeros(auxiliary.held.shape),
         )
-        _update(self._placement, self._bracing, expanded, sections, response, out)
+        out.response[:, : response.shape[1]] = response
+        self._update(self._placement, self._bracing, expanded, sections, response, out)
         return out
 
     def sources(

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from towerray.jit.vectors import LANES, aligned_empty
+from towerray.jit.kernels import with_fixed_types
+from towerray.jit.vectors import LANES
 from towerray.mechanics.fast.engine import Engine, Solver, as_response, bundled
 from towerray.mechanics.fast.layout import Unsigned, unsigned
 from towerray.model import Design, Flags, Floats, Indices, Problem
@@ -57,26 +58,28 @@ class Evaluator:
         self._auxiliary = AuxiliaryForces(problem) if len(problem.auxiliary.member) else None
         self._auxiliary_classes = np.flatnonzero(classes.leader >= len(problem.ends))
         self._auxiliary_leaders = classes.leader[self._auxiliary_classes] - len(problem.ends)
+        self._check = with_fixed_types(check_kernels.check)
         self._whole_spans = np.ones(len(classes.group))
 
     def evaluate(self, design: Design) -> Evaluation | None:
         """Analyse and check a design. Return None if it is a mechanism."""
-        values, sections = design.values, design.sections
+        values = np.ascontiguousarray(design.values, float)
+        sections = np.ascontiguousarray(design.sections, np.int64)
         response = self.solver.analyse(values, self.areas(design), self._widths(design))
         if response is None:
             return None
         expanded = self.problem.variables.expand(values)
         length_shares, notional_factors = self._whole_spans, None
         if self._auxiliary:
-            forces, shares, notional_factors = self._auxiliary.compute(expanded, sections, response)
-            whole = aligned_empty((len(response), self._first_auxiliary + len(shares), LANES))
-            response = np.concatenate([response, forces], axis=1, out=whole)
+            response, shares, notional_factors = self._auxiliary.compute(
+                expanded, sections, response
+            )
             length_shares = length_shares.copy()
             length_shares[self._auxiliary_classes] = shares[self._auxiliary_leaders]
         demands = Demands.blank(length_shares, len(sections), self.constraint_count)
-        mass, worst = check_kernels.check(self.checks, demands, expanded, sections, response)
+        mass, worst = self._check(self.checks, demands, expanded, sections, response)
         if self.shape.names:
-            of_shape = self.shape.utilisations(values)
+            of_shape = self.shape.of_expanded(expanded)
             demands.utilisation[len(sections) + 1 :] = of_shape
             worst = max(worst, float(of_shape.max()))
         return Evaluation(design, mass, worst, response, demands, notional_factors)
