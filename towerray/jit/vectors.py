@@ -36,6 +36,8 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDAr
 
 
 class Vector(types.Type):
+    """The Numba type of `width` numbers that are computed on together."""
+
     def __init__(self, dtype: Any, width: int) -> None:
         self.dtype, self.width = dtype, width
         super().__init__(f"Vector({dtype}, {width})")
@@ -56,6 +58,11 @@ def _address(context: Any, builder: Any, signature: Any, args: Any, vector: Vect
 
 
 def _loader(width: int) -> Any:
+    """Make `load(array, offset)`, which reads `width` consecutive numbers as a vector.
+
+    The array must be contiguous. No bounds are checked.
+    """
+
     def load(_: Any, array: Any, offset: Any) -> Any:
         vector = Vector(array.dtype, width)
 
@@ -69,6 +76,8 @@ def _loader(width: int) -> Any:
 
 
 def _store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
+    """Write a vector into a contiguous array of its type, at a flat offset that is not checked."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _address(context, builder, signature, args, vector), align=4)
 
@@ -87,6 +96,8 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, vector: Vector) -
 
 
 def _lanewise(combine: Callable[[Any, Any, Any], Any]) -> Any:
+    """Make a function that combines two vectors, or a vector and a scalar, lane by lane."""
+
     def apply(_: Any, left: Any, right: Any) -> Any:
         vector = left if isinstance(left, Vector) else right
 
@@ -100,6 +111,7 @@ def _lanewise(combine: Callable[[Any, Any, Any], Any]) -> Any:
 
 
 def _define_operator(symbol: Callable[[Any, Any], Any], instruction: str) -> None:
+    """Give vectors an arithmetic operator. LLVM may fuse a product and a sum into one rounding."""
     apply = _lanewise(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
 
     def implementation(left, right):  # type: ignore[no-untyped-def]  # Numba compares signatures
@@ -111,6 +123,8 @@ def _define_operator(symbol: Callable[[Any, Any], Any], instruction: str) -> Non
 
 
 def _reducer(name: str) -> Any:
+    """Make a function that returns a vector's least or greatest lane. No lane may be NaN."""
+
     def reduce(_: Any, vector: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             kind = ir.FunctionType(args[0].type.element, [args[0].type])
@@ -124,6 +138,8 @@ def _reducer(name: str) -> Any:
 
 
 def _first_lane_equal(_: Any, vector: Any, scalar: Any) -> Any:
+    """Return the index of the first lane that equals `scalar`, or 0 if none does."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         wanted = _spread(context, builder, args[1], scalar, vector)
         bits = builder.bitcast(

@@ -1,4 +1,4 @@
-"""The springs of the held joints in one design, and the words for directions and refusals."""
+"""The springs of the held joints in one design, and the messages that describe those joints."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -19,7 +19,10 @@ MOST_REFUSALS = 20
 
 @dataclass(frozen=True, eq=False)
 class HoldSprings:
-    """One for each free direction of a held joint. It stretches by n·Σ factor·u over its nodes."""
+    """One spring for each free direction n of each held joint.
+
+    Its elongation is n·Σ factor·u over its nodes, and its stiffness is in N/m.
+    """
 
     directions: Floats  # n
     nodes: Indices  # (springs, most): the joint, and then its master nodes, padded with the joint
@@ -27,7 +30,7 @@ class HoldSprings:
     stiffness: float
 
     def matrix(self, node_count: int) -> sparse.csc_array:
-        """Takes displacements to the springs' elongations."""
+        """Return the (springs, 3 * nodes) matrix that turns displacements into elongations."""
         entries = self.factors[:, :, None] * self.directions[:, None, :]
         rows = np.repeat(np.arange(len(entries)), entries[0].size)
         columns = (3 * self.nodes[:, :, None] + np.arange(3)).ravel()
@@ -36,7 +39,10 @@ class HoldSprings:
 
 
 def hold_springs(problem: Problem, held: HeldJoints, points: Floats) -> HoldSprings:
-    """Raises MechanismError if a load acts where a joint is free, or a joint is no longer flat."""
+    """Build the springs for the coordinates `points`, of shape (nodes, 3).
+
+    Raises MechanismError if a load acts where a joint is free, or a joint is no longer flat.
+    """
     leans, axes = (figures[held.nodes] for figures in freedom(problem, points))
     is_free = np.arange(3) < held.freedoms[:, None]
     if (bent := held.nodes[(is_free & (leans > BENT)).any(axis=1)]).size:
@@ -56,7 +62,7 @@ def hold_springs(problem: Problem, held: HeldJoints, points: Floats) -> HoldSpri
 
 
 def load_directions(problem: Problem, held: HeldJoints) -> tuple[Indices, Indices, Floats]:
-    """The load case, the joint and the unit vector of each applied load on a held joint."""
+    """Return the load case, the joint and the unit vector of each given load on a held joint."""
     loads = problem.loads[:, held.nodes] * ~problem.fixed[held.nodes]
     sizes = np.linalg.norm(loads, axis=2)
     load_cases, joints = np.nonzero(sizes > NEGLIGIBLE_LOAD * abs(problem.loads).max())
@@ -64,6 +70,7 @@ def load_directions(problem: Problem, held: HeldJoints) -> tuple[Indices, Indice
 
 
 def _refuse_loads(problem: Problem, held: HeldJoints, free_axes: Floats) -> None:
+    """Raise MechanismError if a load points further into a free direction than its joint allows."""
     load_cases, joints, loads = load_directions(problem, held)
     across = np.einsum("lak,lbk,lb->la", free_axes[joints], free_axes[joints], loads)
     rows = np.flatnonzero(np.linalg.norm(across, axis=1) > held.load_slopes[joints])
@@ -83,7 +90,7 @@ def _refuse_loads(problem: Problem, held: HeldJoints, free_axes: Floats) -> None
 
 
 def described_joints(problem: Problem, points: Floats) -> list[dict[str, Any]]:
-    """Each held joint by name, with the unit vectors in which it is held."""
+    """List each held joint with its kind, its held directions and its master nodes."""
     if not (held := problem.held):
         return []
     axes = freedom(problem, points)[1][held.nodes, : problem.dimensions].transpose(0, 2, 1)
@@ -115,7 +122,7 @@ def upright(direction: Floats) -> Floats:
 
 
 def way(problem: Problem, direction: Floats) -> str:
-    """`in y`, or for a skew direction its main axis and its components."""
+    """Describe a direction for a message: `in y`, or if skew its main axis and its components."""
     unit = upright(direction[: problem.dimensions])
     words = f"in {AXES[int(unit.argmax())]}"
     if unit.max() < 0.9999:

@@ -1,8 +1,8 @@
-"""Finds the planar and collinear joints of a problem, and the nodes that are to carry them.
+"""Finds the planar and collinear joints of a problem, and the master nodes that hold them.
 
-No member resists such a joint's movement out of its plane or line. It is therefore tied, in those
-directions alone, to a weighted mean of nearby nodes: its *master nodes*. The spring is statically
-determinate, so it changes no member force, and what it takes it hands on to the master nodes.
+No member resists such a joint's movement out of its plane or line. In those directions alone, a
+spring therefore joins it to a weighted mean of nearby nodes: its *master nodes*. The spring is
+statically determinate. It adds no stiffness to the rest, and passes its load to the master nodes.
 """
 
 from collections.abc import Sequence
@@ -26,10 +26,11 @@ SAMPLES = 8
 
 
 def freedom(problem: Problem, points: Floats) -> tuple[Floats, Floats]:
-    """For each node: three directions as columns, the freest first, and how far members lean in.
+    """Find the directions in which each node is least and most restrained.
 
-    These are the eigenvectors, and the roots of the eigenvalues, of the sum of d·dᵀ over the unit
-    vectors of its members and its supports.
+    Returns the leans, (nodes, 3) in rising order, and their directions, (nodes, 3, 3) as columns.
+    The lean of a direction n is √Σ (d·n)² over the unit vectors d of the node's members and
+    supports; at zero nothing resists a move along n. Both come from the eigenproblem of Σ d·dᵀ.
     """
     spans = points[problem.ends[:, 1]] - points[problem.ends[:, 0]]
     directions = spans / np.maximum(np.linalg.norm(spans, axis=1, keepdims=True), 1e-300)
@@ -42,10 +43,11 @@ def freedom(problem: Problem, points: Floats) -> tuple[Floats, Floats]:
 
 
 def master_shares(points: Floats, nodes: Indices, masters: Indices, ranks: Indices) -> Floats:
-    """Shares that sum to one and have their centre at the joint, or as near as the span allows.
+    """Return the weight of each master node in its joint's mean, of shape (joints, most).
 
-    Of all such shares, they are the nearest to the inverse distances. For a joint on one straight
-    member, or on two that cross, that is the lever rule.
+    A joint's shares sum to one, and put the mean at the joint, or as near as the master nodes' span
+    allows. Of all such shares, they are the nearest to the inverse distances. For a joint on one
+    straight member, or on two that cross, that is the lever rule.
     """
     weights, centre, deviations, spreads, axes = _cloud(points, nodes, masters)
     inverse = 1 / np.maximum(spreads, LEAST_SPREAD * spreads[:, 2:] + 1e-300)
@@ -55,6 +57,11 @@ def master_shares(points: Floats, nodes: Indices, masters: Indices, ranks: Indic
 
 
 def _cloud(points: Floats, nodes: Indices, masters: Indices) -> tuple[Floats, ...]:
+    """Describe how each joint's master nodes lie around it, weighted by inverse distance.
+
+    Returns the weights, the weighted centre relative to the joint, each node's offset from that
+    centre, and the eigenvalues and eigenvectors of the offsets' covariance.
+    """
     offsets = points[masters] - points[nodes, None]
     weights = (masters >= 0) / np.maximum(np.linalg.norm(offsets, axis=2), 1e-100)
     weights /= weights.sum(axis=1, keepdims=True)
@@ -65,7 +72,10 @@ def _cloud(points: Floats, nodes: Indices, masters: Indices) -> tuple[Floats, ..
 
 
 def sample_shapes(problem: Problem) -> list[Floats]:
-    """Coordinates in a few arbitrary designs. What holds in these holds in almost every one."""
+    """Return the coordinates of a few random designs, the same ones at every call.
+
+    A joint that is flat in all of these is flat in almost every design.
+    """
     lower, upper = problem.variables.lower, problem.variables.upper
     count = SAMPLES if (lower < upper).any() else 1
     shares = np.random.default_rng(0).random((count, len(lower)))
@@ -73,7 +83,11 @@ def sample_shapes(problem: Problem) -> list[Floats]:
 
 
 def find_held_joints(problem: Problem) -> HeldJoints | None:
-    """A joint that nothing can carry, or at the loose end of a member, remains a mechanism."""
+    """Find the joints that are flat in every design, and choose their master nodes.
+
+    Returns None if there is none to hold. A joint without master nodes, or at the loose end of a
+    member, is left out and remains a mechanism.
+    """
     shapes, leans = sample_shapes(problem), np.zeros(problem.fixed.shape)
     is_supported = problem.fixed[:, : problem.dimensions].any(axis=1)
     is_loose = (np.bincount(problem.ends.ravel(), minlength=len(leans)) < 2) & ~is_supported
@@ -100,6 +114,7 @@ def find_held_joints(problem: Problem) -> HeldJoints | None:
 
 
 def neighbours_of(problem: Problem) -> sparse.csr_array:
+    """Return the (nodes, nodes) matrix that is nonzero where a member joins two nodes."""
     pairs, count = np.vstack([problem.ends, problem.ends[:, ::-1]]), len(problem.node_names)
     return sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
 
@@ -110,7 +125,10 @@ def _padded(lists: Sequence[Sequence[int]]) -> Indices:
 
 
 class _MasterChooser:
-    """A joint's master nodes are its stiff neighbours, and further nodes until they surround it."""
+    """Chooses master nodes: a joint's neighbours that are not flat, and further ones if needed.
+
+    Nodes are added until they *surround* the joint: it lies on the line, plane or space they span.
+    """
 
     def __init__(self, problem: Problem, shapes: list[Floats], is_flat: Any) -> None:
         self.shapes, self.is_flat = shapes, is_flat
@@ -129,7 +147,7 @@ class _MasterChooser:
             chosen |= offers
             wanting -= self.surrounded(offers)
             changed = set(offers)
-        # A flap on two nodes needs others behind them to take its moment.
+        # A joint that could hinge about its master nodes needs their neighbours to take the moment.
         offers = {j: self.nearest(j, chosen[j] + self.stiff_beside(chosen[j])) for j in wanting}
         return chosen | {joint: offers[joint] for joint in self.surrounded(offers)}
 
@@ -151,6 +169,7 @@ class _MasterChooser:
         return set(joints[is_surrounded].tolist())
 
     def span(self, joints: Indices, masters: Indices) -> tuple[Indices, Any]:
+        """Return the dimension that each joint's master nodes span, and if they surround it."""
         ranks, is_surrounded = np.full(len(joints), 3), np.ones(len(joints), bool)
         for points in self.shapes:
             spreads = _cloud(points, joints, masters)[3]

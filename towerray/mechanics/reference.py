@@ -30,6 +30,7 @@ class Response:
 
     @classmethod
     def join(cls, parts: Sequence["Response"]) -> "Response":
+        """Join the responses to several shares of the load cases, in the order given."""
         return cls(
             np.concatenate([part.forces for part in parts]),
             np.concatenate([part.displacements for part in parts]),
@@ -38,9 +39,12 @@ class Response:
 
 
 def solve(problem: Problem, design: Design, load_cases: Sequence[int] | None = None) -> Response:
-    """Solve Bᵀ·diag(EA/L)·B·u = f, where B takes displacements to elongations.
+    """Analyse a design under all load cases, or under those listed.
 
-    The springs of the held joints follow the members, as further rows of B.
+    This solves Bᵀ·diag(EA/L)·B·u = f, where B turns displacements into elongations. The springs of
+    the held joints follow the members, as further rows of B. Every group must have a section.
+
+    Raises MechanismError for a mechanism, and InputError for a member of no length.
     """
     lengths = _checked_lengths(problem, design)
     areas = problem.catalog.area[design.sections][problem.member_group]
@@ -89,6 +93,7 @@ def _summed_at_nodes(problem: Problem, by_member: Floats) -> Floats:
 
 
 def _elongation_matrix(problem: Problem, directions: Floats) -> sparse.csc_array:
+    """Return B, of shape (members, 3 * nodes): a member's elongation is d·(u₂ - u₁)."""
     members = len(directions)
     columns = (3 * problem.ends[:, :, None] + np.arange(3)).ravel()
     entries = np.hstack([-directions, directions]).ravel()
@@ -97,7 +102,7 @@ def _elongation_matrix(problem: Problem, directions: Floats) -> sparse.csc_array
 
 
 def nodal_loads(problem: Problem, design: Design, self_weight: bool = True) -> Floats:
-    """(load cases, nodes, 3), unfactored: the given loads, body wind and the design's weight."""
+    """Sum the given loads, body wind and self weight: (load cases, nodes, 3), in N, unfactored."""
     loads = problem.loads.copy()
     if problem.wind:
         widths = problem.catalog.width[design.sections]
@@ -113,7 +118,7 @@ def _factorise(matrix: sparse.csc_array) -> SuperLU:
 
 
 def _softest_mode(factor: SuperLU) -> Floats:
-    """By inverse iteration."""
+    """Estimate the unit eigenvector of the least eigenvalue, by inverse iteration."""
     mode = np.random.default_rng(0).normal(size=factor.shape[0])
     for _ in range(3):
         mode = factor.solve(mode)
@@ -124,7 +129,10 @@ def _softest_mode(factor: SuperLU) -> Floats:
 def _factorise_or_name_mechanism(
     problem: Problem, design: Design, root: sparse.csc_array, free: np.ndarray
 ) -> SuperLU:
-    """Factorise rootᵀ·root, the stiffness matrix scaled to a unit trace at each node."""
+    """Factorise rootᵀ·root, the stiffness matrix scaled by each node's summed EA/L.
+
+    If it is singular or nearly so, raise a MechanismError that names the node that moves most.
+    """
     matrix = sparse.csc_array(root.T @ root)
     try:
         factor = _factorise(matrix)

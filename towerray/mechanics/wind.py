@@ -21,7 +21,12 @@ MOST_SOLID = 0.6  # the parabola of the drag turns upward further on
 
 
 def face_pressures(terrain: str, air_factor: float, speeds: Floats, degrees: Floats) -> Floats:
-    """(load cases, 2, 3): the force on each m² of Gt·S·C that is seen along x, and along y."""
+    """Return the wind's force on each m² of Gt·S·C, for faces seen along x and along y.
+
+    It is q0·(1 + 0.2·sin²2θ) times cos²θ or sin²θ, along the wind, with q0 =
+    ½·air_factor·ρ·(KR·V)². `speeds` gives V in m/s and `degrees` θ from +x towards +y, for each
+    load case. The result is in pascals, of shape (load cases, 2, 3).
+    """
     angle = np.radians(degrees)
     way = np.stack([np.cos(angle), np.sin(angle), 0 * angle], axis=1).round(15)
     pressure = 0.5 * air_factor * AIR_DENSITY * (TERRAINS[terrain][0] * speeds) ** 2
@@ -30,7 +35,12 @@ def face_pressures(terrain: str, air_factor: float, speeds: Floats, degrees: Flo
 
 
 def wind_loads(problem: Problem, points: Floats, widths: Floats) -> Floats:
-    """(load cases, nodes, 3), for the groups' leg `widths`. Valid under a complex step."""
+    """Return the body wind's nodal forces in newtons, of shape (load cases, nodes, 3).
+
+    A face's solid area S is its members' projected length times their group's leg width. Half of
+    its force acts on its outline and half on the nodes behind. `points` and `widths` are in metres,
+    and may be complex for a complex step. The problem must have body wind.
+    """
     wind = problem.wind
     assert wind
     across = 1 - wind.axis

@@ -15,5 +15,8 @@ COMPLEX_STEP = 1e-30
 
 
 def complex_steps(values: Floats) -> Any:
-    """One row for each value, with that value stepped along the imaginary axis."""
+    """Return n copies of n values, where row i has value i stepped along the imaginary axis.
+
+    For an analytic f, `f(row).imag / COMPLEX_STEP` is the derivative to that value, to rounding.
+    """
     return values + 1j * COMPLEX_STEP * np.eye(len(values))

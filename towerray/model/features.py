@@ -35,6 +35,8 @@ class AuxiliaryChecks:
 
 @dataclass(frozen=True, eq=False)
 class SectionLimits:
+    """The fabrication limits on which sections the groups may take."""
+
     allowed: Flags  # (groups, sections): under every limit, and the same for linked groups
     linked_to: Indices  # for each group: the first group that must have the same section
     max_profiles: int | None
@@ -55,7 +57,10 @@ class Clearance:
 
 @dataclass(frozen=True, eq=False)
 class ShapeLimits:
-    """Limits of the geometry alone. A linear one is used to `offset + derivatives @ expand(values)`."""
+    """Limits on the geometry alone: linear ones, which have `names`, and clearances.
+
+    The linear limits have the utilisations `offset + derivatives @ variables.expand(values)`.
+    """
 
     names: tuple[str, ...]
     offset: Floats
@@ -81,7 +86,7 @@ class DisplacementLimits:
 
 @dataclass(frozen=True, eq=False)
 class FootLimits:
-    """On the factored reactions along the last axis, in newtons. Infinity is no limit."""
+    """Limits on the factored reactions along the last axis, in newtons. Infinity is no limit."""
 
     nodes: Indices
     uplift: float = np.inf
@@ -112,7 +117,7 @@ class HeldJoints:
     load_slopes: Floats  # the sine by which a load may point into a free direction
     masters: Indices  # (joints, most), padded with -1
     ranks: Indices  # 0 to 3: whether the master nodes span a point, a line, a plane or space
-    is_surrounded: Any  # whether that span holds the joint, so that moments balance as forces do
+    is_surrounded: Any  # whether the joint lies in that span, so that moments balance too
     stiffness: float  # of every spring
 
     @property

@@ -13,7 +13,7 @@ NO_SECTION = -1
 
 @dataclass(frozen=True, eq=False)
 class Catalog:
-    """The sections on offer. A property that the catalog does not give is NaN."""
+    """The sections on offer: one entry of each array for each, in SI. A missing property is NaN."""
 
     labels: tuple[str | float, ...]  # as a design file names them: a name, or an area in file units
     area: Floats
@@ -26,6 +26,8 @@ class Catalog:
 
 @dataclass(frozen=True)
 class Material:
+    """A material's properties: the density in kg/m³, and the others in pascals."""
+
     modulus: float
     density: float
     yield_stress: float | None

@@ -38,7 +38,11 @@ class Members:
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """Checks by name: capacities in newtons, and utilisations that no force enters."""
+    """The checks of some members, by name.
+
+    `tension` and `compression` hold positive capacities in newtons. `proportions` holds the
+    utilisations of checks that need no force, such as slenderness.
+    """
 
     tension: dict[str, Floats]
     compression: dict[str, Floats]
@@ -46,7 +50,10 @@ class Limits:
 
     @classmethod
     def gather(cls, members: int, parts: Sequence[tuple[Indices, "Limits"]]) -> "Limits":
-        """Merge the limits of disjoint sets of members. A check that a set lacks cannot bind it."""
+        """Merge the limits of disjoint sets of members into arrays of shape (members,).
+
+        Each part comes with its members' indices. A member passes any check that its part lacks.
+        """
         whole = cls({}, {}, {})
         for chosen, part in parts:
             for merged, checks, idle in (
@@ -59,7 +66,10 @@ class Limits:
         return whole
 
     def utilisations(self, demands: Mapping[str, Floats]) -> dict[str, Floats]:
-        """Under each capacity's factored forces, which have a row for each load case."""
+        """Return each check's utilisation: the worst force of its sign, divided by the capacity.
+
+        `demands` gives each capacity's factored forces: (load cases, members), tension positive.
+        """
         return {
             name: np.maximum((sign * demands[name]).max(axis=0), 0) / capacity
             for sign, capacities in ((1, self.tension), (-1, self.compression))
@@ -68,10 +78,10 @@ class Limits:
 
 
 class CrossingRule(NamedTuple):
-    """When a crossed diagonal must also stand over its whole length, and under what force.
+    """When a crossed diagonal is also checked for buckling over its whole length.
 
-    With its own force N and its partner's P, tension positive, it stands under own·N + partner·P,
-    unless the partner holds it: P ≥ -holding·N.
+    Let N be its force and P that of the diagonal it crosses, tension positive. The check uses the
+    force own·N + partner·P. It is waived if the partner holds the crossing: P ≥ -holding·N.
     """
 
     holding: float
@@ -103,8 +113,11 @@ class RuleSet(BaseModel):
 
     @abstractmethod
     def limits(self, members: Members) -> Limits:
-        """Keep to arithmetic that is valid on complex arrays: derivatives use a complex step."""
+        """Return the capacities and proportion checks of members that share one detail.
+
+        Derivatives use a complex step, so the arrays may be complex: compare `.real`, avoid `abs`.
+        """
 
     def unmet_needs(self, material: Material, catalog: Catalog) -> dict[str, str]:
-        """What the rest of the file lacks for these rules: top-level key -> cause and remedy."""
+        """Return what the file lacks for these rules, as top-level key -> cause and remedy."""
         return {}

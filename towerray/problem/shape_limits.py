@@ -17,7 +17,11 @@ SLACK = 1 + 1e-9
 def shape_limits(
     truss: TrussEntry, structure: Structure, metres: float, faults: Faults
 ) -> ShapeLimits:
-    """A linear limit is used to 1 + its excess over the size of its sides at the start."""
+    """Compile the linear limits and the clearances. `metres` is the size of the file's unit.
+
+    `value <= at_most` has the utilisation 1 + (value - at_most)/s, where s is |at_most| in the
+    start design; if that is zero, |value|; if both are, 1.
+    """
     variables, limits = structure.variables, truss.limits or {}
     names = variables.names + variables.derived_names
     start = np.append(variables.expand(variables.start), 1)
@@ -50,6 +54,7 @@ def shape_limits(
 
 
 def foot_limits(entry: FoundationsEntry, structure: Structure, newtons: float) -> FootLimits:
+    """Compile the limits on uplift and compression, for the nodes supported along the last axis."""
     feet = np.flatnonzero(structure.fixed[:, structure.dimensions - 1])
     uplift, compression = (
         (force or np.inf) * newtons for force in (entry.uplift, entry.compression)
@@ -82,7 +87,11 @@ def check_reachable(problem: Problem, is_tower: bool, faults: Faults) -> None:
 
 
 def _check_linear(problem: Problem, key: Key, faults: Faults) -> None:
-    """Derived variables count as free within their bounds, so a conflict found is a real one."""
+    """Report a set of linear limits that no shape can meet together, with none to spare.
+
+    A linear program tests each set. Derived variables count as free within their bounds, so a
+    conflict may be missed, but one that is found is real.
+    """
     from scipy.optimize import linprog  # slow to import, and seldom needed
 
     limits, variables = problem.shape_limits, problem.variables
@@ -114,6 +123,7 @@ def _check_linear(problem: Problem, key: Key, faults: Faults) -> None:
 
 
 def _check_feet(problem: Problem, faults: Faults) -> None:
+    """Report a limit that the factored loads would exceed even if all feet shared them equally."""
     if not (feet := problem.foot_limits):
         return
     if not len(feet.nodes):

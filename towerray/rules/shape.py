@@ -11,7 +11,10 @@ LEAST_GAP = 1e-6  # metres; keeps the utilisation of a conductor that touches th
 
 
 class _Pairs(NamedTuple):
-    """Each row is a conductor and one bar, seen along the line from the conductor's node."""
+    """Pairs of a conductor and one bar, projected on the x-z plane, in metres.
+
+    The origin is the node that the conductor hangs from. The last axis of each array is the pair.
+    """
 
     origin: Floats  # (4, pairs): x and z of the bar's start, and of its span
     derivatives: Floats  # (expanded variables, 4, pairs)
@@ -23,13 +26,15 @@ class _Pairs(NamedTuple):
         return _Pairs(*(np.ascontiguousarray(array[..., rows]) for array in self))
 
     def bars(self, expanded: Floats) -> Floats:
+        """Return x and z of each bar's start and of its span, along the first axis."""
         moved = expanded @ self.derivatives.reshape(len(self.derivatives), self.origin.size)
         return (self.origin + moved.reshape(*expanded.shape[:-1], 4, -1)).swapaxes(0, -2)
 
     def positions(self, bars: Floats) -> tuple[Floats, Floats]:
-        """Four points of the conductor's arc, of which one is the nearest to the bar.
+        """Return x and z of four points on the conductor's arc, of which one is nearest the bar.
 
-        They are its ends, and where the bar cuts its circle or else comes closest to doing so.
+        They are the arc's ends, and where the bar cuts its circle or else comes closest to doing
+        so.
         """
         x, z, span_x, span_z = bars.real
         squared = span_x * span_x + span_z * span_z + LEAST_GAP**2
@@ -43,6 +48,7 @@ class _Pairs(NamedTuple):
         return self.drop * np.sin(angles), -self.drop * np.cos(angles)
 
     def gaps(self, expanded: Floats) -> Floats:
+        """Return the least distance between each bar and its swinging conductor, in metres."""
         bars = self.bars(expanded)
         x, z = self.positions(bars)
         x, z = _nearest(bars[0] - x, bars[1] - z, bars[2], bars[3])
@@ -57,10 +63,11 @@ def _nearest(x: Floats, z: Floats, span_x: Floats, span_z: Floats) -> tuple[Floa
 
 
 class ShapeChecks:
-    """The utilisation of each linear limit, and then of each clearance. At most 1 passes.
+    """Computes the utilisation of each linear limit, and then of each clearance. At most 1 passes.
 
-    With `reach`, steel that can never come within that many clearances is left out. That is
-    faster, and exact for every utilisation above 1 / `reach`.
+    A clearance's utilisation is the required distance divided by the least gap to the steel. With
+    `reach`, steel that can never come within that many times the required distance is left out.
+    That is faster, and exact for every utilisation above 1 / `reach`.
     """
 
     def __init__(self, problem: Problem, reach: float = np.inf) -> None:
@@ -73,7 +80,7 @@ class ShapeChecks:
             self._starts = np.cumsum([0, *(len(part.drop) for part in parts)])[:-1]
 
     def utilisations(self, values: Floats) -> Floats:
-        """Takes stacked and complex values too."""
+        """Return the utilisations, (..., limits). `values` may be stacked, and complex."""
         return self.of_expanded(self._variables.expand(values))
 
     def of_expanded(self, expanded: Floats) -> Floats:
@@ -87,7 +94,10 @@ class ShapeChecks:
         )
 
     def jacobian(self, values: Floats) -> Floats:
-        """(limits, variables)."""
+        """Return the utilisations' derivatives, (limits, variables), by a complex step.
+
+        A clearance is differentiated at the bar that is nearest in this design.
+        """
         stepped = self._variables.expand(complex_steps(values))
         utilisation = stepped @ self._limits.derivatives.T
         if self._limits.clearances:
@@ -111,7 +121,7 @@ class ShapeChecks:
         return np.minimum.reduceat(np.min(widest, axis=0), self._starts)
 
     def _box(self, pairs: _Pairs, along: Floats | float) -> tuple[Floats, Floats]:
-        """The middle and the half size of where one point of each bar can be."""
+        """Return the centre and half size of a box that bounds the point `along` each bar."""
         lower, upper = self._variables.expanded_bounds()
         origin = pairs.origin[:2] + along * pairs.origin[2:]
         derivatives = pairs.derivatives[:, :2] + along * pairs.derivatives[:, 2:]
@@ -119,6 +129,10 @@ class ShapeChecks:
         return middle, np.tensordot((upper - lower) / 2, abs(derivatives), 1)
 
     def _steel_near(self, problem: Problem, index: int, reach: float) -> _Pairs:
+        """Pair one conductor with the bars that may come within `reach` times its clearance.
+
+        Bars with the same projection count once, and the nearest is always kept.
+        """
         clearance = self._limits.clearances[index]
         terms = np.hstack([problem.origin.reshape(-1, 1), problem.placement.toarray()])
         seen = terms.reshape(len(problem.origin), 3, -1)[:, ::2]

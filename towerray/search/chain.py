@@ -20,7 +20,11 @@ BUDGET_SPENT = "budget spent"
 
 
 class Method(Protocol):
-    """Works on one chain at a time. Whatever shapes its future must be in `memory`."""
+    """A search method, as `Searcher` drives it. It works on one chain at a time.
+
+    `memory` must return everything of its own that later steps depend on, so that any worker can
+    carry the chain on.
+    """
 
     best: Incumbent | None
     temperature: float  # at the start of the chain
@@ -30,7 +34,10 @@ class Method(Protocol):
         """Take up a chain. Its memory is empty before the first step."""
 
     def step(self, progress: float, next_progress: float, deadline: float) -> None:
-        """`deadline` is when the whole budget ends, on the monotonic clock; it may be infinite."""
+        """Take one step, which brings the spent share of the budget to `next_progress`.
+
+        `deadline` is when the whole budget ends, on the monotonic clock; it may be infinite.
+        """
 
     def reading(self) -> Reading: ...
 
@@ -44,7 +51,7 @@ METHOD_TYPES: dict[str, Callable[[Evaluator], Method]] = {
 
 
 class Searcher:
-    """The buffers and tables of one problem. It keeps nothing of a chain between two slices."""
+    """Advances any chain of one problem. It holds the buffers and tables that the chains share."""
 
     def __init__(self, problem: Problem, solver: Solver | None = None) -> None:
         self._evaluator = Evaluator(problem, solver)
@@ -53,6 +60,11 @@ class Searcher:
     def advance(
         self, state: ChainState, piece: StepSlice | TimedSlice
     ) -> tuple[ChainState, list[Sample]]:
+        """Run one slice of a chain, and return its new state and its new rows of history.
+
+        The random generator is restored from `state` and stored in the result, so slicing a budget
+        of steps differently changes nothing. `state` must belong to this searcher's problem.
+        """
         clock = _Clock(state, piece)
         if state.method not in self._methods:
             self._methods[state.method] = METHOD_TYPES[state.method](self._evaluator)
@@ -86,7 +98,7 @@ class Searcher:
 
 
 class _Clock:
-    """Turns steps or seconds into progress."""
+    """Turns a slice's steps or seconds into progress: the share of the budget that is spent."""
 
     def __init__(self, state: ChainState, piece: StepSlice | TimedSlice) -> None:
         self._piece, self._first_step, self._first_progress = piece, state.step, state.progress

@@ -22,6 +22,7 @@ METHODS = tuple(PARAMETERS)
 
 
 def read_parameters(method: str, given: Mapping[str, float]) -> Parameters:
+    """Validate a method's settings and fill in the defaults. Raises InputError for a bad one."""
     if method not in PARAMETERS:
         raise InputError(f"there is no method {method!r}; choose {' or '.join(METHODS)}")
     known = list(PARAMETERS[method].model_fields)
@@ -37,6 +38,7 @@ def read_parameters(method: str, given: Mapping[str, float]) -> Parameters:
 
 
 def require_support(problem: Problem, method: str) -> None:
+    """Raise InputError if the problem uses a feature that the method cannot handle."""
     if lacking := read_parameters(method, {}).unsupported(problem):
         raise InputError(
             f"--method: {method} cannot handle {', '.join(lacking)}, which {problem.name} uses; "
@@ -51,7 +53,11 @@ def default_steps(problem: Problem, method: str) -> int:
 def start_chain(
     method: str, parameters: Mapping[str, float], seed: int, index: int, temperature: float | None
 ) -> ChainState:
-    """Without a temperature, the chain takes rung `index` of its method's own ladder."""
+    """Return the state of chain `index` before its first step.
+
+    `temperature` is relative to the weight, above 0 and at most 1. With None, the method chooses
+    it. Raises InputError for a bad method, parameter, seed or temperature.
+    """
     if seed < 0:
         raise InputError(f"the seed is {seed}; give zero or more")
     if temperature is not None and not 0 < temperature <= 1:

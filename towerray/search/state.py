@@ -10,7 +10,7 @@ from towerray.model import Design
 
 
 class Incumbent(BaseModel):
-    """A design with the search's own, unconfirmed figures."""
+    """A chain's best design, with the search's own figures, which are not yet confirmed."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -24,6 +24,8 @@ class Incumbent(BaseModel):
 
 
 class ChainState(BaseModel):
+    """One chain between two slices. Checkpoints store its field names."""
+
     model_config = ConfigDict(frozen=True)
 
     method: str

@@ -1,4 +1,4 @@
-"""The module library: a stack of modules becomes nodes and groups of members."""
+"""The panel library: a stack of panels, `modules` in a file, becomes nodes and member groups."""
 
 from towerray.towers.lattice import Lattice, Level, Module, Terms, blend, rounded, tidy
 from towerray.towers.stack import PANEL_TYPES, build_lattice

@@ -1,4 +1,4 @@
-"""Cross-arm modules: an `x` module with a laced pyramid on one side or both."""
+"""Cross-arm panels: an `x` panel with a laced pyramid on one side or both."""
 
 from towerray.towers.body import top_frame, x_module
 from towerray.towers.lattice import Face, Panel
@@ -10,6 +10,7 @@ LACING = ((0, 1), (3, 2), (0, 3), (1, 2))
 
 
 def arm_module(panel: Panel, bays: int) -> None:
+    """Build an `x` panel with a top frame, and an arm of `bays` bays on each of its sides."""
     x_module(panel)
     for side in panel.module.sides:
         _arm(panel, side, bays)
@@ -17,6 +18,7 @@ def arm_module(panel: Panel, bays: int) -> None:
 
 
 def _arm(panel: Panel, side: str, bays: int) -> None:
+    """Add four edges from one face's corners to a tip at the panel's bottom, and lace them."""
     lattice, (sign, front, back) = panel.lattice, SIDES[side]
     tip = lattice.add_fixed_point(panel.name(side), sign * panel.module.arm, panel.elevations[0])
     roots = [panel.bottom[front], panel.bottom[back], panel.top[back], panel.top[front]]

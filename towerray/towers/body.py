@@ -1,4 +1,4 @@
-"""The bracing of the body modules. Each is rigid as long as its four bottom corners are held."""
+"""The bracing of the body panels. Each is rigid as long as its four bottom corners are held."""
 
 from towerray.towers.lattice import Panel
 
@@ -9,6 +9,7 @@ HIPS = ((0, 3, 0), (1, 1, 0), (2, 1, 2), (3, 3, 2))
 
 
 def x_module(panel: Panel) -> None:
+    """Build four legs, with two crossed diagonals in each face."""
     _legs(panel, 1)
     bottom, top = panel.bottom, panel.top
     rising = [(bottom[face], top[(face + 1) % 4]) for face in range(4)]
@@ -18,11 +19,13 @@ def x_module(panel: Panel) -> None:
 
 
 def super_x_module(panel: Panel) -> None:
+    """Build an `x` panel with a frame on top."""
     x_module(panel)
     top_frame(panel, "frame")
 
 
 def super_lambda_module(panel: Panel) -> None:
+    """Build legs, diagonals from the bottom corners to the top edges' middles, and a top frame."""
     _legs(panel, 1)
     middles = _split_top_edges(panel, "frame")
     panel.join("diagonal", [(panel.bottom[corner], middles[face]) for corner, face in HALF_FACES])
@@ -30,6 +33,7 @@ def super_lambda_module(panel: Panel) -> None:
 
 
 def k_module(panel: Panel) -> None:
+    """Build K bracing: diagonals to the top edges' middles, with redundants at their thirds."""
     middles = _split_top_edges(panel, "horizontal")
     legs = _legs(panel, 3)
     diagonals = {}
@@ -45,6 +49,7 @@ def k_module(panel: Panel) -> None:
 
 
 def braced_x_module(panel: Panel) -> None:
+    """Build X bracing with a node at each crossing, and redundants to the legs' quarter points."""
     lattice, legs = panel.lattice, _legs(panel, 4)
     centres = _edge_middles(panel, [leg[2] for leg in legs])
     panel.join("redundant", [(legs[corner][2], centres[face]) for corner, face in HALF_FACES])
@@ -66,6 +71,7 @@ def braced_x_module(panel: Panel) -> None:
 
 
 def peak_module(panel: Panel) -> None:
+    """Build four legs that meet at an apex on the tower's axis."""
     apex = panel.lattice.add_fixed_point("peak", 0.0, panel.elevations[1])
     panel.join("leg", [(corner, apex) for corner in panel.bottom])
     panel.lattice.apexes.append(apex)
@@ -73,7 +79,7 @@ def peak_module(panel: Panel) -> None:
 
 
 def twin_peak_module(panel: Panel) -> None:
-    """Two apexes side by side, each held from all four corners."""
+    """Build two apexes side by side, each held from all four corners."""
     right, left = (
         panel.lattice.add_fixed_point(f"peak.{side}", sign * panel.module.arm, panel.elevations[1])
         for side, sign in (("right", 1), ("left", -1))
@@ -87,13 +93,14 @@ def twin_peak_module(panel: Panel) -> None:
 
 
 def top_frame(panel: Panel, group: str) -> None:
-    """The four top edges and both plan diagonals."""
+    """Add the four top edges and both plan diagonals to `group`."""
     top = panel.top
     panel.ring(group, top)
     panel.join(group, [(top[0], top[2]), (top[1], top[3])])
 
 
 def _legs(panel: Panel, parts: int) -> list[list[str]]:
+    """Add the four legs in `parts` pieces each, and the wind faces. Return each leg's nodes."""
     legs = [
         panel.lattice.divide(foot, head, parts, panel.name(f"l{corner}"))
         for corner, (foot, head) in enumerate(zip(panel.bottom, panel.top, strict=True))
@@ -118,5 +125,6 @@ def _split_top_edges(panel: Panel, group: str) -> list[str]:
 
 
 def _diamond(panel: Panel, middles: list[str], group: str, tie_group: str) -> None:
+    """Join the middles of the four faces in a ring, with one member across it."""
     panel.ring(group, middles)
     panel.join(tie_group, [(middles[0], middles[2])])

@@ -23,13 +23,18 @@ class Context(NamedTuple):
 
 
 class Expansion(NamedTuple):
+    """A tower in the `truss:` form, the file's key for each group option, and the lattice."""
+
     truss: dict[str, Any]
     keys: OptionKeys
     lattice: Lattice
 
 
 def expand_tower(tower: TowerEntry, context: Context, faults: Faults) -> Expansion | None:
-    """None for a senseless tower."""
+    """Turn a `tower:` entry into the `truss:` form.
+
+    Mistakes are added to `faults`. Returns None if they leave no tower to build.
+    """
     faults_before = len(faults.found)
     _check_bends(tower, faults)
     widths = start_widths(tower)
@@ -79,6 +84,7 @@ def _check_bends(tower: TowerEntry, faults: Faults) -> None:
 
 
 def _module_faults(tower: TowerEntry, i: int, widths: list[list[float]]) -> dict[str, str]:
+    """Return what is wrong with panel `i`, counted from zero, as key -> message."""
     module, found = tower.modules[i], {}
     kind, name = PANEL_TYPES[module.type], repr(module.type)
     if kind.apexes and i < len(tower.modules) - 1:
@@ -106,6 +112,7 @@ def _module_faults(tower: TowerEntry, i: int, widths: list[list[float]]) -> dict
 def _place_sections(
     tower: TowerEntry, groups: dict[str, dict[str, Any]], faults: Faults
 ) -> OptionKeys:
+    """Copy each panel's start sections into `groups`, and return where the file gives them."""
     keys: OptionKeys = {}
     for i, module in enumerate(tower.modules):
         prefix = f"m{i + 1}."
@@ -122,7 +129,10 @@ def _place_sections(
 def _place_options(
     tower: TowerEntry, groups: dict[str, dict[str, Any]], faults: Faults
 ) -> OptionKeys:
-    """A later pattern overrides an earlier one, key by key."""
+    """Copy the options of `tower.groups` into `groups`, and return where the file gives them.
+
+    A later pattern overrides an earlier one, key by key.
+    """
     keys: OptionKeys = {}
     for pattern, options in tower.groups.items():
         key: Key = ("tower", "groups", pattern)

@@ -15,12 +15,16 @@ CORNER_SIGNS = ((1, 1), (-1, 1), (-1, -1), (1, -1))
 
 @dataclass(frozen=True)
 class Module:
+    """What an entry of the file's `modules` says of a panel, besides its height and widths."""
+
     type: str
     arm: float = 0.0  # from the tower's axis to the tip
     sides: tuple[str, ...] = ("right", "left")
 
 
 class Level(NamedTuple):
+    """The body's width along x and along y at one level, and that level's elevation."""
+
     across: Terms
     along: Terms
     elevation: Terms
@@ -35,7 +39,7 @@ class Face(NamedTuple):
 
 
 def blend(*parts: tuple[float, Terms]) -> Terms:
-    """The weighted sum."""
+    """Return the sum of linear expressions, each given as (weight, terms)."""
     total: Terms = {}
     for weight, terms in parts:
         for name, factor in terms.items():
@@ -54,6 +58,8 @@ def rounded(number: float) -> float:
 
 @dataclass
 class Lattice:
+    """A tower under construction: nodes by name, members by group, in the file's units."""
+
     nodes: dict[str, list[Terms]] = field(default_factory=dict)
     members: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
@@ -96,7 +102,10 @@ class Lattice:
 
 @dataclass(frozen=True)
 class Panel:
-    """One module in its place. Module n stands between levels n - 1 and n."""
+    """One panel in its place, with the means to add its members to the lattice.
+
+    Panel n stands between levels n - 1 and n. Its groups and its own nodes are named `m<n>.<part>`.
+    """
 
     lattice: Lattice
     module: Module
@@ -118,7 +127,7 @@ class Panel:
         self.lattice.members.setdefault(self.name(group), []).extend(pairs)
 
     def add_faces(self, top: Sequence[str]) -> None:
-        """The sides from the bottom corners up to four nodes, of which some may be the same."""
+        """Add the wind faces from the bottom corners up to four nodes, which need not differ."""
         for axis, front, back in (("x", (3, 0), (2, 1)), ("y", (0, 1), (3, 2))):
             outline, behind = (
                 list(dict.fromkeys([self.bottom[a], self.bottom[b], top[b], top[a]]))

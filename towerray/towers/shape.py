@@ -1,7 +1,7 @@
 """A tower's variables, and the widths and elevation of each level in terms of them.
 
 Between two bends a width is interpolated, so the legs are straight by construction. Between two
-levels that stay in place, one module takes the height that the others leave.
+levels that stay in place, one panel takes the height that the others leave.
 """
 
 from collections.abc import Collection
@@ -19,7 +19,7 @@ LEAST_WIDTH_METRES = 0.3
 
 
 def bend_levels(tower: TowerEntry) -> list[int]:
-    """The levels between which the legs are straight. The last is the top, or the apex."""
+    """Return the levels between which the legs are straight, from 0 to the top or the apex."""
     top = len(tower.modules)
     bends = set(range(top) if tower.bends is None else tower.bends)
     if PANEL_TYPES[tower.modules[-1].type].apexes > 1:
@@ -28,7 +28,11 @@ def bend_levels(tower: TowerEntry) -> list[int]:
 
 
 def start_widths(tower: TowerEntry) -> list[list[float]]:
-    """[x, y] at each level. Between bends they follow the legs, whatever the file gives."""
+    """Return the start design's widths [x, y] at each level.
+
+    Between two bends the legs are straight, so the widths there are interpolated. A `width` given
+    at such a level serves only as the default of the level above.
+    """
     given = [tower.base.width]
     for module in tower.modules:
         given.append([0.0] if PANEL_TYPES[module.type].apexes else module.width or given[-1])
@@ -45,7 +49,11 @@ def _start_elevations(tower: TowerEntry) -> list[float]:
 
 
 class TowerShape:
-    """`variables`, `derived` and `limits` as the `truss:` form has them, and the `levels`."""
+    """Chooses a tower's geometry variables, and writes each level in terms of them.
+
+    `variables`, `derived` and `limits` are as in the `truss:` form, in the file's units. `levels`
+    goes to `build_lattice`. Bounds that contradict each other are added to `faults`.
+    """
 
     def __init__(
         self, tower: TowerEntry, metres: float, loaded_nodes: Collection[str], faults: Faults
@@ -83,6 +91,7 @@ class TowerShape:
         return self._tower.base, ("tower", "base")
 
     def _free_widths(self, level: int) -> list[Terms]:
+        """Add the width variables of a bend, and return them. An apex has none."""
         if level == self._top and self._has_peak:
             return [{} for _ in self._prefixes]
         starts, bounds = self._starts[level], self._tower.width_bounds
@@ -106,7 +115,7 @@ class TowerShape:
         return least[-axis] if least else None, most[-axis] if most else None
 
     def _arm_cap(self, level: int, axis: int) -> float:
-        """The body may take up half of an arm's overhang, so that it never swallows the tip."""
+        """Return the greatest width at a level: the body may take up half of an arm's overhang."""
         beside = self._tower.modules[max(level - 1, 0) : level + 1]
         arms = [m.arm for m in beside if m.arm and PANEL_TYPES[m.type].has_arms and not axis]
         return self._starts[level][0] / 2 + min(arms, default=np.inf)
@@ -122,6 +131,10 @@ class TowerShape:
     def _interpolated(
         self, level: int, axis: int, bends: tuple[int, int], ends: tuple[Terms, Terms]
     ) -> Terms:
+        """Return a width between two bends, and add limits for any bounds that it could break.
+
+        It is linear in the bends' widths if the heights are fixed, and else a derived variable.
+        """
         name = f"{self._prefixes[axis]}{level}"
         low, high, own = (self._elevations[i] for i in (*bends, level))
         rise, run = (tidy(blend((1, upper), (-1, low))) for upper in (own, high))
@@ -155,7 +168,7 @@ class TowerShape:
         return elevations
 
     def _pinned_levels(self, loaded_nodes: Collection[str]) -> list[int]:
-        """The ground, the top, and those that place an arm's tip or any other loaded node."""
+        """Return the levels that cannot move: the ground, the top, and those of arms and loads."""
         owners = {
             node.partition(".")[0] for node in loaded_nodes if not node.endswith(("left", "right"))
         }
@@ -168,7 +181,10 @@ class TowerShape:
         return sorted(pinned)
 
     def _free_heights(self, numbers: range) -> dict[int, Terms]:
-        """Of the modules between two pinned levels; empty if none of them can change."""
+        """Return the heights of the panels between two pinned levels, or {} if none can change.
+
+        The panel with the widest range takes what the others leave, so its bounds become limits.
+        """
         modules = {number: self._tower.modules[number - 1] for number in numbers}
         bounds = self._tower.height_bounds or HeightBounds(min_factor=1, max_factor=1)
         ranges = {}

@@ -1,7 +1,7 @@
-"""The module types, and how they are stacked.
+"""The panel types, and how they are stacked.
 
-A module owns the members of its top level and none of its bottom level, so no two modules can
-put a member in the same place, whether or not the edges between them are split.
+A panel owns the members of its top level and none of its bottom level, so no two panels can put a
+member in the same place, whether or not the edges between them are split.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,11 +21,13 @@ GROUP_ROLES = {
 
 @dataclass(frozen=True)
 class PanelType:
+    """One kind of panel: the function that builds it, and the names of its groups."""
+
     build: Callable[[Panel], None]
     groups: tuple[str, ...]
     open_top: bool = False  # no member joins its top corners
     has_arms: bool = False
-    apexes: int = 0  # a module with any ends the tower, and has no top level
+    apexes: int = 0  # a panel with any ends the tower, and has no top level
 
 
 _ARM_GROUPS = ("leg", "diagonal", "chord", "strut", "lacing", "tie")
@@ -48,7 +50,10 @@ PANEL_TYPES = {
 
 
 def build_lattice(modules: Sequence[Module], levels: Sequence[Level]) -> Lattice:
-    """Stack the modules from the ground up. Of the level atop a peak only the elevation counts."""
+    """Stack the panels from the ground up, and return their nodes and members.
+
+    `levels` has one entry more than `modules`. Of the level atop a peak only the elevation counts.
+    """
     lattice = Lattice()
     lattice.add_level(0, levels[0])
     for number, module in enumerate(modules, 1):

@@ -42,7 +42,11 @@ def _column(blocks: Floats, block: int, column: int) -> tuple[float, float, floa
 
 @kernel
 def _invert_diagonal(blocks: Floats, node: int, free: Floats, scale: float) -> bool:
-    """Invert in the free directions and leave zero in the fixed ones, which applies supports."""
+    """Invert a node's diagonal block in place. Return False if a pivot is too small.
+
+    The inverse is zero in the fixed directions, which applies the supports. Each pivot must exceed
+    LEAST_PIVOT·`scale`, where `scale` is the summed EA/L of the node's members.
+    """
     x, y, z = free[node, 0], free[node, 1], free[node, 2]
     xx = blocks[node, 0, 0] if x else scale
     yy = blocks[node, 1, 1] if y else scale
@@ -64,7 +68,11 @@ def _invert_diagonal(blocks: Floats, node: int, free: Floats, scale: float) -> b
 
 @kernel
 def factorise(pattern: Pattern, blocks: Floats, node_stiffness: Floats) -> bool:
-    """Replace the matrix by L and D⁻¹. False if the structure is a mechanism, or nearly."""
+    """Factorise the stiffness matrix in place, as K = L·D·Lᵀ.
+
+    `blocks` must hold the assembled K, in N/m. Its diagonal blocks become D⁻¹ and the others L.
+    Returns False if the structure is a mechanism, or nearly one; `blocks` is then unusable.
+    """
     update = 0
     for place, node in enumerate(pattern.order):
         if not _invert_diagonal(blocks, node, pattern.free, node_stiffness[node]):
@@ -89,7 +97,7 @@ def factorise(pattern: Pattern, blocks: Floats, node_stiffness: Floats) -> bool:
 
 @kernel
 def node_vectors(field: Floats, node: int) -> tuple[Any, Any, Any]:
-    """The x, y and z of a node in a field of shape (3 * nodes, LANES)."""
+    """Return a node's x, y and z vectors from a field of shape (3 * nodes, LANES)."""
     at = 3 * LANES * node
     return load(field, at), load(field, at + LANES), load(field, at + 2 * LANES)
 
@@ -104,7 +112,11 @@ def store_node(field: Floats, node: int, x: Any, y: Any, z: Any) -> None:
 
 @kernel
 def solve(pattern: Pattern, blocks: Floats, field: Floats) -> None:
-    """Replace the loads in `field` by displacements."""
+    """Solve K·u = f in place, by forward and back substitution.
+
+    `field` has the shape (3 * nodes, LANES), with one load case in each lane. It enters as loads in
+    newtons and leaves as displacements in metres, zero where fixed. Call `factorise` first.
+    """
     for place, node in enumerate(pattern.order):
         own = node_vectors(field, node)
         for block in range(pattern.column_start[place], pattern.column_start[place + 1]):

@@ -19,6 +19,11 @@ NO_HOLDS = Holds(unsigned(_NO_ROWS), _NONE, _NO_ROWS, 0.0, _NO_ROWS, _NONE, _NON
 
 
 class JointHolder:
+    """Places the springs of the held joints in each design, and adds them to the analysis.
+
+    `blocks` gives the matrix block of each pair of a spring's nodes, as `lay_out` returns it.
+    """
+
     def __init__(self, problem: Problem, held: HeldJoints, blocks: Unsigned) -> None:
         self._problem, self._placement = problem, place_of(problem)
         nodes, beside = held.spring_nodes, neighbours_of(problem)[held.nodes]
@@ -49,7 +54,10 @@ class JointHolder:
         self._placed_for: bytes | None = None
 
     def start_matrix(self, expanded: Floats, blocks: Floats) -> bool:
-        """Put the springs' stiffness in `blocks`. False if this shape cannot be held."""
+        """Set `blocks` to the stiffness of the springs, for these free and derived variables.
+
+        Returns False if a held joint is not flat in this geometry, or is loaded out of its plane.
+        """
         if expanded.tobytes() != self._placed_for:
             self._placed_for = None
             place_nodes(self._placement, expanded, self._points)
@@ -61,11 +69,15 @@ class JointHolder:
         return True
 
     def add_reactions(self, response: Floats) -> None:
+        """Add the springs' forces to the reactions. Call `truss_kernels.add_reactions` first."""
         for bundle in response:
             hold_kernels.add_spring_reactions(self._holds, bundle[len(self._problem.ends) :])
 
     def differentiate(self, values: Floats) -> Holds:
-        """The springs with their derivatives, in the shape that was placed last."""
+        """Return the springs with their derivatives to each free variable.
+
+        The last call of `start_matrix` must have succeeded, for the same design.
+        """
         variables = self._problem.variables
         if not len(self._holds.derivatives):
             return self._holds
@@ -81,7 +93,7 @@ class JointHolder:
 def _joints_moved(
     problem: Problem, beside: sparse.csr_array, nodes: np.ndarray
 ) -> sparse.csr_array:
-    """(variables, joints): where a variable moves a node that the joint's spring depends on."""
+    """Return a (variables, joints) matrix that is nonzero where a variable can change a spring."""
     rows = np.repeat(np.arange(len(nodes)), nodes.shape[1])
     joined = sparse.csr_array((np.ones(nodes.size), (rows, nodes.ravel())), shape=beside.shape)
     dependence = sparse.csr_array(problem.variables.dependence(), dtype=float)

@@ -19,6 +19,8 @@ MOST_SWEEPS = 12
 
 
 class Joints(NamedTuple):
+    """What the springs need that is the same in every design. See `HeldJoints` for the fields."""
+
     neighbour_start: Unsigned
     neighbours: Unsigned
     freedoms: Unsigned
@@ -28,7 +30,10 @@ class Joints(NamedTuple):
 
 
 class Holds(NamedTuple):
-    """The springs in the last design. A spring is stored as a row: P, and then the factors."""
+    """The springs in the geometry that was placed last, and their derivatives.
+
+    A spring is one row of `springs`: the nine entries of P, then the factor a of each of its nodes.
+    """
 
     nodes: Unsigned  # (joints, most): the joint, and then its master nodes
     counts: Unsigned
@@ -42,7 +47,10 @@ class Holds(NamedTuple):
 
 @kernel
 def _diagonalise(matrix: Floats, axes: Floats) -> None:
-    """Jacobi's method. Leaves the eigenvalues rising on the diagonal, and their vectors as rows."""
+    """Diagonalise a symmetric 3×3 matrix in place, by Jacobi's method.
+
+    The eigenvalues end in rising order on the diagonal, and their vectors in the rows of `axes`.
+    """
     for i in range(3):
         for j in range(3):
             axes[i, j] = 1.0 if i == j else 0.0
@@ -79,7 +87,10 @@ def _diagonalise(matrix: Floats, axes: Floats) -> None:
 def _offset(
     points: Floats, jacobian: Floats, step: float, joint: int, node: int, out: Floats
 ) -> float:
-    """From the joint to a node, after both have moved for `step`. Returns the distance."""
+    """Write the vector from a joint to a node into `out`, and return its length.
+
+    Both are taken at `points + step·jacobian`.
+    """
     for axis in range(3):
         here, there = 3 * joint + axis, 3 * node + axis
         out[axis] = points[there] - points[here] + step * (jacobian[there] - jacobian[here])
@@ -96,7 +107,12 @@ def _spring(
     step: float,
     spring: Floats,
 ) -> float:
-    """Fill one spring. Returns the square of how far the members lean into its directions."""
+    """Write P and the factors of joint `j` into `spring`, at `points + step·jacobian`.
+
+    This is the kernel twin of `joints.freedom` and `joints.master_shares`. It returns the square of
+    the joint's lean, Σ (d·n)² over its members' unit vectors d, for the free direction n where that
+    is largest. A flat joint gives zero.
+    """
     matrix, axes = joints.scratch[0], joints.scratch[1]
     offset, centre, shift = joints.scratch[2, 0], joints.scratch[2, 1], joints.scratch[2, 2]
     joint, count = holds.nodes[j, 0], holds.counts[j]
@@ -154,9 +170,11 @@ def _spring(
 def place_springs(
     joints: Joints, holds: Holds, points: Floats, most_lean: float, loaded: Unsigned, loads: Floats
 ) -> bool:
-    """False if a joint is no longer flat, or a load leaves its plane.
+    """Compute every spring for the coordinates `points`, of shape (3 * nodes,).
 
-    `loads` are unit vectors, each divided by the sine that its joint allows.
+    Returns False if a joint leans by more than `most_lean` radians, or a load leaves its plane. Row
+    i of `loads` acts on the held joint `loaded[i]`. It is the load's unit vector, divided by the
+    sine that the joint allows.
     """
     for j in range(len(holds.springs)):
         if not _spring(joints, holds, j, points, points, 0.0, holds.springs[j]) <= most_lean**2:
@@ -173,7 +191,7 @@ def place_springs(
 
 @kernel
 def start_matrix(joints: Joints, holds: Holds, blocks: Floats) -> None:
-    """Set the matrix to the stiffness of the springs alone."""
+    """Set the matrix to the stiffness of the springs alone. Call `place_springs` first."""
     blocks.fill(0)
     for j in range(len(holds.springs)):
         spring = holds.springs[j]
@@ -190,7 +208,11 @@ def start_matrix(joints: Joints, holds: Holds, blocks: Floats) -> None:
 def differentiate_springs(
     joints: Joints, holds: Holds, points: Floats, jacobian: Floats, spare: Floats
 ) -> None:
-    """`jacobian[variable]` is how the coordinates follow that variable."""
+    """Fill `holds.derivatives` by central differences of each spring's P and factors.
+
+    `jacobian`, of shape (variables, 3 * nodes), holds the derivatives of the coordinates. `spare`
+    is scratch space as long as one spring.
+    """
     offset = joints.scratch[2, 0]
     for variable in range(len(jacobian)):
         motion = jacobian[variable]
@@ -214,7 +236,10 @@ def differentiate_springs(
 
 @kernel
 def _gap(holds: Holds, j: int, spring: Floats, moves: Floats) -> tuple[Any, Any, Any]:
-    """Σ a·u. A fixed direction may hold a reaction, and counts as zero."""
+    """Return Σ a·u over a spring's nodes: how far the joint moves relative to its master nodes.
+
+    A fixed direction counts as zero, since `moves` may hold a reaction there.
+    """
     x = y = z = load(moves, 0) * 0.0
     for c in range(holds.counts[j]):
         node = holds.nodes[j, c]
@@ -232,7 +257,10 @@ def _projected(spring: Floats, axis: int, gap: tuple[Any, Any, Any]) -> Any:
 
 @kernel
 def add_spring_pseudo_loads(holds: Holds, variable: int, moves: Floats, loads: Floats) -> None:
-    """Add -dK·u of the springs that a geometry variable turns or shifts."""
+    """Add the springs' -dK·u for one geometry variable to `loads`.
+
+    `moves` holds u. Both have the shape (3 * nodes, LANES). Call `differentiate_springs` first.
+    """
     for entry in range(holds.derivative_start[variable], holds.derivative_start[variable + 1]):
         j = holds.derivative_joint[entry]
         spring, derivative = holds.springs[j], holds.derivatives[entry]

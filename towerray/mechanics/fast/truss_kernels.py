@@ -16,6 +16,11 @@ from towerray.model import Floats
 
 
 class Workspace(NamedTuple):
+    """The arrays that an analysis reads and overwrites, in SI units.
+
+    A bundle is LANES load cases that are solved together, one in each lane of a SIMD vector.
+    """
+
     points: Floats  # (3 * nodes,)
     directions: Floats  # (members, 4): unit vectors, padded with a zero
     lengths: Floats
@@ -48,6 +53,10 @@ class WindDerivatives(NamedTuple):
 
 @kernel
 def place_nodes(truss: TrussArrays | Placement, expanded: Floats, points: Floats) -> None:
+    """Write the coordinates, origin + placement·expanded, into `points`.
+
+    `expanded` holds the free and then the derived variables. `points` is (3 * nodes,), in metres.
+    """
     for row in range(len(points)):
         coordinate = truss.origin[row]
         for term in range(truss.placement_start[row], truss.placement_start[row + 1]):
@@ -57,6 +66,7 @@ def place_nodes(truss: TrussArrays | Placement, expanded: Floats, points: Floats
 
 @kernel
 def _measure_members(truss: TrussArrays, work: Workspace, values: Floats, areas: Floats) -> None:
+    """Place the nodes, and compute each member's unit vector, length and stiffness EA/L."""
     points = work.points
     place_nodes(truss, values, points)
     for member in range(len(truss.ends)):
@@ -75,6 +85,10 @@ def _measure_members(truss: TrussArrays, work: Workspace, values: Floats, areas:
 
 @kernel
 def _assemble(truss: TrussArrays, work: Workspace, areas: Floats) -> None:
+    """Assemble K from each member's (EA/L)·d·dᵀ, and sum stiffness and self weight at the nodes.
+
+    Call `_measure_members` first. With held joints, `work.blocks` must already hold their springs.
+    """
     blocks = work.blocks
     if not truss.has_springs:
         blocks.fill(0)
@@ -104,6 +118,7 @@ def _relative_move(truss: TrussArrays, moves: Floats, member: int) -> tuple[Any,
 
 @kernel
 def _add_elastic_forces(truss: TrussArrays, work: Workspace, bundle: Floats) -> None:
+    """Add (EA/L)·d·(u₂ - u₁) to each member's force, from the displacements in the same bundle."""
     members = len(truss.ends)
     moves, directions = bundle[members:], work.directions
     for member in range(members):
@@ -123,7 +138,14 @@ def _add_weight(truss: TrussArrays, loads: Floats, node: int, weight: Any) -> No
 def analyse(
     pattern: Pattern, truss: TrussArrays, work: Workspace, values: Floats, areas: Floats
 ) -> bool:
-    """Fill `work.response`. False for a mechanism or a member of no length."""
+    """Solve K·u = f for all load cases, and write forces and displacements into `work.response`.
+
+    `values` holds the free and derived variables, and `areas` each group's area in m². Forces are
+    unfactored, in newtons, with tension positive; displacements are in metres. Self weight is added
+    here, but body wind must already be in `work.loads`, and any springs in `work.blocks`.
+
+    Returns False for a mechanism or a member of no length.
+    """
     _measure_members(truss, work, values, areas)
     _assemble(truss, work, areas)
     if not factorise(pattern, work.blocks, work.node_stiffness):
@@ -145,7 +167,10 @@ def analyse(
 def _react(
     pattern: Pattern, truss: TrussArrays, work: Workspace, supports: Supports, moves: Floats
 ) -> None:
-    """With f in `supports.unbalanced`, put K·u - f where `moves` has the supports' zeros."""
+    """Write K·u - f into the fixed directions of `moves`, which must be zero.
+
+    `supports.unbalanced` must hold f, and is overwritten.
+    """
     unbalanced = supports.unbalanced
     for row, member in enumerate(supports.members):
         x, y, z = _relative_move(truss, moves, member)
@@ -166,7 +191,11 @@ def _react(
 def add_reactions(
     pattern: Pattern, truss: TrussArrays, work: Workspace, supports: Supports
 ) -> None:
-    """After `analyse`."""
+    """Write the support reactions K·u - f, in newtons, into `work.response`. Call `analyse` first.
+
+    They replace the zero displacements of the fixed directions, so clear them before
+    `differentiate`.
+    """
     for index in range(len(work.response)):
         for slot, node in enumerate(supports.nodes):
             store_node(supports.unbalanced, slot, *node_vectors(work.loads[index], node))
@@ -177,7 +206,11 @@ def add_reactions(
 
 @kernel
 def add_wind(nodes: Unsigned, exposures: Floats, pressures: Floats, loads: Floats) -> None:
-    """Add to one bundle's loads what its pressures do to these areas."""
+    """Add the wind's forces, pressure times effective area, to one bundle's `loads`.
+
+    `exposures` is (2, len(nodes)), in m², for the faces seen along x and y. `pressures` is (2 * 3,
+    LANES): the force vector on each m² of either.
+    """
     facing_x, facing_y = node_vectors(pressures, 0), node_vectors(pressures, 1)
     for slot, node in enumerate(nodes):
         x, y, z = node_vectors(loads, node)
@@ -190,7 +223,11 @@ def add_wind(nodes: Unsigned, exposures: Floats, pressures: Floats, loads: Float
 def _add_pseudo_load(
     truss: TrussArrays, work: Workspace, index: int, member: int, area: float, derivative: Floats
 ) -> None:
-    """What a member's change does while the nodes keep their displacements: df - dK·u."""
+    """Add one member's part of the pseudo-load df - dK·u to `work.derivatives`.
+
+    `derivative` holds the derivatives of the member's span in x, y and z, and of its area. The
+    member's own row gets the derivative of its force with the displacements held constant.
+    """
     members = len(truss.ends)
     bundle, loads = work.response[index], work.derivatives[members:]
     length, direction = work.lengths[member], work.directions[member]
@@ -233,9 +270,13 @@ def differentiate(
     columns: Unsigned,
     out: Floats,
 ) -> None:
-    """After `analyse`, solve K·du = df - dK·u for each parameter, in bundle `index`.
+    """Differentiate the response of bundle `index` to every parameter.
 
-    `picks` are flat offsets into the bundle; their derivatives go to `out[parameter, columns]`.
+    For each, this solves K·du = df - dK·u on the factor of the analysis. The parameters are the
+    geometry variables, the groups' areas and, under body wind, their widths. `picks` are flat
+    offsets into the bundle; their derivatives go to `out[parameter, columns]`.
+
+    Call `analyse` for the same design first, and clear any reactions from `work.response`.
     """
     derivatives = work.derivatives
     moves = derivatives[len(truss.ends) :]

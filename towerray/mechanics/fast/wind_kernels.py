@@ -27,7 +27,7 @@ class _Faces(NamedTuple):
 
 @kernel
 def _corner(faces: _Faces, points: Any, face: int, corner: int) -> Any:
-    """Twice the triangle at one corner of the outline."""
+    """Return twice the signed area of the triangle at one corner of a face's outline."""
     across, outline = 1 - faces.axis[face], faces.outline[face]
     own, ahead, last = 3 * outline[corner], 3 * outline[(corner + 1) % 4], 3 * outline[corner - 1]
     u, z = points[own + across], points[own + 2]
@@ -38,6 +38,13 @@ def _corner(faces: _Faces, points: Any, face: int, corner: int) -> Any:
 
 @kernel
 def _expose(faces: _Faces, face: int, points: Any, widths: Any, exposures: Any) -> None:
+    """Add one face's effective area Gt·S·C, in m², to the `exposures` of its nodes.
+
+    S is the members' projected length times their leg width, Gt the gust factor at the face's
+    centroid, and C the drag coefficient at its solidity. Half goes to the outline and half to the
+    nodes behind it. `exposures` has the shape (2, loaded nodes), for faces seen along x and y. A
+    face of no area writes NaN. The arrays may be complex.
+    """
     across, curves = 1 - faces.axis[face], faces.curves
     solid = height = zero = 0 * widths[0]
     for bar in range(faces.member_start[face], faces.member_start[face + 1]):
@@ -75,6 +82,7 @@ def _apply(
     expanded: Floats,
     widths: Floats,
 ) -> None:
+    """Set the loads of every bundle to the given loads plus this design's body wind."""
     points, exposures, pressures, given, loads = buffers
     place_nodes(placement, expanded, points)
     exposures.fill(0)
@@ -88,14 +96,22 @@ def _apply(
 
 @kernel
 def _expose_stepped(faces: _Faces, changed: Any, points: Any, widths: Any, exposures: Any) -> None:
-    """Each row of `points` and `widths` has one step. `changed` pairs rows with their faces."""
+    """Compute the exposures under one complex step for each parameter.
+
+    `changed` lists the (parameter, face) pairs to compute. `widths` and `exposures` have a row for
+    each parameter. `points` has one for each geometry variable, then an unstepped one for the rest.
+    """
     for pair in range(len(changed)):
         row, face = changed[pair, 0], changed[pair, 1]
         _expose(faces, face, points[min(row, len(points) - 1)], widths[row], exposures[row])
 
 
 class WindLoads:
-    """Keeps an engine's bundled `loads` in step with the design."""
+    """Keeps the body wind in an engine's `loads` in step with the design.
+
+    `loads` has the shape (bundles, 3 * nodes, LANES), and must hold only the given loads at first.
+    This is the kernel twin of `wind.wind_loads`.
+    """
 
     def __init__(self, problem: Problem, loads: Floats, pressures: Floats) -> None:
         body = problem.wind
@@ -128,9 +144,14 @@ class WindLoads:
         self._changed = np.ascontiguousarray(np.argwhere(np.hstack([by_variable, by_group]).T))
 
     def apply(self, expanded: Floats, widths: Floats) -> None:
+        """Rewrite the loads for these free and derived variables, and leg widths in metres."""
         _apply(self._placement, self._faces, self._buffers, expanded, widths)
 
     def derivatives(self, values: Floats, widths: Floats) -> WindDerivatives:
+        """Differentiate the exposures to each variable, each group's area, and each group's width.
+
+        The derivatives to the areas are zero, since the wind sees only the widths.
+        """
         problem, count = self._problem, len(values)
         expanded = problem.variables.expand(np.vstack([complex_steps(values), values]))
         points = np.ascontiguousarray((problem.placement @ expanded.T).T + problem.origin.ravel())

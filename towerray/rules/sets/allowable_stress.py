@@ -53,6 +53,7 @@ class AllowableStress(RuleSet):
         return self
 
     def limits(self, members: Members) -> Limits:
+        """Return each allowable stress times the area, in newtons. Euler's force is k·E·A²/L²."""
         force_per_stress = members.area * members.units.pascals
         compression = {"compression": self.compression * force_per_stress}
         if self.euler:

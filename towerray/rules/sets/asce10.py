@@ -38,13 +38,13 @@ else:
 
 
 def flat_ratio(members: Members) -> Floats:
-    """w/t. A root radius that the catalog lacks is taken as zero, which is safe."""
+    """Return w/t, a leg's flat width over its thickness. An unknown root radius is a safe zero."""
     root = np.where(np.isnan(members.root_radius), 0, members.root_radius)
     return (members.width - members.thickness - root) / members.thickness
 
 
 def local_buckling_stress(ratio: Floats, material: Material) -> Floats:
-    """Fcr of 3.7.3."""
+    """Return Fcr of 3.7.3 in pascals: the yield stress, reduced if the `ratio` w/t is large."""
     strength = material.yield_stress
     assert strength
     limit = 80 / (strength / KSI) ** 0.5
@@ -54,7 +54,7 @@ def local_buckling_stress(ratio: Floats, material: Material) -> Floats:
 
 
 def effective_slenderness(detail: Detail, slenderness: Slenderness) -> Floats:
-    """KL/r of 3.7.4."""
+    """Return KL/r of 3.7.4: the slenderness, adjusted for eccentric and restrained ends."""
     if detail.bracing == "staggered":
         slenderness = slenderness._replace(parallel=STAGGERED_LEG * slenderness.parallel)
     ratio = slenderness.greatest
@@ -67,11 +67,12 @@ def effective_slenderness(detail: Detail, slenderness: Slenderness) -> Floats:
 
 
 def bearing(strength: float, diameter: float, thickness: Floats) -> Floats:
+    """Return the bearing capacity at one bolt, 1.5·Fu·d·t, in newtons."""
     return 1.5 * strength * diameter * thickness
 
 
 def end_distance(force: Floats, strength: float, diameter: float, thickness: Floats) -> Floats:
-    """The least, for a punched hole with this force on its bolt."""
+    """Return the least end distance of a punched hole, in metres, for this force on its bolt."""
     least = np.maximum(1.3 * diameter, thickness + diameter / 2)
     return np.maximum(1.2 * force / (strength * thickness), least)
 
@@ -108,6 +109,10 @@ class Asce10(BoltedAngles):
         return ratio / SLENDERNESS_LIMITS[str(detail.role)]
 
     def buckling(self, members: Members, slenderness: Slenderness) -> Floats:
+        """Return the compression capacity A·Fa in newtons.
+
+        With Fe = π²·E/(KL/r)², Fa is Fcr·(1 - Fcr/(4·Fe)) if Fe ≥ Fcr/2, and otherwise Fe.
+        """
         ratio = effective_slenderness(members.detail, slenderness)
         critical = local_buckling_stress(flat_ratio(members), members.material)
         euler = np.pi**2 * members.material.modulus / ratio**2
@@ -116,6 +121,11 @@ class Asce10(BoltedAngles):
         return members.area * np.where(euler.real >= critical.real / 2, inelastic, euler)
 
     def joint(self, members: Members, count: int, size: str) -> Joint:
+        """Return the capacities, in newtons, of an end with `count` bolts of one size.
+
+        A bolt carries the least of its bearing, its shear and what the edge distance allows. Block
+        shear assumes the least end distance and pitch for that force.
+        """
         steel, thickness = members.material, members.thickness
         assert steel.yield_stress and steel.tensile_strength
         inches, threads = BOLTS[size]

@@ -38,7 +38,10 @@ else:
 
 
 def buckling_reduction(relative_slenderness: Floats) -> Floats:
-    """χ of Eurocode 3, curve b."""
+    """Return Eurocode 3's reduction factor χ for flexural buckling, on curve b.
+
+    χ = min(1, 1/(Φ + √(Φ² - λ²))), with Φ = (1 + 0.34·(λ - 0.2) + λ²)/2 and λ the argument.
+    """
     squared = relative_slenderness**2
     phi = 0.5 * (1 + CURVE_B_IMPERFECTION * (relative_slenderness - 0.2) + squared)
     reduction = 1 / (phi + np.sqrt(phi**2 - squared))
@@ -46,14 +49,17 @@ def buckling_reduction(relative_slenderness: Floats) -> Floats:
 
 
 def effective_area(area: Floats, width: Floats, thickness: Floats, strength: float) -> Floats:
-    """EN 1993-1-5, 4.4, with the whole width of both legs as outstands."""
+    """Return the area, in m², that local buckling leaves: A - 2·(1 - ρ)·b·t.
+
+    ρ is that of EN 1993-1-5, 4.4, with the whole width of both legs as outstands.
+    """
     plate = width / thickness / (28.4 * (REFERENCE_YIELD / strength * 0.43) ** 0.5)
     kept = np.where(np.real(plate) > 0.748, np.minimum((plate - 0.188) / plate**2, 1), 1)
     return area - 2 * (1 - kept) * width * thickness
 
 
 def leg_factor(relative: Floats) -> Floats:
-    """k of EN 1993-3-1, Table G.1."""
+    """Return a leg's effective slenderness factor k, of EN 1993-3-1, Table G.1."""
     return np.minimum(np.maximum(0.8 + relative / 10, 0.9), 1)
 
 
@@ -111,6 +117,11 @@ class En1993(BoltedAngles):
         return slenderness.greatest / getattr(self.slenderness, str(detail.role))
 
     def buckling(self, members: Members, slenderness: Slenderness) -> Floats:
+        """Return the compression capacity in newtons: Aeff·fy·min(η·χ/γM1, 1/γM0).
+
+        χ is taken at the greater effective slenderness, about the weak or the parallel axis. η is
+        below 1 for ends with a single bolt.
+        """
         detail, strength = members.detail, members.material.yield_stress
         assert strength
         area = effective_area(members.area, members.width, members.thickness, strength)
@@ -131,6 +142,11 @@ class En1993(BoltedAngles):
         return area * strength * np.minimum(eta * reduction / self.gamma_m1, 1 / self.gamma_m0)
 
     def joint(self, members: Members, count: int, size: str) -> Joint:
+        """Return the capacities, in newtons, of an end with `count` bolts of one size.
+
+        The bolts stand in one line if the member has an eccentric end, and otherwise in two. Each
+        carries the lesser of its shear capacity and the weakest bolt's bearing capacity.
+        """
         hole, stress_area = BOLTS[size][1:]
         bolt_strength, shear_factor = BOLT_GRADES[self.bolt_grade]
         edge, fit = edge_distance(members, hole, LEAST_EDGE * hole)
@@ -149,7 +165,10 @@ class En1993(BoltedAngles):
         return Joint(tension, count * np.minimum(bearing, shear), fit)
 
     def net_section(self, members: Members, count: int, hole: float, edge: Floats) -> Floats:
-        """EN 1993-1-8, 3.10.3 for one bolted leg, and EN 1993-1-1, 6.2.3 for both."""
+        """Return the tension capacity at the bolt holes, in newtons.
+
+        EN 1993-1-8, 3.10.3 applies to one bolted leg, and EN 1993-1-1, 6.2.3 to both.
+        """
         assert members.material.tensile_strength
         stress = members.material.tensile_strength / self.gamma_m2
         if not members.detail.eccentric_ends:
@@ -160,7 +179,7 @@ class En1993(BoltedAngles):
         return beta * net_area(members, hole) * stress
 
     def block_tearing(self, members: Members, count: int, hole: float, edge: Floats) -> Floats:
-        """EN 1993-1-8, 3.10.2, for one line of bolts under eccentric load."""
+        """Return the block tearing capacity of one eccentric line of bolts: EN 1993-1-8, 3.10.2."""
         steel = members.material
         assert steel.yield_stress and steel.tensile_strength
         sheared = (self.end_distance + (count - 1) * self.pitch - (count - 0.5)) * hole
@@ -170,7 +189,7 @@ class En1993(BoltedAngles):
         )
 
     def bearing(self, members: Members, size: str, edge: Floats) -> tuple[Floats, Floats]:
-        """EN 1993-1-8, Table 3.4: of the end bolt, and of an inner one."""
+        """Return the bearing capacity of an end bolt and an inner one: EN 1993-1-8, Table 3.4."""
         assert members.material.tensile_strength
         cap = min(BOLT_GRADES[self.bolt_grade][0] / members.material.tensile_strength, 1)
         k1 = np.minimum(2.8 * edge / BOLTS[size][1] - 1.7, 2.5)

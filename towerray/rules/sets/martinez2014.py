@@ -24,6 +24,7 @@ class Martinez2014(RuleSet):
     code: Literal["martinez2014"]
 
     def limits(self, members: Members) -> Limits:
+        """Return A·fy in tension, χ·A·fy in compression, and the utilisations of L/r and b/t."""
         strength = members.material.yield_stress
         assert strength is not None and members.role is not None
         slenderness = members.length / members.radius

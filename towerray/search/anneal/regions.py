@@ -9,6 +9,12 @@ MOST_SHARE = 0.5
 
 
 class Regions:
+    """Draws the groups that one cycle may resize, by their positions in the start design.
+
+    `everything` lists the groups that have a choice of sections, or all if none has. Linked groups
+    count as the first of them.
+    """
+
     def __init__(self, problem: Problem) -> None:
         middles = problem.coordinates(problem.variables.start)[problem.ends].mean(axis=1)
         self._centres = np.zeros((len(problem.group_names), 3))
@@ -21,7 +27,12 @@ class Regions:
         self._centres = self._centres[self.everything]
 
     def draw(self, random: np.random.Generator) -> Indices:
-        """The groups nearest to a random one. Small regions are likelier, as they are quicker."""
+        """Return the indices of the groups near a random one, in rising order.
+
+        Their number is log-uniform from 8 to half of all, since small regions are quicker to
+        anneal. Each distance is multiplied by a random factor from 1 to 2, so that the borders
+        vary.
+        """
         groups = len(self._centres)
         widest = max(1, MOST_SHARE * groups / LEAST_GROUPS)
         count = round(LEAST_GROUPS * widest ** random.random())

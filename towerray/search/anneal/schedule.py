@@ -1,4 +1,7 @@
-"""How hot and how strict each moment of a cycle is, and how long a cycle lasts."""
+"""The annealing schedule: a cycle's temperatures, penalty factors and length.
+
+A cycle's *phase* runs from 0 to 1. A *fresh* cycle begins at the start design, not at the best.
+"""
 
 import math
 
@@ -28,28 +31,44 @@ CAPPED_FROM_PHASE = 0.5
 
 
 def ladder_temperature(chain: int, parameters: int) -> float:
+    """Return a chain's default first temperature, relative to the energy.
+
+    It is 0.12 / `parameters`, the count of variables and groups, times the chain's entry of LADDER.
+    """
     return LADDER[chain % len(LADDER)] * FIRST_TEMPERATURE / parameters
 
 
 def draw_heat(random: np.random.Generator, fresh: bool) -> float:
+    """Draw a cycle's first temperature, as a log-uniform multiple of the chain's."""
     return float(np.exp(random.uniform(*np.log(FRESH_HEAT if fresh else REHEATING))))
 
 
 def cycle_steps(free_groups: int) -> float:
+    """Return the nominal number of steps in a cycle that may resize this many groups."""
     return float(CYCLE_STEPS * free_groups**1.5)
 
 
 def penalty_factors(phase: float, log_multipliers: Floats) -> Floats:
+    """Return each constraint's penalty factor f·exp(p), where p is its log penalty multiplier.
+
+    f rises geometrically from 2 at phase 0 to 4 at phase 0.95, and then to 30 at phase 1.
+    """
     levels = np.log(list(PENALTY_FACTOR_BY_PHASE.values()))
     return np.exp(np.interp(phase, list(PENALTY_FACTOR_BY_PHASE), levels) + log_multipliers)
 
 
 def adapted_log_multipliers(log_multipliers: Floats, overloaded: Flags) -> Floats:
-    """Each group settles at the softest penalty that keeps it passing most of the time."""
+    """Return each constraint's log penalty multiplier p after one more step.
+
+    p += 0.025·(overloaded - 0.3), clipped to [0, 9]: steady when 30 % of steps are overloaded.
+    """
     change = MULTIPLIER_STEP * (overloaded - TOLERATED_OVERLOAD_SHARE)
     return np.minimum(np.maximum(log_multipliers + change, 0), MOST_LOG_MULTIPLIER)
 
 
 def spare_profiles(phase: float, fresh: bool) -> int:
-    """A cap on profiles closes in gradually, so that the geometry can follow."""
+    """Return by how many profiles the profile set may exceed `max_profiles` at this phase.
+
+    The number falls to zero halfway through the cycle, so that the geometry can follow.
+    """
     return math.ceil(SPARE_PROFILES[fresh] * max(0, 1 - phase / CAPPED_FROM_PHASE))

@@ -22,27 +22,38 @@ from towerray.search.anneal.model_kernels import (
 
 DRAWS = 5  # random numbers that one trial may use
 GEOMETRY_SHARE = 0.7  # of the trials; the rest change a section
-SHORTEST_STEP, LONGEST_STEP = 0.4, 6.0  # relative to a shape's own size
+SHORTEST_STEP, LONGEST_STEP = 0.4, 6.0  # relative to a search direction's own step size
 
 
 class Moves(NamedTuple):
-    """Rows of `directions`: each variable alone, further shapes, then each group's area."""
+    """The search directions along which a trial can move a position's `point`.
+
+    The rows of `directions` are each variable alone, combinations of variables, and then each
+    group's area. The first two kinds change the geometry.
+    """
 
     directions: Singles
     free_groups: Indices  # those whose section may change
-    step_sizes: Floats  # for each shape
-    area_steps: Floats  # (groups, LANES): how far each menu section lies along the area direction
+    step_sizes: Floats  # for each search direction that changes the geometry
+    area_steps: Floats  # (groups, LANES): how far each candidate lies along the area direction
 
 
 class Position(NamedTuple):
+    """One design on the linear model. Each group has LANES candidate sections to choose from.
+
+    `point` holds its forces, lengths, limit utilisations and variables, at the offsets in `Model`.
+    """
+
     point: Singles
-    choices: Indices  # each group's place on its menu
-    cheapest: Indices  # the place that each group would take if it affected no other
+    choices: Indices  # which of its candidate sections each group has
+    cheapest: Indices  # the choice that each group would make if it affected no other
     costs: Singles  # (groups, LANES): mass and penalty
     envelopes: Singles  # (2 * stride,): tensions, then compressions
 
 
 class WalkSettings(NamedTuple):
+    """What stays constant during one walk."""
+
     temperature: float  # relative to the energy
     penalties: Singles  # kg for each unit of overload: of each entry of `Demands.utilisation`
     move_limit: float  # how far a variable may go in one walk, as a share of its range
@@ -50,6 +61,7 @@ class WalkSettings(NamedTuple):
 
 @kernel
 def _envelop(model: Model, position: Position) -> None:
+    """Write each member class's greatest tension and compression into `position.envelopes`."""
     for side in range(2):
         for member_class in range(0, model.stride, LANES):
             first = side * FORCES_KEPT * model.stride + member_class
@@ -61,7 +73,12 @@ def _envelop(model: Model, position: Position) -> None:
 
 @kernel
 def price(model: Model, settings: WalkSettings, position: Position) -> float:
-    """The energy of a position: its mass and the penalties for overload."""
+    """Return a position's energy in kg: mass + Σ penalty·max(utilisation - 1, 0).
+
+    The sum has a term for each group, one for the worst displacement or foot, and one for each
+    shape limit. Every candidate section is priced at the present forces, which fills
+    `position.costs` and `position.cheapest`.
+    """
     _envelop(model, position)
     point, terms, envelopes = position.point, model.terms, position.envelopes
     lengths, compressions = point[model.lengths_at :], envelopes[model.stride :]
@@ -104,6 +121,7 @@ def _move(source: Singles, target: Singles, direction: Singles, distance: float)
 def _set_section(
     moves: Moves, source: Singles, position: Position, group: int, choice: int
 ) -> None:
+    """Give a group another candidate section, and set the point to `source` plus that change."""
     distance = moves.area_steps[group, choice] - moves.area_steps[group, position.choices[group]]
     direction = moves.directions[len(moves.step_sizes) + group]
     _move(source, position.point, direction, distance)
@@ -114,7 +132,11 @@ def _set_section(
 def _clip_to_bounds(
     model: Model, moves: Moves, settings: WalkSettings, point: Singles, origin: Floats
 ) -> bool:
-    """False if the point has strayed too far from the walk's origin for the model to hold."""
+    """Move variables that have left their bounds back onto them, with the rest of the point.
+
+    Variables are shares of their range. Returns False if one is further than the move limit from
+    `origin`, since the linear model cannot be trusted there.
+    """
     for variable, start in enumerate(origin):
         value = point[model.values_at + variable]
         inside = min(max(value, 0.0), 1.0)
@@ -127,14 +149,14 @@ def _clip_to_bounds(
 
 @kernel
 def _nearby_choice(choice: int, draw: float) -> int:
-    """Mostly a neighbour, now and then up to three places away."""
+    """Turn a uniform `draw` into a nearby choice: mostly the next, at most three places away."""
     distance = 1 + int(3 * abs(2 * draw - 1) ** 4 * 0.999)
     return min(max(choice + (distance if draw > 0.5 else -distance), 0), LANES - 1)
 
 
 @kernel
 def _propose(moves: Moves, current: Position, trial: Position, draws: Floats) -> int:
-    """Make one move, and return the group whose section it sets, or -1."""
+    """Set `trial` to one random move from `current`. Return the resized group, or -1 if none."""
     groups, directions = len(current.choices), len(moves.step_sizes)
     for group in range(groups):
         trial.choices[group] = current.choices[group]
@@ -153,7 +175,11 @@ def _propose(moves: Moves, current: Position, trial: Position, draws: Floats) ->
 
 @kernel
 def _wants_resizing(current: Position, trial: Position, group: int, moved_group: int) -> bool:
-    """A group that was not at its cheapest has a reason, such as a displacement limit."""
+    """Tell whether a group should take its cheapest candidate section after a move.
+
+    The group that the move resized never does. Nor does one that was away from its cheapest before,
+    perhaps for a displacement limit, unless its cheapest has risen past its choice.
+    """
     wish, choice = trial.cheapest[group], trial.choices[group]
     if wish == choice or group == moved_group:
         return False
@@ -170,6 +196,11 @@ def _price_with_resizing(
     moved_group: int,
     threshold: float,
 ) -> float:
+    """Return a trial's energy, after resizing other groups if that could get it accepted.
+
+    Up to twice, groups take their cheapest candidates. This happens only while the energy is above
+    `threshold`, and the predicted saving would bring it down that far.
+    """
     energy = price(model, settings, trial)
     for _ in range(2):
         saving = 0.0
@@ -194,7 +225,15 @@ def walk(
     origin: Floats,
     draws: Floats,
 ) -> tuple[int, int]:
-    """Start from `positions[0]`; return which of the two is the end, and the trials accepted."""
+    """Run one Metropolis trial on the linear model for each row of `draws`.
+
+    A trial passes if its energy is at most E·(1 - T·ln(1 - r)), with E the current energy, T the
+    temperature and r a draw. `draws` is (trials, DRAWS), uniform in [0, 1). `positions[0]` must
+    hold the start, and `origin` its variables as shares of their ranges. Both positions are
+    overwritten.
+
+    Returns the index of the position where the walk ended, and the number of accepted trials.
+    """
     current, trial = positions
     energy, accepted = price(model, settings, current), 0
     for index in range(len(draws)):

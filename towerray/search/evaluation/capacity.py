@@ -18,9 +18,10 @@ TENSION, COMPRESSION, PROPORTIONS = range(3)
 
 
 class MemberClasses(NamedTuple):
-    """A member class is the bars of one group and one detail that have the same length in every design.
+    """The member classes: sets of bars that have the same capacities in every design.
 
-    Bars are the real members and then the auxiliary checks. Linked groups count as the first of them.
+    A class's bars share a group, a detail and a length. Bars are the real members and then the
+    auxiliary checks. Linked groups count as the first of them.
     """
 
     group_start: Unsigned  # member classes are listed group by group
@@ -40,7 +41,12 @@ class MemberClasses(NamedTuple):
 
 
 class CapacityTable(NamedTuple):
-    """`unit_utilisation[row, kind, section]`: utilisation for each newton, or that of the proportions."""
+    """The rule set's checks, tabulated over length for every section.
+
+    `unit_utilisation[row, kind, section]` is the utilisation per newton for TENSION and
+    COMPRESSION, and the utilisation itself for PROPORTIONS. A member class of length L is
+    interpolated at the row `first_row + √(L·knots_squared_per_metre)`.
+    """
 
     unit_utilisation: Floats
     first_row: Unsigned  # for each member class
@@ -48,6 +54,7 @@ class CapacityTable(NamedTuple):
 
 
 def find_member_classes(problem: Problem) -> MemberClasses:
+    """Sort the bars into member classes. Lengths are compared in three random designs."""
     lower, upper = problem.variables.lower, problem.variables.upper
     member, detail = checked_bars(problem)
     real, bars = len(problem.ends), np.arange(len(member))
@@ -78,6 +85,11 @@ def find_member_classes(problem: Problem) -> MemberClasses:
 
 
 def tabulate(problem: Problem, classes: MemberClasses) -> CapacityTable:
+    """Tabulate the rule set for all member classes.
+
+    Each detail gets a row for each fixed length. Its varying lengths share KNOTS intervals, from
+    nearly zero to the longest that the variables' bounds allow.
+    """
     lower, upper = problem.variables.expanded_bounds()
     spans = classes.span_matrix(len(lower))
     play = (abs(spans) @ (upper - lower) / 2).reshape(-1, 3)
@@ -107,7 +119,7 @@ def tabulate(problem: Problem, classes: MemberClasses) -> CapacityTable:
 
 
 def tabulate_detail(problem: Problem, detail: Detail, lengths: Floats) -> Floats:
-    """(lengths, kinds, sections)."""
+    """Return one detail's rows, (lengths, 3, sections), with the worst check of each kind."""
     sections = np.arange(len(problem.catalog.area))
     limits = problem.rules.limits(problem.members(detail, sections, lengths[:, None]))
     unit_utilisation = np.zeros((len(lengths), 3, len(sections)))

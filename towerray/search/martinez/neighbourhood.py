@@ -8,7 +8,10 @@ from towerray.search.martinez.trial_kernels import Box
 
 
 def grid_distances(catalog: Catalog) -> Indices:
-    """Between two sections: the more of their steps in width and in thickness, or else in area."""
+    """Return how many catalog steps lie between any two sections, as a square matrix.
+
+    That is the greater of the steps in width and in thickness, or without those the steps in area.
+    """
     has_grid = np.isfinite([catalog.width, catalog.thickness]).all()
     axes = (catalog.width, catalog.thickness) if has_grid else (catalog.area,)
     ranks = np.array([np.unique(axis, return_inverse=True)[1] for axis in axes])
@@ -22,6 +25,11 @@ class Neighbourhood:
         self._nearest_first = np.argsort(self._distances, axis=1, kind="stable")
 
     def box(self, design: Design, scope: Round, move_limit: float) -> Box:
+        """Return the ranges that one round draws its trials from.
+
+        If the round moves the geometry, a variable may go `move_limit` of its range either way,
+        within its bounds. A section may go `scope.box` catalog steps.
+        """
         lower, upper = self._variables.lower, self._variables.upper
         half_width = move_limit * (upper - lower) * scope.geometry
         least = np.maximum(design.values - half_width, lower)
@@ -36,7 +44,11 @@ class Neighbourhood:
         )
 
     def steepest_descent(self, design: Design, gradient: Floats, move_limit: float) -> Design:
-        """Down the mass's gradient to the move limit, with each group's lightest neighbour."""
+        """Step down the mass's `gradient`, and give each group its lightest neighbouring section.
+
+        Variables are scaled by their ranges. The steepest moves by `move_limit` of its range, or up
+        to its bound. No constraint is checked.
+        """
         lower, upper = self._variables.lower, self._variables.upper
         blocked = np.where(gradient > 0, design.values <= lower, design.values >= upper)
         slope = gradient * (upper - lower) * ~blocked

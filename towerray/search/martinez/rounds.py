@@ -11,6 +11,8 @@ NO_GROUP, ONE_GROUP, EVERY_GROUP = range(3)
 
 
 class Round(NamedTuple):
+    """What one round may move. `groups` is NO_GROUP, ONE_GROUP or EVERY_GROUP."""
+
     geometry: bool
     groups: int
     box: int  # steps in the catalog's grid
@@ -19,7 +21,11 @@ class Round(NamedTuple):
 def rounds(
     parameters: MartinezParameters, has_geometry: bool, frozen: bool, random: np.random.Generator
 ) -> Iterator[Round]:
-    """Ask for the next only when a round has failed. They run out when a stop rule holds."""
+    """Yield the rounds of one iteration. Ask for the next only when a round has failed.
+
+    The first rounds move everything. Later ones move geometry, sections or both, in a box that
+    grows with each failure. They run out when a stop rule holds.
+    """
     failed = moved_sections = geometry_alone = one_group_alone = 0
     while True:
         geometry, sections = has_geometry, True

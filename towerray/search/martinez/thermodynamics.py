@@ -10,15 +10,18 @@ from towerray.search.martinez.parameters import MartinezParameters
 
 
 def energy(relative_mass: float, utilisations: Floats, parameters: MartinezParameters) -> float:
-    """W/W₀ + β·Σ max(0, aᵞ - 1), over the worst utilisation of each group."""
+    """Return the energy W/W₀ + β·Σ max(0, aᵞ - 1), which has no unit.
+
+    a runs over `utilisations`, β is the parameter `penalty`, and γ is `penalty_exponent`.
+    """
     excess = np.maximum(utilisations, 1) ** parameters.penalty_exponent - 1
     return relative_mass + parameters.penalty * float(excess.sum())
 
 
 def initial_temperature(changes: Floats, parameters: MartinezParameters) -> float:
-    """The T at which exp(-ΔE/T) averages `initial_acceptance` over the uphill `changes`.
+    """Return the T at which exp(-ΔE/T) averages `initial_acceptance` over the uphill `changes`.
 
-    Where none is uphill, as from the heaviest design, the moves back up stand in for them.
+    If none is uphill, as from the heaviest design, the downhill ones are reversed and used instead.
     """
     rises = changes[changes > 0] if (changes > 0).any() else -changes[changes < 0]
     if not rises.size:
@@ -31,5 +34,9 @@ def initial_temperature(changes: Floats, parameters: MartinezParameters) -> floa
 
 
 def freezing_temperature(mean_utilisation: float, parameters: MartinezParameters) -> float:
+    """Return the T below which a chain is frozen, and accepts only descents.
+
+    At T, a rise of `freezing_rise` times `mean_utilisation` passes with `freezing_probability`.
+    """
     rise = parameters.freezing_rise * mean_utilisation
     return rise / -math.log(parameters.freezing_probability)

@@ -36,7 +36,10 @@ class Expansion(NamedTuple):
 
 
 class Criterion(NamedTuple):
-    """The Metropolis rule with energies as masses: pass below mass - temperature·ln(chance)."""
+    """What a trial must meet to be accepted: the Metropolis rule, with energies in kg.
+
+    Its mass must be below `mass - temperature·ln(chance)`, where chance is uniform in (0, 1).
+    """
 
     mass: float
     temperature: float
@@ -45,7 +48,10 @@ class Criterion(NamedTuple):
 
 @kernel
 def _uniform(counter: int) -> float:
-    """In (0, 1), by SplitMix64. Each number needs only its counter, so the loops vectorise."""
+    """Hash a counter to a uniform number in (0, 1), by SplitMix64.
+
+    No state passes from one number to the next, so the loops that draw them vectorise.
+    """
     bits = np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -54,7 +60,11 @@ def _uniform(counter: int) -> float:
 
 @kernel
 def draw(box: Box, seed: int, trial: int, values: Floats, sections: Indices) -> float:
-    """Fill in a trial design, and return its chance for the Metropolis rule; 0 if nothing moved."""
+    """Write a random design from the box into `values` and `sections`.
+
+    The same `seed` and `trial` give the same design. Returns a uniform number in (0, 1) for the
+    Metropolis rule, or 0 if nothing moved.
+    """
     counter = seed + trial * (len(values) + len(sections) + 3)
     moved = False
     for i in range(len(values)):
@@ -97,9 +107,12 @@ def first_accepted(
     change: Floats,
     order: Indices,
 ) -> int:
-    """The number of the first trial that passes, left in `values` and `sections`; or -1.
+    """Draw up to `trials` designs, until one meets the criterion on the Taylor expansion.
 
-    `order` lists the constraints. One that rejects a trial moves forward, to be tested sooner.
+    Returns that trial's number, and leaves it in `values` and `sections`; or -1 if none does. The
+    expansion must be about the box's own design. `change` is scratch space, one number for each
+    parameter. `order` lists the constraints; one that rejects a trial moves forward in it, to be
+    tested sooner.
     """
     areas, shapes, area_change = expansion.areas, expansion.shapes, change[len(values) :]
     for trial in range(trials):

@@ -13,20 +13,27 @@ from towerray.search.martinez.trial_kernels import Box, Criterion, Expansion
 
 
 class Verdict(NamedTuple):
+    """The outcome of a round: the first design that was accepted, if any."""
+
     accepted: Design | None
     trials: int  # that were made
 
 
 class Judge(Protocol):
+    """Runs one round: draws up to `trials` designs from a box, and stops at the first accepted."""
+
     def run(self, box: Box, criterion: Criterion, seed: int, trials: int) -> Verdict: ...
 
 
 def draw(box: Box, seed: int, trial: int) -> tuple[Design, float]:
+    """Return one trial design, and its chance for the Metropolis rule; 0 if nothing moved."""
     design = _blank(box)
     return design, trial_kernels.draw(box, seed, trial, design.values, design.sections)
 
 
 class TaylorJudge:
+    """Judges trials on the first-order expansion, without any analysis."""
+
     def __init__(self, expansion: Expansion) -> None:
         self._expansion = expansion
         self._change = np.empty_like(expansion.mass_derivatives)
@@ -40,6 +47,8 @@ class TaylorJudge:
 
 
 class ExactJudge:
+    """Judges each trial by a full analysis. It gives up at `deadline`, on the monotonic clock."""
+
     def __init__(self, evaluator: Evaluator, deadline: float) -> None:
         self._evaluator, self._deadline = evaluator, deadline
 
