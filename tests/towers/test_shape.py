@@ -7,7 +7,7 @@ from trusses import assert_close
 
 from towerray.model import Design
 from towerray.problem import load_problem
-from towerray.rules.shape import SEARCH_REACH, ShapeChecks
+from towerray.rules.shape import SEARCH_CUTOFF, ShapeChecks
 
 EXAMPLES = {
     "tower220-practical": (4, 10, 19),
@@ -115,9 +115,9 @@ def test_a_swinging_conductor_against_brute_force(drop, swing):
 def test_the_search_sees_the_same_limits_and_their_slopes():
     shape = EVERYTHING["tower"] | {"clearance": {"distance": 1, "drop": 3, "swing": 40}}
     problem = tower_problem(tower=shape)
-    exact, fast = ShapeChecks(problem), ShapeChecks(problem, SEARCH_REACH)
+    exact, fast = ShapeChecks(problem), ShapeChecks(problem, SEARCH_CUTOFF)
     values = np.array([random_design(problem, seed).values for seed in range(5)])
-    assert (exact.utilisations(values)[:, -1] > 1 / SEARCH_REACH).all()
+    assert (exact.utilisations(values)[:, -1] > 1 / SEARCH_CUTOFF).all()
     assert_close(fast.utilisations(values), exact.utilisations(values))
     steps = 1e-6 * np.eye(values.shape[1])
     slopes = (exact.utilisations(values[0] + steps) - exact.utilisations(values[0] - steps)) / 2e-6

@@ -177,6 +177,8 @@ class _MasterChooser:
         for points in self.shapes:
             offsets = points[masters] - points[joints, None]
             miss = np.einsum("jc,jca->ja", master_shares(points, joints, masters, ranks), offsets)
-            reach = np.linalg.norm(offsets, axis=2).min(axis=1, where=masters >= 0, initial=np.inf)
-            is_surrounded &= np.linalg.norm(miss, axis=1) <= FLAT * reach
+            nearest = np.linalg.norm(offsets, axis=2).min(
+                axis=1, where=masters >= 0, initial=np.inf
+            )
+            is_surrounded &= np.linalg.norm(miss, axis=1) <= FLAT * nearest
         return ranks, is_surrounded

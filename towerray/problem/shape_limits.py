@@ -9,7 +9,7 @@ from towerray.problem.schema import TrussEntry
 from towerray.problem.structure import Structure, as_vector, linear_terms
 from towerray.reading.faults import Faults, Key
 from towerray.reading.group_names import matching_groups
-from towerray.rules.shape import SEARCH_REACH, ShapeChecks
+from towerray.rules.shape import SEARCH_CUTOFF, ShapeChecks
 
 SLACK = 1 + 1e-9
 
@@ -68,7 +68,7 @@ def check_reachable(problem: Problem, is_tower: bool, faults: Faults) -> None:
     limits, metres = problem.shape_limits, problem.units.metres
     if not limits.names and not limits.clearances:
         return
-    checks = ShapeChecks(problem, SEARCH_REACH)
+    checks = ShapeChecks(problem, SEARCH_CUTOFF)
     linear, near = np.split(checks.utilisations(problem.variables.start), [len(limits.names)])
     if (linear > SLACK).any():
         _check_linear(problem, ("tower",) if is_tower else ("truss", "limits"), faults)

@@ -1,4 +1,4 @@
-"""The forces on auxiliary checks, as the confirmation works them out."""
+"""The forces of the auxiliary checks, as the confirmation works them out."""
 
 from typing import NamedTuple
 

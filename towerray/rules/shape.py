@@ -6,7 +6,7 @@ import numpy as np
 
 from towerray.model import COMPLEX_STEP, Floats, Indices, Problem, complex_steps
 
-SEARCH_REACH = 1.25  # steel that stays this many clearances away is of no concern to a search
+SEARCH_CUTOFF = 1.25  # steel that stays this many clearances away is of no concern to a search
 LEAST_GAP = 1e-6  # metres; keeps the utilisation of a conductor that touches the steel finite
 
 
@@ -66,16 +66,16 @@ class ShapeChecks:
     """Computes the utilisation of each linear limit, and then of each clearance. At most 1 passes.
 
     A clearance's utilisation is the required distance divided by the least gap to the steel. With
-    `reach`, steel that can never come within that many times the required distance is left out.
-    That is faster, and exact for every utilisation above 1 / `reach`.
+    `cutoff`, steel that can never come within that many times the required distance is left out.
+    That is faster, and exact for every utilisation above 1 / `cutoff`.
     """
 
-    def __init__(self, problem: Problem, reach: float = np.inf) -> None:
+    def __init__(self, problem: Problem, cutoff: float = np.inf) -> None:
         self._limits, self._variables = problem.shape_limits, problem.variables
         nodes = [problem.node_names[clearance.node] for clearance in self._limits.clearances]
         self.names = (*self._limits.names, *(f"clearance at {node}" for node in nodes))
         if nodes:
-            parts = [self._steel_near(problem, i, reach) for i in range(len(nodes))]
+            parts = [self._steel_near(problem, i, cutoff) for i in range(len(nodes))]
             self._pairs = _Pairs(*(np.concatenate(a, axis=-1) for a in zip(*parts, strict=True)))
             self._starts = np.cumsum([0, *(len(part.drop) for part in parts)])[:-1]
 
@@ -128,8 +128,8 @@ class ShapeChecks:
         middle = origin + np.tensordot((lower + upper) / 2, derivatives, 1)
         return middle, np.tensordot((upper - lower) / 2, abs(derivatives), 1)
 
-    def _steel_near(self, problem: Problem, index: int, reach: float) -> _Pairs:
-        """Pair one conductor with the bars that may come within `reach` times its clearance.
+    def _steel_near(self, problem: Problem, index: int, cutoff: float) -> _Pairs:
+        """Pair one conductor with the bars that may come within `cutoff` times its clearance.
 
         Bars with the same projection count once, and the nearest is always kept.
         """
@@ -150,4 +150,4 @@ class ShapeChecks:
             clearance.drop * np.array([[-sideways, -1], [sideways, -rise]])[..., None]
         )
         least = np.hypot(*np.maximum(np.maximum(low - arc_high, arc_low - high), 0))
-        return pairs.take(np.flatnonzero(least <= max(reach * clearance.distance, least.min())))
+        return pairs.take(np.flatnonzero(least <= max(cutoff * clearance.distance, least.min())))

@@ -1,6 +1,6 @@
 """Cross-arm panels: an `x` panel with a laced pyramid on one side or both."""
 
-from towerray.towers.body import top_frame, x_module
+from towerray.towers.body import top_frame, x_panel
 from towerray.towers.lattice import Face, Panel
 
 # side -> sign of x, corner at +y, corner at -y
@@ -9,9 +9,9 @@ SIDES = {"right": (1, 0, 3), "left": (-1, 1, 2)}
 LACING = ((0, 1), (3, 2), (0, 3), (1, 2))
 
 
-def arm_module(panel: Panel, bays: int) -> None:
+def arm_panel(panel: Panel, bays: int) -> None:
     """Build an `x` panel with a top frame, and an arm of `bays` bays on each of its sides."""
-    x_module(panel)
+    x_panel(panel)
     for side in panel.module.sides:
         _arm(panel, side, bays)
     top_frame(panel, "tie")

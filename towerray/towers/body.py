@@ -8,7 +8,7 @@ HALF_FACES = [(corner % 4, face) for face in range(4) for corner in (face, face 
 HIPS = ((0, 3, 0), (1, 1, 0), (2, 1, 2), (3, 3, 2))
 
 
-def x_module(panel: Panel) -> None:
+def x_panel(panel: Panel) -> None:
     """Build four legs, with two crossed diagonals in each face."""
     _legs(panel, 1)
     bottom, top = panel.bottom, panel.top
@@ -18,13 +18,13 @@ def x_module(panel: Panel) -> None:
     panel.lattice.crossings += map(list, zip(rising, falling, strict=True))
 
 
-def super_x_module(panel: Panel) -> None:
+def super_x_panel(panel: Panel) -> None:
     """Build an `x` panel with a frame on top."""
-    x_module(panel)
+    x_panel(panel)
     top_frame(panel, "frame")
 
 
-def super_lambda_module(panel: Panel) -> None:
+def super_lambda_panel(panel: Panel) -> None:
     """Build legs, diagonals from the bottom corners to the top edges' middles, and a top frame."""
     _legs(panel, 1)
     middles = _split_top_edges(panel, "frame")
@@ -32,7 +32,7 @@ def super_lambda_module(panel: Panel) -> None:
     _diamond(panel, middles, "frame", "frame")
 
 
-def k_module(panel: Panel) -> None:
+def k_panel(panel: Panel) -> None:
     """Build K bracing: diagonals to the top edges' middles, with redundants at their thirds."""
     middles = _split_top_edges(panel, "horizontal")
     legs = _legs(panel, 3)
@@ -48,7 +48,7 @@ def k_module(panel: Panel) -> None:
     _diamond(panel, middles, "plan", "plan-tie")
 
 
-def braced_x_module(panel: Panel) -> None:
+def braced_x_panel(panel: Panel) -> None:
     """Build X bracing with a node at each crossing, and redundants to the legs' quarter points."""
     lattice, legs = panel.lattice, _legs(panel, 4)
     centres = _edge_middles(panel, [leg[2] for leg in legs])
@@ -70,7 +70,7 @@ def braced_x_module(panel: Panel) -> None:
     _diamond(panel, centres, "hip", "plan-tie")
 
 
-def peak_module(panel: Panel) -> None:
+def peak_panel(panel: Panel) -> None:
     """Build four legs that meet at an apex on the tower's axis."""
     apex = panel.lattice.add_fixed_point("peak", 0.0, panel.elevations[1])
     panel.join("leg", [(corner, apex) for corner in panel.bottom])
@@ -78,7 +78,7 @@ def peak_module(panel: Panel) -> None:
     panel.add_faces([apex] * 4)
 
 
-def twin_peak_module(panel: Panel) -> None:
+def twin_peak_panel(panel: Panel) -> None:
     """Build two apexes side by side, each held from all four corners."""
     right, left = (
         panel.lattice.add_fixed_point(f"peak.{side}", sign * panel.module.arm, panel.elevations[1])

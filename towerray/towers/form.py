@@ -8,7 +8,7 @@ from towerray.reading.faults import Faults, Key
 from towerray.reading.group_names import OptionKeys, matching_groups
 from towerray.towers.schema import ClearanceEntry, TowerEntry
 from towerray.towers.shape import TowerShape, start_widths
-from towerray.towers.stack import PANEL_TYPES, Lattice, Module, build_lattice
+from towerray.towers.stack import PANEL_TYPES, Lattice, PanelSpec, build_lattice
 
 _ARM_GROUPS = ("chord", "strut", "lacing", "tie")
 
@@ -47,7 +47,7 @@ def expand_tower(tower: TowerEntry, context: Context, faults: Faults) -> Expansi
     if len(faults.found) > faults_before:
         return None
     modules = [
-        Module(
+        PanelSpec(
             m.type,
             m.arm or 0.0,
             ("right", "left") if m.sides in (None, "both") else (str(m.sides),),

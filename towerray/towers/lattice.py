@@ -14,7 +14,7 @@ CORNER_SIGNS = ((1, 1), (-1, 1), (-1, -1), (1, -1))
 
 
 @dataclass(frozen=True)
-class Module:
+class PanelSpec:
     """What an entry of the file's `modules` says of a panel, besides its height and widths."""
 
     type: str
@@ -108,7 +108,7 @@ class Panel:
     """
 
     lattice: Lattice
-    module: Module
+    module: PanelSpec
     number: int
     elevations: tuple[Terms, Terms]  # of its bottom and its top
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from towerray.towers import body
-from towerray.towers.arms import arm_module
-from towerray.towers.lattice import Lattice, Level, Module, Panel
+from towerray.towers.arms import arm_panel
+from towerray.towers.lattice import Lattice, Level, Panel, PanelSpec
 
 GROUP_ROLES = {
     **dict.fromkeys(("leg", "chord"), "leg"),
@@ -34,22 +34,22 @@ _ARM_GROUPS = ("leg", "diagonal", "chord", "strut", "lacing", "tie")
 
 PANEL_TYPES = {
     "k": PanelType(
-        body.k_module, ("leg", "diagonal", "horizontal", "redundant", "hip", "plan", "plan-tie")
+        body.k_panel, ("leg", "diagonal", "horizontal", "redundant", "hip", "plan", "plan-tie")
     ),
     "braced-x": PanelType(
-        body.braced_x_module, ("leg", "diagonal", "redundant", "hip", "plan-tie"), open_top=True
+        body.braced_x_panel, ("leg", "diagonal", "redundant", "hip", "plan-tie"), open_top=True
     ),
-    "x": PanelType(body.x_module, ("leg", "diagonal"), open_top=True),
-    "super-x": PanelType(body.super_x_module, ("leg", "diagonal", "frame")),
-    "short-arm": PanelType(partial(arm_module, bays=2), _ARM_GROUPS, has_arms=True),
-    "long-arm": PanelType(partial(arm_module, bays=3), _ARM_GROUPS, has_arms=True),
-    "super-lambda": PanelType(body.super_lambda_module, ("leg", "diagonal", "frame")),
-    "peak": PanelType(body.peak_module, ("leg",), apexes=1),
-    "twin-peak": PanelType(body.twin_peak_module, ("leg", "diagonal", "tie"), apexes=2),
+    "x": PanelType(body.x_panel, ("leg", "diagonal"), open_top=True),
+    "super-x": PanelType(body.super_x_panel, ("leg", "diagonal", "frame")),
+    "short-arm": PanelType(partial(arm_panel, bays=2), _ARM_GROUPS, has_arms=True),
+    "long-arm": PanelType(partial(arm_panel, bays=3), _ARM_GROUPS, has_arms=True),
+    "super-lambda": PanelType(body.super_lambda_panel, ("leg", "diagonal", "frame")),
+    "peak": PanelType(body.peak_panel, ("leg",), apexes=1),
+    "twin-peak": PanelType(body.twin_peak_panel, ("leg", "diagonal", "tie"), apexes=2),
 }
 
 
-def build_lattice(modules: Sequence[Module], levels: Sequence[Level]) -> Lattice:
+def build_lattice(modules: Sequence[PanelSpec], levels: Sequence[Level]) -> Lattice:
     """Stack the panels from the ground up, and return their nodes and members.
 
     `levels` has one entry more than `modules`. Of the level atop a peak only the elevation counts.
@@ -70,6 +70,6 @@ def build_lattice(modules: Sequence[Module], levels: Sequence[Level]) -> Lattice
     return lattice
 
 
-def _needs_frame(module: Module) -> bool:
+def _needs_frame(module: PanelSpec) -> bool:
     """Arm chords and the legs of a peak push sideways on the corners that they stand on."""
     return PANEL_TYPES[module.type].has_arms or PANEL_TYPES[module.type].apexes > 0

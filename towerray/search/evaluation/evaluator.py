@@ -10,7 +10,7 @@ from towerray.mechanics.fast.engine import Engine, Solver, as_response, bundled
 from towerray.mechanics.fast.layout import Unsigned, unsigned
 from towerray.model import Design, Flags, Floats, Indices, Problem
 from towerray.rules.assessment import assess
-from towerray.rules.shape import SEARCH_REACH, ShapeChecks
+from towerray.rules.shape import SEARCH_CUTOFF, ShapeChecks
 from towerray.search.evaluation import check_kernels
 from towerray.search.evaluation.auxiliary_kernels import AuxiliaryForces
 from towerray.search.evaluation.capacity import find_member_classes, tabulate
@@ -43,7 +43,7 @@ class Evaluator:
     def __init__(self, problem: Problem, solver: Solver | None = None) -> None:
         self.problem = problem
         self.solver = solver or Engine(problem)
-        self.shape = ShapeChecks(problem, SEARCH_REACH)
+        self.shape = ShapeChecks(problem, SEARCH_CUTOFF)
         classes = find_member_classes(problem)
         self.checks = check_kernels.Checks(
             classes,
