@@ -224,7 +224,7 @@ def test_one_joint_serves_tension_and_compression():
 
 
 @pytest.mark.parametrize("rules", [EN, ASCE], ids=lambda rules: rules.code)
-@pytest.mark.parametrize("duty", CheckKind)
+@pytest.mark.parametrize("check_kind", CheckKind)
 @pytest.mark.parametrize("what", ["length", "area", "width", "thickness"])
 def test_a_complex_step_gives_the_derivative(rules, check_kind, what):
     member = european(355, 1, *L150X10, check_kind=check_kind, **WEB)
