@@ -173,7 +173,7 @@ def verdicts(problem, sections, criterion, exact, seeds=300, trials=1):
     return Counter(tuple(labels[i] for i in design.sections) for design in found if design)
 
 
-@pytest.mark.parametrize(("exact", "ties"), [(True, {6}), (False, {4.9, 6})])
+@pytest.mark.parametrize(("exact", "links"), [(True, {6}), (False, {4.9, 6})])
 def test_a_trial_is_rejected_by_the_expansion_or_else_by_an_exact_analysis(exact, links):
     # The tie needs 5. From 6 the expansion gives it 5/6·(1 + 1.1/6) = 0.986 at 4.9.
     problem = compile_problem(bracket(areas=[4.9, 6.0]))
