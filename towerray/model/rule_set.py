@@ -105,6 +105,7 @@ class RuleSet(BaseModel):
 
     needs_roles: ClassVar[bool] = False
     not_checked: ClassVar[tuple[str, ...]] = ()
+    unverified: ClassVar[tuple[str, ...]] = ()  # what was not read in the standard itself
     group_options: ClassVar[tuple[str, ...]] = ()  # the keys of a group's detail that it reads
     crossing_rule: ClassVar[CrossingRule | None] = None
     notional_rule: ClassVar[NotionalRule | None] = None

@@ -16,6 +16,7 @@ class Bolts(NamedTuple):
     number: int
     size: str
     legs: int  # of the angle, among which the bolts are shared
+    utilisation: float  # of these bolts, in shear and bearing
 
 
 def bolt_schedule(assessment: Assessment) -> list[Bolts | None]:
@@ -38,11 +39,15 @@ def bolt_schedule(assessment: Assessment) -> list[Bolts | None]:
                 break
             bolted = tuple(_with_bolts(rules, detail, count, size) for detail in problem.details)
             limits = member_limits(replace(problem, details=bolted), assessment.design)
-            utilisation = np.max(list(limits.utilisations(assessment.demands).values()), axis=0)
+            by_check = limits.utilisations(assessment.demands)
+            utilisation = np.max(list(by_check.values()), axis=0)
+            of_bolts = np.maximum(by_check["bolts in tension"], by_check["bolts in compression"])
+            of_bolts = np.maximum.reduceat(of_bolts, first_members)
             worst = np.maximum.reduceat(utilisation, first_members)
             for group in tried:
                 if worst[group] <= 1 + TOLERANCE:
-                    schedule[group] = Bolts(count, size, 1 if details[group].eccentric_ends else 2)
+                    legs = 1 if details[group].eccentric_ends else 2
+                    schedule[group] = Bolts(count, size, legs, float(of_bolts[group]))
                     waiting.remove(group)
     return schedule
 

@@ -86,6 +86,13 @@ class Asce10(BoltedAngles):
         "whether a restrained end meets a member stiff enough to hold it",
         "second-order effects and fatigue",
     )
+    unverified: ClassVar[tuple[str, ...]] = (
+        "The bolts' root areas and strengths (ASTM A394), but for the shear of a 3/4 in bolt of "
+        "type 0, and the climber's 250 lb (ASCE 74) are from memory.",
+        "The least buckling factor, the least angle and the notional force on primary bracing are "
+        "common practice, and no clauses of ASCE 10-15.",
+        "The other clauses were read in an unofficial transcription, not in the standard.",
+    )
     crossing_rule: ClassVar[CrossingRule] = CrossingRule(holding=0.2, own=1.0, partner=0.0)
     notional_rule: ClassVar[NotionalRule] = NotionalRule(0.005, 1 / 6000, least=0.015, most=0.025)
 

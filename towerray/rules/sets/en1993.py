@@ -83,6 +83,16 @@ class En1993(BoltedAngles):
         "notional forces on several nodes at once",
         "second-order effects and fatigue",
     )
+    unverified: ClassVar[tuple[str, ...]] = (
+        "EN 1993-3-1 Annex G (single bolts, factors on legs), H.3 (crossed diagonals), H.4 "
+        "(notional forces) and the slenderness limits of bracing are from memory.",
+        "EN 1993-1-8 3.8 (long joints), its bolt data and least distances, and the width that "
+        "EN 1993-1-5 4.4 takes for an angle are from memory.",
+        "Torsional-flexural buckling (EN 1993-1-1 6.3.1.4) follows classical theory, and the "
+        "least buckling factor (5.2) is from memory.",
+        "The climber and the least angle follow a digest of EN 50341-1:2001.",
+        "The other clauses were read in design guides and worked examples, not in the standard.",
+    )
     group_options: ClassVar[tuple[str, ...]] = tuple(
         option for option in BoltedAngles.group_options if option != "restrained_ends"
     )
