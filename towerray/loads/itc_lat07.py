@@ -31,6 +31,7 @@ class LoadCase:
     origin: str | None = None  # None if it is written in the file
     wind_speed: float = 0.0  # on the body, in the file's length/s
     wind_direction: float = 0.0
+    self_weight: float = 1.0  # the multiple of it, before `factor`
 
 
 class _Case(NamedTuple):

@@ -109,7 +109,8 @@ def nodal_loads(problem: Problem, design: Design, self_weight: bool = True) -> F
         loads += wind_loads(problem, problem.coordinates(design.values), widths)
     if problem.self_weight and self_weight:
         nodal_masses = _summed_at_nodes(problem, problem.member_masses(design) / 2)
-        loads[:, :, problem.dimensions - 1] -= GRAVITY * nodal_masses
+        weights = np.outer(problem.self_weight_multiples, GRAVITY * nodal_masses)
+        loads[:, :, problem.dimensions - 1] -= weights
     return loads
 
 

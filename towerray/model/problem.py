@@ -6,7 +6,7 @@ A plane truss is stored in three dimensions, with z = 0 and every node fixed in 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -98,6 +98,8 @@ class Problem:
     load_case_names: tuple[str, ...]
     loads: Floats  # (load cases, nodes, 3), without self weight or body wind
     safety_factors: Floats
+    # For each load case: how many times it holds the self weight, before its safety factor
+    self_weight_multiples: Floats
     rules: RuleSet
     displacement_limits: DisplacementLimits
     details: tuple[Detail, ...]
@@ -109,8 +111,15 @@ class Problem:
     wind: BodyWind | None
     generated_load_cases: Mapping[str, str]  # name -> where it comes from
     held: HeldJoints | None = None
+    # name -> the factor on each of its parts, one of which may be `self_weight`
+    combinations: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()  # how the file was understood
     warnings: tuple[str, ...] = ()  # what is allowed, but is likely a slip
+
+    @property
+    def self_weight_factors(self) -> Floats:
+        """The whole factor on the self weight in each load case; 0 without self weight."""
+        return self.safety_factors * self.self_weight_multiples * self.self_weight
 
     def coordinates(self, values: Floats) -> Floats:
         """Return the nodes in metres, as (nodes, 3): origin + placement·expand(values)."""

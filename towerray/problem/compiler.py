@@ -134,6 +134,7 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
         load_case_names=tuple(cases),
         loads=loads * units.newtons,
         safety_factors=np.array([case.factor for case in cases.values()]),
+        self_weight_multiples=np.array([case.self_weight for case in cases.values()]),
         rules=file.rules,
         displacement_limits=DisplacementLimits(limited, limits.ravel()[limited] * units.metres),
         details=details,

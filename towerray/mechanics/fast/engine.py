@@ -81,7 +81,7 @@ class Engine:
             node_weight=np.zeros(nodes),
             blocks=aligned_zeros((len(self._pattern.block_node) + 1, 3, 4)),
             loads=bundled_loads,
-            occupied=bundled(np.ones((len(loads), 1))).reshape(-1, LANES),
+            occupied=bundled(problem.self_weight_multiples[share, None]).reshape(-1, LANES),
             response=aligned_zeros((len(bundled_loads), members + 3 * nodes, LANES)),
             derivatives=aligned_zeros((members + 3 * nodes, LANES)),
         )

@@ -29,7 +29,7 @@ class Workspace(NamedTuple):
     node_weight: Floats
     blocks: Floats
     loads: Floats  # (bundles, 3 * nodes, LANES)
-    occupied: Floats  # (bundles, LANES): 1 where a lane holds a load case
+    occupied: Floats  # (bundles, LANES): each load case's multiple of the self weight; else 0
     response: Floats  # (bundles, members + 3 * nodes, LANES): forces, then displacements
     derivatives: Floats  # like one bundle of `response`, for one parameter
 
