@@ -13,6 +13,7 @@ from towerray.mechanics.holding import hold_springs, named_nodes, way
 from towerray.mechanics.joints import FLAT, freedom, sample_shapes
 from towerray.mechanics.wind import wind_loads
 from towerray.model import Design, Floats, Problem
+from towerray.mechanics.response import Response
 
 # Both are relative to the summed stiffness of the members that meet at a node.
 LEAST_PIVOT = 1e-11
@@ -20,22 +21,6 @@ LEAST_MODE_STIFFNESS = 1e-15
 LEAST_RELATIVE_LENGTH = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
-class Response:
-    """Unfactored results in SI, with tension positive."""
-
-    forces: Floats  # (load cases, members)
-    displacements: Floats  # (load cases, nodes, 3)
-    reactions: Floats  # (load cases, nodes, 3): what the supports exert on the structure
-
-    @classmethod
-    def join(cls, parts: Sequence["Response"]) -> "Response":
-        """Join the responses to several shares of the load cases, in the order given."""
-        return cls(
-            np.concatenate([part.forces for part in parts]),
-            np.concatenate([part.displacements for part in parts]),
-            np.concatenate([part.reactions for part in parts]),
-        )
 
 
 def solve(problem: Problem, design: Design, load_cases: Sequence[int] | None = None) -> Response:

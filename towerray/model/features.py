@@ -6,31 +6,36 @@ from typing import Any
 import numpy as np
 
 from towerray.model.arrays import Flags, Floats, Indices
+from scipy.sparse import csr_array
+from dataclasses import field
 
 
 @dataclass(frozen=True, eq=False)
 class AuxiliaryChecks:
-    """Further checks of real members, under forces that depend on other members.
+    """Further checks of real members, over other lengths or under other members' forces.
 
-    They are listed as: each crossed diagonal up to the crossing, each over its whole length, and
-    then each redundant under its notional force.
+    The first six fields have an entry for each check, in which -1 means that it does not apply.
+    A check with no `partner`, no `twin` and nothing `held` takes its member's own force.
     """
 
-    member: Indices  # the real member whose nodes and group it has
+    member: Indices  # the real member whose group it has
     detail: Indices
-    partner: Indices  # for each crossed diagonal: the one that it crosses
-    held: Indices  # (redundants, most): the members that each holds, padded with the last of them
-    # (redundants, most, 2): two members that span the plane it holds, or one twice for a line
-    against: Indices
-    held_count: Indices
+    pieces: csr_array  # (checks, members): 1 for those whose lengths add up to its own
+    crossing: Indices  # the member that crosses it without a node, where its length ends
+    partner: Indices  # the other diagonal of an X, whose force enters the `CrossingRule`
+    twin: Indices  # the other piece of a run of two, whose force shortens its buckling length
+    # What each check of a notional force may hold. Whether it does depends on the design.
+    hold_start: Indices  # (checks + 1,), into the next three
+    held: Indices
+    held_at: Indices  # the node
+    next_leg: Indices  # for primary bracing: the leg that may run on from the held one
+    main_start: Indices  # (nodes + 1,), into `mains`
+    mains: Indices  # the legs and bracing at each node where a redundant ends
 
-    @property
-    def crossed(self) -> Indices:
-        return self.member[: len(self.partner)]
-
-    @property
-    def redundants(self) -> Indices:
-        return self.member[2 * len(self.partner) :]
+    @classmethod
+    def none(cls, members: int, nodes: int) -> "AuxiliaryChecks":
+        empty, start = np.zeros(0, np.int64), np.zeros(nodes + 1, np.int64)
+        return cls(empty, empty, csr_array((0, members)), empty, empty, empty, start[:1], empty, empty, empty, start, empty)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +47,8 @@ class SectionLimits:
     max_profiles: int | None
     min_thickness: float | None
     min_width: float | None
+    # (pairs, 2): a group of legs, and the one that stands on it and may not be heavier
+    stacked: Indices = field(default_factory=lambda: np.zeros((0, 2), np.int64))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +73,8 @@ class ShapeLimits:
     offset: Floats
     derivatives: Floats
     clearances: tuple[Clearance, ...]
+    least_angle: float = 0.0  # radians, at each of the `corners`: (node, brace, held member)
+    corners: Indices = field(default_factory=lambda: np.zeros((0, 3), np.int64))
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +128,7 @@ class HeldJoints:
     ranks: Indices  # 0 to 3: whether the master nodes span a point, a line, a plane or space
     is_surrounded: Any  # whether the joint lies in that span, so that moments balance too
     stiffness: float  # of every spring
+    through: Indices  # a row (node, member, member) for each bar that runs on through a joint
 
     @property
     def spring_nodes(self) -> Indices:

@@ -35,12 +35,14 @@ class Material:
 
 
 class CheckKind(Enum):
-    """Which of a member's checks a detail stands for. The last three are auxiliary checks."""
+    """Which of a member's checks a detail stands for."""
 
-    PLAIN = "plain"
+    PLAIN = "plain"  # all of them
     CROSSED = "crossed"  # all but buckling, which the next two check
     TO_CROSSING = "to crossing"
     WHOLE_LENGTH = "whole length"
+    OUT_OF_PLANE = "out of plane"  # buckling of a run whose joints are braced in one plane only
+    RUN_SLENDERNESS = "run slenderness"  # of the same run
     NOTIONAL = "notional"
 
 
@@ -55,7 +57,8 @@ class Detail:
     single_bolt_ends: int = 0
     weak_length: float = 1.0  # buckling lengths, as multiples of the length
     parallel_length: float = 1.0
-    unbraced_run: float = 1.0  # the straight run through collinear joints, likewise
+    jointed_ends: int = 2  # at the others, the bar runs on into the next member
+    to_crossing: bool = False  # one end is the crossing of an X, which is no joint
     bracing: str | None = None  # of a leg: symmetrical or staggered
     check_kind: CheckKind = CheckKind.PLAIN
     bolts: tuple[int, str] | None = None  # count and size; None for the best that is allowed

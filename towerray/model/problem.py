@@ -110,6 +110,7 @@ class Problem:
     foot_limits: FootLimits | None
     wind: BodyWind | None
     generated_load_cases: Mapping[str, str]  # name -> where it comes from
+    least_buckling_factor: float | None = None  # None if stability is not checked
     held: HeldJoints | None = None
     # name -> the factor on each of its parts, one of which may be `self_weight`
     combinations: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
@@ -144,12 +145,12 @@ class Problem:
         return self.material.density * areas * self.lengths(design.values)
 
     def members(self, detail: Detail, sections: Indices, length: Floats) -> Members:
-        """Describe members of one detail to the rule set. `length` is from node to node, in m."""
+        """Describe members of one detail to the rule set. `length` is in metres."""
         catalog = self.catalog
         return Members(
             detail,
             self.units,
-            length * detail.unbraced_run,
+            length,
             catalog.area[sections],
             catalog.radius[sections],
             catalog.width[sections],

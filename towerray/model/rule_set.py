@@ -41,40 +41,14 @@ class Limits:
     """The checks of some members, by name.
 
     `tension` and `compression` hold positive capacities in newtons. `proportions` holds the
-    utilisations of checks that need no force, such as slenderness.
+    utilisations of checks that need no force, such as slenderness. `bending` holds those of a level
+    member under a climber, which a slope lowers.
     """
 
     tension: dict[str, Floats]
     compression: dict[str, Floats]
     proportions: dict[str, Floats] = field(default_factory=dict)
-
-    @classmethod
-    def gather(cls, members: int, parts: Sequence[tuple[Indices, "Limits"]]) -> "Limits":
-        """Merge the limits of disjoint sets of members into arrays of shape (members,).
-
-        Each part comes with its members' indices. A member passes any check that its part lacks.
-        """
-        whole = cls({}, {}, {})
-        for chosen, part in parts:
-            for merged, checks, idle in (
-                (whole.tension, part.tension, np.inf),
-                (whole.compression, part.compression, np.inf),
-                (whole.proportions, part.proportions, 0.0),
-            ):
-                for name, figures in checks.items():
-                    merged.setdefault(name, np.full(members, idle))[chosen] = figures
-        return whole
-
-    def utilisations(self, demands: Mapping[str, Floats]) -> dict[str, Floats]:
-        """Return each check's utilisation: the worst force of its sign, divided by the capacity.
-
-        `demands` gives each capacity's factored forces: (load cases, members), tension positive.
-        """
-        return {
-            name: np.maximum((sign * demands[name]).max(axis=0), 0) / capacity
-            for sign, capacities in ((1, self.tension), (-1, self.compression))
-            for name, capacity in capacities.items()
-        } | self.proportions
+    bending: dict[str, Floats] = field(default_factory=dict)
 
 
 class CrossingRule(NamedTuple):
@@ -90,7 +64,7 @@ class CrossingRule(NamedTuple):
 
 
 class NotionalRule(NamedTuple):
-    """The share of a member's compression that a redundant holds: base + slope·L/r, clamped."""
+    """The share of a member's compression that a brace holds: base + slope·L/r, clamped."""
 
     base: float
     slope: float
@@ -104,6 +78,8 @@ class RuleSet(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     needs_roles: ClassVar[bool] = False
+    for_angles: ClassVar[bool] = False  # if so, `limits` takes the two kinds of check on runs
+    checks_stability: ClassVar[bool] = False  # unless the file says otherwise
     not_checked: ClassVar[tuple[str, ...]] = ()
     unverified: ClassVar[tuple[str, ...]] = ()  # what was not read in the standard itself
     group_options: ClassVar[tuple[str, ...]] = ()  # the keys of a group's detail that it reads

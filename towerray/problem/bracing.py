@@ -1,120 +1,185 @@
-"""Finds the auxiliary checks: crossed diagonals, and what each redundant holds."""
+"""Works out how each member is really held, and the auxiliary checks that follow from that.
 
+Nothing here reads a start value. What can change from one design to the next, such as whether a
+redundant holds a leg, is only listed here, and is decided for each design by `rules/auxiliary.py`.
+"""
+
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import combinations
+from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from towerray.model import CheckKind, Detail, Floats, Indices
+from towerray.mechanics.continuity import members_at_nodes, through_pairs
+from towerray.mechanics.joints import sample_shapes
+from towerray.model import CheckKind, Detail, Problem
 from towerray.model.features import AuxiliaryChecks
-from towerray.model.rule_set import RuleSet
-from towerray.problem.structure import Structure
-from towerray.reading.faults import Faults, shown
-from towerray.rules.auxiliary import crossing_places
-
-FLAT = 0.05  # the sine up to which members count as being in one line or plane
-
-Hold = tuple[int, int, int]  # the member that is held, and the two that span its line or plane
+from towerray.problem.runs import Run, find_runs
+from towerray.rules.auxiliary import FLAT
+from towerray.rules.bolted import BoltedAngles
 
 
-def detail_members(
-    group_details: list[Detail],
-    crossings: list[list[list[str]]],
-    rules: RuleSet,
-    structure: Structure,
-    faults: Faults,
-) -> tuple[tuple[Detail, ...], Indices, AuxiliaryChecks]:
-    """The distinct details, that of each real member, and the auxiliary checks."""
-    details = [group_details[group] for group in structure.member_group]
-    partners = _partners(crossings, structure, faults)
-    partners = partners if rules.crossing_rule else {}
-    holds = _holds(details, structure) if rules.notional_rule else {}
-    check_kinds = [
-        *(
-            (m, CheckKind.CROSSED if m in partners else CheckKind.PLAIN)
-            for m in range(len(details))
-        ),
-        *((member, CheckKind.TO_CROSSING) for member in partners),
-        *((member, CheckKind.WHOLE_LENGTH) for member in partners),
-        *((member, CheckKind.NOTIONAL) for member in holds),
-    ]
+class _Hold(NamedTuple):
+    held: int
+    node: int
+    next_leg: int = -1
+
+
+class _Check(NamedTuple):
+    """One row of `AuxiliaryChecks`."""
+
+    member: int
+    detail: Detail
+    pieces: Run
+    crossing: int = -1
+    partner: int = -1
+    twin: int = -1
+    holds: tuple[_Hold, ...] = ()
+
+
+def with_auxiliary_checks(problem: Problem, partners: dict[int, int]) -> Problem:
+    """Give each member its true detail, and add the auxiliary checks.
+
+    So far each member has its group's detail. `partners` pairs diagonals that cross with no node.
+    """
+    bracing = _Bracing(problem, partners if problem.rules.crossing_rule else {})
+    members = range(len(problem.ends))
+    checks = [*bracing.crossings(), *bracing.runs(), *bracing.notional_forces()]
     index: dict[Detail, int] = {}
-    rows = np.array(
-        [
-            index.setdefault(_of_kind(details[m], check_kind), len(index))
-            for m, check_kind in check_kinds
-        ],
-        np.int64,
-    )
-    most = max(map(len, holds.values()), default=1)
-    padded = [own + own[-1:] * (most - len(own)) for own in holds.values()]
-    table = np.array(padded, np.int64).reshape(-1, most, 3)
+    details = [*map(bracing.own_detail, members), *(check.detail for check in checks)]
+    rows = np.array([index.setdefault(detail, len(index)) for detail in details], np.int64)
+
+    pieces = [piece for check in checks for piece in check.pieces]
+    piece_start = np.cumsum([0, *(len(check.pieces) for check in checks)])
+    others = np.array([(c.member, c.crossing, c.partner, c.twin) for c in checks], np.int64)
+    member, crossing, partner, twin = others.reshape(-1, 4).T.copy()
+    holds = np.array([hold for check in checks for hold in check.holds], np.int64)
+    held, held_at, next_leg = holds.reshape(-1, 3).T.copy()
+    with_redundant = set(held_at[next_leg < 0].tolist())
+    mains = [bracing.mains(n) if n in with_redundant else [] for n in range(len(problem.origin))]
     auxiliary = AuxiliaryChecks(
-        member=np.array([*partners, *partners, *holds], np.int64),
-        detail=rows[len(details) :],
-        partner=np.array([*partners.values()], np.int64),
-        held=table[..., 0].copy(),
-        against=table[..., 1:].copy(),
-        held_count=np.array([*map(len, holds.values())], np.int64),
+        member=member,
+        detail=rows[len(members) :],
+        pieces=csr_array((np.ones(len(pieces)), pieces, piece_start), (len(checks), len(members))),
+        crossing=crossing,
+        partner=partner,
+        twin=twin,
+        hold_start=np.cumsum([0, *(len(check.holds) for check in checks)]),
+        held=held,
+        held_at=held_at,
+        next_leg=next_leg,
+        main_start=np.cumsum([0, *map(len, mains)]),
+        mains=np.array([main for at_node in mains for main in at_node], np.int64),
     )
-    return tuple(index), rows[: len(details)], auxiliary
+    return replace(problem, details=tuple(index), member_detail=rows[: len(members)], auxiliary=auxiliary)
 
 
-def _of_kind(detail: Detail, check_kind: CheckKind) -> Detail:
-    return detail if check_kind is CheckKind.PLAIN else replace(detail, check_kind=check_kind)
+class _Bracing:
+    def __init__(self, problem: Problem, partners: dict[int, int]) -> None:
+        self._problem, self._partners, self._runs = problem, partners, find_runs(problem)
+        self._given = [problem.details[detail] for detail in problem.member_detail]
+        self._ends: list[list[int]] = problem.ends.tolist()
+        self._meeting = members_at_nodes(problem.ends, len(problem.origin))
+        self._collinear = {member: run for run in self._runs.collinear for member in run}
+        self._at_centre = {m for crossing in self._runs.crossings for m in crossing.beside}
+        self._runs_on: set[tuple[int, int]] = set()  # (node, member)
+        self._is_bolted = isinstance(problem.rules, BoltedAngles)
+        if self._is_bolted:
+            everywhere = np.ones(len(problem.origin), bool), np.ones(len(self._ends), bool)
+            straight = through_pairs(problem.ends, sample_shapes(problem), *everywhere, FLAT).tolist()
+            alike = [(n, a, b) for n, a, b in straight if self._given[a].role == self._given[b].role]
+            pairs = alike + (problem.held.through.tolist() if problem.held else [])
+            self._runs_on = {(node, member) for node, *pair in pairs for member in pair}
 
+    def mains(self, node: int) -> list[int]:
+        return [m for m in self._meeting[node] if self._given[m].role != "redundant"]
 
-def _partners(
-    crossings: list[list[list[str]]], structure: Structure, faults: Faults
-) -> dict[int, int]:
-    if not crossings:
-        return {}
-    names, points = list(structure.rows), structure.start_points()
-    members = {frozenset(names[end] for end in ends): i for i, ends in enumerate(structure.ends)}
-    partners: dict[int, int] = {}
-    for i, pair in enumerate(crossings):
-        key = ("truss", "crossings", i)
-        if missing := [ends for ends in pair if frozenset(ends) not in members]:
-            faults.add(key, f"{shown(missing[0])} is not a member; name the two ends of one")
-            continue
-        one, other = (members[frozenset(ends)] for ends in pair)
-        if one in partners or other in partners:
-            faults.add(key, "one of these is in an earlier crossing; a member can have one only")
-        elif not crossing_places(points, structure.ends[[one]], structure.ends[[other]])[1][0]:
-            faults.add(key, f"{shown(pair)} do not cross; correct or remove this pair")
-        else:
-            partners |= {one: other, other: one}
-    return partners
+    def own_detail(self, member: int) -> Detail:
+        is_crossed = member in self._partners or member in self._at_centre
+        return self._detail(member, (member,), CheckKind.CROSSED if is_crossed else CheckKind.PLAIN)
 
+    def crossings(self) -> Iterator[_Check]:
+        """An X gets the same two checks, whether or not it has a node at its centre."""
+        for member in (*self._partners, *sorted(self._at_centre - self._partners.keys())):
+            yield self._part(member, CheckKind.TO_CROSSING)
+        for member, partner in self._partners.items():
+            whole = self._detail(member, (member,), CheckKind.WHOLE_LENGTH)
+            yield _Check(member, whole, (member,), partner=partner)
+        for run, _, partners in self._runs.crossings:
+            for member in run:
+                whole = self._detail(member, run, CheckKind.WHOLE_LENGTH)
+                yield from (_Check(member, whole, run, partner=partner) for partner in partners)
 
-def _holds(details: list[Detail], structure: Structure) -> dict[int, list[Hold]]:
-    """Where the main members at a node lie in one line or plane, the redundants hold them."""
-    points = structure.start_points()
-    spans = points[structure.ends[:, 1]] - points[structure.ends[:, 0]]
-    ways: Floats = spans / np.linalg.norm(spans, axis=1, keepdims=True)
-    meeting: list[list[int]] = [[] for _ in points]
-    for member, ends in enumerate(structure.ends.tolist()):
-        for node in ends:
-            meeting[node].append(member)
-    holds: dict[int, list[Hold]] = {}
-    for node, members in enumerate(meeting):
-        mains = [member for member in members if details[member].role != "redundant"]
-        redundants = [member for member in members if member not in mains]
-        if not mains or not redundants or structure.fixed[node].all():
-            continue
-        pairs = np.array([*combinations(mains, 2), (mains[0], mains[0])])
-        normals = np.cross(ways[pairs[:, 0]], ways[pairs[:, 1]])
-        sines = np.linalg.norm(normals, axis=1)
-        first, second = pairs[sines.argmax()].tolist()
-        if sines.max() <= FLAT:
-            held = [(main, main, main) for main in mains]
-            sideways = np.linalg.norm(np.cross(ways[redundants], ways[first]), axis=1)
-        else:
-            normal = normals[sines.argmax()] / sines.max()
-            is_flat = abs(ways[mains] @ normal).max() <= FLAT
-            held = [(main, first, second) for main in mains if is_flat]
-            sideways = abs(ways[redundants] @ normal)
-        for redundant, sine in zip(redundants, sideways, strict=True):
-            if held and sine > FLAT:
-                holds.setdefault(redundant, []).extend(held)
-    return dict(sorted(holds.items()))
+    def runs(self) -> Iterator[_Check]:
+        """A hold is no brace, so a bar that runs through held joints buckles over them."""
+        for member, run in self._collinear.items():
+            if self._at_centre.isdisjoint(run):
+                yield _Check(member, self._detail(member, run, CheckKind.PLAIN), run)
+            elif member not in self._at_centre:
+                yield self._part(member, CheckKind.TO_CROSSING)
+        groups = self._problem.member_group
+        for run in self._runs.planar if self._problem.rules.for_angles else ():
+            for member in run:
+                detail = self._detail(member, run, CheckKind.OUT_OF_PLANE)
+                is_pair = len(run) == 2 and groups[run[0]] == groups[run[1]] and not detail.bracing
+                yield _Check(member, detail, run, twin=sum(run) - member if is_pair else -1)
+                # Over its whole length, bracing may be as slender as a redundant.
+                role = "leg" if detail.role == "leg" else "redundant"
+                yield _Check(member, replace(detail, role=role, check_kind=CheckKind.RUN_SLENDERNESS), run)
+
+    def notional_forces(self) -> Iterator[_Check]:
+        rules, roles = self._problem.rules, [detail.role for detail in self._given]
+        on_bracing = isinstance(rules, BoltedAngles) and rules.notional_on_bracing
+        is_pinned = self._problem.fixed.all(axis=1)
+        for member, role in enumerate(roles) if rules.notional_rule else ():
+            holds = []
+            for node in (node for node in self._ends[member] if not is_pinned[node]):
+                if role == "redundant":
+                    holds += [_Hold(main, node) for main in self.mains(node)]
+                elif role == "bracing" and on_bracing:
+                    legs = [other for other in self._meeting[node] if roles[other] == "leg"]
+                    holds += [_Hold(leg, node, next_leg) for leg, next_leg in permutations(legs, 2)]
+            if holds:
+                yield self._part(member, CheckKind.NOTIONAL)._replace(holds=tuple(holds))
+
+    def _part(self, member: int, kind: CheckKind) -> _Check:
+        """Return a check over the length in which a member buckles about its weak axis.
+
+        A crossing is a continuous, concentric and unrestrained end. The other is the worse one.
+        """
+        run = self._collinear.get(member, (member,))
+        if member not in self._partners and self._at_centre.isdisjoint(run):
+            return _Check(member, self._detail(member, run, kind), run)
+        given = self._given[member]
+        real_ends = self._detail(member, run, kind, given_restraint=2).restrained_ends
+        detail = replace(
+            self._detail(member, run, kind),
+            eccentric_ends=min(given.eccentric_ends, 1),
+            restrained_ends=given.restrained_ends // 2 * (real_ends > (member in self._partners)),
+            single_bolt_ends=min(given.single_bolt_ends, 1),
+            jointed_ends=1,
+            to_crossing=True,
+        )
+        return _Check(member, detail, run, self._partners.get(member, -1) if len(run) == 1 else -1)
+
+    def _detail(self, member: int, run: Run, kind: CheckKind, given_restraint: int = 0) -> Detail:
+        """Return a member's detail for a check over a run, whose two ends alone can restrain it."""
+        detail = replace(self._given[member], check_kind=kind)
+        if len(run) > 1 and kind not in (CheckKind.PLAIN, CheckKind.NOTIONAL, CheckKind.TO_CROSSING):
+            detail = replace(detail, parallel_length=1.0)  # the file's is a multiple of one piece
+        if not self._is_bolted:
+            return detail
+        inner = {n for a, b in zip(run, run[1:], strict=False) for n in self._ends[a] if n in self._ends[b]}
+        ends = [(n, m) for m in {run[0], run[-1]} for n in self._ends[m] if n not in inner]
+        jointed = [end for end in ends if end not in self._runs_on]
+        real = sum(self._restrains(*end) for end in jointed)
+        restrained = max(0, (given_restraint or detail.restrained_ends) - (2 - real))
+        return replace(detail, restrained_ends=restrained, jointed_ends=len(jointed))
+
+    def _restrains(self, node: int, member: int) -> bool:
+        """An end can be restrained only by a support, or by a main member of another group."""
+        problem, groups = self._problem, self._problem.member_group
+        is_supported = problem.fixed[node, : problem.dimensions].any()
+        return bool(is_supported or any(groups[m] != groups[member] for m in self.mains(node)))

@@ -12,7 +12,6 @@ from towerray.model import Detail, Floats, Indices, Problem
 from towerray.model.features import HeldJoints
 from towerray.reading.faults import MOST_LISTED
 
-STEADY = 1e-6  # a ratio of lengths that varies by less than this is the same in every design
 
 
 def with_held_joints(problem: Problem) -> Problem:
@@ -28,59 +27,27 @@ def with_held_joints(problem: Problem) -> Problem:
     # A joint that is flat in every design is flat at the start too.
     if leans[:, 0].min() > 2 * FLAT or not (held := find_held_joints(problem)):
         return problem
-    runs, unsteady = _unbraced_runs(problem, held)
     return replace(
-        _lengthened(problem, runs),
+        problem,
         held=held,
         notes=(*problem.notes, *_notes(problem, held, axes[held.nodes, :, 0])),
-        warnings=(*problem.warnings, *_warnings(problem, held, points, unsteady)),
+        warnings=(*problem.warnings, *_warnings(problem, held, points)),
     )
 
 
-def _unbraced_runs(problem: Problem, held: HeldJoints) -> tuple[Floats, Indices]:
-    """For each member, the straight run through collinear joints as a multiple of its length.
-
-    Also the joints where that multiple changes with the design. It is then the start design's.
-    """
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
-    ends, count = problem.ends, len(problem.ends)
-    is_splice = np.zeros(len(problem.node_names), bool)
-    is_splice[held.nodes[held.freedoms == problem.dimensions - 1]] = True
-    is_splice &= np.bincount(ends.ravel(), minlength=len(is_splice)) == 2
-    member, end = np.nonzero(is_splice[ends])
-    meets = csr_array((np.ones(len(member)), (member, ends[member, end])), (count, len(is_splice)))
-    run = connected_components(meets @ meets.T, directed=False)[1]
-
-    def multiples(points: Floats) -> Floats:
-        lengths = np.linalg.norm(points[ends[:, 1]] - points[ends[:, 0]], axis=1)
-        return np.bincount(run, lengths)[run] / np.maximum(lengths, 1e-100)
-
-    start = multiples(problem.coordinates(problem.variables.start))
-    varies = np.ptp([start, *map(multiples, sample_shapes(problem))], axis=0) > STEADY * start
-    return start, np.unique(ends[member, end][varies[member]])
 
 
-def _lengthened(problem: Problem, runs: Floats) -> Problem:
-    """A hold is no brace: a member that is cut by one still buckles over its whole length."""
-    index: dict[Detail, int] = {}
-
-    def renumbered(details: Indices, members: Indices) -> Indices:
-        pairs = zip(details.tolist(), runs[members].round(9).tolist(), strict=True)
-        changed = (replace(problem.details[detail], unbraced_run=run) for detail, run in pairs)
-        return np.array([index.setdefault(detail, len(index)) for detail in changed], np.int64)
-
-    member_detail = renumbered(problem.member_detail, np.arange(len(runs)))
-    auxiliary = problem.auxiliary
-    auxiliary = replace(auxiliary, detail=renumbered(auxiliary.detail, auxiliary.member))
-    return replace(problem, details=tuple(index), member_detail=member_detail, auxiliary=auxiliary)
 
 
 def _notes(problem: Problem, held: HeldJoints, directions: Floats) -> Iterator[str]:
     kinds = np.array([kind_of(problem, held, joint) for joint in range(len(held.nodes))])
+    out_of_plane = (
+        "a bar that runs through it buckles out of the plane over its whole run"
+        if problem.rules.for_angles
+        else "buckling out of the plane is checked only over each member's own length"
+    )
     for kind, buckling in (
-        ("planar", "buckling out of the plane is checked only over each member's own length"),
+        ("planar", out_of_plane),
         ("collinear", "the members on either side buckle as one"),
     ):
         if not (joints := np.flatnonzero(kinds == kind)).size:
@@ -98,13 +65,8 @@ def _notes(problem: Problem, held: HeldJoints, directions: Floats) -> Iterator[s
 
 
 def _warnings(
-    problem: Problem, held: HeldJoints, points: Floats, unsteady: Indices
+    problem: Problem, held: HeldJoints, points: Floats
 ) -> Iterator[str]:
-    if unsteady.size:
-        yield (
-            f"{named_nodes(problem, unsteady)}: the variables move this collinear joint along its "
-            "line, and buckling lengths keep the proportions of the start; use one whole member"
-        )
     axes = freedom(problem, points)[1][held.nodes, problem.dimensions - 1]
     sinks = np.linalg.norm(axes * (np.arange(3) < held.freedoms[:, None]), axis=1) > FLAT
     if problem.self_weight and (hanging := held.nodes[sinks & ~held.is_surrounded]).size:

@@ -1,83 +1,108 @@
-"""The forces of the auxiliary checks, as the confirmation works them out."""
+"""The lengths and forces of the auxiliary checks, as the confirmation works them out."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from towerray.mechanics.continuity import MOST_KINK, rays
 from towerray.model import Design, Flags, Floats, Indices, Problem
 
 WIDEST_GAP = 0.01  # between diagonals that are bolted together, as a share of the length
-LEAST_SINE = 1e-3
+FLAT = 0.05  # the sine up to which members count as being in one line or plane
+EQUAL_HALVES = 0.1  # how far two pieces' lengths may differ, as a share of one
 
 
 class AuxiliaryDemands(NamedTuple):
-    """In each load case an auxiliary check carries `factors` times the force of `sources`."""
-
-    sources: Indices  # (load cases, auxiliary checks)
-    factors: Floats
-    length_shares: Floats  # of the distance between its nodes
-
-    def forces(self, real_forces: Floats) -> Floats:
-        return self.factors * np.take_along_axis(real_forces, self.sources, axis=1)
+    forces: Floats  # (rows of forces, auxiliary checks), tension positive
+    lengths: Floats  # in metres
 
 
 def auxiliary_demands(problem: Problem, design: Design, forces: Floats) -> AuxiliaryDemands:
-    """`forces` has a row for each load case."""
-    auxiliary, load_cases = problem.auxiliary, len(forces)
-    crossed = len(auxiliary.partner)
-    sources = np.tile(auxiliary.member, (load_cases, 1))
-    factors = np.ones(sources.shape)
-    if crossed:
-        own, other = forces[:, auxiliary.crossed], forces[:, auxiliary.partner]
-        is_own, factors[:, crossed : 2 * crossed] = whole_length_factors(problem, own, other)
-        sources[:, crossed : 2 * crossed] = np.where(is_own, auxiliary.crossed, auxiliary.partner)
-    if len(auxiliary.held):
-        shares = notional_factors(problem, design.values, problem.catalog.radius[design.sections])
-        worst = (shares * forces[:, auxiliary.held]).argmin(axis=2)
-        rows = np.arange(len(shares))
-        sources[:, 2 * crossed :] = auxiliary.held[rows, worst]
-        factors[:, 2 * crossed :] = shares[rows, worst]
-    return AuxiliaryDemands(sources, factors, length_shares(problem, design.values))
+    """Work out every auxiliary check, for member forces of shape (rows, members)."""
+    auxiliary, lengths = problem.auxiliary, auxiliary_lengths(problem, design.values)
+    demands = forces[:, auxiliary.member]
+    if (rows := np.flatnonzero(auxiliary.partner >= 0)).size:
+        rule, own, other = problem.rules.crossing_rule, demands[:, rows], forces[:, auxiliary.partner[rows]]
+        assert rule
+        demand = np.minimum(rule.own * own + rule.partner * other, 0)
+        demands[:, rows] = np.where(other < -rule.holding * own, demand, 0)
+    if (rows := np.flatnonzero(auxiliary.twin >= 0)).size:
+        pieces = problem.lengths(design.values)[[auxiliary.member[rows], auxiliary.twin[rows]]]
+        rows = rows[abs(pieces[1] / pieces[0] - 1) <= EQUAL_HALVES]
+        demands[:, rows], factors = _two_pieces(demands[:, rows], forces[:, auxiliary.twin[rows]])
+        lengths[rows] *= factors
+    if (rows := np.flatnonzero(np.diff(auxiliary.hold_start))).size:
+        notional = notional_factors(problem, design) * np.minimum(forces[:, auxiliary.held], 0)
+        demands[:, rows] = np.minimum.reduceat(notional, auxiliary.hold_start[rows], axis=1)
+    return AuxiliaryDemands(demands, lengths)
 
 
-def whole_length_factors(problem: Problem, own: Floats, other: Floats) -> tuple[Flags, Floats]:
-    """Whether the diagonal's own force is the source, and not its partner's; and the factor."""
-    rule = problem.rules.crossing_rule
-    assert rule
-    demand = rule.own * own + rule.partner * other
-    unheld = (demand < 0) & (other < -rule.holding * own)
-    is_own = ~unheld | (rule.own * own <= rule.partner * other)
-    return is_own, unheld * demand / np.where(unheld, np.where(is_own, own, other), 1)
+def _two_pieces(own: Floats, other: Floats) -> tuple[Floats, Floats]:
+    """Return the demands and the length factor of a run of two equal pieces.
+
+    With P1 the greater compression, the factor is K = 0.75 + 0.25·P2/P1 (ASCE 10, 3.7.4.4). The
+    load case with the greatest P1·K² sets it. A case with a greater K has its force raised by the
+    square of their ratio, which is what Euler's load would lose and no curve loses more.
+    """
+    factors = 0.75 + 0.25 * np.clip(other / np.minimum(own, -1e-100), -1, 1)
+    worst = (own * factors**2).argmin(axis=0)[None]
+    chosen = np.where(own.min(axis=0) < 0, np.take_along_axis(factors, worst, axis=0)[0], 1)
+    return np.minimum(own, 0) * np.maximum(factors / chosen, 1) ** 2, chosen
 
 
-def notional_factors(problem: Problem, values: Floats, radii: Floats) -> Floats:
-    """(redundants, most): the share of each held member's force that reaches the redundant."""
+def notional_factors(problem: Problem, design: Design) -> Floats:
+    """Return p/sin θ for each entry of `AuxiliaryChecks.held`, or 0 if it is not held here.
+
+    p is the rule set's share of the held member's compression, and θ the brace's angle to the line
+    or plane that it holds. A redundant holds the legs and bracing at a node if they lie in one
+    line or plane. Primary bracing holds a leg that runs on through the node.
+    """
     auxiliary, rule = problem.auxiliary, problem.rules.notional_rule
     assert rule
-    spans = problem.spans(values)
-    lengths = _norm(spans)
-    directions = spans / lengths[:, None]
+    held, nodes = auxiliary.held, auxiliary.held_at
+    directions, points = problem.directions(design.values), problem.coordinates(design.values)
+    brace = directions[np.repeat(auxiliary.member, np.diff(auxiliary.hold_start))]
+    to_line = np.linalg.norm(np.cross(brace, directions[held]), axis=1)
+    is_line, normals = _flat_nodes(problem, directions)
+    by_redundant = np.where(is_line[nodes], to_line, abs((brace * normals[nodes]).sum(axis=1)))
+    is_primary = auxiliary.next_leg >= 0
+    pair = (rays(problem.ends, points, m, nodes) for m in (held, np.where(is_primary, auxiliary.next_leg, held)))
+    runs_on = -np.multiply(*pair).sum(axis=1) >= np.cos(MOST_KINK)
+    sines = np.where(is_primary, to_line * runs_on, by_redundant)
+
     weak_length = np.array([detail.weak_length for detail in problem.details])
-    slenderness = weak_length[problem.member_detail] * lengths / radii[problem.member_group]
-    share = np.minimum(np.maximum(rule.base + rule.slope * slenderness, rule.least), rule.most)
-    own = directions[auxiliary.redundants, None]
-    first, second = directions[auxiliary.against[..., 0]], directions[auxiliary.against[..., 1]]
-    is_line = auxiliary.against[..., 0] == auxiliary.against[..., 1]
-    normal = np.cross(first, np.where(is_line[..., None], own, second))
-    squared = (normal**2).sum(axis=2)
-    out_of_plane = (own * normal).sum(axis=2) ** 2 / np.maximum(squared, LEAST_SINE**4)
-    sine = np.sqrt(np.maximum(np.where(is_line, squared, out_of_plane), LEAST_SINE**2))
-    return share[auxiliary.held] / sine
+    radii = problem.catalog.radius[design.sections][problem.member_group]
+    slenderness = weak_length[problem.member_detail] * problem.lengths(design.values) / radii
+    shares = np.clip(rule.base + rule.slope * slenderness[held], rule.least, rule.most)
+    return shares * (sines > FLAT) / np.maximum(sines, FLAT)
 
 
-def length_shares(problem: Problem, values: Floats) -> Floats:
-    """Up to a crossing, that of the longer part; diagonals that miss each other get no support."""
+def _flat_nodes(problem: Problem, directions: Floats) -> tuple[Flags, Floats]:
+    """Return, for each node, whether its `mains` lie in a line; and their plane's normal, or 0."""
+    starts, mains = problem.auxiliary.main_start, directions[problem.auxiliary.mains]
+    node = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    crossed = np.cross(mains[starts[node]], mains)
+    sines = np.linalg.norm(crossed, axis=1)
+    widest, normals, lean = np.zeros(len(starts) - 1), np.zeros((len(starts) - 1, 3)), np.zeros(len(starts) - 1)
+    np.maximum.at(widest, node, sines)
+    is_widest = (sines == widest[node]) & (sines > FLAT)
+    normals[node[is_widest]] = crossed[is_widest] / sines[is_widest, None]
+    np.maximum.at(lean, node, abs((mains * normals[node]).sum(axis=1)))
+    return widest <= FLAT, normals * (lean <= FLAT)[:, None]
+
+
+def auxiliary_lengths(problem: Problem, values: Floats) -> Floats:
+    """Return the length of each check's `pieces`, or of the longer part up to its crossing.
+
+    Diagonals that miss each other in this design get no support.
+    """
     auxiliary = problem.auxiliary
-    points = problem.coordinates(values)
-    shares = np.ones(len(auxiliary.member), points.dtype)
-    place, meet = crossing_places(points, *problem.ends[[auxiliary.crossed, auxiliary.partner]])
-    shares[: len(place)] = np.where(meet, np.maximum(place, 1 - place), 1)
-    return shares
+    lengths = auxiliary.pieces @ problem.lengths(values)
+    if (rows := np.flatnonzero(auxiliary.crossing >= 0)).size:
+        pairs = problem.ends[[auxiliary.member[rows], auxiliary.crossing[rows]]]
+        place, meet = crossing_places(problem.coordinates(values), *pairs)
+        lengths[rows] *= np.where(meet, np.maximum(place, 1 - place), 1)
+    return np.asarray(lengths)
 
 
 def crossing_places(points: Floats, own: Indices, other: Indices) -> tuple[Floats, Flags]:
@@ -89,10 +114,6 @@ def crossing_places(points: Floats, own: Indices, other: Indices) -> tuple[Float
             (np.cross(offset, span) * normal).sum(axis=1) / (normal**2).sum(axis=1)
             for span in (across, along)
         )
-        gap = abs((offset * normal).sum(axis=1) / _norm(normal) / _norm(along))
+        sizes = np.linalg.norm(normal, axis=1) * np.linalg.norm(along, axis=1)
+        gap = abs((offset * normal).sum(axis=1) / sizes)
     return place, (gap <= WIDEST_GAP) & (abs(place - 0.5) < 0.5) & (abs(other_place - 0.5) < 0.5)
-
-
-def _norm(vectors: Floats) -> Floats:
-    """Unlike NumPy's, it is valid under a complex step."""
-    return np.sqrt((vectors**2).sum(axis=-1))

@@ -6,8 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from towerray.model import Detail
-from towerray.rules.assessment import TOLERANCE, Assessment, member_limits
+from towerray.rules.assessment import TOLERANCE, Assessment
 from towerray.rules.bolted import BoltedAngles
+from towerray.rules.member_checks import check_members
+from collections.abc import Iterable
+from itertools import product
+from towerray.model import Floats
+
+
+BOLT_CHECKS = ("bolts in tension", "bolts in compression")
 
 
 class Bolts(NamedTuple):
@@ -31,30 +38,27 @@ def bolt_schedule(assessment: Assessment) -> list[Bolts | None]:
         return schedule
     first_members = np.searchsorted(problem.member_group, np.arange(groups))
     details = [problem.details[index] for index in problem.member_detail[first_members]]
-    worst = np.maximum.reduceat(assessment.member_utilisation, first_members)
-    waiting = set(np.flatnonzero(worst <= 1 + TOLERANCE).tolist())
-    for count in range(1, max(rules.max_bolts, rules.max_splice_bolts) + 1):
-        for size in rules.sizes():
-            if not (tried := [g for g in waiting if count in rules.bolt_counts(details[g])]):
-                break
-            bolted = tuple(_with_bolts(rules, detail, count, size) for detail in problem.details)
-            limits = member_limits(replace(problem, details=bolted), assessment.design)
-            by_check = limits.utilisations(assessment.demands)
-            utilisation = np.max(list(by_check.values()), axis=0)
-            of_bolts = np.maximum(by_check["bolts in tension"], by_check["bolts in compression"])
-            of_bolts = np.maximum.reduceat(of_bolts, first_members)
-            worst = np.maximum.reduceat(utilisation, first_members)
-            for group in tried:
-                if worst[group] <= 1 + TOLERANCE:
-                    legs = 1 if details[group].eccentric_ends else 2
-                    schedule[group] = Bolts(count, size, legs, float(of_bolts[group]))
-                    waiting.remove(group)
+
+    def by_group(utilisations: Iterable[Floats]) -> Floats:
+        return np.maximum.reduceat(np.max(list(utilisations), axis=0), first_members)
+
+    waiting = by_group([assessment.member_utilisation]) <= 1 + TOLERANCE
+    for count, size in product(range(1, max(rules.max_bolts, rules.max_splice_bolts) + 1), rules.sizes()):
+        if not (tried := waiting & [count in rules.bolt_counts(d) for d in details]).any():
+            continue
+        bolted = replace(problem, details=tuple(_with_bolts(d, count, size) for d in problem.details))
+        checks = check_members(bolted, assessment.design, assessment.envelope, tried)
+        passes = tried & (by_group(check.utilisation for check in checks.values()) <= 1 + TOLERANCE)
+        of_bolts = by_group(checks[name].utilisation for name in BOLT_CHECKS)
+        for group in np.flatnonzero(passes):
+            legs = 1 if details[group].eccentric_ends else 2
+            schedule[group] = Bolts(count, size, legs, float(of_bolts[group]))
+        waiting &= ~passes
     return schedule
 
 
-def _with_bolts(rules: BoltedAngles, detail: Detail, count: int, size: str) -> Detail:
-    if count not in rules.bolt_counts(detail):
-        return detail
+def _with_bolts(detail: Detail, count: int, size: str) -> Detail:
     if count == 1:  # which restrains nothing, and lowers the buckling load
-        detail = replace(detail, single_bolt_ends=2, restrained_ends=0)
+        ends = min(detail.eccentric_ends, 1) if detail.to_crossing else 2
+        detail = replace(detail, single_bolt_ends=ends, restrained_ends=0)
     return replace(detail, bolts=(count, size))

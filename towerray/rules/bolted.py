@@ -10,16 +10,15 @@ from pydantic import Field
 
 from towerray.model import Catalog, CheckKind, Detail, Floats, Material
 from towerray.model.rule_set import Limits, Members, RuleSet
+from towerray.common.quantities import Angle, PositiveForce
+from towerray.rules.angle_properties import parallel_radius, root_radius, section_modulus
+from towerray.rules.joints import Joint, BoltLine
+from typing import Self
+from pydantic import model_validator
 
-BOLT_FIT = "leg width for bolts"
+BOLT_FIT, BOLT_LENGTH = "leg width for bolts", "member length for bolts"
 
 
-class Joint(NamedTuple):
-    """The end of a member with a given number and size of bolts."""
-
-    tension: dict[str, Floats]  # the capacities of the steel around the holes
-    bolts: Floats  # in shear and bearing
-    fit: Floats  # the leg width that the bolt needs, over the one that it has
 
 
 class Slenderness(NamedTuple):
@@ -33,25 +32,17 @@ class Slenderness(NamedTuple):
         return self.parallel if self.weak is None else np.maximum(self.weak, self.parallel)
 
 
-def edge_distance(members: Members, hole: float, least: Floats | float) -> tuple[Floats, Floats]:
-    """From the bolt line to the toe, and the joint's `fit`.
-
-    The line runs along the middle of the leg, but a hole's diameter clear of the other leg.
-    """
-    gauge = np.maximum(members.width / 2, members.thickness + hole)
-    needed = least + np.maximum(least, members.thickness + hole)
-    return np.maximum(members.width - gauge, least), needed / members.width
 
 
-def net_area(members: Members, holes: float) -> Floats:
-    """It stays positive under holes that do not fit, since a negative capacity would pass."""
-    return np.maximum(members.area - holes * members.thickness, 1e-3 * members.area)
 
 
 class BoltedAngles(RuleSet):
     """A rule set for equal angles with one line of bolts in one leg, or in each."""
 
     needs_roles: ClassVar[bool] = True
+    for_angles: ClassVar[bool] = True
+    checks_stability: ClassVar[bool] = True
+    usual_climber: ClassVar[float]  # the factored load, in newtons
     group_options: ClassVar[tuple[str, ...]] = (
         "grade",
         "eccentric_ends",
@@ -63,13 +54,35 @@ class BoltedAngles(RuleSet):
 
     max_bolts: int = Field(6, ge=2, le=20, description="At an end that is bolted by one leg")
     max_splice_bolts: int = Field(24, ge=4, le=60, multiple_of=2, description="In both legs")
+    min_splice_bolts: int = Field(4, ge=2, le=60, multiple_of=2, description="In both legs")
+    root_clearance: float = Field(0.9, ge=0, le=3, description="From the fillet, in bolt diameters")
+    bolts_fit_length: bool = Field(True, description="Count only the bolts that a member can hold")
+    climber: bool = Field(True, description="Members under 30° carry a worker at mid-length")
+    climber_load: PositiveForce | None = Field(None, description="Factored; by default the code's")
+    least_angle: Angle = Field(15, ge=0, le=45, description="Of a brace to what it holds; 0 is off")
+    notional_on_bracing: bool = Field(True, description="Primary bracing holds the legs too")
+    leg_order: bool = Field(True, description="No leg of the body is heavier than the one below")
+
+    @model_validator(mode="after")
+    def _has_a_splice(self) -> Self:
+        if self.min_splice_bolts > self.max_splice_bolts:
+            raise ValueError("`min_splice_bolts` is above `max_splice_bolts`; correct one")
+        return self
 
     @abstractmethod
     def sizes(self) -> list[str]:
         """The bolts on offer, smallest first."""
 
     @abstractmethod
-    def joint(self, members: Members, count: int, size: str) -> Joint: ...
+    def joint(self, members: Members, count: Floats | int, size: str) -> Joint:
+        """Return the capacities of an end with `count` bolts in all."""
+
+    @abstractmethod
+    def bolt_line(self, members: Members, size: str) -> BoltLine: ...
+
+    @abstractmethod
+    def bending_strength(self, members: Members) -> float:
+        """Return the stress that a climber may cause, in pascals."""
 
     @abstractmethod
     def section_limits(self, members: Members) -> Limits:
@@ -84,32 +97,37 @@ class BoltedAngles(RuleSet):
 
     def bolt_counts(self, detail: Detail) -> range:
         if not detail.eccentric_ends:
-            return range(2, self.max_splice_bolts + 1, 2)
+            return range(self.min_splice_bolts, self.max_splice_bolts + 1, 2)
         return range(1, self.max_bolts + 1)
 
+    def torsional_limits(self, members: Members) -> dict[str, Floats]:
+        """Return the capacities in twisting modes, if the rule set checks them apart."""
+        return {}
+
     def limits(self, members: Members) -> Limits:
-        check_kind = members.detail.check_kind
-        if check_kind is CheckKind.TO_CROSSING:
-            members = replace(members, detail=_up_to_crossing(members.detail))
-        detail, slenderness = members.detail, _slenderness(members)
+        kind, slenderness = members.detail.check_kind, _slenderness(members)
+        too_slender = self.slenderness_utilisation(members.detail, slenderness)
+        if kind is CheckKind.RUN_SLENDERNESS:
+            return Limits({}, {}, {"slenderness out of plane": too_slender})
         buckling = self.buckling(members, slenderness)
-        if check_kind is CheckKind.WHOLE_LENGTH:
-            return Limits({}, {"buckling over whole length": buckling})
-        too_slender = self.slenderness_utilisation(detail, slenderness)
-        if check_kind is CheckKind.TO_CROSSING:
-            return Limits(
-                {}, {"buckling to crossing": buckling}, {"slenderness to crossing": too_slender}
-            )
-        section, joint = self.section_limits(members), self._best_joint(members)
+        if kind is CheckKind.OUT_OF_PLANE:
+            return Limits({}, {"buckling out of plane": buckling})
+        if kind is CheckKind.WHOLE_LENGTH:
+            return Limits({}, {"buckling over whole length": buckling}, {"member slenderness": too_slender})
+        twisting, climber = self.torsional_limits(members), self._climber(members)
+        if kind is CheckKind.TO_CROSSING:
+            compression = {"buckling to crossing": buckling, **twisting}
+            return Limits({}, compression, {"slenderness to crossing": too_slender}, climber)
+        section, (joint, too_short) = self.section_limits(members), self._best_joint(members)
         tension = {**section.tension, **joint.tension, "bolts in tension": joint.bolts}
-        if check_kind is CheckKind.NOTIONAL:  # which acts either way
-            return Limits({}, {"notional force": reduce(np.minimum, tension.values(), buckling)})
-        compression = {} if check_kind is CheckKind.CROSSED else {"compression": buckling}
-        return Limits(
-            tension,
-            compression | {"bolts in compression": joint.bolts},
-            {"member slenderness": too_slender, **section.proportions, BOLT_FIT: joint.fit},
-        )
+        if kind is CheckKind.NOTIONAL:  # which acts either way
+            either_way = reduce(np.minimum, [*tension.values(), *twisting.values()], buckling)
+            return Limits({}, {"notional force": either_way})
+        proportions = {"member slenderness": too_slender, **section.proportions, BOLT_FIT: joint.fit, BOLT_LENGTH: too_short}
+        if kind is CheckKind.CROSSED:
+            return Limits(tension, {"bolts in compression": joint.bolts}, proportions)
+        compression = {"compression": buckling, **twisting, "bolts in compression": joint.bolts}
+        return Limits(tension, compression, proportions, climber)
 
     def unmet_needs(self, material: Material, catalog: Catalog) -> dict[str, str]:
         needs = {}
@@ -121,49 +139,66 @@ class BoltedAngles(RuleSet):
             needs["catalog"] = f"{self.code} needs each section's leg and thickness; {remedy}"
         return needs
 
-    def _best_joint(self, members: Members) -> Joint:
-        """One size must serve both ways, so it is chosen for tension and compression together."""
+    def _climber(self, members: Members) -> dict[str, Floats]:
+        """Return M/(W·strength) for a level member with pinned ends, where M = F·L/4."""
+        if not self.climber:
+            return {}
+        load = self.climber_load * members.units.newtons if self.climber_load else self.usual_climber
+        resistance = section_modulus(members) * self.bending_strength(members)
+        return {"climber": load * members.length / 4 / resistance}
+
+    def _best_joint(self, members: Members) -> tuple[Joint, Floats]:
+        """Return the strongest joint that fits, and the length that it needs over the one it has.
+
+        One size must serve both ways, so it is chosen for tension and compression together.
+        """
         detail = members.detail
-        count = detail.bolts[0] if detail.bolts else self.bolt_counts(detail)[-1]
-        count = 1 if detail.single_bolt_ends else count
-        sizes = [detail.bolts[1]] if detail.bolts else self.sizes()
-        joints = [self.joint(members, count, size) for size in sizes]
+        joints, lengths = [], []
+        for size in [detail.bolts[1]] if detail.bolts else self.sizes():
+            count, too_short = self._bolts_that_fit(members, self.bolt_line(members, size))
+            joints.append(self.joint(members, count, size))
+            lengths.append(too_short)
         assert members.material.yield_stress
         squash_load = members.area * members.material.yield_stress
 
-        def merit(joint: Joint) -> Floats:
+        def merit(joint: Joint, too_short: Floats) -> Floats:
             compression = np.minimum(joint.bolts, squash_load)
             tension = reduce(np.minimum, joint.tension.values(), compression)
-            return np.where(joint.fit.real <= 1, tension + compression, -joint.fit).real
+            misfit = np.maximum(joint.fit.real, too_short.real)
+            return np.where(misfit <= 1, (tension + compression).real, -misfit)
 
-        best = np.argmax([merit(joint) for joint in joints], axis=0)
-        return Joint(
-            {
-                name: np.choose(best, [j.tension[name] for j in joints])
-                for name in joints[0].tension
-            },
+        best = np.argmax(np.broadcast_arrays(*map(merit, joints, lengths)), axis=0)
+        joint = Joint(
+            {name: np.choose(best, [j.tension[name] for j in joints]) for name in joints[0].tension},
             np.choose(best, [joint.bolts for joint in joints]),
-            # The leg is wide enough if it takes any of the bolts.
-            reduce(np.minimum, [joint.fit for joint in joints]),
+            # The smallest bolt needs the least width and length, so any will do if that one does.
+            joints[0].fit,
         )
+        return joint, lengths[0]
+
+    def _bolts_that_fit(self, members: Members, line: BoltLine) -> tuple[Floats | int, Floats]:
+        """Return the bolts at an end, and the length that the fewest allowed need over the room.
+
+        Bracing has a joint at each end where it stops. A leg has one splice, which may lap past a
+        node where the leg runs on.
+        """
+        detail, counts = members.detail, self.bolt_counts(members.detail)
+        fewest, most = max(counts[0], 2), counts[-1]
+        if detail.single_bolt_ends or detail.bolts:
+            fewest = most = detail.bolts[0] if detail.bolts and not detail.single_bolt_ends else 1
+        lines = 1 if detail.eccentric_ends else 2
+        joints = detail.jointed_ends if detail.eccentric_ends else max(detail.jointed_ends, 1) / 2
+        if not (self.bolts_fit_length and joints):
+            return most, np.zeros(1)
+        room = members.length / joints
+        return np.clip(lines * line.most_bolts(room), fewest, most), line.length(fewest // lines) / room
 
 
 def _slenderness(members: Members) -> Slenderness:
     detail = members.detail
-    # The least radius is a safe stand-in where the catalog has no other.
-    known = ~np.isnan(members.parallel_radius)
-    radius = np.where(known, members.parallel_radius, members.radius)
-    parallel = detail.parallel_length * members.length / radius
-    if detail.check_kind in (CheckKind.CROSSED, CheckKind.WHOLE_LENGTH):
-        return Slenderness(None, parallel)
-    return Slenderness(detail.weak_length * members.length / members.radius, parallel)
+    parallel = detail.parallel_length * members.length / parallel_radius(members)
+    if detail.check_kind in (CheckKind.PLAIN, CheckKind.TO_CROSSING, CheckKind.NOTIONAL):
+        return Slenderness(detail.weak_length * members.length / members.radius, parallel)
+    return Slenderness(None, parallel)
 
 
-def _up_to_crossing(detail: Detail) -> Detail:
-    """The crossing is a continuous, concentric and unrestrained end. The other is the worse one."""
-    return replace(
-        detail,
-        eccentric_ends=min(detail.eccentric_ends, 1),
-        restrained_ends=detail.restrained_ends // 2,
-        single_bolt_ends=min(detail.single_bolt_ends, 1),
-    )

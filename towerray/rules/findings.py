@@ -8,6 +8,7 @@ import numpy as np
 from towerray.mechanics.reference import Response
 from towerray.model import Design, Floats, Problem
 from towerray.rules.shape import ShapeChecks
+from towerray.rules.angles import corner_cosines, corner_utilisations
 
 DISPLACEMENT = "displacement"
 BROKEN = 2.0  # the utilisation of a rule that is simply kept or broken; kept, it is 0
@@ -26,8 +27,10 @@ class Finding:
     load_case: int | None = None
     demand: float | None = None  # a factored force, tension positive, or what `measure` says
     capacity: float | None = None
-    measure: str = "force"  # or "length", or "count"
+    measure: str = "force"  # or "length", "angle" (in degrees), "ratio" or "count"
     subject: str | None = None  # the place in words, where no index gives it
+    analysis: str | None = None  # that gave the demand: one of `stability.ANALYSES`
+    remedy: str | None = None  # for a failure whose cure is not plain
 
 
 Verdict = tuple[Floats, Finding]  # every utilisation of one limit, and the worst of them
@@ -37,7 +40,9 @@ def limit_verdicts(problem: Problem, design: Design, response: Response) -> Iter
     yield from _displacements(problem, response)
     yield from _feet(problem, response)
     yield from _shape(problem, design)
+    yield from _corners(problem, design)
     yield from _sections(problem, design)
+    yield from _leg_order(problem, design)
 
 
 def _displacements(problem: Problem, response: Response) -> Iterator[Verdict]:
@@ -144,3 +149,34 @@ def _sections(problem: Problem, design: Design) -> Iterator[Verdict]:
         pair = f"groups {names[limits.linked_to[group]]} and {names[group]}"
         subject = pair if utilisation.any() else "all groups"
         yield utilisation, Finding("same section", float(utilisation.max()), subject=subject)
+
+
+def _corners(problem: Problem, design: Design) -> Iterator[Verdict]:
+    limits = problem.shape_limits
+    if not len(limits.corners):
+        return
+    cosines = corner_cosines(problem, problem.coordinates(design.values), limits.corners)
+    node, brace, held = limits.corners[cosines.argmax()]
+    one, other = (problem.group_names[problem.member_group[member]] for member in (brace, held))
+    utilisation = corner_utilisations(problem, cosines)
+    worst = Finding(
+        "least angle",
+        float(utilisation.max()),
+        node=int(node),
+        demand=float(np.degrees(limits.least_angle)),
+        capacity=float(np.degrees(np.arccos(min(cosines.max(), 1)))),
+        measure="angle",
+        subject=f"{one} and {other} at node {problem.node_names[node]}",
+    )
+    yield utilisation, worst
+
+
+def _leg_order(problem: Problem, design: Design) -> Iterator[Verdict]:
+    """A leg that is heavier than the one below has the ratio of their areas; any other has 0."""
+    if not len(stacked := problem.section_limits.stacked):
+        return
+    lower, upper = problem.catalog.area[design.sections[stacked]].T
+    utilisation = np.where(upper > lower, upper / lower, 0)
+    below, above = (problem.group_names[group] for group in stacked[utilisation.argmax()])
+    subject = f"group {above} above group {below}" if utilisation.any() else "all legs"
+    yield utilisation, Finding("leg order", float(utilisation.max()), subject=subject)

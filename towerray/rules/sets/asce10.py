@@ -8,7 +8,11 @@ from pydantic import Field, WithJsonSchema
 from towerray.common.units import INCH, KSI
 from towerray.model import Detail, Floats, Material
 from towerray.model.rule_set import CrossingRule, Limits, Members, NotionalRule
-from towerray.rules.bolted import BoltedAngles, Joint, Slenderness, edge_distance, net_area
+from towerray.rules.bolted import BoltedAngles, Slenderness
+from towerray.rules.joints import BoltLine, Joint, edge_distance, net_area
+from towerray.rules.angle_properties import root_radius
+from towerray.common.units import NEWTONS
+from dataclasses import replace
 
 # KL/r = constant + factor·L/r: up to 120 by eccentric ends, and beyond by restrained ends.
 STOCKY_CURVES = ((0, 1), (30, 0.75), (60, 0.5))
@@ -27,7 +31,8 @@ BOLTS = {  # diameter in inches, threads to the inch
     "7/8": (0.875, 9),
     "1": (1.0, 8),
 }
-BOLT_GRADES = {"A394-0": 74 * KSI, "A394-1": 120 * KSI}
+# The tensile strength, and the shear strength on the root area
+BOLT_GRADES = {"A394-0": (74 * KSI, 55.2 * KSI), "A394-1": (120 * KSI, 0.62 * 120 * KSI)}
 
 if TYPE_CHECKING:
     BoltSize = str
@@ -39,8 +44,7 @@ else:
 
 def flat_ratio(members: Members) -> Floats:
     """Return w/t, a leg's flat width over its thickness. An unknown root radius is a safe zero."""
-    root = np.where(np.isnan(members.root_radius), 0, members.root_radius)
-    return (members.width - members.thickness - root) / members.thickness
+    return (members.width - members.thickness - root_radius(members)) / members.thickness
 
 
 def local_buckling_stress(ratio: Floats, material: Material) -> Floats:
@@ -81,10 +85,11 @@ class Asce10(BoltedAngles):
     """Chapters 3 and 4 of ASCE/SEI 10-15."""
 
     not_checked: ClassVar[tuple[str, ...]] = (
-        "bending, from eccentric joints, wind or a climber",
+        "bending from eccentric joints, from wind and in continuous legs",
         "gussets and splice plates",
         "whether a restrained end meets a member stiff enough to hold it",
-        "second-order effects and fatigue",
+        "notional forces on several nodes at once",
+        "fatigue",
     )
     unverified: ClassVar[tuple[str, ...]] = (
         "The bolts' root areas and strengths (ASTM A394), but for the shear of a 3/4 in bolt of "
@@ -93,6 +98,7 @@ class Asce10(BoltedAngles):
         "common practice, and no clauses of ASCE 10-15.",
         "The other clauses were read in an unofficial transcription, not in the standard.",
     )
+    usual_climber: ClassVar[float] = 250 * NEWTONS["lbf"]
     crossing_rule: ClassVar[CrossingRule] = CrossingRule(holding=0.2, own=1.0, partner=0.0)
     notional_rule: ClassVar[NotionalRule] = NotionalRule(0.005, 1 / 6000, least=0.015, most=0.025)
 
@@ -112,7 +118,7 @@ class Asce10(BoltedAngles):
 
     def slenderness_utilisation(self, detail: Detail, slenderness: Slenderness) -> Floats:
         is_leg = detail.role == "leg"
-        ratio = slenderness.greatest if is_leg else effective_slenderness(detail, slenderness)
+        ratio = effective_slenderness(replace(detail, eccentric_ends=0) if is_leg else detail, slenderness)
         return ratio / SLENDERNESS_LIMITS[str(detail.role)]
 
     def buckling(self, members: Members, slenderness: Slenderness) -> Floats:
@@ -127,35 +133,42 @@ class Asce10(BoltedAngles):
         inelastic = critical * (1 - critical / (4 * euler))
         return members.area * np.where(euler.real >= critical.real / 2, inelastic, euler)
 
-    def joint(self, members: Members, count: int, size: str) -> Joint:
-        """Return the capacities, in newtons, of an end with `count` bolts of one size.
+    def bending_strength(self, members: Members) -> float:
+        assert members.material.yield_stress
+        return members.material.yield_stress
 
-        A bolt carries the least of its bearing, its shear and what the edge distance allows. Block
-        shear assumes the least end distance and pitch for that force.
-        """
-        steel, thickness = members.material, members.thickness
+    def bolt_line(self, members: Members, size: str) -> BoltLine:
+        """Return the least end distance and spacing with which a bolt takes its full force."""
+        strength, thickness = members.material.tensile_strength, members.thickness
+        assert strength
+        diameter, force = BOLTS[size][0] * INCH, self._one_bolt(members, size)[0]
+        pitch = np.maximum(1.2 * force / (strength * thickness) + 0.6 * diameter, diameter + PUNCHED_HOLE)
+        return BoltLine(end_distance(force, strength, diameter, thickness), pitch)
+
+    def joint(self, members: Members, count: Floats | int, size: str) -> Joint:
+        """Return the net section and block shear of 3.10, and the bolts of chapter 4."""
+        steel, hole = members.material, BOLTS[size][0] * INCH + PUNCHED_HOLE
         assert steel.yield_stress and steel.tensile_strength
-        inches, threads = BOLTS[size]
-        diameter, bolt_strength = inches * INCH, BOLT_GRADES[self.bolt_grade]
-        hole, strength = diameter + PUNCHED_HOLE, steel.tensile_strength
-        shortest_end = end_distance(0 * thickness, strength, diameter, thickness)
-        edge, fit = edge_distance(members, diameter + INCH / 16, 0.85 * shortest_end)
-
-        root_area = np.pi / 4 * ((inches - 1.3 / threads) * INCH) ** 2
-        force = bearing(min(strength, bolt_strength), diameter, thickness)
-        force = np.minimum(force, 0.62 * bolt_strength * root_area)
-        # The edge distance must be 0.85 of the end distance that the force calls for.
-        force = np.minimum(force, edge / 0.85 * strength * thickness / 1.2)
-
+        force, edge, fit = self._one_bolt(members, size)
         lines, share = (1, 0.9) if members.detail.eccentric_ends else (2, 1.0)
         in_line = count // lines
-        pitch = np.maximum(1.2 * force / (strength * thickness) + 0.6 * diameter, hole)
-        length = end_distance(force, strength, diameter, thickness) + (in_line - 1) * pitch
-        sheared, torn = length - (in_line - 0.5) * hole, edge - hole / 2
+        sheared = self.bolt_line(members, size).length(in_line) - (in_line - 0.5) * hole
+        per_thickness = 0.6 * steel.tensile_strength * sheared + steel.yield_stress * (edge - hole / 2)
         tension = {
             "net section": share * steel.yield_stress * net_area(members, lines * hole),
-            "block shear": lines
-            * thickness
-            * (0.6 * strength * sheared + steel.yield_stress * torn),
+            "block shear": lines * members.thickness * per_thickness,
         }
         return Joint(tension, count * force, fit)
+
+    def _one_bolt(self, members: Members, size: str) -> tuple[Floats, Floats, Floats]:
+        """Return the force that a bolt takes, its edge distance and the joint's `fit`."""
+        strength, thickness = members.material.tensile_strength, members.thickness
+        assert strength
+        (inches, threads), (bolt_strength, shear) = BOLTS[size], BOLT_GRADES[self.bolt_grade]
+        diameter = inches * INCH
+        least_edge = 0.85 * end_distance(0 * thickness, strength, diameter, thickness)
+        edge, fit = edge_distance(members, diameter + INCH / 16, self.root_clearance * diameter, least_edge)
+        root_area = np.pi / 4 * ((inches - 1.3 / threads) * INCH) ** 2
+        force = np.minimum(bearing(min(strength, bolt_strength), diameter, thickness), shear * root_area)
+        # The edge distance must be 0.85 of the end distance that the force calls for.
+        return np.minimum(force, edge / 0.85 * strength * thickness / 1.2), edge, fit

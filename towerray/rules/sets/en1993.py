@@ -8,7 +8,9 @@ from pydantic import BaseModel, Field, PositiveFloat, field_validator
 
 from towerray.model import Catalog, Detail, Floats, Material
 from towerray.model.rule_set import CrossingRule, Limits, Members, NotionalRule, RuleSet
-from towerray.rules.bolted import BoltedAngles, Joint, Slenderness, edge_distance, net_area
+from towerray.rules.bolted import BoltedAngles, Slenderness
+from towerray.rules.joints import BoltLine, Joint, edge_distance, net_area
+from towerray.rules.angle_properties import torsional_flexural_load
 
 REFERENCE_YIELD = 235e6
 CURVE_B_IMPERFECTION = 0.34
@@ -77,11 +79,10 @@ class En1993(BoltedAngles):
     """EN 1993-1-1, -1-5, -1-8 and -3-1."""
 
     not_checked: ClassVar[tuple[str, ...]] = (
-        "torsional-flexural buckling",
-        "bending, from eccentric joints, wind or a climber",
-        "gussets, splice plates and long joints",
+        "bending from eccentric joints, from wind and in continuous legs",
+        "gussets and splice plates",
         "notional forces on several nodes at once",
-        "second-order effects and fatigue",
+        "fatigue",
     )
     unverified: ClassVar[tuple[str, ...]] = (
         "EN 1993-3-1 Annex G (single bolts, factors on legs), H.3 (crossed diagonals), H.4 "
@@ -96,6 +97,7 @@ class En1993(BoltedAngles):
     group_options: ClassVar[tuple[str, ...]] = tuple(
         option for option in BoltedAngles.group_options if option != "restrained_ends"
     )
+    usual_climber: ClassVar[float] = 1500.0
     crossing_rule: ClassVar[CrossingRule] = CROSSING
     notional_rule: ClassVar[NotionalRule] = NOTIONAL
 
@@ -108,6 +110,8 @@ class En1993(BoltedAngles):
     bolt_grade: float = 8.8
     end_distance: float = Field(2.0, ge=LEAST_EDGE, description="e1, in hole diameters")
     pitch: float = Field(3.0, ge=LEAST_PITCH, description="p1, in hole diameters")
+    torsional_buckling: bool = Field(True, description="Check the torsional-flexural mode")
+    long_joints: bool = Field(True, description="Reduce the bolts' shear in a joint over 15·d")
 
     @field_validator("bolt_grade")
     @classmethod
@@ -151,30 +155,47 @@ class En1993(BoltedAngles):
         reduction = buckling_reduction(reduce(np.maximum, effective))
         return area * strength * np.minimum(eta * reduction / self.gamma_m1, 1 / self.gamma_m0)
 
-    def joint(self, members: Members, count: int, size: str) -> Joint:
-        """Return the capacities, in newtons, of an end with `count` bolts of one size.
+    def torsional_limits(self, members: Members) -> dict[str, Floats]:
+        """Return χ·Aeff·fy/γM1 at λ̄ = √(Aeff·fy/N_TF), by EN 1993-1-1, 6.3.1.4."""
+        detail, strength = members.detail, members.material.yield_stress
+        assert strength
+        if not self.torsional_buckling:
+            return {}
+        squash_load = strength * effective_area(members.area, members.width, members.thickness, strength)
+        length = max(detail.weak_length, detail.parallel_length) * members.length
+        relative = np.sqrt(squash_load / torsional_flexural_load(members, length))
+        return {"torsional buckling": buckling_reduction(relative) * squash_load / self.gamma_m1}
 
-        The bolts stand in one line if the member has an eccentric end, and otherwise in two. Each
-        carries the lesser of its shear capacity and the weakest bolt's bearing capacity.
+    def bending_strength(self, members: Members) -> float:
+        assert members.material.yield_stress
+        return members.material.yield_stress / self.gamma_m0
+
+    def bolt_line(self, members: Members, size: str) -> BoltLine:
+        return BoltLine(self.end_distance * BOLTS[size][1], self.pitch * BOLTS[size][1])
+
+    def joint(self, members: Members, count: Floats | int, size: str) -> Joint:
+        """Each bolt counts as the weakest, in shear or bearing, by EN 1993-1-8, Table 3.4.
+
+        Where the end bolts are Lj > 15·d apart, 3.8 lowers the shear by (Lj - 15·d)/(200·d), and by
+        a quarter at most.
         """
-        hole, stress_area = BOLTS[size][1:]
+        diameter, hole, stress_area = BOLTS[size]
         bolt_strength, shear_factor = BOLT_GRADES[self.bolt_grade]
-        edge, fit = edge_distance(members, hole, LEAST_EDGE * hole)
-        in_line = count if members.detail.eccentric_ends else count // 2
+        edge, fit = edge_distance(members, hole, self.root_clearance * diameter, LEAST_EDGE * hole)
+        lines = 1 if members.detail.eccentric_ends else 2
+        in_line = count // lines
         end_bolt, inner_bolt = self.bearing(members, size, edge)
-        if in_line > 1:
-            bearing = np.minimum(end_bolt, inner_bolt)
-        else:
-            bearing = np.minimum(end_bolt, SINGLE_LAP_BEARING * self._bearing_unit(members, size))
-        shear = shear_factor * bolt_strength * stress_area / self.gamma_m2
-        lines = count // in_line
+        single_lap = SINGLE_LAP_BEARING * self._bearing_unit(members, size)
+        bearing = np.minimum(end_bolt, np.where(in_line > 1, inner_bolt, single_lap))
+        excess = ((in_line - 1) * self.pitch * hole / diameter - 15) * self.long_joints
+        shear = shear_factor * bolt_strength * stress_area / self.gamma_m2 * np.clip(1 - excess / 200, 0.75, 1)
         tension = {
             "net section": self.net_section(members, count, hole, edge),
             "block tearing": lines * self.block_tearing(members, in_line, hole, edge),
         }
         return Joint(tension, count * np.minimum(bearing, shear), fit)
 
-    def net_section(self, members: Members, count: int, hole: float, edge: Floats) -> Floats:
+    def net_section(self, members: Members, count: Floats | int, hole: float, edge: Floats) -> Floats:
         """Return the tension capacity at the bolt holes, in newtons.
 
         EN 1993-1-8, 3.10.3 applies to one bolted leg, and EN 1993-1-1, 6.2.3 to both.
@@ -183,12 +204,11 @@ class En1993(BoltedAngles):
         stress = members.material.tensile_strength / self.gamma_m2
         if not members.detail.eccentric_ends:
             return 0.9 * net_area(members, 2 * hole) * stress
-        if count == 1:
-            return 2 * (edge - hole / 2) * members.thickness * stress
-        beta = float(np.interp(self.pitch, (2.5, 5), (0.4 if count == 2 else 0.5, 0.7)))
-        return beta * net_area(members, hole) * stress
+        two, more = (np.interp(self.pitch, (2.5, 5), (least, 0.7)) for least in (0.4, 0.5))
+        area = np.where(count == 2, two, more) * net_area(members, hole)
+        return np.where(count == 1, 2 * (edge - hole / 2) * members.thickness, area) * stress
 
-    def block_tearing(self, members: Members, count: int, hole: float, edge: Floats) -> Floats:
+    def block_tearing(self, members: Members, count: Floats | int, hole: float, edge: Floats) -> Floats:
         """Return the block tearing capacity of one eccentric line of bolts: EN 1993-1-8, 3.10.2."""
         steel = members.material
         assert steel.yield_stress and steel.tensile_strength

@@ -7,6 +7,8 @@ import numpy as np
 from towerray.model import Catalog, Material
 from towerray.model.rule_set import Limits, Members, RuleSet
 from towerray.rules.sets.en1993 import REFERENCE_YIELD, buckling_reduction
+from towerray.model import CheckKind
+from towerray.rules.angle_properties import parallel_radius
 
 SLENDERNESS_LIMITS = {"leg": 150.0, "bracing": 200.0, "redundant": 250.0}
 
@@ -15,6 +17,7 @@ class Martinez2014(RuleSet):
     """Yield, flexural buckling from node to node, and limits on L/r and b/t."""
 
     needs_roles: ClassVar[bool] = True
+    for_angles: ClassVar[bool] = True
     group_options: ClassVar[tuple[str, ...]] = ("grade",)
     not_checked: ClassVar[tuple[str, ...]] = (
         "bolts, gussets and net sections",
@@ -27,20 +30,21 @@ class Martinez2014(RuleSet):
         """Return A·fy in tension, χ·A·fy in compression, and the utilisations of L/r and b/t."""
         strength = members.material.yield_stress
         assert strength is not None and members.role is not None
-        slenderness = members.length / members.radius
+        kind = members.detail.check_kind
+        radius = members.radius if kind is CheckKind.PLAIN else parallel_radius(members)
+        slenderness = members.length / radius
         euler_slenderness = np.pi * np.sqrt(members.material.modulus / strength)
         squash_load = members.area * strength
         leg_ratio_limit = 15 * np.sqrt(REFERENCE_YIELD / strength)
-        return Limits(
-            tension={"tension": squash_load},
-            compression={
-                "compression": squash_load * buckling_reduction(slenderness / euler_slenderness)
-            },
-            proportions={
-                "member slenderness": slenderness / SLENDERNESS_LIMITS[members.role],
-                "section slenderness": members.width / members.thickness / leg_ratio_limit,
-            },
-        )
+        buckling = squash_load * buckling_reduction(slenderness / euler_slenderness)
+        too_slender = slenderness / SLENDERNESS_LIMITS[members.role]
+        if kind is CheckKind.OUT_OF_PLANE:
+            return Limits({}, {"buckling out of plane": buckling})
+        if kind is CheckKind.RUN_SLENDERNESS:
+            return Limits({}, {}, {"slenderness out of plane": too_slender})
+        too_thin = members.width / members.thickness / leg_ratio_limit
+        proportions = {"member slenderness": too_slender, "section slenderness": too_thin}
+        return Limits({"tension": squash_load}, {"compression": buckling}, proportions)
 
     def unmet_needs(self, material: Material, catalog: Catalog) -> dict[str, str]:
         needs = {}

@@ -1,0 +1,248 @@
+"""Equilibrium in the displaced shape, and overall buckling, for the confirmation.
+
+Members are elastic, and move and turn freely; beam-columns also bend. Newton's method takes the
+axial forces as unknowns beside the displacements, which spares it the huge false forces that a
+small error in a stiff member's length would cause.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.linalg import LinearOperator, eigsh
+
+from towerray.mechanics.assembly import Assembler, Solve
+from towerray.mechanics.beam_columns import BeamColumns
+from towerray.mechanics.holding import HoldSprings
+from towerray.model import Design, Floats, Indices, Problem
+from towerray.mechanics.response import Equilibrium
+
+CONVERGED = 1e-10  # the last change of the forces and displacements, relative to them
+STALE = 1e-4  # after such a change the tangent is factorised again
+MOST_ITERATIONS = 25
+LEAST_STEP = 2**-9  # of the full load
+MOST_CORRECTION = 0.5  # of a step's prediction; more means a jump to another branch
+HIGHEST_FACTOR = 1e4  # any greater buckling factor counts as infinite
+MOST_DENSE = 100  # freedoms
+
+
+
+
+class _State(NamedTuple):
+    moves: Floats
+    forces: Floats
+
+
+class _Linearised(NamedTuple):
+    """The members in one state."""
+
+    resisted: Floats  # the nodal forces that they balance
+    misfit: Floats  # the lengthening that the displacements give, less N·L/EA
+    axial: Floats  # the tangent stiffness along each
+    directions: Floats
+    lengths: Floats
+    bowing: Floats  # (beam-columns, 12): how bending adds to the lengthening's gradient
+    bending: Floats  # (beam-columns, 4)
+
+
+class Structure:
+    """A design as a nonlinear model. Freedoms are the nodes' movements, then the rotations."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        design: Design,
+        holds: HoldSprings | None,
+        beams: BeamColumns | None = None,
+    ) -> None:
+        self._spans, self._lengths = problem.spans(design.values), problem.lengths(design.values)
+        areas = problem.catalog.area[design.sections][problem.member_group]
+        self._flexibility = self._lengths / (problem.material.modulus * areas)
+        self._beams, self._nodes = beams, len(problem.node_names)
+        self._freedoms = [_freedoms(problem.ends)]
+        self._springs: list[Floats] = []
+        is_free = ~problem.fixed.ravel()
+        if beams:
+            both = np.stack([problem.ends[beams.members], self._nodes + beams.rotations], axis=2)
+            self._freedoms.append(_freedoms(both.reshape(-1, 4)))
+            is_free = np.append(is_free, np.ones(3 * (beams.rotations.max() + 1), bool))
+        if holds and len(holds.nodes):
+            stretch = (holds.factors[:, :, None] * holds.directions[:, None]).reshape(len(holds.nodes), -1)
+            self._springs.append(holds.stiffness * stretch[:, :, None] * stretch[:, None])
+            self._freedoms.append(_freedoms(holds.nodes))
+        self._size, self._assembler = len(is_free), Assembler(self._freedoms, is_free)
+        self._at_rest = _State(np.zeros(self._size), np.zeros(len(areas)))
+        unloaded = self._linearise(self._at_rest)
+        assert unloaded
+        self._unloaded, self._elastic = unloaded, self._tangent(self._at_rest, unloaded)
+        self._solve = self._assembler.factorised(self._elastic)
+
+    def follow(self, loads: Floats) -> Equilibrium:
+        """Raise the (nodes, 3) loads from zero as far as they can go, halving a step that fails."""
+        full = np.append(loads, np.zeros(self._size - loads.size))
+        state, members, solve = self._at_rest, self._unloaded, self._solve
+        if solve is None:
+            return Equilibrium(0.0, state.forces, self._softest(self._nudged()))
+        reached, step = 0.0, 1.0
+        while reached < 1 and step >= LEAST_STEP:
+            level = min(reached + step, 1)
+            if found := self._advance(state, members, solve, level * full):
+                reached, (state, members, solve) = level, found
+            else:
+                step = (level - reached) / 2
+        return Equilibrium(reached, state.forces, None if reached == 1 else self._softest(solve))
+
+    def buckle(self, forces: Floats) -> tuple[float, Floats]:
+        """Return the least α > 0 with det(K + α·Kg) = 0, and its mode, of shape (nodes, 3).
+
+        Kg = Σ (N/L)·(I - e·eᵀ), on each member's end-to-end motion. The model must be pinned.
+        """
+        assembler, solve, size = self._assembler, self._solve, self._elastic.shape[0]
+        string = _between_ends(_across(self._unloaded, -forces))
+        softening = assembler.matrix([string, *(0 * springs for springs in self._springs)])
+        beyond = self._elastic.copy()
+        beyond.data -= HIGHEST_FACTOR * softening.data
+        if solve is None:
+            return 0.0, self._softest(self._nudged())
+        if assembler.factorised(beyond):
+            return np.inf, np.zeros((self._nodes, 3))
+        if size <= MOST_DENSE:
+            last = [size - 1] * 2
+            values, modes = linalg.eigh(softening.toarray(), self._elastic.toarray(), subset_by_index=last)
+        else:
+            inverse = LinearOperator((size, size), lambda x: solve(assembler.spread(x))[assembler.free], dtype=float)
+            start = np.random.default_rng(0).normal(size=size)
+            values, modes = eigsh(softening, 1, self._elastic, Minv=inverse, which="LA", v0=start, tol=1e-7)
+        return float(1 / values[0]), self._as_mode(assembler.spread(modes[:, 0]))
+
+    def _advance(
+        self, start: _State, members: _Linearised, solve: Solve, loads: Floats
+    ) -> tuple[_State, _Linearised, Solve] | None:
+        """Iterate from one equilibrium to that under `loads`. None if it is not stable and near."""
+        state = predicted = self._improved(start, members, solve, loads)
+        since_factorised = np.inf
+        for _ in range(MOST_ITERATIONS):
+            if not (linearised := self._linearise(state)):
+                return None
+            if since_factorised > STALE:
+                if not (fresh := self._assembler.factorised(self._tangent(state, linearised))):
+                    return None
+                solve, since_factorised = fresh, 0.0
+            last, state = state, self._improved(state, linearised, solve, loads)
+            if not self._apart(state, predicted, predicted, start) <= MOST_CORRECTION:
+                return None
+            since_factorised += (change := self._apart(state, last, state, self._at_rest))
+            if change <= CONVERGED:
+                return state, linearised, solve
+        # Rounding can keep a very slender structure from the last digits.
+        return (state, linearised, solve) if change <= 1e3 * CONVERGED else None
+
+    def _apart(self, one: _State, other: _State, far: _State, near: _State) -> float:
+        """Return the distance between two states, relative to that between two others."""
+        moves = slice(3 * self._nodes)
+        return max(
+            float(np.linalg.norm((a - b)[part]) / (np.linalg.norm((c - d)[part]) + least))
+            for a, b, c, d, part, least in zip(
+                one, other, far, near, (moves, slice(None)), (1e-15, 1e-6), strict=True
+            )
+        )
+
+    def _improved(self, state: _State, at: _Linearised, solve: Solve, loads: Floats) -> _State:
+        """Take one Newton step."""
+        moves = solve(loads - at.resisted - self._on_nodes(at.axial * at.misfit, at.directions, at.bowing))
+        lengthening = (self._shifts(moves) * at.directions).sum(axis=1)
+        if self._beams:
+            lengthening[self._beams.members] += (at.bowing * moves[self._freedoms[1]]).sum(axis=1)
+        return _State(state.moves + moves, state.forces + at.axial * (lengthening + at.misfit))
+
+    def _linearise(self, state: _State) -> _Linearised | None:
+        shifts = self._shifts(state.moves)
+        spans = self._spans + shifts
+        lengths = np.linalg.norm(spans, axis=1)
+        directions = spans / lengths[:, None]
+        # l - L = (l² - L²)/(l + L), which subtracts no nearly equal numbers.
+        misfit = ((spans + self._spans) * shifts).sum(axis=1) / (lengths + self._lengths)
+        misfit -= state.forces * self._flexibility
+        flexibility, resisted = self._flexibility.copy(), np.zeros(self._size)
+        bowing = bending = np.zeros(0)
+        if beams := self._beams:
+            if not (functions := beams.stiffness(state.forces[beams.members])):
+                return None
+            (bending, first, second), local = functions, state.moves[self._freedoms[1]]
+            slopes = np.einsum("esf,ef->es", beams.shapes, local)
+            misfit[beams.members] += (first * slopes**2).sum(axis=1) / 2
+            flexibility[beams.members] -= (second * slopes**2).sum(axis=1) / 2
+            bowing, moments = np.einsum("kes,esf->kef", [first * slopes, bending * slopes], beams.shapes)
+            resisted += self._summed(1, moments + np.einsum("efg,eg->ef", beams.torsion, local))
+        for springs in self._springs:
+            resisted += self._summed(-1, np.einsum("efg,eg->ef", springs, state.moves[self._freedoms[-1]]))
+        resisted += self._on_nodes(state.forces, directions, 0 * bowing)
+        return _Linearised(resisted, misfit, 1 / flexibility, directions, lengths, bowing, bending)
+
+    def _tangent(self, state: _State, at: _Linearised) -> sparse.csc_array:
+        along = at.axial[:, None, None] * at.directions[:, :, None] * at.directions[:, None]
+        of_beams = []
+        if beams := self._beams:
+            along[beams.members] = 0
+            gradient = at.bowing + np.kron([-1, 0, 1, 0], at.directions[beams.members])
+            blocks = at.axial[beams.members, None, None] * gradient[:, :, None] * gradient[:, None]
+            blocks += beams.shapes.transpose(0, 2, 1) @ (at.bending[:, :, None] * beams.shapes)
+            of_beams.append(blocks + beams.torsion)
+        of_members = _between_ends(along + _across(at, state.forces))
+        return self._assembler.matrix([of_members, *of_beams, *self._springs])
+
+    def _shifts(self, moves: Floats) -> Floats:
+        local = moves[self._freedoms[0]]
+        return local[:, 3:] - local[:, :3]
+
+    def _on_nodes(self, forces: Floats, directions: Floats, bowing: Floats) -> Floats:
+        pulls = forces[:, None] * directions
+        nodal = self._summed(0, np.hstack([-pulls, pulls]))
+        if self._beams:
+            nodal += self._summed(1, forces[self._beams.members, None] * bowing)
+        return nodal
+
+    def _summed(self, kind: int, local: Floats) -> Floats:
+        return np.asarray(np.bincount(self._freedoms[kind].ravel(), local.ravel(), self._size), float)
+
+    def _nudged(self) -> Solve:
+        """Return a solver for a mechanism, stiffened just enough to show how it moves."""
+        nudge = sparse.diags_array(1e-9 * self._elastic.diagonal() + 1e-6)
+        factor = sparse.linalg.splu(sparse.csc_array(self._elastic + nudge))
+        return lambda loads: self._assembler.spread(factor.solve(loads[self._assembler.free]))
+
+    def _softest(self, solve: Solve) -> Floats:
+        """Return the motion that a tangent resists least, relative to the elastic stiffness."""
+        assembler = self._assembler
+        mode = assembler.spread(np.random.default_rng(0).normal(size=len(assembler.free)))
+        for _ in range(6):
+            if self._solve:
+                mode = assembler.spread(self._elastic @ mode[assembler.free])
+            mode = solve(mode)
+            mode /= abs(mode).max()
+        return self._as_mode(mode)
+
+    def _as_mode(self, moves: Floats) -> Floats:
+        """Scale a motion so that its greatest movement, of a node or within a member, is 1."""
+        nodal = moves[: 3 * self._nodes].reshape(-1, 3)
+        greatest = np.linalg.norm(nodal, axis=1).max()
+        if beams := self._beams:
+            slopes = np.einsum("esf,ef->es", beams.shapes, moves[self._freedoms[1]])
+            greatest = max(greatest, (abs(slopes).max(axis=1) * beams.lengths).max() / np.pi)
+        return nodal / (greatest * (np.sign(nodal.flat[abs(nodal).argmax()]) or 1))
+
+
+def _freedoms(triples: Indices) -> Indices:
+    return (3 * triples[:, :, None] + np.arange(3)).reshape(len(triples), -1)
+
+
+def _across(at: _Linearised, forces: Floats) -> Floats:
+    """Return (N/L)·(I - e·eᵀ) for each member: how its force resists or helps its turning."""
+    projector = np.eye(3) - at.directions[:, :, None] * at.directions[:, None]
+    return (forces / at.lengths)[:, None, None] * projector
+
+
+def _between_ends(blocks: Floats) -> Floats:
+    """From 3×3 stiffnesses on the end-to-end motion to 6×6 ones on both ends."""
+    signs = np.array([[1.0, -1.0], [-1.0, 1.0]])
+    return (signs[:, None, :, None] * blocks[:, None, :, None, :]).reshape(-1, 6, 6)

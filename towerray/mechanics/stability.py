@@ -1,0 +1,81 @@
+"""Whether a design stands under its factored loads: the whole analysis of the confirmation."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from towerray.mechanics.beam_columns import BeamColumns, beam_columns, section_constants
+from towerray.mechanics.holding import HoldSprings, hold_springs
+from towerray.mechanics.reference import nodal_loads, solve
+from towerray.mechanics.response import Equilibrium, Response, Stability
+from towerray.mechanics.second_order import Structure
+from towerray.model import Design, Floats, Problem
+
+ROUNDING = 1e-7  # of the greatest N/L
+
+
+def analyse(problem: Problem, design: Design, load_cases: Sequence[int] | None = None) -> Response:
+    """Solve to first order, and add the stability if the problem asks for it."""
+    response = solve(problem, design, load_cases)
+    if problem.least_buckling_factor is None:
+        return response
+    return with_stability(problem, design, response, load_cases)
+
+
+def with_stability(
+    problem: Problem, design: Design, response: Response, load_cases: Sequence[int] | None = None
+) -> Response:
+    """Add the `Stability` of each load case to their first-order response."""
+    share = slice(None) if load_cases is None else list(load_cases)
+    factors = problem.safety_factors[share]
+    loads = factors[:, None, None] * nodal_loads(problem, design)[share]
+    points, held = problem.coordinates(design.values), problem.held
+    holds = hold_springs(problem, held, points) if held else None
+    beams = beam_columns(problem, design)
+    pinned = Structure(problem, design, holds)
+    continuous = Structure(problem, design, _not_on_beams(problem, holds), beams) if beams else None
+
+    found = []
+    for nodal, forces in zip(loads, factors[:, None] * response.forces, strict=True):
+        first = second = pinned.follow(nodal)
+        if first.reached == 1:  # otherwise the design has failed already
+            second = continuous.follow(nodal) if continuous else first
+            second = _unless_a_joint_folds(problem, design, second)
+        found.append(Stability(*pinned.buckle(forces), first, second))
+    return replace(response, stability=tuple(found))
+
+
+def _not_on_beams(problem: Problem, holds: HoldSprings | None) -> HoldSprings | None:
+    """Drop the springs of the joints that a continuous bar now holds by bending."""
+    if not (holds and problem.held):
+        return None
+    kept = ~np.isin(holds.nodes[:, 0], problem.held.through[:, 0])
+    return HoldSprings(holds.directions[kept], holds.nodes[kept], holds.factors[kept], holds.stiffness)
+
+
+def _unless_a_joint_folds(
+    problem: Problem, design: Design, state: Equilibrium
+) -> Equilibrium:
+    """Check the held joints through which no bar runs, since their springs are not real.
+
+    Across its plane such a joint has the stiffness Σ N/L. With three or more members, each is
+    also a cantilever from the gusset, which adds its Euler load π²·EI/(2L)² over L.
+    """
+    if not problem.held or not (joints := np.setdiff1d(problem.held.nodes, problem.held.through[:, 0])).size:
+        return state
+    lengths = problem.lengths(design.values)
+
+    def at_joints(by_member: Floats) -> Floats:
+        return np.bincount(problem.ends.ravel(), by_member.repeat(2), len(problem.origin))[joints].astype(float)
+
+    rigidity = problem.material.modulus * np.nan_to_num(section_constants(problem, design)[0])
+    resisting = at_joints(np.pi**2 * rigidity / (4 * lengths**3)) * (at_joints(lengths**0) > 2)
+    driving = at_joints(-state.forces / lengths) - ROUNDING * abs(state.forces / lengths).max()
+    if not (folds := driving > resisting).any():
+        return state
+    shares = np.where(folds, resisting / np.where(folds, driving, 1), 1)
+    joint, mode = joints[shares.argmin()], np.zeros(problem.origin.shape)
+    holds = hold_springs(problem, problem.held, problem.coordinates(design.values))
+    mode[joint] = holds.directions[holds.nodes[:, 0] == joint][0]
+    return Equilibrium(state.reached * float(shares.min()), state.forces * shares.min(), mode)

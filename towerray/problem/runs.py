@@ -1,0 +1,90 @@
+"""Finds the straight runs of members through held joints, which buckle as one."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from towerray.mechanics.joints import freedom, sample_shapes
+from towerray.model import Problem
+from collections.abc import Collection
+from itertools import combinations
+
+# Two planes of bracing hold a bar both ways if they are at least 60° apart, as on three legs.
+SAME_PLANE = np.cos(np.radians(59))
+
+Run = tuple[int, ...]  # its members, in order
+
+
+class Crossing(NamedTuple):
+    """A run of bracing that meets another at a planar joint, as half of an X does."""
+
+    run: Run
+    beside: Run  # its two members at the joint
+    partners: Run  # those of the other run
+
+
+class Runs(NamedTuple):
+    collinear: list[Run]  # held in no direction between their ends
+    planar: list[Run]  # held in one plane only, between their ends or crossings
+    crossings: list[Crossing]
+
+
+def find_runs(problem: Problem) -> Runs:
+    """Runs depend on which joints are flat in every design, and so on no start value."""
+    if not (held := problem.held):
+        return Runs([], [], [])
+    is_line = dict(zip(held.nodes.tolist(), held.freedoms == problem.dimensions - 1, strict=True))
+    normals = np.array([freedom(problem, points)[1][..., 0] for points in sample_shapes(problem)])
+    pairs, after = held.through.tolist(), {}
+    for node, a, b in pairs:
+        after[node, a], after[node, b] = b, a
+
+    def run_through(node: int, a: int, b: int, passes: Callable[[int, int], bool]) -> Run:
+        sides = [a], [b]
+        for side in sides:
+            at = int(problem.ends[side[-1]].sum()) - node
+            while after.get((at, side[-1]), a) not in (*sides[0], *sides[1]) and passes(at, side[-1]):
+                side.append(after[at, side[-1]])
+                at = int(problem.ends[side[-1]].sum()) - at
+        run = (*reversed(sides[0]), *sides[1])
+        return min(run, run[::-1])
+
+    def free_like(joint: int, stops: Collection[tuple[int, int]] = ()) -> Callable[[int, int], bool]:
+        def passes(node: int, member: int) -> bool:
+            alike = abs((normals[:, node] * normals[:, joint]).sum(axis=1)).max() > SAME_PLANE
+            return bool(is_line[node] or alike) and (node, member) not in stops
+
+        return passes
+
+    partners = _partners(problem, [pair for pair in pairs if not is_line[pair[0]]])
+    collinear, planar, crossings = set(), set(), []
+    for node, a, b in pairs:
+        if is_line[node]:
+            collinear.add(run_through(node, a, b, lambda at, _: bool(is_line[at])))
+        elif (node, a) in partners:
+            whole = run_through(node, a, b, free_like(node))
+            crossings.append(Crossing(whole, (a, b), partners[node, a]))
+        else:
+            planar.add(run_through(node, a, b, free_like(node, partners)))
+    return Runs(sorted(collinear), sorted(planar), crossings)
+
+
+def _partners(problem: Problem, pairs: list[list[int]]) -> dict[tuple[int, int], Run]:
+    """For each node and member at the centre of an X: the two members of the other diagonal.
+
+    Of more than two runs of bracing through a node, the X is the two most alike in length.
+    """
+    roles = [problem.group_roles[group] for group in problem.member_group]
+    lengths = problem.lengths((problem.variables.lower + problem.variables.upper) / 2)
+    partners: dict[tuple[int, int], Run] = {}
+    through = defaultdict(list)
+    for node, a, b in pairs if problem.rules.crossing_rule else ():
+        if roles[a] == roles[b] == "bracing":
+            through[node].append((a, b))
+    for node, runs in through.items():
+        if len(runs) > 1:
+            one, other = min(combinations(runs, 2), key=lambda two: np.ptp(lengths[np.array(two)].sum(axis=1)))
+            partners |= {(node, m): rest for own, rest in ((one, other), (other, one)) for m in own}
+    return partners

@@ -1,0 +1,67 @@
+"""Properties of an equal angle that catalogs seldom list, from its leg, thickness and root radius.
+
+All are in SI, and valid on complex arrays.
+"""
+
+import numpy as np
+
+from towerray.model import Floats
+from towerray.model.rule_set import Members
+
+FILLET_AREA, FILLET_CENTRE = 1 - np.pi / 4, 0.2234  # of a fillet of unit radius
+PARALLEL_OVER_LEAST = 1.5  # radius; rolled equal angles have 1.55 to 1.58
+POISSON = 0.3
+
+
+def root_radius(members: Members) -> Floats:
+    """Return the root radius, or zero where the catalog gives none."""
+    return np.where(np.isnan(members.root_radius), 0, members.root_radius)
+
+
+def parallel_radius(members: Members) -> Floats:
+    """Return the radius of gyration about a leg. The least radius is a safe stand-in for it."""
+    return np.where(np.isnan(members.parallel_radius), members.radius, members.parallel_radius)
+
+
+def centroid(members: Members) -> Floats:
+    """Return e, from the back of a leg to the centroid. The toes are rounded to half the root."""
+    b, t, root = members.width, members.thickness, root_radius(members)
+    fillet, toe = FILLET_AREA * root**2, FILLET_AREA * root**2 / 4
+    moment = t * (b * b + b * t - t * t) / 2 + fillet * (t + FILLET_CENTRE * root)
+    moment = moment - toe * (b + t - FILLET_CENTRE * root)
+    return moment / (t * (2 * b - t) + fillet - 2 * toe)
+
+
+def section_modulus(members: Members) -> Floats:
+    """Return W = A·i²/(b - e), for bending about an axis parallel to a leg."""
+    return members.area * _equal_parallel_radius(members) ** 2 / (members.width - centroid(members))
+
+
+def torsion_constant(members: Members) -> Floats:
+    """Return J: two plates, plus the circle of diameter D that fits in the corner, less the toes."""
+    b, t, root = members.width, members.thickness, root_radius(members)
+    circle = 2 * (3 * root + 2 * t - 2**0.5 * (2 * root + t))
+    return (2 * b - t) * t**3 / 3 + (0.0768 + 0.0479 * root / t) * circle**4 - 0.21 * t**4
+
+
+def torsional_flexural_load(members: Members, length: Floats) -> Floats:
+    """Return the elastic load at which the angle twists and bends about its axis of symmetry.
+
+    With the shear centre u0 from the centroid and the polar radius i0 about it, this is the lesser
+    root of (1 - u0²/i0²)·N² - (Nu + NT)·N + Nu·NT = 0. Nu is Euler's load about that axis, and
+    NT = (G·J + π²·E·Iw/L²)/i0² the load for twisting alone.
+    """
+    b, t, modulus = members.width, members.thickness, members.material.modulus
+    both_axes = 2 * _equal_parallel_radius(members) ** 2
+    offset_squared = 2 * (centroid(members) - t / 2) ** 2
+    polar_squared, euler = both_axes + offset_squared, np.pi**2 * modulus / length**2
+    bending = euler * members.area * (both_axes - members.radius**2)
+    warping = t**3 * (b - t / 2) ** 3 / 18
+    twisting = (modulus / (2 + 2 * POISSON) * torsion_constant(members) + euler * warping) / polar_squared
+    total, product = bending + twisting, bending * twisting
+    return 2 * product / (total + np.sqrt(total**2 - 4 * both_axes / polar_squared * product))
+
+
+def _equal_parallel_radius(members: Members) -> Floats:
+    unknown = np.isnan(members.parallel_radius)
+    return np.where(unknown, PARALLEL_OVER_LEAST * members.radius, members.parallel_radius)
