@@ -22,12 +22,35 @@ if TYPE_CHECKING:
     )
     from towerray.api.remote import fetch, jobs, logs, status, stop, submit
     from towerray.api.studies import study
+    from towerray.cluster.pool import Pool
+    from towerray.importers.importer import Imported
+    from towerray.results.check import Check, GoverningCheck
+    from towerray.runs.job import Job
+    from towerray.runs.run import ChainProgress, ChainResult, Progress, Run
+    from towerray.runs.settings import Settings
+    from towerray.studies.outcome import SeedResult, SettingResult, Study, StudyProgress
+    from towerray.studies.statistics import Summary
 
 __all__ = [
+    "ChainProgress",
+    "ChainResult",
+    "Check",
+    "GoverningCheck",
+    "Imported",
     "InputError",
     "Interrupted",
+    "Job",
     "MechanismError",
+    "Pool",
+    "Progress",
+    "Run",
     "RunError",
+    "SeedResult",
+    "SettingResult",
+    "Settings",
+    "Study",
+    "StudyProgress",
+    "Summary",
     "TowerrayError",
     "check",
     "examples",
@@ -48,15 +71,38 @@ __all__ = [
     "submit",
 ]
 
+_MODULES = {
+    "api.outputs": ("export", "report"),
+    "api.problems": (
+        "check",
+        "examples",
+        "import_dxf",
+        "init",
+        "open_pool",
+        "optimize",
+        "resume",
+        "schema",
+    ),
+    "api.remote": ("fetch", "jobs", "logs", "status", "stop", "submit"),
+    "api.studies": ("study",),
+    "cluster.pool": ("Pool",),
+    "importers.importer": ("Imported",),
+    "results.check": ("Check", "GoverningCheck"),
+    "runs.job": ("Job",),
+    "runs.run": ("ChainProgress", "ChainResult", "Progress", "Run"),
+    "runs.settings": ("Settings",),
+    "studies.outcome": ("SeedResult", "SettingResult", "Study", "StudyProgress"),
+    "studies.statistics": ("Summary",),
+}
+
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `towerray --help` loads no numerical library."""
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
-    if name in __all__:
-        for part in ("problems", "outputs", "studies", "remote"):
-            if hasattr(module := import_module(f"towerray.api.{part}"), name):
-                return getattr(module, name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"towerray.{module}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
