@@ -124,10 +124,10 @@ def fetch(
 
 @commands.command(hidden=True)
 @exit_status()
-def job_run(job: str, parcel: Path, version: str) -> None:
+def job_run(job: str, archive: Path, version: str) -> None:
     """Unpack the folder that `submit` sent, and carry it on."""
+    from towerray.runs.archive import open_archive, unpack
     from towerray.runs.job import ACCEPTED, job_folder
-    from towerray.runs.parcel import open_parcel, unpack
 
     if version != towerray.__version__:
         raise RunError(
@@ -135,7 +135,7 @@ def job_run(job: str, parcel: Path, version: str) -> None:
             "install the same version on both"
         )
     folder = job_folder(job)
-    unpack(open_parcel(parcel.read_text()), folder)
+    unpack(open_archive(archive.read_text()), folder)
     typer.echo(f"{ACCEPTED} {folder}", err=True)
     carry_on(folder, address="auto")
 
@@ -144,8 +144,8 @@ def job_run(job: str, parcel: Path, version: str) -> None:
 @exit_status()
 def job_pack(job: str) -> None:
     """Print a job's folder for `fetch`."""
+    from towerray.runs.archive import pack
     from towerray.runs.job import job_folder
-    from towerray.runs.parcel import pack
 
     folder = job_folder(job)
     if not folder.is_dir():

@@ -10,9 +10,9 @@ from small_problems import bracket
 
 from towerray import InputError, RunError
 from towerray.api.arguments import start_and_settings
+from towerray.runs.archive import MARK, open_archive, pack, unpack
 from towerray.runs.checkpoints import Checkpointer, read_checkpoints
 from towerray.runs.folder import RunFolder
-from towerray.runs.parcel import MARK, open_parcel, pack, unpack
 from towerray.runs.plan import Plan
 from towerray.search.state import Sample
 
@@ -39,7 +39,7 @@ def reopen(path):
 def test_a_folder_travels_as_text_and_gives_back_its_chains(plan, tmp_path):
     (plan.folder.path / ".best.json.1.partial").write_text("half")
 
-    unpack(open_parcel(f"a line of log\n{pack(plan.folder.path)}another"), tmp_path / "copy")
+    unpack(open_archive(f"a line of log\n{pack(plan.folder.path)}another"), tmp_path / "copy")
 
     states, histories, seconds = reopen(tmp_path / "copy")
     assert [(state.step, state.memory) for state in states] == [
@@ -76,11 +76,11 @@ def test_a_run_that_is_going_cannot_be_overwritten(plan):
     assert json.loads(plan.folder.record_file.read_text())["settings"]["steps"] == 9
 
 
-def test_a_parcel_that_is_cut_short_or_points_outside_is_refused(plan):
+def test_an_archive_that_is_cut_short_or_points_outside_is_refused(plan):
     with pytest.raises(RunError, match="damaged"):
-        open_parcel(pack(plan.folder.path)[:-200])
+        open_archive(pack(plan.folder.path)[:-200])
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         archive.writestr("../outside.json", "{}")
     with pytest.raises(RunError, match="outside itself"):
-        open_parcel(MARK + base64.b64encode(buffer.getvalue()).decode())
+        open_archive(MARK + base64.b64encode(buffer.getvalue()).decode())

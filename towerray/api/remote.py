@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from towerray.api.arguments import PathLike, Source, problem_and_study_plan, start_and_settings
 from towerray.errors import InputError
+from towerray.runs.archive import open_archive, unpack
 from towerray.runs.folder import RunFolder
 from towerray.runs.job import Job
-from towerray.runs.parcel import open_parcel, unpack
 from towerray.runs.plan import Plan
 from towerray.runs.settings import Settings
 from towerray.studies.folder import StoredStudy, StudyFolder
@@ -90,7 +90,7 @@ def fetch(
     job: str, *, address: str | None = None, out: PathLike | None = None, overwrite: bool = False
 ) -> Path:
     """Copy a job's folder as it stands to `out`, by default runs/JOB, and return the path."""
-    files = open_parcel(_jobs(address).fetch(job))
+    files = open_archive(_jobs(address).fetch(job))
     kind = StudyFolder if PurePosixPath("study.json") in files else RunFolder
     folder = kind.claim(Path("runs", job) if out is None else Path(out), job, overwrite)
     unpack(files, folder.path)

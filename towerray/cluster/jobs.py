@@ -22,8 +22,8 @@ from ray.job_submission import JobDetails, JobSubmissionClient
 from towerray.cluster.connection import ANSWER_SECONDS, CONNECT_SECONDS, refused_token
 from towerray.cluster.process import ONE_THREAD, environment
 from towerray.errors import InputError, RunError
+from towerray.runs.archive import pack
 from towerray.runs.job import ACCEPTED, Job
-from towerray.runs.parcel import pack
 
 ADDRESS_VARIABLES = ("RAY_API_SERVER_ADDRESS", "RAY_ADDRESS")
 JOBS_PORT = 8265
@@ -32,7 +32,7 @@ ACCEPT_SECONDS = 20  # how long `submit` watches for a job that cannot start
 STOP_SECONDS = 300  # to confirm and save; Ray's default would kill the job after 3
 FETCH_SECONDS = 120
 TIMEOUTS = CONNECT_SECONDS, ANSWER_SECONDS
-PARCEL = "parcel.txt"
+ARCHIVE = "archive.txt"
 NOT_FOUND = 127  # the shell's exit status
 
 
@@ -63,12 +63,12 @@ class Jobs:
         """Have the cluster carry on a copy of `folder`, as `resume` would. `scratch` is empty."""
         stem = re.sub(r"[^A-Za-z0-9]+", "-", name)[:30].strip("-") or "run"
         job = f"{stem}-{secrets.token_hex(4)}"
-        (scratch / PARCEL).write_text(pack(folder))
+        (scratch / ARCHIVE).write_text(pack(folder))
         variables = ONE_THREAD | {"RAY_JOB_STOP_WAIT_TIME_S": str(STOP_SECONDS)}
-        # A .gitignore above the scratch folder must not keep the parcel at home.
+        # A .gitignore above the scratch folder must not keep the archive at home.
         with environment({"RAY_RUNTIME_ENV_IGNORE_GITIGNORE": "1"}), _quiet(), self._plain_errors():
             self._client.submit_job(
-                entrypoint=_command("job-run", job, PARCEL, version("towerray")),
+                entrypoint=_command("job-run", job, ARCHIVE, version("towerray")),
                 submission_id=job,
                 runtime_env={"working_dir": str(scratch), "env_vars": variables},
                 metadata={"towerray": version("towerray"), "problem": name},
@@ -112,7 +112,7 @@ class Jobs:
         return self.status(job)
 
     def fetch(self, job: str) -> str:
-        """The job's folder as a parcel, printed by a second job on the node that holds it."""
+        """The job's folder as an archive, printed by a second job on the node that holds it."""
         details = self._details(job)
         if not details.driver_node_id:
             raise RunError(f"job {job} has not started, so it has no folder; see `towerray status`")

@@ -10,27 +10,27 @@ from pathlib import Path, PurePosixPath
 from towerray.common.files import replace_file
 from towerray.errors import RunError
 
-MARK = "towerray-parcel-1:"
+MARK = "towerray-parcel-1:"  # released heads and clients look for it
 
 
 def pack(folder: Path) -> str:
     """Hidden files stay behind, and with them whatever is half written."""
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as zipped:
         # Outer files first: a run that ends meanwhile must not look finished with old chains.
         for path in sorted(folder.rglob("*"), key=lambda p: (len(p.parts), p.name != "run.json")):
             name = path.relative_to(folder)
             if path.is_file() and not any(part.startswith(".") for part in name.parts):
-                archive.writestr(name.as_posix(), path.read_bytes())
+                zipped.writestr(name.as_posix(), path.read_bytes())
     return f"{MARK}{base64.b64encode(buffer.getvalue()).decode()}\n"
 
 
-def open_parcel(text: str) -> dict[PurePosixPath, bytes]:
-    """The files of the parcel in `text`, which may have other lines around it."""
+def open_archive(text: str) -> dict[PurePosixPath, bytes]:
+    """The files of the archive in `text`, which may have other lines around it."""
     found = re.search(f"{MARK}(\\S+)", text)
     try:
-        with zipfile.ZipFile(io.BytesIO(base64.b64decode(found[1] if found else ""))) as archive:
-            files = {PurePosixPath(name): archive.read(name) for name in archive.namelist()}
+        with zipfile.ZipFile(io.BytesIO(base64.b64decode(found[1] if found else ""))) as zipped:
+            files = {PurePosixPath(name): zipped.read(name) for name in zipped.namelist()}
     except (ValueError, zipfile.BadZipFile, zlib.error):
         raise RunError("the run folder arrived damaged; try again") from None
     for name in files:
