@@ -77,5 +77,8 @@ def search(
 
 
 def carry_on(folder: Path, as_json: bool = False, **options: Any) -> None:
-    is_study = (folder / "study.json").is_file()
-    search(lambda shown: towerray.resume(folder, progress=shown, **options), as_json, is_study)
+    from towerray.studies.folder import is_study
+
+    search(
+        lambda shown: towerray.resume(folder, progress=shown, **options), as_json, is_study(folder)
+    )

@@ -25,7 +25,7 @@ from towerray.results.check import Check
 from towerray.runs.plan import Plan
 from towerray.runs.run import Progress, Run
 from towerray.runs.settings import require_count
-from towerray.studies.folder import StoredStudy, StudyFolder
+from towerray.studies.folder import StoredStudy, is_study
 from towerray.studies.outcome import Study
 
 if TYPE_CHECKING:
@@ -140,7 +140,7 @@ def resume(
     progress: Callable[[Any], None] | None = None,
 ) -> Run | Study:
     """Carry a run or a study on from its checkpoints, here or on a cluster, wherever it began."""
-    if StudyFolder(Path(folder)).record_file.is_file():
+    if is_study(Path(folder)):
         stored = StoredStudy.load(Path(folder))
         stored.plan = stored.plan.with_workers(workers)
         require_cluster(address, pool)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Callable
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from towerray.api.arguments import PathLike, Source, problem_and_study_plan, start_and_settings
@@ -15,7 +15,7 @@ from towerray.runs.folder import RunFolder
 from towerray.runs.job import Job
 from towerray.runs.plan import Plan
 from towerray.runs.settings import Settings
-from towerray.studies.folder import StoredStudy, StudyFolder
+from towerray.studies.folder import StoredStudy, StudyFolder, is_study
 
 if TYPE_CHECKING:
     from towerray.cluster.jobs import Jobs
@@ -41,12 +41,12 @@ def submit(
 
 
 def _holds_results(path: Path) -> bool:
-    return any(os.path.isfile(kind(path).record_file) for kind in (RunFolder, StudyFolder))
+    return is_study(path) or os.path.isfile(RunFolder(path).record_file)
 
 
 def _load(folder: Path) -> str:
     """Refuse a folder that cannot be carried on, and return the name of its problem."""
-    if StudyFolder(folder).record_file.is_file():
+    if is_study(folder):
         return StoredStudy.load(folder).problem.name
     return Plan.load(folder).start.problem.name
 
@@ -91,7 +91,7 @@ def fetch(
 ) -> Path:
     """Copy a job's folder as it stands to `out`, by default runs/JOB, and return the path."""
     files = open_archive(_jobs(address).fetch(job))
-    kind = StudyFolder if PurePosixPath("study.json") in files else RunFolder
+    kind = StudyFolder if is_study(files) else RunFolder
     folder = kind.claim(Path("runs", job) if out is None else Path(out), job, overwrite)
     unpack(files, folder.path)
     return folder.path

@@ -1,8 +1,10 @@
 """The study folder. Its run folders are the record, and the statistics are derived from them."""
 
+import os
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import asdict
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any, Literal
 
 from pydantic import BaseModel
@@ -43,6 +45,14 @@ class StudyFolder(ResultFolder):
                         emptied.rmdir()
         self.table_file.unlink(missing_ok=True)
         super().remove_results()
+
+
+def is_study(folder: Path | Collection[PurePosixPath]) -> bool:
+    """Tell a study's folder from a run's: one on disk, or the names of the files in one."""
+    record = StudyFolder(Path()).record_file.name
+    if isinstance(folder, Path):
+        return os.path.isfile(folder / record)
+    return PurePosixPath(record) in folder
 
 
 class StoredStudy:
