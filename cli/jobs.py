@@ -127,7 +127,7 @@ def fetch(
 def job_run(job: str, archive: Path, version: str) -> None:
     """Unpack the folder that `submit` sent, and carry it on."""
     from towerray.runs.archive import open_archive, unpack
-    from towerray.runs.job import ACCEPTED, job_folder
+    from towerray.runs.job import ACCEPTED, INFEASIBLE_EXIT, job_folder
 
     if version != towerray.__version__:
         raise RunError(
@@ -137,7 +137,7 @@ def job_run(job: str, archive: Path, version: str) -> None:
     folder = job_folder(job)
     unpack(open_archive(archive.read_text()), folder)
     typer.echo(f"{ACCEPTED} {folder}", err=True)
-    carry_on(folder, address="auto")
+    carry_on(folder, infeasible=INFEASIBLE_EXIT, address="auto")
 
 
 @commands.command(hidden=True)

@@ -53,7 +53,10 @@ def print_json(document: Any) -> None:
 
 
 def search(
-    call: Callable[[Callable[[Any], None]], Run | Study], as_json: bool = False, study: bool = False
+    call: Callable[[Callable[[Any], None]], Run | Study],
+    as_json: bool = False,
+    study: bool = False,
+    infeasible: int = INFEASIBLE,
 ) -> None:
     """Show the progress of a run or a study, then its outcome, be it only the best so far."""
     from towerray.runs.run import Run
@@ -61,7 +64,7 @@ def search(
     try:
         with study_display() if study else progress_display() as progress:
             run = call(progress)
-        code = 0 if run.feasible else INFEASIBLE
+        code = 0 if run.feasible else infeasible
     except Interrupted as interruption:
         run, code = interruption.run, INTERRUPTED
     if as_json:
@@ -76,9 +79,14 @@ def search(
     raise typer.Exit(code)
 
 
-def carry_on(folder: Path, as_json: bool = False, **options: Any) -> None:
+def carry_on(
+    folder: Path, as_json: bool = False, infeasible: int = INFEASIBLE, **options: Any
+) -> None:
     from towerray.studies.folder import is_study
 
     search(
-        lambda shown: towerray.resume(folder, progress=shown, **options), as_json, is_study(folder)
+        lambda shown: towerray.resume(folder, progress=shown, **options),
+        as_json,
+        is_study(folder),
+        infeasible,
     )

@@ -23,7 +23,7 @@ from towerray.cluster.connection import ANSWER_SECONDS, CONNECT_SECONDS, refused
 from towerray.cluster.process import ONE_THREAD, environment
 from towerray.errors import InputError, RunError
 from towerray.runs.archive import pack
-from towerray.runs.job import ACCEPTED, Job
+from towerray.runs.job import ACCEPTED, INFEASIBLE_EXIT, Job
 
 ADDRESS_VARIABLES = ("RAY_API_SERVER_ADDRESS", "RAY_ADDRESS")
 JOBS_PORT = 8265
@@ -33,6 +33,7 @@ STOP_SECONDS = 300  # to confirm and save; Ray's default would kill the job afte
 FETCH_SECONDS = 120
 TIMEOUTS = CONNECT_SECONDS, ANSWER_SECONDS
 ARCHIVE = "archive.txt"
+PROTOCOL = "2"  # in a job's metadata; the jobs of release 0.1.0 have none
 NOT_FOUND = 127  # the shell's exit status
 
 
@@ -71,7 +72,7 @@ class Jobs:
                 entrypoint=_command("job-run", job, ARCHIVE, version("towerray")),
                 submission_id=job,
                 runtime_env={"working_dir": str(scratch), "env_vars": variables},
-                metadata={"towerray": version("towerray"), "problem": name},
+                metadata={"towerray": version("towerray"), "problem": name, "protocol": PROTOCOL},
             )
         for details in self._watch(job, ACCEPT_SECONDS):
             if ACCEPTED in self.logs(job):
@@ -218,9 +219,16 @@ def _is_ours(details: JobDetails) -> bool:
     return bool(details.submission_id) and "towerray" in (details.metadata or {})
 
 
+def _is_infeasible(details: JobDetails) -> bool:
+    if details.driver_exit_code == 1 and "protocol" not in (details.metadata or {}):
+        # Such a job had no exit status of its own for this, so only its last words tell.
+        return "No feasible design" in (details.message or "")
+    return details.driver_exit_code == INFEASIBLE_EXIT
+
+
 def _job(details: JobDetails, log: str = "") -> Job:
     state = {"SUCCEEDED": "finished"}.get(details.status.value, details.status.value.lower())
-    if details.driver_exit_code == 1 and "No feasible design" in (details.message or ""):
+    if _is_infeasible(details):
         state = "infeasible"
     began = (details.start_time or 0) / 1000
     ended = details.end_time / 1000 if details.end_time else time.time()

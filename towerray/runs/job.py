@@ -10,6 +10,8 @@ from towerray.common.files import FORMAT
 from towerray.errors import InputError
 
 ACCEPTED = "The job's folder is"  # in its log, once the head has found that it can run it
+# How a job that found no feasible design exits. Not 1, with which a dying Ray ends a driver too.
+INFEASIBLE_EXIT = 10
 
 
 @dataclass(frozen=True)
