@@ -13,6 +13,7 @@ from towerray.errors import RunError
 
 from . import options, summaries
 from .outcome import carry_on, exit_status, print_json
+from .run_options import OF_A_RUN, RunOptions, with_run_options
 from .terminal import new_console, printable_lines, say, table
 
 if TYPE_CHECKING:
@@ -32,38 +33,19 @@ JobsAddress = Annotated[
 
 @commands.command()
 @exit_status()
+@with_run_options(OF_A_RUN)
 def submit(
     problem: Annotated[
         str, Argument(metavar="PROBLEM", help="A problem file, an example, or a folder to resume.")
     ],
     address: JobsAddress = None,
     seeds: Annotated[int | None, Option(metavar="N", help="Make it a study of N seeds.")] = None,
-    chains: options.Chains = None,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    steps: options.Steps = None,
-    time_limit: options.TimeLimit = None,
-    method: options.Method = None,
-    temperatures: options.Temperatures = None,
-    parameters: options.Parameters = None,
-    analysis: options.Analysis = None,
+    *,
+    run_options: RunOptions,
     as_json: options.AsJson = False,
 ) -> None:
     """Send a run or a study to a cluster, as a job."""
-    job = towerray.submit(
-        problem,
-        address=address,
-        seeds=seeds,
-        chains=chains,
-        seed=seed,
-        workers=workers,
-        steps=steps,
-        time_limit=time_limit,
-        method=method,
-        temperatures=options.ladder(temperatures),
-        parameters=options.named_numbers(parameters),
-        analysis=analysis,
-    )
+    job = towerray.submit(problem, address=address, seeds=seeds, **run_options)
     if as_json:
         print_json(job.as_dict())
     else:

@@ -11,24 +11,19 @@ import towerray
 from . import options
 from .options import AsJson, Overwrite, ProblemName
 from .outcome import carry_on, exit_status, search
+from .run_options import OF_A_RUN, OF_A_STUDY, RunOptions, with_run_options
 
 commands = typer.Typer()
 
 
 @commands.command()
 @exit_status()
+@with_run_options(OF_A_RUN)
 def optimize(
     problem: ProblemName,
     out: options.Out = None,
-    chains: options.Chains = None,
-    seed: options.Seed = None,
-    workers: options.Workers = None,
-    steps: options.Steps = None,
-    time_limit: options.TimeLimit = None,
-    method: options.Method = None,
-    temperatures: options.Temperatures = None,
-    parameters: options.Parameters = None,
-    analysis: options.Analysis = None,
+    *,
+    run_options: RunOptions,
     address: options.HeadAddress = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
@@ -36,20 +31,7 @@ def optimize(
     """Search for the lightest design, and confirm it."""
     search(
         lambda progress: towerray.optimize(
-            problem,
-            out=out,
-            overwrite=overwrite,
-            chains=chains,
-            seed=seed,
-            steps=steps,
-            time_limit=time_limit,
-            method=method,
-            temperatures=options.ladder(temperatures),
-            parameters=options.named_numbers(parameters),
-            workers=workers,
-            analysis=analysis,
-            address=address,
-            progress=progress,
+            problem, out=out, overwrite=overwrite, address=address, progress=progress, **run_options
         ),
         as_json,
     )
@@ -57,19 +39,13 @@ def optimize(
 
 @commands.command()
 @exit_status()
+@with_run_options(OF_A_STUDY)
 def study(
     problem: ProblemName,
     seeds: Annotated[int, Option(metavar="N", help="Runs for each method and temperature.")],
     out: options.Out = None,
-    chains: options.Chains = None,
-    seed: options.FirstSeed = None,
-    workers: options.Workers = None,
-    steps: options.Steps = None,
-    time_limit: options.TimeLimit = None,
-    method: options.Methods = None,
-    temperatures: options.StudyTemperatures = None,
-    parameters: options.Parameters = None,
-    analysis: options.Analysis = None,
+    *,
+    run_options: RunOptions,
     address: options.HeadAddress = None,
     overwrite: Overwrite = False,
     as_json: AsJson = False,
@@ -81,17 +57,9 @@ def study(
             seeds=seeds,
             out=out,
             overwrite=overwrite,
-            chains=chains,
-            seed=seed,
-            steps=steps,
-            time_limit=time_limit,
-            method=method,
-            temperatures=options.ladder(temperatures),
-            parameters=options.named_numbers(parameters),
-            workers=workers,
-            analysis=analysis,
             address=address,
             progress=progress,
+            **run_options,
         ),
         as_json,
         study=True,

@@ -21,6 +21,11 @@ PathLike = str | os.PathLike[str]
 Source = PathLike | Mapping[str, Any]
 
 
+def run_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Pick the fields of `Settings` out of a public function's `locals()`."""
+    return {name: arguments[name] for name in Settings.model_fields}
+
+
 def start_and_settings(problem: Source, **options: Any) -> tuple[Check, Settings]:
     """Refuse whatever is wrong with the input of a run, before anything is written or started."""
     compiled = compiled_problem(problem)

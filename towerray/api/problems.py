@@ -14,6 +14,7 @@ from towerray.api.arguments import (
     chosen_design,
     compiled_problem,
     require_cluster,
+    run_options,
     start_and_settings,
 )
 from towerray.api.studies import carry_on
@@ -111,18 +112,7 @@ def optimize(
     A run that finds no feasible design does not raise: see `Run.feasible`. Ctrl-C and SIGTERM
     confirm and save the best design so far, then raise `Interrupted`.
     """
-    start, settings = start_and_settings(
-        problem,
-        chains=chains,
-        seed=seed,
-        steps=steps,
-        time_limit=time_limit,
-        method=method,
-        temperatures=temperatures,
-        parameters=parameters,
-        workers=workers,
-        analysis=analysis,
-    )
+    start, settings = start_and_settings(problem, **run_options(locals()))
     require_cluster(address, pool)
     plan = Plan.create(start, settings, None if out is None else Path(out), overwrite)
 

@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from towerray.api.arguments import PathLike, Source, problem_and_study_plan, start_and_settings
+from towerray.api.arguments import (
+    PathLike,
+    Source,
+    problem_and_study_plan,
+    run_options,
+    start_and_settings,
+)
 from towerray.errors import InputError
 from towerray.runs.archive import open_archive, unpack
 from towerray.runs.folder import RunFolder
 from towerray.runs.job import Job
 from towerray.runs.plan import Plan
-from towerray.runs.settings import Settings
 from towerray.studies.folder import StoredStudy, StudyFolder, is_study
 
 if TYPE_CHECKING:
@@ -22,14 +27,25 @@ if TYPE_CHECKING:
 
 
 def submit(
-    problem: Source, *, address: str | None = None, seeds: int | None = None, **settings: Any
+    problem: Source,
+    *,
+    address: str | None = None,
+    seeds: int | None = None,
+    chains: int | None = None,
+    seed: int | None = None,
+    steps: int | None = None,
+    time_limit: float | None = None,
+    method: str | Sequence[str] | None = None,
+    temperatures: Sequence[float] | None = None,
+    parameters: Mapping[str, float] | None = None,
+    workers: int | None = None,
+    analysis: str | None = None,
 ) -> Job:
     """Start a run as a job, with the search settings of `optimize`; return once it has started.
 
     With `seeds` it is a study. In place of a problem, the folder of a run or a study carries on.
     """
-    if unknown := settings.keys() - Settings.model_fields.keys():
-        raise TypeError(f"submit() got an unexpected keyword argument {min(unknown)!r}")
+    settings = run_options(locals())
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as new_folder:
         if isinstance(problem, str | os.PathLike) and _holds_results(Path(problem)):
             if any(value not in (None, {}) for value in (seeds, *settings.values())):

@@ -6,7 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from towerray.api.arguments import PathLike, Source, problem_and_study_plan, require_cluster
+from towerray.api.arguments import (
+    PathLike,
+    Source,
+    problem_and_study_plan,
+    require_cluster,
+    run_options,
+)
 from towerray.reporting.file import with_report
 from towerray.studies.folder import StoredStudy
 from towerray.studies.outcome import Study, StudyProgress
@@ -38,19 +44,7 @@ def study(
 
     If `out` holds the same study, with no more seeds, only the runs that it lacks are made.
     """
-    compiled, plan = problem_and_study_plan(
-        problem,
-        seeds=seeds,
-        chains=chains,
-        seed=seed,
-        steps=steps,
-        time_limit=time_limit,
-        method=method,
-        temperatures=temperatures,
-        parameters=parameters,
-        workers=workers,
-        analysis=analysis,
-    )
+    compiled, plan = problem_and_study_plan(problem, seeds=seeds, **run_options(locals()))
     require_cluster(address, pool)
     stored = StoredStudy.create(compiled, plan, None if out is None else Path(out), overwrite)
     return carry_on(stored, progress, pool, address)
