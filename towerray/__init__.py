@@ -15,12 +15,10 @@ if TYPE_CHECKING:
         examples,
         import_dxf,
         init,
-        open_pool,
-        optimize,
-        resume,
         schema,
     )
     from towerray.api.remote import fetch, jobs, logs, status, stop, submit
+    from towerray.api.searches import open_pool, optimize, resume
     from towerray.api.studies import study
     from towerray.cluster.pool import Pool
     from towerray.importers.importer import Imported
@@ -73,17 +71,9 @@ __all__ = [
 
 _MODULES = {
     "api.outputs": ("export", "report"),
-    "api.problems": (
-        "check",
-        "examples",
-        "import_dxf",
-        "init",
-        "open_pool",
-        "optimize",
-        "resume",
-        "schema",
-    ),
+    "api.problems": ("check", "examples", "import_dxf", "init", "schema"),
     "api.remote": ("fetch", "jobs", "logs", "status", "stop", "submit"),
+    "api.searches": ("open_pool", "optimize", "resume"),
     "api.studies": ("study",),
     "cluster.pool": ("Pool",),
     "importers.importer": ("Imported",),

@@ -2,8 +2,11 @@
 
 import json
 import socket
+import subprocess
+import sys
 from pathlib import Path
 
+import docstring_examples
 import pytest
 from loopback_cluster import loopback_cluster
 from ray_processes import (
@@ -140,6 +143,19 @@ def test_an_infeasible_job_is_not_a_failed_one(cluster, cli, tmp_path):
 
     assert "In the way: group tie" in cli(f"logs {job} --follow")
     assert json.loads(cli(f"status {job} --json"))["state"] == "infeasible"
+
+
+def test_the_slow_examples_of_the_api_do_what_they_show(cluster, tmp_path):
+    cluster.grow_to(1)
+    done = subprocess.run(
+        [sys.executable, docstring_examples.__file__, *docstring_examples.SLOW],
+        env=cluster.environment | {"RAY_API_SERVER_ADDRESS": cluster.url},
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+    assert done.returncode == 0, done.stderr
 
 
 def test_a_run_that_began_here_ends_as_a_job(cluster, cli, newcomer, undisturbed, tmp_path):

@@ -18,9 +18,39 @@ def export(
     out: PathLike,
     overwrite: bool = False,
 ) -> Path:
-    """Write a design, by default the start, in another format; return the path.
+    """Write a problem and its design in another format.
 
-    For `csv`, `out` is a folder.
+    Parameters
+    ----------
+    problem : str, path or mapping
+        A problem file, the name of an example, or the content of a problem file.
+    design : str, path or mapping, optional
+        A design file such as a run's best.json, or a mapping with `variables` and `sections`.
+        Default: the problem's start design.
+    format : {"truss", "xlsx", "csv", "dxf", "opensees", "svg"}
+        A problem file with every node and member written out, a workbook, its sheets as CSV files,
+        a drawing, an OpenSeesPy script or a picture.
+    out : str or path
+        The file to write; for "csv", a folder.
+    overwrite : bool, default False
+        Replace what is at `out`.
+
+    Returns
+    -------
+    pathlib.Path
+        The file or folder written.
+
+    Raises
+    ------
+    InputError
+        The problem, the design or the format is wrong, or `out` exists.
+    MechanismError
+        The structure is a mechanism. "truss" needs no analysis, and is written even then.
+
+    Examples
+    --------
+    >>> print(towerray.export("truss10-size", format="dxf", out="truss.dxf"))
+    truss.dxf
     """
     if format not in FORMATS:
         raise InputError(f"--format: {format!r} is unknown; use {' or '.join(FORMATS)}")
@@ -39,9 +69,35 @@ def export(
 def report(
     folder: PathLike, *others: PathLike, out: PathLike | None = None, overwrite: bool = False
 ) -> Path:
-    """Write the report of a run or a study, or compare several; return the path.
+    """Write the HTML report of a run or a study, or compare several.
 
-    By default that is report.html, in the folder if there is one and else in the current folder.
+    Parameters
+    ----------
+    folder : str or path
+        The folder of a run or a study.
+    *others : str or path
+        More folders, to compare with the first.
+    out : str or path, optional
+        The file to write. Default: report.html, in `folder`, or with `others` in the current
+        folder.
+    overwrite : bool, default False
+        Replace `out` even if it is not a report. An earlier report is always replaced.
+
+    Returns
+    -------
+    pathlib.Path
+        The file written.
+
+    Raises
+    ------
+    InputError
+        A folder holds no run or study, is damaged or is named twice, or `out` is taken.
+
+    Examples
+    --------
+    >>> run = towerray.optimize("truss10-size", chains=1, steps=20)
+    >>> print(towerray.report(run.folder, out="truss.html"))
+    truss.html
     """
     default = Path(REPORT_NAME) if others else Path(folder, REPORT_NAME)
     folders = list(map(Path, (folder, *others)))

@@ -1,9 +1,8 @@
-"""The functions of the API for one problem. Ray and Numba load only when a search needs them."""
+"""The functions of the API that make a problem file or check a design."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,34 +12,59 @@ from towerray.api.arguments import (
     checked,
     chosen_design,
     compiled_problem,
-    require_cluster,
-    run_options,
-    start_and_settings,
 )
-from towerray.api.studies import carry_on
 from towerray.common.files import write_new
 from towerray.errors import InputError
 from towerray.problem import example_names, example_summary, example_text, json_schema
-from towerray.reporting.file import with_report
 from towerray.results.check import Check
-from towerray.runs.plan import Plan
-from towerray.runs.run import Progress, Run
-from towerray.runs.settings import require_count
-from towerray.studies.folder import StoredStudy, is_study
-from towerray.studies.outcome import Study
 
 if TYPE_CHECKING:
-    from towerray.cluster.pool import Pool
     from towerray.importers.importer import Imported
 
 
 def examples() -> dict[str, str]:
-    """The shipped problems: name -> one line about it."""
+    """List the problems that ship with towerray.
+
+    Returns
+    -------
+    dict of str to str
+        Each example's name, which serves wherever a problem is asked for, and a line about it.
+
+    Examples
+    --------
+    >>> "tower220" in towerray.examples()
+    True
+    """
     return {name: example_summary(name) for name in example_names()}
 
 
 def init(example: str, file: PathLike | None = None, *, overwrite: bool = False) -> Path:
-    """Copy an example to `file`, by default EXAMPLE.yaml, and return the path."""
+    """Copy an example, to edit as your own problem.
+
+    Parameters
+    ----------
+    example : str
+        A name from `examples`.
+    file : str or path, optional
+        Where to write it. Default: EXAMPLE.yaml in the current folder.
+    overwrite : bool, default False
+        Replace the file if it exists.
+
+    Returns
+    -------
+    pathlib.Path
+        The file written.
+
+    Raises
+    ------
+    InputError
+        There is no such example, or the file exists or cannot be written.
+
+    Examples
+    --------
+    >>> print(towerray.init("tower220", "mine.yaml"))
+    mine.yaml
+    """
     text = example_text(example)
     return write_new(Path(f"{example}.yaml" if file is None else file), text, overwrite)
 
@@ -55,7 +79,47 @@ def import_dxf(
     up: str = "z",
     overwrite: bool = False,
 ) -> Imported:
-    """Write the lines of a DXF drawing as a problem file, by default beside it."""
+    """Write the lines of a DXF drawing as a problem file, with a group for each layer.
+
+    Parameters
+    ----------
+    drawing : str or path
+        A DXF file of the members' centre lines.
+    out : str or path, optional
+        The problem file to write. Default: beside the drawing, with the suffix .yaml.
+    units : {"m", "cm", "mm", "in", "ft"}, optional
+        The drawing's unit of length. Default: the one that it states.
+    tolerance : str or float, default "5mm"
+        Line ends within this distance become one node. A bare number is in the
+        drawing's unit.
+    layers : sequence of str, optional
+        The layers to read. Default: every visible one.
+    up : {"z", "y"}, default "z"
+        The drawing's vertical axis.
+    overwrite : bool, default False
+        Replace `out` if it exists.
+
+    Returns
+    -------
+    Imported
+        The `path` written, the `counts` of what it holds, and `notes` and `warnings`.
+
+    Raises
+    ------
+    InputError
+        The drawing cannot be read or has no lines, an option is wrong, or `out` exists.
+
+    Examples
+    --------
+    >>> import ezdxf
+    >>> drawing = ezdxf.new()
+    >>> for foot in [(-1, -1, 0), (1, -1, 0), (0, 1, 0)]:
+    ...     line = drawing.modelspace().add_line(foot, (0, 0, 4))
+    >>> drawing.saveas("tripod.dxf")
+    >>> imported = towerray.import_dxf("tripod.dxf", units="m")
+    >>> imported.path.name, imported.counts["members"]
+    ('tripod.yaml', 3)
+    """
     from towerray.importers.importer import problem_from_drawing
 
     source = Path(drawing)
@@ -69,75 +133,50 @@ def import_dxf(
 
 
 def schema() -> dict[str, Any]:
-    """The JSON Schema of a problem file."""
+    """Describe a problem file, for an editor or a validator.
+
+    Returns
+    -------
+    dict
+        The JSON Schema.
+
+    Examples
+    --------
+    >>> "tower" in towerray.schema()["properties"]
+    True
+    """
     return json_schema()
 
 
 def check(problem: Source, design: Source | None = None) -> Check:
-    """Analyse a design, by default the problem's start design, and apply every rule."""
+    """Analyse one design and apply every rule. A design that fails is not an error.
+
+    Parameters
+    ----------
+    problem : str, path or mapping
+        A problem file, the name of an example, or the content of a problem file.
+    design : str, path or mapping, optional
+        A design file such as a run's best.json, or a mapping with `variables` and `sections`.
+        Default: the problem's start design.
+
+    Returns
+    -------
+    Check
+        The `weight` in the problem's unit of mass, the `max_utilisation` (demand over capacity),
+        whether it is `feasible`, and the `governing` checks, worst first.
+
+    Raises
+    ------
+    InputError
+        The problem or the design is wrong. The message names the place and the remedy.
+    MechanismError
+        The structure can move without straining a member.
+
+    Examples
+    --------
+    >>> start = towerray.check("tower220")
+    >>> round(start.weight), round(start.max_utilisation, 2), start.feasible
+    (40810, 1.57, False)
+    """
     compiled = compiled_problem(problem)
     return checked(compiled, chosen_design(compiled, design), problem, design)
-
-
-def open_pool(
-    workers: int | None = None, *, address: str | None = None
-) -> AbstractContextManager[Pool]:
-    """Keep Ray and its actors for a `with` block, to pass to several calls of `optimize`."""
-    require_count("--workers", workers)
-    from towerray.cluster import pool
-
-    return pool.open_pool(workers, address)
-
-
-def optimize(
-    problem: Source,
-    *,
-    out: PathLike | None = None,
-    overwrite: bool = False,
-    chains: int | None = None,
-    seed: int | None = None,
-    steps: int | None = None,
-    time_limit: float | None = None,
-    method: str | None = None,
-    temperatures: Sequence[float] | None = None,
-    parameters: Mapping[str, float] | None = None,
-    workers: int | None = None,
-    analysis: str | None = None,
-    address: str | None = None,
-    pool: Pool | None = None,
-    progress: Callable[[Progress], None] | None = None,
-) -> Run:
-    """Search for the lightest feasible design, confirm it and write a run folder.
-
-    A run that finds no feasible design does not raise: see `Run.feasible`. Ctrl-C and SIGTERM
-    confirm and save the best design so far, then raise `Interrupted`.
-    """
-    start, settings = start_and_settings(problem, **run_options(locals()))
-    require_cluster(address, pool)
-    plan = Plan.create(start, settings, None if out is None else Path(out), overwrite)
-
-    from towerray.cluster.dispatch import carry_out
-
-    return with_report(lambda: carry_out(plan, progress, pool, address))
-
-
-def resume(
-    folder: PathLike,
-    *,
-    workers: int | None = None,
-    address: str | None = None,
-    pool: Pool | None = None,
-    progress: Callable[[Any], None] | None = None,
-) -> Run | Study:
-    """Carry a run or a study on from its checkpoints, here or on a cluster, wherever it began."""
-    if is_study(Path(folder)):
-        stored = StoredStudy.load(Path(folder))
-        stored.plan = stored.plan.with_workers(workers)
-        require_cluster(address, pool)
-        return carry_on(stored, progress, pool, address)
-    plan = Plan.load(Path(folder)).with_options(workers=workers)
-    require_cluster(address, pool)
-
-    from towerray.cluster.dispatch import carry_out
-
-    return with_report(lambda: carry_out(plan, progress, pool, address))

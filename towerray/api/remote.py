@@ -41,9 +41,40 @@ def submit(
     workers: int | None = None,
     analysis: str | None = None,
 ) -> Job:
-    """Start a run as a job, with the search settings of `optimize`; return once it has started.
+    """Send a run or a study to a cluster as a job, which outlives this process.
 
-    With `seeds` it is a study. In place of a problem, the folder of a run or a study carries on.
+    Parameters
+    ----------
+    problem : str, path or mapping
+        As in `optimize`. Or the folder of a run or a study, which then carries on with its own
+        settings.
+    address : str, optional
+        The URL of the cluster's dashboard. Default: RAY_API_SERVER_ADDRESS, then a URL in
+        RAY_ADDRESS, then http://127.0.0.1:8265.
+    seeds : int, optional
+        Make it a study of so many seeds.
+    chains, seed, steps, time_limit, method, temperatures, parameters, workers, analysis : optional
+        As in `optimize`, or with `seeds` as in `study`.
+
+    Returns
+    -------
+    Job
+        The job, once it has started, or after 20 s if it is still pending.
+
+    Raises
+    ------
+    InputError
+        The problem or an option is wrong, or a folder is given with settings.
+    MechanismError
+        The structure can move without straining a member.
+    RunError
+        The cluster cannot be reached, refuses the token or cannot start the job.
+
+    Examples
+    --------
+    >>> job = towerray.submit("truss10-size", chains=1, steps=20)
+    >>> job.problem
+    'truss10-size'
     """
     settings = run_options(locals())
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as new_folder:
@@ -77,19 +108,101 @@ def _create(problem: Source, seeds: int | None, settings: dict[str, Any], folder
 
 
 def jobs(*, address: str | None = None) -> list[Job]:
-    """Every towerray job of a cluster, oldest first, without the lines of their logs."""
+    """List the towerray jobs of a cluster.
+
+    Parameters
+    ----------
+    address : str, optional
+        As in `submit`.
+
+    Returns
+    -------
+    list of Job
+        Oldest first, without the `latest` lines of their logs.
+
+    Raises
+    ------
+    InputError
+        `address` is not a URL.
+    RunError
+        The cluster cannot be reached, refuses the token or runs another Ray.
+
+    Examples
+    --------
+    >>> job = towerray.submit("truss10-size", chains=1, steps=20)
+    >>> towerray.jobs()[-1].id == job.id
+    True
+    """
     return _jobs(address).list()
 
 
 def status(job: str, *, address: str | None = None) -> Job:
-    """How a job stands."""
+    """Tell how a job stands.
+
+    Parameters
+    ----------
+    job : str
+        The `id` of the job.
+    address : str, optional
+        As in `submit`.
+
+    Returns
+    -------
+    Job
+        Its `state` is pending, running, finished, infeasible, stopped or failed.
+
+    Raises
+    ------
+    InputError
+        The cluster has no such job, or `address` is not a URL.
+    RunError
+        The cluster cannot be reached, refuses the token or runs another Ray.
+
+    Examples
+    --------
+    >>> import time
+    >>> job = towerray.submit("truss10-size", chains=1, steps=20)
+    >>> while not towerray.status(job.id).ended:
+    ...     time.sleep(1)
+    >>> towerray.status(job.id).state
+    'finished'
+    """
     return _jobs(address).status(job)
 
 
 def logs(
     job: str, *, address: str | None = None, follow: Callable[[str], None] | None = None
 ) -> str:
-    """What a job has printed. With `follow`, pass it each new piece until the job ends."""
+    """Read what a job has printed.
+
+    Parameters
+    ----------
+    job : str
+        The `id` of the job.
+    address : str, optional
+        As in `submit`.
+    follow : callable, optional
+        Called with each new piece of the log. With it, `logs` returns only when the job ends.
+
+    Returns
+    -------
+    str
+        The whole log so far.
+
+    Raises
+    ------
+    InputError
+        The cluster has no such job, or `address` is not a URL.
+    RunError
+        The cluster cannot be reached, refuses the token or runs another Ray.
+
+    Examples
+    --------
+    >>> job = towerray.submit("truss10-size", chains=1, steps=20)
+    >>> pieces = []
+    >>> "confirmed" in towerray.logs(job.id, follow=pieces.append)
+    True
+    """
     cluster = _jobs(address)
     if follow:
         for piece in cluster.follow(job):
@@ -98,14 +211,72 @@ def logs(
 
 
 def stop(job: str, *, address: str | None = None) -> Job:
-    """End a job, and wait until it has confirmed and saved its best design so far."""
+    """End a job, and wait until it has confirmed and saved its best design so far.
+
+    Parameters
+    ----------
+    job : str
+        The `id` of the job.
+    address : str, optional
+        As in `submit`.
+
+    Returns
+    -------
+    Job
+        The job as it ended.
+
+    Raises
+    ------
+    InputError
+        The cluster has no such job, or `address` is not a URL.
+    RunError
+        The cluster cannot be reached, or the job's node does not answer.
+
+    Examples
+    --------
+    >>> job = towerray.submit("truss10-size", time_limit=600)
+    >>> towerray.stop(job.id).state
+    'stopped'
+    """
     return _jobs(address).stop(job)
 
 
 def fetch(
     job: str, *, address: str | None = None, out: PathLike | None = None, overwrite: bool = False
 ) -> Path:
-    """Copy a job's folder as it stands to `out`, by default runs/JOB, and return the path."""
+    """Copy a job's folder from the cluster, as it stands, even if the job is still running.
+
+    Parameters
+    ----------
+    job : str
+        The `id` of the job.
+    address : str, optional
+        As in `submit`.
+    out : str or path, optional
+        The folder to write, new or empty. Default: runs/JOB.
+    overwrite : bool, default False
+        Replace an earlier run or study in `out`.
+
+    Returns
+    -------
+    pathlib.Path
+        The folder written.
+
+    Raises
+    ------
+    InputError
+        The cluster has no such job, `address` is not a URL, or `out` is taken.
+    RunError
+        The cluster cannot be reached, the job has not started, or its folder is gone.
+
+    Examples
+    --------
+    >>> job = towerray.submit("truss10-size", chains=1, steps=20)
+    >>> log = towerray.logs(job.id, follow=lambda piece: None)  # waits for the end
+    >>> folder = towerray.fetch(job.id, out="fetched")
+    >>> towerray.check("truss10-size", folder / "best.json").feasible
+    True
+    """
     files = open_archive(_jobs(address).fetch(job))
     kind = StudyFolder if is_study(files) else RunFolder
     folder = kind.claim(Path("runs", job) if out is None else Path(out), job, overwrite)

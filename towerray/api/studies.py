@@ -40,9 +40,54 @@ def study(
     pool: Pool | None = None,
     progress: Callable[[StudyProgress], None] | None = None,
 ) -> Study:
-    """Optimize with `seeds` seeds from `seed` on, under each method and temperature.
+    """Optimize with many seeds under each method and temperature, and compare the settings.
 
-    If `out` holds the same study, with no more seeds, only the runs that it lacks are made.
+    Parameters
+    ----------
+    problem : str, path or mapping
+        A problem file, the name of an example, or the content of a problem file.
+    seeds : int
+        The number of runs for each method and temperature.
+    out : str or path, optional
+        The study folder. If it holds the same study, with no more seeds, only the runs that it
+        lacks are made. Default: the first free of runs/NAME-study, runs/NAME-study-2, ...
+    overwrite : bool, default False
+        Replace an earlier study in `out`.
+    seed : int, optional
+        The first of the consecutive seeds. Default: 0.
+    method : str or sequence of str, optional
+        The methods to compare. Several need `steps` or `time_limit`. Default: "anneal".
+    temperatures : sequence of float, optional
+        The start temperatures to compare. Every chain of a run starts at the same one.
+    chains, steps, time_limit, parameters, analysis : optional
+        As in `optimize`, for each run.
+    workers, address, pool : optional
+        As in `optimize`, for the whole study.
+    progress : callable, optional
+        Called with a `StudyProgress` as the runs advance, and as each ends.
+
+    Returns
+    -------
+    Study
+        The `runs`, their `summary`, and the `weight` of the lightest confirmed design.
+
+    Raises
+    ------
+    InputError
+        The problem or an option is wrong, or `out` is taken.
+    MechanismError
+        The structure can move without straining a member.
+    RunError
+        The cluster cannot be joined, the folder cannot be written, or every run failed.
+    Interrupted
+        Ctrl-C or SIGTERM came. The best design so far is confirmed and saved, and the error's `run`
+        is that outcome.
+
+    Examples
+    --------
+    >>> study = towerray.study("truss10-size", seeds=2, chains=1, steps=20)
+    >>> [(run.seed, run.status) for run in study.runs]
+    [(0, 'confirmed'), (1, 'confirmed')]
     """
     compiled, plan = problem_and_study_plan(problem, seeds=seeds, **run_options(locals()))
     require_cluster(address, pool)

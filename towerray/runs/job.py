@@ -16,6 +16,8 @@ INFEASIBLE_EXIT = 10
 
 @dataclass(frozen=True)
 class Job:
+    """A run or a study on a cluster, as it stood when it was asked about."""
+
     LATEST_LINES: ClassVar[int] = 6
 
     id: str

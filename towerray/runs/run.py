@@ -14,6 +14,8 @@ FAILED_CONFIRMATION = "failed confirmation"
 
 @dataclass(frozen=True)
 class ChainProgress:
+    """How far one chain has come."""
+
     index: int
     steps: int
     share: float  # of its budget
@@ -22,6 +24,8 @@ class ChainProgress:
 
 @dataclass(frozen=True)
 class Progress:
+    """How a run stands. `optimize` and `resume` pass it to their `progress` function."""
+
     stage: str  # starting, waiting, compiling, searching or confirming
     seconds: float  # of search
     workers: int
@@ -47,6 +51,8 @@ class ChainResult:
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """The outcome of `optimize`. Weights are in the problem's unit of mass."""
+
     folder: Path
     settings: Settings
     start: Check

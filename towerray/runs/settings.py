@@ -22,6 +22,8 @@ OPTION_NAMES = {"time_limit": "--time-limit", "parameters": "--set"}
 
 
 class Settings(BaseModel):
+    """The run options, which `optimize` describes."""
+
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
     method: str = "anneal"

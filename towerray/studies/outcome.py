@@ -21,6 +21,8 @@ PENDING = "pending"
 
 @dataclass(frozen=True)
 class SeedResult:
+    """One run of a study."""
+
     seed: int
     setting: str
     status: str  # confirmed, infeasible, failed or pending
@@ -35,6 +37,8 @@ class SeedResult:
 
 @dataclass(frozen=True)
 class StudyProgress:
+    """How a study stands. `study` and `resume` pass it to their `progress` function."""
+
     stage: str  # starting, waiting, compiling or searching
     share: float  # of the whole study's budget
     ended: int
@@ -46,6 +50,8 @@ class StudyProgress:
 
 @dataclass(frozen=True)
 class SettingResult:
+    """What the seeds gave under one method and temperature."""
+
     name: str
     summary: Summary
     agreement: Agreement | None
