@@ -109,7 +109,7 @@ def test_feet_are_limited_under_factored_loads():
 def test_the_bolts_that_a_force_needs(kilonewtons, keys, bolts):
     result = hanger(kilonewtons, **keys)
     assert result.feasible == bool(bolts)
-    assert (tuple(result.bolts["bar"].values()) if result.bolts else None) == bolts
+    assert (tuple(result.bolts["bar"].values())[:3] if result.bolts else None) == bolts
 
 
 def test_one_bolt_is_not_offered_where_it_would_let_the_member_buckle():

@@ -90,7 +90,7 @@ def test_displacements_are_limited_either_way_and_unfactored():
     limits = [{"nodes": ["top"], "directions": "y", "max": 0.4}]
     found = post(2100, 19e3, 95e3, displacement_limits=limits, safety_factors={"push": 1.1})
     worst = found.findings[0]  # 50 MPa shortens 2100 mm by 0.5 mm
-    assert (worst.check, worst.node, worst.axis, worst.hypothesis) == ("displacement", 1, 1, 1)
+    assert (worst.check, worst.node, worst.axis, worst.load_case) == ("displacement", 1, 1, 1)
     assert (worst.utilisation, worst.demand) == pytest.approx((1.25, -0.5e-3))
     assert not found.feasible
 

@@ -62,7 +62,8 @@ def test_geometry_reaches_the_hand_solution_even_if_the_bounds_allow_a_mechanism
 def test_the_polish_alone_brings_the_geometry_to_its_limit():
     problem = arch()
     start = Design(np.array([65.0]), np.array([0]))
-    polished = polish(LinearModel(Evaluator(problem)), start, np.inf)
+    evaluator = Evaluator(problem)
+    polished = polish(LinearModel(evaluator), evaluator.evaluate(start), np.inf).design
     assert polished.values[0] == pytest.approx(100 / 3**0.5, rel=2e-5)
     assert confirmed(problem, polished).feasible
 

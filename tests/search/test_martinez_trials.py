@@ -128,7 +128,8 @@ def test_a_frozen_chain_gives_up_once_each_fine_move_has_failed(seed):
 def test_the_expansion_has_every_governing_check_with_its_central_differences():
     problem = compile_problem(random_truss(4, hypotheses=9))
     design = problem.start_design()
-    expansion = Expander(Evaluator(problem)).expand(design)
+    evaluator = Evaluator(problem)
+    expansion = Expander(evaluator).expand(evaluator.evaluate(design))
 
     def figures(problem, design):
         verdict = assess(problem, design, reference.solve(problem, design))
@@ -165,7 +166,7 @@ def _of_members(verdict):
 
 def verdicts(problem, sections, criterion, exact, seeds=300, trials=1):
     evaluator, design = Evaluator(problem), Design(problem.variables.start, np.array(sections))
-    expansion = Expander(evaluator).expand(design)
+    expansion = Expander(evaluator).expand(evaluator.evaluate(design))
     judge = ExactJudge(evaluator, math.inf) if exact else TaylorJudge(expansion)
     box = Neighbourhood(problem).box(design, Round(False, EVERY_GROUP, 1), 0.01)
     found = (judge.run(box, criterion, 10**6 * seed, trials).accepted for seed in range(seeds))
@@ -173,12 +174,12 @@ def verdicts(problem, sections, criterion, exact, seeds=300, trials=1):
     return Counter(tuple(labels[i] for i in design.sections) for design in found if design)
 
 
-@pytest.mark.parametrize(("exact", "links"), [(True, {6}), (False, {4.9, 6})])
-def test_a_trial_is_rejected_by_the_expansion_or_else_by_an_exact_analysis(exact, links):
+@pytest.mark.parametrize(("exact", "tie_areas"), [(True, {6}), (False, {4.9, 6})])
+def test_a_trial_is_rejected_by_the_expansion_or_else_by_an_exact_analysis(exact, tie_areas):
     # The tie needs 5. From 6 the expansion gives it 5/6·(1 + 1.1/6) = 0.986 at 4.9.
     problem = compile_problem(bracket(areas=[4.9, 6.0]))
     found = verdicts(problem, [1, 1], Criterion(math.inf, 0.0, 1.0), exact)
-    assert {linked_to for linked_to, _ in found} == links
+    assert {linked_to for linked_to, _ in found} == tie_areas
     assert (6, 6) not in found
 
 

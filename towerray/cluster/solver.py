@@ -65,12 +65,12 @@ class ActorSolver:
 
     def differentiate(self, *args: Any, **kwargs: Any) -> Floats:
         arguments = _by_name(_DIFFERENTIATE, args, kwargs)
-        quantities, load_cases = arguments["quantities"], arguments["hypotheses"]
+        quantities, load_cases = arguments["quantities"], arguments["load_cases"]
         columns, calls = [], []
         for worker, share in self._team:
             rows = np.flatnonzero((share.start <= load_cases) & (load_cases < share.stop))
             if len(rows) or not len(load_cases):
-                own = {"quantities": quantities[rows], "hypotheses": load_cases[rows] - share.start}
+                own = {"quantities": quantities[rows], "load_cases": load_cases[rows] - share.start}
                 request = pickle.dumps({**arguments, **own})
                 calls.append(worker.differentiate.remote(self._shared, share, request))
                 columns.append(rows)

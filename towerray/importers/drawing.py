@@ -117,7 +117,7 @@ class _Collector:
                 self.drawing.lines.append((entity.dxf.start.xyz, entity.dxf.end.xyz))
                 self.drawing.layers.append(layer)
             elif kind in ("LWPOLYLINE", "POLYLINE") and not entity.dxf.invisible:
-                self.collect(entity.auxiliary_entities(), layer, depth)
+                self.collect(entity.virtual_entities(), layer, depth)
             else:
                 self.drawing.skipped[kind] += 1
 
@@ -132,7 +132,7 @@ class _Collector:
 
         for copy in reference.multi_insert() if reference.mcount > 1 else [reference]:
             self.count(depth + 1)
-            self.collect(copy.auxiliary_entities(skipped_entity_callback=skip), layer, depth + 1)
+            self.collect(copy.virtual_entities(skipped_entity_callback=skip), layer, depth + 1)
 
     def count(self, depth: int) -> None:
         self.entities += 1

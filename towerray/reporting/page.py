@@ -18,7 +18,7 @@ from towerray.reporting.study_view import study_view
 from towerray.runs.folder import RunFolder
 from towerray.runs.stored import StoredRun
 from towerray.studies import agreement, statistics, wording
-from towerray.studies.folder import StoredStudy, StudyFolder
+from towerray.studies.folder import StoredStudy, is_study
 
 
 def report_html(folders: Sequence[Path]) -> str:
@@ -31,7 +31,7 @@ def report_html(folders: Sequence[Path]) -> str:
 
 
 def _entry(label: str, path: Path) -> Entry:
-    if StudyFolder(path).record_file.is_file():
+    if is_study(path):
         study = StoredStudy.load(path).read()
         leader = StoredRun(path / study.leader.folder) if study.leader else None
         return Entry(label, study.problem, leader, study)
