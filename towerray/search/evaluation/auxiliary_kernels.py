@@ -1,4 +1,4 @@
-"""The forces on auxiliary checks, fast enough for every step of a search."""
+"""The auxiliary checks, fast enough for every step: the compiled twin of `rules/auxiliary.py`."""
 
 import math
 from typing import NamedTuple
@@ -7,35 +7,46 @@ import numpy as np
 
 from towerray.jit.kernels import kernel, with_fixed_types
 from towerray.jit.vectors import LANES, aligned_empty, larger, load, store
+from towerray.mechanics.continuity import MOST_KINK
 from towerray.mechanics.fast.layout import Placement, Unsigned, place_of, unsigned
 from towerray.mechanics.fast.truss_kernels import place_nodes
 from towerray.model import Floats, Indices, Problem
 from towerray.model.rule_set import CrossingRule, NotionalRule
-from towerray.rules.auxiliary import LEAST_SINE, WIDEST_GAP, whole_length_factors
+from towerray.rules.auxiliary import EQUAL_HALVES, FLAT, WIDEST_GAP
+
+# Three analyses must all find a crossing held, so the search asks a little more of its one.
+HOLDING_RESERVE = 1.15
+RUNS_ON = math.cos(MOST_KINK)
 
 Triple = tuple[float, float, float]
 
 
 class _Bracing(NamedTuple):
+    """The truss, `AuxiliaryChecks` and scratch space."""
+
     ends: Unsigned
     member_group: Unsigned
     weak_length: Floats  # for each member
     radius: Floats  # for each section
-    member: Unsigned
-    partner: Unsigned
-    held: Unsigned
-    against: Unsigned
-    held_count: Unsigned
+    factors: Floats  # (bundles, LANES): the safety factors
     rules: Floats  # a `CrossingRule`, then a `NotionalRule`
+    others: Indices  # (checks, 4): member, crossing, partner and twin
+    piece_start: Unsigned
+    pieces: Unsigned
+    hold_start: Unsigned
+    holds: Indices  # (entries, 3): held, held_at and next_leg
+    main_start: Unsigned
+    mains: Unsigned
     points: Floats
-    bars: Floats  # (members, 4): the direction, and the length
+    bars: Floats  # (members, 5): the direction, the length, and the notional share of its force
+    planes: Floats  # (nodes, 4): the normal of its mains' plane or zero, and 1 if they are in line
 
 
 class Auxiliaries(NamedTuple):
     """The auxiliary checks of one design."""
 
     response: Floats  # the solver's, with a further row for each check: its unfactored force
-    length_shares: Floats  # of the distance between the member's nodes
+    length_shares: Floats  # each check's length over its member's
     notional_factors: Floats  # like `AuxiliaryChecks.held`: the share of each held member's force
 
 
@@ -56,132 +67,171 @@ def _between(points: Floats, first: int, second: int) -> Triple:
 
 
 @kernel
-def _direction(bars: Floats, member: int) -> Triple:
-    return bars[member, 0], bars[member, 1], bars[member, 2]
+def _vector(table: Floats, row: int) -> Triple:
+    return table[row, 0], table[row, 1], table[row, 2]
 
 
 @kernel
-def _measure(bracing: _Bracing, sections: Indices, out: Auxiliaries) -> None:
-    ends, bars = bracing.ends, bracing.bars
+def _measure(bracing: _Bracing, sections: Indices) -> None:
+    """Fill `bars` and `planes`."""
+    ends, bars, planes = bracing.ends, bracing.bars, bracing.planes
+    base, slope, least, most = bracing.rules[3:]
     for member in range(len(ends)):
         span = _between(bracing.points, ends[member, 0], ends[member, 1])
         bars[member, 3] = length = math.sqrt(_dot(span, span))
         for axis in range(3):
             bars[member, axis] = span[axis] / length
-    for row, other in enumerate(bracing.partner):
-        own = bracing.member[row]
-        along, across = _direction(bars, own), _direction(bars, other)
-        offset = _between(bracing.points, ends[own, 0], ends[other, 0])
-        normal = _cross(along, across)
-        squared = _dot(normal, normal)
-        place = _dot(_cross(offset, across), normal) / (squared * bars[own, 3])
-        other_place = _dot(_cross(offset, along), normal) / (squared * bars[other, 3])
-        touch = _dot(offset, normal) ** 2 <= (WIDEST_GAP * bars[own, 3]) ** 2 * squared
-        meet = touch and 0 < place < 1 and 0 < other_place < 1
-        out.length_shares[row] = max(place, 1 - place) if meet else 1.0
-    base, slope, least, most = bracing.rules[3:]
-    for row, count in enumerate(bracing.held_count):
-        own_way = _direction(bars, bracing.member[2 * len(bracing.partner) + row])
-        for column in range(count):
-            held = bracing.held[row, column]
-            first, second = bracing.against[row, column, 0], bracing.against[row, column, 1]
-            if first == second:
-                sine_squared = 1 - _dot(own_way, _direction(bars, first)) ** 2
-            else:
-                normal = _cross(_direction(bars, first), _direction(bars, second))
-                sine_squared = _dot(own_way, normal) ** 2 / max(_dot(normal, normal), LEAST_SINE**4)
-            radius = bracing.radius[sections[bracing.member_group[held]]]
-            share = base + slope * bracing.weak_length[held] * bars[held, 3] / radius
-            sine = math.sqrt(max(sine_squared, LEAST_SINE**2))
-            out.notional_factors[row, column] = min(max(share, least), most) / sine
+        slenderness = bracing.weak_length[member] * length / bracing.radius[sections[bracing.member_group[member]]]
+        bars[member, 4] = min(max(base + slope * slenderness, least), most)
+    for node in range(len(planes)):
+        mains = bracing.mains[bracing.main_start[node] : bracing.main_start[node + 1]]
+        normal, lean = (0.0, 0.0, 0.0), 0.0
+        for main in mains:
+            crossed = _cross(_vector(bars, mains[0]), _vector(bars, main))
+            if _dot(crossed, crossed) >= _dot(normal, normal):
+                normal = crossed
+        sine = math.sqrt(_dot(normal, normal))
+        for main in mains:
+            lean = max(lean, abs(_dot(normal, _vector(bars, main))))
+        for axis in range(3):
+            planes[node, axis] = normal[axis] / sine if sine > FLAT and lean <= FLAT * sine else 0.0
+        planes[node, 3] = sine <= FLAT
 
 
 @kernel
-def _update(
-    placement: Placement,
-    bracing: _Bracing,
-    expanded: Floats,
-    sections: Indices,
-    response: Floats,
-    out: Auxiliaries,
-) -> None:
-    place_nodes(placement, expanded, bracing.points)
-    _measure(bracing, sections, out)
-    crossed = len(bracing.partner)
-    holding, own_share, partner_share = bracing.rules[:3]
+def _length_share(bracing: _Bracing, check: int) -> float:
+    ends, bars, own, other = bracing.ends, bracing.bars, bracing.others[check, 0], bracing.others[check, 1]
+    if other < 0:
+        length = 0.0
+        for at in range(bracing.piece_start[check], bracing.piece_start[check + 1]):
+            length += bars[bracing.pieces[at], 3]
+        return float(length / bars[own, 3])
+    along, across = _vector(bars, own), _vector(bars, other)
+    offset, normal = _between(bracing.points, ends[own, 0], ends[other, 0]), _cross(along, across)
+    squared = _dot(normal, normal)
+    place = _dot(_cross(offset, across), normal) / (squared * bars[own, 3])
+    other_place = _dot(_cross(offset, along), normal) / (squared * bars[other, 3])
+    touch = _dot(offset, normal) ** 2 <= (WIDEST_GAP * bars[own, 3]) ** 2 * squared
+    return max(place, 1 - place) if touch and 0 < place < 1 and 0 < other_place < 1 else 1.0
+
+
+@kernel
+def _notional_factor(bracing: _Bracing, brace: int, entry: int) -> float:
+    bars, held, node, next_leg = bracing.bars, bracing.holds[entry, 0], bracing.holds[entry, 1], bracing.holds[entry, 2]
+    if next_leg >= 0:
+        head_to_tail = (bracing.ends[held, 0] == node) != (bracing.ends[next_leg, 0] == node)
+        if _dot(_vector(bars, held), _vector(bars, next_leg)) * (2 * head_to_tail - 1) < RUNS_ON:
+            return 0.0
+    if next_leg >= 0 or bracing.planes[node, 3]:
+        sine = math.sqrt(max(1 - _dot(_vector(bars, brace), _vector(bars, held)) ** 2, 0.0))
+    else:
+        sine = abs(_dot(_vector(bars, brace), _vector(bracing.planes, node)))
+    return float(bars[held, 4] / sine) if sine > FLAT else 0.0
+
+
+@kernel
+def _length_factor(own: float, other: float) -> float:
+    return 0.75 + 0.25 * min(max(other / min(own, -1e-100), -1.0), 1.0)
+
+
+@kernel
+def _two_pieces(bracing: _Bracing, response: Floats, member: int, twin: int, row: int) -> float:
+    """Raise the forces in `row` for a run of two equal pieces, and return its length factor."""
+    worst, chosen = 0.0, 1.0
     for index in range(len(response)):
-        real, forces = response[index], out.response[index, response.shape[1] :]
-        for row in range(crossed):
-            for lane in range(LANES):
-                own, other = real[bracing.member[row], lane], real[bracing.partner[row], lane]
+        for lane in range(LANES):
+            own = response[index, member, lane]
+            factor = _length_factor(own, response[index, twin, lane])
+            if (effective := own * bracing.factors[index, lane] * factor**2) < worst:
+                worst, chosen = effective, factor
+    for index in range(len(response)):
+        for lane in range(LANES):
+            own = response[index, member, lane]
+            factor = _length_factor(own, response[index, twin, lane])
+            response[index, row, lane] = min(own, 0.0) * max(factor / chosen, 1.0) ** 2
+    return chosen
+
+
+@kernel
+def _update(placement: Placement, bracing: _Bracing, expanded: Floats, sections: Indices, out: Auxiliaries) -> None:
+    place_nodes(placement, expanded, bracing.points)
+    _measure(bracing, sections)
+    holding, own_share, partner_share = bracing.rules[:3]
+    response, first = out.response, out.response.shape[1] - len(bracing.others)
+    for check in range(len(bracing.others)):
+        member, partner, twin = bracing.others[check, 0], bracing.others[check, 2], bracing.others[check, 3]
+        row, entries = first + check, range(bracing.hold_start[check], bracing.hold_start[check + 1])
+        out.length_shares[check] = _length_share(bracing, check)
+        for entry in entries:
+            out.notional_factors[entry] = _notional_factor(bracing, member, entry)
+        for index in range(len(response)):
+            bundle = response[index]
+            force = load(bundle, LANES * member)
+            if len(entries):
+                force = force * 0.0
+                for entry in entries:
+                    force = larger(load(bundle, LANES * bracing.holds[entry, 0]) * -out.notional_factors[entry], force)
+                force = 0.0 - force
+            store(bundle, LANES * row, force)
+            for lane in range(LANES if partner >= 0 else 0):
+                own, other = bundle[member, lane], bundle[partner, lane]
                 demand = min(own_share * own + partner_share * other, 0.0)
-                forces[row, lane] = own
-                forces[crossed + row, lane] = demand if other < -holding * own else 0.0
-        for row, count in enumerate(bracing.held_count):
-            compression = load(real, LANES * bracing.held[row, 0]) * -out.notional_factors[row, 0]
-            for column in range(1, count):
-                factor = out.notional_factors[row, column]
-                compression = larger(
-                    load(real, LANES * bracing.held[row, column]) * -factor, compression
-                )
-            store(forces, LANES * (2 * crossed + row), 0.0 - compression)
+                bundle[row, lane] = demand if other < -holding * own else 0.0
+        if twin >= 0 and abs(bracing.bars[twin, 3] / bracing.bars[member, 3] - 1) <= EQUAL_HALVES:
+            out.length_shares[check] *= _two_pieces(bracing, response, member, twin, row)
+
+
+@kernel
+def _find_sources(bracing: _Bracing, computed: Auxiliaries, checks: Indices, load_cases: Indices, out: Indices) -> None:
+    for row, check in enumerate(checks):
+        forces = computed.response[load_cases[row] // LANES, :, load_cases[row] % LANES]
+        source, partner, worst = bracing.others[check, 0], bracing.others[check, 2], 0.0
+        if partner >= 0 and bracing.rules[2] * forces[partner] < bracing.rules[1] * forces[source]:
+            source = partner
+        for entry in range(bracing.hold_start[check], bracing.hold_start[check + 1]):
+            if (force := forces[bracing.holds[entry, 0]] * computed.notional_factors[entry]) < worst:
+                source, worst = bracing.holds[entry, 0], force
+        out[row] = source
 
 
 class AuxiliaryForces:
-    """The compiled twin of `auxiliary_demands`, for the bundled response of a `Solver`."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._placement = problem, place_of(problem)
-        auxiliary, rules = problem.auxiliary, problem.rules
+    def __init__(self, problem: Problem, safety_factors: Floats) -> None:
+        """`safety_factors` are (bundles, LANES)."""
+        self._placement, auxiliary, rules = place_of(problem), problem.auxiliary, problem.rules
         crossing = rules.crossing_rule or CrossingRule(0, 0, 0)
-        notional = rules.notional_rule or NotionalRule(0, 0, 0, 0)
+        if problem.least_buckling_factor:
+            crossing = crossing._replace(holding=HOLDING_RESERVE * crossing.holding)
         self._update = with_fixed_types(_update)
         self._bracing = _Bracing(
             unsigned(problem.ends),
             unsigned(problem.member_group),
             np.array([detail.weak_length for detail in problem.details])[problem.member_detail],
             problem.catalog.radius,
-            unsigned(auxiliary.member),
-            unsigned(auxiliary.partner),
-            unsigned(auxiliary.held),
-            unsigned(auxiliary.against),
-            unsigned(auxiliary.held_count),
-            np.array([*crossing, *notional], float),
+            safety_factors,
+            np.array([*crossing, *(rules.notional_rule or NotionalRule(0, 0, 0, 0))], float),
+            np.column_stack([auxiliary.member, auxiliary.crossing, auxiliary.partner, auxiliary.twin]),
+            unsigned(auxiliary.pieces.indptr),
+            unsigned(auxiliary.pieces.indices),
+            unsigned(auxiliary.hold_start),
+            np.column_stack([auxiliary.held, auxiliary.held_at, auxiliary.next_leg]),
+            unsigned(auxiliary.main_start),
+            unsigned(auxiliary.mains),
             points=np.zeros(problem.origin.size),
-            bars=np.zeros((len(problem.ends), 4)),
+            bars=np.zeros((len(problem.ends), 5)),
+            planes=np.zeros((len(problem.origin), 4)),
         )
 
     def compute(self, expanded: Floats, sections: Indices, response: Floats) -> Auxiliaries:
         """Work out the auxiliary checks from the free and derived variables and the response."""
-        auxiliary = self._problem.auxiliary
-        out = Auxiliaries(
-            aligned_empty((len(response), response.shape[1] + len(auxiliary.member), LANES)),
-            np.ones(len(auxiliary.member)),
-            np.zeros(auxiliary.held.shape),
-        )
-        out.response[:, : response.shape[1]] = response
-        self._update(self._placement, self._bracing, expanded, sections, response, out)
+        checks, (bundles, quantities, _) = len(self._bracing.others), response.shape
+        out = Auxiliaries(aligned_empty((bundles, quantities + checks, LANES)), np.empty(checks), np.empty(len(self._bracing.holds)))
+        out.response[:, :quantities] = response
+        self._update(self._placement, self._bracing, expanded, sections, out)
         return out
 
-    def sources(
-        self, response: Floats, notional_factors: Floats, auxiliaries: Indices, load_cases: Indices
-    ) -> tuple[Indices, Floats]:
-        """Return, for each auxiliary force asked for, a real member and the factor on its force."""
-        auxiliary = self._problem.auxiliary
-        crossed = len(auxiliary.partner)
-        bundles, lanes = np.divmod(load_cases, LANES)
-        sources, factors = auxiliary.member[auxiliaries], np.ones(len(auxiliaries))
-        if (rows := np.flatnonzero((auxiliaries >= crossed) & (auxiliaries < 2 * crossed))).size:
-            pair = [sources[rows], auxiliary.partner[auxiliaries[rows] - crossed]]
-            is_own, factors[rows] = whole_length_factors(
-                self._problem, *response[bundles[rows], pair, lanes[rows]]
-            )
-            sources[rows] = np.where(is_own, *pair)
-        if (rows := np.flatnonzero(auxiliaries >= 2 * crossed)).size:
-            own = auxiliaries[rows] - 2 * crossed
-            held, shares = auxiliary.held[own], notional_factors[own]
-            forces = shares * response[bundles[rows, None], held, lanes[rows, None]]
-            worst = np.where(shares > 0, forces, np.inf).argmin(axis=1)
-            picked = np.arange(len(rows)), worst
-            sources[rows], factors[rows] = held[picked], shares[picked]
-        return sources, factors
+    def sources(self, computed: Auxiliaries, checks: Indices, load_cases: Indices) -> tuple[Indices, Floats]:
+        """Return, for each force asked for, the member that it follows most, and their ratio."""
+        sources, (bundles, lanes) = np.empty_like(checks), np.divmod(load_cases, LANES)
+        _find_sources(self._bracing, computed, checks, load_cases, sources)
+        forces, source_forces = computed.response[bundles, [checks - len(self._bracing.others), sources], lanes]
+        return sources, forces / np.where(source_forces == 0, np.inf, source_forces)
