@@ -33,11 +33,9 @@ def run(problem, steps, temperature=None, solver=None, **parameters):
     )
 
 
-def sized(linked_to, strut, areas=HALF_STEPS, load=30, **changes):
+def sized(tie, strut, areas=HALF_STEPS, load=30, **changes):
     document = {**bracket(load, areas), **changes}
-    for group, section in zip(
-        document["truss"]["groups"].values(), (linked_to, strut), strict=True
-    ):
+    for group, section in zip(document["truss"]["groups"].values(), (tie, strut), strict=True):
         group["section"] = section
     return document
 

@@ -179,7 +179,7 @@ def test_a_trial_is_rejected_by_the_expansion_or_else_by_an_exact_analysis(exact
     # The tie needs 5. From 6 the expansion gives it 5/6·(1 + 1.1/6) = 0.986 at 4.9.
     problem = compile_problem(bracket(areas=[4.9, 6.0]))
     found = verdicts(problem, [1, 1], Criterion(math.inf, 0.0, 1.0), exact)
-    assert {linked_to for linked_to, _ in found} == tie_areas
+    assert {tie for tie, _ in found} == tie_areas
     assert (6, 6) not in found
 
 
@@ -198,7 +198,7 @@ def test_trials_pass_by_the_metropolis_rule(exact, temperature):
     # A step of the tie weighs 4 kg and one of the strut 3.2 kg. Each of 9 pairs is drawn alike.
     problem = compile_problem(bracket(areas=[9.0, 10.0, 11.0]))
     found = verdicts(problem, [1, 1], Criterion(72.0, temperature, 1.0), exact, seeds=9000)
-    for linked_to, strut in [(9, 9), (9, 11), (11, 9), (10, 11), (11, 11)]:
-        rise = 4 * (linked_to - 10) + 3.2 * (strut - 10)
+    for tie, strut in [(9, 9), (9, 11), (11, 9), (10, 11), (11, 11)]:
+        rise = 4 * (tie - 10) + 3.2 * (strut - 10)
         chance = 1 if rise < 0 else math.exp(-rise / temperature) if temperature else 0
-        assert found[linked_to, strut] == pytest.approx(1000 * chance, abs=120 * chance**0.5)
+        assert found[tie, strut] == pytest.approx(1000 * chance, abs=120 * chance**0.5)
