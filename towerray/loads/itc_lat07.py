@@ -5,10 +5,10 @@ The line runs along y and turns towards +x. Figures are SI until a hypothesis is
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from towerray.common.units import Units
+from towerray.loads.load_case import LoadCase, Wind
 from towerray.loads.schema import CableEntry, LineEntry
 
 ICE = {"A": 0.0, "B": 1.8, "C": 3.6}  # N/m, times the root of the diameter in mm
@@ -17,21 +17,12 @@ THIN_CABLE = 0.016
 THIN_PRESSURE, THICK_PRESSURE = 600.0, 500.0  # Pa, at 120 km/h
 STRING_PRESSURE = 700.0  # not compared with the text of the regulation
 ICED_WIND_KMH = 60.0
+LEAST_YIELD = 275e6  # Pa, by 3.5.2
 UNBALANCE = {
     "suspension": (0.08, 0.15),
     "strain": (0.15, 0.25),
     "anchor": (0.5, 0.5),
 }  # to, over 66 kV
-
-
-@dataclass(frozen=True)
-class LoadCase:
-    forces: dict[str, list[float]]  # node -> vector, in the file's unit
-    factor: float = 1.0
-    origin: str | None = None  # None if it is written in the file
-    wind_speed: float = 0.0  # on the body, in the file's length/s
-    wind_direction: float = 0.0
-    self_weight: float = 1.0  # the multiple of it, before `factor`
 
 
 class _Case(NamedTuple):
@@ -72,7 +63,8 @@ def line_load_cases(line: LineEntry, units: Units, body_speed: float) -> dict[st
         share = 0 if case.wind is None else _wind_kmh(line, case.state) / _wind_kmh(line, "wind")
         factor = abnormal if case.sign else normal
         origin = f"ITC-LAT 07, {case.origin}"
-        hypotheses[case.name] = LoadCase(forces, factor, origin, share * body_speed, case.wind or 0)
+        winds = (Wind(share * body_speed, case.wind or 0),) if share * body_speed else ()
+        hypotheses[case.name] = LoadCase(forces, factor, origin, winds, broken=case.broken)
     return hypotheses
 
 
@@ -116,7 +108,8 @@ def _force(
     slopes = sum(
         height / span for height, span in zip(line.heights or (), line.spans, strict=False)
     )
-    weight_span = wind_span + tension / math.hypot(weight, drag) * slopes
+    # By moments about the far supports, a span adds H·h/a to the vertical load in any wind.
+    weight_span = wind_span + tension / weight * slopes
     if line.weight_span is not None:
         weight_span = line.weight_span * metres
     down = count * weight * weight_span + cable.string_weight * units.newtons
@@ -128,10 +121,27 @@ def _force(
     if case.wind is not None:
         x, y = math.cos(math.radians(case.wind)), math.sin(math.radians(case.wind))
         on_string = gale * STRING_PRESSURE * cable.string_area * metres**2
-        # A cable feels only the wind's component normal to it.
-        across += count * drag * wind_span * math.cos(half) * x * abs(x) + on_string * x
-        along += on_string * y
+        span_x, span_y = _windward_spans(line, case.wind)
+        across += count * drag * span_x * metres + on_string * x
+        along += count * drag * span_y * metres + on_string * y
     return across, along, -down
+
+
+def _windward_spans(line: LineEntry, direction: float) -> tuple[float, float]:
+    """The lengths of cable, in the file's unit, whose full drag acts along x and along y.
+
+    Each half span takes (a/2)·cos²ψ along its own normal, with ψ between that and the wind. Wind
+    along the bisector takes the customary (a/2)·cos(α/2) instead, which is the greater.
+    """
+    half, wind = math.radians(line.deviation) / 2, math.radians(direction)
+    if direction % 180 == 0:
+        return sum(line.spans) / 2 * math.cos(half) * math.cos(wind), 0.0
+    x = y = 0.0
+    for span, normal in zip(line.spans, (half, -half), strict=False):
+        cosine = math.cos(wind - normal)
+        x += span / 2 * cosine * abs(cosine) * math.cos(normal)
+        y += span / 2 * cosine * abs(cosine) * math.sin(normal)
+    return x, y
 
 
 def _pulls(

@@ -66,13 +66,16 @@ class LineEntry(Entry):
         None, description="Further wind directions, in degrees from x; each in every quadrant"
     )
     deviation: Angle = Field(0, ge=0, lt=180, description="Degrees; the line turns towards +x")
-    spans: list[Span] = Field(min_length=1, max_length=2)
+    spans: list[Span] = Field(min_length=1, max_length=2, description="Towards -y, then +y")
     heights: list[Length] | None = Field(
         None, description="Of the attachments above those at the far end of each span"
     )
     weight_span: Length | None = Field(None, description="In place of `heights`; negative lifts")
     reinforced: bool = Field(False, description="Reinforced safety, at a crossing")
     tested: bool = Field(False, description="The tower is tested at full scale")
+    uplift_weight_factor: float | None = Field(
+        None, ge=0, le=2, description="On the self weight in the `.uplift` hypotheses; 0.9"
+    )
     conductor: CableEntry
     earth_wire: CableEntry | None = None
 

@@ -12,20 +12,24 @@ from towerray.common.units import Units
 from towerray.model import NO_SECTION, Catalog, Indices, Material, Problem
 from towerray.model.features import DisplacementLimits
 from towerray.problem.bracing import detail_members
+from towerray.problem.combinations import with_self_weight
 from towerray.problem.examples import example_names, example_path
 from towerray.problem.groups import Groups
 from towerray.problem.holds import with_held_joints
 from towerray.problem.load_cases import all_load_cases, attached_to, loaded_nodes
+from towerray.problem.load_warnings import factored_displacements, helpful_weight, weak_steel
 from towerray.problem.loading import factor_array, limit_array, load_array
 from towerray.problem.schema import MaterialEntry, ProblemFile, TrussEntry, UnitsEntry
 from towerray.problem.shape_limits import check_reachable, foot_limits, shape_limits
 from towerray.problem.structure import Structure, build_structure
 from towerray.problem.unit_slips import likely_slips
+from towerray.problem.wind_cover import uncovered_steel
 from towerray.problem.wind_faces import body_wind, check_wind_needs
 from towerray.reading.faults import Faults, suggestion
 from towerray.reading.group_names import OptionKeys
 from towerray.reading.reader import read_data, read_file
 from towerray.reading.sizes import refuse_oversized_file, refuse_oversized_model
+from towerray.reading.spellings import with_usual_spellings
 from towerray.reading.tables.inlining import inline_tables
 from towerray.reading.validation import check_header, valid_parts
 from towerray.sections.catalog_schema import CatalogEntry
@@ -57,6 +61,7 @@ def compile_problem(document: Mapping[str, Any]) -> Problem:
 def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> Problem:
     """Each step runs if what it needs is sound, so that one pass finds every fault it can."""
     check_header(content, "`units`, `material`, `hypotheses` and a `truss` or `tower`", faults)
+    content = with_usual_spellings(content, faults)
     units, has_loads = _units(content), content.get("hypotheses") is not None
     content = inline_tables(content, folder, units, faults)
     refuse_oversized_file(content, faults)
@@ -72,7 +77,7 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
             faults.add((key,), need)
     if not has_loads and not hypotheses and content.get("line") is None:
         faults.add(("hypotheses",), "this key is missing; add it, or describe the `line`")
-    if hypotheses and not (content.get("line") or content.get("mirror")):
+    if hypotheses and not any(content.get(key) for key in ("line", "mirror", "combinations")):
         factor_array(parts.get("safety_factors", {}), hypotheses, faults)
     if truss is None:
         raise faults.error()
@@ -145,11 +150,19 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
         foot_limits=feet,
         wind=wind,
         generated_load_cases={name: case.origin for name, case in cases.items() if case.origin},
+        combinations=with_self_weight(file.combinations or {}, file.self_weight),
     )
     check_reachable(problem, file.tower is not None, faults)
     faults.raise_any()
-    warnings = (*faults.warnings, *likely_slips(problem))
-    return with_held_joints(replace(problem, notes=tuple(faults.notes), warnings=warnings))
+    warnings = (
+        *faults.warnings,
+        *likely_slips(problem),
+        *uncovered_steel(problem),
+        *helpful_weight(problem, hypotheses or ()),
+        *weak_steel(problem),
+    )
+    notes = (*faults.notes, *factored_displacements(problem))
+    return with_held_joints(replace(problem, notes=notes, warnings=warnings))
 
 
 def _units(content: dict[str, Any]) -> Units:

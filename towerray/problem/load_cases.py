@@ -1,4 +1,4 @@
-"""Every hypothesis of a problem: those written in the file, their mirror images, and the line's."""
+"""Every load case of a problem: written, combined, mirrored, and generated from the line."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from towerray.common.units import Units
-from towerray.loads.itc_lat07 import LoadCase, line_load_cases, needed_states
+from towerray.loads.itc_lat07 import line_load_cases, needed_states
+from towerray.loads.load_case import LoadCase, Wind
 from towerray.loads.schema import LineEntry
 from towerray.model import AXES
+from towerray.problem.combinations import combined, used_cases
 from towerray.problem.structure import Structure
-from towerray.reading.faults import Faults, shown
+from towerray.problem.uplift import uplift_twins
+from towerray.reading.faults import Faults, listed, shown
 from towerray.towers import Lattice
 
 CABLES = ("conductor", "earth_wire")
@@ -36,28 +39,79 @@ def all_load_cases(
 ) -> dict[str, LoadCase]:
     """The written ones must be sound. A mirror image has the safety factor of its original."""
     factors, wind, line = parts["safety_factors"], parts["body_wind"], parts["line"]
-    written = {
-        name: LoadCase(forces, factors.get(name, 1.0))
-        for name, forces in (parts["hypotheses"] or {}).items()
-    }
-    for name, case in (wind and wind.hypotheses or {}).items():
-        if name in written:
-            speed = case.speed or wind.speed
-            written[name] = replace(written[name], wind_speed=speed, wind_direction=case.direction)
-        else:
-            faults.unknown(("body_wind", "hypotheses", name), "hypothesis", name, written)
-    generated = _mirrored(written, parts["mirror"], structure, faults) if parts["mirror"] else {}
+    own, of_line = _written(parts, faults), {}
     if line and _is_complete(line, structure, faults):
-        generated |= line_load_cases(line, units, wind.speed if wind else 0)
-    for name in written.keys() & generated.keys():
+        of_line = line_load_cases(line, units, wind.speed if wind else 0)
+    images = _mirrored(own, parts["mirror"], structure, faults)
+    for name in own.keys() & (images | of_line).keys():
         faults.add(("hypotheses", name), "a generated hypothesis has this name; rename yours")
-    hypotheses = written | generated
-    for name, factor in factors.items():
-        if name in hypotheses:
-            hypotheses[name] = replace(hypotheses[name], factor=factor)
-        elif not faults.found:
-            faults.unknown(("safety_factors", name), "hypothesis", name, hypotheses)
-    return hypotheses
+
+    if combinations := parts["combinations"]:
+        faults.raise_any()  # a case that could not be made would look like a misspelt part
+        sums = combined(combinations, own | images | of_line, parts["self_weight"], faults)
+        used = used_cases(combinations)
+        _check_used(used, factors, of_line, faults)
+        faults.raise_any()
+        own = _without(own, used) | _factored(sums, factors)
+        images = _without(_mirrored(own, parts["mirror"], structure, faults), used)
+        of_line = _without(of_line, used)
+        for name in own.keys() & images.keys():
+            key = "combinations" if name in sums else "hypotheses"
+            faults.add((key, name), "a mirror image has this name; rename yours")
+    if parts["mirror"] and not own:
+        faults.add(("mirror",), "this reflects `hypotheses`, and there are none; remove it")
+
+    cases = own | _factored(images | of_line, factors)
+    if of_line and parts["self_weight"]:
+        twins = uplift_twins(_factored(of_line, factors), line, factors, structure)
+        for name, twin in twins.items():
+            while name in cases:  # the file's own keeps its name
+                name += "'"
+            cases[name] = twin
+    for name in factors:
+        if name not in cases and not faults.found:
+            faults.unknown(("safety_factors", name), "hypothesis", name, cases)
+    return cases
+
+
+def _written(parts: Mapping[str, Any], faults: Faults) -> dict[str, LoadCase]:
+    wind = parts["body_wind"]
+    written = {name: LoadCase(forces) for name, forces in (parts["hypotheses"] or {}).items()}
+    for name, case in (wind and wind.hypotheses or {}).items():
+        key = ("body_wind", "hypotheses", name)
+        if name in written:
+            winds = (Wind(case.speed or wind.speed, case.direction),)
+            written[name] = replace(written[name], winds=winds)
+        elif name in (parts["combinations"] or ()):
+            faults.add(key, "a combination takes the wind of its parts; name one of those here")
+        else:
+            faults.unknown(key, "hypothesis", name, written)
+    return _factored(written, parts["safety_factors"])
+
+
+def _factored(cases: dict[str, LoadCase], factors: Mapping[str, float]) -> dict[str, LoadCase]:
+    return {
+        name: replace(case, factor=factors.get(name, case.factor)) for name, case in cases.items()
+    }
+
+
+def _without(cases: dict[str, LoadCase], names: set[str]) -> dict[str, LoadCase]:
+    return {name: case for name, case in cases.items() if name not in names}
+
+
+def _check_used(
+    used: set[str], factors: Mapping[str, float], of_line: dict[str, LoadCase], faults: Faults
+) -> None:
+    """A case that a combination uses is not checked by itself, so its own factor is lost."""
+    for name in sorted(used & factors.keys()):
+        cause = "this hypothesis is checked only within `combinations`, with the factors there"
+        faults.add(("safety_factors", name), f"{cause}; remove this one")
+    if replaced := [name for name in of_line if name in used]:
+        faults.warnings.append(
+            f"combinations: of the line's hypotheses, {listed(replaced)} will be checked only as "
+            "combined, and not with the factors of ITC-LAT 07; to keep one, add a combination "
+            "of it and the self weight alone"
+        )
 
 
 def _is_complete(line: LineEntry, structure: Structure, faults: Faults) -> bool:
@@ -82,11 +136,11 @@ def _is_complete(line: LineEntry, structure: Structure, faults: Faults) -> bool:
 
 
 def _mirrored(
-    written: dict[str, LoadCase], axes: str, structure: Structure, faults: Faults
+    written: dict[str, LoadCase], axes: str | None, structure: Structure, faults: Faults
 ) -> dict[str, LoadCase]:
     """The images that differ from every hypothesis before them."""
-    if not written:
-        faults.add(("mirror",), "this reflects `hypotheses`, and there are none; remove it")
+    if not axes:
+        return {}
     seen, images = {_signature(load_case) for load_case in written.values()}, {}
     for flipped in ("x", "y", "xy") if axes == "xy" else (axes,):
         signs = np.array([-1.0 if axis in flipped else 1.0 for axis in AXES])
@@ -98,8 +152,6 @@ def _mirrored(
             faults.add(("mirror",), f"{cause}; write those hypotheses out, or mirror another axis")
             return {}
         for name, original in written.items():
-            direction = original.wind_direction
-            direction = 180 - direction if "x" in flipped else direction
             image = replace(
                 original,
                 forces={
@@ -107,7 +159,7 @@ def _mirrored(
                     for node, force in original.forces.items()
                 },
                 origin=f"{name}, mirrored in {flipped}",
-                wind_direction=(-direction if "y" in flipped else direction) % 360,
+                winds=tuple(_reflected(wind, flipped) for wind in original.winds),
             )
             if _signature(image) not in seen:
                 seen.add(_signature(image))
@@ -115,10 +167,15 @@ def _mirrored(
     return images
 
 
+def _reflected(wind: Wind, flipped: str) -> Wind:
+    direction = 180 - wind.direction if "x" in flipped else wind.direction
+    return wind._replace(direction=(-direction if "y" in flipped else direction) % 360)
+
+
 def _signature(load_case: LoadCase) -> tuple[object, ...]:
     forces = frozenset((node, *force) for node, force in load_case.forces.items() if any(force))
-    wind = load_case.wind_speed and (load_case.wind_speed, load_case.wind_direction % 360)
-    return forces, load_case.factor, wind
+    winds = sorted(wind._replace(direction=wind.direction % 360) for wind in load_case.winds)
+    return forces, load_case.factor, load_case.self_weight, tuple(winds)
 
 
 def _opposite_nodes(

@@ -41,6 +41,7 @@ from towerray.reading.fields import (
     or_table,
     written_as,
 )
+from towerray.reading.spellings import OTHER, USUAL
 from towerray.rules import RULE_SETS
 from towerray.sections.catalog_schema import CatalogEntry
 from towerray.sections.group_schema import FabricationEntry, Grade, GroupOptions
@@ -70,6 +71,7 @@ Coordinate = Annotated[str, BeforeValidator(_without_unit), WithJsonSchema(TEXT_
 Nodes = dict[Name, Annotated[list[Coordinate], Field(min_length=2, max_length=3)]]
 Supports = dict[Name, Directions]
 Hypotheses = dict[Name, dict[Name, list[Force]]]
+Combination = Annotated[dict[Name, Annotated[float, Field(ge=-1e6, le=1e6)]], Field(min_length=1)]
 Pair = Annotated[list[Name], Field(min_length=2, max_length=2)]
 CoordinatePair = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
 
@@ -194,6 +196,9 @@ class ProblemFile(Entry):
     hypotheses: Annotated[Hypotheses, or_table(Hypotheses, LoadTableEntry)] | None = Field(
         None, min_length=1, description="name -> node -> force vector"
     )
+    combinations: dict[Name, Combination] | None = Field(
+        None, description="name -> a hypothesis or `self_weight` -> its factor"
+    )
     mirror: Literal["x", "y", "xy"] | None = Field(None, description="Reflect the hypotheses")
     line: LineEntry | None = None
     body_wind: BodyWindEntry | None = None
@@ -211,9 +216,13 @@ def json_schema() -> dict[str, Any]:
     schema["$defs"]["GroupEntry"]["required"].remove("members")
     schema["$defs"]["TrussEntry"]["required"].remove("groups")
     schema["$defs"]["TrussEntry"]["anyOf"] = [{"required": ["groups"]}, {"required": ["members"]}]
+    for holder in (schema, schema["$defs"]["BodyWindEntry"]):
+        spelling = {"title": "Load Cases", "description": f"Another spelling of `{USUAL}`"}
+        holder["properties"][OTHER] = holder["properties"][USUAL] | spelling
+        holder["not"] = {"required": [USUAL, OTHER]}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **schema,
         "oneOf": [{"required": ["truss"]}, {"required": ["tower"]}],
-        "anyOf": [{"required": ["hypotheses"]}, {"required": ["line"]}],
+        "anyOf": [{"required": [key]} for key in (USUAL, OTHER, "line")],
     }

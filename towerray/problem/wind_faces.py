@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from towerray.loads.itc_lat07 import LoadCase
+from towerray.loads.load_case import LoadCase, Wind
 from towerray.loads.schema import BodyWindEntry
 from towerray.mechanics.wind import TERRAINS, face_pressures
 from towerray.model import AXES, Catalog, Floats, Indices
@@ -27,7 +27,7 @@ def check_wind_needs(
         faults.add(("body_wind",), "this needs a space truss with `faces` along x and y; add them")
     if np.isnan(catalog.width).any():
         faults.add(("body_wind",), "this needs the width of every section; use a catalog of angles")
-    if not any(load_case.wind_speed for load_case in hypotheses):
+    if not any(load_case.winds for load_case in hypotheses):
         remedy = "name those that have it, as in `hypotheses: {wind: {direction: 0}}`"
         faults.add(("body_wind",), f"no hypothesis has this wind; {remedy}")
 
@@ -54,8 +54,11 @@ def body_wind(
         elif len(faults.found) == faults_before and not len(members[-1]):
             cause = f"this is not a flat, convex face with members in it, seen along {face.axis}"
             faults.add(key, f"{cause}; list its corners in order, going round it")
-    speeds = np.array([load_case.wind_speed for load_case in hypotheses]) * metres
-    directions = np.array([load_case.wind_direction for load_case in hypotheses], float)
+    strongest = [
+        max(case.winds, key=lambda wind: wind.multiple * wind.speed**2, default=Wind(0.0, 0.0))
+        for case in hypotheses
+    ]
+    speeds, directions, _ = np.array(strongest, float).T
     return BodyWind(
         axis=np.array([AXES.index(face.axis) for face in faces]),
         outline=corners[0],
@@ -63,10 +66,17 @@ def body_wind(
         member_start=np.cumsum([0, *map(len, members)]),
         members=np.concatenate(members),
         gust=np.array(TERRAINS[entry.terrain][1]),
-        speeds=speeds,
+        speeds=speeds * metres,
         directions=directions,
-        pressures=face_pressures(entry.terrain, entry.air_density_factor, speeds, directions),
+        pressures=np.array([_pressures(entry, case.winds, metres) for case in hypotheses]),
     )
+
+
+def _pressures(entry: BodyWindEntry, winds: tuple[Wind, ...], metres: float) -> Floats:
+    """Σ multiple·pressure over the winds of one load case, in pascals, as (2, 3)."""
+    speeds, directions, multiples = np.array(winds, float).reshape(-1, 3).T
+    each = face_pressures(entry.terrain, entry.air_density_factor, speeds * metres, directions)
+    return np.tensordot(multiples, each, 1)
 
 
 def _members_within(outline: Floats, axis: str, points: Floats, ends: Indices) -> Indices:

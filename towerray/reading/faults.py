@@ -34,16 +34,19 @@ class Faults:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     prefix: Key = ()
+    spellings: dict[Key, Key] = field(default_factory=dict)  # usual key -> as the file has it
 
     def within(self, key: Key) -> "Faults":
         """A collector of its own for the entry at this key, whose keys start from there."""
-        return Faults(self.source, self.lines, prefix=key)
+        return Faults(self.source, self.lines, prefix=key, spellings=self.spellings)
 
     def add(self, key: Key, message: str, line: int | None = None) -> None:
         key = (*self.prefix, *key)
         row = None if line else _nearest(self.rows, key)
         line = line or self.line_of(key)
         place = row or (f"{self.source}:{line}" if line else self.source)
+        for usual, typed in self.spellings.items():
+            key = (*typed, *key[len(usual) :]) if key[: len(usual)] == usual else key
         self.add_at(place, line, ": ".join(filter(None, [dotted(key), message])))
 
     def add_at(self, place: str, line: int, message: str) -> None:

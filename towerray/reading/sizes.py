@@ -7,6 +7,7 @@ from towerray.reading.faults import Faults, Key
 
 _MOST: dict[Key, tuple[int, str]] = {
     ("hypotheses",): (limits.MOST_HYPOTHESES, "hypotheses"),
+    ("combinations",): (limits.MOST_HYPOTHESES, "combinations"),
     ("tower", "modules"): (limits.MOST_MODULES, "modules"),
     ("truss", "nodes"): (limits.MOST_MEMBERS, "nodes"),
     ("truss", "variables"): (limits.MOST_VARIABLES, "variables"),

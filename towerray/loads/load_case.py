@@ -1,0 +1,24 @@
+"""A load case before it becomes arrays, in the file's units."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Wind(NamedTuple):
+    """A wind on the body."""
+
+    speed: float  # length/s
+    direction: float  # degrees from +x towards +y
+    multiple: float = 1.0  # of its force
+
+
+@dataclass(frozen=True)
+class LoadCase:
+    """Its factored load is factor·(forces + winds + self_weight·W), with W the steel's weight."""
+
+    forces: dict[str, list[float]]  # node -> vector
+    factor: float = 1.0
+    origin: str | None = None  # None if it is written out in the file
+    winds: tuple[Wind, ...] = ()
+    self_weight: float = 1.0
+    broken: str | None = None  # the node whose cable has broken

@@ -1,0 +1,51 @@
+"""Warnings and notes on loads that are allowed, but may be less safe than they look."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from towerray.loads.itc_lat07 import LEAST_YIELD
+from towerray.model import Problem
+from towerray.reading.faults import listed
+
+
+def helpful_weight(problem: Problem, written: Collection[str]) -> Iterator[str]:
+    """Warn where a factor above 1 on the self weight holds down feet whose uplift is limited."""
+    if not problem.foot_limits or np.isinf(problem.foot_limits.uplift):
+        return
+    factors = dict(zip(problem.load_case_names, problem.self_weight_factors, strict=True))
+    heavy = [n for n in written if factors.get(n, 0) > 1 and n not in problem.combinations]
+    # One combination with a light weight shows that the author has thought of it.
+    if all(factors[name] > 1 for name in problem.combinations):
+        heavy += problem.combinations
+    if heavy:
+        yield (
+            f"foundations.uplift: in {listed(heavy)} the self weight takes a factor above 1 while "
+            "it holds the feet down, so the uplift is understated; give it its own factor in "
+            "`combinations`, as in `{uplift: {wind: 1.5, self_weight: 0.9}}`"
+        )
+
+
+def weak_steel(problem: Problem) -> Iterator[str]:
+    """Warn of the grades that the load code of a `line` does not allow."""
+    if "line" not in problem.document:
+        return
+    groups: dict[str, list[str]] = {}
+    strengths = [detail.material.yield_stress or np.inf for detail in problem.details]
+    weak = np.array(strengths)[problem.member_detail] < LEAST_YIELD
+    for name in (problem.group_names[g] for g in np.unique(problem.member_group[weak])):
+        grade = problem.document["truss"]["groups"][name].get("grade")
+        groups.setdefault(grade or "", []).append(name)
+    for grade, names in groups.items():
+        steel = problem.document["material"].get("grade", "this steel")
+        place = f"the grade of {listed(names)}: {grade}" if grade else f"material: {steel}"
+        yield (
+            f"{place} yields below the {LEAST_YIELD / 1e6:g} MPa that ITC-LAT 07, 3.5.2 asks of "
+            "a support's steel; use S275 or a stronger grade"
+        )
+
+
+def factored_displacements(problem: Problem) -> Iterator[str]:
+    has_factors = any(f != 1 for parts in problem.combinations.values() for f in parts.values())
+    if has_factors and len(problem.displacement_limits.places):
+        yield "The displacement limits apply to each combination with the factors written in it."
