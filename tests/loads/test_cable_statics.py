@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from case_files import case_document, case_path
+from load_case_files import case_document, case_path
 
 from towerray.problem import compile_problem, load_problem
 

@@ -5,7 +5,7 @@ import json
 import jsonschema
 import numpy as np
 import pytest
-from case_files import case_document, case_path
+from load_case_files import case_document, case_path
 
 import towerray
 from towerray.errors import InputError

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from case_files import case_document
+from load_case_files import case_document
 from practical_towers import tower_problem
 
 from towerray.mechanics.reference import nodal_loads, solve
@@ -10,7 +10,7 @@ from towerray.problem import compile_problem
 
 CABLE = {"diameter": 0.0218, "weight": 0.00957, "tension": {"wind": 24, "ice": 28}}
 LINE = {"voltage_kv": 132, "support": "strain", "zone": "B", "spans": [300, 300]}
-ARMS = [{"type": "x", "height": 6}] + [{"type": "arm-1", "height": 2, "arm": 3}] * 3
+ARMS = [{"type": "x", "height": 6}] + [{"type": "short-arm", "height": 2, "arm": 3}] * 3
 
 
 def hilltop(line=None, **changes):
@@ -50,7 +50,7 @@ def test_a_written_hypothesis_keeps_the_name_of_a_twin():
 
 
 def test_the_twins_that_are_left_out_lift_no_foot_further():
-    tower = {"base_width": 4, "top_width": 1.2, "modules": ARMS}
+    tower = {"base": {"width": 4}, "modules": [module | {"width": 2} for module in ARMS]}
     keys = {"hypotheses": None, "self_weight": True, "line": LINE | {"conductor": CABLE}}
     pruned = tower_problem(**keys, tower=tower, safety_factors={})
     factors = dict(zip(pruned.load_case_names, pruned.safety_factors.tolist(), strict=True))

@@ -1,7 +1,7 @@
 """Steel that no wind face covers."""
 
 import pytest
-from case_files import case_document, case_path
+from load_case_files import case_document, case_path
 
 from towerray.problem import compile_problem, load_problem
 from towerray.problem.examples import example_names

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import yaml
 
-CASES = Path(__file__).parents[1] / "data" / "cases"
+CASES = Path(__file__).parent / "data" / "cases"
 
 
 def case_path(name):
