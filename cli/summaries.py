@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from towerray.common.text import change_text, plural, utilisation_text
+from towerray.common.text import plural, utilisation_text
 
 from .loads import is_a_limit, print_generated_loads, print_limits
 from .terminal import figure, new_console, say, table
@@ -61,6 +61,8 @@ def print_check(check: Check) -> None:
 
 
 def print_run(run: Run) -> None:
+    from towerray.results.saving import UNCHOSEN_START, saving_text
+
     console = new_console()
     _print_heading(console, run.start)
     workers = plural(run.workers, "worker")
@@ -76,11 +78,11 @@ def print_run(run: Run) -> None:
     if run.final:
         _print_governing(console, run.final)
     print_remarks(console, run.start.notes, run.start.warnings)
-    say(console, f"Start  {_figures(run.start)}{'' if run.start.feasible else ', infeasible'}")
+    start = f"Start  {_figures(run.start)}{'' if run.start.feasible else ', infeasible'}"
+    say(console, start if run.start.sections_chosen else f"{start} ({UNCHOSEN_START})")
     if run.best:
-        comparison = change_text(run.best.weight, run.start.weight)
-        line = f"Final  {_figures(run.best)}, {comparison}, confirmed (chain {run.chain})"
-        say(console, line, "bold green")
+        figures = ", ".join(filter(None, (_figures(run.best), saving_text(run.best, run.start))))
+        say(console, f"Final  {figures}, confirmed (chain {run.chain})", "bold green")
     else:
         _print_obstacle(console, run)
     _print_design(console, run)
@@ -116,10 +118,12 @@ def _print_chains(console: Console, run: Run) -> None:
 
 
 def _print_governing(console: Console, check: Check) -> None:
+    from towerray.results.check import graded
+
     governing = [item for item in check.governing if not is_a_limit(item)]
     rows = [
-        (item.group or item.place, item.section, item.check, item.hypothesis)
-        + (f"{item.utilisation:.4f}",)
+        (item.group or item.place, item.section and graded(str(item.section), item.grade))
+        + (item.check, item.hypothesis, f"{item.utilisation:.4f}",)
         for item in governing[:GOVERNING_ROWS]
     ]
     say(console)

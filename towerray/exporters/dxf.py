@@ -10,7 +10,7 @@ from ezdxf.filemanagement import new
 
 from towerray.common.text import printable
 from towerray.results.check import Check
-from towerray.results.tables import node_points, section_name
+from towerray.results.tables import graded_sections, node_points
 
 DRAWING_UNITS = {
     "m": InsertUnits.Meters,
@@ -26,16 +26,15 @@ COLOURS = (1, 30, 2, 3, 4, 150, 5, 6, 14, 42, 84, 134, 174, 214)  # of the AutoC
 
 
 def dxf_drawing(check: Check) -> str:
-    problem, sections = check.problem, check.assessment.design.sections.tolist()
+    problem, sections = check.problem, graded_sections(check)
     drawing = new("R2010", units=DRAWING_UNITS[problem.units.length])
     drawing.header.custom_vars.append("Problem", _note(problem.name))
     drawing.header.custom_vars.append("Verdict", "feasible" if check.feasible else "INFEASIBLE")
 
-    layers, in_use = layer_names(problem.group_names), sorted(set(sections))
-    for layer, group, section in zip(layers, problem.group_names, sections, strict=True):
+    layers, in_use = layer_names(problem.group_names), sorted(set(sections.values()))
+    for layer, (group, section) in zip(layers, sections.items(), strict=True):
         entry = drawing.layers.add(layer, color=COLOURS[in_use.index(section) % len(COLOURS)])
-        label = section_name(problem, problem.catalog.labels[section])
-        entry.description = _note(f"{label}, group {group}")
+        entry.description = _note(f"{section}, group {group}")
 
     points, space = node_points(check), drawing.modelspace()
     for (start, end), row in zip(points[problem.ends].tolist(), problem.member_group, strict=True):

@@ -9,7 +9,7 @@ import numpy as np
 
 from towerray.mechanics.holding import hold_springs
 from towerray.results.check import Check
-from towerray.results.tables import nodal_loads, node_points
+from towerray.results.tables import graded_sections, nodal_loads, node_points
 
 
 def opensees_script(check: Check) -> str:
@@ -33,6 +33,7 @@ def opensees_script(check: Check) -> str:
         nodes=_mapping(dict(zip(names, node_points(check).tolist(), strict=True))),
         supports=_mapping(_supports(check)),
         members=_block("[]", map(ascii, members)),
+        sections=_mapping(graded_sections(check)),
         holds=_block("[]", map(ascii, _holds(check))),
         loads=_block("{}", _loads(check)),
         forces=_mapping(dict(zip(problem.load_case_names, forces, strict=True))),

@@ -1,6 +1,7 @@
 """A picture of a design beside the start, to one scale and coloured by utilisation."""
 
 import io
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from towerray.common.text import change_text
+from towerray.common.text import plural, printable
 from towerray.model import Floats
 from towerray.reporting.chart import NO_METADATA
 from towerray.reporting.drawing import upright_points
 from towerray.reporting.palette import INK, MUTED, RULE, UTILISATION_BANDS, utilisation_band
 from towerray.results.check import Check, analysed
+from towerray.results.saving import saving_text
+from towerray.results.tables import graded_sections
 
 # In inches.
 TALLEST, WIDEST, NARROWEST_PANEL, GAP = 3.9, 9.0, 1.45, 0.3
@@ -57,8 +60,9 @@ def svg_picture(check: Check) -> str:
         for panel, middle in zip(panels, (widths.cumsum() - widths / 2) / inches, strict=True):
             _draw(axes, panel, middle)
         _annotate(axes, check.problem.units.length)
+        figure.text(1 - (RIGHT - 0.1) / size[0], 0.15 / size[1], _steels(check), color=MUTED)
         text = io.StringIO()
-        figure.savefig(text, format="svg", metadata=NO_METADATA)
+        figure.savefig(text, format="svg", metadata=NO_METADATA | {"Description": _schedule(check)})
     return text.getvalue()
 
 
@@ -67,12 +71,23 @@ def _panels(check: Check) -> list[Panel]:
     start = analysed(problem, problem.start_design())
     panels = [Panel(check, "Design", _figures(check))]
     if start.design != check.design:
-        panels.insert(0, Panel(start, "Start", _figures(start)))
-        if check.feasible:
-            panels[1] = Panel(check, change_text(check.weight, start.weight), _figures(check))
+        panels = [
+            Panel(start, "Start" if start.sections_chosen else "Default start", _figures(start)),
+            Panel(check, saving_text(check, start) or "Design", _figures(check)),
+        ]
     if problem.dimensions == 3:
         panels += [Panel(check, "", "side view", 90), Panel(check, "", "3D view", 32, 10)]
     return panels
+
+
+def _schedule(check: Check) -> str:
+    return printable("; ".join(f"{group}: {s}" for group, s in graded_sections(check).items()))
+
+
+def _steels(check: Check) -> str:
+    """A line for each grade, with the number of groups that have it."""
+    counts = Counter(filter(None, check.grades.values()))
+    return "\n".join(f"{grade}: {plural(count, 'group')}" for grade, count in counts.items())
 
 
 def _figures(check: Check) -> str:

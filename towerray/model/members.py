@@ -32,6 +32,7 @@ class Material:
     density: float
     yield_stress: float | None
     tensile_strength: float | None = None
+    grade: str | None = None
 
 
 class CheckKind(Enum):

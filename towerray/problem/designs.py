@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import ConfigDict
 
 from towerray.common.quantities import Length
-from towerray.model import Design, Problem, Variables
+from towerray.model import NO_SECTION, Design, Material, Problem, Variables
 from towerray.reading.faults import Faults, shown
 from towerray.reading.fields import Entry, Name
 from towerray.reading.reader import read_data, read_file
@@ -55,7 +55,26 @@ def design_document(problem: Problem, design: Design) -> dict[str, Any]:
     return {
         "variables": dict(zip(problem.variables.names, design.values.tolist(), strict=True)),
         "sections": dict(zip(problem.group_names, labels, strict=True)),
+        "grades": group_grades(problem),  # for the reader: the problem alone sets them
     }
+
+
+def group_materials(problem: Problem) -> dict[str, Material]:
+    first_members = np.searchsorted(problem.member_group, np.arange(len(problem.group_names)))
+    materials = (problem.details[row].material for row in problem.member_detail[first_members])
+    return dict(zip(problem.group_names, materials, strict=True))
+
+
+def group_grades(problem: Problem) -> dict[str, str | None]:
+    """None for a material that is given by its properties."""
+    return {group: material.grade for group, material in group_materials(problem).items()}
+
+
+def is_chosen(problem: Problem, design: Design) -> bool:
+    """False for a start design in which a group has the heaviest section for want of any."""
+    has_choice = problem.section_limits.allowed.sum(axis=1) > 1
+    is_start = np.array_equal(design.sections, problem.start_design().sections)
+    return not (is_start and (has_choice & (problem.start_sections == NO_SECTION)).any())
 
 
 def _check_names(

@@ -5,26 +5,45 @@ from collections import Counter
 from typing import Any
 
 from towerray.common.text import plural
-from towerray.model import AXES
+from towerray.model import AXES, Material
+from towerray.problem.designs import group_materials
 from towerray.reporting.grid import Cell, Grid, grid
 from towerray.results.check import Check
 from towerray.results.tables import nodal_loads
+
+LISTED_GROUPS = 12
 
 
 def assumptions(check: Check) -> Grid:
     problem = check.problem
     units, material = problem.units, problem.material
     parts = [f"E {material.modulus / 1e9:.4g} GPa", f"density {material.density:,.0f} kg/m³"]
-    if material.yield_stress:
-        parts.append(f"yield stress {material.yield_stress / 1e6:.4g} MPa")
     items = {
         "Units": f"{units.length}, {units.force}, {units.mass}",
         "Material": ", ".join(parts),
+        **_grades(check),
         "Rule set": _spelt(problem.rules.model_dump(mode="json", exclude_none=True)),
         "Catalog": plural(len(problem.catalog.labels), "section"),
         "Self weight": "in every hypothesis" if problem.self_weight else "not applied",
     }
     return grid({"Item": list(items), "Value": [Cell(text, "prose") for text in items.values()]})
+
+
+def _grades(check: Check) -> dict[str, str]:
+    """The strengths of each grade in use, and the groups that are made of it."""
+    users: dict[Material, list[str]] = {}
+    for group, material in group_materials(check.problem).items():
+        users.setdefault(material, []).append(group)
+    described = {}
+    for material, groups in users.items():
+        strengths = {"yield stress": material.yield_stress, "tensile strength": material.tensile_strength}
+        parts = [f"{name} {value / 1e6:.4g} MPa" for name, value in strengths.items() if value]
+        where = ", ".join(groups[:LISTED_GROUPS]) if len(users) > 1 else "every group"
+        if len(users) > 1 and len(groups) > LISTED_GROUPS:
+            where += f" and {len(groups) - LISTED_GROUPS} more"
+        if parts:
+            described[f"Grade {material.grade or 'as given'}"] = f"{', '.join(parts)}; in {where}"
+    return described
 
 
 def hypotheses(check: Check) -> Grid:

@@ -13,7 +13,7 @@ from towerray.reporting.palette import Band, series_colour
 from towerray.reporting.run_view import verdict_cell
 from towerray.reporting.study_view import differences, finished_runs
 from towerray.results.check import Check, not_checked
-from towerray.results.tables import section_name
+from towerray.results.tables import graded_sections
 from towerray.runs.run import CONFIRMED
 from towerray.runs.stored import StoredRun
 from towerray.studies.outcome import Study, compare_named
@@ -60,6 +60,7 @@ def comparison_view(entries: Sequence[Entry]) -> dict[str, Any]:
         "winner": ranked[0] if ranked[0].mass else None,
         "one_problem": one_problem,
         "not_checked": _not_checked(entries),
+        "unverified": {e.problem.rules.code: e.problem.rules.unverified for e in entries},
         "overview": _overview(entries, ranked[0].mass),
         "drawing": drawing_data(finals) if finals else None,
         "not_drawn": sum(entry.final is not None for entry in entries) - len(finals),
@@ -141,10 +142,7 @@ def _search(entry: Entry) -> str:
 
 def _differing_sections(finals: dict[str, Check]) -> Grid | None:
     """Among the groups that every design has."""
-    chosen = {
-        label: {g: section_name(check.problem, s) for g, s in check.design["sections"].items()}
-        for label, check in finals.items()
-    }
+    chosen = {label: graded_sections(check) for label, check in finals.items()}
     groups = [
         group
         for group in next(iter(chosen.values()), {})

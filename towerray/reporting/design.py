@@ -22,7 +22,7 @@ from towerray.results.check import Check, GoverningCheck
 # Any other field of a governing check gets a column under its own name.
 PLACED_FIELDS = {
     *("check", "utilisation", "group", "section", "member", "node", "axis"),
-    *("hypothesis", "demand", "capacity", "unit", "subject"),
+    *("hypothesis", "demand", "capacity", "unit", "subject", "grade", "bolt_utilisation"),
 }
 
 
@@ -61,6 +61,7 @@ def groups(check: Check) -> Grid:
     leading = {
         "Group": [item.group for item in items],
         "Section": sections,
+        **({"Grade": [item.grade for item in items]} if any(check.grades.values()) else {}),
         "Utilisation": [utilisation_cell(item.utilisation) for item in items],
         "Governing member": list(map(tables.member_name, items)),
     }
@@ -93,12 +94,16 @@ def _checks(
     for name in tables.filled_fields(items):
         if name not in PLACED_FIELDS:
             columns[name.replace("_", " ").capitalize()] = [getattr(item, name) for item in items]
+        if name == "bolts":
+            columns["Bolt utilisation"] = [utilisation_cell(i.bolt_utilisation) for i in items]
     return grid(columns)
 
 
 def bill_of_materials(check: Check) -> Grid:
     columns = _columns(tables.bill_of_materials(check))
     sections = [tables.section_name(check.problem, label) for label in columns.pop("Section")]
+    grades = columns.pop("Grade")
+    leading = {"Section": [*sections, "Total"]} | ({"Grade": [*grades, ""]} if any(grades) else {})
     for title, cells in columns.items():
         cells.append(Cell("") if title.startswith("Unit") else sum(cells))
     title = f"Weight, {check.problem.units.mass}"
@@ -106,7 +111,7 @@ def bill_of_materials(check: Check) -> Grid:
     shares = [weight / weights[-1] for weight in weights]
     bars = [Cell(f"{share:.1%}", "number", share / max(shares[:-1])) for share in shares[:-1]]
     columns["Share"] = [*bars, Cell("")]
-    return grid({"Section": [*sections, "Total"], **columns}, total=True)
+    return grid(leading | columns, total=True)
 
 
 def reactions(check: Check) -> Grid:

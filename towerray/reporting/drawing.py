@@ -20,10 +20,11 @@ def drawing_data(designs: Mapping[str, Check]) -> dict[str, Any]:
     """Everything is in the units of the first design."""
     units = next(iter(designs.values())).problem.units
     areas = {
-        tables.section_name(problem, problem.catalog.labels[row]): problem.catalog.area[row]
+        name: check.problem.catalog.area[row]
         for check in designs.values()
-        for problem in [check.problem]
-        for row in check.assessment.design.sections
+        for name, row in zip(
+            tables.graded_sections(check).values(), check.assessment.design.sections, strict=True
+        )
     }
     sections = {name: i for i, name in enumerate(sorted(areas, key=areas.__getitem__))}
     models = [_model(title, check, units, sections) for title, check in designs.items()]
@@ -60,7 +61,6 @@ def _model(title: str, check: Check, units: Units, sections: dict[str, int]) -> 
         for item in worst
     ]
     numbers = {cause: i for i, cause in enumerate(dict.fromkeys(causes))}
-    labels = (problem.catalog.labels[row] for row in assessment.design.sections)
     hypotheses = _drawn_hypotheses(check, worst)
     return {
         "title": title,
@@ -71,7 +71,7 @@ def _model(title: str, check: Check, units: Units, sections: dict[str, int]) -> 
         "supports": supported_nodes(check),
         "ends": problem.ends.tolist(),
         "groups": problem.group_names,
-        "groupSection": [sections[tables.section_name(problem, label)] for label in labels],
+        "groupSection": [sections[name] for name in tables.graded_sections(check).values()],
         "group": problem.member_group.tolist(),
         "band": utilisation_band(assessment.member_utilisation).tolist(),
         "checkBands": {

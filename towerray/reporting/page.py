@@ -15,6 +15,7 @@ from towerray.reporting.comparison_view import Entry, comparison_view
 from towerray.reporting.palette import UTILISATION_BANDS
 from towerray.reporting.run_view import run_view
 from towerray.reporting.study_view import study_view
+from towerray.results import saving
 from towerray.runs.folder import RunFolder
 from towerray.runs.stored import StoredRun
 from towerray.studies import agreement, statistics, wording
@@ -68,6 +69,7 @@ def _templates() -> Environment:
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     templates.globals |= {
         "text": text,
+        "saving": saving,
         "wording": wording,
         "statistics": statistics,
         "agreement": agreement,

@@ -15,7 +15,8 @@ def run_view(run: StoredRun) -> dict[str, Any]:
     """A run that left no design is shown with its start design."""
     start, final = run.start, run.final
     shown = final or start
-    designs = {"Start": start} | ({final_title(run): final} if final else {})
+    start_title = "Start" if start.sections_chosen else "Default start"
+    designs = {start_title: start} | ({final_title(run): final} if final else {})
     modules = geometry.modules(start, shown)
     variables = None if modules else geometry.variables(shown)
     parts = ["structure", "checks", "geometry", "materials", "foundations", "basis", "search"]

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+from towerray.problem.designs import group_grades
 from towerray.reporting import seed_charts
 from towerray.reporting.grid import Cell, Grid, grid, number_cell, utilisation_cell, weight_cell
 from towerray.reporting.palette import Band, series_colour
 from towerray.reporting.run_view import verdict_cell
+from towerray.results.check import graded
 from towerray.results.tables import section_name
 from towerray.runs.stored import StoredRun
 from towerray.studies import wording
@@ -78,8 +80,13 @@ def _seeds(study: Study) -> Grid:
 
 
 def _groups(study: Study, agreement: Agreement) -> Grid:
+    grades = group_grades(study.problem)
+
     def chosen(group: GroupAgreement) -> Cell:
-        named = [f"{section_name(study.problem, s)} ({count})" for s, count in group.sections]
+        named = [
+            f"{graded(section_name(study.problem, label), grades[group.name])} ({count})"
+            for label, count in group.sections
+        ]
         more = ", …" if len(named) > LISTED_SECTIONS else ""
         return Cell(", ".join(named[:LISTED_SECTIONS]) + more, "prose")
 

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from towerray.mechanics.holding import described_joints
-from towerray.mechanics.reference import nodal_loads, solve
+from towerray.mechanics.reference import solve
 from towerray.mechanics.wind import HIGHEST
 from towerray.model import AXES, Design, Floats, Indices, Problem
 from towerray.problem import design_document
+from towerray.problem.designs import group_grades, is_chosen
+from towerray.results.loads import described_loads
 from towerray.results.shortfalls import shortfalls
 from towerray.rules.assessment import TOLERANCE, Assessment, Finding, assess
 from towerray.rules.bolt_schedule import bolt_schedule
@@ -34,6 +36,8 @@ class GoverningCheck:
     unit: str | None
     subject: str | None = None  # the place of a limit that has no group or node
     bolts: str | None = None  # at each end of the group's members, such as "2 × M16"
+    grade: str | None = None
+    bolt_utilisation: float | None = None  # of `bolts`, in shear and bearing
 
     @property
     def place(self) -> str:
@@ -74,7 +78,17 @@ class Check:
     @property
     def design(self) -> dict[str, Any]:
         named = design_document(self.problem, self.assessment.design)
-        return {"variables": named["variables"], "sections": named["sections"]}
+        return {key: named[key] for key in ("variables", "sections", "grades")}
+
+    @cached_property
+    def grades(self) -> dict[str, str | None]:
+        """The steel of each group."""
+        return group_grades(self.problem)
+
+    @property
+    def sections_chosen(self) -> bool:
+        """False if some are the heaviest by default, so that no saving can be measured from it."""
+        return is_chosen(self.problem, self.assessment.design)
 
     @property
     def counts(self) -> dict[str, int]:
@@ -106,29 +120,14 @@ class Check:
         return not_checked(self.problem, self.assessment.design)
 
     @property
+    def unverified(self) -> list[str]:
+        """The clauses of the rule set that were not read in the standard itself."""
+        return list(self.problem.rules.unverified)
+
+    @property
     def loads(self) -> dict[str, dict[str, Any]]:
         """Each hypothesis with its unfactored point loads, and the total wind on this body."""
-        problem, units = self.problem, self.problem.units
-        winds = nodal_loads(problem, self.assessment.design, self_weight=False) - problem.loads
-        described = {}
-        for h, name in enumerate(problem.load_case_names):
-            forces = problem.loads[h, :, : problem.dimensions] / units.newtons
-            described[name] = {
-                "generated": problem.generated_load_cases.get(name),
-                "safety_factor": float(problem.safety_factors[h]),
-                "forces": {
-                    problem.node_names[node]: forces[node].tolist()
-                    for node in np.flatnonzero(forces.any(axis=1))
-                },
-                "body_wind": None,
-            }
-            if problem.wind and problem.wind.speeds[h]:
-                described[name]["body_wind"] = {
-                    "speed": float(problem.wind.speeds[h] / units.metres),
-                    "direction": float(problem.wind.directions[h]),
-                    "total": (winds[h].sum(axis=0) / units.newtons).tolist(),
-                }
-        return described
+        return described_loads(self.problem, self.assessment.design)
 
     @property
     def notes(self) -> list[str]:
@@ -156,8 +155,9 @@ class Check:
                 figures = f"{has} against {needs} in hypothesis {named.hypothesis}; {figures}"
             is_free = problem.section_limits.allowed[finding.group].all()
             cause = "the catalog is too small" if is_free else "the sections allowed are too small"
+            strongest = graded(str(problem.catalog.labels[row]), named.grade)
             found.append(
-                f"{named.place}: {cause}: the strongest, {problem.catalog.labels[row]}, is "
+                f"{named.place}: {cause}: the strongest, {strongest}, is "
                 f"{1 - 1 / finding.utilisation:.1%} short in {named.check} ({figures})"
             )
         return found
@@ -167,6 +167,7 @@ class Check:
             "weight": self.weight,
             "max_utilisation": self.max_utilisation,
             "feasible": self.feasible,
+            "sections_chosen": self.sections_chosen,
         }
 
     def as_dict(self) -> dict[str, Any]:
@@ -182,11 +183,14 @@ class Check:
             "counts": self.counts,
             "rules": problem.rules.code,
             "not_checked": self.not_checked,
+            "unverified": self.unverified,
             "notes": self.notes,
             "warnings": self.warnings,
             "shortfalls": self.shortfalls,
             "held_joints": self.held_joints,
             "profiles": len(set(self.assessment.design.sections.tolist())),
+            "sections": self.design["sections"],
+            "grades": self.grades,
             "bolts": self.bolts,
             "loads": self.loads,
             "governing": [asdict(check) for check in self.governing],
@@ -199,11 +203,14 @@ class Check:
 
     def _members(self) -> list[dict[str, Any]]:
         problem = self.problem
+        labels = [problem.catalog.labels[row] for row in self.assessment.design.sections]
         forces = (self.assessment.response.forces / problem.units.newtons).T.tolist()
         return [
             {
                 "nodes": list(self._ends(member)),
                 "group": problem.group_names[group],
+                "section": labels[group],
+                "grade": self.grades[problem.group_names[group]],
                 "utilisation": float(self.assessment.member_utilisation[member]),
                 "forces": dict(zip(problem.load_case_names, forces[member], strict=True)),
             }
@@ -230,9 +237,10 @@ class Check:
             "count": (None, 1.0),
         }[finding.measure]
         number = int if finding.measure == "count" else float
-        section = bolts = None
+        section = grade = bolts = None
         if finding.group is not None:
             section = problem.catalog.labels[self.assessment.design.sections[finding.group]]
+            grade = self.grades[problem.group_names[finding.group]]
             bolts = self.bolts.get(problem.group_names[finding.group])
         return GoverningCheck(
             check=finding.check,
@@ -248,6 +256,8 @@ class Check:
             unit=None if finding.demand is None else unit,
             subject=finding.subject,
             bolts=f"{bolts['number']} × {bolts['size']}" if bolts else None,
+            grade=grade,
+            bolt_utilisation=bolts["utilisation"] if bolts else None,
         )
 
 
@@ -259,6 +269,11 @@ def not_checked(problem: Problem, design: Design | None = None) -> list[str]:
     if problem.wind and problem.coordinates(values)[:, 2].max() > HIGHEST:
         gaps.append(f"wind above {HIGHEST:g} m, which is taken as that at {HIGHEST:g} m")
     return gaps
+
+
+def graded(section: str, grade: str | None) -> str:
+    """A section as it is ordered, such as `L60x6 S355`."""
+    return f"{section} {grade}" if grade else section
 
 
 def _name(names: Sequence[str], index: int | None) -> str | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from towerray.mechanics import reference
 from towerray.model import AXES, Floats, Problem
-from towerray.results.check import Check, GoverningCheck
+from towerray.results.check import Check, GoverningCheck, graded
 
 Row = dict[str, Any]
 
@@ -70,6 +70,14 @@ def section_name(problem: Problem, label: str | float) -> str:
     return label if isinstance(label, str) else f"{label:g} {problem.units.length}²"
 
 
+def graded_sections(check: Check) -> dict[str, str]:
+    """Each group's section with its grade, for people to read."""
+    return {
+        group: graded(section_name(check.problem, label), check.grades[group])
+        for group, label in check.design["sections"].items()
+    }
+
+
 def summary(check: Check) -> Table:
     problem = check.problem
     items = {
@@ -84,7 +92,8 @@ def summary(check: Check) -> Table:
         "checks": "a demand in a member includes the safety factor of its hypothesis",
         "reactions": "unfactored forces that the supports exert on the structure",
     }
-    remarks = [("warning", text) for text in check.warnings]
+    remarks = [("not read in the standard", text) for text in check.unverified]
+    remarks += [("warning", text) for text in check.warnings]
     remarks += [("note", text) for text in check.notes]
     return Table("summary", [{"item": k, "value": v} for k, v in (*items.items(), *remarks)])
 
@@ -112,6 +121,7 @@ def members(check: Check) -> Table:
         "to": [problem.node_names[node] for node in problem.ends[:, 1]],
         "group": [item.group for item in worst],
         "section": [item.section for item in worst],
+        "grade": [item.grade for item in worst],
         f"length ({units.length})": member_lengths(check).tolist(),
         f"weight ({units.mass})": member_weights(check).tolist(),
         "utilisation": assessment.member_utilisation.tolist(),
@@ -128,8 +138,12 @@ def members(check: Check) -> Table:
 
 def checks(check: Check) -> Table:
     """Worst first: the governing check of each group, and every limit outside the groups."""
+    names = [field.name for field in fields(GoverningCheck) if field.name != "grade"]
+    names.insert(names.index("section") + 1, "grade")
     rows = [
-        {"place": item.place} | asdict(item) | {"member": member_name(item)}
+        {"place": item.place}
+        | {name: getattr(item, name) for name in names}
+        | {"member": member_name(item)}
         for item in check.governing
     ]
     return Table("checks", rows)
@@ -145,19 +159,23 @@ def filled_fields(items: Sequence[GoverningCheck]) -> list[str]:
 
 
 def bill_of_materials(check: Check) -> Table:
-    """One row for each section in use, from the lightest. Lengths are from node to node."""
+    """One row for each section and grade, from the lightest. Lengths are from node to node."""
     problem, units = check.problem, check.problem.units
     sections = check.assessment.design.sections
-    of_members, lengths = sections[problem.member_group], member_lengths(check)
-    weights = member_weights(check)
+    lengths, weights = member_lengths(check), member_weights(check)
+    orders: dict[tuple[int, str], list[int]] = {}
+    for group, (section, grade) in enumerate(zip(sections, check.grades.values(), strict=True)):
+        orders.setdefault((int(section), grade or ""), []).append(group)
     rows = []
-    for section in sorted(set(sections.tolist()), key=lambda row: problem.catalog.area[row]):
-        chosen = of_members == section
+    for section, grade in sorted(orders, key=lambda order: (problem.catalog.area[order[0]], order)):
+        groups = orders[section, grade]
+        chosen = np.isin(problem.member_group, groups)
         length, weight = float(lengths[chosen].sum()), float(weights[chosen].sum())
         rows.append(
             {
                 "section": problem.catalog.labels[section],
-                "groups": int((sections == section).sum()),
+                "grade": grade or None,
+                "groups": len(groups),
                 "members": int(chosen.sum()),
                 f"length ({units.length})": length,
                 f"unit weight ({units.mass}/{units.length})": weight / length,

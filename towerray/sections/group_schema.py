@@ -12,10 +12,10 @@ from towerray.reading.fields import Entry, Name
 STEEL_MODULUS = 210e9
 STEEL_DENSITY = 7850.0
 GRADES = {
-    f"S{fy}": Material(STEEL_MODULUS, STEEL_DENSITY, fy * 1e6, fu and fu * 1e6)
+    f"S{fy}": Material(STEEL_MODULUS, STEEL_DENSITY, fy * 1e6, fu and fu * 1e6, f"S{fy}")
     for fy, fu in ((235, 360), (275, 430), (355, 490), (420, None), (450, None), (460, None))
 } | {
-    name: Material(29_000 * KSI, STEEL_DENSITY, fy * KSI, fu * KSI)
+    name: Material(29_000 * KSI, STEEL_DENSITY, fy * KSI, fu * KSI, name)
     for name, fy, fu in (("A36", 36, 58), ("A572-50", 50, 65))
 }
 

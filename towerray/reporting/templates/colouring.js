@@ -31,7 +31,7 @@ function bySection(data) {
     return { label, colour, width: 0.8 + 1.4 * share };
   });
   return {
-    title: "Section, from the lightest",
+    title: "Section and grade, from the lightest",
     classes,
     key: classes,
     classOf: (model) => model.group.map((group) => model.groupSection[group]),

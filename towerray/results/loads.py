@@ -1,0 +1,32 @@
+"""The loads on one design, in the names and units of its problem file."""
+
+from typing import Any
+
+import numpy as np
+
+from towerray.mechanics.reference import nodal_loads
+from towerray.model import Design, Problem
+
+
+def described_loads(problem: Problem, design: Design) -> dict[str, dict[str, Any]]:
+    units = problem.units
+    winds = nodal_loads(problem, design, self_weight=False) - problem.loads
+    described = {}
+    for h, name in enumerate(problem.load_case_names):
+        forces = problem.loads[h, :, : problem.dimensions] / units.newtons
+        described[name] = {
+            "generated": problem.generated_load_cases.get(name),
+            "safety_factor": float(problem.safety_factors[h]),
+            "forces": {
+                problem.node_names[node]: forces[node].tolist()
+                for node in np.flatnonzero(forces.any(axis=1))
+            },
+            "body_wind": None,
+        }
+        if problem.wind and problem.wind.speeds[h]:
+            described[name]["body_wind"] = {
+                "speed": float(problem.wind.speeds[h] / units.metres),
+                "direction": float(problem.wind.directions[h]),
+                "total": (winds[h].sum(axis=0) / units.newtons).tolist(),
+            }
+    return described
