@@ -21,7 +21,7 @@ def test_the_tower_is_a_sound_dxf_with_a_layer_for_each_group(tmp_path):
     lines = drawing.modelspace().query("LINE")
 
     assert (len(lines), len({line.dxf.layer for line in lines})) == (839, 77)
-    assert drawing.layers.get("m1.leg").description == "L250x20, group m1.leg"
+    assert drawing.layers.get("m1.leg").description == "L250x20 S275, group m1.leg"
     assert max(line.dxf.end.z for line in lines) == pytest.approx(64.993)
     assert drawing.units == ezdxf.units.M
 

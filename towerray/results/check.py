@@ -16,7 +16,7 @@ from towerray.problem.designs import group_grades, is_chosen
 from towerray.results.loads import described_loads
 from towerray.results.shortfalls import shortfalls
 from towerray.rules.assessment import TOLERANCE, Assessment, Finding, assess
-from towerray.rules.bolt_schedule import bolt_schedule
+from towerray.results.short_legs import short_leg_bolts, with_short_legs
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,10 @@ class Check:
 
     problem: Problem
     assessment: Assessment
+
+    def __post_init__(self) -> None:
+        # Here, so that no verdict can be made without it.
+        object.__setattr__(self, "assessment", with_short_legs(self.assessment))
 
     def __repr__(self) -> str:
         return (
@@ -112,7 +116,7 @@ class Check:
     @cached_property
     def bolts(self) -> dict[str, dict[str, Any]]:
         """The fewest that each end needs, for every group that passes under rules with bolts."""
-        schedule = zip(self.problem.group_names, bolt_schedule(self.assessment), strict=True)
+        schedule = zip(self.problem.group_names, short_leg_bolts(self.assessment), strict=True)
         return {group: bolts._asdict() for group, bolts in schedule if bolts}
 
     @property

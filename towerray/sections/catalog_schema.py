@@ -17,6 +17,7 @@ class SectionEntry(Entry):
     area: PositiveArea
     radius: PositiveLength = Field(description="The least radius of gyration")
     width: PositiveLength | None = None
+    short_width: PositiveLength | None = Field(None, description="An unequal angle's short leg")
     thickness: PositiveLength | None = None
     parallel_radius: PositiveLength | None = Field(None, description="About an axis along a leg")
     root_radius: PositiveLength | None = None
@@ -27,6 +28,8 @@ class SectionEntry(Entry):
             raise ValueError("give both the width and the thickness, or neither")
         if self.width and self.thickness and self.thickness >= self.width:
             raise ValueError("the thickness is not less than the width; are they swapped?")
+        if self.short_width and not (self.thickness or 0) < self.short_width <= (self.width or 0):
+            raise ValueError("the short leg must lie between the thickness and the width")
         if self.parallel_radius and self.parallel_radius < self.radius:
             raise ValueError("the radius about a leg is under the least radius; are they swapped?")
         if self.width and (self.thickness or 0) + (self.root_radius or 0) >= self.width:

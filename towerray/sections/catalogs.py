@@ -2,14 +2,23 @@
 
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from towerray.model import NO_SECTION, Catalog
+from towerray.model import NO_SECTION, Catalog, Floats
 from towerray.reading.faults import Faults, Key, shown
 from towerray.reading.section_names import angle_size, section_key
-from towerray.sections.catalog_schema import CatalogEntry
+from towerray.sections.catalog_schema import CatalogEntry, SectionEntry
+from towerray.reading.tables.angles import GREATEST_LEAST_RADIUS, GREATEST_PARALLEL_RADIUS, named_legs
+
+
+@dataclass(frozen=True, eq=False)
+class UnequalAngles(Catalog):
+    """A catalog with at least one unequal angle. Its `width` is the long leg."""
+
+    short_width: Floats
 
 
 def chosen_sections(entry: CatalogEntry, faults: Faults) -> CatalogEntry | None:
@@ -46,11 +55,31 @@ def build_catalog(entry: CatalogEntry, metres: float, faults: Faults) -> Catalog
             tuple(entry.areas), np.array(entry.areas) * metres**2, radius, *[unknown] * 4
         )
     assert entry.sections
+    sections = [_with_both_legs(name, s, faults) for name, s in entry.sections.items()]
     rows = [
         (s.area * metres, s.radius, s.width, s.thickness, s.parallel_radius, s.root_radius)
-        for s in entry.sections.values()
+        for s in sections
     ]
-    return Catalog(tuple(entry.sections), *np.array(rows, float).T.copy() * metres)
+    catalog = Catalog(tuple(entry.sections), *np.array(rows, float).T.copy() * metres)
+    if not any(s.short_width for s in sections):
+        return catalog
+    short = np.array([s.short_width or s.width for s in sections], float) * metres
+    return UnequalAngles(**vars(catalog), short_width=short)
+
+
+def _with_both_legs(name: str, section: SectionEntry, faults: Faults) -> SectionEntry:
+    """An angle may be unequal by its name alone. Its radii must then be the smaller ones."""
+    width, thickness = section.width, section.thickness
+    if width and thickness and not section.short_width and (legs := named_legs(name, width, thickness)):
+        section = section.model_copy(update={"width": legs[0], "short_width": legs[1]})
+    for key, share, axis in (
+        ("radius", GREATEST_LEAST_RADIUS, "the weak principal axis"),
+        ("parallel_radius", GREATEST_PARALLEL_RADIUS, "the axis along the long leg"),
+    ):
+        if section.short_width and (getattr(section, key) or 0) > share * section.short_width:
+            cause = f"`{key}` is too large for this unequal angle"
+            faults.add(("catalog", "sections", name), f"{cause}; give that about {axis}")
+    return section
 
 
 def find_section(catalog: Catalog, text: str, key: Key, faults: Faults) -> int:

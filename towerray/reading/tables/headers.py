@@ -21,6 +21,7 @@ class Column:
     spellings: str  # in lower case, without accents; the vaguer ones follow a `|`
     kind: Kind | None = None  # None for text
     is_required: bool = True
+    with_unit: str = ""  # spellings so vague that only a unit in the title can vouch for them
 
     @cached_property
     def ranks(self) -> dict[str, int]:
@@ -69,6 +70,8 @@ def match_columns(
                 rank, unit = column.ranks.get(squeezed(title[:_LONGEST_TITLE])), ""
             # The unit tells i_v (cm) from I_v (cm4).
             misfits = bool(unit and column.kind and not unit_size(unit, column.kind))
+            if not unit and words in column.with_unit.split():
+                continue
             if rank is not None and not (misfits and rank > 0):
                 ranked.append(((misfits, rank), Match(at, title, unit)))
         if ranked:
