@@ -123,7 +123,11 @@ def _print_governing(console: Console, check: Check) -> None:
     governing = [item for item in check.governing if not is_a_limit(item)]
     rows = [
         (item.group or item.place, item.section and graded(str(item.section), item.grade))
-        + (item.check, item.hypothesis, f"{item.utilisation:.4f}",)
+        + (
+            item.check,
+            item.hypothesis,
+            f"{item.utilisation:.4f}",
+        )
         for item in governing[:GOVERNING_ROWS]
     ]
     say(console)

@@ -9,7 +9,9 @@ from cli.summaries import print_run
 CASES = Path(__file__).parents[1] / "data/cases/usage"
 
 
-def test_a_run_names_its_grades_and_claims_nothing_from_a_default_start(pool, tmp_path, show, capsys):
+def test_a_run_names_its_grades_and_claims_nothing_from_a_default_start(
+    pool, tmp_path, show, capsys
+):
     problem = yaml.safe_load((CASES / "01-two-grades.yaml").read_text())
     del problem["tower"]["groups"]["*"]
     run = towerray.optimize(problem, out=tmp_path / "run", chains=1, steps=40, pool=pool)

@@ -36,7 +36,10 @@ def _grades(check: Check) -> dict[str, str]:
         users.setdefault(material, []).append(group)
     described = {}
     for material, groups in users.items():
-        strengths = {"yield stress": material.yield_stress, "tensile strength": material.tensile_strength}
+        strengths = {
+            "yield stress": material.yield_stress,
+            "tensile strength": material.tensile_strength,
+        }
         parts = [f"{name} {value / 1e6:.4g} MPa" for name, value in strengths.items() if value]
         where = ", ".join(groups[:LISTED_GROUPS]) if len(users) > 1 else "every group"
         if len(users) > 1 and len(groups) > LISTED_GROUPS:

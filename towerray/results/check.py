@@ -14,9 +14,9 @@ from towerray.model import AXES, Design, Floats, Indices, Problem
 from towerray.problem import design_document
 from towerray.problem.designs import group_grades, is_chosen
 from towerray.results.loads import described_loads
+from towerray.results.short_legs import short_leg_bolts, with_short_legs
 from towerray.results.shortfalls import shortfalls
 from towerray.rules.assessment import TOLERANCE, Assessment, Finding, assess
-from towerray.results.short_legs import short_leg_bolts, with_short_legs
 
 
 @dataclass(frozen=True)

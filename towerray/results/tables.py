@@ -1,7 +1,7 @@
 """The tables of an assessed design, in its file's units. The report and the exports share them."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np

@@ -10,8 +10,12 @@ import numpy as np
 from towerray.model import NO_SECTION, Catalog, Floats
 from towerray.reading.faults import Faults, Key, shown
 from towerray.reading.section_names import angle_size, section_key
+from towerray.reading.tables.angles import (
+    GREATEST_LEAST_RADIUS,
+    GREATEST_PARALLEL_RADIUS,
+    named_legs,
+)
 from towerray.sections.catalog_schema import CatalogEntry, SectionEntry
-from towerray.reading.tables.angles import GREATEST_LEAST_RADIUS, GREATEST_PARALLEL_RADIUS, named_legs
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +74,12 @@ def build_catalog(entry: CatalogEntry, metres: float, faults: Faults) -> Catalog
 def _with_both_legs(name: str, section: SectionEntry, faults: Faults) -> SectionEntry:
     """An angle may be unequal by its name alone. Its radii must then be the smaller ones."""
     width, thickness = section.width, section.thickness
-    if width and thickness and not section.short_width and (legs := named_legs(name, width, thickness)):
+    if (
+        width
+        and thickness
+        and not section.short_width
+        and (legs := named_legs(name, width, thickness))
+    ):
         section = section.model_copy(update={"width": legs[0], "short_width": legs[1]})
     for key, share, axis in (
         ("radius", GREATEST_LEAST_RADIUS, "the weak principal axis"),

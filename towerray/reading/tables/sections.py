@@ -26,7 +26,13 @@ SECTIONS = Layout(
             "r_min i_min i_v r_v r_vv i_vv least_radius radio_de_giro_minimo | r_z r_zz",
             LENGTH,
         ),
-        Column("width", "b leg leg_width ala ancho breite schenkel | b_1 leg_1 long_leg | a | h", LENGTH, False, "h"),
+        Column(
+            "width",
+            "b leg leg_width ala ancho breite schenkel | b_1 leg_1 long_leg | a | h",
+            LENGTH,
+            False,
+            "h",
+        ),
         Column(
             "other_width",
             "b_2 leg_2 short_leg short_width | long_leg | h height depth altura hohe | d | a",
@@ -75,7 +81,9 @@ def _is_given(table: Table, row: Row, key: str) -> bool:
     # One title may fit two columns: r_z is the least radius in one standard, and not in another.
     taken = (match.position for name, match in table.columns.items() if name not in MAY_BE_BLANK)
     cell = table.cell(row, key)
-    return table.columns[key].position not in taken and bool(cell.flaw or cell.text.strip("-\u2013"))
+    return table.columns[key].position not in taken and bool(
+        cell.flaw or cell.text.strip("-\u2013")
+    )
 
 
 def _section(table: Table, name: str, given: dict[str, float]) -> dict[str, float]:
