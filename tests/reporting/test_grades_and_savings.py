@@ -4,7 +4,7 @@ from pathlib import Path
 import yaml
 
 import towerray
-from cli.summaries import print_run
+from towerray.cli.summaries import print_run
 
 CASES = Path(__file__).parents[1] / "data/cases/usage"
 
