@@ -43,3 +43,11 @@ def awkward_bracket():
     for name, awkward in (("strut", FORMULA), ("tip", QUOTED), ("hang", MARKUP), ("pull", FORMULA)):
         text = text.replace(json.dumps(name), json.dumps(awkward))
     return json.loads(text)
+
+
+def started_bracket():
+    """The bracket, with its heaviest section named as the start of each group."""
+    problem = bracket()
+    for group in problem["truss"]["groups"].values():
+        group["section"] = max(problem["catalog"]["areas"])
+    return problem

@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import ezdxf
 import pytest
-from small_problems import FORMULA, MARKUP, awkward_bracket, bracket
+from small_problems import FORMULA, MARKUP, awkward_bracket, started_bracket
 
 import towerray
 from towerray.exporters.dxf import layer_names
@@ -46,7 +46,7 @@ def test_groups_never_share_a_layer():
 def test_the_picture_shows_a_failing_member_and_claims_no_saving_for_it(tmp_path, tie, failing):
     design = {"sections": {"tie": tie, "strut": 4.0}}
 
-    path = towerray.export(bracket(), design, format="svg", out=tmp_path / "a.svg")
+    path = towerray.export(started_bracket(), design, format="svg", out=tmp_path / "a.svg")
 
     red = [e for e in ElementTree.parse(path).iter() if FAILING in e.get("style", "")]
     assert len(red) == 1 + failing  # the legend has one

@@ -21,7 +21,7 @@ SPELT = NAME.replace("\n", "\\n")
 @pytest.fixture(scope="module")
 def check():
     problem = compile_problem(bracket())
-    names = {"name": NAME, "group_names": (NAME, "strut"), "hypothesis_names": (NAME, "pull")}
+    names = {"name": NAME, "group_names": (NAME, "strut"), "load_case_names": (NAME, "pull")}
     problem = replace(problem, node_names=(NAME, "foot", "tip"), **names)
     return analysed(problem, problem.start_design())
 

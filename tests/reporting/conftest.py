@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 from optional_tools import missing
-from small_problems import awkward_bracket, bracket
+from small_problems import awkward_bracket, bracket, started_bracket
 
 import towerray
 
@@ -13,7 +13,7 @@ def folders(pool, tmp_path_factory):
     root = tmp_path_factory.mktemp("folders")
     problems = {
         "tower": "tower220",
-        "bracket": bracket() | {"safety_factors": {"pull": 2}},
+        "bracket": started_bracket() | {"safety_factors": {"pull": 2}},
         "impossible": bracket(load=42),
         "awkward": awkward_bracket(),
     }

@@ -2,9 +2,9 @@ import json
 from pathlib import Path
 
 import yaml
+from towerray.cli.summaries import print_run
 
 import towerray
-from towerray.cli.summaries import print_run
 
 CASES = Path(__file__).parents[1] / "data/cases/usage"
 
@@ -36,4 +36,7 @@ def test_a_run_names_its_grades_and_claims_nothing_from_a_default_start(
 
 def test_only_a_start_that_the_file_gives_counts_as_chosen():
     assert towerray.check(CASES / "01-two-grades.yaml").sections_chosen
-    assert not towerray.check(CASES / "06-twin-peak-400kv.yaml").sections_chosen
+    twin_peak = yaml.safe_load((CASES / "06-twin-peak-400kv.yaml").read_text())
+    for module in twin_peak["tower"]["modules"]:
+        module.pop("panels", None)
+    assert not towerray.check(twin_peak).sections_chosen

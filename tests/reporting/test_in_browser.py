@@ -97,7 +97,7 @@ def test_the_towers_tables_show_the_design_on_disk(folders, show):
     assert {row[0]: row[1] for row in rows(page, "groups")} == best["sections"]
     assert modules["m15"] == ["51.125", "1.625", *widths, "2.000", "2.000", "6.450"]
     assert (len(modules), modules["m23"][:2]) == (24, ["64.993", "1.842"])
-    assert rows(page, "bill")[-1][5] == f"{best['weight']:,.2f}"
+    assert rows(page, "bill")[-1][6] == f"{best['weight']:,.2f}"
 
 
 def test_the_brackets_report_shows_the_hand_solution(folders, show):

@@ -1,7 +1,7 @@
 """What the page says of one design: its checks, materials and reactions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -95,7 +95,8 @@ def _checks(
         if name not in PLACED_FIELDS:
             columns[name.replace("_", " ").capitalize()] = [getattr(item, name) for item in items]
         if name == "bolts":
-            columns["Bolt utilisation"] = [utilisation_cell(i.bolt_utilisation) for i in items]
+            used = (utilisation_cell(item.bolt_utilisation) for item in items)
+            columns["Bolt utilisation"] = [replace(cell, bar=None) for cell in used]  # no room
     return grid(columns)
 
 
