@@ -77,7 +77,7 @@ def print_run(run: Run) -> None:
             say(console, f"Chain {chain.index} failed early: {chain.error}", "yellow")
     if run.final:
         _print_governing(console, run.final)
-    print_remarks(console, run.start.notes, run.start.warnings)
+    print_remarks(console, run.start.notes, (run.final or run.start).warnings)
     start = f"Start  {_figures(run.start)}{'' if run.start.feasible else ', infeasible'}"
     say(console, start if run.start.sections_chosen else f"{start} ({UNCHOSEN_START})")
     if run.best:

@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 import ray
 
-from towerray.mechanics.reference import Response, solve
+from towerray.mechanics.response import Response
+from towerray.mechanics.stability import analyse
 from towerray.model import Design, Floats, Problem
 from towerray.problem import compile_problem
+from towerray.search.evaluation.load_cases import with_distinct_load_cases
 
 if TYPE_CHECKING:
     from towerray.mechanics.fast.engine import Engine
@@ -42,10 +44,16 @@ def problem_of(shared: SharedProblem) -> Problem:
 
 
 @lru_cache(PROBLEMS_KEPT)
+def searched_problem(shared: SharedProblem) -> Problem:
+    """Return the problem with the load cases that a search analyses."""
+    return with_distinct_load_cases(problem_of(shared))
+
+
+@lru_cache(PROBLEMS_KEPT)
 def _engine(shared: SharedProblem, share: range) -> Engine:
     from towerray.mechanics.fast.engine import Engine
 
-    return Engine(problem_of(shared), share)
+    return Engine(searched_problem(shared), share)
 
 
 class HypothesisWorker:
@@ -57,7 +65,7 @@ class HypothesisWorker:
 
     def confirm(self, shared: SharedProblem, share: tuple[int, ...], design: Design) -> Response:
         """Solve with SciPy, not with the kernel that the search relied on."""
-        return solve(problem_of(shared), design, share)
+        return analyse(problem_of(shared), design, share)
 
     def analyse(self, shared: SharedProblem, share: range, request: bytes) -> Floats | None:
         return _engine(shared, share).analyse(**pickle.loads(request))

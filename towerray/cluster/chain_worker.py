@@ -17,7 +17,7 @@ from towerray.search.state import ChainState, Sample, StepSlice, TimedSlice
 
 if TYPE_CHECKING:
     from towerray.search.chain import Searcher
-from towerray.cluster.actors import PROBLEMS_KEPT, Actor, SharedProblem, problem_of
+from towerray.cluster.actors import PROBLEMS_KEPT, Actor, SharedProblem, searched_problem
 
 
 class Setup(NamedTuple):
@@ -33,7 +33,7 @@ def _searcher(shared: SharedProblem, team: int) -> Searcher:
     from towerray.cluster.solver import ActorSolver
     from towerray.search.chain import Searcher
 
-    problem = problem_of(shared)
+    problem = searched_problem(shared)
     load_cases = len(problem.load_case_names)
     return Searcher(problem, ActorSolver(shared, load_cases, team) if team else None)
 
@@ -67,7 +67,7 @@ class ChainWorker:
         from towerray.search.chain import warm_kernels
         from towerray.search.methods import start_chain
 
-        problem = problem_of(setup.shared)
+        problem = searched_problem(setup.shared)
         with _after_the_first_on_this_node(), install_recorder("numba:compile") as compiled:
             warm_kernels(problem, setup.method)
         searcher = _searcher(setup.shared, setup.team)

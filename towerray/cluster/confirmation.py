@@ -14,7 +14,8 @@ from ray.exceptions import RayError
 from towerray.cluster.actors import Actor, SharedProblem
 from towerray.cluster.pool import MOST_CONFIRMERS
 from towerray.errors import InputError
-from towerray.mechanics.reference import Response, solve
+from towerray.mechanics.response import Response
+from towerray.mechanics.stability import analyse
 from towerray.model import Design, Problem
 from towerray.problem import load_design
 from towerray.results.check import Check
@@ -53,7 +54,7 @@ class Confirmer:
                 return Response.join(ray.get(calls))
         else:
             self.actors = ()
-        return Response.join([solve(self.problem, design, share) for share in self.shares])
+        return Response.join([analyse(self.problem, design, share) for share in self.shares])
 
     def _answered(self, calls: list[ray.ObjectRef]) -> bool:
         began = time.monotonic()

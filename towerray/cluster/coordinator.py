@@ -70,7 +70,7 @@ class Coordinator:
 
     def pass_on_warnings(self) -> None:
         """A slip in the input is better heard of before a long search than after it."""
-        for warning in self.plan.start.warnings:
+        for warning in self.plan.start.problem.warnings:
             self._announce("starting", warning)
 
     def begin(self, cpus_each: int) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from towerray.exporters.model import model_json
 from towerray.exporters.opensees import opensees_script
 from towerray.exporters.truss import as_truss
 from towerray.results.check import Check
@@ -39,6 +40,7 @@ OF_A_CHECK: dict[str, Callable[[Check], Content]] = {
     "dxf": _dxf,
     "opensees": opensees_script,
     "svg": _svg,
+    "model": model_json,
 }
 FORMATS = ("truss", *OF_A_CHECK)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from towerray.mechanics.holding import hold_springs
+from towerray.exporters.model import holds, supports
 from towerray.results.check import Check
 from towerray.results.tables import graded_sections, nodal_loads, node_points
 
@@ -31,30 +31,13 @@ def opensees_script(check: Check) -> str:
         rules=problem.rules.code,
         modulus=repr(problem.material.modulus / units.pascals),
         nodes=_mapping(dict(zip(names, node_points(check).tolist(), strict=True))),
-        supports=_mapping(_supports(check)),
+        supports=_mapping(supports(check)),
         members=_block("[]", map(ascii, members)),
         sections=_mapping(graded_sections(check)),
-        holds=_block("[]", map(ascii, _holds(check))),
+        holds=_block("[]", map(ascii, holds(check))),
         loads=_block("{}", _loads(check)),
         forces=_mapping(dict(zip(problem.load_case_names, forces, strict=True))),
     )
-
-
-def _supports(check: Check) -> dict[str, list[int]]:
-    """Every direction that the analysis holds."""
-    held = zip(check.problem.node_names, check.problem.fixed.astype(int).tolist(), strict=True)
-    return {node: flags for node, flags in held if any(flags)}
-
-
-def _holds(check: Check) -> Iterator[tuple[float, list[float], dict[str, float]]]:
-    problem, units = check.problem, check.problem.units
-    if not problem.held:
-        return
-    ties = hold_springs(problem, problem.held, problem.coordinates(check.assessment.design.values))
-    stiffness = float(ties.stiffness * units.metres / units.newtons)
-    for direction, nodes, factors in zip(ties.directions, ties.nodes, ties.factors, strict=True):
-        shares = {problem.node_names[n]: float(f) for n, f in zip(nodes, factors, strict=True) if f}
-        yield stiffness, direction.tolist(), shares
 
 
 def _loads(check: Check) -> Iterator[str]:

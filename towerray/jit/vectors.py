@@ -137,6 +137,15 @@ def _reducer(name: str) -> Any:
     return intrinsic(reduce)
 
 
+def _root(_: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        symbol = f"llvm.sqrt.v{vector.width}f{vector.dtype.bitwidth}"
+        kind = ir.FunctionType(args[0].type, [args[0].type])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, symbol), args)
+
+    return vector(vector), emit
+
+
 def _first_lane_equal(_: Any, vector: Any, scalar: Any) -> Any:
     """Return the index of the first lane that equals `scalar`, or 0 if none does."""
 
@@ -156,11 +165,13 @@ def _first_lane_equal(_: Any, vector: Any, scalar: Any) -> Any:
 _define_operator(operator.add, "fadd")
 _define_operator(operator.sub, "fsub")
 _define_operator(operator.mul, "fmul")
+_define_operator(operator.truediv, "fdiv")
 
 load: Any = _loader(LANES)
 load4: Any = _loader(4)
 store: Any = intrinsic(_store)
 larger: Any = _lanewise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+root: Any = intrinsic(_root)  # the square root of each lane
 least: Any = _reducer("fmin")
 greatest: Any = _reducer("fmax")
 first_lane_equal: Any = intrinsic(_first_lane_equal)

@@ -33,7 +33,7 @@ class Assembler:
     def matrix(self, blocks: Sequence[Floats]) -> sparse.csc_array:
         """Sum the (elements, n, n) matrices of each kind."""
         entries = np.concatenate([block.ravel() for block in blocks])[self._kept]
-        return self._matrix(np.bincount(self._slots, entries, len(self._rows)))
+        return self._matrix(np.asarray(np.bincount(self._slots, entries, len(self._rows)), float))
 
     def factorised(self, matrix: sparse.csc_array) -> Solve | None:
         """Return a solver for vectors over all freedoms, or None unless it is positive definite."""
@@ -45,7 +45,9 @@ class Assembler:
             return None
         pivots = factor.U.diagonal()[factor.perm_c]
         is_symmetric = (factor.perm_r == factor.perm_c).all()
-        if not (is_symmetric and (pivots > LEAST_PIVOT * abs(matrix.data[self._is_diagonal])).all()):
+        if not (
+            is_symmetric and (pivots > LEAST_PIVOT * abs(matrix.data[self._is_diagonal])).all()
+        ):
             return None
         return lambda loads: self.spread(factor.solve(loads[self.free]))
 
@@ -58,7 +60,9 @@ class Assembler:
     def _lay_out(self, rows: Indices, columns: Indices) -> None:
         place = np.zeros(self._whole, np.int64)
         place[self.free] = np.arange(self._size)
-        keys, self._slots = np.unique(place[columns] * self._size + place[rows], return_inverse=True)
+        keys, self._slots = np.unique(
+            place[columns] * self._size + place[rows], return_inverse=True
+        )
         in_column, in_row = np.divmod(keys, max(self._size, 1))
         self._rows, self._is_diagonal = in_row.astype(np.int32), in_row == in_column
         self._starts = np.searchsorted(in_column, np.arange(self._size + 1)).astype(np.int32)

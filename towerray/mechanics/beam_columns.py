@@ -101,6 +101,9 @@ def beam_columns(problem: Problem, design: Design) -> BeamColumns | None:
     pairs = np.zeros((0, 3), np.int64)
     if problem.held:
         is_held[problem.held.nodes], pairs = True, problem.held.through
+        # Bracing is pinned to a leg that runs past it, however straight it goes on.
+        of_legs = is_leg[pairs[:, 1:]].all(axis=1)
+        pairs = pairs[of_legs | ~np.isin(pairs[:, 0], pairs[of_legs, 0])]
     pairs = np.vstack([pairs, through_pairs(ends, [points], ~is_held, is_leg)])
     bends = is_leg.copy()
     bends[pairs[:, 1:]] = True

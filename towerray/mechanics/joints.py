@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from towerray.mechanics.continuity import through_pairs
 from towerray.model import Floats, Indices, Problem
 from towerray.model.features import HeldJoints
-from towerray.mechanics.continuity import through_pairs
 
 # In radians, summed in squares over a joint's members: 1 mm of rounding on 0.5 m is still flat.
 FLAT = 0.005
@@ -111,7 +111,12 @@ def find_held_joints(problem: Problem) -> HeldJoints | None:
         masters,
         *chooser.span(nodes, masters),
         float(problem.material.modulus * problem.catalog.area.max() / lengths.mean()),
-        through_pairs(problem.ends, shapes, np.isin(np.arange(len(leans)), nodes), np.ones(len(problem.ends), bool)),
+        through_pairs(
+            problem.ends,
+            shapes,
+            np.isin(np.arange(len(leans)), nodes),
+            np.ones(len(problem.ends), bool),
+        ),
     )
 
 

@@ -1,7 +1,6 @@
 """The analysis that confirms a design: SciPy's sparse LU, sharing no code with the kernels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -11,16 +10,14 @@ from towerray.common.units import GRAVITY
 from towerray.errors import InputError, MechanismError
 from towerray.mechanics.holding import hold_springs, named_nodes, way
 from towerray.mechanics.joints import FLAT, freedom, sample_shapes
+from towerray.mechanics.response import Response
 from towerray.mechanics.wind import wind_loads
 from towerray.model import Design, Floats, Problem
-from towerray.mechanics.response import Response
 
 # Both are relative to the summed stiffness of the members that meet at a node.
 LEAST_PIVOT = 1e-11
 LEAST_MODE_STIFFNESS = 1e-15
 LEAST_RELATIVE_LENGTH = 1e-9
-
-
 
 
 def solve(problem: Problem, design: Design, load_cases: Sequence[int] | None = None) -> Response:

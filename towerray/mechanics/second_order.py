@@ -14,8 +14,8 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 from towerray.mechanics.assembly import Assembler, Solve
 from towerray.mechanics.beam_columns import BeamColumns
 from towerray.mechanics.holding import HoldSprings
-from towerray.model import Design, Floats, Indices, Problem
 from towerray.mechanics.response import Equilibrium
+from towerray.model import Design, Floats, Indices, Problem
 
 CONVERGED = 1e-10  # the last change of the forces and displacements, relative to them
 STALE = 1e-4  # after such a change the tangent is factorised again
@@ -24,8 +24,6 @@ LEAST_STEP = 2**-9  # of the full load
 MOST_CORRECTION = 0.5  # of a step's prediction; more means a jump to another branch
 HIGHEST_FACTOR = 1e4  # any greater buckling factor counts as infinite
 MOST_DENSE = 100  # freedoms
-
-
 
 
 class _State(NamedTuple):
@@ -67,7 +65,9 @@ class Structure:
             self._freedoms.append(_freedoms(both.reshape(-1, 4)))
             is_free = np.append(is_free, np.ones(3 * (beams.rotations.max() + 1), bool))
         if holds and len(holds.nodes):
-            stretch = (holds.factors[:, :, None] * holds.directions[:, None]).reshape(len(holds.nodes), -1)
+            stretch = (holds.factors[:, :, None] * holds.directions[:, None]).reshape(
+                len(holds.nodes), -1
+            )
             self._springs.append(holds.stiffness * stretch[:, :, None] * stretch[:, None])
             self._freedoms.append(_freedoms(holds.nodes))
         self._size, self._assembler = len(is_free), Assembler(self._freedoms, is_free)
@@ -108,11 +108,17 @@ class Structure:
             return np.inf, np.zeros((self._nodes, 3))
         if size <= MOST_DENSE:
             last = [size - 1] * 2
-            values, modes = linalg.eigh(softening.toarray(), self._elastic.toarray(), subset_by_index=last)
+            values, modes = linalg.eigh(
+                softening.toarray(), self._elastic.toarray(), subset_by_index=last
+            )
         else:
-            inverse = LinearOperator((size, size), lambda x: solve(assembler.spread(x))[assembler.free], dtype=float)
+            inverse = LinearOperator(
+                (size, size), lambda x: solve(assembler.spread(x))[assembler.free], dtype=float
+            )
             start = np.random.default_rng(0).normal(size=size)
-            values, modes = eigsh(softening, 1, self._elastic, Minv=inverse, which="LA", v0=start, tol=1e-7)
+            values, modes = eigsh(
+                softening, 1, self._elastic, Minv=inverse, which="LA", v0=start, tol=1e-7
+            )
         return float(1 / values[0]), self._as_mode(assembler.spread(modes[:, 0]))
 
     def _advance(
@@ -135,7 +141,7 @@ class Structure:
             if change <= CONVERGED:
                 return state, linearised, solve
         # Rounding can keep a very slender structure from the last digits.
-        return (state, linearised, solve) if change <= 1e3 * CONVERGED else None
+        return (state, linearised, solve) if linearised and change <= 1e3 * CONVERGED else None
 
     def _apart(self, one: _State, other: _State, far: _State, near: _State) -> float:
         """Return the distance between two states, relative to that between two others."""
@@ -149,7 +155,9 @@ class Structure:
 
     def _improved(self, state: _State, at: _Linearised, solve: Solve, loads: Floats) -> _State:
         """Take one Newton step."""
-        moves = solve(loads - at.resisted - self._on_nodes(at.axial * at.misfit, at.directions, at.bowing))
+        moves = solve(
+            loads - at.resisted - self._on_nodes(at.axial * at.misfit, at.directions, at.bowing)
+        )
         lengthening = (self._shifts(moves) * at.directions).sum(axis=1)
         if self._beams:
             lengthening[self._beams.members] += (at.bowing * moves[self._freedoms[1]]).sum(axis=1)
@@ -172,10 +180,14 @@ class Structure:
             slopes = np.einsum("esf,ef->es", beams.shapes, local)
             misfit[beams.members] += (first * slopes**2).sum(axis=1) / 2
             flexibility[beams.members] -= (second * slopes**2).sum(axis=1) / 2
-            bowing, moments = np.einsum("kes,esf->kef", [first * slopes, bending * slopes], beams.shapes)
+            bowing, moments = np.einsum(
+                "kes,esf->kef", [first * slopes, bending * slopes], beams.shapes
+            )
             resisted += self._summed(1, moments + np.einsum("efg,eg->ef", beams.torsion, local))
         for springs in self._springs:
-            resisted += self._summed(-1, np.einsum("efg,eg->ef", springs, state.moves[self._freedoms[-1]]))
+            resisted += self._summed(
+                -1, np.einsum("efg,eg->ef", springs, state.moves[self._freedoms[-1]])
+            )
         resisted += self._on_nodes(state.forces, directions, 0 * bowing)
         return _Linearised(resisted, misfit, 1 / flexibility, directions, lengths, bowing, bending)
 
@@ -203,7 +215,9 @@ class Structure:
         return nodal
 
     def _summed(self, kind: int, local: Floats) -> Floats:
-        return np.asarray(np.bincount(self._freedoms[kind].ravel(), local.ravel(), self._size), float)
+        return np.asarray(
+            np.bincount(self._freedoms[kind].ravel(), local.ravel(), self._size), float
+        )
 
     def _nudged(self) -> Solve:
         """Return a solver for a mechanism, stiffened just enough to show how it moves."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from towerray.mechanics.beam_columns import BeamColumns, beam_columns, section_constants
+from towerray.mechanics.beam_columns import beam_columns, section_constants
 from towerray.mechanics.holding import HoldSprings, hold_springs
 from towerray.mechanics.reference import nodal_loads, solve
 from towerray.mechanics.response import Equilibrium, Response, Stability
@@ -51,23 +51,28 @@ def _not_on_beams(problem: Problem, holds: HoldSprings | None) -> HoldSprings | 
     if not (holds and problem.held):
         return None
     kept = ~np.isin(holds.nodes[:, 0], problem.held.through[:, 0])
-    return HoldSprings(holds.directions[kept], holds.nodes[kept], holds.factors[kept], holds.stiffness)
+    return HoldSprings(
+        holds.directions[kept], holds.nodes[kept], holds.factors[kept], holds.stiffness
+    )
 
 
-def _unless_a_joint_folds(
-    problem: Problem, design: Design, state: Equilibrium
-) -> Equilibrium:
+def _unless_a_joint_folds(problem: Problem, design: Design, state: Equilibrium) -> Equilibrium:
     """Check the held joints through which no bar runs, since their springs are not real.
 
     Across its plane such a joint has the stiffness Σ N/L. With three or more members, each is
     also a cantilever from the gusset, which adds its Euler load π²·EI/(2L)² over L.
     """
-    if not problem.held or not (joints := np.setdiff1d(problem.held.nodes, problem.held.through[:, 0])).size:
+    if (
+        not problem.held
+        or not (joints := np.setdiff1d(problem.held.nodes, problem.held.through[:, 0])).size
+    ):
         return state
     lengths = problem.lengths(design.values)
 
     def at_joints(by_member: Floats) -> Floats:
-        return np.bincount(problem.ends.ravel(), by_member.repeat(2), len(problem.origin))[joints].astype(float)
+        return np.bincount(problem.ends.ravel(), by_member.repeat(2), len(problem.origin))[
+            joints
+        ].astype(float)
 
     rigidity = problem.material.modulus * np.nan_to_num(section_constants(problem, design)[0])
     resisting = at_joints(np.pi**2 * rigidity / (4 * lengths**3)) * (at_joints(lengths**0) > 2)

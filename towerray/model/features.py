@@ -1,13 +1,12 @@
 """The optional parts of a compiled problem: further limits, auxiliary checks and body wind."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from towerray.model.arrays import Flags, Floats, Indices
-from scipy.sparse import csr_array
-from dataclasses import field
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +34,20 @@ class AuxiliaryChecks:
     @classmethod
     def none(cls, members: int, nodes: int) -> "AuxiliaryChecks":
         empty, start = np.zeros(0, np.int64), np.zeros(nodes + 1, np.int64)
-        return cls(empty, empty, csr_array((0, members)), empty, empty, empty, start[:1], empty, empty, empty, start, empty)
+        return cls(
+            empty,
+            empty,
+            csr_array((0, members)),
+            empty,
+            empty,
+            empty,
+            start[:1],
+            empty,
+            empty,
+            empty,
+            start,
+            empty,
+        )
 
 
 @dataclass(frozen=True, eq=False)

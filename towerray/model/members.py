@@ -22,6 +22,7 @@ class Catalog:
     thickness: Floats
     parallel_radius: Floats  # of gyration, about an axis parallel to a leg
     root_radius: Floats
+    short_width: Floats  # less than `width` for an unequal angle
 
 
 @dataclass(frozen=True)

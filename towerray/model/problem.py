@@ -6,7 +6,7 @@ A plane truss is stored in three dimensions, with z = 0 and every node fixed in 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -157,6 +157,24 @@ class Problem:
             catalog.thickness[sections],
             catalog.parallel_radius[sections],
             catalog.root_radius[sections],
+            catalog.short_width[sections],
+        )
+
+    def with_load_cases(self, kept: list[int]) -> Problem:
+        """Return the problem with only some load cases. Its `document` still has them all."""
+        wind = self.wind and replace(
+            self.wind,
+            speeds=self.wind.speeds[kept],
+            directions=self.wind.directions[kept],
+            pressures=self.wind.pressures[kept],
+        )
+        return replace(
+            self,
+            load_case_names=tuple(self.load_case_names[index] for index in kept),
+            loads=self.loads[kept],
+            safety_factors=self.safety_factors[kept],
+            self_weight_multiples=self.self_weight_multiples[kept],
+            wind=wind,
         )
 
     def start_design(self) -> Design:

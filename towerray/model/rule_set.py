@@ -1,15 +1,13 @@
 """What a rule set is: a function from members to their capacities."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
-import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from towerray.common.units import Units
-from towerray.model.arrays import Floats, Indices
+from towerray.model.arrays import Floats
 from towerray.model.members import Catalog, Detail, Material
 
 
@@ -26,6 +24,7 @@ class Members:
     thickness: Floats
     parallel_radius: Floats
     root_radius: Floats
+    short_width: Floats  # of the leg that may be the bolted one
 
     @property
     def role(self) -> str | None:

@@ -73,7 +73,9 @@ def with_auxiliary_checks(problem: Problem, partners: dict[int, int]) -> Problem
         main_start=np.cumsum([0, *map(len, mains)]),
         mains=np.array([main for at_node in mains for main in at_node], np.int64),
     )
-    return replace(problem, details=tuple(index), member_detail=rows[: len(members)], auxiliary=auxiliary)
+    return replace(
+        problem, details=tuple(index), member_detail=rows[: len(members)], auxiliary=auxiliary
+    )
 
 
 class _Bracing:
@@ -88,8 +90,12 @@ class _Bracing:
         self._is_bolted = isinstance(problem.rules, BoltedAngles)
         if self._is_bolted:
             everywhere = np.ones(len(problem.origin), bool), np.ones(len(self._ends), bool)
-            straight = through_pairs(problem.ends, sample_shapes(problem), *everywhere, FLAT).tolist()
-            alike = [(n, a, b) for n, a, b in straight if self._given[a].role == self._given[b].role]
+            straight = through_pairs(
+                problem.ends, sample_shapes(problem), *everywhere, FLAT
+            ).tolist()
+            alike = [
+                (n, a, b) for n, a, b in straight if self._given[a].role == self._given[b].role
+            ]
             pairs = alike + (problem.held.through.tolist() if problem.held else [])
             self._runs_on = {(node, member) for node, *pair in pairs for member in pair}
 
@@ -127,12 +133,14 @@ class _Bracing:
                 yield _Check(member, detail, run, twin=sum(run) - member if is_pair else -1)
                 # Over its whole length, bracing may be as slender as a redundant.
                 role = "leg" if detail.role == "leg" else "redundant"
-                yield _Check(member, replace(detail, role=role, check_kind=CheckKind.RUN_SLENDERNESS), run)
+                yield _Check(
+                    member, replace(detail, role=role, check_kind=CheckKind.RUN_SLENDERNESS), run
+                )
 
     def notional_forces(self) -> Iterator[_Check]:
         rules, roles = self._problem.rules, [detail.role for detail in self._given]
         on_bracing = isinstance(rules, BoltedAngles) and rules.notional_on_bracing
-        is_pinned = self._problem.fixed.all(axis=1)
+        is_pinned = np.asarray(self._problem.fixed.all(axis=1))
         for member, role in enumerate(roles) if rules.notional_rule else ():
             holds = []
             for node in (node for node in self._ends[member] if not is_pinned[node]):
@@ -167,11 +175,20 @@ class _Bracing:
     def _detail(self, member: int, run: Run, kind: CheckKind, given_restraint: int = 0) -> Detail:
         """Return a member's detail for a check over a run, whose two ends alone can restrain it."""
         detail = replace(self._given[member], check_kind=kind)
-        if len(run) > 1 and kind not in (CheckKind.PLAIN, CheckKind.NOTIONAL, CheckKind.TO_CROSSING):
+        if len(run) > 1 and kind not in (
+            CheckKind.PLAIN,
+            CheckKind.NOTIONAL,
+            CheckKind.TO_CROSSING,
+        ):
             detail = replace(detail, parallel_length=1.0)  # the file's is a multiple of one piece
         if not self._is_bolted:
             return detail
-        inner = {n for a, b in zip(run, run[1:], strict=False) for n in self._ends[a] if n in self._ends[b]}
+        inner = {
+            n
+            for a, b in zip(run, run[1:], strict=False)
+            for n in self._ends[a]
+            if n in self._ends[b]
+        }
         ends = [(n, m) for m in {run[0], run[-1]} for n in self._ends[m] if n not in inner]
         jointed = [end for end in ends if end not in self._runs_on]
         real = sum(self._restrains(*end) for end in jointed)

@@ -10,15 +10,17 @@ import numpy as np
 
 from towerray.common.units import Units
 from towerray.model import NO_SECTION, Catalog, Indices, Material, Problem
-from towerray.model.features import DisplacementLimits
-from towerray.problem.bracing import detail_members
+from towerray.model.features import AuxiliaryChecks, DisplacementLimits
+from towerray.problem.bracing import with_auxiliary_checks
 from towerray.problem.combinations import with_self_weight
+from towerray.problem.crossings import crossing_partners
 from towerray.problem.examples import example_names, example_path
 from towerray.problem.groups import Groups
 from towerray.problem.holds import with_held_joints
 from towerray.problem.load_cases import all_load_cases, attached_to, loaded_nodes
 from towerray.problem.load_warnings import factored_displacements, helpful_weight, weak_steel
 from towerray.problem.loading import factor_array, limit_array, load_array
+from towerray.problem.practice import with_good_practice
 from towerray.problem.schema import MaterialEntry, ProblemFile, TrussEntry, UnitsEntry
 from towerray.problem.shape_limits import check_reachable, foot_limits, shape_limits
 from towerray.problem.structure import Structure, build_structure
@@ -102,9 +104,7 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
     cases = all_load_cases(parts, structure, units, faults)
     refuse_oversized_model(members, len(cases), faults)
     loads = load_array({name: case.forces for name, case in cases.items()}, structure, faults)
-    details, member_detail, auxiliary = detail_members(
-        group_details, truss.crossings or [], file.rules, structure, faults
-    )
+    partners = crossing_partners(truss.crossings or [], structure, faults)
     shape, wind, feet = shape_limits(truss, structure, units.metres, faults), None, None
     if file.body_wind and cases:
         check_wind_needs(truss.faces, cases.values(), structure, catalog, faults)
@@ -142,13 +142,14 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
         self_weight_multiples=np.array([case.self_weight for case in cases.values()]),
         rules=file.rules,
         displacement_limits=DisplacementLimits(limited, limits.ravel()[limited] * units.metres),
-        details=details,
-        member_detail=member_detail,
-        auxiliary=auxiliary,
+        details=tuple(group_details),
+        member_detail=structure.member_group,
+        auxiliary=AuxiliaryChecks.none(members, len(structure.rows)),
         section_limits=section_limits,
         shape_limits=shape,
         foot_limits=feet,
         wind=wind,
+        least_buckling_factor=file.least_buckling_factor,
         generated_load_cases={name: case.origin for name, case in cases.items() if case.origin},
         combinations=with_self_weight(file.combinations or {}, file.self_weight),
     )
@@ -162,7 +163,8 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
         *weak_steel(problem),
     )
     notes = (*faults.notes, *factored_displacements(problem))
-    return with_held_joints(replace(problem, notes=notes, warnings=warnings))
+    problem = with_held_joints(replace(problem, notes=notes, warnings=warnings))
+    return with_good_practice(with_auxiliary_checks(problem, partners))
 
 
 def _units(content: dict[str, Any]) -> Units:

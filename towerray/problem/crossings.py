@@ -5,7 +5,9 @@ from towerray.reading.faults import Faults, shown
 from towerray.rules.auxiliary import crossing_places
 
 
-def crossing_partners(crossings: list[list[list[str]]], structure: Structure, faults: Faults) -> dict[int, int]:
+def crossing_partners(
+    crossings: list[list[list[str]]], structure: Structure, faults: Faults
+) -> dict[int, int]:
     """Return, for each crossed member, the one that it crosses."""
     if not crossings:
         return {}

@@ -127,7 +127,10 @@ class Groups:
         self, entry: FabricationEntry, catalog: Catalog, metres: float
     ) -> dict[str, Flags]:
         choices = {}
-        for option, sizes in (("min_thickness", catalog.thickness), ("min_width", catalog.width)):
+        for option, sizes in (
+            ("min_thickness", catalog.thickness),
+            ("min_width", catalog.short_width),
+        ):
             if least := getattr(entry, option):
                 choices[f"`{option}` {least:g}"] = sizes * (1 + 1e-12) >= least * metres
                 if np.isnan(sizes).any():

@@ -8,10 +8,9 @@ import numpy as np
 from towerray.errors import MechanismError
 from towerray.mechanics.holding import hold_springs, kind_of, named_nodes, way
 from towerray.mechanics.joints import FLAT, NEARLY_FLAT, find_held_joints, freedom, sample_shapes
-from towerray.model import Detail, Floats, Indices, Problem
+from towerray.model import Floats, Problem
 from towerray.model.features import HeldJoints
 from towerray.reading.faults import MOST_LISTED
-
 
 
 def with_held_joints(problem: Problem) -> Problem:
@@ -33,10 +32,6 @@ def with_held_joints(problem: Problem) -> Problem:
         notes=(*problem.notes, *_notes(problem, held, axes[held.nodes, :, 0])),
         warnings=(*problem.warnings, *_warnings(problem, held, points)),
     )
-
-
-
-
 
 
 def _notes(problem: Problem, held: HeldJoints, directions: Floats) -> Iterator[str]:
@@ -64,9 +59,7 @@ def _notes(problem: Problem, held: HeldJoints, directions: Floats) -> Iterator[s
         yield f"{count} held: {places}. A hold changes no force and is no brace: {buckling}."
 
 
-def _warnings(
-    problem: Problem, held: HeldJoints, points: Floats
-) -> Iterator[str]:
+def _warnings(problem: Problem, held: HeldJoints, points: Floats) -> Iterator[str]:
     axes = freedom(problem, points)[1][held.nodes, problem.dimensions - 1]
     sinks = np.linalg.norm(axes * (np.arange(3) < held.freedoms[:, None]), axis=1) > FLAT
     if problem.self_weight and (hanging := held.nodes[sinks & ~held.is_surrounded]).size:

@@ -17,7 +17,9 @@ def with_good_practice(problem: Problem) -> Problem:
     if not isinstance(rules, BoltedAngles):
         return problem
     if rules.least_angle:
-        shape = replace(shape, least_angle=float(np.radians(rules.least_angle)), corners=_corners(problem))
+        shape = replace(
+            shape, least_angle=float(np.radians(rules.least_angle)), corners=_corners(problem)
+        )
     if rules.leg_order:
         sections = replace(sections, stacked=_stacked_legs(problem))
     return replace(problem, shape_limits=shape, section_limits=sections)
@@ -28,7 +30,9 @@ def _corners(problem: Problem) -> Indices:
     roles = [problem.group_roles[group] for group in problem.member_group]
     corners = []
     for node, members in enumerate(members_at_nodes(problem.ends, len(problem.origin))):
-        legs, bracing, redundants = ([m for m in members if roles[m] == role] for role in ("leg", "bracing", "redundant"))
+        legs, bracing, redundants = (
+            [m for m in members if roles[m] == role] for role in ("leg", "bracing", "redundant")
+        )
         braces, held = (bracing + redundants, legs) if legs else (redundants, bracing)
         corners += [(node, brace, main) for brace in braces for main in held]
     return np.array(corners, np.int64).reshape(-1, 3)

@@ -1,15 +1,14 @@
 """Finds the straight runs of members through held joints, which buckle as one."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from towerray.mechanics.joints import freedom, sample_shapes
 from towerray.model import Problem
-from collections.abc import Collection
-from itertools import combinations
 
 # Two planes of bracing hold a bar both ways if they are at least 60° apart, as on three legs.
 SAME_PLANE = np.cos(np.radians(59))
@@ -45,13 +44,17 @@ def find_runs(problem: Problem) -> Runs:
         sides = [a], [b]
         for side in sides:
             at = int(problem.ends[side[-1]].sum()) - node
-            while after.get((at, side[-1]), a) not in (*sides[0], *sides[1]) and passes(at, side[-1]):
+            while after.get((at, side[-1]), a) not in (*sides[0], *sides[1]) and passes(
+                at, side[-1]
+            ):
                 side.append(after[at, side[-1]])
                 at = int(problem.ends[side[-1]].sum()) - at
         run = (*reversed(sides[0]), *sides[1])
         return min(run, run[::-1])
 
-    def free_like(joint: int, stops: Collection[tuple[int, int]] = ()) -> Callable[[int, int], bool]:
+    def free_like(
+        joint: int, stops: Collection[tuple[int, int]] = ()
+    ) -> Callable[[int, int], bool]:
         def passes(node: int, member: int) -> bool:
             alike = abs((normals[:, node] * normals[:, joint]).sum(axis=1)).max() > SAME_PLANE
             return bool(is_line[node] or alike) and (node, member) not in stops
@@ -85,6 +88,8 @@ def _partners(problem: Problem, pairs: list[list[int]]) -> dict[tuple[int, int],
             through[node].append((a, b))
     for node, runs in through.items():
         if len(runs) > 1:
-            one, other = min(combinations(runs, 2), key=lambda two: np.ptp(lengths[np.array(two)].sum(axis=1)))
+            one, other = min(
+                combinations(runs, 2), key=lambda two: np.ptp(lengths[np.array(two)].sum(axis=1))
+            )
             partners |= {(node, m): rest for own, rest in ((one, other), (other, one)) for m in own}
     return partners

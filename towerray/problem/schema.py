@@ -7,9 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import (
     BeforeValidator,
     Field,
+    PlainSerializer,
     PositiveFloat,
+    TypeAdapter,
+    ValidationError,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
     WithJsonSchema,
+    WrapValidator,
     model_validator,
 )
 
@@ -182,6 +187,29 @@ def _text_stands_for(key: str, model: Any) -> BeforeValidator:
     )
 
 
+class StabilityEntry(Entry):
+    """Second order and overall buckling, under factored loads."""
+
+    min_factor: float = Field(3, ge=1, le=100, description="The least overall buckling factor")
+
+
+def _switch_or_entry(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+    """A union would report a fault once for each of its sides."""
+    if isinstance(value, dict):
+        return handler(value)
+    try:
+        return TypeAdapter(bool).validate_python(value)
+    except ValidationError:
+        raise ValueError(f"got {shown(value)}; write true, false or {{min_factor: 3}}") from None
+
+
+Stability = Annotated[
+    StabilityEntry,
+    WrapValidator(_switch_or_entry, json_schema_input_type=StabilityEntry | bool),
+    PlainSerializer(lambda given: given if isinstance(given, bool) else given.model_dump()),
+]
+
+
 class ProblemFile(Entry):
     """A towerray problem: a `truss` or a `tower`, with its loads, sections and rules."""
 
@@ -202,11 +230,20 @@ class ProblemFile(Entry):
     mirror: Literal["x", "y", "xy"] | None = Field(None, description="Reflect the hypotheses")
     line: LineEntry | None = None
     body_wind: BodyWindEntry | None = None
+    stability: Stability | None = Field(None, description="By default true for en1993 and asce10")
     fabrication: FabricationEntry | None = None
     foundations: FoundationsEntry | None = None
     displacement_limits: list[DisplacementLimit] = []
     truss: TrussEntry | None = None
     tower: TowerEntry | None = None
+
+    @property
+    def least_buckling_factor(self) -> float | None:
+        """None if stability is not checked."""
+        given = self.rules.checks_stability if self.stability is None else self.stability
+        if isinstance(given, StabilityEntry):
+            return given.min_factor
+        return StabilityEntry.model_validate({}).min_factor if given else None
 
 
 def json_schema() -> dict[str, Any]:

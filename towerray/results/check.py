@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from towerray.mechanics.holding import described_joints
-from towerray.mechanics.reference import solve
+from towerray.mechanics.stability import analyse
 from towerray.mechanics.wind import HIGHEST
 from towerray.model import AXES, Design, Floats, Indices, Problem
 from towerray.problem import design_document
 from towerray.problem.designs import group_grades, is_chosen
 from towerray.results.loads import described_loads
-from towerray.results.short_legs import short_leg_bolts, with_short_legs
 from towerray.results.shortfalls import shortfalls
+from towerray.results.stability import StabilitySummary, stability_summary
 from towerray.rules.assessment import TOLERANCE, Assessment, Finding, assess
+from towerray.rules.bolt_schedule import bolt_schedule
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,10 @@ class GoverningCheck:
     bolts: str | None = None  # at each end of the group's members, such as "2 × M16"
     grade: str | None = None
     bolt_utilisation: float | None = None  # of `bolts`, in shear and bearing
+    analysis: str | None = (
+        None  # that gave the demand: first order, second order or continuous legs
+    )
+    remedy: str | None = None  # such as where bracing is missing
 
     @property
     def place(self) -> str:
@@ -47,7 +52,8 @@ class GoverningCheck:
 
     def __str__(self) -> str:
         under = "" if self.hypothesis is None else f", hypothesis {self.hypothesis}"
-        return f"{self.place}: {self.check}{under}, utilisation {self.utilisation:.4f}"
+        text = f"{self.place}: {self.check}{under}, utilisation {self.utilisation:.4f}"
+        return f"{text} ({self.remedy})" if self.remedy else text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,10 +62,6 @@ class Check:
 
     problem: Problem
     assessment: Assessment
-
-    def __post_init__(self) -> None:
-        # Here, so that no verdict can be made without it.
-        object.__setattr__(self, "assessment", with_short_legs(self.assessment))
 
     def __repr__(self) -> str:
         return (
@@ -116,7 +118,7 @@ class Check:
     @cached_property
     def bolts(self) -> dict[str, dict[str, Any]]:
         """The fewest that each end needs, for every group that passes under rules with bolts."""
-        schedule = zip(self.problem.group_names, short_leg_bolts(self.assessment), strict=True)
+        schedule = zip(self.problem.group_names, bolt_schedule(self.assessment), strict=True)
         return {group: bolts._asdict() for group, bolts in schedule if bolts}
 
     @property
@@ -140,8 +142,14 @@ class Check:
 
     @property
     def warnings(self) -> list[str]:
-        """What was accepted, but is likely a slip."""
-        return list(self.problem.warnings)
+        """An instability that the verdict leaves out, and what is allowed but likely a slip."""
+        unchecked = None if self.assessment.response.stability else self.stability.warning
+        return [*filter(None, [unchecked]), *self.problem.warnings]
+
+    @cached_property
+    def stability(self) -> StabilitySummary:
+        """The buckling factor and the second-order amplification, checked or not."""
+        return stability_summary(self.assessment)
 
     @property
     def held_joints(self) -> list[dict[str, Any]]:
@@ -191,6 +199,7 @@ class Check:
             "notes": self.notes,
             "warnings": self.warnings,
             "shortfalls": self.shortfalls,
+            "stability": self.stability.as_dict(),
             "held_joints": self.held_joints,
             "profiles": len(set(self.assessment.design.sections.tolist())),
             "sections": self.design["sections"],
@@ -238,6 +247,8 @@ class Check:
         unit, size = {
             "force": (units.force, units.newtons),
             "length": (units.length, units.metres),
+            "angle": ("°", 1.0),
+            "ratio": (None, 1.0),
             "count": (None, 1.0),
         }[finding.measure]
         number = int if finding.measure == "count" else float
@@ -262,12 +273,16 @@ class Check:
             bolts=f"{bolts['number']} × {bolts['size']}" if bolts else None,
             grade=grade,
             bolt_utilisation=bolts["utilisation"] if bolts else None,
+            analysis=finding.analysis,
+            remedy=finding.remedy,
         )
 
 
 def not_checked(problem: Problem, design: Design | None = None) -> list[str]:
     """What a verdict on `design`, by default the start, says nothing about."""
     gaps, values = list(problem.rules.not_checked), (design or problem.start_design()).values
+    if problem.least_buckling_factor is None:
+        gaps.append("second-order effects and overall buckling")
     if "line" in problem.document and not problem.wind:
         gaps.append("wind on the body, which the line's hypotheses call for")
     if problem.wind and problem.coordinates(values)[:, 2].max() > HIGHEST:
@@ -285,4 +300,4 @@ def _name(names: Sequence[str], index: int | None) -> str | None:
 
 
 def analysed(problem: Problem, design: Design) -> Check:
-    return Check(problem, assess(problem, design, solve(problem, design)))
+    return Check(problem, assess(problem, design, analyse(problem, design)))

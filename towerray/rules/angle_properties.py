@@ -38,8 +38,8 @@ def section_modulus(members: Members) -> Floats:
 
 
 def torsion_constant(members: Members) -> Floats:
-    """Return J: two plates, plus the circle of diameter D that fits in the corner, less the toes."""
-    b, t, root = members.width, members.thickness, root_radius(members)
+    """Return J: that of two plates, plus a term for the circle in the corner, less the toes."""
+    b, t, root = (members.width + members.short_width) / 2, members.thickness, root_radius(members)
     circle = 2 * (3 * root + 2 * t - 2**0.5 * (2 * root + t))
     return (2 * b - t) * t**3 / 3 + (0.0768 + 0.0479 * root / t) * circle**4 - 0.21 * t**4
 
@@ -57,7 +57,9 @@ def torsional_flexural_load(members: Members, length: Floats) -> Floats:
     polar_squared, euler = both_axes + offset_squared, np.pi**2 * modulus / length**2
     bending = euler * members.area * (both_axes - members.radius**2)
     warping = t**3 * (b - t / 2) ** 3 / 18
-    twisting = (modulus / (2 + 2 * POISSON) * torsion_constant(members) + euler * warping) / polar_squared
+    twisting = (
+        modulus / (2 + 2 * POISSON) * torsion_constant(members) + euler * warping
+    ) / polar_squared
     total, product = bending + twisting, bending * twisting
     return 2 * product / (total + np.sqrt(total**2 - 4 * both_axes / polar_squared * product))
 

@@ -36,12 +36,18 @@ class SharpestCorners:
         cosines = corner_cosines(problem, np.array(sample_shapes(problem)), corners)
         groups = problem.member_group[corners[:, 1]]
         kept = np.unique(np.vstack([groups, cosines.round(10)]), axis=1, return_index=True)[1]
-        kept = kept[cosines[:, kept].max(axis=0) > np.cos(max(NEVER_SHARP, 2 * problem.shape_limits.least_angle))]
+        kept = kept[
+            cosines[:, kept].max(axis=0)
+            > np.cos(max(NEVER_SHARP, 2 * problem.shape_limits.least_angle))
+        ]
         named, self._starts = np.unique(groups[kept], return_index=True)
         self.names = tuple(f"angle of {problem.group_names[group]}" for group in named)
         nodes = corners[kept, :1]
         far = problem.ends[corners[kept, 1:]].sum(axis=2) - nodes
-        to, back = ((3 * np.broadcast_to(n, far.shape)[..., None] + np.arange(3)).ravel() for n in (far, nodes))
+        to, back = (
+            (3 * np.broadcast_to(n, far.shape)[..., None] + np.arange(3)).ravel()
+            for n in (far, nodes)
+        )
         self._origin = problem.origin.ravel()[to] - problem.origin.ravel()[back]
         self._jacobian = sparse.csr_array(problem.placement[to] - problem.placement[back])
 
@@ -56,7 +62,11 @@ class SharpestCorners:
         group = np.repeat(np.arange(len(self._starts)), np.diff([*self._starts, len(cosines)]))
         rows = np.lexsort((-cosines, group))[self._starts]
         units, cosine = units[rows], cosines[rows, None, None]
-        slope = corner_utilisations(self._problem, cosine) * cosine / np.maximum(1 - cosine**2, LEAST_SINE**2)
+        slope = (
+            corner_utilisations(self._problem, cosine)
+            * cosine
+            / np.maximum(1 - cosine**2, LEAST_SINE**2)
+        )
         by_ray = slope * (units[:, ::-1] - cosine * units) / lengths[rows]
         places = (6 * rows[:, None] + np.arange(6)).ravel()
         shape = (len(rows), len(self._origin))

@@ -51,7 +51,9 @@ class Assessment:
 
     def member_finding(self, member: int) -> Finding:
         name, check = max(self.member_checks.items(), key=lambda item: item[1].utilisation[member])
-        finding = Finding(name, float(check.utilisation[member]), int(self.problem.member_group[member]), member)
+        finding = Finding(
+            name, float(check.utilisation[member]), int(self.problem.member_group[member]), member
+        )
         if not check.sign:
             return finding
         analysis, load_case = divmod(int(check.row[member]), len(self.response.forces))

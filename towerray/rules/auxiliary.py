@@ -22,7 +22,11 @@ def auxiliary_demands(problem: Problem, design: Design, forces: Floats) -> Auxil
     auxiliary, lengths = problem.auxiliary, auxiliary_lengths(problem, design.values)
     demands = forces[:, auxiliary.member]
     if (rows := np.flatnonzero(auxiliary.partner >= 0)).size:
-        rule, own, other = problem.rules.crossing_rule, demands[:, rows], forces[:, auxiliary.partner[rows]]
+        rule, own, other = (
+            problem.rules.crossing_rule,
+            demands[:, rows],
+            forces[:, auxiliary.partner[rows]],
+        )
         assert rule
         demand = np.minimum(rule.own * own + rule.partner * other, 0)
         demands[:, rows] = np.where(other < -rule.holding * own, demand, 0)
@@ -66,7 +70,10 @@ def notional_factors(problem: Problem, design: Design) -> Floats:
     is_line, normals = _flat_nodes(problem, directions)
     by_redundant = np.where(is_line[nodes], to_line, abs((brace * normals[nodes]).sum(axis=1)))
     is_primary = auxiliary.next_leg >= 0
-    pair = (rays(problem.ends, points, m, nodes) for m in (held, np.where(is_primary, auxiliary.next_leg, held)))
+    pair = (
+        rays(problem.ends, points, m, nodes)
+        for m in (held, np.where(is_primary, auxiliary.next_leg, held))
+    )
     runs_on = -np.multiply(*pair).sum(axis=1) >= np.cos(MOST_KINK)
     sines = np.where(is_primary, to_line * runs_on, by_redundant)
 
@@ -83,7 +90,11 @@ def _flat_nodes(problem: Problem, directions: Floats) -> tuple[Flags, Floats]:
     node = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
     crossed = np.cross(mains[starts[node]], mains)
     sines = np.linalg.norm(crossed, axis=1)
-    widest, normals, lean = np.zeros(len(starts) - 1), np.zeros((len(starts) - 1, 3)), np.zeros(len(starts) - 1)
+    widest, normals, lean = (
+        np.zeros(len(starts) - 1),
+        np.zeros((len(starts) - 1, 3)),
+        np.zeros(len(starts) - 1),
+    )
     np.maximum.at(widest, node, sines)
     is_widest = (sines == widest[node]) & (sines > FLAT)
     normals[node[is_widest]] = crossed[is_widest] / sines[is_widest, None]

@@ -1,18 +1,16 @@
 """The bolts that each group needs, worked out from its forces."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from towerray.model import Detail
+from towerray.model import Detail, Floats
 from towerray.rules.assessment import TOLERANCE, Assessment
 from towerray.rules.bolted import BoltedAngles
 from towerray.rules.member_checks import check_members
-from collections.abc import Iterable
-from itertools import product
-from towerray.model import Floats
-
 
 BOLT_CHECKS = ("bolts in tension", "bolts in compression")
 
@@ -43,10 +41,14 @@ def bolt_schedule(assessment: Assessment) -> list[Bolts | None]:
         return np.maximum.reduceat(np.max(list(utilisations), axis=0), first_members)
 
     waiting = by_group([assessment.member_utilisation]) <= 1 + TOLERANCE
-    for count, size in product(range(1, max(rules.max_bolts, rules.max_splice_bolts) + 1), rules.sizes()):
+    for count, size in product(
+        range(1, max(rules.max_bolts, rules.max_splice_bolts) + 1), rules.sizes()
+    ):
         if not (tried := waiting & [count in rules.bolt_counts(d) for d in details]).any():
             continue
-        bolted = replace(problem, details=tuple(_with_bolts(d, count, size) for d in problem.details))
+        bolted = replace(
+            problem, details=tuple(_with_bolts(d, count, size) for d in problem.details)
+        )
         checks = check_members(bolted, assessment.design, assessment.envelope, tried)
         passes = tried & (by_group(check.utilisation for check in checks.values()) <= 1 + TOLERANCE)
         of_bolts = by_group(checks[name].utilisation for name in BOLT_CHECKS)

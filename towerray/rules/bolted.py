@@ -1,24 +1,19 @@
 """What the rule sets for bolted angles share: the choice of joint, and each kind's checks."""
 
 from abc import abstractmethod
-from dataclasses import replace
 from functools import reduce
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from towerray.common.quantities import Angle, PositiveForce
 from towerray.model import Catalog, CheckKind, Detail, Floats, Material
 from towerray.model.rule_set import Limits, Members, RuleSet
-from towerray.common.quantities import Angle, PositiveForce
-from towerray.rules.angle_properties import parallel_radius, root_radius, section_modulus
-from towerray.rules.joints import Joint, BoltLine
-from typing import Self
-from pydantic import model_validator
+from towerray.rules.angle_properties import parallel_radius, section_modulus
+from towerray.rules.joints import BoltLine, Joint
 
 BOLT_FIT, BOLT_LENGTH = "leg width for bolts", "member length for bolts"
-
-
 
 
 class Slenderness(NamedTuple):
@@ -30,10 +25,6 @@ class Slenderness(NamedTuple):
     @property
     def greatest(self) -> Floats:
         return self.parallel if self.weak is None else np.maximum(self.weak, self.parallel)
-
-
-
-
 
 
 class BoltedAngles(RuleSet):
@@ -113,7 +104,9 @@ class BoltedAngles(RuleSet):
         if kind is CheckKind.OUT_OF_PLANE:
             return Limits({}, {"buckling out of plane": buckling})
         if kind is CheckKind.WHOLE_LENGTH:
-            return Limits({}, {"buckling over whole length": buckling}, {"member slenderness": too_slender})
+            return Limits(
+                {}, {"buckling over whole length": buckling}, {"member slenderness": too_slender}
+            )
         twisting, climber = self.torsional_limits(members), self._climber(members)
         if kind is CheckKind.TO_CROSSING:
             compression = {"buckling to crossing": buckling, **twisting}
@@ -123,7 +116,12 @@ class BoltedAngles(RuleSet):
         if kind is CheckKind.NOTIONAL:  # which acts either way
             either_way = reduce(np.minimum, [*tension.values(), *twisting.values()], buckling)
             return Limits({}, {"notional force": either_way})
-        proportions = {"member slenderness": too_slender, **section.proportions, BOLT_FIT: joint.fit, BOLT_LENGTH: too_short}
+        proportions = {
+            "member slenderness": too_slender,
+            **section.proportions,
+            BOLT_FIT: joint.fit,
+            BOLT_LENGTH: too_short,
+        }
         if kind is CheckKind.CROSSED:
             return Limits(tension, {"bolts in compression": joint.bolts}, proportions)
         compression = {"compression": buckling, **twisting, "bolts in compression": joint.bolts}
@@ -143,7 +141,9 @@ class BoltedAngles(RuleSet):
         """Return M/(W·strength) for a level member with pinned ends, where M = F·L/4."""
         if not self.climber:
             return {}
-        load = self.climber_load * members.units.newtons if self.climber_load else self.usual_climber
+        load = (
+            self.climber_load * members.units.newtons if self.climber_load else self.usual_climber
+        )
         resistance = section_modulus(members) * self.bending_strength(members)
         return {"climber": load * members.length / 4 / resistance}
 
@@ -169,7 +169,10 @@ class BoltedAngles(RuleSet):
 
         best = np.argmax(np.broadcast_arrays(*map(merit, joints, lengths)), axis=0)
         joint = Joint(
-            {name: np.choose(best, [j.tension[name] for j in joints]) for name in joints[0].tension},
+            {
+                name: np.choose(best, [j.tension[name] for j in joints])
+                for name in joints[0].tension
+            },
             np.choose(best, [joint.bolts for joint in joints]),
             # The smallest bolt needs the least width and length, so any will do if that one does.
             joints[0].fit,
@@ -191,7 +194,9 @@ class BoltedAngles(RuleSet):
         if not (self.bolts_fit_length and joints):
             return most, np.zeros(1)
         room = members.length / joints
-        return np.clip(lines * line.most_bolts(room), fewest, most), line.length(fewest // lines) / room
+        return np.clip(lines * line.most_bolts(room), fewest, most), line.length(
+            fewest // lines
+        ) / room
 
 
 def _slenderness(members: Members) -> Slenderness:
@@ -200,5 +205,3 @@ def _slenderness(members: Members) -> Slenderness:
     if detail.check_kind in (CheckKind.PLAIN, CheckKind.TO_CROSSING, CheckKind.NOTIONAL):
         return Slenderness(detail.weak_length * members.length / members.radius, parallel)
     return Slenderness(None, parallel)
-
-

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from towerray.mechanics.reference import Response
+from towerray.mechanics.response import Response
 from towerray.model import Design, Floats, Problem
-from towerray.rules.shape import ShapeChecks
 from towerray.rules.angles import corner_cosines, corner_utilisations
+from towerray.rules.shape import ShapeChecks
 
 DISPLACEMENT = "displacement"
 BROKEN = 2.0  # the utilisation of a rule that is simply kept or broken; kept, it is 0
@@ -126,7 +126,7 @@ def _sections(problem: Problem, design: Design) -> Iterator[Verdict]:
         yield np.array([count / cap]), worst
     for check, least, sizes in (
         ("least thickness", limits.min_thickness, catalog.thickness[sections]),
-        ("least leg width", limits.min_width, catalog.width[sections]),
+        ("least leg width", limits.min_width, catalog.short_width[sections]),
     ):
         if least:
             worst = Finding(

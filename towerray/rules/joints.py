@@ -41,9 +41,9 @@ def edge_distance(
     """
     past_root = root_radius(members) + clearance if clearance else 0
     least_gauge = members.thickness + np.maximum(hole, past_root)
-    gauge = np.maximum(members.width / 2, least_gauge)
+    gauge = np.maximum(members.short_width / 2, least_gauge)
     needed = least + np.maximum(least, least_gauge)
-    return np.maximum(members.width - gauge, least), needed / members.width
+    return np.maximum(members.short_width - gauge, least), needed / members.short_width
 
 
 def net_area(members: Members, holes: float) -> Floats:

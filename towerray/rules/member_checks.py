@@ -65,18 +65,31 @@ def check_members(
     found: dict[tuple[str, int], list[tuple[Indices, Floats]]] = defaultdict(list)
     for detail in np.unique(details[details >= 0]).tolist():
         bars = np.flatnonzero(details == detail)
-        alike = problem.members(problem.details[detail], design.sections[group[bars]], demands.lengths[bars])
+        alike = problem.members(
+            problem.details[detail], design.sections[group[bars]], demands.lengths[bars]
+        )
         limits = problem.rules.limits(alike)
         bending = {name: level * demands.footholds[bars] for name, level in limits.bending.items()}
-        for sign, checks in ((1, limits.tension), (-1, limits.compression), (0, limits.proportions | bending)):
+        for sign, checks in (
+            (1, limits.tension),
+            (-1, limits.compression),
+            (0, limits.proportions | bending),
+        ):
             for name, figures in checks.items():
                 found[name, sign].append((bars, np.broadcast_to(figures, bars.shape)))
     order = sorted(found, key=lambda key: (1, -1, 0).index(key[1]))
-    return {name: _worst_bars(problem, demands, sign, members, found[name, sign]) for name, sign in order}
+    return {
+        name: _worst_bars(problem, demands, sign, members, found[name, sign])
+        for name, sign in order
+    }
 
 
 def _worst_bars(
-    problem: Problem, demands: Envelope, sign: int, members: Indices, parts: list[tuple[Indices, Floats]]
+    problem: Problem,
+    demands: Envelope,
+    sign: int,
+    members: Indices,
+    parts: list[tuple[Indices, Floats]],
 ) -> MemberCheck:
     bars, figures = map(np.concatenate, zip(*parts, strict=True))
     forces, rows = demands.forces[int(sign < 0), bars], demands.rows[int(sign < 0), bars]
@@ -84,7 +97,9 @@ def _worst_bars(
     worst_first = np.lexsort((figures, -utilisation))
     checked, place = np.unique(members[bars[worst_first]], return_index=True)
     worst, count = worst_first[place], len(problem.ends)
-    check = MemberCheck(sign, np.zeros(count), np.full(count, np.inf), np.zeros(count), np.zeros(count, np.int64))
+    check = MemberCheck(
+        sign, np.zeros(count), np.full(count, np.inf), np.zeros(count), np.zeros(count, np.int64)
+    )
     check.utilisation[checked] = utilisation[worst]
     if sign:
         check.capacity[checked], check.demand[checked] = figures[worst], forces[worst]

@@ -27,7 +27,9 @@ def factored_forces(problem: Problem, response: Response) -> Floats:
     further = [
         states[which].forces if states[which].reached == 1 else linear
         for which in range(2 if response.stability else 0)
-        for linear, states in zip(first, ((s.pinned, s.continuous) for s in response.stability), strict=True)
+        for linear, states in zip(
+            first, ((s.pinned, s.continuous) for s in response.stability), strict=True
+        )
     ]
     return np.vstack([first, *further])
 
@@ -89,9 +91,13 @@ def remedy(problem: Problem, design: Design, mode: Floats) -> str:
     lengths = np.maximum(np.linalg.norm(spans, axis=1), 1e-9)
     strain = abs(((mode[second] - mode[first]) * spans).sum(axis=1)) / lengths
     members = {frozenset(pair) for pair in problem.ends.tolist()}
-    strain *= [frozenset(pair) not in members for pair in zip(first.tolist(), second.tolist(), strict=True)]
+    strain *= [
+        frozenset(pair) not in members for pair in zip(first.tolist(), second.tolist(), strict=True)
+    ]
     leader = int(travel.argmax())
-    motion = f"node {problem.node_names[leader]!r} moves {way(problem, mode[leader])}".removesuffix(",")
+    motion = f"node {problem.node_names[leader]!r} moves {way(problem, mode[leader])}".removesuffix(
+        ","
+    )
     if strain.max() < LEAST_STRAIN:
         return f"{motion}; brace it that way, or widen or stiffen what holds it"
     best = ((strain >= LEAST_STRAIN) * strain**2 / lengths).argmax()

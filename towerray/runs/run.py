@@ -93,7 +93,7 @@ class Run:
             "chain": self.chain,
             "start": self.start.summary(),
             "notes": self.start.notes,
-            "warnings": self.start.warnings,
+            "warnings": (self.final or self.start).warnings,
             "shortfalls": final.shortfalls if final else [],
             "settings": self.settings.model_dump(),
             "workers": self.workers,

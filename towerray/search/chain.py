@@ -16,6 +16,7 @@ from towerray.search.methods import start_chain
 from towerray.search.state import ChainState, Incumbent, Reading, Sample, StepSlice, TimedSlice
 
 SAMPLES = 200  # in a chain's history, spread evenly over its progress
+CHECKS = 2  # raise it when the rules get stricter: a stored chain's best is then judged again
 BUDGET_SPENT = "budget spent"
 
 
@@ -72,6 +73,9 @@ class Searcher:
         random = np.random.default_rng([state.seed, state.index])
         if state.memory:
             random.bit_generator.state = state.memory["random"]
+        if state.best and state.memory.get("checks") != CHECKS:
+            best = self._evaluator.better_of(None, self._evaluator.evaluate(state.best.design()))
+            state = state.model_copy(update={"best": best})
         method.load(state, random)
 
         step, progress, stop_reason = state.step, state.progress, state.stop_reason
@@ -92,7 +96,7 @@ class Searcher:
             "stop_reason": stop_reason,
             "temperature": method.temperature,
             "best": method.best,
-            "memory": {**method.memory(), "random": random.bit_generator.state},
+            "memory": {**method.memory(), "random": random.bit_generator.state, "checks": CHECKS},
         }
         return state.model_copy(update=changes), samples
 

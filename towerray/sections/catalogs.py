@@ -2,12 +2,11 @@
 
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from towerray.model import NO_SECTION, Catalog, Floats
+from towerray.model import NO_SECTION, Catalog
 from towerray.reading.faults import Faults, Key, shown
 from towerray.reading.section_names import angle_size, section_key
 from towerray.reading.tables.angles import (
@@ -16,13 +15,6 @@ from towerray.reading.tables.angles import (
     named_legs,
 )
 from towerray.sections.catalog_schema import CatalogEntry, SectionEntry
-
-
-@dataclass(frozen=True, eq=False)
-class UnequalAngles(Catalog):
-    """A catalog with at least one unequal angle. Its `width` is the long leg."""
-
-    short_width: Floats
 
 
 def chosen_sections(entry: CatalogEntry, faults: Faults) -> CatalogEntry | None:
@@ -56,19 +48,23 @@ def build_catalog(entry: CatalogEntry, metres: float, faults: Faults) -> Catalog
         unknown = np.full(len(entry.areas), np.nan)
         radius = np.array(entry.radii) * metres if entry.radii else unknown
         return Catalog(
-            tuple(entry.areas), np.array(entry.areas) * metres**2, radius, *[unknown] * 4
+            tuple(entry.areas), np.array(entry.areas) * metres**2, radius, *[unknown] * 5
         )
     assert entry.sections
     sections = [_with_both_legs(name, s, faults) for name, s in entry.sections.items()]
     rows = [
-        (s.area * metres, s.radius, s.width, s.thickness, s.parallel_radius, s.root_radius)
+        (
+            s.area * metres,
+            s.radius,
+            s.width,
+            s.thickness,
+            s.parallel_radius,
+            s.root_radius,
+            s.short_width or s.width,
+        )
         for s in sections
     ]
-    catalog = Catalog(tuple(entry.sections), *np.array(rows, float).T.copy() * metres)
-    if not any(s.short_width for s in sections):
-        return catalog
-    short = np.array([s.short_width or s.width for s in sections], float) * metres
-    return UnequalAngles(**vars(catalog), short_width=short)
+    return Catalog(tuple(entry.sections), *np.array(rows, float).T.copy() * metres)
 
 
 def _with_both_legs(name: str, section: SectionEntry, faults: Faults) -> SectionEntry:
@@ -123,7 +119,7 @@ def _angle_catalog(names: list[str], faults: Faults) -> Catalog:
     # Two thin plates on the centre lines, as for the least radius, and no root.
     parallel_radius = radius * 2.5**0.5
     labels = tuple(f"L{leg:.10g}x{thick:.10g}" for leg, thick in sizes)
-    return Catalog(labels, area, radius, width, thickness, parallel_radius, 0 * width)
+    return Catalog(labels, area, radius, width, thickness, parallel_radius, 0 * width, width)
 
 
 def _check_distinct(

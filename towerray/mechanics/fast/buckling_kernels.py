@@ -60,7 +60,9 @@ def add_pair(field: Floats, ends: Unsigned, member: int, x: Any, y: Any, z: Any)
 
 
 @kernel
-def _add_softening(members: Members, forces: Floats, factors: Any, field: Floats, out: Floats) -> None:
+def _add_softening(
+    members: Members, forces: Floats, factors: Any, field: Floats, out: Floats
+) -> None:
     """Add G·field to `out`."""
     for member in range(len(members.ends)):
         e = members.directions[member]
@@ -130,7 +132,11 @@ def _bracket_greatest(work: Lanczos, steps: int) -> None:
 @kernel
 def _ritz_vector(work: Lanczos, steps: int, lane: int) -> float:
     """Put a lane's unit eigenvector into `work.weights`, and return the residual of its mode."""
-    weights, coupling, eigenvalue = work.weights[:, lane], work.coupling[:, lane], work.lanes[1, lane]
+    weights, coupling, eigenvalue = (
+        work.weights[:, lane],
+        work.coupling[:, lane],
+        work.lanes[1, lane],
+    )
     last = 0
     while last + 1 < steps and coupling[last + 1] > 0:
         last += 1
@@ -146,7 +152,13 @@ def _ritz_vector(work: Lanczos, steps: int, lane: int) -> float:
 
 @kernel
 def find_modes(
-    pattern: Pattern, blocks: Floats, members: Members, forces: Floats, limit: float, work: Lanczos, modes: Modes
+    pattern: Pattern,
+    blocks: Floats,
+    members: Members,
+    forces: Floats,
+    limit: float,
+    work: Lanczos,
+    modes: Modes,
 ) -> None:
     """Fill `modes` for a bundle's unfactored forces. μ is exact to about 1e-5 near `limit`."""
     factors, steps = load(modes.factors, 0), 0
@@ -164,7 +176,11 @@ def find_modes(
         diagonal, coupling = _dot(shape, following), load(work.coupling, LANES * steps)
         store(work.diagonal, LANES * steps, diagonal)
         for at in range(0, shape.size, LANES):
-            store(following, at, load(following, at) - load(loads, at) * diagonal - load(before, at) * coupling)
+            store(
+                following,
+                at,
+                load(following, at) - load(loads, at) * diagonal - load(before, at) * coupling,
+            )
         steps += 1
         _extend_basis(pattern, blocks, work, steps)
         if steps >= FIRST_TEST and steps % TEST_EVERY == 0:
@@ -172,7 +188,11 @@ def find_modes(
             for lane in range(LANES):
                 if modes.eigenvalues[lane] < 0:
                     eigenvalue = work.lanes[1, lane]
-                    allowed = FINE * max(eigenvalue, limit) if eigenvalue > NEAR_LIMIT * limit else COARSE * limit
+                    allowed = (
+                        FINE * max(eigenvalue, limit)
+                        if eigenvalue > NEAR_LIMIT * limit
+                        else COARSE * limit
+                    )
                     if _ritz_vector(work, steps, lane) <= allowed or steps == MOST_STEPS:
                         modes.eigenvalues[lane] = eigenvalue
 
@@ -214,7 +234,15 @@ def eigenvalue_derivative(
         x, y, z = relative_move(members.ends, modes.shapes, member)
         along = x * e[0] + y * e[1] + z * e[2]
         turn = (x * change[0] + y * change[1] + z * change[2]) * (1 / length) - along * strain
-        softening = along * turn * factors * (2 / length) - load(modes.softening, LANES * member) * strain
-        stiffening = along * (along * (change[3] / areas[truss.member_group[member]] - strain) + turn * 2.0)
-        total = total + load(forces, LANES * member) * softening - eigenvalues * stiffening * members.stiffness[member]
+        softening = (
+            along * turn * factors * (2 / length) - load(modes.softening, LANES * member) * strain
+        )
+        stiffening = along * (
+            along * (change[3] / areas[truss.member_group[member]] - strain) + turn * 2.0
+        )
+        total = (
+            total
+            + load(forces, LANES * member) * softening
+            - eigenvalues * stiffening * members.stiffness[member]
+        )
     return total

@@ -2,6 +2,8 @@
 
 A *quantity* is a member's force or, counting on from the last member, a displacement at
 `members + 3 * node + axis`. If the problem limits its feet, a fixed direction holds its reaction.
+If it checks stability, a force is the greater of its first and second order, though its derivatives
+are of the first, and a last quantity is μ, one over the buckling factor.
 A *parameter* is a free geometry variable or, counting on, a group's area; under body wind the
 groups' leg widths follow.
 """
@@ -14,10 +16,12 @@ import numpy as np
 from towerray.jit.kernels import with_fixed_types
 from towerray.jit.vectors import LANES, aligned_empty, aligned_zeros
 from towerray.mechanics.fast import truss_kernels
+from towerray.mechanics.fast.buckling_kernels import Members
 from towerray.mechanics.fast.hold_engine import NO_HOLDS, JointHolder
 from towerray.mechanics.fast.layout import influence_of_parameters, lay_out, span_jacobian, unsigned
+from towerray.mechanics.fast.stability_engine import NO_MODES, StabilityAnalysis
 from towerray.mechanics.fast.wind_kernels import NO_WIND, WindLoads
-from towerray.mechanics.reference import Response
+from towerray.mechanics.response import Response
 from towerray.model import Floats, Indices, Problem
 
 
@@ -83,7 +87,7 @@ class Engine:
             loads=bundled_loads,
             occupied=bundled(problem.self_weight_multiples[share, None]).reshape(-1, LANES),
             response=aligned_zeros((len(bundled_loads), members + 3 * nodes, LANES)),
-            derivatives=aligned_zeros((members + 3 * nodes, LANES)),
+            derivatives=aligned_zeros((members + 3 * nodes + 1, LANES)),
         )
         self._supports = _supports(problem)
         self._reactions = members + np.flatnonzero(problem.fixed & bool(problem.foot_limits))
@@ -91,6 +95,12 @@ class Engine:
         if problem.wind:
             pressures = bundled(problem.wind.pressures[share].reshape(len(loads), -1))
             self._wind = WindLoads(problem, bundled_loads, pressures)
+        self._stability = None
+        if least := problem.least_buckling_factor:
+            work, factors = self._work, bundled(problem.safety_factors[share, None])[:, 0]
+            bars = Members(self._truss.ends, work.directions, work.lengths, work.stiffness)
+            self._stability = StabilityAnalysis(self._pattern, work.blocks, bars, factors, least)
+        self._response = self._work.response
         self._span_jacobian = span_jacobian(problem)
         self._factorised_for = b""
         self._analyse = with_fixed_types(truss_kernels.analyse)
@@ -116,8 +126,10 @@ class Engine:
                 truss_kernels.add_reactions(self._pattern, self._truss, self._work, self._supports)
                 if self._holder:
                     self._holder.add_reactions(self._work.response)
+            linear = self._work.response
+            self._response = self._stability.extend(linear) if self._stability else linear
             self._factorised_for = design
-        return self._work.response
+        return self._response
 
     def differentiate(
         self,
@@ -127,8 +139,9 @@ class Engine:
         load_cases: Indices,
         widths: Floats | None = None,
     ) -> Floats:
-        if (response := self.analyse(values, areas, widths)) is None:
+        if self.analyse(values, areas, widths) is None:
             raise ValueError("a mechanism has no sensitivities")
+        response = self._work.response
         if self._variables.derived_names:
             self._follow_derived_variables(values)
         wind = (
@@ -150,6 +163,7 @@ class Engine:
                 self._supports,
                 wind,
                 holds,
+                self._stability.modes[bundle] if self._stability else NO_MODES,
                 areas,
                 bundle,
                 picks,
@@ -169,10 +183,14 @@ class Engine:
         ]
 
 
+def quantity_count(problem: Problem) -> int:
+    return len(problem.ends) + problem.fixed.size + bool(problem.least_buckling_factor)
+
+
 def as_response(problem: Problem, bundles: Floats) -> Response:
     """Unpack an analysis of all load cases. Reactions are zero unless the problem limits them."""
     forces, moves = np.split(unbundled(bundles, len(problem.loads)), [len(problem.ends)], axis=1)
-    moves = moves.reshape(problem.loads.shape)
+    moves = moves[:, : problem.fixed.size].reshape(problem.loads.shape)
     return Response(forces, moves * ~problem.fixed, moves * problem.fixed)
 
 

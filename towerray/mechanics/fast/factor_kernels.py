@@ -7,7 +7,7 @@ from typing import Any
 
 from towerray.jit.kernels import kernel
 from towerray.jit.vectors import LANES, load, load4, store
-from towerray.mechanics.fast.layout import Pattern
+from towerray.mechanics.fast.layout import Pattern, Unsigned
 from towerray.model import Floats
 
 BLOCK = 12
@@ -100,6 +100,13 @@ def node_vectors(field: Floats, node: int) -> tuple[Any, Any, Any]:
     """Return a node's x, y and z vectors from a field of shape (3 * nodes, LANES)."""
     at = 3 * LANES * node
     return load(field, at), load(field, at + LANES), load(field, at + 2 * LANES)
+
+
+@kernel
+def relative_move(ends: Unsigned, field: Floats, member: int) -> tuple[Any, Any, Any]:
+    """Return the x, y and z of a field at a member's second node, less those at its first."""
+    first, second = node_vectors(field, ends[member, 0]), node_vectors(field, ends[member, 1])
+    return second[0] - first[0], second[1] - first[1], second[2] - first[2]
 
 
 @kernel

@@ -42,13 +42,24 @@ def _false_loads(members: Members, work: Passes) -> None:
         store(work.slack, LANES * member, slack)
         sideways = 0.0 - load(work.forces, LANES * member) / displaced
         axial = 0.0 - slack * (sideways + members.stiffness[member])
-        x, y, z = x * sideways + axial * e[0], y * sideways + axial * e[1], z * sideways + axial * e[2]
+        x, y, z = (
+            x * sideways + axial * e[0],
+            y * sideways + axial * e[1],
+            z * sideways + axial * e[2],
+        )
         add_pair(work.correction, members.ends, member, x, y, z)
 
 
 @kernel
 def amplify(
-    pattern: Pattern, blocks: Floats, members: Members, linear: Floats, factors: Floats, stands: Floats, work: Passes, out: Floats
+    pattern: Pattern,
+    blocks: Floats,
+    members: Members,
+    linear: Floats,
+    factors: Floats,
+    stands: Floats,
+    work: Passes,
+    out: Floats,
 ) -> None:
     """Raise each force in `out`, a copy of the bundle `linear`, to its second-order value.
 
@@ -57,10 +68,19 @@ def amplify(
     and gets 0 where the passes diverge; such a lane keeps its first-order forces.
     """
     count, factor = len(members.ends), load(factors, 0)
-    active, change, last_change, greatest = work.lanes[0], work.lanes[1], work.lanes[2], work.lanes[3]
+    active, change, last_change, greatest = (
+        work.lanes[0],
+        work.lanes[1],
+        work.lanes[2],
+        work.lanes[3],
+    )
     first_order, largest, solved = linear[count:], factor * 0.0, load(stands, 0)
     for row in range(len(work.moves)):
-        store(work.moves, LANES * row, load(first_order, LANES * row) * factor * solved * pattern.free.flat[row])
+        store(
+            work.moves,
+            LANES * row,
+            load(first_order, LANES * row) * factor * solved * pattern.free.flat[row],
+        )
     for at in range(0, work.forces.size, LANES):
         force = load(linear, at) * factor * solved
         store(work.forces, at, force)
@@ -88,9 +108,12 @@ def amplify(
         for lane in range(LANES):
             if not active[lane] or change[lane] <= CONVERGED * greatest[lane]:
                 active[lane] = 0.0
-            elif change[lane] > 2 * greatest[lane] or number + 1 == MOST_PASSES:
-                active[lane] = stands[lane] = 0.0
-            elif number > 8 and change[lane] > 2 * last_change[lane]:
+            elif (
+                change[lane] > 2 * greatest[lane]
+                or number + 1 == MOST_PASSES
+                or number > 8
+                and change[lane] > 2 * last_change[lane]
+            ):
                 active[lane] = stands[lane] = 0.0
             last_change[lane] = min(last_change[lane], change[lane]) if number > 4 else change[lane]
         if not active.any():
@@ -98,5 +121,8 @@ def amplify(
 
     for member in range(count):
         for lane in range(LANES):
-            if stands[lane] and abs(work.forces[member, lane]) > abs(out[member, lane]) * factors[lane]:
+            if (
+                stands[lane]
+                and abs(work.forces[member, lane]) > abs(out[member, lane]) * factors[lane]
+            ):
                 out[member, lane] = work.forces[member, lane] / factors[lane]

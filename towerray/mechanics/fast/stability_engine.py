@@ -16,11 +16,21 @@ HOPELESS = 0.95  # from this μ on, the passes would not converge
 class StabilityAnalysis:
     """It reads the engine's factor and members, which must be those of the response given."""
 
-    def __init__(self, pattern: Pattern, blocks: Floats, members: Members, factors: Floats, least_factor: float) -> None:
+    def __init__(
+        self,
+        pattern: Pattern,
+        blocks: Floats,
+        members: Members,
+        factors: Floats,
+        least_factor: float,
+    ) -> None:
         """`factors` are the safety factors, as (bundles, LANES)."""
         field, by_member = (pattern.free.size, LANES), (len(members.ends), LANES)
         self._truss, self._limit = (pattern, blocks, members), 1 / least_factor
-        self.modes = [Modes(aligned_zeros(field), aligned_zeros(by_member), np.zeros(LANES), own.copy()) for own in factors]
+        self.modes = [
+            Modes(aligned_zeros(field), aligned_zeros(by_member), np.zeros(LANES), own.copy())
+            for own in factors
+        ]
         self._lanczos = Lanczos(
             start=np.random.default_rng(0).normal(size=(field[0], 1)).repeat(LANES, axis=1),
             basis=aligned_zeros((MOST_STEPS + 1, *field)),

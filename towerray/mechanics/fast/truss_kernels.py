@@ -5,7 +5,15 @@ from typing import Any, NamedTuple
 
 from towerray.jit.kernels import kernel
 from towerray.jit.vectors import LANES, load, load4, store
-from towerray.mechanics.fast.factor_kernels import BLOCK, factorise, node_vectors, solve, store_node
+from towerray.mechanics.fast.buckling_kernels import Members, Modes, eigenvalue_derivative
+from towerray.mechanics.fast.factor_kernels import (
+    BLOCK,
+    factorise,
+    node_vectors,
+    relative_move,
+    solve,
+    store_node,
+)
 from towerray.mechanics.fast.hold_kernels import (
     Holds,
     add_spring_pseudo_loads,
@@ -31,7 +39,7 @@ class Workspace(NamedTuple):
     loads: Floats  # (bundles, 3 * nodes, LANES)
     occupied: Floats  # (bundles, LANES): each load case's multiple of the self weight; else 0
     response: Floats  # (bundles, members + 3 * nodes, LANES): forces, then displacements
-    derivatives: Floats  # like one bundle of `response`, for one parameter
+    derivatives: Floats  # like one bundle of `response` with a row for μ, for one parameter
 
 
 class Supports(NamedTuple):
@@ -110,19 +118,12 @@ def _assemble(truss: TrussArrays, work: Workspace, areas: Floats) -> None:
 
 
 @kernel
-def _relative_move(truss: TrussArrays, moves: Floats, member: int) -> tuple[Any, Any, Any]:
-    first = node_vectors(moves, truss.ends[member, 0])
-    second = node_vectors(moves, truss.ends[member, 1])
-    return second[0] - first[0], second[1] - first[1], second[2] - first[2]
-
-
-@kernel
 def _add_elastic_forces(truss: TrussArrays, work: Workspace, bundle: Floats) -> None:
     """Add (EA/L)·d·(u₂ - u₁) to each member's force, from the displacements in the same bundle."""
     members = len(truss.ends)
     moves, directions = bundle[members:], work.directions
     for member in range(members):
-        x, y, z = _relative_move(truss, moves, member)
+        x, y, z = relative_move(truss.ends, moves, member)
         stretch = x * directions[member, 0] + y * directions[member, 1] + z * directions[member, 2]
         at = LANES * member
         store(bundle, at, load(bundle, at) + stretch * work.stiffness[member])
@@ -173,7 +174,7 @@ def _react(
     """
     unbalanced = supports.unbalanced
     for row, member in enumerate(supports.members):
-        x, y, z = _relative_move(truss, moves, member)
+        x, y, z = relative_move(truss.ends, moves, member)
         direction = work.directions[member]
         force = (x * direction[0] + y * direction[1] + z * direction[2]) * work.stiffness[member]
         for slot, sign in ((supports.slots[row, 0], 1.0), (supports.slots[row, 1], -1.0)):
@@ -239,7 +240,7 @@ def _add_pseudo_load(
     turn_z = (derivative[2] - direction[2] * lengthening) / length
 
     force = load(bundle, LANES * member)
-    move_x, move_y, move_z = _relative_move(truss, bundle[members:], member)
+    move_x, move_y, move_z = relative_move(truss.ends, bundle[members:], member)
     force_derivative = force * (derivative[3] / area - lengthening / length)
     stretch_derivative = move_x * turn_x + move_y * turn_y + move_z * turn_z
     force_derivative = force_derivative + stretch_derivative * work.stiffness[member]
@@ -264,6 +265,7 @@ def differentiate(
     supports: Supports,
     wind: WindDerivatives,
     holds: Holds,
+    modes: Modes,
     areas: Floats,
     index: int,
     picks: Unsigned,
@@ -305,5 +307,18 @@ def differentiate(
         if len(supports.nodes):
             _react(pattern, truss, work, supports, moves)
             add_spring_reactions(holds, moves)
+        if len(modes.shapes):
+            members = Members(truss.ends, work.directions, work.lengths, work.stiffness)
+            change = eigenvalue_derivative(
+                truss,
+                members,
+                influence,
+                parameter,
+                areas,
+                modes,
+                work.response[index],
+                derivatives,
+            )
+            store(derivatives, derivatives.size - LANES, change)
         for row, pick in enumerate(picks):
             out[parameter, columns[row]] = derivatives.flat[pick]

@@ -1,18 +1,17 @@
 """ASCE 10-15 for towers of bolted angles. Its strengths are compared with factored loads."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field, WithJsonSchema
 
-from towerray.common.units import INCH, KSI
+from towerray.common.units import INCH, KSI, NEWTONS
 from towerray.model import Detail, Floats, Material
 from towerray.model.rule_set import CrossingRule, Limits, Members, NotionalRule
+from towerray.rules.angle_properties import root_radius
 from towerray.rules.bolted import BoltedAngles, Slenderness
 from towerray.rules.joints import BoltLine, Joint, edge_distance, net_area
-from towerray.rules.angle_properties import root_radius
-from towerray.common.units import NEWTONS
-from dataclasses import replace
 
 # KL/r = constant + factor·L/r: up to 120 by eccentric ends, and beyond by restrained ends.
 STOCKY_CURVES = ((0, 1), (30, 0.75), (60, 0.5))
@@ -33,6 +32,7 @@ BOLTS = {  # diameter in inches, threads to the inch
 }
 # The tensile strength, and the shear strength on the root area
 BOLT_GRADES = {"A394-0": (74 * KSI, 55.2 * KSI), "A394-1": (120 * KSI, 0.62 * 120 * KSI)}
+TABLE_STEP = 50 * NEWTONS["lbf"]  # to which a bolt's shear is rounded, here always down
 
 if TYPE_CHECKING:
     BoltSize = str
@@ -118,7 +118,9 @@ class Asce10(BoltedAngles):
 
     def slenderness_utilisation(self, detail: Detail, slenderness: Slenderness) -> Floats:
         is_leg = detail.role == "leg"
-        ratio = effective_slenderness(replace(detail, eccentric_ends=0) if is_leg else detail, slenderness)
+        ratio = effective_slenderness(
+            replace(detail, eccentric_ends=0) if is_leg else detail, slenderness
+        )
         return ratio / SLENDERNESS_LIMITS[str(detail.role)]
 
     def buckling(self, members: Members, slenderness: Slenderness) -> Floats:
@@ -142,7 +144,9 @@ class Asce10(BoltedAngles):
         strength, thickness = members.material.tensile_strength, members.thickness
         assert strength
         diameter, force = BOLTS[size][0] * INCH, self._one_bolt(members, size)[0]
-        pitch = np.maximum(1.2 * force / (strength * thickness) + 0.6 * diameter, diameter + PUNCHED_HOLE)
+        pitch = np.maximum(
+            1.2 * force / (strength * thickness) + 0.6 * diameter, diameter + PUNCHED_HOLE
+        )
         return BoltLine(end_distance(force, strength, diameter, thickness), pitch)
 
     def joint(self, members: Members, count: Floats | int, size: str) -> Joint:
@@ -153,7 +157,9 @@ class Asce10(BoltedAngles):
         lines, share = (1, 0.9) if members.detail.eccentric_ends else (2, 1.0)
         in_line = count // lines
         sheared = self.bolt_line(members, size).length(in_line) - (in_line - 0.5) * hole
-        per_thickness = 0.6 * steel.tensile_strength * sheared + steel.yield_stress * (edge - hole / 2)
+        per_thickness = 0.6 * steel.tensile_strength * sheared + steel.yield_stress * (
+            edge - hole / 2
+        )
         tension = {
             "net section": share * steel.yield_stress * net_area(members, lines * hole),
             "block shear": lines * members.thickness * per_thickness,
@@ -167,8 +173,11 @@ class Asce10(BoltedAngles):
         (inches, threads), (bolt_strength, shear) = BOLTS[size], BOLT_GRADES[self.bolt_grade]
         diameter = inches * INCH
         least_edge = 0.85 * end_distance(0 * thickness, strength, diameter, thickness)
-        edge, fit = edge_distance(members, diameter + INCH / 16, self.root_clearance * diameter, least_edge)
+        edge, fit = edge_distance(
+            members, diameter + INCH / 16, self.root_clearance * diameter, least_edge
+        )
         root_area = np.pi / 4 * ((inches - 1.3 / threads) * INCH) ** 2
-        force = np.minimum(bearing(min(strength, bolt_strength), diameter, thickness), shear * root_area)
+        shear = shear * root_area // TABLE_STEP * TABLE_STEP
+        force = np.minimum(bearing(min(strength, bolt_strength), diameter, thickness), shear)
         # The edge distance must be 0.85 of the end distance that the force calls for.
         return np.minimum(force, edge / 0.85 * strength * thickness / 1.2), edge, fit

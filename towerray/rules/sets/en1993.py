@@ -8,9 +8,9 @@ from pydantic import BaseModel, Field, PositiveFloat, field_validator
 
 from towerray.model import Catalog, Detail, Floats, Material
 from towerray.model.rule_set import CrossingRule, Limits, Members, NotionalRule, RuleSet
+from towerray.rules.angle_properties import torsional_flexural_load
 from towerray.rules.bolted import BoltedAngles, Slenderness
 from towerray.rules.joints import BoltLine, Joint, edge_distance, net_area
-from towerray.rules.angle_properties import torsional_flexural_load
 
 REFERENCE_YIELD = 235e6
 CURVE_B_IMPERFECTION = 0.34
@@ -161,7 +161,9 @@ class En1993(BoltedAngles):
         assert strength
         if not self.torsional_buckling:
             return {}
-        squash_load = strength * effective_area(members.area, members.width, members.thickness, strength)
+        squash_load = strength * effective_area(
+            members.area, members.width, members.thickness, strength
+        )
         length = max(detail.weak_length, detail.parallel_length) * members.length
         relative = np.sqrt(squash_load / torsional_flexural_load(members, length))
         return {"torsional buckling": buckling_reduction(relative) * squash_load / self.gamma_m1}
@@ -188,14 +190,22 @@ class En1993(BoltedAngles):
         single_lap = SINGLE_LAP_BEARING * self._bearing_unit(members, size)
         bearing = np.minimum(end_bolt, np.where(in_line > 1, inner_bolt, single_lap))
         excess = ((in_line - 1) * self.pitch * hole / diameter - 15) * self.long_joints
-        shear = shear_factor * bolt_strength * stress_area / self.gamma_m2 * np.clip(1 - excess / 200, 0.75, 1)
+        shear = (
+            shear_factor
+            * bolt_strength
+            * stress_area
+            / self.gamma_m2
+            * np.clip(1 - excess / 200, 0.75, 1)
+        )
         tension = {
             "net section": self.net_section(members, count, hole, edge),
             "block tearing": lines * self.block_tearing(members, in_line, hole, edge),
         }
         return Joint(tension, count * np.minimum(bearing, shear), fit)
 
-    def net_section(self, members: Members, count: Floats | int, hole: float, edge: Floats) -> Floats:
+    def net_section(
+        self, members: Members, count: Floats | int, hole: float, edge: Floats
+    ) -> Floats:
         """Return the tension capacity at the bolt holes, in newtons.
 
         EN 1993-1-8, 3.10.3 applies to one bolted leg, and EN 1993-1-1, 6.2.3 to both.
@@ -208,7 +218,9 @@ class En1993(BoltedAngles):
         area = np.where(count == 2, two, more) * net_area(members, hole)
         return np.where(count == 1, 2 * (edge - hole / 2) * members.thickness, area) * stress
 
-    def block_tearing(self, members: Members, count: Floats | int, hole: float, edge: Floats) -> Floats:
+    def block_tearing(
+        self, members: Members, count: Floats | int, hole: float, edge: Floats
+    ) -> Floats:
         """Return the block tearing capacity of one eccentric line of bolts: EN 1993-1-8, 3.10.2."""
         steel = members.material
         assert steel.yield_stress and steel.tensile_strength

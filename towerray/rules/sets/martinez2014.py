@@ -4,11 +4,10 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from towerray.model import Catalog, Material
+from towerray.model import Catalog, CheckKind, Material
 from towerray.model.rule_set import Limits, Members, RuleSet
-from towerray.rules.sets.en1993 import REFERENCE_YIELD, buckling_reduction
-from towerray.model import CheckKind
 from towerray.rules.angle_properties import parallel_radius
+from towerray.rules.sets.en1993 import REFERENCE_YIELD, buckling_reduction
 
 SLENDERNESS_LIMITS = {"leg": 150.0, "bracing": 200.0, "redundant": 250.0}
 

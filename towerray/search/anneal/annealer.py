@@ -27,6 +27,8 @@ from towerray.search.state import ChainState, Incumbent, Reading
 NEAR_BEST = 0.002  # a cycle that ends heavier than this is not worth polishing
 REPAIRS_IN_FIRST_CYCLE = 20  # so that a run that is cut short has a design worth keeping
 LINEARISATIONS_IN_A_POLISH = 60  # roughly, in time
+REPAIRS_UNDER_STABILITY = 4
+JUDGEMENTS = 3  # of one cycle's design, each with the margins that the one before found
 MOST_POLISH_SHARE = 0.3  # of a timed budget
 
 
@@ -47,6 +49,9 @@ class _Cycle(BaseModel):
     base_log_multipliers: list[float] = Field(default=[], alias="anchor_pressure")
     base_phase: float = Field(default=0.0, alias="anchor_phase")
     steps_on_base: int = Field(default=0, alias="steps_on_anchor")
+    # Under `stability` a design is judged only now and then, since that takes a full analysis.
+    margins: list[list[float]] = []  # from the last one
+    unjudged: Incumbent | None = None  # the cycle's lightest design that seemed to pass
 
 
 class Annealer:
@@ -57,12 +62,17 @@ class Annealer:
     stop_reason: str | None = None
 
     def __init__(self, evaluator: Evaluator) -> None:
-        self._evaluator = evaluator
+        self._without_margins = evaluator
+        self._checks_stability = bool(evaluator.problem.least_buckling_factor)
         self._model = LinearModel(evaluator)
         self._regions = Regions(evaluator.problem)
         self._walkers = (ExactWalker(self._model), Walker(self._model))
         self._linearisation_seconds = math.inf
         self._start = evaluator.repaired_start()
+
+    @property
+    def _evaluator(self) -> Evaluator:
+        return self._model.evaluator
 
     def load(self, state: ChainState, random: np.random.Generator) -> None:
         self._parameters = AnnealParameters.model_validate(state.parameters)
@@ -74,10 +84,16 @@ class Annealer:
         )
         if state.memory:
             self._cycle = cycle = _Cycle.model_validate(state.memory)
+            self._use_margins(cycle.margins)
+            # A chain of an earlier release knows fewer constraints.
+            for multipliers in (cycle.log_multipliers, cycle.base_log_multipliers):
+                multipliers += [0.0] * (self._evaluator.constraint_count - len(multipliers))
             self._log_multipliers = np.array(cycle.log_multipliers)
             self._build_model(self._evaluated(cycle.base_values, cycle.base_sections))
             self._walker.stand_at(self._evaluated(cycle.values, cycle.sections))
         else:
+            self._use_margins([])
+            self._model.offered = self._evaluator.problem.section_limits.allowed
             self._offer(self._start)
             self._begin_cycle(0, progress=0.0)
 
@@ -85,6 +101,8 @@ class Annealer:
         design, cycle = self._walker.current.design, self._cycle
         cycle.values, cycle.sections = design.values.tolist(), design.sections.tolist()
         cycle.log_multipliers = self._log_multipliers.tolist()
+        if self._checks_stability:
+            cycle.margins = self._evaluator.margins.tolist()
         return cycle.model_dump(by_alias=True)
 
     def reading(self) -> Reading:
@@ -108,16 +126,22 @@ class Annealer:
             self._log_multipliers, walker.current.demands.utilisation > 1
         )
         if walker.current.utilisation <= PASSING and self._could_win(walker.current.mass):
-            self.best = self._evaluator.better_of(self.best, walker.current)
+            self._note(walker.current)
 
-        repairs = int(cycle.phase * REPAIRS_IN_FIRST_CYCLE)
+        planned = REPAIRS_UNDER_STABILITY if self._checks_stability else REPAIRS_IN_FIRST_CYCLE
+        repairs = int(cycle.phase * planned)
         cycle.phase += self._phase_step(progress, next_progress, deadline)
         if cycle.phase >= 1 or next_progress >= 1:
             self._finish_cycle(deadline)
+            if cycle.unjudged:
+                self._offer(cycle.unjudged.design())
             if next_progress < 1:
                 self._begin_cycle(cycle.number + 1, next_progress)
-        elif cycle.number == 0 and int(cycle.phase * REPAIRS_IN_FIRST_CYCLE) > repairs:
-            self._offer(self._evaluator.repair(walker.current.design, self._model.offered))
+        elif cycle.number == 0 and int(cycle.phase * planned) > repairs:
+            design = walker.current.design
+            self._offer(self._evaluator.repair(design, self._model.offered))
+            if self._checks_stability:  # the margins may have changed
+                self._linearise_at(self._evaluated(design.values, design.sections))
 
     def _phase_step(self, progress: float, next_progress: float, deadline: float) -> float:
         """Return how far the cycle advances: at its own pace, or faster to end with the budget."""
@@ -175,8 +199,21 @@ class Annealer:
         if not self._parameters.sensitivities:
             self._offer(self._evaluator.repair(design, self._model.offered))
             return
-        for settled in settle(self._model, self._walker.current, self._could_win, deadline):
-            self._offer(settled)
+        current = self._walker.current
+        for _ in range(JUDGEMENTS):
+            settled = settle(self._model, current, self._could_win, deadline)
+            if not self._checks_stability:
+                for design in settled:
+                    self._offer(design)
+                return
+            evaluations = filter(None, map(self._evaluator.evaluate, list(settled)))
+            best = min(
+                evaluations, key=lambda e: (max(e.utilisation, PASSING), e.mass), default=current
+            )
+            if self._judge(best) or time.monotonic() > deadline:
+                break
+            current = self._evaluated(best.design.values, best.design.sections)
+        self._offer(self._evaluator.repair(best.design, self._model.offered))
 
     def _begin_cycle(self, number: int, progress: float) -> None:
         """Start afresh early in the budget, and later from the best design with one region free."""
@@ -194,5 +231,32 @@ class Annealer:
     def _could_win(self, mass: float) -> bool:
         return self.best is None or not passes(self.best) or mass < self.best.mass
 
+    def _note(self, passing: Evaluation) -> None:
+        """Take a design of the walk as the best, or under `stability` keep it to be judged."""
+        cycle, design = self._cycle, passing.design
+        if not self._checks_stability:
+            self._judge(passing)
+        elif cycle.unjudged is None or passing.mass < cycle.unjudged.mass:
+            values, sections = design.values.tolist(), design.sections.tolist()
+            cycle.unjudged = Incumbent(
+                values=values, sections=sections, mass=passing.mass, utilisation=passing.utilisation
+            )
+
     def _offer(self, design: Design) -> None:
-        self.best = self._evaluator.better_of(self.best, self._evaluator.evaluate(design))
+        """Judge a design. If only the full analysis fails it, repair it and try again."""
+        for _ in range(JUDGEMENTS):
+            if self._judge(self._evaluator.evaluate(design)):
+                return
+            design = self._evaluator.repair(design, self._model.offered)
+
+    def _judge(self, challenger: Evaluation | None) -> bool:
+        """Make a design the best if it is. Return False if new margins show that it fails."""
+        self.best, exact = self._evaluator.judge(self.best, challenger)
+        if not (self._checks_stability and exact and challenger):
+            return True
+        self._use_margins(self._evaluator.margins_for(challenger, exact))
+        return exact.max_utilisation <= PASSING
+
+    def _use_margins(self, margins: ArrayLike) -> None:
+        plain = self._without_margins
+        self._model.evaluator = plain.with_margins(np.array(margins)) if np.size(margins) else plain

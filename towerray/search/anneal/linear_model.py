@@ -56,6 +56,8 @@ class LinearModel:
             picks=np.zeros(values_at, np.int64),
             scales=np.zeros(values_at),
             group_start=checks.classes.group_start,
+            above_start=checks.above_start,
+            above=checks.above,
             counts=checks.classes.counts.astype(np.float32),
             candidates=np.zeros((self.groups, LANES), np.int64),
             candidate_mass=aligned_zeros((self.groups, LANES), np.float32),

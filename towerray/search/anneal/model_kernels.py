@@ -16,7 +16,7 @@ from towerray.jit.kernels import kernel
 from towerray.jit.vectors import LANES
 from towerray.mechanics.fast.layout import Unsigned
 from towerray.model import Flags, Floats, Indices
-from towerray.search.evaluation.capacity import COMPRESSION, PROPORTIONS, TENSION
+from towerray.search.evaluation.capacity import BENDING, COMPRESSION, PROPORTIONS, TENSION
 from towerray.search.evaluation.check_kernels import (
     Checks,
     Demands,
@@ -44,6 +44,8 @@ class Model(NamedTuple):
     picks: Indices  # for each force or limited quantity of a point: its offset in the response
     scales: Floats  # its safety factor or inverse limit, signed so that more is worse; 0 if unused
     group_start: Unsigned
+    above_start: Unsigned  # as in `Checks`
+    above: Unsigned
     counts: Singles
     candidates: Indices  # (groups, LANES)
     candidate_mass: Singles  # (groups, LANES), for each metre
@@ -139,6 +141,10 @@ def fill_point(
         point[row] = model.scales[row] * response.flat[model.picks[row]]
     for member_class, length in enumerate(demands.lengths):
         point[model.lengths_at + member_class] = length
+        for line in range(2 * FORCES_KEPT):
+            point[line * model.stride + member_class] += demands.margins[
+                line // FORCES_KEPT, member_class
+            ]
         _raise_to(point, member_class, FORCES_KEPT, model.stride, demands.tension[member_class])
         first_compression = FORCES_KEPT * model.stride + member_class
         _raise_to(
@@ -174,5 +180,9 @@ def _fill_terms(checks: Checks, demands: Demands, model: Model, member_class: in
         )[0]
         for term, kind in ((PER_COMPRESSION, COMPRESSION), (PROPORTION, PROPORTIONS)):
             utilisation, rise = unit_utilisation(table, demands, member_class, kind, section)
+            if kind == PROPORTIONS:  # a climber's moment is linear in the length too
+                level, level_rise = unit_utilisation(table, demands, member_class, BENDING, section)
+                if (foothold := demands.footholds[member_class]) * level > utilisation:
+                    utilisation, rise = foothold * level, foothold * level_rise
             terms[term + 1, choice] = slope = rise * rows_per_metre
             terms[term, choice] = utilisation - slope * length

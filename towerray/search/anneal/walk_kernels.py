@@ -98,6 +98,11 @@ def price(model: Model, settings: WalkSettings, position: Position) -> float:
                 larger(larger(tension, per_compression * compressions[member_class]), proportion),
             )
             total_length += model.counts[member_class] * length
+        for at in range(model.above_start[group], model.above_start[group + 1]):
+            upper = model.above[at]
+            utilisation = larger(
+                utilisation, model.candidate_mass[upper, position.choices[upper]] / unit_masses
+            )
         masses = unit_masses * total_length
         costs = masses + larger(utilisation - 1.0, 0.0) * settings.penalties[group]
         store(position.costs, LANES * group, costs)

@@ -81,7 +81,11 @@ def _measure(bracing: _Bracing, sections: Indices) -> None:
         bars[member, 3] = length = math.sqrt(_dot(span, span))
         for axis in range(3):
             bars[member, axis] = span[axis] / length
-        slenderness = bracing.weak_length[member] * length / bracing.radius[sections[bracing.member_group[member]]]
+        slenderness = (
+            bracing.weak_length[member]
+            * length
+            / bracing.radius[sections[bracing.member_group[member]]]
+        )
         bars[member, 4] = min(max(base + slope * slenderness, least), most)
     for node in range(len(planes)):
         mains = bracing.mains[bracing.main_start[node] : bracing.main_start[node + 1]]
@@ -100,7 +104,12 @@ def _measure(bracing: _Bracing, sections: Indices) -> None:
 
 @kernel
 def _length_share(bracing: _Bracing, check: int) -> float:
-    ends, bars, own, other = bracing.ends, bracing.bars, bracing.others[check, 0], bracing.others[check, 1]
+    ends, bars, own, other = (
+        bracing.ends,
+        bracing.bars,
+        bracing.others[check, 0],
+        bracing.others[check, 1],
+    )
     if other < 0:
         length = 0.0
         for at in range(bracing.piece_start[check], bracing.piece_start[check + 1]):
@@ -117,7 +126,12 @@ def _length_share(bracing: _Bracing, check: int) -> float:
 
 @kernel
 def _notional_factor(bracing: _Bracing, brace: int, entry: int) -> float:
-    bars, held, node, next_leg = bracing.bars, bracing.holds[entry, 0], bracing.holds[entry, 1], bracing.holds[entry, 2]
+    bars, held, node, next_leg = (
+        bracing.bars,
+        bracing.holds[entry, 0],
+        bracing.holds[entry, 1],
+        bracing.holds[entry, 2],
+    )
     if next_leg >= 0:
         head_to_tail = (bracing.ends[held, 0] == node) != (bracing.ends[next_leg, 0] == node)
         if _dot(_vector(bars, held), _vector(bars, next_leg)) * (2 * head_to_tail - 1) < RUNS_ON:
@@ -153,14 +167,23 @@ def _two_pieces(bracing: _Bracing, response: Floats, member: int, twin: int, row
 
 
 @kernel
-def _update(placement: Placement, bracing: _Bracing, expanded: Floats, sections: Indices, out: Auxiliaries) -> None:
+def _update(
+    placement: Placement, bracing: _Bracing, expanded: Floats, sections: Indices, out: Auxiliaries
+) -> None:
     place_nodes(placement, expanded, bracing.points)
     _measure(bracing, sections)
     holding, own_share, partner_share = bracing.rules[:3]
     response, first = out.response, out.response.shape[1] - len(bracing.others)
     for check in range(len(bracing.others)):
-        member, partner, twin = bracing.others[check, 0], bracing.others[check, 2], bracing.others[check, 3]
-        row, entries = first + check, range(bracing.hold_start[check], bracing.hold_start[check + 1])
+        member, partner, twin = (
+            bracing.others[check, 0],
+            bracing.others[check, 2],
+            bracing.others[check, 3],
+        )
+        row, entries = (
+            first + check,
+            range(bracing.hold_start[check], bracing.hold_start[check + 1]),
+        )
         out.length_shares[check] = _length_share(bracing, check)
         for entry in entries:
             out.notional_factors[entry] = _notional_factor(bracing, member, entry)
@@ -170,7 +193,11 @@ def _update(placement: Placement, bracing: _Bracing, expanded: Floats, sections:
             if len(entries):
                 force = force * 0.0
                 for entry in entries:
-                    force = larger(load(bundle, LANES * bracing.holds[entry, 0]) * -out.notional_factors[entry], force)
+                    force = larger(
+                        load(bundle, LANES * bracing.holds[entry, 0])
+                        * -out.notional_factors[entry],
+                        force,
+                    )
                 force = 0.0 - force
             store(bundle, LANES * row, force)
             for lane in range(LANES if partner >= 0 else 0):
@@ -182,14 +209,18 @@ def _update(placement: Placement, bracing: _Bracing, expanded: Floats, sections:
 
 
 @kernel
-def _find_sources(bracing: _Bracing, computed: Auxiliaries, checks: Indices, load_cases: Indices, out: Indices) -> None:
+def _find_sources(
+    bracing: _Bracing, computed: Auxiliaries, checks: Indices, load_cases: Indices, out: Indices
+) -> None:
     for row, check in enumerate(checks):
         forces = computed.response[load_cases[row] // LANES, :, load_cases[row] % LANES]
         source, partner, worst = bracing.others[check, 0], bracing.others[check, 2], 0.0
         if partner >= 0 and bracing.rules[2] * forces[partner] < bracing.rules[1] * forces[source]:
             source = partner
         for entry in range(bracing.hold_start[check], bracing.hold_start[check + 1]):
-            if (force := forces[bracing.holds[entry, 0]] * computed.notional_factors[entry]) < worst:
+            if (
+                force := forces[bracing.holds[entry, 0]] * computed.notional_factors[entry]
+            ) < worst:
                 source, worst = bracing.holds[entry, 0], force
         out[row] = source
 
@@ -209,7 +240,9 @@ class AuxiliaryForces:
             problem.catalog.radius,
             safety_factors,
             np.array([*crossing, *(rules.notional_rule or NotionalRule(0, 0, 0, 0))], float),
-            np.column_stack([auxiliary.member, auxiliary.crossing, auxiliary.partner, auxiliary.twin]),
+            np.column_stack(
+                [auxiliary.member, auxiliary.crossing, auxiliary.partner, auxiliary.twin]
+            ),
             unsigned(auxiliary.pieces.indptr),
             unsigned(auxiliary.pieces.indices),
             unsigned(auxiliary.hold_start),
@@ -224,14 +257,22 @@ class AuxiliaryForces:
     def compute(self, expanded: Floats, sections: Indices, response: Floats) -> Auxiliaries:
         """Work out the auxiliary checks from the free and derived variables and the response."""
         checks, (bundles, quantities, _) = len(self._bracing.others), response.shape
-        out = Auxiliaries(aligned_empty((bundles, quantities + checks, LANES)), np.empty(checks), np.empty(len(self._bracing.holds)))
+        out = Auxiliaries(
+            aligned_empty((bundles, quantities + checks, LANES)),
+            np.empty(checks),
+            np.empty(len(self._bracing.holds)),
+        )
         out.response[:, :quantities] = response
         self._update(self._placement, self._bracing, expanded, sections, out)
         return out
 
-    def sources(self, computed: Auxiliaries, checks: Indices, load_cases: Indices) -> tuple[Indices, Floats]:
+    def sources(
+        self, computed: Auxiliaries, checks: Indices, load_cases: Indices
+    ) -> tuple[Indices, Floats]:
         """Return, for each force asked for, the member that it follows most, and their ratio."""
         sources, (bundles, lanes) = np.empty_like(checks), np.divmod(load_cases, LANES)
         _find_sources(self._bracing, computed, checks, load_cases, sources)
-        forces, source_forces = computed.response[bundles, [checks - len(self._bracing.others), sources], lanes]
+        forces, source_forces = computed.response[
+            bundles, [checks - len(self._bracing.others), sources], lanes
+        ]
         return sources, forces / np.where(source_forces == 0, np.inf, source_forces)

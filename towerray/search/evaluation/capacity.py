@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from towerray.mechanics.fast.engine import quantity_count
 from towerray.mechanics.fast.layout import Unsigned, span_jacobian, unsigned
 from towerray.model import Detail, Floats, Indices, Problem
-from towerray.rules.assessment import checked_bars
-from towerray.rules.auxiliary import length_shares
+from towerray.rules.auxiliary import auxiliary_lengths
+from towerray.rules.bolted import BoltedAngles
+from towerray.rules.member_checks import checked_bars
 
 KNOTS = 1024  # spaced as squares, which keeps the relative error small for short members too
-TENSION, COMPRESSION, PROPORTIONS = range(3)
+TENSION, COMPRESSION, PROPORTIONS, BENDING = range(4)
 
 
 class MemberClasses(NamedTuple):
@@ -27,6 +29,7 @@ class MemberClasses(NamedTuple):
     group_start: Unsigned  # member classes are listed group by group
     group: Unsigned
     member_start: Unsigned
+    bars: Unsigned
     members: Unsigned  # where each bar's force is in the evaluator's response
     leader: Unsigned  # one bar of each member class
     counts: Floats  # of real members
@@ -44,7 +47,8 @@ class CapacityTable(NamedTuple):
     """The rule set's checks, tabulated over length for every section.
 
     `unit_utilisation[row, kind, section]` is the utilisation per newton for TENSION and
-    COMPRESSION, and the utilisation itself for PROPORTIONS. A member class of length L is
+    COMPRESSION, and the utilisation itself for PROPORTIONS and BENDING.
+    A member class of length L is
     interpolated at the row `first_row + √(L·knots_squared_per_metre)`.
     """
 
@@ -59,22 +63,31 @@ def find_member_classes(problem: Problem) -> MemberClasses:
     member, detail = checked_bars(problem)
     real, bars = len(problem.ends), np.arange(len(member))
     probes = np.random.default_rng(0).uniform(lower, upper, (3, len(lower)))
-    lengths = np.array([problem.lengths(values)[member] for values in probes])
-    if len(problem.auxiliary.partner):
-        lengths[:, real:] *= [length_shares(problem, values) for values in probes]
+    lengths = np.array(
+        [np.append(problem.lengths(v), auxiliary_lengths(problem, v)) for v in probes]
+    )
+    figures = [(lengths / lengths.max()).round(11)]
+    if isinstance(problem.rules, BoltedAngles):  # a climber's moment depends on the slope
+        figures += [
+            abs(problem.directions(v)[member, problem.dimensions - 1]).round(9) for v in probes
+        ]
+    # The forces decide the length of a run of two pieces, so each is a class of its own.
+    figures.append(np.append(np.zeros(real), (problem.auxiliary.twin >= 0) * bars[real:]))
     groups = problem.section_limits.linked_to[problem.member_group[member]]
-    signature = np.vstack([groups, detail, (lengths / lengths.max()).round(11)])
+    signature = np.vstack([groups, detail, *figures])
     _, leaders, member_class, counts = np.unique(
         signature.T, axis=0, return_index=True, return_inverse=True, return_counts=True
     )
     group, (first, second) = groups[leaders], problem.ends[member[leaders]].T
     spans = span_jacobian(problem)[(3 * member[leaders, None] + np.arange(3)).ravel()]
-    quantity = np.where(bars < real, bars, bars + problem.origin.size)
+    quantity = np.where(bars < real, bars, bars - real + quantity_count(problem))
+    by_class = np.argsort(member_class.ravel(), kind="stable")
     return MemberClasses(
         unsigned(np.searchsorted(group, np.arange(len(problem.group_names) + 1))),
         unsigned(group),
         unsigned(np.cumsum([0, *counts])),
-        unsigned(quantity[np.argsort(member_class.ravel(), kind="stable")]),
+        unsigned(by_class),
+        unsigned(quantity[by_class]),
         unsigned(leaders),
         np.where(leaders < real, counts, 0.0),
         (problem.origin[second] - problem.origin[first]).ravel(),
@@ -91,14 +104,15 @@ def tabulate(problem: Problem, classes: MemberClasses) -> CapacityTable:
     nearly zero to the longest that the variables' bounds allow.
     """
     lower, upper = problem.variables.expanded_bounds()
-    spans = classes.span_matrix(len(lower))
+    spans, auxiliary = span_jacobian(problem), problem.auxiliary
     play = (abs(spans) @ (upper - lower) / 2).reshape(-1, 3)
-    middle = (classes.span_origin + spans @ (upper + lower) / 2).reshape(-1, 3)
-    longest = np.linalg.norm(abs(middle) + play, axis=1)
+    origin = np.diff(problem.origin[problem.ends], axis=1).ravel()
+    middle = (origin + spans @ (upper + lower) / 2).reshape(-1, 3)
+    longest, varies = np.linalg.norm(abs(middle) + play, axis=1), play.any(axis=1)
+    is_cut = (auxiliary.crossing >= 0) | (auxiliary.twin >= 0)
+    longest = np.append(longest, auxiliary.pieces @ longest)[classes.leader]
+    varies = np.append(varies, (auxiliary.pieces @ varies > 0) | is_cut)[classes.leader]
     details = checked_bars(problem)[1][classes.leader]
-    past_real = classes.leader.astype(int) - len(problem.ends)
-    ends_at_crossing = (past_real >= 0) & (past_real < len(problem.auxiliary.partner))
-    varies = play.any(axis=1) | ends_at_crossing
 
     parts: list[Floats] = []
     first_row: Indices = np.zeros(len(longest), np.int64)
@@ -119,14 +133,15 @@ def tabulate(problem: Problem, classes: MemberClasses) -> CapacityTable:
 
 
 def tabulate_detail(problem: Problem, detail: Detail, lengths: Floats) -> Floats:
-    """Return one detail's rows, (lengths, 3, sections), with the worst check of each kind."""
+    """Return one detail's rows, (lengths, 4, sections), with the worst check of each kind."""
     sections = np.arange(len(problem.catalog.area))
     limits = problem.rules.limits(problem.members(detail, sections, lengths[:, None]))
-    unit_utilisation = np.zeros((len(lengths), 3, len(sections)))
+    unit_utilisation = np.zeros((len(lengths), 4, len(sections)))
     for kind, figures in (
         (TENSION, [1 / capacity for capacity in limits.tension.values()]),
         (COMPRESSION, [1 / capacity for capacity in limits.compression.values()]),
         (PROPORTIONS, list(limits.proportions.values())),
+        (BENDING, list(limits.bending.values())),
     ):
         for figure in figures:
             unit_utilisation[:, kind] = np.maximum(unit_utilisation[:, kind], figure)

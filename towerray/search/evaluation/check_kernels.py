@@ -9,13 +9,17 @@ from towerray.jit.kernels import kernel
 from towerray.jit.vectors import LANES, greatest, larger, load
 from towerray.mechanics.fast.layout import Unsigned
 from towerray.model import Flags, Floats, Indices
+from towerray.rules.member_checks import STEEPEST_FOOTHOLD
 from towerray.search.evaluation.capacity import (
+    BENDING,
     COMPRESSION,
     PROPORTIONS,
     TENSION,
     CapacityTable,
     MemberClasses,
 )
+
+STEEPEST_RISE = math.sin(STEEPEST_FOOTHOLD)
 
 
 class Checks(NamedTuple):
@@ -28,35 +32,47 @@ class Checks(NamedTuple):
     limit_scales: Floats  # (2, bundles, limits, LANES): utilisation for each unit, up and down
     area_helps: bool  # whether a displacement is limited
     mass_per_metre: Floats  # for each section
+    vertical: int  # the axis
+    above_start: Unsigned  # for each group: its entries in the next
+    above: Unsigned  # the groups of legs that stand on it, and may not be heavier
 
 
 class Demands(NamedTuple):
     """One design's figures, for each member class unless noted."""
 
+    length_shares: Floats  # of the span; this and the next are given to `check`
+    margins: Floats  # (2, member classes): see `margins.py`
     spans: Floats
-    length_shares: Floats  # of the span
     lengths: Floats
+    footholds: Floats  # the cosine of the slope if a climber can stand on it, and else 0
     table_row: Unsigned
     table_share: Floats  # of the next row
-    tension: Floats  # the greatest factored tension
+    tension: Floats  # the greatest factored tension, with its margin
     compression: Floats
     group_mass: Floats
+    least_mass: Floats  # for each group: that per metre of the heaviest leg on it, or 0
     utilisation: Floats  # for each group, the limited quantities together, and each shape limit
 
     @classmethod
-    def blank(cls, length_shares: Floats, groups: int, constraints: int) -> "Demands":
+    def blank(
+        cls, length_shares: Floats, margins: Floats, groups: int, constraints: int
+    ) -> "Demands":
         """Make the arrays for `check` to fill."""
-        count, empty = len(length_shares), np.empty
+        count, new = len(length_shares), np.empty
+        spans, rows = new(3 * count), new(count, np.uint32)
         return cls(
-            empty(3 * count),
             length_shares,
-            empty(count),
-            empty(count, np.uint32),
-            empty(count),
-            empty(count),
-            empty(count),
-            empty(groups),
-            empty(constraints),
+            margins,
+            spans,
+            new(count),
+            new(count),
+            rows,
+            new(count),
+            new(count),
+            new(count),
+            new(groups),
+            new(groups),
+            new(constraints),
         )
 
 
@@ -88,7 +104,11 @@ def group_utilisation(checks: Checks, demands: Demands, group: int, section: int
             demands.compression[member_class]
             * unit_utilisation(table, demands, member_class, COMPRESSION, section)[0],
             unit_utilisation(table, demands, member_class, PROPORTIONS, section)[0],
+            demands.footholds[member_class]
+            * unit_utilisation(table, demands, member_class, BENDING, section)[0],
         )
+    if demands.least_mass[group] > checks.mass_per_metre[section]:
+        return max(worst, demands.least_mass[group] / checks.mass_per_metre[section])
     return worst
 
 
@@ -105,6 +125,12 @@ def _measure_classes(checks: Checks, demands: Demands, values: Floats) -> None:
         x, y, z = spans[3 * member_class], spans[3 * member_class + 1], spans[3 * member_class + 2]
         length = demands.length_shares[member_class] * math.sqrt(x * x + y * y + z * z)
         demands.lengths[member_class] = length
+        rise = (
+            abs(spans[3 * member_class + checks.vertical])
+            * demands.length_shares[member_class]
+            / length
+        )
+        demands.footholds[member_class] = math.sqrt(1 - rise**2) if rise < STEEPEST_RISE else 0.0
         position = length * checks.table.knots_squared_per_metre[member_class]
         knot = int(math.sqrt(position))
         demands.table_row[member_class] = checks.table.first_row[member_class] + knot
@@ -124,10 +150,8 @@ def _envelop_forces(checks: Checks, demands: Demands, response: Floats) -> None:
             ):
                 force = load(bundle, LANES * classes.members[at]) * factors
                 tension, compression = larger(force, tension), larger(0.0 - force, compression)
-        demands.tension[member_class], demands.compression[member_class] = (
-            greatest(tension),
-            greatest(compression),
-        )
+        demands.tension[member_class] = greatest(tension) + demands.margins[0, member_class]
+        demands.compression[member_class] = greatest(compression) + demands.margins[1, member_class]
 
 
 @kernel
@@ -162,6 +186,11 @@ def check(
         for member_class in range(classes.group_start[group], classes.group_start[group + 1]):
             length += classes.counts[member_class] * demands.lengths[member_class]
         demands.group_mass[group] = length * checks.mass_per_metre[section]
+        demands.least_mass[group] = 0.0
+        for upper in checks.above[checks.above_start[group] : checks.above_start[group + 1]]:
+            demands.least_mass[group] = max(
+                demands.least_mass[group], checks.mass_per_metre[sections[upper]]
+            )
         demands.utilisation[group] = group_utilisation(checks, demands, group, section)
         mass += demands.group_mass[group]
         worst = max(worst, demands.utilisation[group])

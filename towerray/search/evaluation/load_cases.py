@@ -20,7 +20,9 @@ def with_distinct_load_cases(problem: Problem) -> Problem:
         return problem
     effects = []
     for _ in range(PROBES):
-        values = variables.start + 0.2 * (random.uniform(variables.lower, variables.upper) - variables.start)
+        values = variables.start + 0.2 * (
+            random.uniform(variables.lower, variables.upper) - variables.start
+        )
         sections = random.integers(len(problem.catalog.area), size=len(problem.group_names))
         try:
             effects.append(_effects(problem, Design(values, sections)))

@@ -35,7 +35,9 @@ def group_utilisations(exact: Assessment) -> Floats:
             strain = -state.forces[beams.members] * beams.lengths**2 / beams.rigidities[:, 0]
             strain *= travel >= 0.3 * (travel.max() > 0.5)
             culprits = beams.members[strain >= CULPRITS * strain.max()]
-            utilisation[culprits] = np.maximum(utilisation[culprits], AGAINST_COLLAPSE / max(state.reached, 0.5))
+            utilisation[culprits] = np.maximum(
+                utilisation[culprits], AGAINST_COLLAPSE / max(state.reached, 0.5)
+            )
     by_group = np.zeros(len(problem.group_names))
     np.maximum.at(by_group, problem.section_limits.linked_to[problem.member_group], utilisation)
     return by_group

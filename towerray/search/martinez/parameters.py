@@ -33,7 +33,7 @@ class MartinezParameters(Parameters):
         sections, shape = problem.section_limits, problem.shape_limits
         is_linked = sections.linked_to.tolist() != list(range(len(sections.linked_to)))
         features = {
-            "checks of crossings or redundants": len(problem.auxiliary.member),
+            "crossed diagonals without a node": (problem.auxiliary.crossing >= 0).any(),
             "body wind": problem.wind,
             "limits on the shape": shape.names or shape.clearances,
             "derived variables": problem.variables.derived_names,

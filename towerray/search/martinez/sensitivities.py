@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from towerray.mechanics.fast.sensitivities import Sensitivities
-from towerray.mechanics.reference import Response
-from towerray.model import COMPLEX_STEP, Design, Floats, Indices, Problem
+from towerray.mechanics.response import Response
+from towerray.model import COMPLEX_STEP, CheckKind, Design, Floats, Indices, Problem
 from towerray.model.rule_set import Members
 from towerray.rules.assessment import DISPLACEMENT
+from towerray.rules.auxiliary import auxiliary_lengths
 
 PROPERTIES = ("length", "area", "radius", "width", "thickness")
 
@@ -44,11 +45,20 @@ class Utilisation:
 def differentiate_rules(problem: Problem, design: Design) -> dict[str, UnitUtilisation]:
     """Return each check's utilisation for each newton, and its derivatives to `PROPERTIES`."""
     lengths, sections = problem.lengths(design.values), design.sections[problem.member_group]
+    # A member that runs on through collinear joints buckles over a multiple of its length.
+    auxiliary, runs = problem.auxiliary, np.ones(len(lengths))
+    is_run = np.array(
+        [problem.details[d].check_kind is CheckKind.PLAIN for d in auxiliary.detail], bool
+    )
+    runs[auxiliary.member[is_run]] = (
+        auxiliary_lengths(problem, design.values) / lengths[auxiliary.member]
+    )[is_run]
     by_check: dict[str, UnitUtilisation] = {}
     for detail in np.unique(problem.member_detail):
         chosen = np.flatnonzero(problem.member_detail == detail)
         members = problem.members(problem.details[detail], sections[chosen], lengths[chosen])
-        limits = problem.rules.limits(_stepped(members))
+        stepped = _stepped(members)
+        limits = problem.rules.limits(replace(stepped, length=stepped.length * runs[chosen]))
         for sign, checks in (
             (1, limits.tension),
             (-1, limits.compression),
@@ -86,7 +96,9 @@ def _stepped(members: Members) -> Members:
     stepped: dict[str, Any] = {
         name: getattr(members, name) + step for name, step in zip(PROPERTIES, steps, strict=True)
     }
-    return replace(members, **stepped)
+    return replace(
+        members, **stepped, short_width=members.short_width + steps[PROPERTIES.index("width")]
+    )
 
 
 def _store(unit_utilisation: UnitUtilisation, chosen: Indices, stepped: Floats) -> None:
