@@ -9,7 +9,7 @@ import math
 from typing import Any, NamedTuple
 
 from towerray.jit.kernels import kernel
-from towerray.jit.vectors import LANES, load, store
+from towerray.jit.vectors import LANES, least, load, store
 from towerray.mechanics.fast.factor_kernels import node_vectors, relative_move, solve, store_node
 from towerray.mechanics.fast.layout import Influence, Pattern, TrussArrays, Unsigned
 from towerray.model import Floats
@@ -108,7 +108,7 @@ def _bracket_greatest(work: Lanczos, steps: int) -> None:
 
     It ends in `work.lanes[1]`, from above: x is above them all if x·I - T has positive pivots.
     """
-    low, high, pivot, least = work.lanes[0], work.lanes[1], work.lanes[2], work.lanes[3]
+    low, high, pivot, lowest = work.lanes[0], work.lanes[1], work.lanes[2], work.lanes[3]
     for lane in range(LANES):
         low[lane], high[lane] = 0.0, 1e-12
         for j in range(steps):
@@ -116,14 +116,14 @@ def _bracket_greatest(work: Lanczos, steps: int) -> None:
             high[lane] = max(high[lane], (work.diagonal[j, lane] + reach) * (1 + 1e-9))
     for _ in range(BISECTIONS):
         for lane in range(LANES):
-            least[lane] = pivot[lane] = (low[lane] + high[lane]) / 2 - work.diagonal[0, lane]
+            lowest[lane] = pivot[lane] = (low[lane] + high[lane]) / 2 - work.diagonal[0, lane]
         for j in range(1, steps):
             for lane in range(LANES):
                 fill = work.coupling[j, lane] ** 2 / max(pivot[lane], 1e-100)
                 pivot[lane] = (low[lane] + high[lane]) / 2 - work.diagonal[j, lane] - fill
-                least[lane] = min(least[lane], pivot[lane])
+                lowest[lane] = min(lowest[lane], pivot[lane])
         for lane in range(LANES):
-            if least[lane] > 0:
+            if lowest[lane] > 0:
                 high[lane] = (low[lane] + high[lane]) / 2
             else:
                 low[lane] = (low[lane] + high[lane]) / 2
@@ -168,7 +168,7 @@ def find_modes(
     work.weights.fill(0)
     modes.eigenvalues.fill(-1)
     _extend_basis(pattern, blocks, work, 0)
-    while steps < MOST_STEPS and modes.eigenvalues.min() < 0:
+    while steps < MOST_STEPS and least(load(modes.eigenvalues, 0)) < 0:
         shape, before = work.basis[steps], work.loads[(steps + 2) % 3]
         loads, following = work.loads[steps % 3], work.loads[(steps + 1) % 3]
         following.fill(0)

@@ -182,7 +182,8 @@ def _fill_terms(checks: Checks, demands: Demands, model: Model, member_class: in
             utilisation, rise = unit_utilisation(table, demands, member_class, kind, section)
             if kind == PROPORTIONS:  # a climber's moment is linear in the length too
                 level, level_rise = unit_utilisation(table, demands, member_class, BENDING, section)
-                if (foothold := demands.footholds[member_class]) * level > utilisation:
+                foothold = demands.footholds[member_class]
+                if foothold * level > utilisation:
                     utilisation, rise = foothold * level, foothold * level_rise
             terms[term + 1, choice] = slope = rise * rows_per_metre
             terms[term, choice] = utilisation - slope * length

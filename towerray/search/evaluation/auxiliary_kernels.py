@@ -151,12 +151,14 @@ def _length_factor(own: float, other: float) -> float:
 @kernel
 def _two_pieces(bracing: _Bracing, response: Floats, member: int, twin: int, row: int) -> float:
     """Raise the forces in `row` for a run of two equal pieces, and return its length factor."""
-    worst, chosen = 0.0, 1.0
+    worst = 0.0
+    chosen = 1.0
     for index in range(len(response)):
         for lane in range(LANES):
             own = response[index, member, lane]
             factor = _length_factor(own, response[index, twin, lane])
-            if (effective := own * bracing.factors[index, lane] * factor**2) < worst:
+            effective = own * bracing.factors[index, lane] * factor * factor
+            if effective < worst:
                 worst, chosen = effective, factor
     for index in range(len(response)):
         for lane in range(LANES):
@@ -218,9 +220,8 @@ def _find_sources(
         if partner >= 0 and bracing.rules[2] * forces[partner] < bracing.rules[1] * forces[source]:
             source = partner
         for entry in range(bracing.hold_start[check], bracing.hold_start[check + 1]):
-            if (
-                force := forces[bracing.holds[entry, 0]] * computed.notional_factors[entry]
-            ) < worst:
+            force = forces[bracing.holds[entry, 0]] * computed.notional_factors[entry]
+            if force < worst:
                 source, worst = bracing.holds[entry, 0], force
         out[row] = source
 
