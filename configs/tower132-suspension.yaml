@@ -53,7 +53,7 @@ tower:
     - {type: short-arm, height: 1.1, arm: 3, sides: left}
     - {type: super-x, height: 1.4}
     - {type: short-arm, height: 1.1, arm: 3, sides: right, width: 1}
-    - {type: super-lambda, height: 1.6}
+    - {type: super-x, height: 1.6}
     - {type: peak, height: 1.6}
 
 catalog:

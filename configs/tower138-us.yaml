@@ -42,14 +42,15 @@ mirror: xy
 body_wind:
   speed: 92  # ft/s, a 10-minute mean
   terrain: B
-  hypotheses: {wind: {direction: 0}, oblique: {direction: 45}, ice: {direction: 0, speed: 41}}
+  hypotheses: {wind: {direction: 0}, oblique: {direction: 45}, ice: {direction: 0, speed: 41},
+    lifting-wind: {direction: 0}, lifting-oblique: {direction: 45}}
 
 hypotheses:  # node: [across the line, along the line, up]
-  wind: {peak.left: [0.9, 0, -0.4], peak.right: [0.9, 0, -0.4],
+  wind: &wind {peak.left: [0.9, 0, -0.4], peak.right: [0.9, 0, -0.4],
     m12.left: [2.3, 0, -1.5], m12.right: [2.3, 0, -1.5],
     m9.left: [2.3, 0, -1.5], m9.right: [2.3, 0, -1.5],
     m6.left: [2.3, 0, -1.5], m6.right: [2.3, 0, -1.5]}
-  oblique: {peak.left: [0.45, 0, -0.4], peak.right: [0.45, 0, -0.4],
+  oblique: &oblique {peak.left: [0.45, 0, -0.4], peak.right: [0.45, 0, -0.4],
     m12.left: [1.15, 0, -1.5], m12.right: [1.15, 0, -1.5],
     m9.left: [1.15, 0, -1.5], m9.right: [1.15, 0, -1.5],
     m6.left: [1.15, 0, -1.5], m6.right: [1.15, 0, -1.5]}
@@ -64,6 +65,11 @@ hypotheses:  # node: [across the line, along the line, up]
   broken-top: {<<: *broken, peak.right: [0, 0, -0.4], m12.right: [0, 6, -1.5]}
   broken-middle: {<<: *broken, peak.right: [0, 0, -0.4], m9.right: [0, 6, -1.5]}
   broken-bottom: {<<: *broken, peak.right: [0, 0, -0.4], m6.right: [0, 6, -1.5]}
+  lifting-wind: *wind
+  lifting-oblique: *oblique
+combinations:  # the tower's weight holds the feet down, so here it takes 0.9
+  wind.uplift: {lifting-wind: 1.3, self_weight: 0.9}
+  oblique.uplift: {lifting-oblique: 1.3, self_weight: 0.9}
 safety_factors: {wind: 1.3, oblique: 1.3, ice: 1.65, broken-shield: 1.1, broken-top: 1.1,
   broken-middle: 1.1, broken-bottom: 1.1}
 

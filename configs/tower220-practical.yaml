@@ -1,5 +1,5 @@
 # The 220 kV tower as it could be built: en1993, bolts, three bends, 12 profiles, body wind
-# The line, the modules and the loads are those of tower220, with every load mirrored.
+# The line and the loads are those of tower220, mirrored. Its modules are braced to stand.
 format: 1
 name: tower220-practical
 units: {length: m, force: tf, mass: kg}
@@ -22,6 +22,7 @@ tower:
     "*": {section: L90x7}
     "m[1-4].*": {section: L130x10}
     "m[1-4].plan*": {section: L200x16}
+    "m4.horizontal": {added: true}  # designs that lack it still open
     "*.chord": {section: L130x10}
     "*.leg": {section: L200x20}
     "m1[1-9].leg": {section: L160x15}
@@ -30,13 +31,13 @@ tower:
     - {type: k, height: 7}
     - {type: braced-x, height: 7}
     - {type: braced-x, height: 10}
-    - {type: braced-x, height: 7, width: 4.4}
+    - {type: braced-x, height: 7, width: 4.4, horizontal: true}  # without it the waist buckles
     - {type: x, height: 2}
     - {type: x, height: 2}
     - {type: x, height: 2}
     - {type: x, height: 2}
     - {type: x, height: 2}
-    - {type: super-x, height: 2, width: 2}
+    - {type: super-x, height: 2, width: 2.3, min_width: 0.6}
     - {type: short-arm, height: 1.625, arm: 5.2}
     - {type: x, height: 1.625}
     - {type: x, height: 1.625}
@@ -45,10 +46,10 @@ tower:
     - {type: x, height: 1.625}
     - {type: x, height: 1.625}
     - {type: super-x, height: 1.625}
-    - {type: short-arm, height: 1.625, arm: 5.2, width: 1.8}
-    - {type: super-lambda, height: 1.842}
-    - {type: super-lambda, height: 1.842}
-    - {type: super-lambda, height: 1.842}
+    - {type: short-arm, height: 1.625, arm: 5.2, width: 2.2, min_width: 0.54}
+    - {type: super-x, height: 1.842}
+    - {type: super-x, height: 1.842}
+    - {type: super-x, height: 1.842}
     - {type: peak, height: 1.842}
 
 mirror: xy  # the line may turn either way, and any cable may break on either side

@@ -72,6 +72,7 @@ class Variables:
 class Design:
     values: Floats  # one for each geometry variable
     sections: Indices  # a catalog row for each group
+    lacking: tuple[str, ...] = ()  # the groups that its file left to their start sections
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +112,7 @@ class Problem:
     wind: BodyWind | None
     generated_load_cases: Mapping[str, str]  # name -> where it comes from
     least_buckling_factor: float | None = None  # None if stability is not checked
+    added_groups: frozenset[str] = frozenset()  # which a design file may leave out
     held: HeldJoints | None = None
     # name -> the factor on each of its parts, one of which may be `self_weight`
     combinations: Mapping[str, Mapping[str, float]] = field(default_factory=dict)

@@ -149,6 +149,7 @@ def _compile(content: Any, default_name: str, folder: Path, faults: Faults) -> P
         shape_limits=shape,
         foot_limits=feet,
         wind=wind,
+        added_groups=frozenset(name for name, group in truss.groups.items() if group.added),
         least_buckling_factor=file.least_buckling_factor,
         generated_load_cases={name: case.origin for name, case in cases.items() if case.origin},
         combinations=with_self_weight(file.combinations or {}, file.self_weight),

@@ -35,17 +35,28 @@ def load_design(problem: Problem, source: str | Path | Mapping[str, Any]) -> Des
     check_header(content, "`variables` and `sections`", faults)
     parts = valid_parts(DesignFile, content, faults, problem.units)
     values, rows = parts.get("variables", {}), {}
+    lacking: tuple[str, ...] = ()
     if "variables" in parts:
         _check_names(values, problem.variables.names, "variables", "variable", faults)
         _check_bounds(values, problem.variables, faults)
     if "sections" in parts:
-        _check_names(parts["sections"], problem.group_names, "sections", "group", faults)
+        start = dict(
+            zip(problem.group_names, problem.start_design().sections.tolist(), strict=True)
+        )
+        rows = {
+            group: start[group] for group in sorted(problem.added_groups - parts["sections"].keys())
+        }
+        lacking = tuple(rows)
+        _check_names(
+            [*parts["sections"], *lacking], problem.group_names, "sections", "group", faults
+        )
         for group, section in parts["sections"].items():
             rows[group] = find_section(problem.catalog, section, ("sections", group), faults)
     faults.raise_any()
     return Design(
         np.array([values[name] for name in problem.variables.names], float),
         np.array([rows[name] for name in problem.group_names], np.int64),
+        lacking,
     )
 
 

@@ -52,6 +52,9 @@ class GroupOptions(Entry):
         None, min_length=1, description="The sections to choose from"
     )
     fixed: Name | None = Field(None, description="The one section that the group must have")
+    added: bool | None = Field(
+        None, description="A design that lacks the group takes its start section"
+    )
 
 
 class FabricationEntry(Entry):

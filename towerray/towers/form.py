@@ -51,6 +51,7 @@ def expand_tower(tower: TowerEntry, context: Context, faults: Faults) -> Expansi
             m.type,
             m.arm or 0.0,
             ("right", "left") if m.sides in (None, "both") else (str(m.sides),),
+            m.horizontal,
         )
         for m in tower.modules
     ]
@@ -92,6 +93,8 @@ def _module_faults(tower: TowerEntry, i: int, widths: list[list[float]]) -> dict
     for key in ("width", "min_width", "max_width"):
         if kind.apexes and getattr(module, key):
             found[key] = f"a {name} ends in a point and has no width; remove this key"
+    if module.horizontal and kind.apexes:
+        found["horizontal"] = f"a {name} ends in a point and has no top edge; remove this key"
     if module.sides and not kind.has_arms:
         found["sides"] = f"{name} has no arms; use short-arm or long-arm, or remove this"
     if not kind.has_arms and kind.apexes < 2:

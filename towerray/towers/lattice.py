@@ -20,6 +20,7 @@ class PanelSpec:
     type: str
     arm: float = 0.0  # from the tower's axis to the tip
     sides: tuple[str, ...] = ("right", "left")
+    horizontal: bool = False  # along each top edge of a panel that has none
 
 
 class Level(NamedTuple):

@@ -74,6 +74,7 @@ class ModuleEntry(LevelEntry):
     width: Widths | None = Field(None, description="At the top; by default that of the level below")
     arm: PositiveLength | None = Field(None, description="From the tower's axis to the tip")
     sides: Literal["both", "right", "left"] | None = Field(None, description="Those with an arm")
+    horizontal: bool = Field(False, description="Along each top edge of an `x` or `braced-x`")
     sections: Sections = Field({}, description="To start from: by group, or listed in their order")
 
     @field_validator("sections", mode="before")

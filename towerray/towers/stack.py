@@ -66,6 +66,8 @@ def build_lattice(modules: Sequence[PanelSpec], levels: Sequence[Level]) -> Latt
         kind.build(panel)
         if kind.open_top and number < len(modules) and _needs_frame(modules[number]):
             body.top_frame(panel, "frame")
+        elif kind.open_top and module.horizontal:
+            panel.ring("horizontal", panel.top)
     lattice.roles = {name: GROUP_ROLES[name.partition(".")[2]] for name in lattice.members}
     return lattice
 

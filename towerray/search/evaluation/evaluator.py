@@ -213,6 +213,8 @@ class Evaluator:
             return best, None
         problem, design, exact = self.problem, challenger.design, None
         mass, utilisation = challenger.mass, challenger.utilisation
+        if cap := problem.section_limits.max_profiles:
+            utilisation = max(utilisation, len(set(design.sections.tolist())) / cap)
         if not problem.least_buckling_factor:
             exact = assess(problem, design, as_response(problem, challenger.response))
         elif utilisation <= PASSING:
