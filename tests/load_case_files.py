@@ -14,3 +14,13 @@ def case_path(name):
 def case_document(name, /, **changes):
     document = yaml.safe_load(case_path(name).read_text(encoding="utf-8")) | changes
     return {key: value for key, value in document.items() if value is not None}
+
+
+def utilisations(check):
+    """The greatest utilisation of each check, by name."""
+    return {name: figures.max() for name, figures in check.assessment.by_check.items()}
+
+
+def capacity(check, name, member=0):
+    """In the file's unit of force."""
+    return check.assessment.member_checks[name].capacity[member] / check.problem.units.newtons

@@ -114,7 +114,7 @@ def test_the_bolts_that_a_force_needs(kilonewtons, keys, bolts):
 
 def test_one_bolt_is_not_offered_where_it_would_let_the_member_buckle():
     lengths = {"buckling_lengths": {"weak": 1.7}}
-    capacity = hanger(-1, group=lengths).assessment.limits.compression["compression"][0] / 1e3
+    capacity = hanger(-1, group=lengths).assessment.member_checks["compression"].capacity[0] / 1e3
     assert hanger(-0.79 * capacity, group=lengths).bolts["bar"]["number"] == 1
     assert hanger(-0.81 * capacity, group=lengths).bolts["bar"]["number"] == 2
 
@@ -122,7 +122,7 @@ def test_one_bolt_is_not_offered_where_it_would_let_the_member_buckle():
 @pytest.mark.parametrize("rules", ["martinez2014", "en1993"])
 def test_a_group_has_its_own_grade(rules):
     usual, strong = (
-        hanger(10, rules=rules, group=group).assessment.limits.tension["tension"][0]
+        hanger(10, rules=rules, group=group).assessment.member_checks["tension"].capacity[0]
         for group in ({}, {"grade": "S355"})
     )
     assert strong / usual == pytest.approx(355 / 275)

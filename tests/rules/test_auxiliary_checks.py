@@ -2,14 +2,15 @@
 
 import numpy as np
 import pytest
-from practical_towers import EVERYTHING, assessed, random_design, tower_problem
+from held_bars import cross, cross_with_a_redundant, post, stepped_post
+from practical_towers import EVERYTHING, assessed, random_design, tower_file, tower_problem
 from trusses import assert_close
 
 from towerray.mechanics import reference
 from towerray.mechanics.fast.engine import bundled, unbundled
 from towerray.problem import compile_problem
 from towerray.rules.assessment import assess
-from towerray.rules.auxiliary import auxiliary_demands
+from towerray.rules.auxiliary import auxiliary_demands, notional_factors
 from towerray.search.evaluation.auxiliary_kernels import AuxiliaryForces
 
 L50 = {"area": 480, "radius": 9.7, "parallel_radius": 15.1, "width": 50, "thickness": 5}
@@ -86,22 +87,26 @@ def test_a_redundant_holds_a_share_of_the_leg_force(rules, half_leg, percent):
         "prop": {"role": "redundant", "members": [["a", "knee"]]},
     }
     problem = plane_truss(rules, nodes | {"a": [1200, half_leg - 900]}, groups)
-    finding = under(problem, [-30, -50, 0]).demands["notional force"][0, 2]
+    finding = under(problem, [-30, -50, 0]).member_checks["notional force"].demand[2]
     assert finding == pytest.approx(-50e3 * percent / 100 / 0.8)
     assert under(problem, [30, 50, 0]).by_check["notional force"][2] == 0
 
 
 def test_every_node_that_only_redundants_hold_gives_them_a_notional_force():
-    problem = tower_problem()
-    groups = {problem.group_names[g] for g in problem.member_group[problem.auxiliary.redundants]}
+    problem = tower_problem(rules={"code": "en1993", "notional_on_bracing": False})
+    auxiliary = problem.auxiliary
+
+    def groups(members):
+        return {problem.group_names[g] for g in problem.member_group[members]}
+
+    holds = notional_factors(problem, problem.start_design()) > 0
+    braces = np.repeat(auxiliary.member, np.diff(auxiliary.hold_start))
     roles = zip(problem.group_names, problem.group_roles, strict=True)
-    assert groups == {name for name, role in roles if role == "redundant"}
-    crossed = {problem.group_names[g] for g in problem.member_group[problem.auxiliary.crossed]}
-    assert crossed == {"m3.diagonal", "m4.diagonal"}
+    assert groups(braces[holds]) == {name for name, role in roles if role == "redundant"}
+    assert groups(auxiliary.member[auxiliary.crossing >= 0]) == {"m3.diagonal", "m4.diagonal"}
     # The centre of a braced-x has a node, which the plan bracing holds out of the face.
     tie = np.flatnonzero(problem.member_group == problem.group_names.index("m2.plan-tie"))[0]
-    held = problem.auxiliary.held[problem.auxiliary.redundants == tie]
-    assert {problem.group_names[g] for g in problem.member_group[held.ravel()]} == {"m2.diagonal"}
+    assert groups(auxiliary.held[holds & (braces == tie)]) == {"m2.diagonal"}
     assert assessed(problem).by_check["notional force"][tie] > 0
 
 
@@ -109,21 +114,39 @@ def test_the_rules_of_the_paper_have_no_auxiliary_members():
     assert not len(tower_problem(rules="martinez2014").auxiliary.member)
 
 
-@pytest.mark.parametrize("rules", ["en1993", "asce10"])
-def test_the_kernel_agrees_with_the_confirmation(rules):
-    problem = tower_problem(**EVERYTHING, rules=rules)
-    fast = AuxiliaryForces(problem)
+PROBLEMS = {
+    "en1993": tower_file(**EVERYTHING),
+    "asce10": tower_file(**EVERYTHING, rules="asce10"),
+    "two halves": post((0, 2000, 4000), [7, 3])
+    | {
+        "hypotheses": {"one": {"b": [0, 0, -12]}, "both": {"c": [0, 0, -4]}, "none": {}},
+        "safety_factors": {"both": 1.5},
+    },
+    "staggered": post((0, 1000, 2000, 3000, 4000), [1, 2, 3, 4], "xyx", role="leg"),
+    "stepped": stepped_post(),
+    "stepped splice": stepped_post("-", "martinez2014"),
+    "x with a node": cross("en1993", True, -0.1, two_groups=True),
+    "x with a redundant": cross_with_a_redundant(1),
+    "plane x": cross_with_a_redundant(1, dimensions=2),
+}
+
+
+@pytest.mark.parametrize("document", PROBLEMS.values(), ids=list(PROBLEMS))
+def test_the_kernel_agrees_with_the_confirmation(document):
+    # With stability on, the search asks more of a crossing than the confirmation does.
+    problem = compile_problem(document | {"stability": False})
+    factors, members = problem.safety_factors[:, None], problem.auxiliary.member
+    fast = AuxiliaryForces(problem, bundled(factors)[:, 0].copy())
     for seed in range(2):
         design = random_design(problem, seed)
         forces = reference.solve(problem, design).forces
-        demands, response = auxiliary_demands(problem, design, forces), bundled(forces)
-        expected = demands.forces(forces)
-        computed = fast.compute(problem.variables.expand(design.values), design.sections, response)
+        demands = auxiliary_demands(problem, design, factors * forces)
+        expected, expanded = demands.forces / factors, problem.variables.expand(design.values)
+        computed = fast.compute(expanded, design.sections, bundled(forces))
         found = unbundled(computed.response, len(forces))[:, len(problem.ends) :]
         assert_close(found, expected)
-        assert_close(computed.length_shares, demands.length_shares)
+        lengths = problem.lengths(design.values)[members]
+        assert_close(computed.length_shares * lengths, demands.lengths)
         hypotheses, auxiliaries = np.indices(expected.shape).reshape(2, -1)
-        sources, factors = fast.sources(
-            response, computed.notional_factors, auxiliaries, hypotheses
-        )
-        assert_close(factors * forces[hypotheses, sources], expected.ravel())
+        sources, ratios = fast.sources(computed, auxiliaries, hypotheses)
+        assert_close(ratios * forces[hypotheses, sources], expected.ravel())

@@ -31,7 +31,7 @@ CURVES = {
 
 
 def angle(unit, steel, length, area, weak, width, thickness, parallel=np.nan, role="leg", **detail):
-    sizes = np.array([length, area * unit, weak, width, thickness, parallel, np.nan]) * unit
+    sizes = np.array([length, area * unit, weak, width, thickness, parallel, np.nan, width]) * unit
     return Members(Detail(role, steel, **detail), Units("m", "N", "kg"), *sizes[:, None])
 
 
@@ -98,10 +98,10 @@ def test_asce_net_section_and_bolts():
     member = american(50, 50, 1.44, 0.585, 3, 0.25, **WEB)
     joint = ASCE.joint(member, 2, "5/8")
     assert_figure(joint.tension["net section"] / KIP, 56.36)
-    # Shear through the threads governs: 0.62 · 74 ksi · 0.2017 in², against 15.2 kip of bearing.
-    assert_figure(joint.bolts / KIP, 18.51)
-    # e = 0.8125, s = 1.0585, so Av = 0.1865 in²; At = (1.5 - 0.375) · 0.25.
-    assert_figure(joint.tension["block shear"] / KIP, 21.34)
+    # Shear through the threads governs: 55.2 ksi · 0.2017 in² = 11.1 kip, against 15.2 of bearing.
+    assert_figure(joint.bolts / KIP, 22.20)
+    # e = 0.8197, s = 1.1947, so Av = 0.2223 in²; At = (1.5 - 0.375) · 0.25.
+    assert_figure(joint.tension["block shear"] / KIP, 22.73)
     both_legs = ASCE.joint(american(50, 50, 1.44, 0.585, 3, 0.25), 4, "5/8")
     assert_figure(both_legs.tension["net section"] / KIP, 53.25)
 
@@ -216,7 +216,7 @@ def test_a_leg_too_narrow_for_any_bolt_fails():
 
 
 def test_one_joint_serves_tension_and_compression():
-    member = european(275, 500, *L100X10, **WEB)
+    member = european(275, 1000, *L100X10, **WEB)  # six M24 need 442 mm at each end
     found = EN.limits(member)
     pairs = [EN.joint(member, EN.max_bolts, size) for size in EN.sizes()]
     best = (found.tension["net section"], found.compression["bolts in compression"])
@@ -225,14 +225,14 @@ def test_one_joint_serves_tension_and_compression():
 
 @pytest.mark.parametrize("rules", [EN, ASCE], ids=lambda rules: rules.code)
 @pytest.mark.parametrize("check_kind", CheckKind)
-@pytest.mark.parametrize("what", ["length", "area", "width", "thickness"])
+@pytest.mark.parametrize("what", ["length", "area", "width", "short_width", "thickness"])
 def test_a_complex_step_gives_the_derivative(rules, check_kind, what):
     member = european(355, 1, *L150X10, check_kind=check_kind, **WEB)
     member = replace(member, length=np.array([0.4, 2.0, 9.0]))
 
     def figures(step):
         limits = rules.limits(replace(member, **{what: getattr(member, what) * (1 + step)}))
-        found = limits.tension | limits.compression | limits.proportions
+        found = limits.tension | limits.compression | limits.proportions | limits.bending
         return np.array(np.broadcast_arrays(*found.values()))
 
     expected = (figures(1e-6) - figures(-1e-6)) / 2e-6 / figures(0)

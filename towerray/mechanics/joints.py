@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from towerray.mechanics.continuity import through_pairs
+from towerray.mechanics.continuity import MOST_KINK, rays, through_pairs
 from towerray.model import Floats, Indices, Problem
 from towerray.model.features import HeldJoints
 
@@ -24,6 +24,7 @@ THIN = 0.02  # master nodes whose spread is less than this share of their widest
 LEAST_SPREAD = 1e-12
 MOST_MASTERS = 12
 SAMPLES = 8
+MORE_SAMPLES = 64  # for a bar that is straight in few designs
 
 
 def freedom(problem: Problem, points: Floats) -> tuple[Floats, Floats]:
@@ -72,13 +73,13 @@ def _cloud(points: Floats, nodes: Indices, masters: Indices) -> tuple[Floats, ..
     return weights, centre, deviations, *np.linalg.eigh(scatter)
 
 
-def sample_shapes(problem: Problem) -> list[Floats]:
+def sample_shapes(problem: Problem, samples: int = SAMPLES) -> list[Floats]:
     """Return the coordinates of a few random designs, the same ones at every call.
 
     A joint that is flat in all of these is flat in almost every design.
     """
     lower, upper = problem.variables.lower, problem.variables.upper
-    count = SAMPLES if (lower < upper).any() else 1
+    count = samples if (lower < upper).any() else 1
     shares = np.random.default_rng(0).random((count, len(lower)))
     return [problem.coordinates(lower + share * (upper - lower)) for share in shares]
 
@@ -111,13 +112,31 @@ def find_held_joints(problem: Problem) -> HeldJoints | None:
         masters,
         *chooser.span(nodes, masters),
         float(problem.material.modulus * problem.catalog.area.max() / lengths.mean()),
-        through_pairs(
-            problem.ends,
-            shapes,
-            np.isin(np.arange(len(leans)), nodes),
-            np.ones(len(problem.ends), bool),
-        ),
+        _bars_through(problem, shapes, nodes),
     )
+
+
+def _bars_through(problem: Problem, shapes: list[Floats], joints: Indices) -> Indices:
+    """Find the bars that run through held joints.
+
+    Where none does in every design, more designs are tried, since a kinked strut may be straight
+    in a few. Members of one role then pair up first, lest a stay be taken for the strut's half.
+    """
+    ends, everything = problem.ends, np.ones(len(problem.ends), bool)
+    waiting = np.isin(np.arange(len(problem.origin)), joints)
+    pairs = through_pairs(ends, shapes, waiting, everything)
+    one, other = (rays(ends, np.array(shapes), pairs[:, i], pairs[:, 0]) for i in (1, 2))
+    waiting[pairs[-(one * other).sum(axis=2).max(axis=0) >= np.cos(MOST_KINK), 0]] = False
+    if len(shapes) == 1 or not waiting.any():
+        return pairs
+    lower, upper = problem.variables.lower, problem.variables.upper
+    plain = lower, upper, (lower + upper) / 2, np.clip(0, lower, upper)
+    shapes = [*sample_shapes(problem, MORE_SAMPLES), *map(problem.coordinates, plain)]
+    roles = np.array(problem.group_roles, str)[problem.member_group]
+    found = [pairs[~waiting[pairs[:, 0]]]]
+    found += [through_pairs(ends, shapes, waiting, roles == role) for role in np.unique(roles)]
+    waiting[np.vstack(found)[:, 0]] = False
+    return np.vstack([*found, through_pairs(ends, shapes, waiting, everything)])
 
 
 def neighbours_of(problem: Problem) -> sparse.csr_array:

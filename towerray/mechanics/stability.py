@@ -7,10 +7,11 @@ import numpy as np
 
 from towerray.mechanics.beam_columns import beam_columns, section_constants
 from towerray.mechanics.holding import HoldSprings, hold_springs
+from towerray.mechanics.joints import freedom
 from towerray.mechanics.reference import nodal_loads, solve
 from towerray.mechanics.response import Equilibrium, Response, Stability
 from towerray.mechanics.second_order import Structure
-from towerray.model import Design, Floats, Problem
+from towerray.model import Design, Floats, Indices, Problem
 
 ROUNDING = 1e-7  # of the greatest N/L
 
@@ -59,24 +60,16 @@ def _not_on_beams(problem: Problem, holds: HoldSprings | None) -> HoldSprings | 
 def _unless_a_joint_folds(problem: Problem, design: Design, state: Equilibrium) -> Equilibrium:
     """Check the held joints through which no bar runs, since their springs are not real.
 
-    Across its plane such a joint has the stiffness Σ N/L. With three or more members, each is
-    also a cantilever from the gusset, which adds its Euler load π²·EI/(2L)² over L.
+    Across its plane such a joint has the stiffness Σ N/L, and that of its gusset.
     """
-    if (
-        not problem.held
-        or not (joints := np.setdiff1d(problem.held.nodes, problem.held.through[:, 0])).size
-    ):
+    if not (held := problem.held):
         return state
-    lengths = problem.lengths(design.values)
-
-    def at_joints(by_member: Floats) -> Floats:
-        return np.bincount(problem.ends.ravel(), by_member.repeat(2), len(problem.origin))[
-            joints
-        ].astype(float)
-
-    rigidity = problem.material.modulus * np.nan_to_num(section_constants(problem, design)[0])
-    resisting = at_joints(np.pi**2 * rigidity / (4 * lengths**3)) * (at_joints(lengths**0) > 2)
-    driving = at_joints(-state.forces / lengths) - ROUNDING * abs(state.forces / lengths).max()
+    if not (joints := np.setdiff1d(held.nodes, held.through[:, 0])).size:
+        return state
+    softening = -state.forces / problem.lengths(design.values)
+    driving = np.bincount(problem.ends.ravel(), softening.repeat(2))[joints]
+    driving = driving - ROUNDING * abs(softening).max()
+    resisting = _gusset_stiffness(problem, design, joints)
     if not (folds := driving > resisting).any():
         return state
     shares = np.where(folds, resisting / np.where(folds, driving, 1), 1)
@@ -84,3 +77,24 @@ def _unless_a_joint_folds(problem: Problem, design: Design, state: Equilibrium) 
     holds = hold_springs(problem, problem.held, problem.coordinates(design.values))
     mode[joint] = holds.directions[holds.nodes[:, 0] == joint][0]
     return Equilibrium(state.reached * float(shares.min()), state.forces * shares.min(), mode)
+
+
+def _gusset_stiffness(problem: Problem, design: Design, joints: Indices) -> Floats:
+    """Return what the members' bending gives each joint across its plane, in N/m.
+
+    Each member is a cantilever from the gusset, with k = π²·EI/(2L)² over L. The gusset tilts as
+    suits it best, which leaves Σk - gᵀ·H⁻¹·g, with g = Σ k·r and H = Σ k·r·rᵀ over the spans r.
+    So two members give nothing, and a short stay cannot stiffen two long struts.
+    """
+    rigidity = problem.material.modulus * np.nan_to_num(section_constants(problem, design)[0])
+    springs = np.pi**2 * rigidity / (4 * problem.lengths(design.values) ** 3)
+    spans = problem.spans(design.values)[:, None] * np.array([[1], [-1]])
+    arms = np.concatenate([spans, np.ones((len(spans), 2, 1))], axis=2)
+    sums = np.zeros((len(problem.origin), 4, 4))
+    np.add.at(sums, problem.ends, np.einsum("m,mea,meb->meab", springs, arms, arms))
+    # A joint may be only nearly flat, so the spans are taken in its plane.
+    plane = freedom(problem, problem.coordinates(design.values))[1][joints, :, 1:]
+    tilting = plane.transpose(0, 2, 1) @ sums[joints, :3, :3] @ plane
+    coupling = np.einsum("ja,jap->jp", sums[joints, 3, :3], plane)
+    relief = np.einsum("jp,jpq,jq->j", coupling, np.linalg.pinv(tilting), coupling)
+    return np.maximum(sums[joints, 3, 3] - relief, 0)

@@ -27,7 +27,7 @@ class AuxiliaryChecks:
     hold_start: Indices  # (checks + 1,), into the next three
     held: Indices
     held_at: Indices  # the node
-    next_leg: Indices  # for primary bracing: the leg that may run on from the held one
+    next_leg: Indices  # for primary bracing: the leg that may run on; else -1 or `SAME_RUN`
     main_start: Indices  # (nodes + 1,), into `mains`
     mains: Indices  # the legs and bracing at each node where a redundant ends
 

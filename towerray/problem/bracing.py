@@ -17,7 +17,7 @@ from towerray.mechanics.joints import sample_shapes
 from towerray.model import CheckKind, Detail, Problem
 from towerray.model.features import AuxiliaryChecks
 from towerray.problem.runs import Run, find_runs
-from towerray.rules.auxiliary import FLAT
+from towerray.rules.auxiliary import FLAT, SAME_RUN
 from towerray.rules.bolted import BoltedAngles
 
 
@@ -57,7 +57,7 @@ def with_auxiliary_checks(problem: Problem, partners: dict[int, int]) -> Problem
     member, crossing, partner, twin = others.reshape(-1, 4).T.copy()
     holds = np.array([hold for check in checks for hold in check.holds], np.int64)
     held, held_at, next_leg = holds.reshape(-1, 3).T.copy()
-    with_redundant = set(held_at[next_leg < 0].tolist())
+    with_redundant = set(held_at[next_leg == -1].tolist())
     mains = [bracing.mains(n) if n in with_redundant else [] for n in range(len(problem.origin))]
     auxiliary = AuxiliaryChecks(
         member=member,
@@ -96,7 +96,7 @@ class _Bracing:
             alike = [
                 (n, a, b) for n, a, b in straight if self._given[a].role == self._given[b].role
             ]
-            pairs = alike + (problem.held.through.tolist() if problem.held else [])
+            pairs = alike + self._runs.through
             self._runs_on = {(node, member) for node, *pair in pairs for member in pair}
 
     def mains(self, node: int) -> list[int]:
@@ -122,7 +122,8 @@ class _Bracing:
         """A hold is no brace, so a bar that runs through held joints buckles over them."""
         for member, run in self._collinear.items():
             if self._at_centre.isdisjoint(run):
-                yield _Check(member, self._detail(member, run, CheckKind.PLAIN), run)
+                detail = self._detail(member, run, CheckKind.PLAIN)
+                yield _Check(member, detail, run, holds=self._stepped(run))
             elif member not in self._at_centre:
                 yield self._part(member, CheckKind.TO_CROSSING)
         groups = self._problem.member_group
@@ -130,7 +131,8 @@ class _Bracing:
             for member in run:
                 detail = self._detail(member, run, CheckKind.OUT_OF_PLANE)
                 is_pair = len(run) == 2 and groups[run[0]] == groups[run[1]] and not detail.bracing
-                yield _Check(member, detail, run, twin=sum(run) - member if is_pair else -1)
+                twin = sum(run) - member if is_pair else -1
+                yield _Check(member, detail, run, twin=twin, holds=self._stepped(run))
                 # Over its whole length, bracing may be as slender as a redundant.
                 role = "leg" if detail.role == "leg" else "redundant"
                 yield _Check(
@@ -151,6 +153,13 @@ class _Bracing:
                     holds += [_Hold(leg, node, next_leg) for leg, next_leg in permutations(legs, 2)]
             if holds:
                 yield self._part(member, CheckKind.NOTIONAL)._replace(holds=tuple(holds))
+
+    def _stepped(self, run: Run) -> tuple[_Hold, ...]:
+        """A light piece must keep a heavy one straight, so it takes the run's greatest force."""
+        problem = self._problem
+        if not problem.rules.for_angles or not np.ptp(problem.member_group[list(run)]):
+            return ()
+        return tuple(_Hold(piece, self._ends[piece][0], SAME_RUN) for piece in run)
 
     def _part(self, member: int, kind: CheckKind) -> _Check:
         """Return a check over the length in which a member buckles about its weak axis.

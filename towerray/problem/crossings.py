@@ -1,5 +1,8 @@
 """Checks the `crossings` of a truss: diagonals that are bolted together with no node there."""
 
+import numpy as np
+
+from towerray.model import Floats
 from towerray.problem.structure import Structure
 from towerray.reading.faults import Faults, shown
 from towerray.rules.auxiliary import crossing_places
@@ -11,7 +14,7 @@ def crossing_partners(
     """Return, for each crossed member, the one that it crosses."""
     if not crossings:
         return {}
-    names, points = list(structure.rows), structure.start_points()
+    names, shapes = list(structure.rows), _shapes(structure)
     members = {frozenset(names[end] for end in ends): i for i, ends in enumerate(structure.ends)}
     partners: dict[int, int] = {}
     for i, pair in enumerate(crossings):
@@ -22,8 +25,20 @@ def crossing_partners(
         one, other = (members[frozenset(ends)] for ends in pair)
         if one in partners or other in partners:
             faults.add(key, "one of these is in an earlier crossing; a member can have one only")
-        elif not crossing_places(points, structure.ends[[one]], structure.ends[[other]])[1][0]:
+        elif not any(
+            crossing_places(points, structure.ends[[one]], structure.ends[[other]])[1][0]
+            for points in shapes
+        ):
             faults.add(key, f"{shown(pair)} do not cross; correct or remove this pair")
         else:
             partners |= {one: other, other: one}
     return partners
+
+
+def _shapes(structure: Structure) -> list[Floats]:
+    """A pair need not cross at the start: each design in which it does not gets no support."""
+    variables = structure.variables
+    lower, upper = variables.lower, variables.upper
+    tried = variables.start, lower, upper, (lower + upper) / 2, np.clip(0, lower, upper)
+    moves = (structure.placement @ variables.expand(values) for values in tried)
+    return [structure.origin + moved.reshape(-1, 3) for moved in moves]

@@ -68,6 +68,11 @@ def _warnings(problem: Problem, held: HeldJoints, points: Floats) -> Iterator[st
             f"which acts down {'xyz'[problem.dimensions - 1]}, so only its force is passed on; "
             "check that this axis is up, or add a member"
         )
+    if problem.least_buckling_factor and np.isnan(problem.catalog.radius).any():
+        yield (
+            f"{named_nodes(problem, held.nodes)}: `stability` cannot tell whether a bar buckles "
+            "through a held joint, as the catalog has no radii of gyration; add `radii`"
+        )
     try:
         for shape in sample_shapes(problem):
             hold_springs(problem, held, shape)

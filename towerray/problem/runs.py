@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from towerray.mechanics.continuity import through_pairs
 from towerray.mechanics.joints import freedom, sample_shapes
 from towerray.model import Problem
 
@@ -28,15 +29,21 @@ class Runs(NamedTuple):
     collinear: list[Run]  # held in no direction between their ends
     planar: list[Run]  # held in one plane only, between their ends or crossings
     crossings: list[Crossing]
+    through: list[list[int]]  # (node, member, member) at each of their inner joints
 
 
 def find_runs(problem: Problem) -> Runs:
     """Runs depend on which joints are flat in every design, and so on no start value."""
-    if not (held := problem.held):
-        return Runs([], [], [])
-    is_line = dict(zip(held.nodes.tolist(), held.freedoms == problem.dimensions - 1, strict=True))
+    pairs, is_line = _face_pairs(problem), np.zeros(len(problem.origin), bool)
+    if held := problem.held:
+        pairs += held.through.tolist()
+        is_line[held.nodes] = held.freedoms == problem.dimensions - 1
+    if not pairs:
+        return Runs([], [], [], [])
     normals = np.array([freedom(problem, points)[1][..., 0] for points in sample_shapes(problem)])
-    pairs, after = held.through.tolist(), {}
+    if problem.dimensions == 2:
+        normals[:] = 0, 0, 1
+    after = {}
     for node, a, b in pairs:
         after[node, a], after[node, b] = b, a
 
@@ -71,7 +78,25 @@ def find_runs(problem: Problem) -> Runs:
             crossings.append(Crossing(whole, (a, b), partners[node, a]))
         else:
             planar.add(run_through(node, a, b, free_like(node, partners)))
-    return Runs(sorted(collinear), sorted(planar), crossings)
+    return Runs(sorted(collinear), sorted(planar), crossings, pairs)
+
+
+def _face_pairs(problem: Problem) -> list[list[int]]:
+    """Find the bracing that runs through joints of a plane truss which nothing holds across it.
+
+    Such a truss stands for one face. The next face holds its legs, but not the centre of an X, nor
+    a node where only redundants meet a diagonal.
+    """
+    if problem.dimensions != 2 or not problem.rules.crossing_rule:
+        return []
+    roles, count = np.array(problem.group_roles)[problem.member_group], len(problem.origin)
+    is_open = ~problem.fixed[:, :2].any(axis=1)
+    if problem.held:
+        is_open[problem.held.nodes] = False
+    pairs = through_pairs(problem.ends, sample_shapes(problem), is_open, roles == "bracing")
+    mains = np.bincount(problem.ends[roles != "redundant"].ravel(), minlength=count)
+    all_run_on = mains == 2 * np.bincount(pairs[:, 0], minlength=count)
+    return list(pairs[all_run_on[pairs[:, 0]]].tolist())
 
 
 def _partners(problem: Problem, pairs: list[list[int]]) -> dict[tuple[int, int], Run]:

@@ -10,6 +10,7 @@ from towerray.model import Design, Flags, Floats, Indices, Problem
 WIDEST_GAP = 0.01  # between diagonals that are bolted together, as a share of the length
 FLAT = 0.05  # the sine up to which members count as being in one line or plane
 EQUAL_HALVES = 0.1  # how far two pieces' lengths may differ, as a share of one
+SAME_RUN = -2  # as a `next_leg`: the held member is a piece of the run, and counts in full
 
 
 class AuxiliaryDemands(NamedTuple):
@@ -59,10 +60,12 @@ def notional_factors(problem: Problem, design: Design) -> Floats:
 
     p is the rule set's share of the held member's compression, and θ the brace's angle to the line
     or plane that it holds. A redundant holds the legs and bracing at a node if they lie in one
-    line or plane. Primary bracing holds a leg that runs on through the node.
+    line or plane. Primary bracing holds a leg that runs on through the node. A piece of the same
+    run has the factor 1.
     """
     auxiliary, rule = problem.auxiliary, problem.rules.notional_rule
-    assert rule
+    if not rule:
+        return np.ones(len(auxiliary.held))
     held, nodes = auxiliary.held, auxiliary.held_at
     directions, points = problem.directions(design.values), problem.coordinates(design.values)
     brace = directions[np.repeat(auxiliary.member, np.diff(auxiliary.hold_start))]
@@ -81,7 +84,8 @@ def notional_factors(problem: Problem, design: Design) -> Floats:
     radii = problem.catalog.radius[design.sections][problem.member_group]
     slenderness = weak_length[problem.member_detail] * problem.lengths(design.values) / radii
     shares = np.clip(rule.base + rule.slope * slenderness[held], rule.least, rule.most)
-    return shares * (sines > FLAT) / np.maximum(sines, FLAT)
+    factors = shares * (sines > FLAT) / np.maximum(sines, FLAT)
+    return np.where(auxiliary.next_leg == SAME_RUN, 1, factors)
 
 
 def _flat_nodes(problem: Problem, directions: Floats) -> tuple[Flags, Floats]:

@@ -12,7 +12,7 @@ from towerray.mechanics.fast.layout import Placement, Unsigned, place_of, unsign
 from towerray.mechanics.fast.truss_kernels import place_nodes
 from towerray.model import Floats, Indices, Problem
 from towerray.model.rule_set import CrossingRule, NotionalRule
-from towerray.rules.auxiliary import EQUAL_HALVES, FLAT, WIDEST_GAP
+from towerray.rules.auxiliary import EQUAL_HALVES, FLAT, SAME_RUN, WIDEST_GAP
 
 # Three analyses must all find a crossing held, so the search asks a little more of its one.
 HOLDING_RESERVE = 1.15
@@ -132,6 +132,8 @@ def _notional_factor(bracing: _Bracing, brace: int, entry: int) -> float:
         bracing.holds[entry, 1],
         bracing.holds[entry, 2],
     )
+    if next_leg == SAME_RUN:
+        return 1.0
     if next_leg >= 0:
         head_to_tail = (bracing.ends[held, 0] == node) != (bracing.ends[next_leg, 0] == node)
         if _dot(_vector(bars, held), _vector(bars, next_leg)) * (2 * head_to_tail - 1) < RUNS_ON:
