@@ -9,7 +9,8 @@ from rich.console import Console
 from .terminal import say, table
 
 if TYPE_CHECKING:
-    from towerray.results.check import Check, GoverningCheck
+    from towerray.results.check import Check
+    from towerray.results.governing import GoverningCheck
 
 
 def print_generated_loads(console: Console, check: Check) -> None:
@@ -17,13 +18,20 @@ def print_generated_loads(console: Console, check: Check) -> None:
     rows = [
         row
         for name, case in check.loads.items()
-        if case["generated"] or case["body_wind"]
-        for row in _rows(name, case)
+        if case["generated"] or case["body_wind"] or case["combination"]
+        for row in _rows(name, case, check.problem.self_weight)
     ]
     if rows:
         say(console)
-        say(console, f"Generated loads, unfactored, in {check.problem.units.force}", "bold")
-        console.print(table(("Hypothesis", "From", ">Factor", "On", ">x", ">y", ">z"), rows))
+        say(
+            console,
+            f"Generated loads in {check.problem.units.force}, before the factor beside them",
+            "bold",
+        )
+        if check.problem.combinations:
+            say(console, "Those of a combination already hold the factors of its parts.")
+        axes = (">x", ">y", ">z")[: check.problem.dimensions]
+        console.print(table(("Hypothesis", "From", ">Factor", "On", *axes), rows))
 
 
 def is_a_limit(item: GoverningCheck) -> bool:
@@ -31,9 +39,9 @@ def is_a_limit(item: GoverningCheck) -> bool:
 
 
 def print_limits(console: Console, check: Check) -> None:
-    """Each limit on the shape, the fabrication or the feet, however little it is used."""
+    """Each limit on stability, shape, fabrication or feet, however little it is used."""
     rows = [
-        (item.check, item.place, _figure(item.demand), _figure(item.capacity), item.unit)
+        (item.check, _where(item), _figure(item.demand), _figure(item.capacity), item.unit)
         + (f"{item.utilisation:.4f}",)
         for item in check.governing
         if is_a_limit(item)
@@ -44,15 +52,23 @@ def print_limits(console: Console, check: Check) -> None:
         console.print(table(headers, rows))
 
 
-def _rows(name: str, case: dict[str, Any]) -> list[tuple[object, ...]]:
-    """One for the nodes that share a force, and one for the body."""
+def _where(item: GoverningCheck) -> str:
+    return f"{item.place} ({item.analysis})" if item.analysis else item.place
+
+
+def _rows(name: str, case: dict[str, Any], self_weight: bool) -> list[tuple[object, ...]]:
+    """One for the nodes that share a force, one for the body, and one for the self weight."""
+    from towerray.results.loads import origin_text
+
     nodes_by_force: dict[tuple[float, ...], list[str]] = {}
-    for node, force in case["forces"].items() if case["generated"] else ():
+    for node, force in case["forces"].items() if case["generated"] or case["combination"] else ():
         nodes_by_force.setdefault(tuple(force), []).append(node)
     places = [(", ".join(nodes), force) for force, nodes in nodes_by_force.items()]
     if wind := case["body_wind"]:
         places.append((f"body, wind at {wind['direction']:g}°", wind["total"]))
-    heading = (name, case["generated"] or "the file", f"{case['safety_factor']:g}")
+    if self_weight:
+        places.append((f"self weight × {case['self_weight_factor']:g} in all", ()))
+    heading = (name, origin_text(case), f"{case['safety_factor']:g}")
     return [
         (*(heading if i == 0 else (None,) * 3), place, *map(_figure, force))
         for i, (place, force) in enumerate(places)

@@ -33,7 +33,9 @@ def report(
 @exit_status()
 def export(
     problem: ProblemName,
-    format: Annotated[str, Option(metavar="NAME", help="truss, xlsx, csv, dxf, opensees or svg.")],
+    format: Annotated[
+        str, Option(metavar="NAME", help="truss, xlsx, csv, dxf, opensees, svg or model.")
+    ],
     out: Annotated[Path, Option(metavar="PATH", help="The file to write; for csv, a folder.")],
     design: DesignFile = None,
     overwrite: Overwrite = False,

@@ -15,6 +15,7 @@ from rich.table import Table
 from towerray.common.text import plural
 
 from .progress import HEADLINES
+from .stability import print_pass, print_remedies, print_stability
 from .summaries import print_files, print_remarks, print_rules
 from .terminal import figure, new_console, say, table
 
@@ -69,10 +70,17 @@ def print_study(study: Study) -> None:
     _print_comparisons(console, study)
     say(console)
     print_rules(console, study.problem.rules.code, not_checked(study.problem))
-    print_remarks(console, study.problem.notes, study.problem.warnings)
-    if study.leader and study.feasible:
+    if final := study.final:
+        print_stability(console, final)
+    print_remarks(console, study.problem.notes, study.warnings)
+    if final:
+        print_remedies(console, final)
+    if study.leader and study.feasible and final:
         best = f"{study.weight:,.2f} {study.problem.units.mass}"
-        say(console, f"Best   {best}, confirmed (seed {study.leader.seed})", "bold green")
+        if final.feasible:
+            print_pass(console, final, f"Best   {best}, confirmed (seed {study.leader.seed})")
+        else:
+            say(console, f"Best   {best}, no longer passes (seed {study.leader.seed})", "bold red")
         problem = shlex.quote(str(study.folder / "problem.json"))
         say(console, f"Repeat towerray optimize {problem} {study.leader.options}")
         say(console, f"Design {study.folder / 'best.json'}")

@@ -11,6 +11,7 @@ from rich.console import Console
 from towerray.common.text import plural, utilisation_text
 
 from .loads import is_a_limit, print_generated_loads, print_limits
+from .stability import print_pass, print_remedies, print_stability, print_stability_table
 from .terminal import figure, new_console, say, table
 
 if TYPE_CHECKING:
@@ -54,8 +55,9 @@ def print_check(check: Check) -> None:
     _print_governing(console, check)
     print_remarks(console, check.notes, check.warnings)
     _print_shortfalls(console, check)
+    print_remedies(console, check)
     if check.feasible:
-        say(console, "Feasible.", "bold green")
+        print_pass(console, check, "Feasible", ".")
     else:
         say(console, f"Infeasible: {check.governing[0]}.", "bold red")
 
@@ -82,7 +84,7 @@ def print_run(run: Run) -> None:
     say(console, start if run.start.sections_chosen else f"{start} ({UNCHOSEN_START})")
     if run.best:
         figures = ", ".join(filter(None, (_figures(run.best), saving_text(run.best, run.start))))
-        say(console, f"Final  {figures}, confirmed (chain {run.chain})", "bold green")
+        print_pass(console, run.best, f"Final  {figures}, confirmed (chain {run.chain})")
     else:
         _print_obstacle(console, run)
     _print_design(console, run)
@@ -118,24 +120,29 @@ def _print_chains(console: Console, run: Run) -> None:
 
 
 def _print_governing(console: Console, check: Check) -> None:
-    from towerray.results.check import graded
+    from towerray.results.governing import graded
 
     governing = [item for item in check.governing if not is_a_limit(item)]
+    checked = check.stability.checked  # or else every analysis is of first order
     rows = [
         (item.group or item.place, item.section and graded(str(item.section), item.grade))
         + (
             item.check,
             item.hypothesis,
+            *([item.analysis] if checked else []),
             f"{item.utilisation:.4f}",
         )
         for item in governing[:GOVERNING_ROWS]
     ]
     say(console)
-    console.print(table(("Governing", "Section", "Check", "Hypothesis", ">Utilisation"), rows))
+    headers = ("Governing", "Section", "Check", "Hypothesis", *(["Analysis"] if checked else []))
+    console.print(table((*headers, ">Utilisation"), rows))
     _print_remainder(console, len(governing))
     print_limits(console, check)
+    print_stability_table(console, check)
     say(console)
     print_rules(console, check.problem.rules.code, check.not_checked)
+    print_stability(console, check)
 
 
 def print_rules(console: Console, code: str, not_checked: Sequence[str]) -> None:
@@ -161,6 +168,7 @@ def _print_obstacle(console: Console, run: Run) -> None:
         for limit in filter(is_a_limit, others):
             say(console, f"And: {limit}.")
         _print_shortfalls(console, run.final)
+        print_remedies(console, run.final)
         say(console, "Offer larger sections, wider bounds or looser limits, or search for longer.")
 
 

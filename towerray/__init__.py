@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     from towerray.api.studies import study
     from towerray.cluster.pool import Pool
     from towerray.importers.importer import Imported
-    from towerray.results.check import Check, GoverningCheck
+    from towerray.results.check import Check
+    from towerray.results.governing import GoverningCheck
+    from towerray.results.stability import StabilitySummary
     from towerray.runs.job import Job
     from towerray.runs.run import ChainProgress, ChainResult, Progress, Run
     from towerray.runs.settings import Settings
@@ -46,6 +48,7 @@ __all__ = [
     "SeedResult",
     "SettingResult",
     "Settings",
+    "StabilitySummary",
     "Study",
     "StudyProgress",
     "Summary",
@@ -77,7 +80,9 @@ _MODULES = {
     "api.studies": ("study",),
     "cluster.pool": ("Pool",),
     "importers.importer": ("Imported",),
-    "results.check": ("Check", "GoverningCheck"),
+    "results.check": ("Check",),
+    "results.governing": ("GoverningCheck",),
+    "results.stability": ("StabilitySummary",),
     "runs.job": ("Job",),
     "runs.run": ("ChainProgress", "ChainResult", "Progress", "Run"),
     "runs.settings": ("Settings",),

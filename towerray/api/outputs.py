@@ -27,9 +27,9 @@ def export(
     design : str, path or mapping, optional
         A design file such as a run's best.json, or a mapping with `variables` and `sections`.
         Default: the problem's start design.
-    format : {"truss", "xlsx", "csv", "dxf", "opensees", "svg"}
+    format : {"truss", "xlsx", "csv", "dxf", "opensees", "svg", "model"}
         A problem file with every node and member written out, a workbook, its sheets as CSV files,
-        a drawing, an OpenSeesPy script or a picture.
+        a drawing, an OpenSeesPy script, a picture, or the model as JSON for another solver.
     out : str or path
         The file to write; for "csv", a folder.
     overwrite : bool, default False

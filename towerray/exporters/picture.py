@@ -14,14 +14,23 @@ from towerray.common.text import plural, printable
 from towerray.model import Floats
 from towerray.reporting.chart import NO_METADATA
 from towerray.reporting.drawing import upright_points
-from towerray.reporting.palette import INK, MUTED, RULE, UTILISATION_BANDS, utilisation_band
+from towerray.reporting.palette import (
+    FAILING,
+    INK,
+    MUTED,
+    RULE,
+    UTILISATION_BANDS,
+    utilisation_band,
+)
 from towerray.results.check import Check, analysed
 from towerray.results.saving import saving_text
+from towerray.results.stability_text import factor_text, reached_text
 from towerray.results.tables import graded_sections
 
 # In inches.
 TALLEST, WIDEST, NARROWEST_PANEL, GAP = 3.9, 9.0, 1.45, 0.3
 LEFT, RIGHT, BELOW, ABOVE = 0.6, 1.5, 0.6, 0.15
+BANNER = 0.45
 STYLE = {"font.size": 9, "svg.hashsalt": "towerray", "text.color": INK, "path.snap": False}
 
 
@@ -52,7 +61,8 @@ def svg_picture(check: Check) -> str:
         inches = min(TALLEST / np.ptp(heights), WIDEST / spans.sum())  # for each unit of length
     widths = np.maximum(spans * inches, NARROWEST_PANEL) + GAP
     width, height = widths.sum(), max(np.ptp(heights) * inches, 1.2)
-    size = np.array([LEFT + width + RIGHT, BELOW + height + ABOVE])
+    banner = _banner(check)
+    size = np.array([LEFT + width + RIGHT, BELOW + height + ABOVE + (BANNER if banner else 0)])
     with style.context(["default", STYLE]):
         figure = Figure(tuple(size))
         axes = figure.add_axes((LEFT / size[0], BELOW / size[1], *([width, height] / size)))
@@ -61,6 +71,9 @@ def svg_picture(check: Check) -> str:
             _draw(axes, panel, middle)
         _annotate(axes, check.problem.units.length)
         figure.text(1 - (RIGHT - 0.1) / size[0], 0.15 / size[1], _steels(check), color=MUTED)
+        if banner:
+            corner = 0.1 / size[0], 1 - 0.1 / size[1]
+            figure.text(*corner, banner, color=FAILING, weight="bold", va="top")
         text = io.StringIO()
         figure.savefig(text, format="svg", metadata=NO_METADATA | {"Description": _schedule(check)})
     return text.getvalue()
@@ -68,9 +81,10 @@ def svg_picture(check: Check) -> str:
 
 def _panels(check: Check) -> list[Panel]:
     problem = check.problem
-    start = analysed(problem, problem.start_design())
+    first, shown = problem.start_design(), check.assessment.design
     panels = [Panel(check, "Design", _figures(check))]
-    if start.design != check.design:
+    if (first.values != shown.values).any() or (first.sections != shown.sections).any():
+        start = analysed(problem, first)
         panels = [
             Panel(start, "Start" if start.sections_chosen else "Default start", _figures(start)),
             Panel(check, saving_text(check, start) or "Design", _figures(check)),
@@ -81,7 +95,20 @@ def _panels(check: Check) -> list[Panel]:
 
 
 def _schedule(check: Check) -> str:
-    return printable("; ".join(f"{group}: {s}" for group, s in graded_sections(check).items()))
+    sections = "; ".join(f"{group}: {s}" for group, s in graded_sections(check).items())
+    warning = check.stability.warning
+    return printable(f"Warning: {warning}. {sections}" if warning else sections)
+
+
+def _banner(check: Check) -> str | None:
+    """Without the user's names, which the description has."""
+    stability = check.stability
+    if not stability.concern:
+        return None
+    figure = f"buckling factor {factor_text(stability.buckling_factor)}"
+    if stability.reached < 1:
+        figure = f"gives way at {reached_text(stability.reached)}"
+    return f"Warning: this design is {stability.concern}\nStability is not checked; {figure}"
 
 
 def _steels(check: Check) -> str:
@@ -92,6 +119,8 @@ def _steels(check: Check) -> str:
 
 def _figures(check: Check) -> str:
     weight = f"{check.weight:,.{0 if check.weight >= 1000 else 2}f} {check.problem.units.mass}"
+    if check.feasible and check.stability.concern:
+        return f"{weight}, unsafe"
     return f"{weight}, {'passes' if check.feasible else 'fails'}"
 
 

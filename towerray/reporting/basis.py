@@ -9,6 +9,7 @@ from towerray.model import AXES, Material
 from towerray.problem.designs import group_materials
 from towerray.reporting.grid import Cell, Grid, grid
 from towerray.results.check import Check
+from towerray.results.loads import origin_text
 from towerray.results.tables import nodal_loads
 
 LISTED_GROUPS = 12
@@ -57,13 +58,15 @@ def hypotheses(check: Check) -> Grid:
     for axis in range(problem.dimensions):
         columns[f"Total {AXES[axis]}, {problem.units.force}"] = totals[:, axis].tolist()
     columns["Safety factor"] = problem.safety_factors.tolist()
+    if problem.self_weight:
+        columns["Whole factor on self weight"] = problem.self_weight_factors.tolist()
     cases = check.loads.values()
     if problem.wind:
         columns[f"Of which wind on the body, {problem.units.force}"] = [
             case["body_wind"] and math.hypot(*case["body_wind"]["total"]) for case in cases
         ]
-    if problem.generated_load_cases:
-        columns["From"] = [Cell(case["generated"] or "the file", "prose") for case in cases]
+    if problem.generated_load_cases or problem.combinations:
+        columns["From"] = [Cell(origin_text(case), "prose") for case in cases]
     return grid(columns | {"Groups governed": [governs[h] for h in problem.load_case_names]})
 
 

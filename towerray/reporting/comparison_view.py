@@ -10,9 +10,10 @@ from towerray.reporting import seed_charts
 from towerray.reporting.drawing import drawing_data
 from towerray.reporting.grid import Cell, Grid, grid, number_cell, utilisation_cell, weight_cell
 from towerray.reporting.palette import Band, series_colour
-from towerray.reporting.run_view import verdict_cell
+from towerray.reporting.run_view import tone, verdict_cell
 from towerray.reporting.study_view import differences, finished_runs
 from towerray.results.check import Check, not_checked
+from towerray.results.stability_text import but, factor_text
 from towerray.results.tables import graded_sections
 from towerray.runs.run import CONFIRMED
 from towerray.runs.stored import StoredRun
@@ -58,6 +59,7 @@ def comparison_view(entries: Sequence[Entry]) -> dict[str, Any]:
     return {
         "entries": entries,
         "winner": ranked[0] if ranked[0].mass else None,
+        "tone": tone(ranked[0].run),
         "one_problem": one_problem,
         "not_checked": _not_checked(entries),
         "unverified": {e.problem.rules.code: e.problem.rules.unverified for e in entries},
@@ -117,8 +119,11 @@ def _overview(entries: Sequence[Entry], lightest: float | None) -> Grid:
                 for final in finals
             ],
             "Over the lightest": list(map(number_cell, over)),
-            "Verdict": [verdict_cell(CONFIRMED if e.mass else "not confirmed") for e in entries],
+            "Verdict": list(map(_verdict, entries)),
             "Utilisation": [utilisation_cell(f.max_utilisation if f else None) for f in finals],
+            "Buckling factor": [
+                f and number_cell(factor_text(f.stability.buckling_factor)) for f in finals
+            ],
             "Governing": [
                 final and Cell(f"{final.governing[0].check}, {final.governing[0].place}", "prose")
                 for final in finals
@@ -129,6 +134,12 @@ def _overview(entries: Sequence[Entry], lightest: float | None) -> Grid:
             "Search": [Cell(_search(entry), "prose") for entry in entries],
         }
     )
+
+
+def _verdict(entry: Entry) -> Cell:
+    if entry.mass and entry.final:
+        return verdict_cell(CONFIRMED + but(entry.final.stability))
+    return verdict_cell("not confirmed")
 
 
 def _search(entry: Entry) -> str:

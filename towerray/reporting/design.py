@@ -17,12 +17,14 @@ from towerray.reporting.grid import (
 )
 from towerray.reporting.palette import UTILISATION_BANDS, Band, utilisation_band
 from towerray.results import tables
-from towerray.results.check import Check, GoverningCheck
+from towerray.results.check import Check
+from towerray.results.governing import GoverningCheck
 
 # Any other field of a governing check gets a column under its own name.
 PLACED_FIELDS = {
     *("check", "utilisation", "group", "section", "member", "node", "axis"),
     *("hypothesis", "demand", "capacity", "unit", "subject", "grade", "bolt_utilisation"),
+    *("analysis", "remedy"),  # the verdict gives the remedy
 }
 
 
@@ -63,27 +65,36 @@ def groups(check: Check) -> Grid:
         "Section": sections,
         **({"Grade": [item.grade for item in items]} if any(check.grades.values()) else {}),
         "Utilisation": [utilisation_cell(item.utilisation) for item in items],
-        "Governing member": list(map(tables.member_name, items)),
+        "Governing member": [_wrapping(tables.member_name(item)) for item in items],
     }
-    return _checks(leading, items, problem.units.force)
+    return _checks(leading, items, check.stability.checked, problem.units.force)
 
 
 def other_limits(check: Check) -> Grid | None:
     items = [item for item in check.governing if item.group is None]
     leading = {
-        "Place": [item.place for item in items],
+        "Place": [_wrapping(item.place) for item in items],
         "Utilisation": [utilisation_cell(item.utilisation) for item in items],
     }
-    return _checks(leading, items) if items else None
+    return _checks(leading, items, any(item.analysis for item in items)) if items else None
+
+
+def _wrapping(text: str | None) -> Cell | None:
+    return None if text is None else Cell(text, "prose")
 
 
 def _checks(
-    leading: dict[str, Any], items: Sequence[GoverningCheck], force_unit: str | None = None
+    leading: dict[str, Any],
+    items: Sequence[GoverningCheck],
+    analyses: bool,
+    force_unit: str | None = None,
 ) -> Grid:
     columns: dict[str, Any] = leading | {
-        "Check": [item.check for item in items],
-        "Hypothesis": [item.hypothesis for item in items],
+        "Check": [_wrapping(item.check) for item in items],
+        "Hypothesis": [_wrapping(item.hypothesis) for item in items],
     }
+    if analyses:
+        columns["Analysis"] = [item.analysis for item in items]
     demands, capacities = [item.demand for item in items], [item.capacity for item in items]
     if force_unit and all(item.unit in (force_unit, None) for item in items):
         columns |= {f"Force, {force_unit}": demands, f"Capacity, {force_unit}": capacities}

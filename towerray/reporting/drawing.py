@@ -11,7 +11,9 @@ from towerray.model import Floats
 from towerray.reporting.grid import utilisation_cell
 from towerray.reporting.palette import UTILISATION_BANDS, utilisation_band
 from towerray.results import tables
-from towerray.results.check import Check, GoverningCheck
+from towerray.results.check import Check
+from towerray.results.governing import GoverningCheck
+from towerray.rules.stability import ANALYSES
 
 MOST_FORCES = 300_000  # of one design; beyond this, hypotheses are left out of the drawing
 
@@ -57,7 +59,9 @@ def _model(title: str, check: Check, units: Units, sections: dict[str, int]) -> 
     problem, assessment = check.problem, check.assessment
     worst = tables.member_checks(check)
     causes = [
-        item.check + ("" if item.hypothesis is None else f", hypothesis {item.hypothesis}")
+        item.check
+        + ("" if item.hypothesis is None else f", hypothesis {item.hypothesis}")
+        + ("" if item.analysis in (None, ANALYSES[0]) else f", {item.analysis}")
         for item in worst
     ]
     numbers = {cause: i for i, cause in enumerate(dict.fromkeys(causes))}

@@ -15,7 +15,7 @@ from towerray.reporting.comparison_view import Entry, comparison_view
 from towerray.reporting.palette import UTILISATION_BANDS
 from towerray.reporting.run_view import run_view
 from towerray.reporting.study_view import study_view
-from towerray.results import saving
+from towerray.results import saving, stability_text
 from towerray.runs.folder import RunFolder
 from towerray.runs.stored import StoredRun
 from towerray.studies import agreement, statistics, wording
@@ -27,15 +27,16 @@ def report_html(folders: Sequence[Path]) -> str:
     if len(entries) > 1:
         return _render("comparison", comparison_view(entries))
     (entry,) = entries
-    view = {"problem": entry.problem, "run": None} | (run_view(entry.run) if entry.run else {})
+    view = {"problem": entry.problem, "run": None, "tone": "bad"} | (
+        run_view(entry.run) if entry.run else {}
+    )
     return _render("study", view | study_view(entry.study)) if entry.study else _render("run", view)
 
 
 def _entry(label: str, path: Path) -> Entry:
     if is_study(path):
         study = StoredStudy.load(path).read()
-        leader = StoredRun(path / study.leader.folder) if study.leader else None
-        return Entry(label, study.problem, leader, study)
+        return Entry(label, study.problem, study.leading_run, study)
     if not RunFolder(path).record_file.is_file():
         raise InputError(
             f"{path} has no run.json or study.json; give a folder that `optimize` or `study` wrote"
@@ -70,6 +71,7 @@ def _templates() -> Environment:
     templates.globals |= {
         "text": text,
         "saving": saving,
+        "stability_text": stability_text,
         "wording": wording,
         "statistics": statistics,
         "agreement": agreement,

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from towerray.reporting import basis, design, geometry
+from towerray.reporting import basis, design, geometry, stability
 from towerray.reporting.chain_charts import chain_charts
 from towerray.reporting.drawing import drawing_data
 from towerray.reporting.grid import Cell, Grid, grid, number_cell, utilisation_cell, weight_cell
@@ -19,11 +19,21 @@ def run_view(run: StoredRun) -> dict[str, Any]:
     designs = {start_title: start} | ({final_title(run): final} if final else {})
     modules = geometry.modules(start, shown)
     variables = None if modules else geometry.variables(shown)
-    parts = ["structure", "checks", "geometry", "materials", "foundations", "basis", "search"]
+    parts = [
+        "structure",
+        "checks",
+        "stability",
+        "geometry",
+        "materials",
+        "foundations",
+        "basis",
+        "search",
+    ]
     if not (modules or variables):
         parts.remove("geometry")
     return {
         "run": run,
+        "tone": tone(run),
         "parts_of_design": parts,
         "shown": shown,
         "headline_check": design.headline_check(shown),
@@ -32,6 +42,9 @@ def run_view(run: StoredRun) -> dict[str, Any]:
         "spreads": design.spreads(shown),
         "other_limits": design.other_limits(shown),
         "groups": design.groups(shown),
+        "buckles": stability.buckles(shown, shown.stability.buckling_factor),
+        "by_hypothesis": stability.by_hypothesis(shown),
+        "weakest_mode": stability.weakest_mode(shown),
         "modules": modules,
         "variables": variables,
         "materials": design.bill_of_materials(shown),
@@ -44,6 +57,13 @@ def run_view(run: StoredRun) -> dict[str, Any]:
         "chains": _chains(run),
         "options": optimize_options(run.record.settings),
     }
+
+
+def tone(run: StoredRun | None) -> str:
+    """The style of a verdict, which is green only with no concern about stability."""
+    if not (run and run.final and run.confirmed):
+        return "bad"
+    return "wary" if run.final.stability.concern else "good"
 
 
 def final_title(run: StoredRun) -> str:

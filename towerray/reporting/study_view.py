@@ -8,7 +8,7 @@ from towerray.reporting import seed_charts
 from towerray.reporting.grid import Cell, Grid, grid, number_cell, utilisation_cell, weight_cell
 from towerray.reporting.palette import Band, series_colour
 from towerray.reporting.run_view import verdict_cell
-from towerray.results.check import graded
+from towerray.results.governing import graded
 from towerray.results.tables import section_name
 from towerray.runs.stored import StoredRun
 from towerray.studies import wording

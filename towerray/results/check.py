@@ -1,59 +1,27 @@
 """An assessed design in the names and units of its problem file."""
 
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from towerray.mechanics.holding import described_joints
 from towerray.mechanics.stability import analyse
 from towerray.mechanics.wind import HIGHEST
-from towerray.model import AXES, Design, Floats, Indices, Problem
+from towerray.model import Design, Problem
 from towerray.problem import design_document
 from towerray.problem.designs import group_grades, is_chosen
+from towerray.results.governing import GoverningCheck, graded, named_finding
 from towerray.results.loads import described_loads
+from towerray.results.response import (
+    described_displacements,
+    described_members,
+    described_reactions,
+)
 from towerray.results.shortfalls import shortfalls
-from towerray.results.stability import StabilitySummary, stability_summary
+from towerray.results.stability import StabilitySummary, in_second_order, stability_summary
 from towerray.rules.assessment import TOLERANCE, Assessment, Finding, assess
 from towerray.rules.bolt_schedule import bolt_schedule
-
-
-@dataclass(frozen=True)
-class GoverningCheck:
-    """The worst check of a group, or the worst case of a limit. What does not apply is None."""
-
-    check: str
-    utilisation: float
-    group: str | None
-    section: str | float | None
-    member: tuple[str, str] | None
-    node: str | None
-    axis: str | None
-    hypothesis: str | None
-    demand: float | None
-    capacity: float | None
-    unit: str | None
-    subject: str | None = None  # the place of a limit that has no group or node
-    bolts: str | None = None  # at each end of the group's members, such as "2 × M16"
-    grade: str | None = None
-    bolt_utilisation: float | None = None  # of `bolts`, in shear and bearing
-    analysis: str | None = (
-        None  # that gave the demand: first order, second order or continuous legs
-    )
-    remedy: str | None = None  # such as where bracing is missing
-
-    @property
-    def place(self) -> str:
-        if self.group is not None:
-            return f"group {self.group}"
-        return self.subject or ", ".join(filter(None, (f"node {self.node}", self.axis)))
-
-    def __str__(self) -> str:
-        under = "" if self.hypothesis is None else f", hypothesis {self.hypothesis}"
-        text = f"{self.place}: {self.check}{under}, utilisation {self.utilisation:.4f}"
-        return f"{text} ({self.remedy})" if self.remedy else text
+from towerray.rules.stability import BUCKLING, COLLAPSE
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,6 +83,14 @@ class Check:
     def failures(self) -> list[GoverningCheck]:
         return [item for item in self.governing if item.utilisation > 1 + TOLERANCE]
 
+    @property
+    def remedies(self) -> list[str]:
+        """What would mend the failures. A design that buckles needs no second cure for collapse."""
+        cures = {item.check: item.remedy for item in self.failures if item.remedy}
+        if BUCKLING in cures:
+            cures.pop(COLLAPSE, None)
+        return list(cures.values())
+
     @cached_property
     def bolts(self) -> dict[str, dict[str, Any]]:
         """The fewest that each end needs, for every group that passes under rules with bolts."""
@@ -147,9 +123,14 @@ class Check:
         return [*filter(None, [unchecked]), *self.problem.warnings]
 
     @cached_property
+    def second_order(self) -> Assessment:
+        """The assessment with stability in it, whether or not that counts in the verdict."""
+        return in_second_order(self.assessment)
+
+    @cached_property
     def stability(self) -> StabilitySummary:
         """The buckling factor and the second-order amplification, checked or not."""
-        return stability_summary(self.assessment)
+        return stability_summary(self.assessment, self.second_order)
 
     @property
     def held_joints(self) -> list[dict[str, Any]]:
@@ -184,9 +165,7 @@ class Check:
 
     def as_dict(self) -> dict[str, Any]:
         """What `check --json` prints."""
-        problem, response = self.problem, self.assessment.response
-        supports = np.flatnonzero(problem.fixed[:, : problem.dimensions].any(axis=1))
-        every_node = np.arange(len(problem.node_names))
+        problem = self.problem
         return {
             "format": 1,
             "name": problem.name,
@@ -199,6 +178,7 @@ class Check:
             "notes": self.notes,
             "warnings": self.warnings,
             "shortfalls": self.shortfalls,
+            "remedies": self.remedies,
             "stability": self.stability.as_dict(),
             "held_joints": self.held_joints,
             "profiles": len(set(self.assessment.design.sections.tolist())),
@@ -207,75 +187,13 @@ class Check:
             "bolts": self.bolts,
             "loads": self.loads,
             "governing": [asdict(check) for check in self.governing],
-            "members": self._members(),
-            "reactions": self._by_node(response.reactions / problem.units.newtons, supports),
-            "displacements": self._by_node(
-                response.displacements / problem.units.metres, every_node
-            ),
+            "members": described_members(self.assessment, self.grades),
+            "reactions": described_reactions(self.assessment),
+            "displacements": described_displacements(self.assessment),
         }
-
-    def _members(self) -> list[dict[str, Any]]:
-        problem = self.problem
-        labels = [problem.catalog.labels[row] for row in self.assessment.design.sections]
-        forces = (self.assessment.response.forces / problem.units.newtons).T.tolist()
-        return [
-            {
-                "nodes": list(self._ends(member)),
-                "group": problem.group_names[group],
-                "section": labels[group],
-                "grade": self.grades[problem.group_names[group]],
-                "utilisation": float(self.assessment.member_utilisation[member]),
-                "forces": dict(zip(problem.load_case_names, forces[member], strict=True)),
-            }
-            for member, group in enumerate(problem.member_group)
-        ]
-
-    def _by_node(self, vectors: Floats, nodes: Indices) -> dict[str, dict[str, list[float]]]:
-        names = [self.problem.node_names[node] for node in nodes]
-        chosen = vectors[:, nodes, : self.problem.dimensions].tolist()
-        return {
-            hypothesis: dict(zip(names, rows, strict=True))
-            for hypothesis, rows in zip(self.problem.load_case_names, chosen, strict=True)
-        }
-
-    def _ends(self, member: int) -> tuple[str, str]:
-        first, second = self.problem.ends[member]
-        return self.problem.node_names[first], self.problem.node_names[second]
 
     def named(self, finding: Finding) -> GoverningCheck:
-        problem, units = self.problem, self.problem.units
-        unit, size = {
-            "force": (units.force, units.newtons),
-            "length": (units.length, units.metres),
-            "angle": ("°", 1.0),
-            "ratio": (None, 1.0),
-            "count": (None, 1.0),
-        }[finding.measure]
-        number = int if finding.measure == "count" else float
-        section = grade = bolts = None
-        if finding.group is not None:
-            section = problem.catalog.labels[self.assessment.design.sections[finding.group]]
-            grade = self.grades[problem.group_names[finding.group]]
-            bolts = self.bolts.get(problem.group_names[finding.group])
-        return GoverningCheck(
-            check=finding.check,
-            utilisation=float(finding.utilisation),
-            group=_name(problem.group_names, finding.group),
-            section=section,
-            member=None if finding.member is None else self._ends(finding.member),
-            node=_name(problem.node_names, finding.node),
-            axis=_name(AXES, finding.axis),
-            hypothesis=_name(problem.load_case_names, finding.load_case),
-            demand=None if finding.demand is None else number(finding.demand / size),
-            capacity=None if finding.capacity is None else number(finding.capacity / size),
-            unit=None if finding.demand is None else unit,
-            subject=finding.subject,
-            bolts=f"{bolts['number']} × {bolts['size']}" if bolts else None,
-            grade=grade,
-            bolt_utilisation=bolts["utilisation"] if bolts else None,
-            analysis=finding.analysis,
-            remedy=finding.remedy,
-        )
+        return named_finding(self.assessment, finding, self.grades, self.bolts)
 
 
 def not_checked(problem: Problem, design: Design | None = None) -> list[str]:
@@ -288,15 +206,6 @@ def not_checked(problem: Problem, design: Design | None = None) -> list[str]:
     if problem.wind and problem.coordinates(values)[:, 2].max() > HIGHEST:
         gaps.append(f"wind above {HIGHEST:g} m, which is taken as that at {HIGHEST:g} m")
     return gaps
-
-
-def graded(section: str, grade: str | None) -> str:
-    """A section as it is ordered, such as `L60x6 S355`."""
-    return f"{section} {grade}" if grade else section
-
-
-def _name(names: Sequence[str], index: int | None) -> str | None:
-    return None if index is None else names[index]
 
 
 def analysed(problem: Problem, design: Design) -> Check:

@@ -17,6 +17,8 @@ def described_loads(problem: Problem, design: Design) -> dict[str, dict[str, Any
         described[name] = {
             "generated": problem.generated_load_cases.get(name),
             "safety_factor": float(problem.safety_factors[h]),
+            "self_weight_factor": float(problem.self_weight_factors[h]),
+            "combination": dict(problem.combinations.get(name, {})) or None,
             "forces": {
                 problem.node_names[node]: forces[node].tolist()
                 for node in np.flatnonzero(forces.any(axis=1))
@@ -30,3 +32,10 @@ def described_loads(problem: Problem, design: Design) -> dict[str, dict[str, Any
                 "total": (winds[h].sum(axis=0) / units.newtons).tolist(),
             }
     return described
+
+
+def origin_text(case: dict[str, Any]) -> str:
+    """Where one of `described_loads` comes from, such as `1.5 × wind + 0.9 × self_weight`."""
+    if parts := case["combination"]:
+        return " + ".join(f"{factor:g} × {part}" for part, factor in parts.items())
+    return str(case["generated"] or "the file")

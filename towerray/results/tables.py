@@ -8,7 +8,9 @@ import numpy as np
 
 from towerray.mechanics import reference
 from towerray.model import AXES, Floats, Problem
-from towerray.results.check import Check, GoverningCheck, graded
+from towerray.results.check import Check
+from towerray.results.governing import GoverningCheck, graded
+from towerray.results.stability_text import but, factor_text
 
 Row = dict[str, Any]
 
@@ -79,20 +81,26 @@ def graded_sections(check: Check) -> dict[str, str]:
 
 
 def summary(check: Check) -> Table:
-    problem = check.problem
+    problem, found = check.problem, check.stability
     items = {
         "problem": problem.name,
-        "verdict": "feasible" if check.feasible else "INFEASIBLE",
+        "verdict": f"feasible{but(found)}" if check.feasible else "INFEASIBLE",
         f"weight ({problem.units.mass})": check.weight,
         "largest utilisation": check.max_utilisation,
         "governing check": str(check.governing[0]),
+        "buckling factor": _factor_cell(found.buckling_factor),
+        "buckling hypothesis": found.hypothesis,
+        "minimum buckling factor": found.min_factor if found.checked else "not checked",
+        "share of the factored load reached": found.reached,
+        "second-order amplification": found.amplification,
         "rules": problem.rules.code,
         "not checked": "; ".join(check.not_checked),
-        "members": "axial forces are unfactored, with tension positive",
+        "members": "axial forces are first-order and unfactored, with tension positive",
         "checks": "a demand in a member includes the safety factor of its hypothesis",
         "reactions": "unfactored forces that the supports exert on the structure",
     }
-    remarks = [("not read in the standard", text) for text in check.unverified]
+    remarks = [("remedy", text) for text in check.remedies]
+    remarks += [("not read in the standard", text) for text in check.unverified]
     remarks += [("warning", text) for text in check.warnings]
     remarks += [("note", text) for text in check.notes]
     return Table("summary", [{"item": k, "value": v} for k, v in (*items.items(), *remarks)])
@@ -127,6 +135,7 @@ def members(check: Check) -> Table:
         "utilisation": assessment.member_utilisation.tolist(),
         "governing check": [item.check for item in worst],
         "governing hypothesis": [item.hypothesis for item in worst],
+        "governing analysis": [item.analysis for item in worst],
     }
     for name, utilisation in member_utilisations(check).items():
         columns[f"utilisation: {name}"] = utilisation.tolist()
@@ -200,6 +209,23 @@ def reactions(check: Check) -> Table:
     return Table("reactions", rows)
 
 
+def stability(check: Check) -> Table:
+    rows = [
+        {
+            "hypothesis": name,
+            "buckling factor": _factor_cell(case["buckling_factor"]),
+            "load reached, pinned": case["reached_pinned"],
+            "load reached, continuous legs": case["reached_continuous"],
+        }
+        for name, case in check.stability.hypotheses.items()
+    ]
+    return Table("stability", rows)
+
+
+def _factor_cell(factor: float | None) -> float | str:
+    return factor_text(None) if factor is None else factor
+
+
 def design_tables(check: Check) -> list[Table]:
-    builders = (summary, members, checks, bill_of_materials, reactions, nodes)
+    builders = (summary, members, checks, bill_of_materials, reactions, nodes, stability)
     return [build(check) for build in builders]

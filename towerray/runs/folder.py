@@ -166,7 +166,10 @@ class RunFolder(ResultFolder):
     def write_outcome(self, run: Run, **extra: Any) -> None:
         if run.best is not None:
             figures = {"weight": run.best.weight, "max_utilisation": run.best.max_utilisation}
-            self.write(self.best_file, figures | run.best.design)
+            # Rounded, since an eigensolver's last digits may depend on the process that ran it.
+            factor = run.best.stability.buckling_factor
+            stability = {"buckling_factor": factor and float(f"{factor:.5g}")}
+            self.write(self.best_file, figures | stability | run.best.design)
         else:
             self.best_file.unlink(missing_ok=True)  # of the same run, before it was resumed
         outcome = {k: v for k, v in run.as_dict().items() if k not in ("folder", "settings")}

@@ -95,6 +95,8 @@ class Run:
             "notes": self.start.notes,
             "warnings": (self.final or self.start).warnings,
             "shortfalls": final.shortfalls if final else [],
+            "remedies": final.remedies if final else [],
+            "stability": final.stability.as_dict(mode=False) if final else None,
             "settings": self.settings.model_dump(),
             "workers": self.workers,
             "seconds": self.seconds,

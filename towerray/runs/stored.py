@@ -81,8 +81,17 @@ class StoredRun:
     @property
     def confirmed(self) -> bool:
         """The run confirmed a design, and the one on disk still passes at the same weight."""
+        return bool(self.final and self.final.feasible and self._weighs_as_recorded)
+
+    @property
+    def outdated(self) -> bool:
+        """The design on disk weighs what the run confirmed, but fails the present checks."""
+        return self._weighs_as_recorded and not self.confirmed
+
+    @property
+    def _weighs_as_recorded(self) -> bool:
         weight, final = self.record.weight, self.final
-        return bool(weight and final and final.feasible and math.isclose(final.weight, weight))
+        return bool(weight and final and math.isclose(final.weight, weight))
 
     def curves(self, chain: int) -> Curves | None:
         path = self.folder.chain_file(chain)

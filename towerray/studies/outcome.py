@@ -9,8 +9,10 @@ from typing import Any
 
 from towerray.model import Problem
 from towerray.problem import load_design
+from towerray.results.check import Check
 from towerray.runs.folder import RunFolder
 from towerray.runs.run import CONFIRMED
+from towerray.runs.stored import StoredRun
 from towerray.studies.agreement import Agreement, agreement
 from towerray.studies.plan import StudyPlan
 from towerray.studies.statistics import Difference, Summary, Weights, compare, summarise
@@ -92,6 +94,28 @@ class Study:
             with_design, key=lambda r: (not r.feasible, r.weight or r.max_utilisation), default=None
         )
 
+    @cached_property
+    def leading_run(self) -> StoredRun | None:
+        return StoredRun(self.folder / self.leader.folder) if self.leader else None
+
+    @property
+    def final(self) -> Check | None:
+        """A fresh check of the leader's design."""
+        return self.leading_run.final if self.leading_run else None
+
+    @property
+    def warnings(self) -> list[str]:
+        """About the leader's design, and about the problem."""
+        final, found = self.final, []
+        if final and self.feasible and not final.feasible:
+            found.append(
+                "the best design was confirmed when its run ended, but fails the present checks "
+                f"({final.governing[0]}); make a new study"
+            )
+        if final and final.stability.warning:
+            found.append(final.stability.warning)
+        return [*found, *self.problem.warnings]
+
     @property
     def weight(self) -> float | None:
         return self.leader.weight if self.leader else None
@@ -132,6 +156,8 @@ class Study:
             "status": self.status,
             "feasible": self.feasible,
             "weight": self.weight,
+            "warnings": self.warnings,
+            "stability": self.final.stability.as_dict(mode=False) if self.final else None,
             "plan": self.plan.model_dump(),
             "runs": [asdict(run) for run in self.runs],
             "summary": self.summary and asdict(self.summary),
