@@ -1,8 +1,13 @@
+from pathlib import Path
+
 from practical_towers import EVERYTHING, assessed, tower_problem
 from towerray.cli.loads import print_generated_loads, print_limits
 from towerray.cli.terminal import new_console
 
+import towerray
 from towerray.results.check import Check
+
+CASES = Path(__file__).parents[1] / "data" / "cases"
 
 
 def printed(capsys, **keys):
@@ -20,4 +25,17 @@ def test_generated_loads_and_limits_are_shown(capsys):
 
 
 def test_a_problem_without_them_shows_nothing(capsys):
-    assert printed(capsys) == []
+    for show in (print_generated_loads, print_limits):
+        show(new_console(), towerray.check("truss10-size"))
+    assert capsys.readouterr().out == ""
+
+
+def test_a_combination_shows_its_parts_and_its_factor_on_the_self_weight(capsys):
+    check = towerray.check(CASES / "field" / "dead-load-factor.yaml")
+    print_generated_loads(new_console(), check)
+
+    text = " ".join(capsys.readouterr().out.split())
+    assert "uplift 1.5 × wind + 1 × self_weight 1 c 3 0 self weight × 1 in all" in text
+    assert "unfactored" not in text
+    assert check.loads["uplift"]["combination"] == {"wind": 1.5, "self_weight": 1}
+    assert check.loads["uplift"]["self_weight_factor"] == 1

@@ -12,9 +12,10 @@ from towerray.results.check import Check
 from towerray.rules.stability import MOVING
 
 SIDE, MARGIN = 340, 16  # of a view, in pixels
-SWAY = 0.08  # the greatest movement, as a share of the size of the part that moves
+SWAY = 0.06  # the greatest movement, as a share of the size of the part that moves
 STIRRING = 0.15  # of the greatest movement; a member that moves less is drawn at rest only
 LOCAL = 0.6  # of the structure's size; a smaller part gets a close view
+LEAST_IN_PLAN = 4  # members at one level, for it to be drawn alone
 AT_REST = "#b9c2cc"
 
 
@@ -45,7 +46,11 @@ def mode_views(check: Check, mode: Floats) -> list[View]:
         ]
     else:
         name, shown = ("The part that moves", part) if is_local else ("The whole", every)
-        views += [(f"{name}, in 3D", 25, 22, shown), (f"{name}, from above", 0, 90, shown)]
+        level = abs(points[:, 2] - points[travel.argmax(), 2]) < size / 100
+        plan = (f"{name}, from above", 0, 90, shown)
+        if level[ends].all(axis=1).sum() >= LEAST_IN_PLAN:  # other levels would only hide it
+            plan = ("Plan at the level of the ring", 0, 90, level)
+        views += [(f"{name}, in 3D", 25, 22, shown), plan]
     supports = np.array(supported_nodes(check), int)
     return [
         View(

@@ -8,6 +8,7 @@ from towerray.reporting.grid import EMPTY, Cell, Grid, grid
 from towerray.reporting.mode_picture import View, mode_views
 from towerray.results.check import Check
 from towerray.results.stability_text import factor_text, reached_text
+from towerray.results.tables import nodal_loads
 from towerray.rules.assessment import TOLERANCE
 from towerray.rules.stability import BUCKLING, COLLAPSE, MOVING
 
@@ -49,6 +50,8 @@ def weakest_mode(check: Check) -> WeakestMode | None:
     case = check.second_order.response.stability[finding.load_case]
     mode = case.continuous.mode if collapses else case.mode
     assert mode is not None
+    if (mode * nodal_loads(check)[finding.load_case]).sum() < 0:
+        mode = -mode  # a mode has no sign of its own, and one that yields to the load reads best
     event = (
         f"Collapse at {reached_text(finding.capacity)} of the factored load ({finding.analysis})"
         if collapses

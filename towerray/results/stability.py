@@ -12,6 +12,7 @@ from towerray.rules.assessment import TOLERANCE, Assessment, assess
 from towerray.rules.stability import COLLAPSE, remedy
 
 UNSTABLE, OVERLOADED = "unstable", "overloaded in second order"
+WARNING = "stability is not checked, and this design is {}: {}; set `stability: true`"
 WORTH_A_WARNING = 1.05
 WELL_USED = 0.5  # of the greatest utilisation; in idler members a ratio means little
 
@@ -75,8 +76,7 @@ def stability_summary(assessment: Assessment, second: Assessment) -> StabilitySu
         if reached == 1
         else None,
         concern=concern,
-        warning=concern
-        and f"stability is not checked, and this design is {concern}: {cause}; set `stability: true`",
+        warning=concern and WARNING.format(concern, cause),
         hypotheses=dict(zip(problem.load_case_names, map(_figures, cases), strict=True)),
         mode={} if factor is None else dict(zip(problem.node_names, moves, strict=True)),
     )
