@@ -51,7 +51,7 @@ def test_a_unit_slip_and_too_small_a_catalog_are_named(tmp_path):
 def test_generated_loads_and_limits_are_shown():
     shown = run("check", "tower132-suspension").stdout
 
-    assert "Generated loads, unfactored" in shown and "broken-peak+y" in shown
+    assert "Generated loads in kN, before" in shown and "broken-peak+y" in shown
     assert "clearance" in shown.partition("Worst at")[2]
 
 
