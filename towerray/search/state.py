@@ -67,12 +67,14 @@ class Sample(NamedTuple):
 class StepSlice:
     """Take up to `steps` of the chain's `total`. How a budget is sliced changes no result.
 
-    With `seconds`, the slice may end early, so that a caller can keep slices short.
+    With `seconds`, the slice may end early, so that a caller can keep slices short. With
+    `until_converged`, the chain stops before `total` once more search finds nothing new.
     """
 
     steps: int
     total: int
     seconds: float | None = None
+    until_converged: bool = False
 
 
 @dataclass(frozen=True)
