@@ -74,5 +74,3 @@ def cross_with_a_redundant(sign=-1, dimensions=3):
     document["truss"]["supports"]["s"] = "xyz"[:dimensions]
     document["truss"]["groups"] = {"x": group("an nm mc bm md"), "stay": group("ns", "redundant")}
     return document
-
-

@@ -11,7 +11,15 @@ from towerray.model import ROLES, Catalog, Design
 
 DATA = Path(__file__).parent / "data"
 ANGLES = ["L50x4", "L60x5", "L70x7", "L90x8", "L120x10", "L150x14"]
-SECTION_PROPERTIES = ("area", "radius", "width", "thickness", "parallel_radius", "root_radius")
+SECTION_PROPERTIES = (
+    "area",
+    "radius",
+    "width",
+    "thickness",
+    "parallel_radius",
+    "root_radius",
+    "short_width",
+)
 
 
 def random_truss(seed, dimensions=3, hypotheses=3, nodes=12):

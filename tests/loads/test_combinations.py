@@ -67,7 +67,7 @@ def test_a_combination_is_the_sum_of_its_parts_with_their_body_wind():
 
 @pytest.mark.parametrize("share", [None, [2, 1]])
 def test_the_engine_and_its_sensitivities_take_each_weight(share):
-    problem = mast(foundations={"uplift": 100})
+    problem = mast(foundations={"uplift": 100}, stability=False)
     design, engine = problem.start_design(), Engine(problem, share)
     areas, widths = problem.catalog.area[design.sections], problem.catalog.width[design.sections]
     expected = solve(problem, design, share)

@@ -15,7 +15,7 @@ from towerray.problem import compile_problem
 def problem():
     hypotheses = {f"h{i}": {"m4.right": [3, 1 + i, -9]} for i in range(2)}
     hypotheses |= {"wind": {"m4.right": [12, 0, -9]}, "broken": {"m4.right": [0, 20, -9]}}
-    return tower_problem(**EVERYTHING, hypotheses=hypotheses)
+    return tower_problem(**EVERYTHING, hypotheses=hypotheses, stability=False)  # first order
 
 
 def analysed(engine, problem, design):

@@ -44,7 +44,7 @@ def hanger(kilonewtons, section="L60x6", role="bracing", **keys):
 @pytest.mark.parametrize(
     ("keys", "sections", "check", "place"),
     [
-        ({"fabrication": {"max_profiles": 1}}, {"m1_leg": "L100x10"}, "profiles", "all groups"),
+        ({"fabrication": {"max_profiles": 1}}, {"m4_leg": "L100x10"}, "profiles", "all groups"),
         (
             {"fabrication": {"min_thickness": 0.012}},
             {"m4_leg": "L100x10"},
@@ -97,10 +97,13 @@ def test_feet_are_limited_under_factored_loads():
     [
         (30, {}, (1, "M12", 1)),  # which shears at 32.4 kN
         (45, {}, (1, "M16", 1)),  # which bears 49.5 kN in a single lap
-        (50, {}, (1, "M20", 1)),  # whose block tears out at 51.0 kN
+        (48.5, {}, (1, "M20", 1)),  # 28 mm from the toe, where its block tears out at 49.0 kN
+        (50, {}, (2, "M12", 1)),
+        (50, {"rules": {"code": "en1993", "root_clearance": 0}}, (1, "M20", 1)),  # 51.0 at 30 mm
         (62, {}, (2, "M12", 1)),
         (100, {}, (3, "M16", 1)),  # with two, the net section takes 92 kN
-        (100, {"role": "leg"}, (2, "M20", 2)),
+        (100, {"role": "leg"}, (4, "M12", 2)),
+        (95, {"role": "leg", "rules": {"code": "en1993", "min_splice_bolts": 2}}, (2, "M20", 2)),
         (100, {"rules": {"code": "en1993", "bolt_sizes": ["M12"]}}, (4, "M12", 1)),
         (100, {"rules": {"code": "en1993", "max_bolts": 2}}, None),
         (70, {"group": {"single_bolt_ends": 2}}, None),

@@ -5,10 +5,9 @@ import pytest
 from held_bars import cross, cross_with_a_redundant, euler, group, post, stepped_post, truss
 from load_case_files import capacity, case_document, utilisations
 from scipy.spatial.transform import Rotation
-from trusses import assert_close
 
 import towerray
-from towerray.problem import compile_problem
+
 
 def out_of_plane(document, design=None):
     return utilisations(towerray.check(document, design))["buckling out of plane"]
@@ -28,7 +27,9 @@ def test_a_run_ends_where_it_is_held_the_other_way(heights, stays, length):
     assert out_of_plane(document) == pytest.approx(10 / euler(length))
 
 
-@pytest.mark.parametrize(("p1", "p2", "factor"), [(5.6, 3.3, 0.90), (44.6, -2.2, 0.74), (9, -20, 0.5)])
+@pytest.mark.parametrize(
+    ("p1", "p2", "factor"), [(5.6, 3.3, 0.90), (44.6, -2.2, 0.74), (9, -20, 0.5)]
+)
 def test_unequal_forces_in_two_halves(p1, p2, factor):
     """The first two are Example 4 of ASCE 10-15."""
     for pushes in ([p1 - p2, p2], [p2 - p1, p1]):
@@ -125,7 +126,9 @@ def test_an_x_is_the_same_with_a_node_and_without(rules, sign, dimensions, two_g
         assert noded[check] == pytest.approx(plain[check], abs=1e-9)
     if rules == "asce10":
         assert noded["buckling to crossing"] == pytest.approx(10 / euler(3125, 9.7))
-        assert noded["buckling over whole length"] == pytest.approx((sign > -0.2) * 10 / euler(5000))
+        assert noded["buckling over whole length"] == pytest.approx(
+            (sign > -0.2) * 10 / euler(5000)
+        )
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
@@ -138,8 +141,35 @@ def test_a_redundant_on_an_x_does_not_hold_it_out_of_the_face(dimensions):
         (loose, "buckling over whole length", 5000),
     ):
         figures = found.member_checks[check]
-        assert figures.capacity[0] / 1e3 == pytest.approx(euler(length), rel=0.1)
+        assert figures.capacity[0] / 1e3 == pytest.approx(euler(length))
         assert figures.utilisation[0] > 0
+
+
+@pytest.mark.parametrize("rules", ["asce10", "en1993"])
+@pytest.mark.parametrize("node", [False, True])
+@pytest.mark.parametrize(("reach", "is_held"), [(2400, True), (3500, False)])
+def test_a_much_longer_partner_does_not_hold_a_crossing(rules, node, reach, is_held):
+    nodes = {"a": [-2000, 0, 0], "c": [2000, 0, 0], "b": [0, 0, -reach], "d": [0, 0, reach]}
+    supports = {"a": "xyz", "b": "xyz", "c": "yz", "d": "xy"}
+    loads = {"c": [-10, 0, 0], "d": [0, 0, 11]}
+    if node:
+        groups = {"x": group("am mc bm md")}
+        document = truss(nodes | {"m": [0, 0, 0]}, supports, groups, loads, rules)
+    else:
+        pair = group("ac bd")
+        document = truss(nodes, supports, {"x": pair}, loads, rules, crossings=[pair["members"]])
+    whole = towerray.check(document).assessment.member_checks["buckling over whole length"]
+    assert whole.demand[0] == pytest.approx(0 if is_held else -10e3)
+
+
+@pytest.mark.parametrize(("stay", "span"), [([1800, 800, 0], 3600), ([1800, 0, -800], 1800)])
+def test_bracing_in_plan_holds_up_no_climber(stay, span):
+    nodes = {"a": [0, 0, 0], "b": [1800, 0, 0], "c": [3600, 0, 0], "s": stay}
+    groups = {"level": group("ab bc"), "stay": group("bs", "redundant")}
+    document = truss(nodes, {"a": "xyz", "c": "yz", "s": "xyz"}, groups, {}, "en1993")
+    modulus = 480 * 15.1**2 / (50 - 2725 / 190)
+    found = utilisations(towerray.check(document))["climber"]
+    assert found == pytest.approx(1500 * span / 4 / (modulus * 275))
 
 
 def test_a_pair_that_crosses_in_the_design_need_not_at_the_start():

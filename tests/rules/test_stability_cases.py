@@ -148,7 +148,10 @@ def test_nothing_to_buckle(rules, what):
     else:
         document["truss"]["supports"]["top"] = "xy"
     found = towerray.check(document)
-    assert found.feasible and (found.stability.buckling_factor, found.stability.reached) == (None, 1)
+    assert found.feasible and (found.stability.buckling_factor, found.stability.reached) == (
+        None,
+        1,
+    )
 
 
 def test_bare_areas_serve_but_for_held_joints():

@@ -45,6 +45,7 @@ class CheckKind(Enum):
     WHOLE_LENGTH = "whole length"
     OUT_OF_PLANE = "out of plane"  # buckling of a run whose joints are braced in one plane only
     RUN_SLENDERNESS = "run slenderness"  # of the same run
+    RUN_CLIMBER = "run climber"  # on such a run, if nothing holds its joints up
     NOTIONAL = "notional"
 
 

@@ -20,6 +20,8 @@ from towerray.problem.runs import Run, find_runs
 from towerray.rules.auxiliary import FLAT, SAME_RUN
 from towerray.rules.bolted import BoltedAngles
 
+LONGEST_PARTNER = 1.25  # times a diagonal's own length, beyond which its pull earns no credit
+
 
 class _Hold(NamedTuple):
     held: int
@@ -46,7 +48,12 @@ def with_auxiliary_checks(problem: Problem, partners: dict[int, int]) -> Problem
     """
     bracing = _Bracing(problem, partners if problem.rules.crossing_rule else {})
     members = range(len(problem.ends))
-    checks = [*bracing.crossings(), *bracing.runs(), *bracing.notional_forces()]
+    checks = [
+        *bracing.crossings(),
+        *bracing.runs(),
+        *bracing.climbers(),
+        *bracing.notional_forces(),
+    ]
     index: dict[Detail, int] = {}
     details = [*map(bracing.own_detail, members), *(check.detail for check in checks)]
     rows = np.array([index.setdefault(detail, len(index)) for detail in details], np.int64)
@@ -86,13 +93,12 @@ class _Bracing:
         self._meeting = members_at_nodes(problem.ends, len(problem.origin))
         self._collinear = {member: run for run in self._runs.collinear for member in run}
         self._at_centre = {m for crossing in self._runs.crossings for m in crossing.beside}
+        self._shapes = np.array(sample_shapes(problem))
         self._runs_on: set[tuple[int, int]] = set()  # (node, member)
         self._is_bolted = isinstance(problem.rules, BoltedAngles)
         if self._is_bolted:
             everywhere = np.ones(len(problem.origin), bool), np.ones(len(self._ends), bool)
-            straight = through_pairs(
-                problem.ends, sample_shapes(problem), *everywhere, FLAT
-            ).tolist()
+            straight = through_pairs(problem.ends, list(self._shapes), *everywhere, FLAT).tolist()
             alike = [
                 (n, a, b) for n, a, b in straight if self._given[a].role == self._given[b].role
             ]
@@ -113,10 +119,15 @@ class _Bracing:
         for member, partner in self._partners.items():
             whole = self._detail(member, (member,), CheckKind.WHOLE_LENGTH)
             yield _Check(member, whole, (member,), partner=partner)
+            if self._is_outreached((member,), (partner,)):
+                yield _Check(member, whole, (member,))
+        runs = {crossing.beside: crossing.run for crossing in self._runs.crossings}
         for run, _, partners in self._runs.crossings:
             for member in run:
                 whole = self._detail(member, run, CheckKind.WHOLE_LENGTH)
                 yield from (_Check(member, whole, run, partner=partner) for partner in partners)
+                if self._is_outreached(run, runs[partners]):
+                    yield _Check(member, whole, run)
 
     def runs(self) -> Iterator[_Check]:
         """A hold is no brace, so a bar that runs through held joints buckles over them."""
@@ -139,6 +150,12 @@ class _Bracing:
                     member, replace(detail, role=role, check_kind=CheckKind.RUN_SLENDERNESS), run
                 )
 
+    def climbers(self) -> Iterator[_Check]:
+        """Bracing in plan does not shorten the span on which a worker stands."""
+        rules = self._problem.rules
+        for run in self._runs.sagging if isinstance(rules, BoltedAngles) and rules.climber else ():
+            yield from (_Check(m, self._detail(m, run, CheckKind.RUN_CLIMBER), run) for m in run)
+
     def notional_forces(self) -> Iterator[_Check]:
         rules, roles = self._problem.rules, [detail.role for detail in self._given]
         on_bracing = isinstance(rules, BoltedAngles) and rules.notional_on_bracing
@@ -153,6 +170,14 @@ class _Bracing:
                     holds += [_Hold(leg, node, next_leg) for leg, next_leg in permutations(legs, 2)]
             if holds:
                 yield self._part(member, CheckKind.NOTIONAL)._replace(holds=tuple(holds))
+
+    def _is_outreached(self, own: Run, other: Run) -> bool:
+        """The codes assume like diagonals, but a pull holds a crossing only by N/L."""
+        spans = (
+            np.diff(self._shapes[:, self._problem.ends[list(run)]], axis=2) for run in (own, other)
+        )
+        length, other_length = (np.linalg.norm(s, axis=3).sum(axis=(1, 2)) for s in spans)
+        return bool((other_length > LONGEST_PARTNER * length).any())
 
     def _stepped(self, run: Run) -> tuple[_Hold, ...]:
         """A light piece must keep a heavy one straight, so it takes the run's greatest force."""

@@ -13,6 +13,7 @@ from towerray.model import Problem
 
 # Two planes of bracing hold a bar both ways if they are at least 60° apart, as on three legs.
 SAME_PLANE = np.cos(np.radians(59))
+LEVEL_PLANE = np.cos(np.radians(45))  # bracing in a flatter plane holds up no climber
 
 Run = tuple[int, ...]  # its members, in order
 
@@ -28,6 +29,7 @@ class Crossing(NamedTuple):
 class Runs(NamedTuple):
     collinear: list[Run]  # held in no direction between their ends
     planar: list[Run]  # held in one plane only, between their ends or crossings
+    sagging: list[Run]  # those of the planar ones whose plane is level
     crossings: list[Crossing]
     through: list[list[int]]  # (node, member, member) at each of their inner joints
 
@@ -39,7 +41,7 @@ def find_runs(problem: Problem) -> Runs:
         pairs += held.through.tolist()
         is_line[held.nodes] = held.freedoms == problem.dimensions - 1
     if not pairs:
-        return Runs([], [], [], [])
+        return Runs([], [], [], [], [])
     normals = np.array([freedom(problem, points)[1][..., 0] for points in sample_shapes(problem)])
     if problem.dimensions == 2:
         normals[:] = 0, 0, 1
@@ -69,7 +71,7 @@ def find_runs(problem: Problem) -> Runs:
         return passes
 
     partners = _partners(problem, [pair for pair in pairs if not is_line[pair[0]]])
-    collinear, planar, crossings = set(), set(), []
+    collinear, planar, sagging, crossings = set(), set(), set(), []
     for node, a, b in pairs:
         if is_line[node]:
             collinear.add(run_through(node, a, b, lambda at, _: bool(is_line[at])))
@@ -77,8 +79,10 @@ def find_runs(problem: Problem) -> Runs:
             whole = run_through(node, a, b, free_like(node))
             crossings.append(Crossing(whole, (a, b), partners[node, a]))
         else:
-            planar.add(run_through(node, a, b, free_like(node, partners)))
-    return Runs(sorted(collinear), sorted(planar), crossings, pairs)
+            planar.add(run := run_through(node, a, b, free_like(node, partners)))
+            if abs(normals[:, node, problem.dimensions - 1]).max() > LEVEL_PLANE:
+                sagging.add(run)
+    return Runs(sorted(collinear), sorted(planar), sorted(sagging), crossings, pairs)
 
 
 def _face_pairs(problem: Problem) -> list[list[int]]:
@@ -90,7 +94,7 @@ def _face_pairs(problem: Problem) -> list[list[int]]:
     if problem.dimensions != 2 or not problem.rules.crossing_rule:
         return []
     roles, count = np.array(problem.group_roles)[problem.member_group], len(problem.origin)
-    is_open = ~problem.fixed[:, :2].any(axis=1)
+    is_open = ~(problem.fixed[:, 0] | problem.fixed[:, 1])
     if problem.held:
         is_open[problem.held.nodes] = False
     pairs = through_pairs(problem.ends, sample_shapes(problem), is_open, roles == "bracing")

@@ -100,6 +100,8 @@ class BoltedAngles(RuleSet):
         too_slender = self.slenderness_utilisation(members.detail, slenderness)
         if kind is CheckKind.RUN_SLENDERNESS:
             return Limits({}, {}, {"slenderness out of plane": too_slender})
+        if kind is CheckKind.RUN_CLIMBER:
+            return Limits({}, {}, {}, self._climber(members))
         buckling = self.buckling(members, slenderness)
         if kind is CheckKind.OUT_OF_PLANE:
             return Limits({}, {"buckling out of plane": buckling})
