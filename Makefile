@@ -6,7 +6,7 @@ PICTURED := tower220 tower220-practical tower132-suspension tower138-us
 .PHONY: demo install test test-slow lint manifests opensees pictures
 
 demo: install
-	$(BIN)/towerray optimize tower220
+	$(BIN)/towerray optimize tower220-practical
 
 install: $(VENV)/.installed
 

@@ -39,7 +39,7 @@ spec:
           securityContext: {runAsNonRoot: true, fsGroup: 1000}
           containers:
             - name: ray-head
-              image: registry.example.com/towerray:0.1.0
+              image: registry.example.com/towerray:0.2.0
               resources:
                 requests: {cpu: "1", memory: 4Gi}
                 limits: {cpu: "2", memory: 4Gi}
@@ -62,7 +62,7 @@ spec:
             securityContext: {runAsNonRoot: true}
             containers:
               - name: ray-worker
-                image: registry.example.com/towerray:0.1.0
+                image: registry.example.com/towerray:0.2.0
                 resources:
                   requests: {cpu: "8", memory: 8Gi}
                   limits: {cpu: "8", memory: 8Gi}

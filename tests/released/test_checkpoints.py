@@ -12,6 +12,7 @@ from towerray.cli.main import app
 from typer.testing import CliRunner
 
 import towerray
+from towerray.search.chain import CHECKS
 
 STORED = Path(__file__).parent.parent / "data" / "format-1" / "stopped"
 RUNS = ["anneal-first-cycle", "anneal-regional-cycle", "anneal-capped-profiles", "martinez2014"]
@@ -128,6 +129,7 @@ def test_no_field_of_a_chains_memory_is_ignored(name, pool, tmp_path):
     folder = copied(name, tmp_path)
     stored, record = read(folder / "chains" / "0.json"), read(folder / "run.json")
     stored["state"]["best"]["mass"] /= 2  # out of reach, since a new best clears `retreats`
+    stored["state"]["memory"]["checks"] = CHECKS  # or that best would be weighed again
     fields = [None, None, *CHANGES[name]]
     for index, field in enumerate(fields):
         chain = copy.deepcopy(stored)

@@ -10,6 +10,7 @@ import towerray
 STORED = Path(__file__).parent.parent / "data" / "format-1" / "examples"
 # These rule sets are those of publications. The design codes may gain stricter checks.
 FIXED_RULES = ("martinez2014", "allowable-stress")
+REBRACED = ("tower132-suspension", "tower220-practical")  # they have gained members
 
 
 @pytest.mark.parametrize("opened_by", ["name", "released file"])
@@ -21,7 +22,21 @@ def test_a_design_opens_with_the_released_weight(name, opened_by):
 
     today = towerray.check(problem, folder / "best.json")
 
-    assert today.weight == pytest.approx(released["weight"], rel=1e-9)
+    if opened_by == "name" and name in REBRACED:
+        assert today.weight == pytest.approx(released["weight"], rel=0.1)
+    else:
+        assert today.weight == pytest.approx(released["weight"], rel=1e-9)
+    assert today.feasible == (released["rules"] in FIXED_RULES)
     if released["rules"] in FIXED_RULES:
-        assert today.feasible
         assert today.max_utilisation == pytest.approx(released["max_utilisation"], rel=1e-6)
+
+
+def test_a_group_added_since_takes_its_start_section_with_a_warning():
+    check = towerray.check("tower220-practical", STORED / "tower220-practical" / "best.json")
+    assert any("no section for m4.horizontal" in warning for warning in check.warnings)
+
+
+def test_the_released_practical_tower_fails_because_it_buckles():
+    folder = STORED / "tower220-practical"
+    check = towerray.check(folder / "problem.yaml", folder / "best.json")
+    assert not check.feasible and check.stability.buckling_factor < 1

@@ -1,5 +1,7 @@
 """The search's compiled checks against the rules themselves."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from trusses import random_truss
@@ -21,6 +23,7 @@ def worst(assessment, checks):
 def test_the_evaluator_agrees_with_the_assessment_on_random_designs(name):
     is_example = name != "random"
     problem = load_problem(name) if is_example else compile_problem(random_truss(6, hypotheses=19))
+    problem = replace(problem, least_buckling_factor=None)  # stability has tests of its own
     evaluator, random = Evaluator(problem), np.random.default_rng(0)
     lower, upper, groups = problem.variables.lower, problem.variables.upper, problem.group_names
     tolerance = 1e-4 if len(lower) else 1e-7  # capacities are interpolated where a length varies
@@ -29,6 +32,10 @@ def test_the_evaluator_agrees_with_the_assessment_on_random_designs(name):
         design = Design(random.uniform(lower, upper), sections[problem.section_limits.linked_to])
         expected = assess(problem, design, reference.solve(problem, design))
         by_group = {finding.group: finding.utilisation for finding in expected.findings}
+        areas = problem.catalog.area[design.sections]
+        for below, above in problem.section_limits.stacked:
+            if areas[above] > areas[below]:
+                by_group[below] = max(by_group[below], areas[above] / areas[below])
         outcome = evaluator.evaluate(design)
         utilisation, linked = outcome.demands.utilisation, np.zeros(len(groups))
         np.maximum.at(
@@ -41,7 +48,7 @@ def test_the_evaluator_agrees_with_the_assessment_on_random_designs(name):
             worst(expected, RESPONSE_LIMITS), rel=tolerance
         )
         assert utilisation[len(groups) + 1 :].max(initial=1) == pytest.approx(
-            max(1, worst(expected, ("shape", "clearance")))
+            max(1, worst(expected, ("shape", "clearance", "least angle")))
         )
         best = evaluator.better_of(None, outcome)
         assert best.utilisation == pytest.approx(expected.max_utilisation, rel=1e-7)

@@ -36,7 +36,7 @@ def free():
         ("profiles", {"fabrication": {"max_profiles": 2}}),
         ("least thickness", {"fabrication": {"min_thickness": 0.005}}),
         ("same section", {"fabrication": {"same_section": [["*.leg"], ["m1.hip", "m4.chord"]]}}),
-        ("allowed sections", {"tower": {"groups": {"m1.leg": {"fixed": "L100x10"}}}}),
+        ("allowed sections", {"tower": {"groups": {"m1.hip": {"fixed": "L100x10"}}}}),
         ("foot uplift", {"foundations": {"uplift": 45}}),
         ("foot compression", {"foundations": {"compression": 50}}),
         ("clearance", {"tower": {"clearance": {"distance": 2.8, "drop": 3.0, "swing": 10}}}),
@@ -99,3 +99,10 @@ def test_the_published_method_refuses_what_it_cannot_keep_to():
     require_support(tower_problem(rules="martinez2014"), "martinez2014")
     with pytest.raises(InputError, match="body wind, limits on the shape.*use anneal"):
         require_support(tower_problem(**EVERYTHING), "martinez2014")
+
+
+def test_no_leg_is_offered_a_section_that_the_legs_below_it_cannot_match():
+    problem = tower_problem(tower={"groups": {"m1.leg": {"fixed": "L100x10"}}})
+    allowed = Evaluator(problem).problem.section_limits.allowed
+    for group, heaviest in (("m2.leg", 4), ("m3.leg", 4), ("m3.diagonal", 5)):
+        assert np.flatnonzero(allowed[problem.group_names.index(group)]).max() == heaviest

@@ -139,3 +139,16 @@ def test_a_senseless_stack_is_refused(modules, words):
     with pytest.raises(InputError) as caught:
         tower(*modules)
     assert words in str(caught.value)
+
+
+@pytest.mark.parametrize("kind", ["x", "braced-x"])
+def test_a_horizontal_runs_along_each_top_edge(kind):
+    upper = {"type": "super-x", "height": 3}
+    problem = tower({"type": kind, "height": 4, "width": 3, "horizontal": True}, upper)
+    members = problem.member_group == problem.group_names.index("m1.horizontal")
+    assert problem.lengths(problem.variables.start)[members] == pytest.approx([3] * 4)
+
+
+def test_a_peak_cannot_have_a_horizontal():
+    with pytest.raises(InputError, match="no top edge"):
+        tower({"type": "k", "height": 4}, {"type": "peak", "height": 2, "horizontal": True})

@@ -14,11 +14,9 @@ def helpful_weight(problem: Problem, written: Collection[str]) -> Iterator[str]:
     if not problem.foot_limits or np.isinf(problem.foot_limits.uplift):
         return
     factors = dict(zip(problem.load_case_names, problem.self_weight_factors, strict=True))
-    heavy = [n for n in written if factors.get(n, 0) > 1 and n not in problem.combinations]
+    heavy = [n for n in dict.fromkeys([*written, *problem.combinations]) if factors.get(n, 0) > 1]
     # One combination with a light weight shows that the author has thought of it.
-    if all(factors[name] > 1 for name in problem.combinations):
-        heavy += problem.combinations
-    if heavy:
+    if heavy and all(factors[name] > 1 for name in problem.combinations):
         yield (
             f"foundations.uplift: in {listed(heavy)} the self weight takes a factor above 1 while "
             "it holds the feet down, so the uplift is understated; give it its own factor in "

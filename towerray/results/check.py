@@ -120,7 +120,12 @@ class Check:
     def warnings(self) -> list[str]:
         """An instability that the verdict leaves out, and what is allowed but likely a slip."""
         unchecked = None if self.assessment.response.stability else self.stability.warning
-        return [*filter(None, [unchecked]), *self.problem.warnings]
+        lacking = [
+            f"the design gives no section for {group}, which the problem has added since; "
+            "it is checked with its start section"
+            for group in self.assessment.design.lacking
+        ]
+        return [*filter(None, [unchecked]), *lacking, *self.problem.warnings]
 
     @cached_property
     def second_order(self) -> Assessment:

@@ -210,9 +210,13 @@ class Annealer:
             best = min(
                 evaluations, key=lambda e: (max(e.utilisation, PASSING), e.mass), default=current
             )
-            if self._judge(best) or time.monotonic() > deadline:
+            if (self._judge(best) and best.utilisation <= PASSING) or time.monotonic() > deadline:
                 break
             current = self._evaluated(best.design.values, best.design.sections)
+            if self._cycle.profile_set and best.utilisation > PASSING:  # it lacks a profile
+                self._log_multipliers = self._log_multipliers + schedule.HARDENING
+                self._linearise_at(current)
+                current = self._walker.current
         self._offer(self._evaluator.repair(best.design, self._model.offered))
 
     def _begin_cycle(self, number: int, progress: float) -> None:

@@ -11,7 +11,8 @@ from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.evaluation.evaluator import Evaluation
 
 MARGIN = 2e-6  # covers the model's single precision
-OVERLOAD_PRICE = 20.0  # relative mass for each unit of the worst overload
+OVERLOAD_PRICE = 20.0  # relative mass for each unit of a group's overload
+SHAPE_PRICE = 400.0  # the same for a shape limit, which no section can mend afterwards
 FIRST_MOVE_LIMIT = 0.01
 ITERATIONS = 25
 ENLARGEMENTS = 3
@@ -33,7 +34,7 @@ def _step(model: LinearModel, base: Evaluation, move_limit: float) -> Floats:
     slacks = len(loaded)
     # In units of the move limit, so that the solver's tolerances shrink with it.
     solution = milp(
-        np.append(model.mass_gradient(choices) / mass, np.full(slacks, OVERLOAD_PRICE)),
+        np.append(model.mass_gradient(choices) / mass, _prices(base)[loaded]),
         bounds=Bounds(
             np.append(np.maximum(-shares / move_limit, -1), np.zeros(slacks)),
             np.append(np.minimum((1 - shares) / move_limit, 1), np.full(slacks, np.inf)),
@@ -52,11 +53,16 @@ def _step(model: LinearModel, base: Evaluation, move_limit: float) -> Floats:
 
 
 def _merit(evaluation: Evaluation | None) -> float:
-    """Return mass·(1 + 20·Σ overloads), in kg; infinity for a mechanism."""
+    """Return mass·(1 + Σ price·overload), in kg; infinity for a mechanism."""
     if evaluation is None:
         return np.inf
     overloads = np.maximum(evaluation.demands.utilisation - 1, 0)
-    return evaluation.mass * (1 + OVERLOAD_PRICE * float(overloads.sum()))
+    return evaluation.mass * (1 + float(_prices(evaluation) @ overloads))
+
+
+def _prices(at: Evaluation) -> Floats:
+    is_shape = np.arange(len(at.demands.utilisation)) > len(at.design.sections)
+    return np.where(is_shape, SHAPE_PRICE, OVERLOAD_PRICE)
 
 
 def polish(model: LinearModel, start: Evaluation, deadline: float) -> Evaluation:

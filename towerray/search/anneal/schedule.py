@@ -25,6 +25,7 @@ PENALTY_FACTOR_BY_PHASE = {0.0: 2.0, 0.95: 4.0, 1.0: 30.0}
 MULTIPLIER_STEP = 0.025
 TOLERATED_OVERLOAD_SHARE = 0.3  # of the steps
 MOST_LOG_MULTIPLIER = 9.0
+HARDENING = 3.0  # added to them all when a polished design still fails
 
 SPARE_PROFILES = {True: 8, False: 2}  # as a fresh cycle begins, and as another does
 CAPPED_FROM_PHASE = 0.5

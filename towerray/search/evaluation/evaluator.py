@@ -18,6 +18,7 @@ from towerray.search.evaluation.auxiliary_kernels import Auxiliaries, AuxiliaryF
 from towerray.search.evaluation.capacity import find_member_classes, tabulate
 from towerray.search.evaluation.check_kernels import Demands
 from towerray.search.evaluation.geometry import GeometryChecks
+from towerray.search.evaluation.leg_order import legs_above, without_unsupported_sections
 from towerray.search.evaluation.margins import force_margins, group_utilisations
 from towerray.search.state import Incumbent
 
@@ -46,7 +47,7 @@ class Evaluator:
     """
 
     def __init__(self, problem: Problem, solver: Solver | None = None) -> None:
-        self.problem = problem
+        self.problem = problem = without_unsupported_sections(problem)
         self.solver = solver or Engine(problem)
         self.shape = GeometryChecks(problem)
         classes = find_member_classes(problem)
@@ -58,7 +59,7 @@ class Evaluator:
             len(problem.displacement_limits.places) > 0,
             problem.material.density * problem.catalog.area,
             problem.dimensions - 1,
-            *_legs_above(problem),
+            *legs_above(problem),
         )
         self.constraint_count = len(problem.group_names) + 1 + len(self.shape.names)
         self._first_auxiliary = quantity_count(problem)
@@ -269,11 +270,3 @@ def _beats(mass: float, utilisation: float, best: Incumbent | None) -> bool:
     if best is None:
         return True
     return (max(utilisation, PASSING), mass) < (max(best.utilisation, PASSING), best.mass)
-
-
-def _legs_above(problem: Problem) -> tuple[Unsigned, Unsigned]:
-    """Return `Checks.above_start` and `Checks.above`. Linked groups count as the first of them."""
-    limits = problem.section_limits
-    pairs = np.unique(limits.linked_to[limits.stacked], axis=0)
-    lower, upper = pairs[pairs[:, 0] != pairs[:, 1]].T
-    return unsigned(np.searchsorted(lower, np.arange(len(limits.linked_to) + 1))), unsigned(upper)
