@@ -17,7 +17,7 @@ from towerray.search.state import ChainState, Incumbent, Reading, Sample, StepSl
 
 SAMPLES = 200  # in a chain's history, spread evenly over its progress
 CHECKS = 2  # raise it when the rules get stricter: a stored chain's best is then judged again
-BUDGET_SPENT = "budget spent"
+BUDGET_SPENT, CONVERGED = "budget spent", "converged"
 
 
 class Method(Protocol):
@@ -27,9 +27,18 @@ class Method(Protocol):
     carry the chain on.
     """
 
-    best: Incumbent | None
     temperature: float  # at the start of the chain
     stop_reason: str | None  # set by a method that has a stop rule of its own
+
+    @property
+    def best(self) -> Incumbent | None: ...
+
+    @property
+    def can_pause(self) -> bool:
+        """Whether a slice that ends here would lose no work."""
+
+    @property
+    def has_converged(self) -> bool: ...
 
     def load(self, state: ChainState, random: np.random.Generator) -> None:
         """Take up a chain. Its memory is empty before the first step."""
@@ -85,10 +94,12 @@ class Searcher:
             reached = clock.progress_after(step)
             method.step(progress, reached, clock.deadline)
             stop_reason = method.stop_reason or (BUDGET_SPENT if reached >= 1 else None)
+            if not stop_reason and clock.until_converged and method.has_converged:
+                stop_reason = CONVERGED
             if stop_reason or step == 1 or int(reached * SAMPLES) > int(progress * SAMPLES):
                 samples.append(_sample(step, reached, method))
             progress = reached
-            if clock.is_over(step, progress):
+            if clock.is_over(step, progress, method.can_pause):
                 break
         changes = {
             "step": step,
@@ -108,6 +119,7 @@ class _Clock:
         self._piece, self._first_step, self._first_progress = piece, state.step, state.progress
         self._began = time.monotonic()
         self.deadline = math.inf
+        self.until_converged = isinstance(piece, StepSlice) and piece.until_converged
         if isinstance(piece, TimedSlice):
             share = (1 - state.progress) / max(piece.until - state.progress, 1e-9)
             self.deadline = self._began + piece.seconds * share
@@ -121,12 +133,12 @@ class _Clock:
             return min(piece.until, 1.0)
         return self._first_progress + (piece.until - self._first_progress) * elapsed / piece.seconds
 
-    def is_over(self, step: int, progress: float) -> bool:
+    def is_over(self, step: int, progress: float, can_pause: bool) -> bool:
         piece = self._piece
         if isinstance(piece, TimedSlice):
             return progress >= piece.until
         out_of_time = piece.seconds is not None and time.monotonic() - self._began >= piece.seconds
-        return out_of_time or step - self._first_step >= piece.steps
+        return (out_of_time and can_pause) or step - self._first_step >= piece.steps
 
 
 def _sample(step: int, progress: float, method: Method) -> Sample:
@@ -137,4 +149,4 @@ def _sample(step: int, progress: float, method: Method) -> Sample:
 
 def warm_kernels(problem: Problem, method: str) -> None:
     """Compile the kernels that a search will call, or load them from the disk cache."""
-    Searcher(problem).advance(start_chain(method, {}, 0, 0, None), StepSlice(1, total=1_000_000))
+    Searcher(problem).advance(start_chain(method, {}, 0, 0, None), StepSlice(1, total=1))

@@ -8,6 +8,8 @@ from pydantic import BaseModel, ConfigDict
 
 from towerray.model import Design
 
+UNSTABLE = "start is nearly a mechanism"  # a reason to stop, in any method
+
 
 class Incumbent(BaseModel):
     """A chain's best design, with the search's own figures, which are not yet confirmed."""

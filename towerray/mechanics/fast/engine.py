@@ -58,8 +58,12 @@ class Solver(Protocol):
         quantities: Indices,
         load_cases: Indices,
         widths: Floats | None = None,
+        parameters: Indices | None = None,
     ) -> Floats:
-        """(parameters, rows): the derivative of `quantities[row]` in `load_cases[row]`."""
+        """(parameters, rows): the derivative of `quantities[row]` in `load_cases[row]`.
+
+        Each of `parameters`, by default all, costs one substitution for each bundle.
+        """
 
 
 class Engine:
@@ -138,6 +142,7 @@ class Engine:
         quantities: Indices,
         load_cases: Indices,
         widths: Floats | None = None,
+        parameters: Indices | None = None,
     ) -> Floats:
         if self.analyse(values, areas, widths) is None:
             raise ValueError("a mechanism has no sensitivities")
@@ -148,7 +153,9 @@ class Engine:
             self._wind.derivatives(values, widths) if self._wind and widths is not None else NO_WIND
         )
         holds = self._holder.differentiate(values) if self._holder else NO_HOLDS
-        out = np.empty((len(values) + len(areas) * (2 if self._wind else 1), len(quantities)))
+        if parameters is None:
+            parameters = np.arange(len(values) + len(areas) * (2 if self._wind else 1))
+        out = np.empty((len(parameters), len(quantities)))
         reactions = response[:, self._reactions]
         response[:, self._reactions] = 0  # the kernel reads these as displacements
         bundle_of_row, lanes = np.divmod(load_cases, LANES)
@@ -166,6 +173,7 @@ class Engine:
                 self._stability.modes[bundle] if self._stability else NO_MODES,
                 areas,
                 bundle,
+                np.array(parameters, np.int64),
                 picks,
                 unsigned(rows),
                 out,

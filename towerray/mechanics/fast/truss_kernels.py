@@ -20,7 +20,7 @@ from towerray.mechanics.fast.hold_kernels import (
     add_spring_reactions,
 )
 from towerray.mechanics.fast.layout import Influence, Pattern, Placement, TrussArrays, Unsigned
-from towerray.model import Floats
+from towerray.model import Floats, Indices
 
 
 class Workspace(NamedTuple):
@@ -268,25 +268,26 @@ def differentiate(
     modes: Modes,
     areas: Floats,
     index: int,
+    parameters: Indices,
     picks: Unsigned,
     columns: Unsigned,
     out: Floats,
 ) -> None:
-    """Differentiate the response of bundle `index` to every parameter.
+    """Differentiate the response of bundle `index` to each of `parameters`.
 
     For each, this solves K·du = df - dK·u on the factor of the analysis. The parameters are the
     geometry variables, the groups' areas and, under body wind, their widths. `picks` are flat
-    offsets into the bundle; their derivatives go to `out[parameter, columns]`.
+    offsets into the bundle; their derivatives go to `columns` of that parameter's row of `out`.
 
     Call `analyse` for the same design first, and clear any reactions from `work.response`.
     """
     derivatives = work.derivatives
     moves = derivatives[len(truss.ends) :]
-    for parameter in range(len(out)):
+    for line, parameter in enumerate(parameters):
         is_width = parameter + 1 >= len(influence.start)
         if is_width and not (wind.pressures[index].any() and wind.exposures[parameter].any()):
             for column in columns:
-                out[parameter, column] = 0
+                out[line, column] = 0
             continue
         derivatives.fill(0)
         if len(wind.nodes):
@@ -321,4 +322,4 @@ def differentiate(
             )
             store(derivatives, derivatives.size - LANES, change)
         for row, pick in enumerate(picks):
-            out[parameter, columns[row]] = derivatives.flat[pick]
+            out[line, columns[row]] = derivatives.flat[pick]

@@ -8,10 +8,9 @@ ellipsoid). H⁻¹·b is then the move that achieves b and disturbs the least.
 import numpy as np
 
 from towerray.jit.vectors import aligned_zeros
-from towerray.model import Floats, Indices
+from towerray.model import Floats
 from towerray.search.anneal.linear_model import LinearModel
-from towerray.search.anneal.walk_kernels import Moves, WalkSettings
-from towerray.search.evaluation.evaluator import Evaluation
+from towerray.search.anneal.walk_kernels import PAIR_SHARE, Moves, WalkSettings
 
 NEAR_LIMIT = 0.85
 LEAST_SLACK = 0.2  # both relative to the move limit of a walk
@@ -21,44 +20,56 @@ LONGEST_DIRECTION = 0.35
 class MoveBuilder:
     def __init__(self, model: LinearModel) -> None:
         self._model = model
-        most_directions = 2 * model.variables + model.evaluator.constraint_count + 1
-        self._directions = aligned_zeros((most_directions + model.groups, model.size), np.float32)
+        self._directions = aligned_zeros((0, model.size), np.float32)
 
-    def build(self, base: Evaluation, free_groups: Indices, settings: WalkSettings) -> Moves:
-        """Return the moves of a walk. The model must have been linearised at `base`."""
-        model, variables = self._model, self._model.variables
-        step_sizes = np.zeros(0)
-        if variables:
-            steps_alone, directions = self._search_directions(base, settings)
+    def build(self, settings: WalkSettings) -> Moves:
+        """Return the moves of a walk. The model must have been linearised."""
+        model = self._model
+        (variables, groups), count = model.window, len(model.window.variables)
+        step_sizes, directions = np.zeros(0), np.zeros((0, 0))
+        if count:
+            steps_alone, directions = self._search_directions(settings)
             step_sizes = np.concatenate([steps_alone, np.ones(len(directions))])
-            self._directions[:variables] = model.derivatives[:variables]
-            out = self._directions[variables : len(step_sizes)]
-            np.matmul(directions.astype(np.float32), model.derivatives[:variables], out=out)
-        self._directions[len(step_sizes) :][: model.groups] = model.derivatives[variables:]
-        return Moves(self._directions, free_groups, step_sizes, model.area_steps(base.design))
+        if len(self._directions) < (rows := len(step_sizes) + len(groups)):
+            self._directions = aligned_zeros((rows + rows // 4, model.size), np.float32)
+        self._directions[:count] = model.derivatives[:count]
+        out = self._directions[count : len(step_sizes)]
+        np.matmul(directions.astype(np.float32), model.derivatives[:count], out=out)
+        self._directions[len(step_sizes) : rows] = model.derivatives[count:]
+        area_rows = np.zeros(model.groups, np.int64)
+        area_rows[groups] = np.arange(len(step_sizes), rows)
+        pairs = PAIR_SHARE * float(model.base.demands.utilisation[model.groups] > NEAR_LIMIT)
+        return Moves(
+            self._directions, variables, groups, area_rows, pairs, step_sizes, model.area_steps()
+        )
 
-    def _search_directions(self, base: Evaluation, settings: WalkSettings) -> tuple[Floats, Floats]:
+    def _search_directions(self, settings: WalkSettings) -> tuple[Floats, Floats]:
         """Return how far each variable can go alone, and the directions, in shares of the ranges.
 
         There is a direction to unload each critical group, to shift each variable and to shed mass.
         Each is H⁻¹·b for its aim b, scaled to unit length in the metric H.
         """
-        model = self._model
-        choices, shares = model.choices(base.design.sections), model.shares(base.design.values)
-        utilisation, gradients, group = model.constraints(choices, NEAR_LIMIT)
+        model, base = self._model, self._model.base
+        variables, groups = model.window
+        shares = model.shares(base.design.values)[variables]
+        utilisation, gradients, group, _ = model.constraints(NEAR_LIMIT)
+        gradients = gradients[:, : len(variables)]
         mass = base.demands.group_mass.sum()
         affordable = settings.temperature * mass / settings.penalties[group]
         least_slack = LEAST_SLACK * settings.move_limit
         weights = (np.maximum(1 - utilisation, 0) + affordable + least_slack) ** -2
-        identity = np.eye(model.variables)
+        identity = np.eye(len(variables))
         metric = (gradients.T * weights) @ gradients + identity / (
             LONGEST_DIRECTION * settings.move_limit
         ) ** 2
         steps_alone = metric.diagonal() ** -0.5
         metric += identity / (np.minimum(shares, 1 - shares) + least_slack) ** 2
 
-        reliefs = -((group == np.unique(group)[:, None]) * weights) @ gradients
-        aims = np.vstack([reliefs, identity, -model.mass_gradient(choices)])
+        relieved = np.unique(group)
+        if len(variables) < model.variables:  # the rest are far from the window
+            relieved = relieved[np.isin(relieved, groups) | (relieved == model.groups)]
+        reliefs = -((group == relieved[:, None]) * weights) @ gradients
+        aims = np.vstack([reliefs, identity, -model.masses()[1]])
         aims = aims[abs(aims).max(axis=1) > 1e-6]
         directions = aims @ np.linalg.inv(metric)
         return steps_alone, directions / np.sqrt((directions * aims).sum(axis=1))[:, None]

@@ -3,9 +3,10 @@
 import numpy as np
 
 from towerray.jit.vectors import LANES
-from towerray.model import Design, Floats, Indices
-from towerray.search.anneal.walker import Walker, walk_settings
-from towerray.search.evaluation.evaluator import Evaluation
+from towerray.model import Design
+from towerray.search.anneal.walk_kernels import WalkSettings
+from towerray.search.anneal.walker import Walker
+from towerray.search.evaluation.evaluator import Evaluation, Window
 
 GEOMETRY_SHARE = 0.75
 
@@ -14,14 +15,14 @@ class ExactWalker(Walker):
     slowness = 20.0
 
     def linearise_at(
-        self, base: Evaluation, free_groups: Indices, temperature: float, penalty_factors: Floats
+        self, base: Evaluation, window: Window, spacing: float, settings: WalkSettings
     ) -> None:
-        self._model.lay_out_at(base, free_groups)
-        self._settings = walk_settings(base, temperature, penalty_factors)
-        self._free_groups = free_groups
+        self._model.lay_out_at(base, window, spacing)
+        self._settings = settings
 
-    def step(self, trials: int, random: np.random.Generator) -> None:
+    def step(self, trials: int, random: np.random.Generator) -> bool:
         self.acceptance = sum(self._try(random) for _ in range(trials)) / trials
+        return True
 
     def _try(self, random: np.random.Generator) -> bool:
         """Move one variable or one section, resize if that helps, and apply the Metropolis rule."""
@@ -34,7 +35,7 @@ class ExactWalker(Walker):
             distance = self._settings.move_limit * random.normal() * 0.1 ** random.random()
             values[variable] += distance * model.ranges[variable]
         else:
-            group = random.choice(self._free_groups)
+            group = random.choice(model.window.groups)
             choices[group] = np.clip(choices[group] + random.choice((-1, 1)), 0, LANES - 1)
             follows[group] = False
         values = values.clip(model.lower, model.upper)

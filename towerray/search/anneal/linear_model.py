@@ -6,10 +6,10 @@ import numpy as np
 
 from towerray.jit.vectors import LANES, aligned_zeros
 from towerray.mechanics.fast.layout import length_jacobian
-from towerray.model import Design, Floats, Indices
+from towerray.model import Floats, Indices
 from towerray.search.anneal import model_kernels
-from towerray.search.anneal.model_kernels import FORCES_KEPT, TERMS, Model, Singles
-from towerray.search.evaluation.evaluator import Evaluation, Evaluator
+from towerray.search.anneal.model_kernels import FORCES_KEPT, SAME_FORCE, TERMS, Model, Singles
+from towerray.search.evaluation.evaluator import Evaluation, Evaluator, Window
 
 LIMITS_KEPT = 32
 
@@ -19,18 +19,19 @@ def padded(count: int) -> int:
 
 
 class Constraints(NamedTuple):
-    """The checks that are near their limit, linear in the variables' shares of their ranges."""
+    """The checks that are near their limit, linear in the parameters of the model's window."""
 
     utilisation: Floats
-    gradients: Floats  # (constraints, variables)
+    gradients: Floats  # (constraints, parameters), at unchanged capacities
     group: Indices  # its place in `Demands.utilisation`
+    exponents: Floats  # the utilisation falls about as this power of its group's area
 
 
 class LinearModel:
     """A `point` (see `model_kernels`) and its `derivatives`, both filled anew at each base design.
 
-    `derivatives` has shape (variables + groups, size). Its rows are for each variable, as a share
-    of its range, and then for the logarithm of each group's area.
+    `derivatives` has shape (parameters, size). Its rows are for each variable of the `window`, as
+    a share of its range, and then for the logarithm of the area of each of the window's groups.
     """
 
     def __init__(self, evaluator: Evaluator) -> None:
@@ -64,8 +65,6 @@ class LinearModel:
             terms=aligned_zeros((self.classes, TERMS, LANES), np.float32),
         )
         self.point = aligned_zeros((self.size,), np.float32)
-        self.derivatives = np.zeros((self.variables + self.groups, self.size), np.float32)
-        self.derivatives[np.arange(self.variables), values_at + np.arange(self.variables)] = 1
         self._by_mass = np.argsort(problem.catalog.area, kind="stable")
         self._span_jacobian = checks.classes.span_matrix(problem.placement.shape[1])
         self.offered = problem.section_limits.allowed  # a cap on profiles narrows it
@@ -84,8 +83,13 @@ class LinearModel:
         chosen = self.layout.candidates[np.arange(self.groups), choices]
         return chosen[self.evaluator.problem.section_limits.linked_to]
 
-    def lay_out_at(self, base: Evaluation, free_groups: Indices) -> None:
-        """Choose the forces and limits to follow and the candidate sections, and fill `point`."""
+    def lay_out_at(self, base: Evaluation, window: Window, spacing: float = 0.0) -> None:
+        """Choose the forces and limits to follow and the candidate sections, and fill `point`.
+
+        A group's candidates differ in mass by at least the share `spacing`.
+        """
+        self.base, self.window, self._is_tabulated = base, window, False
+        self._lengthening = self._length_jacobian(base, window.variables)
         checks, layout = self.evaluator.checks, self.layout
         model_kernels.choose_forces(checks, layout, base.response, np.empty(FORCES_KEPT))
         model_kernels.choose_candidates(
@@ -93,8 +97,9 @@ class LinearModel:
             base.demands,
             layout,
             base.design.sections,
-            free_groups,
+            window.groups,
             self.offered,
+            1.0 + spacing,
             self._by_mass,
             np.empty_like(self._by_mass),
         )
@@ -102,39 +107,49 @@ class LinearModel:
             self._choose_limits(base.response)
         self.fill(self.point, base)
 
-    def linearise_at(self, base: Evaluation, free_groups: Indices) -> None:
-        """Lay the model out at a base design, and fill `derivatives` too."""
-        evaluator, layout = self.evaluator, self.layout
-        self.lay_out_at(base, free_groups)
-        rows = np.flatnonzero(layout.scales)
-        bundles, quantities, lanes = np.unravel_index(layout.picks[rows], base.response.shape)
-        derivatives = evaluator.differentiate(base, quantities, bundles * LANES + lanes)
-        derivatives *= layout.scales[rows]
-        derivatives[: self.variables] *= self.ranges[:, None]
-        self.derivatives[:, : layout.values_at] = 0
-        self.derivatives[:, rows] = derivatives
-        if self.variables:
-            self._set_jacobian(layout.lengths_at, self._length_jacobian(base))
-            if evaluator.shape.names:
-                self._set_jacobian(
-                    layout.shape_limits_at, evaluator.shape.jacobian(base.design.values)
-                )
+    def linearise_at(self, base: Evaluation, window: Window, spacing: float = 0.0) -> None:
+        """Do as `lay_out_at`, and fill `derivatives` too."""
+        self.lay_out_at(base, window, spacing)
+        self.derivatives = self._slopes(np.arange(self.size))
+        self._is_tabulated = True
 
-    def _set_jacobian(self, at: int, jacobian: Floats) -> None:
-        self.derivatives[: self.variables, at : at + len(jacobian)] = (jacobian * self.ranges).T
+    def _slopes(self, rows: Indices) -> Singles:
+        """Return the columns of `derivatives` for some rows of the point."""
+        if self._is_tabulated:
+            return self.derivatives[:, rows]
+        evaluator, layout, base = self.evaluator, self.layout, self.base
+        variables, groups = self.window
+        slopes = np.zeros((len(variables) + len(groups), len(rows)), np.float32)
+        own = np.flatnonzero(layout.scales.take(rows, mode="clip") * (rows < layout.values_at))
+        bundles, quantities, lanes = np.unravel_index(layout.picks[rows[own]], base.response.shape)
+        found = evaluator.differentiate(base, quantities, bundles * LANES + lanes, self.window)
+        found *= layout.scales[rows[own]]
+        found[: len(variables)] *= self.ranges[variables, None]
+        slopes[:, own] = found
+        if not len(variables):
+            return slopes
+        jacobians = {layout.lengths_at: self._lengthening}
+        if evaluator.shape.names:
+            of_shape = evaluator.shape.jacobian(base.design.values)
+            jacobians[layout.shape_limits_at] = (of_shape * self.ranges)[:, variables]
+        jacobians[layout.values_at] = np.arange(self.variables)[:, None] == variables
+        for at, jacobian in jacobians.items():
+            own = np.flatnonzero((rows >= at) & (rows < at + len(jacobian)))
+            slopes[: len(variables), own] = jacobian[rows[own] - at].T
+        return slopes
 
-    def _length_jacobian(self, base: Evaluation) -> Floats:
+    def _length_jacobian(self, base: Evaluation, chosen: Indices) -> Floats:
         """Return (member classes, variables), with each crossing fixed along its diagonal."""
+        if not len(chosen):
+            return np.zeros((self.classes, 0))
         demands, variables = base.demands, self.evaluator.problem.variables
         per_length = demands.length_shares**2 / demands.lengths
         jacobian = length_jacobian(
             self._span_jacobian, demands.spans.reshape(-1, 3) * per_length[:, None]
         )
-        return (
-            jacobian @ variables.jacobian(base.design.values)
-            if variables.derived_names
-            else jacobian
-        )
+        if variables.derived_names:
+            return jacobian @ (variables.jacobian(base.design.values) * self.ranges)[:, chosen]
+        return jacobian[:, chosen] * self.ranges[chosen]
 
     def fill(self, point: Singles, exact: Evaluation) -> None:
         """Put a design's exact figures into a point."""
@@ -142,63 +157,72 @@ class LinearModel:
         model_kernels.fill_point(checks, exact.demands, self.layout, exact.response, point)
         point[at : at + self.variables] = self.shares(exact.design.values)
 
-    def mass_gradient(self, choices: Indices) -> Floats:
-        """Return the mass's derivatives to the variables, in kg for each whole range."""
-        per_metre = self.layout.candidate_mass[self._class_group, choices[self._class_group]]
-        at = self.layout.lengths_at
-        lengthening = self.derivatives[: self.variables, at : at + self.classes]
-        return (lengthening @ (per_metre * self.layout.counts)).astype(float)
+    def masses(self) -> tuple[Floats, Floats]:
+        """Return each group's mass at the base, and the total's slopes to the window's variables.
 
-    def constraints(self, choices: Indices, least_utilisation: float) -> Constraints:
+        Both are in kg, a slope for the variable's whole range.
+        """
+        base, density = self.base, self.evaluator.problem.material.density
+        per_metre = density * base.areas[self._class_group] * self.layout.counts
+        by_group = np.bincount(self._class_group, per_metre * base.demands.lengths, self.groups)
+        return by_group.astype(float), per_metre @ self._lengthening
+
+    def constraints(self, least_utilisation: float) -> Constraints:
         """Return the checks that are above `least_utilisation` at the base design."""
         layout, point, count = self.layout, self.point, self.classes
+        choices = self.choices(self.base.design.sections)
         per_tension, per_compression, compression_slope, proportion, proportion_slope = (
             layout.terms[np.arange(count), :, choices[self._class_group]].T
         )
         lengths = point[layout.lengths_at : layout.lengths_at + count]
         figures = point[: layout.limits_at].reshape(-1, layout.stride)[:, :count]
         # Each line of `figures` (tensions, compressions, lengths) is one check of every class.
-        slopes = np.empty_like(figures)
-        slopes[:FORCES_KEPT] = per_tension
-        slopes[FORCES_KEPT:-1] = per_compression + compression_slope * lengths
-        slopes[-1] = proportion_slope
-        utilisation = slopes * figures
-        utilisation[-1] += proportion
-        line, which = np.nonzero(utilisation > least_utilisation)
-
-        by_row = self.derivatives[: self.variables].T
-        gradients = slopes[line, which, None] * by_row[line * layout.stride + which]
-        in_compression = (line >= FORCES_KEPT) & (line < 2 * FORCES_KEPT)
-        by_length = in_compression * figures[line, which] * compression_slope[which]
-        gradients += by_length[:, None] * by_row[layout.lengths_at + which]
+        per_figure, per_metre = np.zeros_like(figures), np.zeros_like(figures)
+        per_figure[:FORCES_KEPT] = per_tension
+        per_figure[FORCES_KEPT:-1] = per_compression + compression_slope * lengths
+        per_metre[FORCES_KEPT:-1] = figures[FORCES_KEPT:-1] * compression_slope
+        per_metre[-1] = proportion_slope
+        utilisation = per_figure * figures
+        utilisation[-1] = proportion + proportion_slope * lengths
+        line, which = near = np.nonzero(utilisation > least_utilisation)
         limits = point[layout.limits_at : layout.values_at]
         rows = layout.limits_at + np.flatnonzero(limits > least_utilisation)
+
+        gradients = self._slopes(np.append(line * layout.stride + which, rows)).T.astype(float)
+        gradients[: len(line)] *= per_figure[near][:, None]
+        by_length = per_metre[near][:, None] * self._lengthening[which]
+        gradients[: len(line), : by_length.shape[1]] += by_length
+        # A radius of gyration goes about as the root of the area.
+        elasticity = (per_metre[near] * lengths[which] / utilisation[near]).clip(0, 2)
         entry = self.groups + np.maximum(rows - layout.shape_limits_at + 1, 0)
         return Constraints(
-            np.concatenate([utilisation[line, which], point[rows]], dtype=float),
-            np.concatenate([gradients, by_row[rows]], dtype=float),
+            np.concatenate([utilisation[near], point[rows]], dtype=float),
+            gradients,
             np.concatenate([self._class_group[which], entry]),
+            np.concatenate([(line < 2 * FORCES_KEPT) + elasticity / 2, np.zeros(len(rows))]),
         )
 
-    def area_steps(self, design: Design) -> Floats:
+    def area_steps(self) -> Floats:
         """Return (groups, LANES): how far along its area's derivatives each candidate lies.
 
         Scaling one member's area by 1 + x changes every force by exactly x / (1 + d·x) times its
         derivative, where d is 1 if the member's own force is statically determinate and 0 if its
         strain is imposed. A group is treated as one member, with d read from its greatest force.
         """
-        layout, groups = self.layout, np.arange(self.groups)
+        layout, (variables, groups) = self.layout, self.window
         compressions_at = FORCES_KEPT * layout.stride
         rows = np.arange(self.classes)
         rows = np.where(
             self.point[rows] > self.point[compressions_at + rows], rows, compressions_at + rows
         )
         rows = rows[np.lexsort((-self.point[rows], self._class_group))]
-        rows = rows[np.minimum(layout.group_start[:-1], self.classes - 1)]
+        rows = rows[np.minimum(layout.group_start[:-1], self.classes - 1)][groups]
         forces = np.maximum(self.point[rows], np.float32(1e-20)).astype(float)
-        determinacy = (1 - self.derivatives[self.variables + groups, rows] / forces).clip(0, 1)
+        own_slopes = self.derivatives[len(variables) + np.arange(len(groups)), rows]
+        determinacy = np.ones(self.groups)
+        determinacy[groups] = (1 - own_slopes / forces).clip(0, 1)
         area = self.evaluator.problem.catalog.area
-        growth = area[layout.candidates] / area[design.sections, None] - 1
+        growth = area[layout.candidates] / self.base.areas[:, None] - 1
         return growth / (1 + determinacy[:, None] * growth)
 
     def _choose_limits(self, response: Floats) -> None:
@@ -207,7 +231,11 @@ class LinearModel:
         figures, (up, down) = response[:, checks.limited_quantities], checks.limit_scales
         scales = np.where(figures > 0, up, down)
         utilisation = figures * scales
-        worst = np.argsort(-utilisation, axis=None, kind="stable")[: self._limits]
+        order = np.argsort(-utilisation, axis=None, kind="stable")
+        falling = utilisation.flat[order]
+        # Symmetry makes many of them equal, and those would crowd out the rest.
+        repeats = np.append(0, np.diff(falling) > -SAME_FORCE * falling[1:])
+        worst = order[np.argsort(repeats, kind="stable")[: self._limits]]
         bundles, limits, lanes = np.unravel_index(worst, utilisation.shape)
         rows = slice(layout.limits_at, layout.limits_at + len(worst))
         place = (bundles, checks.limited_quantities[limits], lanes)

@@ -96,12 +96,14 @@ def choose_candidates(
     sections: Indices,
     free_groups: Indices,
     offered: Flags,
+    least_ratio: float,
     by_mass: Indices,
     useful: Indices,
 ) -> None:
     """Fill each free group's candidates: the sections near its own that no lighter one outperforms.
 
     Under displacement limits mere area is of use, so every section that passes counts too.
+    Each candidate is at least `least_ratio` times as heavy as the one before.
     `by_mass` lists the sections from the lightest, and `useful` is scratch space of that size.
     """
     for group, current in enumerate(sections):
@@ -110,8 +112,12 @@ def choose_candidates(
     for group in free_groups:
         current = sections[group]
         count, place, lowest = 0, -1, math.inf
+        masses, last_mass = checks.mass_per_metre, 0.0
         for section in by_mass:
-            if section != current and not offered[group, section]:
+            is_crowded = masses[section] < last_mass * least_ratio or (
+                place < 0 and masses[section] * least_ratio > masses[current]
+            )
+            if section != current and (is_crowded or not offered[group, section]):
                 continue
             utilisation = group_utilisation(checks, demands, group, section)
             if section == current:
@@ -122,7 +128,7 @@ def choose_candidates(
                 or (checks.area_helps and utilisation <= 1)
             ):
                 useful[count] = section
-                count += 1
+                count, last_mass = count + 1, masses[section]
             lowest = min(lowest, utilisation)
             if place >= 0 and count >= place + LANES:
                 break

@@ -7,8 +7,8 @@ import numpy as np
 
 from towerray.model import Design, Flags, Floats, Indices, Problem
 from towerray.search.anneal.walker import penalties
-from towerray.search.evaluation.check_kernels import check_every_section
 from towerray.search.evaluation.evaluator import Evaluation, Evaluator
+from towerray.search.evaluation.repair import section_utilisations
 
 FORBIDDEN = 1e12  # finite, so that a profile set that serves more groups still counts as better
 
@@ -39,9 +39,8 @@ def offered_sections(problem: Problem, profile_set: list[int], design: Design) -
 def _costs(evaluator: Evaluator, at: Evaluation, penalty_factors: Floats) -> Floats:
     """Return each group's mass plus penalty in each section, in kg, under unchanged forces."""
     allowed, demands = evaluator.problem.section_limits.allowed, at.demands
-    utilisation, groups = np.empty(allowed.shape), len(allowed)
-    check_every_section(evaluator.checks, demands, utilisation)
-    growth = evaluator.problem.catalog.area / evaluator.areas(at.design)[:, None]
+    utilisation, groups = section_utilisations(evaluator, at), len(allowed)
+    growth = evaluator.problem.catalog.area / at.areas[:, None]
     if evaluator.checks.area_helps:  # as if every group shrank alike
         utilisation = np.maximum(utilisation, demands.utilisation[groups] / growth)
     overload = np.maximum(utilisation - 1, 0) * penalties(at, penalty_factors)[:groups, None]

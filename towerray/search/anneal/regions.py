@@ -1,41 +1,65 @@
-"""Groups that lie near each other, and so can be redesigned together."""
+"""Groups and variables that lie near each other, and so can be redesigned together."""
 
 import numpy as np
+from scipy import sparse
 
-from towerray.model import Indices, Problem
+from towerray.model import Floats, Indices, Problem
+from towerray.search.evaluation.evaluator import Window
 
 LEAST_GROUPS = 8
 MOST_SHARE = 0.5
+# One linearisation takes no more, which keeps its cost in proportion to the members.
+MOST_GROUPS, MOST_VARIABLES = 96, 56
 
 
 class Regions:
-    """Draws the groups that one cycle may resize, by their positions in the start design.
+    """Draws what a cycle may change, and what one linearisation does, by the start's positions.
 
-    `everything` lists the groups that have a choice of sections, or all if none has. Linked groups
+    `everything` has the groups with a choice of sections, or all if none has one. Linked groups
     count as the first of them.
     """
 
     def __init__(self, problem: Problem) -> None:
-        middles = problem.coordinates(problem.variables.start)[problem.ends].mean(axis=1)
-        self._centres = np.zeros((len(problem.group_names), 3))
-        np.add.at(self._centres, problem.member_group, middles)
-        self._centres /= np.bincount(problem.member_group)[:, None]
+        points = problem.coordinates(problem.variables.start)
+        self._of_groups = np.zeros((len(problem.group_names), 3))
+        np.add.at(self._of_groups, problem.member_group, points[problem.ends].mean(axis=1))
+        self._of_groups /= np.bincount(problem.member_group)[:, None]
+        moved = abs(problem.placement) @ sparse.csr_array(
+            problem.variables.dependence(), dtype=float
+        )
+        totals = moved.T @ np.column_stack([points, np.ones(len(points))]).repeat(3, axis=0)
+        self._of_variables = totals[:, :3] / np.maximum(totals[:, 3:], 1e-12)
         limits = problem.section_limits
         leads = limits.linked_to == np.arange(len(limits.linked_to))
         has_a_choice = leads & (limits.allowed.sum(axis=1) > 1)
-        self.everything = np.flatnonzero(has_a_choice if has_a_choice.any() else leads)
-        self._centres = self._centres[self.everything]
+        groups = np.flatnonzero(has_a_choice if has_a_choice.any() else leads)
+        self.everything = Window(np.arange(len(totals)), groups)
 
-    def draw(self, random: np.random.Generator) -> Indices:
-        """Return the indices of the groups near a random one, in rising order.
+    def draw(self, random: np.random.Generator) -> Window:
+        """Return a region for a cycle.
 
-        Their number is log-uniform from 8 to half of all, since small regions are quicker to
-        anneal. Each distance is multiplied by a random factor from 1 to 2, so that the borders
-        vary.
+        Its number of groups is log-uniform from 8 to half of all, since small regions are quicker
+        to anneal.
         """
-        groups = len(self._centres)
-        widest = max(1, MOST_SHARE * groups / LEAST_GROUPS)
-        count = round(LEAST_GROUPS * widest ** random.random())
-        distances = np.linalg.norm(self._centres - self._centres[random.integers(groups)], axis=1)
-        blurred = distances * random.uniform(1, 2, groups)
-        return self.everything[np.sort(np.argsort(blurred, kind="stable")[:count])]
+        widest = max(1, min(MOST_SHARE * len(self.everything.groups), MOST_GROUPS) / LEAST_GROUPS)
+        return self.within(self.everything, random, round(LEAST_GROUPS * widest ** random.random()))
+
+    def within(
+        self, region: Window, random: np.random.Generator, most: int = MOST_GROUPS
+    ) -> Window:
+        """Return up to `most` groups and 56 variables of a region, near a random group of it."""
+        if len(region.groups) <= most and len(region.variables) <= MOST_VARIABLES:
+            return region
+        centre = self._of_groups[random.choice(region.groups)]
+
+        def nearest(among: Indices, places: Floats, count: int) -> Indices:
+            # A random factor from 1 to 2 on each distance varies the borders.
+            distances = np.linalg.norm(places[among] - centre, axis=1) * random.uniform(
+                1, 2, len(among)
+            )
+            return np.sort(among[np.argsort(distances, kind="stable")[:count]])
+
+        return Window(
+            nearest(region.variables, self._of_variables, MOST_VARIABLES),
+            nearest(region.groups, self._of_groups, most),
+        )

@@ -19,6 +19,12 @@ EXPLORING_SHARE = 0.5  # of the budget: cycles that begin within it start afresh
 LEAST_FRESH_SHARE = 0.02  # of the budget, for each such cycle
 CYCLE_STEPS = 3.0
 STEPS_ON_A_BASE = 6
+# Of the budget: by when the first relaxation must end and a later one, and what a polish may take.
+RELAXING_SHARE = (0.4, 0.6)
+MOST_POLISH_SHARE = 0.3
+LEAST_POLISH_STEPS = 300
+SAME_WEIGHT = 1e-5
+LEAST_TRUST = 0.005
 
 # A soft penalty smooths the steps between sections. It turns hard only just before the polish.
 PENALTY_FACTOR_BY_PHASE = {0.0: 2.0, 0.95: 4.0, 1.0: 30.0}
@@ -73,3 +79,37 @@ def spare_profiles(phase: float, fresh: bool) -> int:
     The number falls to zero halfway through the cycle, so that the geometry can follow.
     """
     return math.ceil(SPARE_PROFILES[fresh] * max(0, 1 - phase / CAPPED_FROM_PHASE))
+
+
+def adapted_trust(trust: float, is_kept: bool) -> float:
+    """Return the share of its trials that the next walk makes: half as many after one is undone."""
+    return min(1.0, 1.5 * trust) if is_kept else max(LEAST_TRUST, trust / 2)
+
+
+def draw_spacing(random: np.random.Generator, temperature_by_groups: float) -> float:
+    """Draw the least share by which a group's candidate sections differ in mass.
+
+    A group of average mass strays by about √(T·groups) at the temperature T. The spacing is
+    log-uniform from 0.5 % to 50 % of that, so that a dense catalog is searched at every scale.
+    """
+    return float(math.sqrt(temperature_by_groups) * 0.5 * 0.01 ** random.random())
+
+
+def program_steps(parameters: int) -> int:
+    """Return how many steps cost about as much as one quadratic program with its sensitivities."""
+    return 3 + parameters // 12 + (parameters // 200) ** 2
+
+
+def polish_programs(steps: float, variables: int) -> float:
+    """Return how many linear programs a polish may solve, in a chain with a budget of `steps`."""
+    return max(MOST_POLISH_SHARE * steps, LEAST_POLISH_STEPS) / program_steps(variables)
+
+
+def relaxes(cycle: int, parameters: int) -> bool:
+    """Tell whether a fresh cycle begins with a relaxation. The first does, and every other one."""
+    return cycle % 2 == 0
+
+
+def has_converged(cycle: int, record_cycle: int, repeats: int) -> bool:
+    """Tell whether more cycles are unlikely to find anything new."""
+    return repeats >= 4 and cycle - record_cycle > max(10, record_cycle)

@@ -20,20 +20,24 @@ from towerray.search.anneal.model_kernels import (
     Singles,
 )
 
-DRAWS = 5  # random numbers that one trial may use
+DRAWS = 6  # random numbers that one trial may use
 GEOMETRY_SHARE = 0.7  # of the trials; the rest change a section
+PAIR_SHARE = 0.6  # of those, while a limit on displacements, feet or buckling is near
 SHORTEST_STEP, LONGEST_STEP = 0.4, 6.0  # relative to a search direction's own step size
 
 
 class Moves(NamedTuple):
     """The search directions along which a trial can move a position's `point`.
 
-    The rows of `directions` are each variable alone, combinations of variables, and then each
-    group's area. The first two kinds change the geometry.
+    The rows of `directions` are each free variable alone, combinations of them, and then each
+    free group's area. The first two kinds change the geometry.
     """
 
     directions: Singles
-    free_groups: Indices  # those whose section may change
+    free_variables: Indices
+    free_groups: Indices
+    area_rows: Indices  # for each group: its row of `directions`
+    pair_share: float  # of the trials that change a section: those that change two
     step_sizes: Floats  # for each search direction that changes the geometry
     area_steps: Floats  # (groups, LANES): how far each candidate lies along the area direction
 
@@ -128,7 +132,7 @@ def _set_section(
 ) -> None:
     """Give a group another candidate section, and set the point to `source` plus that change."""
     distance = moves.area_steps[group, choice] - moves.area_steps[group, position.choices[group]]
-    direction = moves.directions[len(moves.step_sizes) + group]
+    direction = moves.directions[moves.area_rows[group]]
     _move(source, position.point, direction, distance)
     position.choices[group] = choice
 
@@ -142,13 +146,13 @@ def _clip_to_bounds(
     Variables are shares of their range. Returns False if one is further than the move limit from
     `origin`, since the linear model cannot be trusted there.
     """
-    for variable, start in enumerate(origin):
-        value = point[model.values_at + variable]
+    for row, variable in enumerate(moves.free_variables):
+        value, start = point[model.values_at + variable], origin[variable]
         inside = min(max(value, 0.0), 1.0)
         if abs(inside - start) > settings.move_limit:
             return False
         if abs(inside - value) > 1e-6:
-            _move(point, point, moves.directions[variable], inside - value)
+            _move(point, point, moves.directions[row], inside - value)
     return True
 
 
@@ -160,8 +164,12 @@ def _nearby_choice(choice: int, draw: float) -> int:
 
 
 @kernel
-def _propose(moves: Moves, current: Position, trial: Position, draws: Floats) -> int:
-    """Set `trial` to one random move from `current`. Return the resized group, or -1 if none."""
+def _propose(moves: Moves, current: Position, trial: Position, draws: Floats) -> tuple[int, int]:
+    """Set `trial` to one random move from `current`. Return the resized groups, or -1.
+
+    At a limit that all groups share, one of them alone can only add weight or break it. So a move
+    may also take a second group the other way.
+    """
     groups, directions = len(current.choices), len(moves.step_sizes)
     for group in range(groups):
         trial.choices[group] = current.choices[group]
@@ -170,23 +178,27 @@ def _propose(moves: Moves, current: Position, trial: Position, draws: Floats) ->
         size = SHORTEST_STEP * math.exp(draws[2] * math.log(LONGEST_STEP / SHORTEST_STEP))
         distance = math.copysign(size * moves.step_sizes[direction], draws[3] - 0.5)
         _move(current.point, trial.point, moves.directions[direction], distance)
-        return -1
-    group = int(moves.free_groups[int(draws[1] * len(moves.free_groups))])
+        return -1, -1
+    first = group = moves.free_groups[int(draws[1] * len(moves.free_groups))]
     _set_section(
         moves, current.point, trial, group, _nearby_choice(current.choices[group], draws[2])
     )
-    return group
+    if draws[3] < moves.pair_share:
+        group = moves.free_groups[int(draws[3] / moves.pair_share * len(moves.free_groups))]
+        draw = (draws[4] + (draws[2] <= 0.5)) / 2
+        _set_section(moves, trial.point, trial, group, _nearby_choice(trial.choices[group], draw))
+    return first, group
 
 
 @kernel
-def _wants_resizing(current: Position, trial: Position, group: int, moved_group: int) -> bool:
+def _wants_resizing(current: Position, trial: Position, group: int, moved: tuple[int, int]) -> bool:
     """Tell whether a group should take its cheapest candidate section after a move.
 
-    The group that the move resized never does. Nor does one that was away from its cheapest before,
+    A group that the move resized never does. Nor does one that was away from its cheapest before,
     perhaps for a displacement limit, unless its cheapest has risen past its choice.
     """
     wish, choice = trial.cheapest[group], trial.choices[group]
-    if wish == choice or group == moved_group:
+    if wish == choice or group == moved[0] or group == moved[1]:
         return False
     return bool(current.cheapest[group] == choice or wish > max(choice, current.cheapest[group]))
 
@@ -198,7 +210,7 @@ def _price_with_resizing(
     settings: WalkSettings,
     current: Position,
     trial: Position,
-    moved_group: int,
+    moved: tuple[int, int],
     threshold: float,
 ) -> float:
     """Return a trial's energy, after resizing other groups if that could get it accepted.
@@ -209,13 +221,14 @@ def _price_with_resizing(
     energy = price(model, settings, trial)
     for _ in range(2):
         saving = 0.0
-        for group, choice in enumerate(trial.choices):
-            if _wants_resizing(current, trial, group, moved_group):
-                saving += trial.costs[group, choice] - trial.costs[group, trial.cheapest[group]]
+        for group in moves.free_groups:
+            if _wants_resizing(current, trial, group, moved):
+                costs = trial.costs[group]
+                saving += costs[trial.choices[group]] - costs[trial.cheapest[group]]
         if saving == 0 or energy <= threshold or energy - saving > threshold:
             break
-        for group in range(len(trial.choices)):
-            if _wants_resizing(current, trial, group, moved_group):
+        for group in moves.free_groups:
+            if _wants_resizing(current, trial, group, moved):
                 _set_section(moves, trial.point, trial, group, trial.cheapest[group])
         energy = price(model, settings, trial)
     return energy
@@ -243,11 +256,11 @@ def walk(
     energy, accepted = price(model, settings, current), 0
     for index in range(len(draws)):
         threshold = energy * (1 - settings.temperature * math.log(1 - draws[index, DRAWS - 1]))
-        moved_group = _propose(moves, current, trial, draws[index])
+        moved = _propose(moves, current, trial, draws[index])
         if not _clip_to_bounds(model, moves, settings, trial.point, origin):
             continue
         trial_energy = _price_with_resizing(
-            model, moves, settings, current, trial, moved_group, threshold
+            model, moves, settings, current, trial, moved, threshold
         )
         if trial_energy <= threshold:
             current, trial, energy = trial, current, trial_energy

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from towerray.jit.vectors import LANES, aligned_zeros
-from towerray.model import Design, Floats, Indices
+from towerray.model import Design, Floats
 from towerray.search.anneal import walk_kernels
 from towerray.search.anneal.directions import MoveBuilder
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.walk_kernels import DRAWS, Position, WalkSettings
-from towerray.search.evaluation.evaluator import Evaluation
+from towerray.search.evaluation.evaluator import Evaluation, Window
 
 LEAST_PENALISED_SHARE = 0.3  # of the mean group's mass, so that light groups are held to the rules
 MOVE_LIMIT = 1.6
@@ -35,12 +35,15 @@ class Walker:
         self.acceptance = 0.0  # the share of the last step's trials that passed
 
     def linearise_at(
-        self, base: Evaluation, free_groups: Indices, temperature: float, penalty_factors: Floats
+        self, base: Evaluation, window: Window, spacing: float, settings: WalkSettings
     ) -> None:
         """Build the model and the moves on which the next walks are made."""
-        self._model.linearise_at(base, free_groups)
-        self._settings = walk_settings(base, temperature, penalty_factors)
-        self._moves = self._move_builder.build(base, free_groups, self._settings)
+        self._model.linearise_at(base, window, spacing)
+        self._settings, self._moves = settings, self._move_builder.build(settings)
+
+    def wait_at(self, evaluation: Evaluation) -> None:
+        """Make a design the current one while there is no model to walk on."""
+        self.current, self.energy, self.acceptance = evaluation, evaluation.mass, 1.0
 
     def stand_at(self, evaluation: Evaluation | None) -> bool:
         """Make a design the current one. Return False, and change nothing, for a mechanism."""
@@ -53,8 +56,8 @@ class Walker:
         self.energy = walk_kernels.price(model.layout, self._settings, position)
         return True
 
-    def step(self, trials: int, random: np.random.Generator) -> None:
-        """Walk `trials` on the model, analyse the end, and undo the walk if the model misled it."""
+    def step(self, trials: int, random: np.random.Generator) -> bool:
+        """Walk on the model and analyse the end. If the model misled, undo it and say False."""
         model, start = self._model, self.current
         shares = slice(model.layout.values_at, model.layout.values_at + model.variables)
         origin = self._positions[0].point[shares].astype(float)
@@ -68,9 +71,11 @@ class Walker:
         threshold = self.energy * (1 + allowance)
         proposal = Design(values.clip(model.lower, model.upper), model.sections(end.choices))
         self.acceptance = accepted / trials
-        if not (self.stand_at(model.evaluator.evaluate(proposal)) and self.energy <= threshold):
-            self.acceptance = 0.0
-            self.stand_at(start)
+        if self.stand_at(model.evaluator.evaluate(proposal)) and self.energy <= threshold:
+            return True
+        self.acceptance = 0.0
+        self.stand_at(start)
+        return False
 
 
 def walk_settings(base: Evaluation, temperature: float, penalty_factors: Floats) -> WalkSettings:

@@ -11,7 +11,7 @@ from towerray.jit.vectors import LANES
 from towerray.mechanics.fast.engine import Engine, Solver, as_response, bundled, quantity_count
 from towerray.mechanics.fast.layout import Unsigned, unsigned
 from towerray.mechanics.stability import analyse
-from towerray.model import Design, Flags, Floats, Indices, Problem
+from towerray.model import Design, Floats, Indices, Problem
 from towerray.rules.assessment import Assessment, assess
 from towerray.search.evaluation import check_kernels
 from towerray.search.evaluation.auxiliary_kernels import Auxiliaries, AuxiliaryForces
@@ -19,12 +19,10 @@ from towerray.search.evaluation.capacity import find_member_classes, tabulate
 from towerray.search.evaluation.check_kernels import Demands
 from towerray.search.evaluation.geometry import GeometryChecks
 from towerray.search.evaluation.leg_order import legs_above, without_unsupported_sections
-from towerray.search.evaluation.margins import force_margins, group_utilisations
 from towerray.search.state import Incumbent
 
 # Leaves most of the confirmation's tolerance for the difference between the two solvers.
 PASSING = 1 + 1e-11
-REPAIR_PASSES = 12
 BUCKLING_RESERVE = 1e-4  # covers the error of the kernel's buckling factor
 
 
@@ -32,11 +30,19 @@ class Evaluation(NamedTuple):
     """The analysis and checks of one design. No later evaluation changes its arrays."""
 
     design: Design
+    areas: Floats  # m², for each group, as analysed
     mass: float  # kg
     utilisation: float  # the greatest of `demands.utilisation`
     response: Floats  # (bundles, the solver's quantities + auxiliary forces, LANES)
     demands: Demands
     auxiliaries: Auxiliaries | None
+
+
+class Window(NamedTuple):
+    """Some geometry variables and groups, each in rising order."""
+
+    variables: Indices
+    groups: Indices
 
 
 class Evaluator:
@@ -73,6 +79,8 @@ class Evaluator:
         self._check = with_fixed_types(check_kernels.check)
         self.margins = np.zeros((2, len(classes.group)))
         self._whole_spans = np.ones(len(classes.group))
+        linked_to = problem.section_limits.linked_to
+        self._followers = np.flatnonzero(linked_to != np.arange(len(linked_to)))
 
     def with_margins(self, margins: Floats) -> "Evaluator":
         """Return an evaluator that adds margins, of shape (2, member classes), to the forces."""
@@ -80,11 +88,15 @@ class Evaluator:
         other.margins = np.ascontiguousarray(margins, float)
         return other
 
-    def evaluate(self, design: Design) -> Evaluation | None:
-        """Analyse and check a design. Return None if it is a mechanism."""
+    def evaluate(self, design: Design, areas: Floats | None = None) -> Evaluation | None:
+        """Analyse and check a design. Return None if it is a mechanism.
+
+        With `areas` the analysis takes those in place of the sections' own; the checks do not.
+        """
+        areas = self.areas(design) if areas is None else areas
         values = np.ascontiguousarray(design.values, float)
         sections = np.ascontiguousarray(design.sections, np.int64)
-        response = self.solver.analyse(values, self.areas(design), self._widths(design))
+        response = self.solver.analyse(values, areas, self._widths(design))
         if response is None:
             return None
         expanded = self.problem.variables.expand(values)
@@ -101,102 +113,49 @@ class Evaluator:
             of_shape = self.shape.utilisations(expanded)
             demands.utilisation[len(sections) + 1 :] = of_shape
             worst = max(worst, float(of_shape.max()))
-        return Evaluation(design, mass, worst, response, demands, auxiliaries)
+        return Evaluation(design, areas, mass, worst, response, demands, auxiliaries)
 
-    def differentiate(self, at: Evaluation, quantities: Indices, load_cases: Indices) -> Floats:
+    def differentiate(
+        self, at: Evaluation, quantities: Indices, load_cases: Indices, window: Window | None = None
+    ) -> Floats:
         """Differentiate `quantities[row]` of the response in `load_cases[row]`, in SI.
 
-        Returns (variables + groups, rows): to each geometry variable, and then to the logarithm of
-        each group's area. The first of linked groups takes the derivatives of them all.
+        Returns (variables + groups, rows): to each geometry variable of the window, and then to the
+        logarithm of each of its groups' areas. By default it holds them all. The first of linked
+        groups takes the derivatives of them all.
         """
         design, quantities, factors = at.design, quantities.copy(), np.ones(len(quantities))
         if self._auxiliary and at.auxiliaries:
             rows = quantities >= self._first_auxiliary
             quantities[rows], factors[rows] = self._auxiliary.sources(
-                at.auxiliaries,
-                quantities[rows] - self._first_auxiliary,
-                load_cases[rows],
+                at.auxiliaries, quantities[rows] - self._first_auxiliary, load_cases[rows]
             )
-        areas, widths, variables = self.areas(design), self._widths(design), len(design.values)
-        derivatives = self.solver.differentiate(
-            design.values, areas, quantities, load_cases, widths
-        )
-        derivatives, by_width = np.split(derivatives, [variables + len(areas)])
-        by_area = derivatives[variables:]
-        by_area *= areas[:, None]
-        if widths is not None:  # along a catalog, the width goes roughly as the area's root
-            by_area += by_width * widths[:, None] / 2
+        areas, widths, count = at.areas, self._widths(design), len(design.values)
+        variables, groups = window or (np.arange(count), np.arange(len(areas)))
         linked_to = self.problem.section_limits.linked_to
-        for follower in np.flatnonzero(linked_to != np.arange(len(linked_to))):
-            by_area[linked_to[follower]] += by_area[follower]
-        return derivatives * factors if self._auxiliary else derivatives
+        followers = self._followers[np.isin(linked_to[self._followers], groups)]
+        sized = np.concatenate([groups, followers])
+        parameters = [variables, count + sized, count + len(areas) + sized]
+        wanted = np.concatenate(parameters[: 2 if widths is None else 3])
+        derivatives = self.solver.differentiate(
+            design.values, areas, quantities, load_cases, widths, wanted
+        )
+        _, by_area, by_width = np.split(derivatives, np.cumsum([len(variables), len(sized)]))
+        by_area *= areas[sized, None]
+        if widths is not None:  # along a catalog, the width goes roughly as the area's root
+            by_area += by_width * widths[sized, None] / 2
+        for row, follower in enumerate(followers, len(groups)):
+            by_area[np.searchsorted(groups, linked_to[follower])] += by_area[row]
+        derivatives = derivatives[: len(variables) + len(groups)]
+        if self._auxiliary:
+            derivatives *= factors
+        return derivatives
 
     def areas(self, design: Design) -> Floats:
         return self.problem.catalog.area[design.sections]
 
     def _widths(self, design: Design) -> Floats | None:
         return self.problem.catalog.width[design.sections] if self.problem.wind else None
-
-    def repair(
-        self, design: Design, offered: Flags | None = None, passes: int = REPAIR_PASSES
-    ) -> Design:
-        """Enlarge sections, within `offered`, until no check fails or no section helps."""
-        limits = self.problem.section_limits
-        offered = limits.allowed if offered is None else offered
-        for _ in range(passes):
-            sections = design.sections.copy()
-            if (evaluation := self.evaluate(design)) is None:
-                break
-            changed = check_kernels.enlarge_failing_groups(
-                self.checks, evaluation.demands, offered, sections
-            )
-            if not changed and self.problem.least_buckling_factor:
-                changed = self._stiffen(evaluation, offered, sections)
-            if not changed:
-                break
-            design = Design(design.values, sections[limits.linked_to])
-        return design
-
-    def _stiffen(self, at: Evaluation, offered: Flags, sections: Indices) -> bool:
-        """Enlarge the groups that lower the worst limited quantity most for each kilogram.
-
-        The quantity is taken as linear in the reciprocals of the areas. Return whether any helps.
-        """
-        checks, groups = self.checks, np.arange(len(sections))
-        if (excess := at.demands.utilisation[len(groups)] - 1) <= 0:
-            return False
-        used = at.response[:, checks.limited_quantities] * checks.limit_scales
-        _, bundle, limit, lane = place = np.unravel_index(used.argmax(), used.shape)
-        quantity, load_case = np.array(
-            [[checks.limited_quantities[limit]], [bundle * LANES + lane]], np.int64
-        )
-        by_log_area = (
-            self.differentiate(at, quantity, load_case)[-len(groups) :] * checks.limit_scales[place]
-        )
-        growth = self.problem.catalog.area / self.areas(at.design)[:, None]
-        gain, cost = -by_log_area * (1 - 1 / growth), at.demands.group_mass[:, None] * (growth - 1)
-        utilisation = np.empty(offered.shape)
-        check_kernels.check_every_section(checks, at.demands, utilisation)
-        passes = utilisation <= np.maximum(at.demands.utilisation[groups, None], 1)
-        usable = offered & passes & (cost > 0) & (gain > 1e-3 * excess)
-        # A gain beyond the excess is worth nothing.
-        worth = np.where(usable, np.minimum(gain, excess) / np.where(usable, cost, 1), 0)
-        best = worth.argmax(axis=1)
-        order = np.argsort(-worth[groups, best], kind="stable")
-        order = order[worth[order, best[order]] > 0.3 * worth.max()]
-        order = order[: np.searchsorted(np.cumsum(gain[order, best[order]]), excess) + 1]
-        sections[order] = best[order]
-        return len(order) > 0
-
-    def repaired_start(self) -> Design:
-        """The file's design, brought within the allowed sections and the links, and repaired."""
-        problem, start = self.problem, self.problem.start_design()
-        allowed, linked_to = problem.section_limits.allowed, problem.section_limits.linked_to
-        is_allowed = allowed[np.arange(len(allowed)), start.sections]
-        heaviest = (allowed * problem.catalog.area).argmax(axis=1)
-        return self.repair(
-            Design(start.values, np.where(is_allowed, start.sections, heaviest)[linked_to])
-        )
 
     def better_of(self, best: Incumbent | None, challenger: Evaluation | None) -> Incumbent | None:
         """Return the lighter design that passes, or else the one nearer to passing."""
@@ -229,19 +188,6 @@ class Evaluator:
             values, sections = design.values.tolist(), design.sections.tolist()
             best = Incumbent(values=values, sections=sections, mass=mass, utilisation=utilisation)
         return best, exact
-
-    def margins_for(self, at: Evaluation, exact: Assessment) -> Floats:
-        """Return the margins with which this evaluator would agree with an exact assessment."""
-        classes, demands = self.checks.classes, at.demands
-        own = np.array([demands.tension, demands.compression]) - demands.margins
-        margins = force_margins(classes, exact, own)
-        # What no difference in force explains, such as a collapse, raises all of a group's forces.
-        again = self.with_margins(margins).evaluate(at.design)
-        assert again
-        wanted = group_utilisations(exact)
-        ratios = wanted / np.maximum(again.demands.utilisation[: len(wanted)], 0.1)
-        raised = np.where((wanted > 1) & (ratios > 1), np.minimum(ratios, 2) - 1 + 1e-4, 0)
-        return margins + (own + margins) * raised[classes.group]
 
 
 def _limited_quantities(problem: Problem) -> tuple[Unsigned, Floats]:

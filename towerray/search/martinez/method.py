@@ -9,6 +9,7 @@ import numpy as np
 
 from towerray.model import Design
 from towerray.search.evaluation.evaluator import PASSING, Evaluator, passes
+from towerray.search.evaluation.repair import repair
 from towerray.search.martinez import thermodynamics
 from towerray.search.martinez.neighbourhood import Neighbourhood
 from towerray.search.martinez.parameters import MartinezParameters
@@ -16,9 +17,9 @@ from towerray.search.martinez.rounds import EVERY_GROUP, Round, rounds
 from towerray.search.martinez.taylor import Expander
 from towerray.search.martinez.trial_kernels import Criterion
 from towerray.search.martinez.trials import ExactJudge, Judge, TaylorJudge, draw
-from towerray.search.state import ChainState, Incumbent, Reading
+from towerray.search.state import UNSTABLE, ChainState, Incumbent, Reading
 
-FROZEN, STALLED, UNSTABLE = "frozen", "stalled", "start is nearly a mechanism"
+FROZEN, STALLED = "frozen", "stalled"
 CALIBRATION_TRIALS = 200
 LEAST_REPAIR = 1e-3  # the share of its utilisation that a repairing move must shed
 
@@ -36,6 +37,8 @@ class Course:
 
 class Martinez:
     """The published method, as a `Method`."""
+
+    can_pause, has_converged = True, False
 
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator, self._problem = evaluator, evaluator.problem
@@ -94,7 +97,11 @@ class Martinez:
             self.stop_reason = FROZEN if frozen else STALLED
 
     def _start(self) -> None:
-        self._design = design = self._evaluator.repair(self._problem.start_design())
+        self._design = design = repair(
+            self._evaluator,
+            self._problem.start_design(),
+            stiffening=self._problem.least_buckling_factor is not None,
+        )
         parameters, course = self._parameters, self._course
         course.start_mass = float(self._problem.member_masses(design).sum())
         self._move_to(design)

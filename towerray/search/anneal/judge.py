@@ -1,0 +1,80 @@
+"""Keeps a chain's best design, and under `stability` the margins that its judgements leave."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from towerray.model import Design, Floats
+from towerray.rules.assessment import Assessment
+from towerray.search.anneal.linear_model import LinearModel
+from towerray.search.evaluation.evaluator import PASSING, Evaluation, passes
+from towerray.search.evaluation.margins import force_margins, group_utilisations
+from towerray.search.evaluation.repair import repair
+from towerray.search.state import Incumbent
+
+JUDGEMENTS = 3  # of one design, each with the margins that the one before found
+
+
+def as_incumbent(at: Evaluation) -> Incumbent:
+    values, sections = at.design.values.tolist(), at.design.sections.tolist()
+    return Incumbent(values=values, sections=sections, mass=at.mass, utilisation=at.utilisation)
+
+
+class Judge:
+    """It gives the model the evaluator with the present margins."""
+
+    best: Incumbent | None = None
+    unjudged: Incumbent | None = None  # seems to pass, and waits for the dear full analysis
+
+    def __init__(self, model: LinearModel) -> None:
+        self._model, self._without_margins = model, model.evaluator
+        self.is_dear = bool(model.evaluator.problem.least_buckling_factor)
+
+    def could_win(self, mass: float) -> bool:
+        return self.best is None or not passes(self.best) or mass < self.best.mass
+
+    def note(self, at: Evaluation | None) -> None:
+        """Take a passing design of a walk as the best, or keep it to be judged."""
+        if at is None or at.utilisation > PASSING or not self.could_win(at.mass):
+            return
+        if not self.is_dear:
+            self.judge(at)
+        elif self.unjudged is None or at.mass < self.unjudged.mass:
+            self.unjudged = as_incumbent(at)
+
+    def offer(self, design: Design) -> None:
+        """Judge a design. If only the full analysis fails it, repair it and try again."""
+        model = self._model
+        for _ in range(JUDGEMENTS):
+            if self.judge(model.evaluator.evaluate(design)):
+                return
+            design = repair(model.evaluator, design, model.offered)
+
+    def offer_unjudged(self) -> None:
+        if waiting := self.unjudged:
+            self.unjudged = None
+            self.offer(waiting.design())
+
+    def judge(self, challenger: Evaluation | None) -> bool:
+        """Make a design the best if it is. Return False if new margins show that it fails."""
+        self.best, exact = self._model.evaluator.judge(self.best, challenger)
+        if not (self.is_dear and exact and challenger):
+            return True
+        self.use_margins(self._margins_for(challenger, exact))
+        return exact.max_utilisation <= PASSING
+
+    def use_margins(self, margins: ArrayLike) -> None:
+        plain = self._without_margins
+        self._model.evaluator = plain.with_margins(np.array(margins)) if np.size(margins) else plain
+
+    def _margins_for(self, at: Evaluation, exact: Assessment) -> Floats:
+        """Return the margins with which the evaluator would agree with an exact assessment."""
+        classes, demands = self._without_margins.checks.classes, at.demands
+        own = np.array([demands.tension, demands.compression]) - demands.margins
+        margins = force_margins(classes, exact, own)
+        # What no difference in force explains, such as a collapse, raises all of a group's forces.
+        again = self._without_margins.with_margins(margins).evaluate(at.design)
+        assert again
+        wanted = group_utilisations(exact)
+        ratios = wanted / np.maximum(again.demands.utilisation[: len(wanted)], 0.1)
+        raised = np.where((wanted > 1) & (ratios > 1), np.minimum(ratios, 2) - 1 + 1e-4, 0)
+        return margins + (own + margins) * raised[classes.group]

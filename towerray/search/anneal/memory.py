@@ -1,0 +1,42 @@
+"""All that a chain of the default method remembers. An alias is the key in checkpoints."""
+
+from pydantic import BaseModel, Field
+
+from towerray.search.anneal.relaxation import Iterate
+from towerray.search.state import Incumbent
+
+
+class Cycle(BaseModel):
+    """The cycle under way."""
+
+    number: int = 0
+    fresh: bool = True
+    free_groups: list[int]
+    free_variables: list[int] | None = None  # None for all
+    heat: float = 1.0  # relative to the chain's temperature
+    phase: float = 0.0  # from 0 to 1
+    relaxation: Iterate | None = None  # while it runs; the walks come after it
+    steps_owed: int = 0  # of the budget, for its next iteration
+    values: list[float] = []
+    sections: list[int] = []
+    log_multipliers: list[float] = Field(default=[], alias="pressure")
+    profile_set: list[int] = Field(default=[], alias="palette")  # on offer, under a cap
+    base_values: list[float] = Field(default=[], alias="anchor_values")
+    base_sections: list[int] = Field(default=[], alias="anchor_sections")
+    base_log_multipliers: list[float] = Field(default=[], alias="anchor_pressure")
+    base_phase: float = Field(default=0.0, alias="anchor_phase")
+    steps_on_base: int = Field(default=0, alias="steps_on_anchor")
+    window: tuple[list[int], list[int]] | None = None  # of the base; None for all that is free
+    spacing: float = 0.0  # of its candidate sections
+    trust: float = 1.0  # the share of its trials that a walk makes
+
+
+class Course(BaseModel):
+    """What lasts from one cycle to the next."""
+
+    relaxed: Incumbent | None = None  # the rounded relaxation, where fresh cycles start
+    margins: list[list[float]] = []  # from the last full analysis, under `stability`
+    unjudged: Incumbent | None = None  # the cycle's lightest design that seemed to pass
+    record: float | None = None  # kg: the best weight when the last cycle ended
+    record_cycle: int = 0  # the cycle that found it
+    repeats: int = 0  # how many fresh cycles have found it again

@@ -1,0 +1,168 @@
+"""Where annealing starts: the optimum with continuous areas, rounded to the catalog.
+
+It is found by sequential quadratic programming over the variables' shares of their ranges and the
+logarithms of the areas. A group's capacity at an area A is that of its *reference section*, the
+lightest that passes, times a power of A over that section's area.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from pydantic import BaseModel
+
+from towerray.model import Design, Floats, Indices
+from towerray.search.anneal.linear_model import LinearModel
+from towerray.search.anneal.quadratic import best_move
+from towerray.search.evaluation.evaluator import Evaluation, Window
+from towerray.search.evaluation.repair import repair, section_utilisations
+
+ITERATIONS = 60
+FIRST_MOVES, LONGEST_MOVES = (0.04, 0.7), (0.12, 0.7)  # of a variable, and of a log area
+GROWTH, SHRINKAGE = 1.3, 0.55  # of a move limit, when its move keeps its sign and when it turns
+PRICE = 4.0  # relative mass for each unit of overload
+SETTLED = 1e-4  # a smaller change in mass ends the iterations, with an overload under ten times it
+STIFFENING_PASSES = 4
+
+
+class Iterate(BaseModel):
+    """All that the relaxation remembers. The lists run over the variables, then the groups."""
+
+    number: int = 0
+    position: list[float]
+    references: list[int]
+    move_limits: list[float]
+    move: list[float]  # the last
+    is_settled: bool = False
+
+
+class Relaxation:
+    def __init__(self, model: LinearModel, free: Window) -> None:
+        self._model, self._free = model, free
+        problem = model.evaluator.problem
+        self._limits, self._log_areas = problem.section_limits, np.log(problem.catalog.area)
+        lightest = np.where(self._limits.allowed, self._log_areas, np.inf).min(axis=1)
+        heaviest = np.where(self._limits.allowed, self._log_areas, -np.inf).max(axis=1)
+        self._lower = np.append(np.zeros(model.variables), lightest)
+        self._upper = np.append(model.ranges > 0, heaviest)
+        self._columns = np.append(free.variables, model.variables + free.groups)
+
+    def first(self, start: Design, random: np.random.Generator | None = None) -> Iterate:
+        """Begin at the start's shape and the middle of the catalog, or anywhere with `random`."""
+        model = self._model
+        shares = np.append(model.shares(start.values), np.full(model.groups, 0.6))
+        if random:
+            shares[model.variables :] = random.random(model.groups)
+            shares[: model.variables] += random.normal(0, 0.15, model.variables)
+        position = self._lower + shares.clip(0, 1) * (self._upper - self._lower)
+        return Iterate(
+            position=position.tolist(),
+            references=self._nearest(position, np.zeros(self._limits.allowed.shape)).tolist(),
+            move_limits=self._by_kind(FIRST_MOVES).tolist(),
+            move=[0.0] * len(position),
+        )
+
+    def next(self, iterate: Iterate) -> Iterate:
+        """Take one step. From a mechanism it goes half of the last step back."""
+        position, limits, last = map(
+            np.array, (iterate.position, iterate.move_limits, iterate.move)
+        )
+        number, references = iterate.number + 1, np.array(iterate.references)
+        if at := self._evaluate(position, references):
+            references = self._nearest(self._lower, self._utilisations(at))
+            at = self._evaluate(position, references)
+        if at is None:
+            position, move, limits, is_settled = (
+                position - last / 2,
+                last / 2,
+                limits / 2,
+                not last.any(),
+            )
+        else:
+            move, is_settled = self._best_move(at, position, limits)
+            position = (position + move).clip(self._lower, self._upper)
+            keeps_going = (move * last > 0) & (abs(move) > 0.9 * limits)
+            limits *= np.where(move * last < 0, SHRINKAGE, np.where(keeps_going, GROWTH, 1))
+            limits = np.minimum(limits, self._by_kind(LONGEST_MOVES))
+            # An area must always be able to follow its forces.
+            limits[self._model.variables :] = np.maximum(limits[self._model.variables :], 0.05)
+        return Iterate(
+            number=number,
+            position=position.tolist(),
+            references=references.tolist(),
+            move_limits=limits.tolist(),
+            move=move.tolist(),
+            is_settled=is_settled or number >= ITERATIONS,
+        )
+
+    def rounded(self, iterate: Iterate) -> Evaluation | None:
+        """Give each group the passing section nearest to its area, and repair the design."""
+        position, evaluator = np.array(iterate.position), self._model.evaluator
+        if (at := self._evaluate(position, np.array(iterate.references))) is None:
+            return None
+        design = replace(at.design, sections=self._nearest(position, self._utilisations(at)))
+        return evaluator.evaluate(repair(evaluator, design, passes=STIFFENING_PASSES))
+
+    def _best_move(self, at: Evaluation, position: Floats, limits: Floats) -> tuple[Floats, bool]:
+        """Return the move, and whether it changes next to nothing."""
+        model, (variables, groups), columns = self._model, self._free, self._columns
+        model.lay_out_at(at, Window(variables, groups[:0]))
+        model.window = self._free
+        utilisation, gradients, group, exponents = model.constraints(0.4)
+        own = np.minimum(group, model.groups - 1)
+        shortfall = np.exp(
+            exponents * (self._log_areas[at.design.sections] - np.log(at.areas))[own]
+        )
+        utilisation = utilisation * shortfall
+        # An overload is taken by its logarithm, in which a capacity is linear.
+        gradients *= (shortfall / np.maximum(utilisation, 1))[:, None]
+        room = np.where(utilisation > 1, -np.log(utilisation), 1 - utilisation)
+        gradients[:, len(variables) :] -= exponents[:, None] * (group[:, None] == groups)
+
+        lower, upper = self._limits.linked_to[self._limits.stacked].T
+        order = np.zeros((len(lower), len(columns)))
+        order[:, len(variables) :] = 1.0 * (upper[:, None] == groups) - (lower[:, None] == groups)
+        masses, by_variable = model.masses()
+        gradient = np.append(by_variable, masses[groups]) / masses.sum()
+        # A mass is e^a in the log area a, and what it holds back goes as e^-a.
+        curvature = np.append(
+            0.1 * abs(gradient[: len(variables)]) / limits[variables],
+            2 * gradient[len(variables) :],
+        )
+        move = np.zeros(len(position))
+        move[columns] = best_move(
+            gradient,
+            curvature,
+            np.vstack([gradients, order]),
+            np.append(room, np.log(at.areas[lower] / at.areas[upper])),
+            np.full(len(room) + len(order), PRICE),
+            (
+                np.maximum(self._lower - position, -limits)[columns],
+                np.minimum(self._upper - position, limits)[columns],
+            ),
+            tolerance=SETTLED / 10,
+        )
+        is_still = abs(gradient @ move[columns]) < SETTLED
+        return move, bool(is_still and utilisation.max(initial=0) < 1 + 10 * SETTLED)
+
+    def _evaluate(self, position: Floats, sections: Indices) -> Evaluation | None:
+        model = self._model
+        shares, log_areas = np.split(position, [model.variables])
+        values = (model.lower + shares * model.ranges).clip(model.lower, model.upper)
+        areas = np.exp(log_areas)[self._limits.linked_to]
+        return model.evaluator.evaluate(Design(values, sections), areas)
+
+    def _utilisations(self, at: Evaluation) -> Floats:
+        """The order of the legs has rows of its own, so it is left out here."""
+        demands = at.demands._replace(least_mass=np.zeros(self._model.groups))
+        return section_utilisations(self._model.evaluator, at._replace(demands=demands))
+
+    def _nearest(self, position: Floats, utilisations: Floats) -> Indices:
+        """Return each group's passing section nearest to its area, or the nearest to passing."""
+        utilisations = np.where(self._limits.allowed, np.maximum(utilisations, 1), np.inf)
+        distances = abs(self._log_areas - position[self._model.variables :, None])
+        is_best = utilisations == utilisations.min(axis=1, keepdims=True)
+        sections: Indices = np.where(is_best, distances, np.inf).argmin(axis=1)
+        return sections[self._limits.linked_to]
+
+    def _by_kind(self, figures: tuple[float, float]) -> Floats:
+        return np.repeat(figures, (self._model.variables, self._model.groups))
