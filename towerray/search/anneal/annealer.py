@@ -212,7 +212,7 @@ class Annealer:
         window = self._regions.within(self._region(), self._random)
         cycle.window = window.variables.tolist(), window.groups.tolist()
         cycle.spacing = schedule.draw_spacing(
-            self._random, self._temperature() * self._model.groups
+            self._random, self._temperature(), self._evaluator.problem.catalog.area, self._model.groups
         )
         self._build_model(base)
         self._walker.stand_at(base)

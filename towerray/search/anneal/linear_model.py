@@ -167,8 +167,12 @@ class LinearModel:
         by_group = np.bincount(self._class_group, per_metre * base.demands.lengths, self.groups)
         return by_group.astype(float), per_metre @ self._lengthening
 
-    def constraints(self, least_utilisation: float) -> Constraints:
-        """Return the checks that are above `least_utilisation` at the base design."""
+    def constraints(self, least_utilisation: float, every_sign: bool = False) -> Constraints:
+        """Return the checks that are above `least_utilisation` at the base design.
+
+        With `every_sign`, each member class's first compression counts however low it is, since a
+        long move may bring a slender tie into compression.
+        """
         layout, point, count = self.layout, self.point, self.classes
         choices = self.choices(self.base.design.sections)
         per_tension, per_compression, compression_slope, proportion, proportion_slope = (
@@ -184,7 +188,9 @@ class LinearModel:
         per_metre[-1] = proportion_slope
         utilisation = per_figure * figures
         utilisation[-1] = proportion + proportion_slope * lengths
-        line, which = near = np.nonzero(utilisation > least_utilisation)
+        is_near = utilisation > least_utilisation
+        is_near[FORCES_KEPT] |= every_sign
+        line, which = near = np.nonzero(is_near)
         limits = point[layout.limits_at : layout.values_at]
         rows = layout.limits_at + np.flatnonzero(limits > least_utilisation)
 
@@ -193,7 +199,7 @@ class LinearModel:
         by_length = per_metre[near][:, None] * self._lengthening[which]
         gradients[: len(line), : by_length.shape[1]] += by_length
         # A radius of gyration goes about as the root of the area.
-        elasticity = (per_metre[near] * lengths[which] / utilisation[near]).clip(0, 2)
+        elasticity = (per_metre[near] * lengths[which] / np.maximum(utilisation[near], 1e-9)).clip(0, 2)
         entry = self.groups + np.maximum(rows - layout.shape_limits_at + 1, 0)
         return Constraints(
             np.concatenate([utilisation[near], point[rows]], dtype=float),

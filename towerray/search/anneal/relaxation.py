@@ -17,7 +17,10 @@ from towerray.search.evaluation.evaluator import Evaluation, Window
 from towerray.search.evaluation.repair import repair, section_utilisations
 
 ITERATIONS = 60
-FIRST_MOVES, LONGEST_MOVES = (0.04, 0.7), (0.12, 0.7)  # of a variable, and of a log area
+# Move limits: of a variable, and of a log area. An area can always grow to follow its forces.
+FIRST_MOVES, SHORTEST_MOVES, LONGEST_MOVES = (0.04, 0.7), (0.0, 0.1), (0.12, 0.7)
+FREE_GROWTH = (0.0, 2.0)
+SETTLED_MOVE = 0.003  # the iterations end once most variables are held to less
 GROWTH, SHRINKAGE = 1.3, 0.55  # of a move limit, when its move keeps its sign and when it turns
 PRICE = 4.0  # relative mass for each unit of overload
 SETTLED = 1e-4  # a smaller change in mass ends the iterations, with an overload under ten times it
@@ -83,8 +86,9 @@ class Relaxation:
             keeps_going = (move * last > 0) & (abs(move) > 0.9 * limits)
             limits *= np.where(move * last < 0, SHRINKAGE, np.where(keeps_going, GROWTH, 1))
             limits = np.minimum(limits, self._by_kind(LONGEST_MOVES))
-            # An area must always be able to follow its forces.
-            limits[self._model.variables :] = np.maximum(limits[self._model.variables :], 0.05)
+            limits = np.maximum(limits, self._by_kind(SHORTEST_MOVES))
+            if len(self._free.variables):
+                is_settled |= bool(np.quantile(limits[self._free.variables], 0.75) < SETTLED_MOVE)
         return Iterate(
             number=number,
             position=position.tolist(),
@@ -107,7 +111,7 @@ class Relaxation:
         model, (variables, groups), columns = self._model, self._free, self._columns
         model.lay_out_at(at, Window(variables, groups[:0]))
         model.window = self._free
-        utilisation, gradients, group, exponents = model.constraints(0.4)
+        utilisation, gradients, group, exponents = model.constraints(0.4, every_sign=True)
         own = np.minimum(group, model.groups - 1)
         shortfall = np.exp(
             exponents * (self._log_areas[at.design.sections] - np.log(at.areas))[own]
@@ -115,7 +119,7 @@ class Relaxation:
         utilisation = utilisation * shortfall
         # An overload is taken by its logarithm, in which a capacity is linear.
         gradients *= (shortfall / np.maximum(utilisation, 1))[:, None]
-        room = np.where(utilisation > 1, -np.log(utilisation), 1 - utilisation)
+        room = np.where(utilisation > 1, -np.log(np.maximum(utilisation, 1)), 1 - utilisation)
         gradients[:, len(variables) :] -= exponents[:, None] * (group[:, None] == groups)
 
         lower, upper = self._limits.linked_to[self._limits.stacked].T
@@ -137,7 +141,7 @@ class Relaxation:
             np.full(len(room) + len(order), PRICE),
             (
                 np.maximum(self._lower - position, -limits)[columns],
-                np.minimum(self._upper - position, limits)[columns],
+                np.minimum(self._upper - position, np.maximum(limits, self._by_kind(FREE_GROWTH)))[columns],
             ),
             tolerance=SETTLED / 10,
         )

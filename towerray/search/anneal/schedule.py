@@ -86,13 +86,15 @@ def adapted_trust(trust: float, is_kept: bool) -> float:
     return min(1.0, 1.5 * trust) if is_kept else max(LEAST_TRUST, trust / 2)
 
 
-def draw_spacing(random: np.random.Generator, temperature_by_groups: float) -> float:
+def draw_spacing(random: np.random.Generator, temperature: float, areas: Floats, groups: int) -> float:
     """Draw the least share by which a group's candidate sections differ in mass.
 
     A group of average mass strays by about √(T·groups) at the temperature T. The spacing is
-    log-uniform from 0.5 % to 50 % of that, so that a dense catalog is searched at every scale.
+    log-uniform from 1.5 % to 50 % of that, so that a dense catalog is searched at every scale. One
+    that is near to the catalog's own steps would only hide sections, and is returned as zero.
     """
-    return float(math.sqrt(temperature_by_groups) * 0.5 * 0.01 ** random.random())
+    spacing = math.sqrt(temperature * groups) * 0.5 * 0.03 ** random.random()
+    return spacing if spacing > 2 * math.log(areas.max() / areas.min()) / len(areas) else 0.0
 
 
 def program_steps(parameters: int) -> int:
