@@ -59,9 +59,9 @@ class Annealer:
 
     @property
     def has_converged(self) -> bool:
-        return schedule.has_converged(
-            self._cycle.number, self._course.record_cycle, self._course.repeats
-        )
+        before = self._course.record_cycle
+        is_feasible = self._course.record is not None
+        return is_feasible and schedule.has_converged(before, self._cycle.number - before - 1)
 
     @property
     def _evaluator(self) -> Evaluator:
@@ -166,7 +166,12 @@ class Annealer:
         walker, cycle = self._walker, self._cycle
         if cycle.steps_on_base >= schedule.STEPS_ON_A_BASE:
             self._linearise_at(walker.current)
-        is_kept = walker.step(math.ceil(self._parameters.trials * cycle.trust), self._random)
+        record = best.mass if (best := self.best) and passes(best) else 0.0
+        is_kept = walker.step(
+            math.ceil(self._parameters.trials * cycle.trust), self._random, record
+        )
+        if walker.glimpse:
+            self._judge.note(self._evaluator.evaluate(walker.glimpse))
         cycle.trust = schedule.adapted_trust(cycle.trust, is_kept)
         cycle.steps_on_base += 1
         self._log_multipliers = schedule.adapted_log_multipliers(
@@ -208,11 +213,14 @@ class Annealer:
         cycle.base_values = base.design.values.tolist()
         cycle.base_sections = base.design.sections.tolist()
         cycle.base_log_multipliers = self._log_multipliers.tolist()
-        cycle.base_phase, cycle.steps_on_base = cycle.phase, 0
+        cycle.base_phase, cycle.base_trust, cycle.steps_on_base = cycle.phase, cycle.trust, 0
         window = self._regions.within(self._region(), self._random)
         cycle.window = window.variables.tolist(), window.groups.tolist()
         cycle.spacing = schedule.draw_spacing(
-            self._random, self._temperature(), self._evaluator.problem.catalog.area, self._model.groups
+            self._random,
+            self._temperature(),
+            self._evaluator.problem.catalog.area,
+            self._model.groups,
         )
         self._build_model(base)
         self._walker.stand_at(base)
@@ -224,7 +232,13 @@ class Annealer:
             self._evaluator.problem, cycle.profile_set, base.design
         )
         window = Window(*(np.array(part, np.int64) for part in cycle.window or self._region()))
-        settings = walk_settings(base, self._temperature(), factors)
+        settings = walk_settings(
+            base,
+            self._temperature(),
+            factors,
+            cycle.base_trust,
+            schedule.softness(cycle.base_phase, self._temperature()),
+        )
         self._walker.linearise_at(base, window, cycle.spacing, settings)
         self._linearisation_seconds = min(self._linearisation_seconds, time.monotonic() - began)
 
@@ -246,11 +260,9 @@ class Annealer:
         elif cycle.number == 0 or (not is_repeat and judge.could_win(end.mass * (1 - NEAR_BEST))):
             self._polish(end, allowance)
         judge.offer_unjudged()
-        if (best := judge.best) and passes(best):
-            if course.record is None or best.mass < course.record * (1 - schedule.SAME_WEIGHT):
-                course.record, course.record_cycle, course.repeats = best.mass, cycle.number, 0
-            elif cycle.fresh:
-                course.repeats += is_repeat
+        to_beat = (course.record or math.inf) * (1 - schedule.SAME_WEIGHT)
+        if (best := judge.best) and passes(best) and best.mass < to_beat:
+            course.record, course.record_cycle = best.mass, cycle.number
 
     def _polish(self, current: Evaluation, allowance: Allowance) -> None:
         judge, variables = self._judge, self._region().variables

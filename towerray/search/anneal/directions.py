@@ -9,12 +9,34 @@ import numpy as np
 
 from towerray.jit.vectors import aligned_zeros
 from towerray.model import Floats
-from towerray.search.anneal.linear_model import LinearModel
+from towerray.search.anneal.linear_model import Constraints, LinearModel
 from towerray.search.anneal.walk_kernels import PAIR_SHARE, Moves, WalkSettings
 
 NEAR_LIMIT = 0.85
 LEAST_SLACK = 0.2  # both relative to the move limit of a walk
 LONGEST_DIRECTION = 0.35
+FORCE_CURVATURE = 4.0
+IN_WALKS = 3.0  # its weight among the checks, which leaves room for errors that add up
+
+
+def force_curvature(checks: Constraints, masses: Floats) -> Floats:
+    """Estimate the second derivatives of the relative mass to the parameters of `checks`.
+
+    A kink in the geometry loads light members, which costs weight at second order. The estimate is
+    4·Σ m·a·aᵀ/ū², with a the gradient of a member check, m its share of the mass and ū the mean
+    utilisation.
+    """
+    own = checks.group < len(masses)
+    utilisation, gradients, group = (
+        checks.utilisation[own],
+        checks.gradients[own],
+        checks.group[own],
+    )
+    shares, worst = masses / masses.sum(), np.zeros(len(masses))
+    np.maximum.at(worst, group, utilisation.clip(0, 1))
+    weights = FORCE_CURVATURE * shares[group] / np.bincount(group)[group]
+    curvature: Floats = (gradients.T * weights) @ gradients / max(worst @ shares, 0.1) ** 2
+    return curvature
 
 
 class MoveBuilder:
@@ -62,6 +84,11 @@ class MoveBuilder:
         metric = (gradients.T * weights) @ gradients + identity / (
             LONGEST_DIRECTION * settings.move_limit
         ) ** 2
+        if model.evaluator.checks.area_helps and model.groups in group:
+            curvature = force_curvature(model.constraints(0.2, True), base.demands.group_mass)
+            metric += (
+                IN_WALKS * curvature[: len(variables), : len(variables)] / settings.temperature
+            )
         steps_alone = metric.diagonal() ** -0.5
         metric += identity / (np.minimum(shares, 1 - shares) + least_slack) ** 2
 

@@ -20,7 +20,7 @@ class ExactWalker(Walker):
         self._model.lay_out_at(base, window, spacing)
         self._settings = settings
 
-    def step(self, trials: int, random: np.random.Generator) -> bool:
+    def step(self, trials: int, random: np.random.Generator, record: float) -> bool:
         self.acceptance = sum(self._try(random) for _ in range(trials)) / trials
         return True
 

@@ -199,7 +199,9 @@ class LinearModel:
         by_length = per_metre[near][:, None] * self._lengthening[which]
         gradients[: len(line), : by_length.shape[1]] += by_length
         # A radius of gyration goes about as the root of the area.
-        elasticity = (per_metre[near] * lengths[which] / np.maximum(utilisation[near], 1e-9)).clip(0, 2)
+        elasticity = (per_metre[near] * lengths[which] / np.maximum(utilisation[near], 1e-9)).clip(
+            0, 2
+        )
         entry = self.groups + np.maximum(rows - layout.shape_limits_at + 1, 0)
         return Constraints(
             np.concatenate([utilisation[near], point[rows]], dtype=float),

@@ -28,7 +28,8 @@ class Cycle(BaseModel):
     steps_on_base: int = Field(default=0, alias="steps_on_anchor")
     window: tuple[list[int], list[int]] | None = None  # of the base; None for all that is free
     spacing: float = 0.0  # of its candidate sections
-    trust: float = 1.0  # the share of its trials that a walk makes
+    trust: float = 1.0  # the share of its trials and of its move limit that a walk has
+    base_trust: float = 1.0
 
 
 class Course(BaseModel):
@@ -39,4 +40,3 @@ class Course(BaseModel):
     unjudged: Incumbent | None = None  # the cycle's lightest design that seemed to pass
     record: float | None = None  # kg: the best weight when the last cycle ended
     record_cycle: int = 0  # the cycle that found it
-    repeats: int = 0  # how many fresh cycles have found it again

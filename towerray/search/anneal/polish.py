@@ -41,7 +41,7 @@ def _stepped(
     utilisation, gradients, group, _ = model.constraints(0.5)
     values[variables] += model.ranges[variables] * best_move(
         model.masses()[1] / base.mass,
-        np.zeros(len(variables)),
+        np.zeros((len(variables), len(variables))),
         gradients,
         1 - MARGIN - utilisation,
         _prices(base)[group],

@@ -18,7 +18,7 @@ def best_move(
     bounds: tuple[Floats, Floats],
     tolerance: float,
 ) -> Floats:
-    """Minimise g·d + ½·Σ h·d² + Σ price·max(row·d - room, 0) over the moves d within `bounds`.
+    """Minimise g·d + ½·dᵀ·H·d + Σ price·max(row·d - room, 0) over the moves d within `bounds`.
 
     This is Mehrotra's interior-point method, whose work goes into one dense product in each of
     about fifteen iterations. It ends once the duality gap is under `tolerance`.
@@ -34,7 +34,7 @@ def best_move(
         room[kept] / reach[kept],
         (prices * reach)[kept],
     )
-    gradient, curvature = (gradient + curvature * middle) * half, curvature * half**2
+    gradient, curvature = (gradient + curvature @ middle) * half, curvature * np.outer(half, half)
 
     count, size = rows.shape
     move, scale = np.zeros(size), abs(gradient).mean() + 1e-3 * prices.sum() / size + 1e-300
@@ -45,13 +45,13 @@ def best_move(
     parts = [slice(0, count), slice(count, 2 * count), slice(2 * count, -size), slice(-size, None)]
     for _ in range(MOST_ITERATIONS):
         (w, s, p, q), (y, z, low, high) = ([v[part] for part in parts] for v in (slacks, duals))
-        residual, gap = gradient + curvature * move + y @ rows - low + high, slacks @ duals
+        residual, gap = gradient + curvature @ move + y @ rows - low + high, slacks @ duals
         if gap + abs(residual).sum() < tolerance:
             break
         weights = 1 / (s / z + w / y)
         weighted = rows * np.sqrt(weights)[:, None]
-        normal = weighted.T @ weighted
-        normal.flat[:: size + 1] += curvature + low / p + high / q
+        normal = weighted.T @ weighted + curvature
+        normal.flat[:: size + 1] += low / p + high / q
         try:
             factor = cho_factor(normal, overwrite_a=True, check_finite=False)
         except LinAlgError:  # rounding has taken over, so the move is as good as it gets

@@ -11,7 +11,8 @@ import numpy as np
 from pydantic import BaseModel
 
 from towerray.model import Design, Floats, Indices
-from towerray.search.anneal.linear_model import LinearModel
+from towerray.search.anneal.directions import force_curvature
+from towerray.search.anneal.linear_model import Constraints, LinearModel
 from towerray.search.anneal.quadratic import best_move
 from towerray.search.evaluation.evaluator import Evaluation, Window
 from towerray.search.evaluation.repair import repair, section_utilisations
@@ -21,7 +22,7 @@ ITERATIONS = 60
 FIRST_MOVES, SHORTEST_MOVES, LONGEST_MOVES = (0.04, 0.7), (0.0, 0.1), (0.12, 0.7)
 FREE_GROWTH = (0.0, 2.0)
 SETTLED_MOVE = 0.003  # the iterations end once most variables are held to less
-GROWTH, SHRINKAGE = 1.3, 0.55  # of a move limit, when its move keeps its sign and when it turns
+GROWTH, SHRINKAGE = 1.3, 0.7  # of a move limit, when its move keeps its sign and when it turns
 PRICE = 4.0  # relative mass for each unit of overload
 SETTLED = 1e-4  # a smaller change in mass ends the iterations, with an overload under ten times it
 STIFFENING_PASSES = 4
@@ -128,10 +129,10 @@ class Relaxation:
         masses, by_variable = model.masses()
         gradient = np.append(by_variable, masses[groups]) / masses.sum()
         # A mass is e^a in the log area a, and what it holds back goes as e^-a.
-        curvature = np.append(
-            0.1 * abs(gradient[: len(variables)]) / limits[variables],
-            2 * gradient[len(variables) :],
-        )
+        count = len(variables)
+        curvature = np.diag(np.append(np.zeros(count), 2 * gradient[count:]))
+        scaled = Constraints(utilisation, gradients[:, :count], group, exponents)
+        curvature[:count, :count] = force_curvature(scaled, masses)
         move = np.zeros(len(position))
         move[columns] = best_move(
             gradient,
@@ -141,7 +142,9 @@ class Relaxation:
             np.full(len(room) + len(order), PRICE),
             (
                 np.maximum(self._lower - position, -limits)[columns],
-                np.minimum(self._upper - position, np.maximum(limits, self._by_kind(FREE_GROWTH)))[columns],
+                np.minimum(self._upper - position, np.maximum(limits, self._by_kind(FREE_GROWTH)))[
+                    columns
+                ],
             ),
             tolerance=SETTLED / 10,
         )

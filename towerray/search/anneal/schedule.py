@@ -23,8 +23,10 @@ STEPS_ON_A_BASE = 6
 RELAXING_SHARE = (0.4, 0.6)
 MOST_POLISH_SHARE = 0.3
 LEAST_POLISH_STEPS = 300
+LEAST_IDLE_CYCLES = 12
 SAME_WEIGHT = 1e-5
-LEAST_TRUST = 0.005
+LEAST_TRUST = 0.03
+SOFTNESS = 3.0
 
 # A soft penalty smooths the steps between sections. It turns hard only just before the polish.
 PENALTY_FACTOR_BY_PHASE = {0.0: 2.0, 0.95: 4.0, 1.0: 30.0}
@@ -82,11 +84,17 @@ def spare_profiles(phase: float, fresh: bool) -> int:
 
 
 def adapted_trust(trust: float, is_kept: bool) -> float:
-    """Return the share of its trials that the next walk makes: half as many after one is undone."""
-    return min(1.0, 1.5 * trust) if is_kept else max(LEAST_TRUST, trust / 2)
+    """Return the share of its trials and move limit that the next walk has.
+
+    It grows by 10 % after a walk that is kept and falls by 14 % after one that is undone, so at
+    most about four in ten are undone.
+    """
+    return min(1.0, 1.1 * trust) if is_kept else max(LEAST_TRUST, 0.86 * trust)
 
 
-def draw_spacing(random: np.random.Generator, temperature: float, areas: Floats, groups: int) -> float:
+def draw_spacing(
+    random: np.random.Generator, temperature: float, areas: Floats, groups: int
+) -> float:
     """Draw the least share by which a group's candidate sections differ in mass.
 
     A group of average mass strays by about √(T·groups) at the temperature T. The spacing is
@@ -112,6 +120,11 @@ def relaxes(cycle: int, parameters: int) -> bool:
     return cycle % 2 == 0
 
 
-def has_converged(cycle: int, record_cycle: int, repeats: int) -> bool:
-    """Tell whether more cycles are unlikely to find anything new."""
-    return repeats >= 4 and cycle - record_cycle > max(10, record_cycle)
+def has_converged(cycles_before: int, cycles_since: int) -> bool:
+    """Tell whether a chain is spent, from its cycles before its last gain and since."""
+    return cycles_since >= LEAST_IDLE_CYCLES + 2 * cycles_before
+
+
+def softness(phase: float, temperature: float) -> float:
+    """Return the width over which the penalty on the shared limits sets in: 3·√T·(1 - phase)."""
+    return max(SOFTNESS * math.sqrt(temperature) * (1 - phase), 1e-6)

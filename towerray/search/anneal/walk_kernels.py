@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from towerray.jit.kernels import kernel
-from towerray.jit.vectors import LANES, first_lane_equal, larger, least, load, store
+from towerray.jit.vectors import LANES, first_lane_equal, greatest, larger, least, load, store
 from towerray.model import Floats, Indices
 from towerray.search.anneal.model_kernels import (
     FORCES_KEPT,
@@ -23,6 +23,7 @@ from towerray.search.anneal.model_kernels import (
 DRAWS = 6  # random numbers that one trial may use
 GEOMETRY_SHARE = 0.7  # of the trials; the rest change a section
 PAIR_SHARE = 0.6  # of those, while a limit on displacements, feet or buckling is near
+WORTH_A_GLIMPSE = 1.2  # a trial whose energy is under this multiple of the record
 SHORTEST_STEP, LONGEST_STEP = 0.4, 6.0  # relative to a search direction's own step size
 
 
@@ -61,6 +62,15 @@ class WalkSettings(NamedTuple):
     temperature: float  # relative to the energy
     penalties: Singles  # kg for each unit of overload: of each entry of `Demands.utilisation`
     move_limit: float  # how far a variable may go in one walk, as a share of its range
+    softness: float  # the width, in utilisation, over which the shared limits' penalty sets in
+
+
+class Glimpse(NamedTuple):
+    """Looks out for a trial that is lighter than the record and may pass."""
+
+    record: float  # kg
+    lengths: Floats  # of each group's members together
+    choices: Indices  # those of the most promising trial; untouched if there is none
 
 
 @kernel
@@ -76,11 +86,21 @@ def _envelop(model: Model, position: Position) -> None:
 
 
 @kernel
+def _worst_limit(model: Model, point: Singles) -> float:
+    """Return the greatest utilisation of the shared limits: displacements, feet and buckling."""
+    worst = load(point, 0) * 0.0
+    for row in range(model.limits_at, model.shape_limits_at, LANES):
+        worst = larger(worst, load(point, row))
+    return float(greatest(worst))
+
+
+@kernel
 def price(model: Model, settings: WalkSettings, position: Position) -> float:
     """Return a position's energy in kg: mass + Σ penalty·max(utilisation - 1, 0).
 
-    The sum has a term for each group, one for the worst displacement or foot, and one for each
-    shape limit. Every candidate section is priced at the present forces, which fills
+    The sum has a term for each group, one for the worst of the shared limits, and one for each
+    shape limit. The corner of the second is rounded, so that one group can give up the stiffness
+    that another gains later. Every candidate section is priced at the present forces, which fills
     `position.costs` and `position.cheapest`.
     """
     _envelop(model, position)
@@ -112,12 +132,14 @@ def price(model: Model, settings: WalkSettings, position: Position) -> float:
         store(position.costs, LANES * group, costs)
         position.cheapest[group] = first_lane_equal(costs, least(costs))
         energy += position.costs[group, position.choices[group]]
-    groups, worst = len(position.choices), np.float32(1)
-    for row in range(model.limits_at, model.shape_limits_at):
-        worst = max(worst, point[row])
+    groups = len(position.choices)
     for row, penalty in enumerate(settings.penalties[groups + 1 :]):
         energy += penalty * max(point[model.shape_limits_at + row] - 1, 0)
-    return energy + settings.penalties[groups] * (worst - 1)
+    excess = max(_worst_limit(model, point) - 1 + settings.softness / 2, 0.0)
+    rounded = min(excess, settings.softness)
+    return energy + settings.penalties[groups] * (
+        excess - rounded + rounded**2 / (2 * settings.softness)
+    )
 
 
 @kernel
@@ -235,6 +257,27 @@ def _price_with_resizing(
 
 
 @kernel
+def _glimpse(model: Model, trial: Position, glimpse: Glimpse, draw: float, to_beat: float) -> float:
+    """Keep a trial that is lighter than the record if its score is the least so far. Return that.
+
+    The score is the overload, blurred by a uniform `draw` since the model is not exact.
+    """
+    mass = cost = 0.0
+    for group, choice in enumerate(trial.choices):
+        mass += model.candidate_mass[group, choice] * glimpse.lengths[group]
+        cost += trial.costs[group, choice]
+    if mass > glimpse.record * (1 - 1e-6):
+        return to_beat
+    score = max(_worst_limit(model, trial.point) - 1, 0.0) + max(cost / mass - 1 - 1e-6, 0.0) / 2
+    score = score * draw**3 + 1e-6 * mass / glimpse.record
+    if score >= to_beat:
+        return to_beat
+    for group, choice in enumerate(trial.choices):
+        glimpse.choices[group] = choice
+    return score
+
+
+@kernel
 def walk(
     model: Model,
     moves: Moves,
@@ -242,6 +285,7 @@ def walk(
     positions: tuple[Position, Position],
     origin: Floats,
     draws: Floats,
+    glimpse: Glimpse,
 ) -> tuple[int, int]:
     """Run one Metropolis trial on the linear model for each row of `draws`.
 
@@ -253,7 +297,7 @@ def walk(
     Returns the index of the position where the walk ended, and the number of accepted trials.
     """
     current, trial = positions
-    energy, accepted = price(model, settings, current), 0
+    energy, accepted, score = price(model, settings, current), 0, 1.0
     for index in range(len(draws)):
         threshold = energy * (1 - settings.temperature * math.log(1 - draws[index, DRAWS - 1]))
         moved = _propose(moves, current, trial, draws[index])
@@ -262,6 +306,8 @@ def walk(
         trial_energy = _price_with_resizing(
             model, moves, settings, current, trial, moved, threshold
         )
+        if trial_energy < glimpse.record * WORTH_A_GLIMPSE:
+            score = _glimpse(model, trial, glimpse, draws[index, 0], score)
         if trial_energy <= threshold:
             current, trial, energy = trial, current, trial_energy
             accepted += 1

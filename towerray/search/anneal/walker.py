@@ -9,7 +9,7 @@ from towerray.model import Design, Floats
 from towerray.search.anneal import walk_kernels
 from towerray.search.anneal.directions import MoveBuilder
 from towerray.search.anneal.linear_model import LinearModel
-from towerray.search.anneal.walk_kernels import DRAWS, Position, WalkSettings
+from towerray.search.anneal.walk_kernels import DRAWS, Glimpse, Position, WalkSettings
 from towerray.search.evaluation.evaluator import Evaluation, Window
 
 LEAST_PENALISED_SHARE = 0.3  # of the mean group's mass, so that light groups are held to the rules
@@ -26,6 +26,7 @@ class Walker:
 
     slowness = 1.0  # how many steps it needs, relative to this class
     current: Evaluation
+    glimpse: Design | None = None
 
     def __init__(self, model: LinearModel) -> None:
         self._model = model
@@ -56,14 +57,26 @@ class Walker:
         self.energy = walk_kernels.price(model.layout, self._settings, position)
         return True
 
-    def step(self, trials: int, random: np.random.Generator) -> bool:
-        """Walk on the model and analyse the end. If the model misled, undo it and say False."""
+    def step(self, trials: int, random: np.random.Generator, record: float) -> bool:
+        """Walk on the model and analyse the end. If the model misled, undo it and say False.
+
+        If the shape is fixed, `glimpse` becomes the trial lighter than `record`, in kg, that came
+        nearest to passing: a narrow optimum is seldom where a walk happens to end.
+        """
         model, start = self._model, self.current
         shares = slice(model.layout.values_at, model.layout.values_at + model.variables)
         origin = self._positions[0].point[shares].astype(float)
         draws = random.random((trials, DRAWS))
+        lengths = (
+            start.demands.group_mass / model.evaluator.checks.mass_per_metre[start.design.sections]
+        )
+        glimpse = Glimpse(record * (not model.variables), lengths, np.full(model.groups, -1))
         last, accepted = walk_kernels.walk(
-            model.layout, self._moves, self._settings, self._positions, origin, draws
+            model.layout, self._moves, self._settings, self._positions, origin, draws, glimpse
+        )
+        is_seen = glimpse.choices[0] >= 0
+        self.glimpse = (
+            Design(start.design.values, model.sections(glimpse.choices)) if is_seen else None
         )
         end = self._positions[last]
         values = start.design.values + (end.point[shares] - origin) * model.ranges
@@ -78,12 +91,15 @@ class Walker:
         return False
 
 
-def walk_settings(base: Evaluation, temperature: float, penalty_factors: Floats) -> WalkSettings:
+def walk_settings(
+    base: Evaluation, temperature: float, penalty_factors: Floats, trust: float, softness: float
+) -> WalkSettings:
     """The model's error is of second order, so a move limit of √T keeps it near T."""
     return WalkSettings(
         temperature,
         penalties(base, penalty_factors).astype(np.float32),
-        MOVE_LIMIT * math.sqrt(temperature),
+        MOVE_LIMIT * trust * math.sqrt(temperature),
+        softness,
     )
 
 
