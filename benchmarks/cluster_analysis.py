@@ -12,7 +12,8 @@ import yaml
 
 import towerray
 from benchmarks.large_tower import large_tower
-from towerray.cluster.actors import SharedProblem
+from towerray.cluster.actors import stored
+from towerray.cluster.shared import SharedProblem
 from towerray.cluster.solver import ActorSolver
 from towerray.model import Problem
 from towerray.problem import compile_problem, example_text
@@ -39,7 +40,7 @@ def from_all_sides(document: dict[str, Any], directions: int) -> Problem:
 def compare(problem: Problem, steps: int) -> str:
     """Both take the very same steps, in alternating rounds; the medians are reported."""
     hypotheses = len(problem.load_case_names)
-    solver = ActorSolver(SharedProblem.put(problem), hypotheses, team=2)
+    solver = ActorSolver(stored(SharedProblem.of(problem)), hypotheses, team=2)
     searchers = Searcher(problem), Searcher(problem, solver)
     start, piece = start_chain("anneal", {}, 0, 0, None), StepSlice(steps, TOTAL_STEPS)
     for searcher in searchers:

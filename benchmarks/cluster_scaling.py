@@ -19,7 +19,6 @@ import psutil
 
 import towerray
 from towerray.cluster import schedule
-from towerray.cluster.chain_worker import chain_actor
 from towerray.cluster.pool import Pool, Worker
 from towerray.cluster.process import ONE_THREAD, environment
 from towerray.problem import load_problem
@@ -93,7 +92,7 @@ def messages() -> None:
         patch.object(Checkpointer, "write_all"),
     ):
         warm_up(pool)
-        absent = Worker(chain_actor(cpus=CORES), reserves_cpu=True)
+        absent = Worker(pool.actors.chain_actor(cpus=CORES), reserves_cpu=True)
         for watched in (2, CORES):
             for _ in range(watched - 2):
                 pool.call(absent, "introduce", print)

@@ -1,5 +1,7 @@
 """The commands: each parses its options, calls the library and prints."""
 
+import atexit
+import gc
 import signal
 import sys
 from pathlib import Path
@@ -119,4 +121,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # Loading the libraries makes many lasting objects. At its default pace the collector
+    # would go through them again and again, and once more at the exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     app(prog_name="towerray")

@@ -17,7 +17,9 @@ Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already 
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="The results. Default: a new folder under runs/.")
 ]
-Workers = Annotated[int | None, Option(metavar="N", help="Use at most N CPUs. Default: all.")]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Use at most N CPUs; 0 works without Ray. Default: all.")
+]
 HeadAddress = Annotated[
     str | None,
     Option(metavar="HOST:PORT", help="Join this Ray cluster, from one of its nodes; or auto."),

@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 LOG_SECONDS = 5
 MOST_LOGGED_CHAINS = 16
 HEADLINES = {
-    "starting": "Starting Ray",
+    "starting": "Starting",
     "waiting": "Waiting for a free CPU",
-    "compiling": "Compiling the kernels; this happens once and can take a minute",
+    "compiling": "Compiling the kernels; this happens once, and they are kept",
     "searching": "Searching with {chains} on {workers}",
     "confirming": "Confirming each chain's best design",
 }

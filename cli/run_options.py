@@ -20,7 +20,7 @@ def _flag(kind: Any, metavar: str, help: str, *names: str) -> Any:
 
 
 OF_A_RUN = {
-    "chains": _flag(int, "N", "Independent chains."),
+    "chains": _flag(str, "N|auto", "Independent chains; auto is one for each CPU."),
     "seed": _flag(int, "S", "Each chain draws its own stream from it. Default: 0."),
     "workers": Workers,
     "steps": _flag(int, "N", "Steps for each chain; repeats exactly."),
@@ -44,6 +44,7 @@ def with_run_options(flags: dict[str, Any]) -> Callable[[Command], Command]:
         @wraps(command)
         def gather(**arguments: Any) -> None:
             given = {name: arguments.pop(name) for name in flags}
+            given["chains"] = _chains(given["chains"])
             given["temperatures"] = _ladder(given["temperatures"])
             given["parameters"] = _named_numbers(given["parameters"])
             command(**arguments, run_options=given)
@@ -58,6 +59,13 @@ def with_run_options(flags: dict[str, Any]) -> Callable[[Command], Command]:
         return gather
 
     return decorate
+
+
+def _chains(text: str | None) -> int | str | None:
+    try:
+        return text if text is None or text == "auto" else int(text)
+    except ValueError:
+        raise InputError(f"--chains: got {text!r}; give a whole number, or auto") from None
 
 
 def _ladder(text: str | None) -> list[float] | None:

@@ -64,22 +64,24 @@ def print_check(check: Check) -> None:
 
 def print_run(run: Run) -> None:
     from towerray.results.saving import UNCHOSEN_START, saving_text
+    from towerray.runs.run import CALLER
 
     console = new_console()
     _print_heading(console, run.start)
-    workers = plural(run.workers, "worker")
-    if len(run.nodes) > 1:
-        workers += f" of {len(run.nodes)} nodes"
+    nodes = run.nodes.keys() - {CALLER}
+    workers = f"on {plural(run.workers, 'worker')}" if nodes or not run.nodes else "in this process"
+    if len(nodes) > 1:
+        workers += f" of {len(nodes)} nodes"
     if run.analysis == "actors":
         workers += " with hypothesis actors"
-    say(console, f"Searched for {run.seconds:.1f} s on {workers}, seed {run.settings.seed}")
+    say(console, f"Searched for {run.seconds:.1f} s {workers}, seed {run.settings.seed}")
     _print_chains(console, run)
     for chain in run.chains:
         if chain.error:
             say(console, f"Chain {chain.index} failed early: {chain.error}", "yellow")
     if run.final:
         _print_governing(console, run.final)
-    print_remarks(console, run.start.notes, (run.final or run.start).warnings)
+    print_remarks(console, run.start.notes, run.warnings)
     start = f"Start  {_figures(run.start)}{'' if run.start.feasible else ', infeasible'}"
     say(console, start if run.start.sections_chosen else f"{start} ({UNCHOSEN_START})")
     if run.best:

@@ -10,7 +10,7 @@ from unittest.mock import patch
 
 import psutil
 
-from towerray.cluster.runtime import private_environment
+from towerray.cluster.private import private_environment
 
 CLIENT_VARIABLES = ("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "RAY_AUTH_TOKEN_PATH", "no_proxy")
 

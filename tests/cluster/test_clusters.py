@@ -57,7 +57,7 @@ def test_a_run_waits_for_nodes_uses_both_and_outlives_one(cluster, undisturbed, 
     arguments = f"optimize {REFERENCE_ARGUMENTS} --address {cluster.address} --out run"
     folder, total = tmp_path / "run", REFERENCE["chains"] * REFERENCE["steps"]
     with command(arguments, cluster.environment, tmp_path) as run:
-        assert run.stderr.readline() == "Starting Ray\n"
+        assert run.stderr.readline() == "Starting\n"
         cluster.grow_to(2)
         both = set(cluster.nodes)
         wait_until(lambda: steps_saved(folder) > 0.6 * total, run)

@@ -4,14 +4,12 @@ import errno
 import json
 import os
 import random
-import shutil
 import signal
 import subprocess
 import time
-from contextlib import suppress
+from pathlib import Path
 from unittest.mock import Mock
 
-import psutil
 import pytest
 from ray_processes import (
     REFERENCE,
@@ -49,18 +47,12 @@ def kill_all(kind):
 
 
 def kill_coordinator(run):
-    """SIGKILL, after which Ray must end by itself. Its folder is all that stays behind."""
+    """SIGKILL, after which Ray must end by itself, and remove its folder."""
     family = run.children(recursive=True)
-    homes = [process.environ()["HOME"] for process in family if process.name() == "gcs_server"]
-    # These would first spend a minute on trying to report the loss.
-    agents = actors("DashboardAgent", run.pid) + actors("RuntimeEnvAgent", run.pid)
+    homes = [Path(process.environ()["HOME"]) for process in family if process.name() == "raylet"]
     run.kill()
-    for agent in agents:
-        with suppress(psutil.NoSuchProcess):
-            agent.kill()
-    wait_until(lambda: not any(map(is_alive, family)), seconds=90)
-    for home in homes:
-        shutil.rmtree(home, ignore_errors=True)
+    wait_until(lambda: not any(map(is_alive, family)), seconds=30)
+    assert not any(home.exists() for home in homes)
 
 
 @pytest.fixture
@@ -218,7 +210,7 @@ def test_sigkill_at_a_random_moment(moment, tmp_path, newcomer, pool, undisturbe
     share = min(1.0, max(0.0, (moment + draw.random() - 3) / 15))
     steps = share * REFERENCE["chains"] * REFERENCE["steps"]
     with command(f"optimize {REFERENCE_ARGUMENTS} --out run", newcomer, tmp_path) as run:
-        assert run.stderr.readline() == "Starting Ray\n"
+        assert run.stderr.readline() == "Starting\n"
         wait_until(lambda: steps_saved(folder) >= steps, run)
         time.sleep(draw.uniform(0, 4 if share == 0 else 0.02 if share == 1 else 0.4))
         kill_coordinator(run)

@@ -6,10 +6,10 @@ from small_problems import bracket
 
 import towerray
 from towerray.api.arguments import start_and_settings
-from towerray.cluster.actors import SharedProblem
 from towerray.cluster.confirmation import Confirmer, choose, confirm_chain
 from towerray.cluster.coordinator import Coordinator
 from towerray.cluster.dispatch import dispatch
+from towerray.cluster.shared import SharedProblem
 from towerray.problem import compile_problem
 from towerray.runs.folder import RunFolder
 from towerray.runs.plan import Plan
@@ -18,8 +18,10 @@ from towerray.search.state import ChainState, Incumbent
 
 
 def confirmer_of(pool, problem):
-    pool.resize(2)
-    return Confirmer(problem, SharedProblem.put(problem), pool.confirmers, Event())
+    while not pool.confirmers:
+        pool.resize(2)
+        pool.poll(0.1)
+    return Confirmer(problem, SharedProblem.of(problem), pool.confirmers, Event())
 
 
 def test_the_hand_optimum_is_found_and_the_folder_stands_alone(pool, tmp_path):

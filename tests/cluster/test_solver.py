@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from towerray.cluster.actors import SharedProblem
+from towerray.cluster.actors import stored
 from towerray.cluster.placement import SIZE_THAT_PAYS, team_size
+from towerray.cluster.shared import SharedProblem
 from towerray.cluster.solver import ActorSolver, split_load_cases
 from towerray.mechanics.fast.engine import Engine
 from towerray.problem import compile_problem, load_problem
@@ -37,7 +38,7 @@ def test_shares_cover_the_hypotheses_and_keep_bundles_whole(hypotheses, team, ed
 def test_actors_agree_with_one_process(pool, hypotheses):
     problem = tower_with(hypotheses)
     design, engine = problem.start_design(), Engine(problem)
-    solver = ActorSolver(SharedProblem.put(problem), hypotheses, team=2)
+    solver = ActorSolver(stored(SharedProblem.of(problem)), hypotheses, team=2)
     point = (design.values, problem.catalog.area[design.sections])
     draw = np.random.default_rng(0)
     rows = draw.integers(839 + 3 * 267, size=60), draw.integers(hypotheses, size=60)
@@ -53,7 +54,7 @@ def test_actors_agree_with_one_process(pool, hypotheses):
 @pytest.mark.slow
 def test_actors_take_the_same_steps_under_body_wind_and_limits(pool):
     problem = load_problem("tower132-suspension")
-    solver = ActorSolver(SharedProblem.put(problem), len(problem.load_case_names), team=2)
+    solver = ActorSolver(stored(SharedProblem.of(problem)), len(problem.load_case_names), team=2)
     work = start_chain("anneal", {}, 0, 0, None), StepSlice(14, 1000)
 
     assert Searcher(problem, solver).advance(*work) == Searcher(problem).advance(*work)

@@ -7,11 +7,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from towerray.cluster.process import import_ray
 from towerray.errors import InputError
 from towerray.model import Design, Problem
 from towerray.problem import compile_problem, load_design, load_problem
 from towerray.results.check import Check, analysed
-from towerray.runs.settings import Settings
+from towerray.runs.settings import AUTO, Settings, chains_for_cpus, require_workers
+from towerray.search.methods import DEFAULT_CHAINS
 from towerray.studies.plan import StudyPlan
 
 if TYPE_CHECKING:
@@ -23,7 +25,24 @@ Source = PathLike | Mapping[str, Any]
 
 def run_options(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Pick the fields of `Settings` out of a public function's `locals()`."""
-    return {name: arguments[name] for name in Settings.model_fields}
+    return {name: value for name, value in arguments.items() if name in Settings.model_fields}
+
+
+def with_chains(
+    options: dict[str, Any], address: str | None, pool: Pool | None, fill: bool = False
+) -> dict[str, Any]:
+    """Settle `chains="auto"` by the CPUs on offer. With `fill`, the default uses them all too."""
+    chains, workers = options["chains"], options["workers"]
+    if chains != AUTO and not (fill and chains is None):
+        return options
+    from towerray.cluster.opening import cpus_on_offer
+
+    require_workers(workers)
+    require_cluster(address, pool, workers)
+    cpus = 1 if workers == 0 else cpus_on_offer(pool, address)
+    if workers:  # a cluster may grow to as many
+        cpus = min(cpus, workers) if address is None else workers
+    return options | {"chains": chains_for_cpus(cpus, 1 if chains else DEFAULT_CHAINS)}
 
 
 def start_and_settings(problem: Source, **options: Any) -> tuple[Check, Settings]:
@@ -42,11 +61,17 @@ def problem_and_study_plan(problem: Source, **options: Any) -> tuple[Problem, St
     return compiled, plan
 
 
-def require_cluster(address: str | None, pool: Pool | None) -> None:
+def require_cluster(address: str | None, pool: Pool | None, workers: int | None) -> None:
     """A cluster that cannot be joined must leave no folder behind, and change none."""
+    if workers == 0 and (address is not None or (pool and pool.actors)):
+        raise InputError(
+            "--workers: 0 searches in this process, without Ray; "
+            f"give 1 or more, or leave out {'`pool`' if pool else '--address'}"
+        )
     if address is not None:
         if pool:
             raise InputError("give `address` to `open_pool`, since the run uses that pool")
+        import_ray()
         from towerray.cluster.connection import reach
 
         reach(address)

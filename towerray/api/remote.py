@@ -6,7 +6,7 @@ import os
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from towerray.api.arguments import (
     PathLike,
@@ -15,11 +15,14 @@ from towerray.api.arguments import (
     run_options,
     start_and_settings,
 )
+from towerray.cluster.process import import_ray
 from towerray.errors import InputError
 from towerray.runs.archive import open_archive, unpack
 from towerray.runs.folder import RunFolder
 from towerray.runs.job import Job
 from towerray.runs.plan import Plan
+from towerray.runs.settings import AUTO, chains_for_cpus, require_count
+from towerray.search.methods import DEFAULT_CHAINS
 from towerray.studies.folder import StoredStudy, StudyFolder, is_study
 
 if TYPE_CHECKING:
@@ -31,7 +34,7 @@ def submit(
     *,
     address: str | None = None,
     seeds: int | None = None,
-    chains: int | None = None,
+    chains: int | Literal["auto"] | None = None,
     seed: int | None = None,
     steps: int | None = None,
     time_limit: float | None = None,
@@ -54,7 +57,8 @@ def submit(
     seeds : int, optional
         Make it a study of so many seeds.
     chains, seed, steps, time_limit, method, temperatures, parameters, workers, analysis : optional
-        As in `optimize`, or with `seeds` as in `study`.
+        As in `optimize`, or with `seeds` as in `study`. Here `workers` stands for the
+        cluster's CPUs, so `chains="auto"` needs it, and it cannot be 0.
 
     Returns
     -------
@@ -100,6 +104,12 @@ def _load(folder: Path) -> str:
 
 def _create(problem: Source, seeds: int | None, settings: dict[str, Any], folder: Path) -> str:
     """Make the folder to send, and return the name of its problem."""
+    workers, chains = settings["workers"], settings["chains"]
+    require_count("--workers", workers)
+    if chains == AUTO and not workers:
+        raise InputError("--chains: auto cannot count a cluster's CPUs from here; add --workers N")
+    if workers and (chains == AUTO or (chains is seeds is None and settings["time_limit"])):
+        settings = settings | {"chains": chains_for_cpus(workers, 1 if chains else DEFAULT_CHAINS)}
     if seeds is None:
         start, resolved = start_and_settings(problem, **settings)
         return Plan.create(start, resolved, folder, overwrite=False).start.problem.name
@@ -285,6 +295,7 @@ def fetch(
 
 
 def _jobs(address: str | None) -> Jobs:
+    import_ray()
     from towerray.cluster.jobs import Jobs
 
     return Jobs(address)

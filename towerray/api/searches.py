@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from towerray.api.arguments import (
     PathLike,
@@ -13,12 +13,13 @@ from towerray.api.arguments import (
     require_cluster,
     run_options,
     start_and_settings,
+    with_chains,
 )
 from towerray.api.studies import carry_on
 from towerray.reporting.file import with_report
 from towerray.runs.plan import Plan
 from towerray.runs.run import Progress, Run
-from towerray.runs.settings import require_count
+from towerray.runs.settings import require_workers
 from towerray.studies.folder import StoredStudy, is_study
 from towerray.studies.outcome import Study
 
@@ -34,7 +35,7 @@ def open_pool(
     Parameters
     ----------
     workers : int, optional
-        The most CPUs to use. Default: all.
+        The most CPUs to use, or 0 to work in this process, without Ray. Default: all.
     address : str, optional
         HOST:PORT of a Ray cluster that this machine belongs to, or "auto". Default: the Ray that
         this process has joined, or else a private one.
@@ -47,7 +48,7 @@ def open_pool(
     Raises
     ------
     InputError
-        `workers` is below 1, or `address` is given in a process that has joined a Ray.
+        `workers` is below 0, or `address` is given in a process that has joined a Ray.
     RunError
         On entering the block: Ray cannot be started, or the cluster cannot be joined.
 
@@ -59,10 +60,12 @@ def open_pool(
     truss10-size
     truss10-size-2
     """
-    require_count("--workers", workers)
-    from towerray.cluster import pool
+    require_workers(workers)
+    if workers == 0:
+        require_cluster(address, None, workers)
+    from towerray.cluster import opening
 
-    return pool.open_pool(workers, address)
+    return opening.open_pool(workers, address)
 
 
 def optimize(
@@ -70,7 +73,7 @@ def optimize(
     *,
     out: PathLike | None = None,
     overwrite: bool = False,
-    chains: int | None = None,
+    chains: int | Literal["auto"] | None = None,
     seed: int | None = None,
     steps: int | None = None,
     time_limit: float | None = None,
@@ -96,13 +99,15 @@ def optimize(
         The run folder, new or empty. Default: the first free of runs/NAME, runs/NAME-2, ...
     overwrite : bool, default False
         Replace an earlier run in `out`.
-    chains : int, optional
-        The number of chains, which may exceed that of the CPUs. Default: 4.
+    chains : int or "auto", optional
+        The number of chains, which may exceed that of the CPUs; "auto" is one for each CPU.
+        Default: 4, or with `time_limit` one for each CPU if that is more.
     seed : int, optional
         Each chain draws its own random stream from it. Default: 0.
     steps : int, optional
         The budget of each chain. With the same `seed` the run repeats exactly, on any number of
-        workers. Excludes `time_limit`. Default: set by the method.
+        workers. Excludes `time_limit`. Default: set by the method, and a chain stops sooner
+        once it has converged.
     time_limit : float, optional
         A budget in seconds for the whole search, without start-up and confirmation. Such a run does
         not repeat exactly.
@@ -114,7 +119,7 @@ def optimize(
     parameters : mapping of str to float, optional
         Parameters of the method, as `--set` gives them.
     workers : int, optional
-        The most CPUs to use. Default: all.
+        The most CPUs to use, or 0 to work in this process, without Ray. Default: all.
     analysis : {"auto", "local", "actors"}, optional
         Whether a chain analyses designs in its own process, or on actors that share the load cases.
         It does not change the result. Default: "auto".
@@ -151,13 +156,14 @@ def optimize(
     >>> towerray.check("truss10-size", "first/best.json").weight == run.weight
     True
     """
-    start, settings = start_and_settings(problem, **run_options(locals()))
-    require_cluster(address, pool)
+    options = with_chains(run_options(locals()), address, pool, fill=time_limit is not None)
+    start, settings = start_and_settings(problem, **options)
+    require_cluster(address, pool, workers)
     plan = Plan.create(start, settings, None if out is None else Path(out), overwrite)
 
     from towerray.cluster.dispatch import carry_out
 
-    return with_report(lambda: carry_out(plan, progress, pool, address))
+    return with_report(lambda listener: carry_out(plan, listener, pool, address), progress)
 
 
 def resume(
@@ -178,7 +184,7 @@ def resume(
     folder : str or path
         The folder of a run or a study, which holds the problem and the settings.
     workers : int, optional
-        The most CPUs to use. Default: as the run was started.
+        The most CPUs to use, or 0 to work in this process. Default: as the run was started.
     address, pool : optional
         As in `optimize`.
     progress : callable, optional
@@ -208,11 +214,11 @@ def resume(
     if is_study(Path(folder)):
         stored = StoredStudy.load(Path(folder))
         stored.plan = stored.plan.with_workers(workers)
-        require_cluster(address, pool)
+        require_cluster(address, pool, workers)
         return carry_on(stored, progress, pool, address)
     plan = Plan.load(Path(folder)).with_options(workers=workers)
-    require_cluster(address, pool)
+    require_cluster(address, pool, workers)
 
     from towerray.cluster.dispatch import carry_out
 
-    return with_report(lambda: carry_out(plan, progress, pool, address))
+    return with_report(lambda listener: carry_out(plan, listener, pool, address), progress)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from towerray.api.arguments import (
     PathLike,
@@ -12,6 +12,7 @@ from towerray.api.arguments import (
     problem_and_study_plan,
     require_cluster,
     run_options,
+    with_chains,
 )
 from towerray.reporting.file import with_report
 from towerray.studies.folder import StoredStudy
@@ -27,7 +28,7 @@ def study(
     seeds: int,
     out: PathLike | None = None,
     overwrite: bool = False,
-    chains: int | None = None,
+    chains: int | Literal["auto"] | None = None,
     seed: int | None = None,
     steps: int | None = None,
     time_limit: float | None = None,
@@ -60,7 +61,7 @@ def study(
     temperatures : sequence of float, optional
         The start temperatures to compare. Every chain of a run starts at the same one.
     chains, steps, time_limit, parameters, analysis : optional
-        As in `optimize`, for each run.
+        As in `optimize`, for each run; but a run has 4 chains by default under any budget.
     workers, address, pool : optional
         As in `optimize`, for the whole study.
     progress : callable, optional
@@ -89,8 +90,9 @@ def study(
     >>> [(run.seed, run.status) for run in study.runs]
     [(0, 'confirmed'), (1, 'confirmed')]
     """
-    compiled, plan = problem_and_study_plan(problem, seeds=seeds, **run_options(locals()))
-    require_cluster(address, pool)
+    options = with_chains(run_options(locals()), address, pool)
+    compiled, plan = problem_and_study_plan(problem, seeds=seeds, **options)
+    require_cluster(address, pool, workers)
     stored = StoredStudy.create(compiled, plan, None if out is None else Path(out), overwrite)
     return carry_on(stored, progress, pool, address)
 
@@ -103,4 +105,4 @@ def carry_on(
 ) -> Study:
     from towerray.cluster.study import carry_out_study
 
-    return with_report(lambda: carry_out_study(stored, progress, pool, address))
+    return with_report(lambda listener: carry_out_study(stored, listener, pool, address), progress)

@@ -1,87 +1,66 @@
-"""The actor that analyses a share of the load cases, and the problem that actors share."""
+"""Workers as actors of the Ray that this process has joined."""
 
-from __future__ import annotations
-
-import hashlib
-import json
-import pickle
-from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from concurrent.futures import Future
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import Any
 
 import ray
+from ray.exceptions import RayError, RayTaskError
 
-from towerray.mechanics.response import Response
-from towerray.mechanics.stability import analyse
-from towerray.model import Design, Floats, Problem
-from towerray.problem import compile_problem
-from towerray.search.evaluation.load_cases import with_distinct_load_cases
+from towerray.cluster.chain_worker import ChainWorker
+from towerray.cluster.handles import Handle, WorkerLost
+from towerray.cluster.hypothesis_worker import Actor, hypothesis_actor
+from towerray.cluster.shared import PROBLEMS_KEPT, SharedProblem
 
-if TYPE_CHECKING:
-    from towerray.mechanics.fast.engine import Engine
-
-Actor = Any  # a Ray handle, whose methods exist only at run time
-PROBLEMS_KEPT = 4  # in each actor
-CALL_RETRIES = 20  # Ray backs off between them, so they outlast a slow restart
+_chain_worker: Any = ray.remote(ChainWorker)
 
 
-@dataclass(frozen=True)
-class SharedProblem:
-    """A problem in Ray's object store. An actor fetches and compiles it on first sight."""
-
-    digest: str
-    document: ray.ObjectRef = field(compare=False)
-
-    @classmethod
-    def put(cls, problem: Problem) -> SharedProblem:
-        text = json.dumps(dict(problem.document))
-        return cls(hashlib.sha256(text.encode()).hexdigest(), ray.put(text))
+def stored(shared: SharedProblem) -> SharedProblem:
+    """Move a problem's text to the object store, so that calls need not carry it."""
+    return replace(shared, document=ray.put(shared.document))
 
 
-@lru_cache(PROBLEMS_KEPT)
-def problem_of(shared: SharedProblem) -> Problem:
-    return compile_problem(json.loads(ray.get(shared.document)))
+class JoinedActors:
+    """`Actors` that are all started with the same Ray `options`."""
+
+    errors: tuple[type[Exception], ...] = (RayError,)
+    failure: str | None = None
+
+    def __init__(self, **options: Any) -> None:
+        self._options = options
+        self._stored = lru_cache(PROBLEMS_KEPT)(stored)
+
+    def chain_actor(self, cpus: int) -> Handle:
+        placed = _chain_worker.options(num_cpus=cpus, scheduling_strategy="SPREAD", **self._options)
+        return _ActorHandle(placed.remote(), self._stored)
+
+    def hypothesis_actor(self) -> Handle:
+        return _ActorHandle(hypothesis_actor(**self._options), self._stored)
 
 
-@lru_cache(PROBLEMS_KEPT)
-def searched_problem(shared: SharedProblem) -> Problem:
-    """Return the problem with the load cases that a search analyses."""
-    return with_distinct_load_cases(problem_of(shared))
+class _ActorHandle:
+    def __init__(self, actor: Actor, store: Any) -> None:
+        self._actor, self._store = actor, store
+
+    def call(self, method: str, *arguments: Any) -> Future[Any]:
+        sent = [self._store(a) if isinstance(a, SharedProblem) else a for a in arguments]
+        answer: Future[Any] = Future()
+        reference = getattr(self._actor, method).remote(*sent)
+        reference.future().add_done_callback(partial(_pass_on, answer))
+        return answer
+
+    def kill(self) -> None:
+        ray.kill(self._actor)
 
 
-@lru_cache(PROBLEMS_KEPT)
-def _engine(shared: SharedProblem, share: range) -> Engine:
-    from towerray.mechanics.fast.engine import Engine
-
-    return Engine(searched_problem(shared), share)
-
-
-class HypothesisWorker:
-    """Holds the analyses of a share of the load cases.
-
-    A `request` is the pickled arguments of the `Engine` method. Ray would deliver bare arrays
-    read-only, and for those Numba would compile its kernels afresh.
-    """
-
-    def confirm(self, shared: SharedProblem, share: tuple[int, ...], design: Design) -> Response:
-        """Solve with SciPy, not with the kernel that the search relied on."""
-        return analyse(problem_of(shared), design, share)
-
-    def analyse(self, shared: SharedProblem, share: range, request: bytes) -> Floats | None:
-        return _engine(shared, share).analyse(**pickle.loads(request))
-
-    def differentiate(self, shared: SharedProblem, share: range, request: bytes) -> Floats:
-        return _engine(shared, share).differentiate(**pickle.loads(request))
-
-
-_hypothesis_worker: Any = ray.remote(HypothesisWorker)
-
-
-def hypothesis_actor(**options: Any) -> Actor:
-    """It reserves no CPU, so it never waits for one. Ray restarts it and repeats its calls.
-
-    It lives on its creator's node, so that no lost node leaves a caller waiting for it.
-    """
-    options["label_selector"] = {"ray.io/node-id": ray.get_runtime_context().get_node_id()}
-    resilient = {"max_restarts": -1, "max_task_retries": CALL_RETRIES}
-    return _hypothesis_worker.options(num_cpus=0, **resilient, **options).remote()
+def _pass_on(answer: Future[Any], done: Future[Any]) -> None:
+    error = done.exception()
+    if isinstance(error, RayTaskError):
+        error = error.cause
+    if isinstance(error, RayError):  # its own death, or that of a hypothesis actor for good
+        error = WorkerLost(str(error).strip().splitlines()[-1])
+    if error is None:
+        answer.set_result(done.result())
+    else:
+        answer.set_exception(error)

@@ -1,89 +1,71 @@
-"""The actor that advances chains. Each call brings all it needs, so any actor can take any call."""
+"""The worker that advances chains, be it a Ray actor or a thread of the caller.
+
+Each call brings all it needs, so any worker can take any call.
+"""
 
 from __future__ import annotations
 
-import hashlib
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib.metadata import version
-from typing import TYPE_CHECKING, Any, NamedTuple
+from threading import Event
+from typing import TYPE_CHECKING, NamedTuple
 
-import ray
-from filelock import FileLock, Timeout
-
-from towerray.jit.kernels import cache_root
+from towerray.cluster.shared import PROBLEMS_KEPT, SharedProblem, searched_problem
+from towerray.common.processes import usable_cpus
+from towerray.search.methods import start_chain
 from towerray.search.state import ChainState, Sample, StepSlice, TimedSlice
 
 if TYPE_CHECKING:
     from towerray.search.chain import Searcher
-from towerray.cluster.actors import PROBLEMS_KEPT, Actor, SharedProblem, searched_problem
 
 
 class Setup(NamedTuple):
-    """What a chain actor must have ready before it takes a slice of a run."""
+    """What a chain worker must have ready, beside the problem, before it takes a run's slice."""
 
-    shared: SharedProblem
     method: str
     team: int  # hypothesis actors that analyse for it; 0 to analyse in its own process
 
 
-@lru_cache(PROBLEMS_KEPT)
-def _searcher(shared: SharedProblem, team: int) -> Searcher:
-    from towerray.cluster.solver import ActorSolver
+def _new_searcher(shared: SharedProblem, team: int) -> Searcher:
     from towerray.search.chain import Searcher
 
     problem = searched_problem(shared)
-    load_cases = len(problem.load_case_names)
-    return Searcher(problem, ActorSolver(shared, load_cases, team) if team else None)
+    if not team:
+        return Searcher(problem)
+    from towerray.cluster.solver import ActorSolver
 
-
-@contextmanager
-def _after_the_first_on_this_node() -> Iterator[None]:
-    """Numba's cache has no lock, so one worker fills it while the others wait to read it."""
-    installation = hashlib.sha256(__file__.encode()).hexdigest()[:16]
-    lock = FileLock(cache_root() / f"{installation}.lock")
-    with ExitStack() as stack:
-        with suppress(OSError, NotImplementedError):  # a cache that cannot be written or locked
-            try:
-                stack.enter_context(lock.acquire(blocking=False))
-            except Timeout:
-                lock.acquire()
-                lock.release()
-        yield
+    return Searcher(problem, ActorSolver(shared, len(problem.load_case_names), team))
 
 
 class ChainWorker:
     """Advances whichever chain it is handed."""
 
+    def __init__(self) -> None:
+        self.cancelled = Event()  # a thread cannot be killed, so it is asked to stop compiling
+        self._searcher = lru_cache(PROBLEMS_KEPT)(_new_searcher)
+
     def introduce(self) -> tuple[str, str]:
-        """Its node, and the version of towerray there."""
+        """Its node in Ray, and the version of towerray there."""
+        import ray
+
         return str(ray.get_runtime_context().get_node_id()), version("towerray")
 
-    def prepare(self, setup: Setup) -> bool:
-        """Do all that is slow the first time; return whether that took compiling kernels."""
-        from numba.core.event import install_recorder
-
+    def prepare(self, shared: SharedProblem, setup: Setup, may_compile: bool) -> bool:
+        """Do all that is slow the first time. Return False if that needs `may_compile`."""
+        from towerray.jit.warming import compile_kernels, lacking_kernels
         from towerray.search.chain import warm_kernels
-        from towerray.search.methods import start_chain
 
-        problem = searched_problem(setup.shared)
-        with _after_the_first_on_this_node(), install_recorder("numba:compile") as compiled:
-            warm_kernels(problem, setup.method)
-        searcher = _searcher(setup.shared, setup.team)
+        warm = partial(warm_kernels, searched_problem(shared), setup.method)
+        if may_compile:
+            compile_kernels(warm, usable_cpus(), self.cancelled)
+        elif lacking_kernels(warm):
+            return False
+        searcher = self._searcher(shared, setup.team)
         if setup.team:
             searcher.advance(start_chain(setup.method, {}, 0, 0, None), StepSlice(1, 1_000_000))
-        return bool(compiled.buffer)
+        return True
 
     def advance(
-        self, setup: Setup, state: ChainState, budget: StepSlice | TimedSlice
+        self, shared: SharedProblem, setup: Setup, state: ChainState, budget: StepSlice | TimedSlice
     ) -> tuple[ChainState, list[Sample]]:
-        return _searcher(setup.shared, setup.team).advance(state, budget)
-
-
-_chain_worker: Any = ray.remote(ChainWorker)
-
-
-def chain_actor(cpus: int, **options: Any) -> Actor:
-    """Ray does not restart it: the pool does, and the slice goes to whichever actor is free."""
-    return _chain_worker.options(num_cpus=cpus, scheduling_strategy="SPREAD", **options).remote()
+        return self._searcher(shared, setup.team).advance(state, budget)

@@ -2,17 +2,16 @@
 
 import time
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from concurrent.futures import Future, wait
 from functools import partial
 from itertools import cycle
 from threading import Event
 
 import numpy as np
-import ray
-from ray.exceptions import RayError
 
-from towerray.cluster.actors import Actor, SharedProblem
+from towerray.cluster.handles import Handle
 from towerray.cluster.pool import MOST_CONFIRMERS
+from towerray.cluster.shared import SharedProblem
 from towerray.errors import InputError
 from towerray.mechanics.response import Response
 from towerray.mechanics.stability import analyse
@@ -32,7 +31,7 @@ class Confirmer:
     """Solves on hypothesis actors, or once they fail to answer, in this process."""
 
     def __init__(
-        self, problem: Problem, shared: SharedProblem | None, actors: Sequence[Actor], stop: Event
+        self, problem: Problem, shared: SharedProblem | None, actors: Sequence[Handle], stop: Event
     ) -> None:
         self.problem = problem
         self.shared = shared
@@ -45,20 +44,19 @@ class Confirmer:
 
     def solve(self, design: Design) -> Response:
         calls = [
-            actor.confirm.remote(self.shared, share, design)
+            actor.call("confirm", self.shared, share, design)
             for actor, share in zip(cycle(self.actors), self.shares)
         ]
-        if calls and self._answered(calls):
-            # What an actor raised, such as a mechanism, is raised again below without its wrapping.
-            with suppress(RayError):
-                return Response.join(ray.get(calls))
-        else:
+        if not self._answered(calls):
             self.actors = ()
+        # What an actor raised, such as a mechanism, is raised again below without its wrapping.
+        elif calls and not any(call.exception() for call in calls):
+            return Response.join([call.result() for call in calls])
         return Response.join([analyse(self.problem, design, share) for share in self.shares])
 
-    def _answered(self, calls: list[ray.ObjectRef]) -> bool:
+    def _answered(self, calls: list[Future[Response]]) -> bool:
         began = time.monotonic()
-        while ray.wait(calls, num_returns=len(calls), timeout=0.2)[1]:
+        while wait(calls, timeout=0.2).not_done:
             patience = HURRIED_ANSWER_SECONDS if self.stop.is_set() else ANSWER_SECONDS
             if time.monotonic() - began > patience:
                 return False

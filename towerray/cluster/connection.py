@@ -6,10 +6,10 @@ import os
 import platform
 import socket
 import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 import ray
@@ -20,6 +20,7 @@ from ray.exceptions import AuthenticationError
 
 from towerray.cluster.process import environment, uninterrupted
 from towerray.cluster.runtime import plain_driver
+from towerray.common.processes import python_command, python_path
 from towerray.errors import InputError, RunError
 
 CONNECT_SECONDS = 5
@@ -36,8 +37,13 @@ def refused_token(address: str) -> RunError:
     )
 
 
-def reach(address: str) -> str:
-    """The head's HOST:PORT, once it is known that this process can join it."""
+class Cluster(NamedTuple):
+    head: str  # HOST:PORT
+    cpus: int  # when this process first asked
+
+
+def reach(address: str) -> Cluster:
+    """The cluster at `address`, once it is known that this process can join it."""
     head = _head(address)
     try:
         socket.create_connection(_host_and_port(head), CONNECT_SECONDS).close()
@@ -46,13 +52,12 @@ def reach(address: str) -> str:
             f"cannot reach a Ray cluster at {head}: {error.strerror or 'no answer'}; "
             "check the address, and that the head is running"
         ) from None
-    _require_match(head)
-    return head
+    return Cluster(head, _require_match(head))
 
 
 @contextmanager
 def joined_ray(address: str) -> Iterator[None]:
-    head = reach(address)
+    head = reach(address).head
     try:
         with uninterrupted(), environment({}), plain_driver():
             try:
@@ -93,15 +98,14 @@ def _host_and_port(address: str) -> tuple[str, int]:
 
 
 @cache
-def _require_match(head: str) -> None:
-    """Ask in another process, since Ray's client can be neither timed out nor silenced."""
-    script = f"from {__name__} import _describe; _describe({head!r})"
+def _require_match(head: str) -> int:
+    """Return its CPUs. Another process asks, as Ray's client cannot be timed out or silenced."""
     try:
         asked = subprocess.run(
-            [sys.executable, "-P", "-c", script],
+            python_command(__name__, f"_describe({head!r})"),
             capture_output=True,
             timeout=ANSWER_SECONDS,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=os.environ | python_path(),
         )
         cluster = json.loads(asked.stdout.splitlines()[-1])
     except (subprocess.TimeoutExpired, IndexError, ValueError):
@@ -125,6 +129,7 @@ def _require_match(head: str) -> None:
             f"this machine is not a node of the cluster at {head}; use `towerray submit`, "
             f"or first join it with `ray start --address {head} --num-cpus 0`"
         )
+    return int(cluster["cpus"])
 
 
 def _describe(head: str) -> None:
@@ -137,5 +142,7 @@ def _describe(head: str) -> None:
         print("null")
         return
     nodes = client.get_all_node_info().items()
-    alive = {node.hex() for node, info in nodes if info.state == info.ALIVE}
-    print(json.dumps(cluster | {"has_local_node": bool(alive & services.find_node_ids())}))
+    alive = {node.hex(): info for node, info in nodes if info.state == info.ALIVE}
+    cluster["has_local_node"] = bool(alive.keys() & services.find_node_ids())
+    cluster["cpus"] = sum(info.resources_total.get("CPU", 0) for info in alive.values())
+    print(json.dumps(cluster))

@@ -9,21 +9,22 @@ from functools import partial
 from threading import Event
 from typing import Any
 
-from towerray.cluster.actors import SharedProblem
 from towerray.cluster.chain_worker import Setup
 from towerray.cluster.confirmation import Confirmer, choose, confirm_chain
+from towerray.cluster.handles import WorkerLost
 from towerray.cluster.placement import team_size
-from towerray.cluster.pool import Pool, Worker, WorkerLost
+from towerray.cluster.pool import Pool, Reply, Worker
 from towerray.cluster.schedule import Schedule
+from towerray.cluster.shared import SharedProblem
 from towerray.errors import RunError, TowerrayError
 from towerray.rules.assessment import TOLERANCE
 from towerray.runs.checkpoints import Checkpointer, read_checkpoints
+from towerray.runs.concerns import chain_concern
 from towerray.runs.plan import Plan
-from towerray.runs.run import ChainProgress, Progress, Run
+from towerray.runs.run import CALLER, ChainProgress, ChainResult, Progress, Run
 from towerray.search.state import ChainState
 
 PROGRESS_SECONDS = 0.2
-CACHED_KERNEL_SECONDS = 8  # a longer preparation means that they are being compiled
 WAITING_SECONDS = 10  # with no worker for so long, the user is told
 MOST_LOSSES = 5  # of one chain's slice in a row: then it is the chain that kills its workers
 
@@ -38,9 +39,10 @@ class Coordinator:
         self.error: TowerrayError | None = None  # why the run failed
         self.most_workers = min(plan.settings.workers or plan.settings.chains, plan.settings.chains)
         self._lock: ExitStack | None = None
-        self._setup: Setup | None = None
+        self._shared: SharedProblem | None = None
+        self._setup = Setup(plan.settings.method, team=0)
         self._preparing = 0
-        self._prepared_from: float | None = None
+        self._is_compiling = False
         self._clock_zero: float | None = None
         self._next_report = 0.0
         self._staffed_at = time.monotonic()
@@ -73,11 +75,11 @@ class Coordinator:
         for warning in self.plan.start.problem.warnings:
             self._announce("starting", warning)
 
-    def begin(self, cpus_each: int) -> None:
+    def begin(self, pool: Pool, cpus_each: int) -> None:
         self.open()
         problem, settings = self.plan.start.problem, self.plan.settings
-        team = team_size(settings.analysis, problem, cpus_each)
-        self._setup = Setup(SharedProblem.put(problem), settings.method, team)
+        team = team_size(settings.analysis, problem, cpus_each) if pool.actors else 0
+        self._shared, self._setup = SharedProblem.of(problem), Setup(settings.method, team)
         self._staffed_at = time.monotonic()
 
     @property
@@ -87,35 +89,48 @@ class Coordinator:
 
     def employ(self, pool: Pool) -> None:
         """Give work to as many idle workers as there is work for."""
-        assert self._setup is not None
-        schedule, key = self.schedule, (self._setup.shared.digest, *self._setup[1:])
-        self._workers = min(self.most_workers, len(pool.workers))
-        while pool.idle and schedule.waiting and schedule.running < self.most_workers:
+        assert self._shared is not None
+        schedule, key = self.schedule, (self._shared.digest, *self._setup)
+        self._workers = min(self.most_workers, pool.size)
+        while schedule.waiting and schedule.running < self.most_workers:
             ready = next((w for w in reversed(pool.idle) if key in w.prepared), None)
-            if ready is None and self._preparing + schedule.running >= self.demand:
-                return
-            worker = ready or pool.idle[-1]
-            pool.idle.remove(worker)
-            if ready:
-                self._send_slice(pool, worker)
-            else:
-                self._preparing += 1
-                self._prepared_from = self._prepared_from or time.monotonic()
-                pool.call(worker, "prepare", partial(self._on_prepared, pool, key), self._setup)
+            if ready is None:
+                break
+            pool.idle.remove(ready)
+            self._send_slice(pool, ready)
+        # The actor that is to relieve the caller gets ready while the caller still works.
+        while self.demand and self._preparing + schedule.running < self.demand + pool.has_caller:
+            unready = next((w for w in reversed(pool.idle) if key not in w.prepared), None)
+            if unready is None:
+                break
+            self._prepare(pool, key, unready, may_compile=False)
+
+    def _call(self, pool: Pool, worker: Worker, method: str, reply: Reply, *more: Any) -> None:
+        """The caller has no hypothesis actors. It analyses by itself, with the same result."""
+        setup = self._setup._replace(team=0) if worker.node == CALLER else self._setup
+        pool.call(worker, method, reply, self._shared, setup, *more)
+
+    def _prepare(self, pool: Pool, key: object, worker: Worker, may_compile: bool) -> None:
+        pool.idle.remove(worker)
+        self._preparing += 1
+        self._call(pool, worker, "prepare", partial(self._on_prepared, pool, key), may_compile)
 
     def _send_slice(self, pool: Pool, worker: Worker) -> None:
         if self._clock_zero is None:
             self._clock_zero = time.monotonic() - self.seconds
             self._announce("searching")
-        state, budget = self.schedule.take(self._now(), self._workers, len(pool.workers))
-        self._peak_workers = max(self._peak_workers, self.schedule.running)
-        pool.call(worker, "advance", partial(self._on_slice, state), self._setup, state, budget)
+        state, budget = self.schedule.take(self._now(), self._workers, pool.size)
+        self._peak_workers = max(self._peak_workers, min(self.schedule.running, self._workers))
+        self._call(pool, worker, "advance", partial(self._on_slice, state), state, budget)
 
     def _on_prepared(self, pool: Pool, key: object, worker: Worker, answer: Any) -> None:
         self._preparing -= 1
-        if not isinstance(answer, Exception):
-            if not (answer and pool.renew(worker, self.plan.settings.method)):
-                worker.prepared.add(key)
+        if answer is False:
+            if self._lock and worker in pool.idle:
+                self._is_compiling = True
+                self._prepare(pool, key, worker, may_compile=True)
+        elif not isinstance(answer, Exception):
+            worker.prepared.add(key)
             self._losses[-1] = 0
         elif self._lock:
             self._losses[-1] += 1
@@ -163,8 +178,7 @@ class Coordinator:
         plan, states = self.plan, self.schedule.states
         self._checkpointer.write_all(self._now())
         self._announce("confirming")
-        shared = self._setup.shared if self._setup else None
-        confirmer = Confirmer(plan.start.problem, shared, pool.confirmers, stop)
+        confirmer = Confirmer(plan.start.problem, self._shared, pool.confirmers, stop)
         results, chain, final = choose(confirm_chain(confirmer, plan.folder, s) for s in states)
         status = "interrupted" if self.demand else "finished"
         if len(self._failures) == len(states):
@@ -174,19 +188,24 @@ class Coordinator:
             folder=plan.folder.path,
             settings=plan.settings,
             start=plan.start,
-            chains=tuple(replace(r, error=self._failures.get(r.index)) for r in results),
+            chains=tuple(map(self._with_remarks, results)),
             chain=chain,
             final=final,
             workers=self._peak_workers,
             seconds=self.seconds,
             status=status,
-            analysis="actors" if self._setup and self._setup.team else "local",
+            analysis="actors" if self._setup.team and self._nodes.keys() != {CALLER} else "local",
             nodes=dict(self._nodes),
             lost_slices=self._lost_slices,
         )
         plan.write_outcome(run)
         self.run = run
         self._close()
+
+    def _with_remarks(self, result: ChainResult) -> ChainResult:
+        samples = [sample for _, sample in self.schedule.histories[result.index]]
+        concern = chain_concern(samples, result.stop_reason)
+        return replace(result, error=self._failures.get(result.index), concern=concern)
 
     def abandon(self, error: BaseException) -> None:
         """Keep what can be kept of a run that ends without an outcome."""
@@ -218,8 +237,7 @@ class Coordinator:
             return "waiting"
         if self._clock_zero is not None:
             return "searching"
-        slow = self._prepared_from and now > self._prepared_from + CACHED_KERNEL_SECONDS
-        return "compiling" if slow else "starting"
+        return "compiling" if self._is_compiling else "starting"
 
     def _announce(self, stage: str, notice: str | None = None) -> None:
         if self.listener:

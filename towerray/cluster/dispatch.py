@@ -4,13 +4,11 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import nullcontext
 from threading import Event
 
-from ray.exceptions import RayError
-
 from towerray.cluster.coordinator import Coordinator
-from towerray.cluster.pool import Pool, open_pool
+from towerray.cluster.opening import pool_for_runs
+from towerray.cluster.pool import Pool
 from towerray.cluster.process import stop_on_signals
 from towerray.cluster.schedule import slice_seconds
 from towerray.errors import Interrupted, RunError, TowerrayError
@@ -31,8 +29,10 @@ def carry_out(
         try:
             coordinator.open()
             coordinator.pass_on_warnings()
-            own = open_pool(settings.workers, address, settings.chains)
-            with nullcontext(pool) if pool else own as opened:
+            head_start = settings.analysis != "actors"
+            with pool_for_runs(
+                pool, settings.workers, address, settings.chains, head_start
+            ) as opened:
                 list(dispatch(opened, [coordinator], stop))
         except BaseException as error:
             coordinator.abandon(error)
@@ -64,7 +64,7 @@ def dispatch(pool: Pool, runs: Sequence[Coordinator], stop: Event) -> Iterator[C
     except BaseException as error:
         for run in loop.active:
             run.abandon(error)
-        if isinstance(error, RayError):
+        if pool.actors and isinstance(error, pool.actors.errors):
             raise RunError(f"Ray failed: {error}; the checkpoints are kept, to resume") from error
         raise
 
@@ -84,14 +84,14 @@ class _Loop:
         self._upcoming_demand -= run.most_workers
         self.active.append(run)
         try:
-            run.begin(self._cpus_each)
+            run.begin(self.pool, self._cpus_each)
         except TowerrayError as error:
             run.error = error
         return run
 
     def turn(self) -> Iterator[Coordinator]:
         if self.stop.is_set():
-            grace = slice_seconds(len(self.pool.workers)) + GRACE_SECONDS
+            grace = slice_seconds(self.pool.size) + GRACE_SECONDS
             self._give_up_at = min(self._give_up_at, time.monotonic() + grace)
         else:
             self._hand_out()
@@ -115,7 +115,7 @@ class _Loop:
     def _has_room_for(self, run: Coordinator, healthy: list[Coordinator]) -> bool:
         """A time limit is an equal budget only if each run has all its workers throughout."""
         needed = run.most_workers if run.plan.settings.time_limit else 1
-        spare = len(self.pool.workers) - sum(other.demand for other in healthy)
+        spare = self.pool.size - sum(other.demand for other in healthy)
         return not healthy or spare >= needed
 
     def _has_ended(self, run: Coordinator) -> bool:

@@ -1,23 +1,24 @@
-"""A pool of actors that follows the demand, replaces its dead, and serves any number of runs."""
+"""A pool of workers that follows the demand, replaces its dead, and serves any number of runs."""
+
+from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
-from typing import Any
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, Any
 
-import ray
-from ray.exceptions import RayError, RayTaskError
+from towerray.cluster.caller import CallerHandle
+from towerray.cluster.handles import Actors, Handle, WorkerLost
+from towerray.errors import RunError
+from towerray.runs.run import CALLER
 
-from towerray.cluster.actors import Actor, hypothesis_actor
-from towerray.cluster.chain_worker import chain_actor
-from towerray.cluster.connection import joined_ray
-from towerray.cluster.process import ONE_THREAD
-from towerray.cluster.runtime import local_ray, usable_cpus
-from towerray.cluster.sharing import Claim, Sharing
-from towerray.errors import InputError, RunError
+if TYPE_CHECKING:
+    from towerray.cluster.sharing import Sharing
 
 MOST_CONFIRMERS = 4
 SHARED_CONFIRMERS = 2  # on a cluster, where many runs keep theirs on the head
@@ -27,13 +28,9 @@ FAILING_SECONDS = 10.0  # of nothing but such failures, after which the pool giv
 PRIVATE_START_SECONDS = 180
 
 
-class WorkerLost(Exception):
-    """The actor died, or its node did, before it answered."""
-
-
 @dataclass(eq=False)
 class Worker:
-    actor: Actor
+    handle: Handle
     reserves_cpu: bool
     node: str = ""
     prepared: set[object] = field(default_factory=set)
@@ -45,70 +42,80 @@ Reply = Callable[[Worker, Any], None]  # gets the result, or the exception in it
 class Pool:
     """Chain actors hold a CPU each. Those that find none wait in Ray's queue, not in ours."""
 
-    def __init__(self, limit: int | None, sharing: Sharing | None = None) -> None:
-        """A pool without `sharing` has its Ray to itself."""
+    def __init__(
+        self,
+        limit: int | None,
+        actors: Actors | None,
+        sharing: Sharing | None = None,
+        caller_helps: bool = False,
+    ) -> None:
+        """A pool without `sharing` has its Ray to itself, and one without `actors` has no Ray.
+
+        With `caller_helps`, this process is a worker too whenever too few actors are ready.
+        """
         self.limit = limit or math.inf
+        self.actors = actors
         self.sharing = sharing
         self.workers: set[Worker] = set()  # those that have started
         self.idle: list[Worker] = []
-        self.confirmers: list[Actor] = []  # hypothesis actors
         self.notices: list[str] = []  # for the user, until a run has passed them on
         self.closed = False
-        self._options = {"runtime_env": {"env_vars": ONE_THREAD}} if sharing else {}
+        self._caller = Worker(CallerHandle(), False, CALLER) if caller_helps else None
+        self._confirmers: dict[Handle, Future[Any]] = {}  # with the sign that each has started
         self._starting: list[Worker] = []
         self._stand_in: Worker | None = None
-        self._calls: dict[ray.ObjectRef, tuple[Worker, Reply]] = {}
+        self._calls: dict[Future[Any], tuple[Worker, Reply]] = {}
+        self._answered: SimpleQueue[Future[Any]] = SimpleQueue()
         self._asked_at = 0.0
         self._failing_since = self._failed_at = -math.inf
-        self._renewed: set[object] = set()
         self._complaints: set[str] = set()
 
     @property
     def cpus(self) -> int:
         return int(min(self.limit, self.sharing.cpus if self.sharing else math.inf))
 
+    @property
+    def has_caller(self) -> bool:
+        """Whether this process is one of the `workers` now."""
+        return self._caller in self.workers
+
+    @property
+    def size(self) -> int:
+        """How many workers search at once. The caller stands in for an actor that is not ready."""
+        if self.has_caller:
+            return int(min(self.limit, self._ready_actors + 1))
+        return len(self.workers)
+
+    @property
+    def confirmers(self) -> list[Handle]:
+        """Hypothesis actors. A caller that helps does not wait for any to start."""
+        return [each for each, up in self._confirmers.items() if up.done() or not self._caller]
+
     def call(self, worker: Worker, method: str, reply: Reply, *arguments: Any) -> None:
         """The worker, taken from `idle`, returns there before `reply` is called."""
-        self._calls[getattr(worker.actor, method).remote(*arguments)] = worker, reply
+        answer = worker.handle.call(method, *arguments)
+        self._calls[answer] = worker, reply
+        answer.add_done_callback(self._answered.put)
 
     def poll(self, seconds: float) -> None:
         """Wait so long for an answer, then deliver all that have come."""
-        calls = list(self._calls)
-        if not calls:
-            time.sleep(seconds)
-        elif ray.wait(calls, timeout=seconds)[0]:
-            for call in ray.wait(calls, num_returns=len(calls), timeout=0)[0]:
-                self._deliver(call)
+        answers = []
+        with suppress(Empty):
+            answers.append(self._answered.get(timeout=seconds))
+            while True:
+                answers.append(self._answered.get_nowait())
+        if self.actors and self.actors.failure:
+            self._do_without_ray(self.actors.failure)
+        for answer in answers:
+            if answer in self._calls:
+                self._deliver(answer)
 
     def resize(self, wanted: int) -> None:
         wanted = int(min(wanted, self.limit))
-        if self.sharing:
-            wanted = self._give_way(self.sharing, wanted)
-        now = time.monotonic()
-        if now >= self._failed_at + RETRY_SECONDS * (5 if self.workers else 1):
-            reserving = len(self.workers) + len(self._starting) - bool(self._stand_in)
-            for _ in range(wanted - reserving):
-                self._start(reserves_cpu=True)
-        if not self.confirmers and (self.workers or not self.sharing):
-            count = max(
-                1, min(wanted, self.cpus, SHARED_CONFIRMERS if self.sharing else MOST_CONFIRMERS)
-            )
-            self.confirmers = [hypothesis_actor(**self._options) for _ in range(count)]
-        overdue = self._starting and now > self._asked_at + PRIVATE_START_SECONDS
-        if overdue and not self.sharing and not self.workers:
-            raise RunError(f"Ray started no worker in {PRIVATE_START_SECONDS} s; free some memory")
-
-    def renew(self, worker: Worker, method: str) -> bool:
-        """Replace a worker that has compiled kernels, and say whether that was done.
-
-        Numba links fresh kernels otherwise than cached ones, and they round differently. Where
-        the cache cannot be written, every worker compiles, so a node gets only one renewal.
-        """
-        if (worker.node, method) in self._renewed:
-            return False
-        self._renewed.add((worker.node, method))
-        self._discard(worker)
-        return True
+        if self._caller and wanted:
+            self._place_caller(self._caller, wanted)
+        if (self.actors and wanted) or self.sharing:
+            self._resize_actors(wanted)
 
     def rest(self) -> None:
         """No run needs the pool for now, so it asks for nothing more."""
@@ -119,15 +126,56 @@ class Pool:
 
     def close(self) -> None:
         self.closed = True
+        if self._caller:
+            self._caller.handle.kill()
         if self.sharing:  # a private Ray ends with its pool, and may be dead already
-            for actor in [worker.actor for worker in self.workers] + self.confirmers:
-                ray.kill(actor)
+            for handle in (*(worker.handle for worker in self.workers), *self._confirmers):
+                handle.kill()
             self.rest()
+
+    @property
+    def _ready_actors(self) -> int:
+        return sum(bool(worker.prepared) for worker in self.workers - {self._caller})
+
+    def _place_caller(self, caller: Worker, wanted: int) -> None:
+        if self._ready_actors < wanted and not self.has_caller:
+            self.workers.add(caller)
+            self.idle.append(caller)
+        elif self._ready_actors >= wanted and caller in self.idle:
+            self.workers.remove(caller)
+            self.idle.remove(caller)
+
+    def _do_without_ray(self, reason: str) -> None:
+        """The slices that were with its actors come back as lost, and the caller repeats them."""
+        self.notices.append(f"Ray failed ({reason}); the search carries on in this process")
+        for worker in (*self._starting, *(self.workers - {self._caller})):
+            self._discard(worker)
+        self.actors, self._confirmers = None, {}
+        self._caller = self._caller or Worker(CallerHandle(), False, CALLER)
+
+    def _resize_actors(self, wanted: int) -> None:
+        assert self.actors
+        if self.sharing:
+            wanted = self._give_way(self.sharing, wanted)
+        now = time.monotonic()
+        if now >= self._failed_at + RETRY_SECONDS * (5 if self.workers else 1):
+            unreserved = bool(self._stand_in) + self.has_caller
+            for _ in range(wanted - (len(self.workers) + len(self._starting) - unreserved)):
+                self._start(reserves_cpu=True)
+        # Not before the chain actors, which they would slow down.
+        if not self._confirmers and self.workers and not self.has_caller:
+            most = SHARED_CONFIRMERS if self.sharing else MOST_CONFIRMERS
+            for _ in range(max(1, min(wanted, self.cpus, most))):
+                confirmer = self.actors.hypothesis_actor()
+                self._confirmers[confirmer] = confirmer.call("introduce")
+        overdue = self._starting and now > self._asked_at + PRIVATE_START_SECONDS
+        if overdue and not self.sharing and not self.workers:
+            raise RunError(f"Ray started no worker in {PRIVATE_START_SECONDS} s; free some memory")
 
     def _give_way(self, sharing: Sharing, wanted: int) -> int:
         """Drop the actors that other runs have a right to; return how many to aim for."""
         held = len(self.workers) - (self._stand_in in self.workers)
-        sharing.update(Claim(wanted, held))
+        sharing.update(wanted, held)
         if sharing.shut_out and wanted and not self._stand_in:
             self._stand_in = self._start(reserves_cpu=False)
         elif held and self._stand_in and self._stand_in in self.idle + self._starting:
@@ -141,21 +189,18 @@ class Pool:
         return aim
 
     def _start(self, reserves_cpu: bool) -> Worker:
-        worker = Worker(chain_actor(int(reserves_cpu), **self._options), reserves_cpu)
+        assert self.actors
+        worker = Worker(self.actors.chain_actor(int(reserves_cpu)), reserves_cpu)
         self._starting.append(worker)
         self._asked_at = time.monotonic()
         self.call(worker, "introduce", self._welcome)
         return worker
 
-    def _deliver(self, call: ray.ObjectRef) -> None:
-        worker, reply = self._calls.pop(call)
-        try:
-            result = ray.get(call)
-        except RayError as error:
-            result = error.cause if isinstance(error, RayTaskError) else error
-        if isinstance(result, RayError):  # its own death, or that of a hypothesis actor for good
+    def _deliver(self, answer: Future[Any]) -> None:
+        worker, reply = self._calls.pop(answer)
+        result = answer.exception() or answer.result()
+        if isinstance(result, WorkerLost):
             self._discard(worker)
-            result = WorkerLost(str(result).strip().splitlines()[-1])
         elif worker in self.workers:
             self.idle.append(worker)
         reply(worker, result)
@@ -188,7 +233,7 @@ class Pool:
             self.notices.append(complaint)
 
     def _discard(self, worker: Worker) -> None:
-        ray.kill(worker.actor)
+        worker.handle.kill()
         self.workers.discard(worker)
         if worker in self.idle:
             self.idle.remove(worker)
@@ -197,26 +242,3 @@ class Pool:
             self._calls = {c: pair for c, pair in self._calls.items() if pair[0] is not worker}
         if worker is self._stand_in:
             self._stand_in = None
-
-
-@contextmanager
-def open_pool(
-    workers: int | None, address: str | None = None, chains: int | None = None
-) -> Iterator[Pool]:
-    """A pool at `address`, or else on the Ray that this process has joined, or else a private one.
-
-    A private Ray starts no more processes than `chains`, where that is known.
-    """
-    with ExitStack() as stack:
-        if address is not None:
-            if ray.is_initialized():
-                raise InputError("--address: this process has joined a Ray already; leave it out")
-            stack.enter_context(joined_ray(address))
-        if ray.is_initialized():
-            pool = Pool(workers, Sharing())
-        else:
-            cpus = min(workers or usable_cpus(), usable_cpus())
-            stack.enter_context(local_ray(min(cpus, chains or cpus)))
-            pool = Pool(cpus)
-        stack.callback(pool.close)
-        yield pool

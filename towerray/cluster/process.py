@@ -33,6 +33,12 @@ def environment(changes: Mapping[str, str]) -> Iterator[None]:
         os.environ.update(before.items() - os.environ.items())
 
 
+def import_ray() -> None:
+    """Call this before importing a module that uses Ray, since importing Ray sets variables."""
+    with environment({}):
+        import ray  # noqa: F401
+
+
 @contextmanager
 def _handling_signals(handler: Callable[[int], None]) -> Iterator[None]:
     """Pass Ctrl-C and SIGTERM to `handler`, and afterwards undo any handler that the block set."""

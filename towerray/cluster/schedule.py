@@ -42,7 +42,7 @@ class Schedule:
         state, longest = self.states[self.waiting[0]], slice_seconds(pool_size)
         budget: StepSlice | TimedSlice
         if total := self.settings.steps:
-            budget = StepSlice(total - state.step, total, longest)
+            budget = StepSlice(total - state.step, total, longest, self.settings.until_converged)
         else:
             budget = self._timed_slice(state, now, workers, longest)
         self._running[self.waiting.popleft()] = (now, budget)

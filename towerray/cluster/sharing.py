@@ -43,7 +43,7 @@ class Sharing:
     """One pool's claim, posted in the cluster's key-value store beside those of the others."""
 
     def __init__(self) -> None:
-        self.cpus = _cluster_cpus()
+        self.cpus = cluster_cpus()
         self.allowed = math.inf
         self.shut_out = False  # by work that is not towerray's, which may never give way
         self._key = uuid.uuid4().hex.encode()
@@ -51,16 +51,16 @@ class Sharing:
         self._next_beat = 0.0
         self._last_hope = time.monotonic()
 
-    def update(self, claim: Claim) -> None:
-        now = time.monotonic()
+    def update(self, wanted: int, held: int) -> None:
+        claim, now = Claim(wanted, held), time.monotonic()
         if now < self._next_beat:
             return
         self._next_beat = now + BEAT_SECONDS
         internal_kv._internal_kv_put(self._key, json.dumps([*claim, now]), namespace=NAMESPACE)
         others = self._others(now)
-        self.cpus = _cluster_cpus()
+        self.cpus = cluster_cpus()
         self.allowed = allowance(self.cpus, claim.wanted, others)
-        held = claim.held + sum(other.held for other in others)
+        held += sum(other.held for other in others)
         if held or not self.cpus or ray.available_resources().get("CPU", 0) >= 1:
             self._last_hope = now
         self.shut_out = now - self._last_hope >= PATIENCE_SECONDS
@@ -85,5 +85,5 @@ class Sharing:
         return [Claim(*json.loads(posted)[:2]) for posted, _ in seen.values()]
 
 
-def _cluster_cpus() -> int:
+def cluster_cpus() -> int:
     return int(ray.cluster_resources().get("CPU", 0))

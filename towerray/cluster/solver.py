@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 import ray
 
-from towerray.cluster.actors import Actor, SharedProblem, hypothesis_actor
+from towerray.cluster.hypothesis_worker import Actor, hypothesis_actor
+from towerray.cluster.shared import SharedProblem
 from towerray.jit.vectors import LANES, aligned_zeros
 from towerray.mechanics.fast.engine import Engine
 from towerray.model import Floats

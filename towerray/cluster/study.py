@@ -1,13 +1,14 @@
 """Pass the runs that a study lacks through one pool, as many at once as keep it busy."""
 
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from functools import partial
 from threading import Event
 
 from towerray.cluster.coordinator import Coordinator
 from towerray.cluster.dispatch import dispatch
-from towerray.cluster.pool import Pool, open_pool
+from towerray.cluster.opening import pool_for_runs
+from towerray.cluster.pool import Pool
 from towerray.cluster.process import stop_on_signals
 from towerray.errors import InputError, Interrupted, RunError, TowerrayError
 from towerray.results.check import Check, analysed
@@ -55,8 +56,10 @@ def _run_the_rest(
     for warning in (None, *stored.problem.warnings):
         tally.announce(notice=warning)
     start = analysed(stored.problem, stored.problem.start_design())
-    own = open_pool(runs[0].settings.workers, address, sum(run.settings.chains for run in runs))
-    with nullcontext(pool) if pool else own as opened:
+    settings, chains = runs[0].settings, sum(run.settings.chains for run in runs)
+    # Under a time limit, a run that began before Ray was up would get less than the others.
+    head_start = settings.analysis != "actors" and not settings.time_limit
+    with pool_for_runs(pool, settings.workers, address, chains, head_start) as opened:
         for ended in dispatch(opened, [_Member(stored, run, start, tally) for run in runs], stop):
             assert isinstance(ended, _Member)
             stored.errors.pop(ended.seed_run.folder, None)

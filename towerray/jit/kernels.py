@@ -9,9 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# Reordering sums is allowed. Assuming that NaN and infinity never occur is not.
-FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
+STAND_IN_PREFIX = "towerray-"  # of a temporary folder, for a cache that cannot be written
 
 
 def cache_root() -> Path:
@@ -35,21 +33,20 @@ def _cache_folder() -> Path:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:
-        return Path(tempfile.mkdtemp(prefix="towerray-"))
+        return Path(tempfile.mkdtemp(prefix=STAND_IN_PREFIX))
     return folder
+
+
+def has_shared_cache() -> bool:
+    """Whether other processes read and write the same cache as this one."""
+    return not _cache_folder().name.startswith(STAND_IN_PREFIX)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, and cache it on disk."""
-    import numba
+    from towerray.jit.dispatchers import Kernel
 
-    config: Any = numba.config
-    callers_folder, config.CACHE_DIR = config.CACHE_DIR, str(_cache_folder())
-    options: dict[str, Any] = {"fastmath": FAST_MATH, "error_model": "numpy", "_nrt": False}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    finally:
-        config.CACHE_DIR = callers_folder
+    return cast(Function, Kernel(function, _cache_folder()))
 
 
 def with_fixed_types(compiled: Function) -> Function:
@@ -58,12 +55,4 @@ def with_fixed_types(compiled: Function) -> Function:
     Looking takes as long as a small analysis. Every later call must pass the same types, with
     contiguous arrays, since nothing checks them.
     """
-    entry_points: list[Any] = []
-
-    def call(*arguments: Any) -> Any:
-        if not entry_points:
-            dispatcher: Any = compiled
-            entry_points.append(dispatcher.compile(tuple(map(dispatcher.typeof_pyval, arguments))))
-        return entry_points[0](*arguments)
-
-    return cast(Function, call)
+    return cast(Function, cast(Any, compiled).with_fixed_types())

@@ -4,7 +4,8 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
+from threading import Thread
+from typing import Any, TypeVar
 
 from towerray.common.files import write_new
 from towerray.errors import Interrupted
@@ -14,6 +15,7 @@ from towerray.studies.outcome import Study
 
 SIGNATURE = b'<meta name="generator" content="towerray '
 Outcome = TypeVar("Outcome", Run, Study)
+Listener = Callable[[Any], None]
 
 
 def write_report(folders: Sequence[Path], out: Path, overwrite: bool) -> Path:
@@ -23,15 +25,38 @@ def write_report(folders: Sequence[Path], out: Path, overwrite: bool) -> Path:
     return write_new(out, report_html(folders), overwrite or _is_a_report(out))
 
 
-def with_report(search: Callable[[], Outcome]) -> Outcome:
-    """Search, then write the report of what came of it, even after an interruption."""
+def with_report(search: Callable[[Listener], Outcome], progress: Listener | None) -> Outcome:
+    """Search, then write the report of what came of it, even after an interruption.
+
+    `search` is given a listener that passes on to `progress`. By it, the slow libraries of the
+    report are loaded while the search runs.
+    """
+    loader = Thread(target=_load_libraries)
+
+    def listener(news: Any) -> None:
+        if news.stage == "searching" and loader.ident is None:
+            loader.start()
+        if progress:
+            progress(news)
+
     try:
-        outcome = search()
+        try:
+            outcome = search(listener)
+        finally:
+            if loader.is_alive():
+                loader.join()
     except Interrupted as interruption:
         _report_on(interruption.run.folder)
         raise
     _report_on(outcome.folder)
     return outcome
+
+
+def _load_libraries() -> None:
+    with suppress(Exception):  # writing the report meets the fault again, and tells of it
+        from towerray.reporting.page import load_templates
+
+        load_templates()
 
 
 def _report_on(folder: Path) -> None:

@@ -33,6 +33,14 @@ def report_html(folders: Sequence[Path]) -> str:
     return _render("study", view | study_view(entry.study)) if entry.study else _render("run", view)
 
 
+def load_templates() -> None:
+    """Do ahead of time the slow part of a first page."""
+    import matplotlib.backends.backend_svg  # noqa: F401
+
+    for name in ("page", "run", "parts", "verdict", "design"):
+        _templates().get_template(f"{name}.html")
+
+
 def _entry(label: str, path: Path) -> Entry:
     if is_study(path):
         study = StoredStudy.load(path).read()

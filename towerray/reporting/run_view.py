@@ -6,6 +6,7 @@ from towerray.reporting import basis, design, geometry, stability
 from towerray.reporting.chain_charts import chain_charts
 from towerray.reporting.drawing import drawing_data
 from towerray.reporting.grid import Cell, Grid, grid, number_cell, utilisation_cell, weight_cell
+from towerray.runs.concerns import concern_warnings
 from towerray.runs.run import CONFIRMED, ChainResult
 from towerray.runs.stored import StoredRun
 from towerray.studies.plan import optimize_options
@@ -53,6 +54,7 @@ def run_view(run: StoredRun) -> dict[str, Any]:
         "assumptions": basis.assumptions(shown),
         "hypotheses": basis.hypotheses(shown),
         "held_joints": basis.held_joints(shown),
+        "search_warnings": concern_warnings({c.index: c.concern for c in run.record.chains}),
         "chain_charts": chain_charts(run),
         "chains": _chains(run),
         "options": optimize_options(run.record.settings),

@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from towerray.results.check import Check
+from towerray.runs.concerns import concern_warnings
 from towerray.runs.settings import Settings
 
 CONFIRMED = "confirmed"
 INFEASIBLE = "infeasible"
 FAILED_CONFIRMATION = "failed confirmation"
+CALLER = "caller"  # among a run's `nodes`, the calling process
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class ChainResult:
     max_utilisation: float | None = None
     reason: str | None = None  # why the design is not confirmed
     error: str | None = None  # what ended the chain early; its best until then still counts
+    concern: str | None = None  # "stalled" or "cut off", if its history suggests a poor result
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +66,7 @@ class Run:
     seconds: float  # of search
     status: str = "finished"  # or interrupted, or failed
     analysis: str = "local"  # or actors
-    nodes: dict[str, int] = field(default_factory=dict)  # Ray's node id -> steps taken there
+    nodes: dict[str, int] = field(default_factory=dict)  # Ray's node id, or CALLER -> steps there
     lost_slices: int = 0
 
     @property
@@ -77,6 +80,12 @@ class Run:
     @property
     def weight(self) -> float | None:
         return self.best.weight if self.best else None
+
+    @property
+    def warnings(self) -> list[str]:
+        """About the design, the problem and the search."""
+        concerns = {chain.index: chain.concern for chain in self.chains}
+        return [*(self.final or self.start).warnings, *concern_warnings(concerns)]
 
     def as_dict(self) -> dict[str, Any]:
         """What `optimize --json` prints."""
@@ -93,7 +102,7 @@ class Run:
             "chain": self.chain,
             "start": self.start.summary(),
             "notes": self.start.notes,
-            "warnings": (self.final or self.start).warnings,
+            "warnings": self.warnings,
             "shortfalls": final.shortfalls if final else [],
             "remedies": final.remedies if final else [],
             "stability": final.stability.as_dict(mode=False) if final else None,

@@ -18,6 +18,8 @@ from towerray.search.methods import (
 from towerray.search.state import ChainState
 
 Count = Annotated[int, Field(ge=1, lt=2**63)]
+Workers = Annotated[int, Field(ge=0, lt=2**63)]  # 0 is the calling process, without Ray
+AUTO = "auto"
 OPTION_NAMES = {"time_limit": "--time-limit", "parameters": "--set"}
 
 
@@ -33,8 +35,9 @@ class Settings(BaseModel):
     steps: Count | None = None
     time_limit: PositiveFloat | None = None
     temperatures: Annotated[list[PositiveFloat], Field(min_length=1)] | None = None
-    workers: Count | None = None
+    workers: Workers | None = None
     analysis: Literal["auto", "local", "actors"] = "auto"
+    until_converged: bool = False  # no budget was given, so `steps` is only the most
 
     @classmethod
     def resolve(cls, problem: Problem, **options: Any) -> "Settings":
@@ -52,7 +55,8 @@ class Settings(BaseModel):
             raise InputError("--steps and --time-limit both set the budget; give only one")
         if settings.steps or settings.time_limit:
             return settings
-        return settings.model_copy(update={"steps": default_steps(problem, settings.method)})
+        steps = default_steps(problem, settings.method)
+        return settings.model_copy(update={"steps": steps, "until_converged": True})
 
     def start_chains(self) -> list[ChainState]:
         return [
@@ -64,9 +68,18 @@ class Settings(BaseModel):
         return self.temperatures[index % len(self.temperatures)] if self.temperatures else None
 
 
-def require_count(option: str, value: int | None) -> None:
+def chains_for_cpus(cpus: int, least: int = 1) -> int:
+    """One chain for each CPU."""
+    return min(max(cpus, least), MOST_CHAINS)
+
+
+def require_workers(value: int | None) -> None:
+    require_count("--workers", value, Workers)
+
+
+def require_count(option: str, value: int | None, kind: Any = Count) -> None:
     try:
-        TypeAdapter(Count | None).validate_python(value)
+        TypeAdapter(kind | None).validate_python(value)
     except ValidationError as error:
         raise InputError(_complaint(option, error.errors()[0])) from None
 

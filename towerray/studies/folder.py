@@ -68,8 +68,9 @@ class StoredStudy:
         if out and not overwrite and StudyFolder(out).holds_results():
             with suppress(InputError):
                 earlier = cls.load(out)
-                if earlier.problem.document == problem.document and plan.continues(earlier.plan):
-                    earlier.plan = plan
+                sequel = plan.with_budget_of(earlier.plan)
+                if earlier.problem.document == problem.document and sequel.continues(earlier.plan):
+                    earlier.plan = sequel
                     return earlier
         study = cls(StudyFolder.claim(out, f"{problem.name}-study", overwrite), problem, plan)
         study.folder.write_problem(problem)

@@ -10,6 +10,7 @@ from typing import Any
 from towerray.model import Problem
 from towerray.problem import load_design
 from towerray.results.check import Check
+from towerray.runs.concerns import concern_warnings
 from towerray.runs.folder import RunFolder
 from towerray.runs.run import CONFIRMED
 from towerray.runs.stored import StoredRun
@@ -105,7 +106,7 @@ class Study:
 
     @property
     def warnings(self) -> list[str]:
-        """About the leader's design, and about the problem."""
+        """About the leader's design and search, and about the problem."""
         final, found = self.final, []
         if final and self.feasible and not final.feasible:
             found.append(
@@ -114,7 +115,9 @@ class Study:
             )
         if final and final.stability.warning:
             found.append(final.stability.warning)
-        return [*found, *self.problem.warnings]
+        chains = self.leading_run.record.chains if self.leading_run else []
+        concerns = concern_warnings({chain.index: chain.concern for chain in chains})
+        return [*found, *self.problem.warnings, *(f"in the best run, {c}" for c in concerns)]
 
     @property
     def weight(self) -> float | None:

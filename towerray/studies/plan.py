@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from towerray.errors import InputError
 from towerray.model import Problem
-from towerray.runs.settings import Settings, require_count
+from towerray.runs.settings import Settings, require_count, require_workers
 from towerray.search.methods import PARAMETERS
 
 MOST_RUNS = 10_000
@@ -83,9 +83,17 @@ class StudyPlan(BaseModel):
         ]
 
     def with_workers(self, workers: int | None) -> "StudyPlan":
-        require_count("--workers", workers)
+        require_workers(workers)
         settings = [each.model_copy(update={"workers": workers}) for each in self.settings]
         return self if workers is None else StudyPlan(seeds=self.seeds, settings=settings)
+
+    def with_budget_of(self, earlier: "StudyPlan") -> "StudyPlan":
+        """A default plan continues a study that spends its steps in full, and does so too."""
+        if not self.settings[0].until_converged:
+            return self
+        budget = {"until_converged": earlier.settings[0].until_converged}
+        settings = [each.model_copy(update=budget) for each in self.settings]
+        return StudyPlan(seeds=self.seeds, settings=settings)
 
     def continues(self, earlier: "StudyPlan") -> bool:
         """The same runs, and perhaps more seeds. The number of workers may change."""
@@ -105,10 +113,10 @@ def setting_name(settings: Settings) -> str:
 def optimize_options(settings: Settings) -> str:
     """The options with which `optimize` repeats a run."""
     options = [f"--seed {settings.seed}", f"--chains {settings.chains}"]
-    if settings.steps:
-        options.append(f"--steps {settings.steps}")
-    else:
+    if settings.time_limit:
         options.append(f"--time-limit {settings.time_limit:g}")
+    elif not settings.until_converged:
+        options.append(f"--steps {settings.steps}")
     options.append(f"--method {settings.method}")
     if settings.temperatures:
         options.append(f"--temperatures {','.join(map(repr, settings.temperatures))}")

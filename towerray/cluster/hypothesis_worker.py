@@ -1,0 +1,61 @@
+"""The actor that analyses a share of the load cases."""
+
+from __future__ import annotations
+
+import pickle
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import ray
+
+from towerray.cluster.shared import PROBLEMS_KEPT, SharedProblem, problem_of, searched_problem
+from towerray.mechanics.response import Response
+from towerray.mechanics.stability import analyse
+from towerray.model import Design, Floats
+
+if TYPE_CHECKING:
+    from towerray.mechanics.fast.engine import Engine
+
+Actor = Any  # a Ray handle, whose methods exist only at run time
+CALL_RETRIES = 20  # Ray backs off between them, so they outlast a slow restart
+
+
+@lru_cache(PROBLEMS_KEPT)
+def _engine(shared: SharedProblem, share: range) -> Engine:
+    from towerray.mechanics.fast.engine import Engine
+
+    return Engine(searched_problem(shared), share)
+
+
+class HypothesisWorker:
+    """Holds the analyses of a share of the load cases.
+
+    A `request` is the pickled arguments of the `Engine` method. Ray would deliver bare arrays
+    read-only, and for those Numba would compile its kernels afresh.
+    """
+
+    def introduce(self) -> None:
+        """Answers once the actor has started."""
+
+    def confirm(self, shared: SharedProblem, share: tuple[int, ...], design: Design) -> Response:
+        """Solve with SciPy, not with the kernel that the search relied on."""
+        return analyse(problem_of(shared), design, share)
+
+    def analyse(self, shared: SharedProblem, share: range, request: bytes) -> Floats | None:
+        return _engine(shared, share).analyse(**pickle.loads(request))
+
+    def differentiate(self, shared: SharedProblem, share: range, request: bytes) -> Floats:
+        return _engine(shared, share).differentiate(**pickle.loads(request))
+
+
+_hypothesis_worker: Any = ray.remote(HypothesisWorker)
+
+
+def hypothesis_actor(**options: Any) -> Actor:
+    """It reserves no CPU, so it never waits for one. Ray restarts it and repeats its calls.
+
+    It lives on its creator's node, so that no lost node leaves a caller waiting for it.
+    """
+    options["label_selector"] = {"ray.io/node-id": ray.get_runtime_context().get_node_id()}
+    resilient = {"max_restarts": -1, "max_task_retries": CALL_RETRIES}
+    return _hypothesis_worker.options(num_cpus=0, **resilient, **options).remote()

@@ -1,0 +1,83 @@
+"""The folder, environment and processes of a private Ray. Nothing here imports Ray."""
+
+import os
+import secrets
+import site
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from towerray.cluster.process import ONE_THREAD
+from towerray.common.processes import python_path
+from towerray.jit.kernels import cache_root
+
+LOOPBACK = "127.0.0.1,localhost,::1"
+LONGEST_TEMPORARY_PATH = 20  # with what Ray appends, a socket's path must fit in 103 bytes
+DYING_SECONDS = 5  # a process that waits for a disk may outlast SIGKILL
+
+
+def private_home() -> Path:
+    """Make a temporary folder for one Ray. The caller removes it."""
+    root = tempfile.gettempdir()
+    is_short = len(os.fsencode(root)) <= LONGEST_TEMPORARY_PATH
+    return Path(tempfile.mkdtemp(prefix="tr-", dir=root if is_short else "/tmp"))
+
+
+def private_environment(home: Path) -> dict[str, str]:
+    """What Ray's processes inherit. They get `home` as their own, with a fresh token in it."""
+    # A second guard: Ray does not probe for a cloud when it finds this file.
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    (home / "token").write_text(secrets.token_hex(32))
+    return (
+        ONE_THREAD
+        | python_path()
+        | {
+            "HOME": str(home),
+            "PYTHONUSERBASE": site.getuserbase(),
+            "TOWERRAY_CACHE": str(cache_root().absolute()),
+            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # selects loopback, on Linux too
+            "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+            "RAY_AUTH_TOKEN_PATH": str(home / "token"),
+            "RAY_USAGE_STATS_ENABLED": "0",
+            # At Ray's own 15, any other busy program would leave the search a thirtieth of a CPU.
+            "RAY_worker_niceness": os.environ.get("RAY_worker_niceness", "0"),  # noqa: SIM112
+            "RAY_DISABLE_DOCKER_CPU_WARNING": "1",
+            # Ray's services would otherwise call each other through the user's web proxy.
+            "no_proxy": LOOPBACK,
+            "no_grpc_proxy": LOOPBACK,
+        }
+    )
+
+
+def end_family(leader: int) -> None:
+    """Kill a process that leads a session, and all that it has started, but never this process."""
+    deadline = time.monotonic() + DYING_SECONDS
+    # Again and again, since one of them may have been starting another.
+    while (family := _family(leader)) and time.monotonic() < deadline:
+        for process in family:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        time.sleep(0.005)
+
+
+def is_alive(process: psutil.Process) -> bool:
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def _family(leader: int) -> list[psutil.Process]:
+    """Its descendants; and where there are sessions, those whose parents have died as well."""
+    found = []
+    with suppress(psutil.NoSuchProcess):
+        found.append(psutil.Process(leader))
+        found += found[0].children(recursive=True)
+    for pid in psutil.pids() if hasattr(os, "getsid") else ():
+        with suppress(OSError, psutil.NoSuchProcess):
+            if pid and os.getsid(pid) == leader:
+                found.append(psutil.Process(pid))
+    return [process for process in found if process.pid != os.getpid() and is_alive(process)]
