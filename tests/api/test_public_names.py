@@ -46,14 +46,14 @@ def test_an_example_does_what_it_shows(name, pool, monkeypatch):
 
 def test_the_types_in_public_signatures_are_public():
     not_ours = {"Any", "AbstractContextManager", "Callable", "Mapping", "None", "Path", "Sequence"}
-    aliases = {"PathLike", "Source"}
+    aliases = {"Literal", "PathLike", "Source"}
     for function in FUNCTIONS.values():
         written = " ".join(map(str, function.__annotations__.values()))
         assert set(re.findall(r"\b[A-Z]\w+", written)) <= PUBLIC.keys() | not_ours | aliases
 
 
 def test_every_run_option_is_an_argument_and_a_flag():
-    options = towerray.Settings.model_fields.keys()
+    options = towerray.Settings.model_fields.keys() - {"until_converged"}  # no budget given
 
     assert OF_A_RUN.keys() == OF_A_STUDY.keys() == options
     for name in ("optimize", "study", "submit"):
