@@ -14,6 +14,8 @@ from pathlib import Path
 from benchmarks.plan import SEARCHES, Case
 from benchmarks.store import Store
 from benchmarks.table import markdown
+from towerray.errors import InputError
+from towerray.problem import load_problem
 
 ROOT = Path(__file__).parent.parent
 PARTS = ("analysis", "growth", *SEARCHES, "table", "plot")
@@ -26,12 +28,18 @@ def _seeds(text: str) -> range:
     raise ArgumentTypeError(f"got {text!r}; give a seed such as 3, or a range such as 0-4")
 
 
+def _names(text: str) -> list[str]:
+    return list(dict.fromkeys(text.split(",")))
+
+
 def _read_options() -> Namespace:
     parser = ArgumentParser("python -m benchmarks", description=__doc__)
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     add("--seeds", type=_seeds, help="such as 3 or 0-4, in place of each part's own")
     add("--only", metavar="PREFIX", default="", help="cases whose names start so, such as tower25")
+    add("--cases", type=_names, metavar="A,B", help="cases by whole name, such as anneal,cma-es")
+    add("--problems", type=_names, metavar="A,B", help="examples or files for the part `peers`")
     add("--seconds", type=float, help="a time limit in place of each part's own budget")
     add(
         "--judge",
@@ -45,6 +53,11 @@ def _read_options() -> Namespace:
     options.parts = options.parts or PARTS
     if unknown := [part for part in options.parts if part not in PARTS]:
         parser.error(f"there is no part {unknown[0]!r}; choose from {', '.join(PARTS)}")
+    known = {case.name for part in SEARCHES.keys() & options.parts for case in SEARCHES[part].cases}
+    if unknown := [name for name in options.cases or () if name not in known]:
+        parser.error(f"--cases: no case {unknown[0]!r} in these parts, which have {sorted(known)}")
+    if options.problems and (fault := _fault_in_problems(options)):
+        parser.error(f"--problems: {fault}")
     if options.only and not _cases(options):
         parser.error(f"--only: no case of these parts starts with {options.only!r}")
     if options.seconds is not None and not 0 < options.seconds < math.inf:
@@ -54,14 +67,29 @@ def _read_options() -> Namespace:
     return options
 
 
+def _fault_in_problems(options: Namespace) -> str | None:
+    if "peers" not in options.parts:
+        return "only the part `peers` takes them; name it too"
+    names = [Case("").on(problem).name for problem in options.problems]
+    if len(set(names)) < len(names):
+        return "results are stored by file name, and two are the same; rename one"
+    try:
+        for problem in options.problems:
+            load_problem(problem)
+    except InputError as error:
+        return str(error)
+    return None
+
+
 def _cases(options: Namespace) -> list[tuple[str, int, Case]]:
     return [
-        (name, seed, case)
+        (name, seed, case.on(problem))
         for name, part in SEARCHES.items()
         if name in options.parts
         for seed in options.seeds or range(part.seeds)
         for case in part.cases
-        if case.name.startswith(options.only)
+        if case.name.startswith(options.only) and case.name in (options.cases or [case.name])
+        for problem in (name == "peers" and options.problems) or [case.problem]
     ]
 
 

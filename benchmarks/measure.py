@@ -7,8 +7,10 @@ import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -20,13 +22,14 @@ from benchmarks.large_tower import large_tower
 from benchmarks.plan import CORES, LARGE_TOWER, PEERS, Case
 from benchmarks.store import History, Search, improvements
 from towerray.api.problems import Source
+from towerray.cluster.process import ONE_THREAD, environment
 from towerray.runs.run import Run
 
 MEMORY_SAMPLE_SECONDS = 0.1
 
 
 class Bench(ExitStack):
-    """Holds one pool for all cases, opened when the first needs it."""
+    """Holds one pool for our cases and one for the peers, each opened when first needed."""
 
     def __init__(self, judge: Sequence[str] | None) -> None:
         super().__init__()
@@ -37,17 +40,24 @@ class Bench(ExitStack):
     def _pool(self) -> Any:
         return self.enter_context(towerray.open_pool(CORES))
 
+    @cached_property
+    def _cores(self) -> Executor:
+        return self.enter_context(ProcessPoolExecutor(CORES, get_context("spawn")))
+
     def measure(self, part: str, case: Case, seed: int, time_limit: float | None) -> Search:
         is_large = case.problem == LARGE_TOWER
         problem: Source = large_tower() if is_large else case.problem
         with ExitStack() as stack:
             memory = stack.enter_context(_memory_samples()) if is_large else []
-            if case.name in PEERS:
-                from benchmarks.peers import run_peer
+            if case.optimizer in PEERS:
+                from benchmarks.peers.runner import run_peer
 
                 assert time_limit is not None
                 seconds = time_limit
-                history, design = run_peer(case.name, case.problem, seconds, seed)
+                with environment(ONE_THREAD):
+                    history, design = run_peer(
+                        self._cores, case.optimizer, case.problem, seconds, seed
+                    )
             else:
                 seconds, history, design = self._optimize(problem, case, seed, time_limit)
         final = towerray.check(problem, design) if design else None

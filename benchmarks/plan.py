@@ -1,12 +1,14 @@
 """What is measured: each part's cases, budgets and seeds, and the weights to compare with."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 TOWER = "tower220"
 LARGE_TOWER = "tower2200"
 CORES = 2
-PEERS = ("dual_annealing", "differential_evolution", "pymoo-ga")
+ON = "@"  # in a case's name, before a problem that is not the case's own
+PEERS = ("cma-es", "optimality-criteria", "dual_annealing")
 
 # Annealing stretches to fill its time limit, so shorter runs show how soon it can reach a weight.
 SHARES = {"": 1.0, "-quarter": 1 / 4, "-sixteenth": 1 / 16}
@@ -42,6 +44,16 @@ class Case:
     problem: str = TOWER
     share: float = 1.0  # of the part's time limit
     options: dict[str, Any] = field(default_factory=dict)  # of `towerray.optimize`
+
+    @property
+    def optimizer(self) -> str:
+        return self.name.partition(ON)[0]
+
+    def on(self, problem: str) -> "Case":
+        """Return the same case on another problem: an example's name or a file."""
+        if problem == self.problem:
+            return self
+        return replace(self, name=f"{self.name}{ON}{Path(problem).stem}", problem=problem)
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ CURVES = {  # label: part, case, colour, line
     "towerray, the peers' time limit": ("peers", "anneal", "#56b4e9", "--"),
     "towerray, martinez2014": ("published", "martinez2014", "#009e73", "-"),
     "SciPy dual_annealing": ("peers", "dual_annealing", "#d55e00", "-."),
-    "SciPy differential_evolution": ("peers", "differential_evolution", "#e69f00", "--"),
-    "pymoo mixed-variable GA": ("peers", "pymoo-ga", "#cc79a7", ":"),
+    "CMA-ES with resizing": ("peers", "cma-es", "#e69f00", "--"),
+    "Optimality criteria": ("peers", "optimality-criteria", "#cc79a7", ":"),
 }
 FIRST_SECOND = 0.02
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from statistics import median
 
-from benchmarks.plan import BEST_KNOWN, PEERS, SEARCHES, SHARES, TOWER
+from benchmarks.plan import BEST_KNOWN, ON, PEERS, SEARCHES, SHARES, TOWER
 from benchmarks.store import Search, Store
 
 Row = tuple[str, ...]
@@ -25,7 +25,8 @@ def markdown(store: Store) -> str:
             _record_rows(found["records"]),
         ),
         (
-            ("Optimizer", "Budget", "Seeds", "Median, kg", "Our time to its weight, s"),
+            ("Problem", "Optimizer", "Budget", "Seeds", "Median weight", "Ours over it")
+            + ("Our time to its weight, s",),
             _peer_rows(found["peers"]),
         ),
         (
@@ -69,17 +70,27 @@ def _record_rows(cases: Cases) -> Iterator[Row]:
 
 
 def _peer_rows(cases: Cases) -> Iterator[Row]:
-    ours = _by_seed(cases, "anneal")
-    for name in ("anneal", *PEERS):
-        if searches := cases.get(name):
-            times = [_soonest(ours[s.seed], s.weight) for s in searches if s.seed in ours]
-            yield (
-                "towerray" if name == "anneal" else f"`{name}`",
-                _budget(searches),
-                str(len(searches)),
-                _figure(_spread(searches)[1], ",.1f"),
-                _figure(median(times), ".2f") if times and name in PEERS else "",
-            )
+    by_problem: dict[str, Cases] = {TOWER: {}}
+    for name, searches in cases.items():
+        optimizer, _, problem = name.partition(ON)
+        by_problem.setdefault(problem or TOWER, {})[optimizer] = searches
+    for problem, runs in by_problem.items():
+        ours = _by_seed(runs, "anneal")
+        for name in ("anneal", *PEERS):
+            if searches := runs.get(name, []):
+                middle = _spread(searches)[1]
+                is_compared = name in PEERS and "anneal" in runs and math.isfinite(middle)
+                ratio = _spread(runs["anneal"])[1] / middle if is_compared else None
+                times = [_soonest(ours[s.seed], s.weight) for s in searches if s.seed in ours]
+                yield (
+                    f"`{problem}`",
+                    "towerray" if name == "anneal" else f"`{name}`",
+                    _budget(searches),
+                    str(len(searches)),
+                    _figure(middle, ",.1f"),
+                    _figure(ratio, ".4f") if ratio else "",
+                    _figure(median(times), ".2f") if times and name in PEERS else "",
+                )
 
 
 def _ablation_rows(cases: Cases) -> Iterator[Row]:

@@ -1,0 +1,1 @@
+"""Other optimizers, on the evaluator that our own search uses."""
