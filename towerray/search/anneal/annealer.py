@@ -59,9 +59,12 @@ class Annealer:
 
     @property
     def has_converged(self) -> bool:
-        before = self._course.record_cycle
-        is_feasible = self._course.record is not None
-        return is_feasible and schedule.has_converged(before, self._cycle.number - before - 1)
+        course = self._course
+        since = course.steps - course.record_steps
+        is_between_cycles = course.record is not None and self._cycle.phase == 0
+        return is_between_cycles and schedule.has_converged(
+            course.record_steps, since, course.idle_cycles
+        )
 
     @property
     def _evaluator(self) -> Evaluator:
@@ -120,6 +123,7 @@ class Annealer:
         if self.stop_reason:
             return
         cycle, spent = self._cycle, next_progress - progress
+        self._course.steps += 1
         if cycle.relaxation:
             self._relax(cycle.relaxation, next_progress)
             if cycle.relaxation:
@@ -260,9 +264,10 @@ class Annealer:
         elif cycle.number == 0 or (not is_repeat and judge.could_win(end.mass * (1 - NEAR_BEST))):
             self._polish(end, allowance)
         judge.offer_unjudged()
+        course.idle_cycles += 1
         to_beat = (course.record or math.inf) * (1 - schedule.SAME_WEIGHT)
         if (best := judge.best) and passes(best) and best.mass < to_beat:
-            course.record, course.record_cycle = best.mass, cycle.number
+            course.record, course.record_steps, course.idle_cycles = best.mass, course.steps, 0
 
     def _polish(self, current: Evaluation, allowance: Allowance) -> None:
         judge, variables = self._judge, self._region().variables
@@ -294,17 +299,15 @@ class Annealer:
             fresh=fresh,
             free_groups=region.groups.tolist(),
             free_variables=region.variables.tolist(),
-            heat=schedule.draw_heat(self._random, fresh) if number else 1.0,
+            heat=schedule.draw_heat(self._random, fresh, self._course.idle_cycles)
+            if number
+            else 1.0,
         )
         self._log_multipliers = np.zeros(self._evaluator.constraint_count)
         self._model.offered = self._evaluator.problem.section_limits.allowed
         start = (self._course.relaxed if fresh else self.best) or self._start
         at = self._evaluated(start.values, start.sections)
-        if (
-            fresh
-            and self._parameters.sensitivities
-            and schedule.relaxes(number, len(region.groups) + len(region.variables))
-        ):
+        if fresh and self._parameters.sensitivities and schedule.relaxes(number):
             cycle.relaxation = self._relaxation.first(self._start, self._random if number else None)
             self._walker.wait_at(at)
         else:

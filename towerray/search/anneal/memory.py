@@ -39,4 +39,6 @@ class Course(BaseModel):
     margins: list[list[float]] = []  # from the last full analysis, under `stability`
     unjudged: Incumbent | None = None  # the cycle's lightest design that seemed to pass
     record: float | None = None  # kg: the best weight when the last cycle ended
-    record_cycle: int = 0  # the cycle that found it
+    steps: int = 0
+    record_steps: int = 0  # the steps by the end of the cycle that found it
+    idle_cycles: int = 0  # since then

@@ -15,6 +15,7 @@ COOLING = 0.015  # the last temperature of a cycle, relative to its first
 # The ranges of later cycles' first temperatures, relative to the chain's.
 FRESH_HEAT = (0.5, 1.5)
 REHEATING = (0.25, 1.5)
+IDLE_WARMING, HOTTEST = 1.3, 20.0
 EXPLORING_SHARE = 0.5  # of the budget: cycles that begin within it start afresh
 LEAST_FRESH_SHARE = 0.02  # of the budget, for each such cycle
 CYCLE_STEPS = 3.0
@@ -23,7 +24,7 @@ STEPS_ON_A_BASE = 6
 RELAXING_SHARE = (0.4, 0.6)
 MOST_POLISH_SHARE = 0.3
 LEAST_POLISH_STEPS = 300
-LEAST_IDLE_CYCLES = 12
+LEAST_IDLE_CYCLES, LEAST_IDLE_STEPS = 8, 1000
 SAME_WEIGHT = 1e-5
 LEAST_TRUST = 0.03
 SOFTNESS = 3.0
@@ -47,9 +48,14 @@ def ladder_temperature(chain: int, parameters: int) -> float:
     return LADDER[chain % len(LADDER)] * FIRST_TEMPERATURE / parameters
 
 
-def draw_heat(random: np.random.Generator, fresh: bool) -> float:
-    """Draw a cycle's first temperature, as a log-uniform multiple of the chain's."""
-    return float(np.exp(random.uniform(*np.log(FRESH_HEAT if fresh else REHEATING))))
+def draw_heat(random: np.random.Generator, fresh: bool, idle_cycles: int) -> float:
+    """Draw a cycle's first temperature, as a log-uniform multiple of the chain's.
+
+    Each cycle without a gain lets the next fresh one be hotter, to reach other load paths.
+    """
+    lowest, highest = FRESH_HEAT if fresh else REHEATING
+    highest = min(highest * IDLE_WARMING ** min(idle_cycles * fresh, 50), HOTTEST)
+    return float(np.exp(random.uniform(*np.log([lowest, highest]))))
 
 
 def cycle_steps(free_groups: int) -> float:
@@ -115,14 +121,14 @@ def polish_programs(steps: float, variables: int) -> float:
     return max(MOST_POLISH_SHARE * steps, LEAST_POLISH_STEPS) / program_steps(variables)
 
 
-def relaxes(cycle: int, parameters: int) -> bool:
-    """Tell whether a fresh cycle begins with a relaxation. The first does, and every other one."""
-    return cycle % 2 == 0
+def relaxes(cycle: int) -> bool:
+    """Tell whether a fresh cycle begins with a relaxation: the first does, and every third."""
+    return cycle % 3 == 0
 
 
-def has_converged(cycles_before: int, cycles_since: int) -> bool:
-    """Tell whether a chain is spent, from its cycles before its last gain and since."""
-    return cycles_since >= LEAST_IDLE_CYCLES + 2 * cycles_before
+def has_converged(steps_before: int, steps_since: int, cycles_since: int) -> bool:
+    """Tell whether a chain is spent, from its work before its last gain and since."""
+    return cycles_since >= LEAST_IDLE_CYCLES and steps_since >= LEAST_IDLE_STEPS + steps_before
 
 
 def softness(phase: float, temperature: float) -> float:
