@@ -14,32 +14,34 @@ from towerray.search.evaluation.evaluator import Evaluator
 CUTS = 10
 
 
-def large_tower() -> dict[str, Any]:
-    """Each module is cut into ten of its type, and the ten arms share the load of the one."""
+def large_tower(cuts: int = CUTS) -> dict[str, Any]:
+    """Each module is cut into several of its type, and their arms share the load of the one."""
     document = yaml.safe_load(example_text(TOWER))
     *body, peak = document["tower"]["modules"]
     modules, below = [], document["tower"]["base"]["width"]
     for module in body:
-        widths = np.linspace(below, module["width"], CUTS + 1)[1:].tolist()
-        modules += [{**module, "height": module["height"] / CUTS, "width": w} for w in widths]
+        widths = np.linspace(below, module["width"], cuts + 1)[1:].tolist()
+        modules += [{**module, "height": module["height"] / cuts, "width": w} for w in widths]
         below = module["width"]
-    mast = {"type": "super-x", "height": peak["height"] / CUTS, "sections": peak["sections"] * 3}
-    modules += [mast] * (CUTS - 1) + [{**peak, "height": mast["height"]}]
+    mast = {"type": "super-x", "height": peak["height"] / cuts, "sections": peak["sections"] * 3}
+    modules += [mast] * (cuts - 1) + [{**peak, "height": mast["height"]}]
     return {
         **document,
         "name": LARGE_TOWER,
         "tower": {**document["tower"], "modules": modules},
-        "hypotheses": {name: _shared(loads) for name, loads in document["hypotheses"].items()},
+        "hypotheses": {
+            name: _shared(loads, cuts) for name, loads in document["hypotheses"].items()
+        },
     }
 
 
-def _shared(loads: dict[str, list[float]]) -> dict[str, list[float]]:
+def _shared(loads: dict[str, list[float]], cuts: int) -> dict[str, list[float]]:
     shared = {"peak": loads["peak"]}
     for node, force in loads.items():
         if node != "peak":
             module, side = node.removeprefix("m").split(".")
-            for cut in range(CUTS):
-                shared[f"m{int(module) * CUTS - cut}.{side}"] = [part / CUTS for part in force]
+            for cut in range(cuts):
+                shared[f"m{int(module) * cuts - cut}.{side}"] = [part / cuts for part in force]
     return shared
 
 

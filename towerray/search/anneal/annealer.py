@@ -294,14 +294,15 @@ class Annealer:
         assert self._start
         fresh = progress < schedule.EXPLORING_SHARE or self.best is None
         region = self._regions.everything if fresh else self._regions.draw(self._random)
+        idle = self._course.idle_cycles * (
+            len(region.groups) == len(self._regions.everything.groups)
+        )
         self._cycle = cycle = Cycle(
             number=number,
             fresh=fresh,
             free_groups=region.groups.tolist(),
             free_variables=region.variables.tolist(),
-            heat=schedule.draw_heat(self._random, fresh, self._course.idle_cycles)
-            if number
-            else 1.0,
+            heat=schedule.draw_heat(self._random, fresh, idle) if number else 1.0,
         )
         self._log_multipliers = np.zeros(self._evaluator.constraint_count)
         self._model.offered = self._evaluator.problem.section_limits.allowed

@@ -1,12 +1,15 @@
-"""The small dense quadratic program behind each step of the polish and of the relaxation."""
+"""The quadratic program behind each step of the polish and of the relaxation."""
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy import sparse
+from scipy.linalg.lapack import dpotrf, dpotrs
 
 from towerray.model import Floats
 
 MOST_ITERATIONS = 40
 TO_BOUNDARY = 0.995
+# In a tall structure a check feels few parameters, so a large program is worth making sparse.
+LARGE, NEGLIGIBLE, SPARSE = 200_000, 3e-3, 0.12
 
 
 def best_move(
@@ -20,7 +23,7 @@ def best_move(
 ) -> Floats:
     """Minimise g·d + ½·dᵀ·H·d + Σ price·max(row·d - room, 0) over the moves d within `bounds`.
 
-    This is Mehrotra's interior-point method, whose work goes into one dense product in each of
+    This is Mehrotra's interior-point method, whose work goes into one product in each of
     about fifteen iterations. It ends once the duality gap is under `tolerance`.
     """
     lower, upper = bounds
@@ -37,6 +40,8 @@ def best_move(
     gradient, curvature = (gradient + curvature @ middle) * half, curvature * np.outer(half, half)
 
     count, size = rows.shape
+    if rows.size > LARGE and (is_felt := abs(rows) > NEGLIGIBLE).mean() < SPARSE:
+        rows = sparse.csr_array(rows * is_felt)
     move, scale = np.zeros(size), abs(gradient).mean() + 1e-3 * prices.sum() / size + 1e-300
     excess, forces = np.maximum(-room, 0) + 1, np.minimum(prices / 2, scale)
     # The slack of each row, its excess, and the distances to both bounds; then their multipliers.
@@ -52,16 +57,15 @@ def best_move(
         weighted = rows * np.sqrt(weights)[:, None]
         normal = weighted.T @ weighted + curvature
         normal.flat[:: size + 1] += low / p + high / q
-        try:
-            factor = cho_factor(normal, overwrite_a=True, check_finite=False)
-        except LinAlgError:  # rounding has taken over, so the move is as good as it gets
+        factor, has_failed = dpotrf(normal.T, overwrite_a=True, clean=False)
+        if has_failed:  # rounding has taken over, so the move is as good as it gets
             break
         target = -slacks * duals
         for is_predictor in (True, False):
             for_w, for_s, for_p, for_q = (target[part] for part in parts)
             offset = for_s / z - for_w / y
             right = (weights * offset) @ rows + for_p / p - for_q / q - residual
-            step = cho_solve(factor, right, check_finite=False)
+            step = dpotrs(factor, right)[0]
             push = weights * (rows @ step - offset)
             by_slack = np.concatenate([(for_w - w * push) / y, (for_s + s * push) / z, step, -step])
             by_dual = (target - duals * by_slack) / slacks

@@ -17,14 +17,14 @@ from towerray.search.anneal.quadratic import best_move
 from towerray.search.evaluation.evaluator import Evaluation, Window
 from towerray.search.evaluation.repair import repair, section_utilisations
 
-ITERATIONS = 60
+ITERATIONS, MOST_IDLE = 60, 7
 # Move limits: of a variable, and of a log area. An area can always grow to follow its forces.
 FIRST_MOVES, SHORTEST_MOVES, LONGEST_MOVES = (0.04, 0.7), (0.0, 0.1), (0.12, 0.7)
 FREE_GROWTH = (0.0, 2.0)
-SETTLED_MOVE = 0.003  # the iterations end once most variables are held to less
 GROWTH, SHRINKAGE = 1.3, 0.7  # of a move limit, when its move keeps its sign and when it turns
 PRICE = 4.0  # relative mass for each unit of overload
-SETTLED = 1e-4  # a smaller change in mass ends the iterations, with an overload under ten times it
+HELD = 0.002  # with most variables limited to less, the iterations end sooner
+LEAST_GAIN = 3e-4
 STIFFENING_PASSES = 4
 
 
@@ -36,7 +36,12 @@ class Iterate(BaseModel):
     references: list[int]
     move_limits: list[float]
     move: list[float]  # the last
-    is_settled: bool = False
+    merit: float | None = None  # the least so far
+    idle: int = 0  # iterations since then
+
+    @property
+    def is_settled(self) -> bool:
+        return self.idle >= MOST_IDLE or self.number >= ITERATIONS
 
 
 class Relaxation:
@@ -70,33 +75,31 @@ class Relaxation:
         position, limits, last = map(
             np.array, (iterate.position, iterate.move_limits, iterate.move)
         )
-        number, references = iterate.number + 1, np.array(iterate.references)
+        references, merit = np.array(iterate.references), np.inf
         if at := self._evaluate(position, references):
             references = self._nearest(self._lower, self._utilisations(at))
             at = self._evaluate(position, references)
         if at is None:
-            position, move, limits, is_settled = (
-                position - last / 2,
-                last / 2,
-                limits / 2,
-                not last.any(),
-            )
+            position, move, limits = position - last / 2, last / 2, limits / 2
         else:
-            move, is_settled = self._best_move(at, position, limits)
+            move, merit = self._best_move(at, position, limits)
             position = (position + move).clip(self._lower, self._upper)
             keeps_going = (move * last > 0) & (abs(move) > 0.9 * limits)
             limits *= np.where(move * last < 0, SHRINKAGE, np.where(keeps_going, GROWTH, 1))
-            limits = np.minimum(limits, self._by_kind(LONGEST_MOVES))
-            limits = np.maximum(limits, self._by_kind(SHORTEST_MOVES))
-            if len(self._free.variables):
-                is_settled |= bool(np.quantile(limits[self._free.variables], 0.75) < SETTLED_MOVE)
+            limits = limits.clip(self._by_kind(SHORTEST_MOVES), self._by_kind(LONGEST_MOVES))
+        has_gained = merit < (iterate.merit or np.inf) * (1 - LEAST_GAIN)
+        if not has_gained:
+            limits[: self._model.variables] *= SHRINKAGE
+        shape_limits = limits[self._free.variables]
+        is_held = len(shape_limits) and np.quantile(shape_limits, 0.75) < HELD
         return Iterate(
-            number=number,
+            number=iterate.number + 1,
             position=position.tolist(),
             references=references.tolist(),
             move_limits=limits.tolist(),
             move=move.tolist(),
-            is_settled=is_settled or number >= ITERATIONS,
+            merit=merit if has_gained else iterate.merit,
+            idle=0 if has_gained else iterate.idle + (3 if is_held else 1),
         )
 
     def rounded(self, iterate: Iterate) -> Evaluation | None:
@@ -107,8 +110,8 @@ class Relaxation:
         design = replace(at.design, sections=self._nearest(position, self._utilisations(at)))
         return evaluator.evaluate(repair(evaluator, design, passes=STIFFENING_PASSES))
 
-    def _best_move(self, at: Evaluation, position: Floats, limits: Floats) -> tuple[Floats, bool]:
-        """Return the move, and whether it changes next to nothing."""
+    def _best_move(self, at: Evaluation, position: Floats, limits: Floats) -> tuple[Floats, float]:
+        """Return the move, and the merit before it: the mass with every overload mended, in kg."""
         model, (variables, groups), columns = self._model, self._free, self._columns
         model.lay_out_at(at, Window(variables, groups[:0]))
         model.window = self._free
@@ -146,10 +149,14 @@ class Relaxation:
                     columns
                 ],
             ),
-            tolerance=SETTLED / 10,
+            tolerance=LEAST_GAIN / 30,
         )
-        is_still = abs(gradient @ move[columns]) < SETTLED
-        return move, bool(is_still and utilisation.max(initial=0) < 1 + 10 * SETTLED)
+        overloads = np.zeros(model.evaluator.constraint_count)
+        np.maximum.at(overloads, group, utilisation - 1)
+        mending = (
+            masses @ overloads[: model.groups] + masses.sum() * overloads[model.groups :].sum()
+        )
+        return move, float(masses.sum() + mending)
 
     def _evaluate(self, position: Floats, sections: Indices) -> Evaluation | None:
         model = self._model

@@ -51,10 +51,10 @@ def ladder_temperature(chain: int, parameters: int) -> float:
 def draw_heat(random: np.random.Generator, fresh: bool, idle_cycles: int) -> float:
     """Draw a cycle's first temperature, as a log-uniform multiple of the chain's.
 
-    Each cycle without a gain lets the next fresh one be hotter, to reach other load paths.
+    Each cycle without a gain lets the next be hotter, to reach other load paths.
     """
     lowest, highest = FRESH_HEAT if fresh else REHEATING
-    highest = min(highest * IDLE_WARMING ** min(idle_cycles * fresh, 50), HOTTEST)
+    highest = min(highest * IDLE_WARMING ** min(idle_cycles, 50), HOTTEST)
     return float(np.exp(random.uniform(*np.log([lowest, highest]))))
 
 
