@@ -133,6 +133,7 @@ class Annealer:
         repairs = int(cycle.phase * planned)
         cycle.phase += self._phase_step(progress, spent, deadline)
         if cycle.phase >= 1 or next_progress >= 1:
+            cycle.phase = 1.0
             steps = math.inf if deadline < math.inf else 1 / spent
             programs = schedule.polish_programs(steps, len(self._region().variables))
             self._finish_cycle(Allowance(programs, deadline))
@@ -192,11 +193,15 @@ class Annealer:
         seconds_left = max(deadline - time.monotonic(), 1e-9)
         polish_share = LINEARISATIONS_IN_A_POLISH * self._linearisation_seconds / seconds_left
         usable = 1 - progress - min((1 - progress) * polish_share, schedule.MOST_POLISH_SHARE)
-        return max(pace, (1 - cycle.phase) * spent / max(usable, spent, 1e-12))
+        advance = max(pace, (1 - cycle.phase) * spent / max(usable, spent, 1e-12))
+        cycle.haste += (advance / pace - cycle.haste) * (0.1 if cycle.phase else 1)
+        return advance
 
     def _temperature(self) -> float:
         cycle = self._cycle
-        return float(self.temperature * cycle.heat * schedule.COOLING**cycle.base_phase)
+        return float(
+            self.temperature * cycle.heat * schedule.cooled(cycle.base_phase, cycle.base_haste)
+        )
 
     def _region(self) -> Window:
         variables = self._cycle.free_variables
@@ -217,7 +222,8 @@ class Annealer:
         cycle.base_values = base.design.values.tolist()
         cycle.base_sections = base.design.sections.tolist()
         cycle.base_log_multipliers = self._log_multipliers.tolist()
-        cycle.base_phase, cycle.base_trust, cycle.steps_on_base = cycle.phase, cycle.trust, 0
+        cycle.base_phase, cycle.base_trust, cycle.base_haste = cycle.phase, cycle.trust, cycle.haste
+        cycle.steps_on_base = 0
         window = self._regions.within(self._region(), self._random)
         cycle.window = window.variables.tolist(), window.groups.tolist()
         cycle.spacing = schedule.draw_spacing(
@@ -255,7 +261,6 @@ class Annealer:
         """Polish the cycle's last design and offer it as the best, unless it cannot win."""
         cycle, course, judge = self._cycle, self._course, self._judge
         if cycle.profile_set:  # a hurried cycle may not have reached the cap
-            cycle.phase = 1.0
             self._linearise_at(self._walker.current)
         end, best = self._walker.current, judge.best
         is_repeat = bool(best and passes(best) and end.design.sections.tolist() == best.sections)

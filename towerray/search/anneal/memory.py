@@ -30,6 +30,8 @@ class Cycle(BaseModel):
     spacing: float = 0.0  # of its candidate sections
     trust: float = 1.0  # the share of its trials and of its move limit that a walk has
     base_trust: float = 1.0
+    haste: float = 1.0  # how many times its own pace the cycle has run of late
+    base_haste: float = 1.0
 
 
 class Course(BaseModel):

@@ -1,15 +1,12 @@
 """The quadratic program behind each step of the polish and of the relaxation."""
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg.lapack import dpotrf, dpotrs
 
 from towerray.model import Floats
 
 MOST_ITERATIONS = 40
 TO_BOUNDARY = 0.995
-# In a tall structure a check feels few parameters, so a large program is worth making sparse.
-LARGE, NEGLIGIBLE, SPARSE = 200_000, 3e-3, 0.12
 
 
 def best_move(
@@ -23,7 +20,7 @@ def best_move(
 ) -> Floats:
     """Minimise g·d + ½·dᵀ·H·d + Σ price·max(row·d - room, 0) over the moves d within `bounds`.
 
-    This is Mehrotra's interior-point method, whose work goes into one product in each of
+    This is Mehrotra's interior-point method, whose work goes into one dense product in each of
     about fifteen iterations. It ends once the duality gap is under `tolerance`.
     """
     lower, upper = bounds
@@ -40,8 +37,6 @@ def best_move(
     gradient, curvature = (gradient + curvature @ middle) * half, curvature * np.outer(half, half)
 
     count, size = rows.shape
-    if rows.size > LARGE and (is_felt := abs(rows) > NEGLIGIBLE).mean() < SPARSE:
-        rows = sparse.csr_array(rows * is_felt)
     move, scale = np.zeros(size), abs(gradient).mean() + 1e-3 * prices.sum() / size + 1e-300
     excess, forces = np.maximum(-room, 0) + 1, np.minimum(prices / 2, scale)
     # The slack of each row, its excess, and the distances to both bounds; then their multipliers.

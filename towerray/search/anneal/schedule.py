@@ -113,7 +113,7 @@ def draw_spacing(
 
 def program_steps(parameters: int) -> int:
     """Return how many steps cost about as much as one quadratic program with its sensitivities."""
-    return 3 + parameters // 12 + (parameters // 200) ** 2
+    return 3 + parameters // 12 + parameters**2 // 17_000
 
 
 def polish_programs(steps: float, variables: int) -> float:
@@ -134,3 +134,11 @@ def has_converged(steps_before: int, steps_since: int, cycles_since: int) -> boo
 def softness(phase: float, temperature: float) -> float:
     """Return the width over which the penalty on the shared limits sets in: 3·√T·(1 - phase)."""
     return max(SOFTNESS * math.sqrt(temperature) * (1 - phase), 1e-6)
+
+
+def cooled(phase: float, haste: float) -> float:
+    """Return a cycle's temperature as a share of its first: 0.015^phase / haste^(0.6·(1 - phase)).
+
+    A cycle that must run `haste` times as fast as it should starts colder, and ends as cold.
+    """
+    return float(COOLING**phase / haste ** (0.6 * (1 - phase)))
