@@ -262,13 +262,19 @@ class Annealer:
         cycle, course, judge = self._cycle, self._course, self._judge
         if cycle.profile_set:  # a hurried cycle may not have reached the cap
             self._linearise_at(self._walker.current)
-        end, best = self._walker.current, judge.best
-        is_repeat = bool(best and passes(best) and end.design.sections.tolist() == best.sections)
+        end, before = self._walker.current, judge.best
+        is_repeat = before and passes(before) and end.design.sections.tolist() == before.sections
         if not self._parameters.sensitivities:
             judge.offer(repair(self._evaluator, end.design, self._model.offered))
         elif cycle.number == 0 or (not is_repeat and judge.could_win(end.mass * (1 - NEAR_BEST))):
             self._polish(end, allowance)
+        is_polished = judge.best is not before
+        before = judge.best
         judge.offer_unjudged()
+        if (best := judge.best) and passes(best) and best.mass < (course.record or math.inf):
+            is_from_a_walk = best is not before or not is_polished
+            if is_from_a_walk and self._parameters.sensitivities and self._model.variables:
+                self._polish(self._evaluated(best.values, best.sections), allowance)
         course.idle_cycles += 1
         to_beat = (course.record or math.inf) * (1 - schedule.SAME_WEIGHT)
         if (best := judge.best) and passes(best) and best.mass < to_beat:
