@@ -14,9 +14,29 @@ import towerray
 from towerray.problem import example_text
 from towerray.results.check import Check
 
+from .stability import judged
+
 EXAMPLES = ("tower220-practical", "tower132-suspension", "tower138-us")
 SEEDS = range(5)
 COST_STEPS = 4000
+CHECK_STEPS = 2000
+# Each switches off one check of a practical example.
+WITHOUT = {
+    "stability": {"stability": False},
+    "climber": {"rules": {"climber": False}},
+    "least angle": {"rules": {"least_angle": 0}},
+    "notional forces on bracing": {"rules": {"notional_on_bracing": False}},
+    "torsional-flexural buckling": {"rules": {"torsional_buckling": False}},
+    "order of the legs": {"rules": {"leg_order": False}},
+    "bolts": {
+        "rules": {
+            "min_splice_bolts": 2,
+            "root_clearance": 0,
+            "bolts_fit_length": False,
+            "long_joints": False,
+        }
+    },
+}
 UPLIFT_SHARE = 0.8  # of the uplift of the optimum without rules
 RESULTS = Path(__file__).parent.parent / "runs" / "practical"
 
@@ -58,7 +78,7 @@ def greatest_kink(design: Check, bends: list[int]) -> float:
     return kink
 
 
-def measure_example(name: str, seeds: list[int], pool: Any) -> None:
+def measure_example(name: str, seeds: list[int], judge: str | None, pool: Any) -> None:
     bends = yaml.safe_load(example_text(name))["tower"]["bends"]
     for seed in seeds:
         began = time.monotonic()
@@ -69,6 +89,7 @@ def measure_example(name: str, seeds: list[int], pool: Any) -> None:
         if run.best:
             row["profiles"] = len(set(run.best.design["sections"].values()))
             row["kink_m"] = greatest_kink(run.best, bends)
+            row |= judged(run.best, name, judge) if judge else {}
         print(json.dumps(row), flush=True)
 
 
@@ -88,17 +109,34 @@ def measure_costs(pool: Any) -> None:
         print(f"| {name} | {figures or 'infeasible |'} |", flush=True)
 
 
+def measure_checks(pool: Any) -> None:
+    def weight(name: str, changes: dict[str, Any]) -> float:
+        document = yaml.safe_load(example_text(name))
+        document |= changes | {"rules": document["rules"] | changes.get("rules", {})}
+        options = {"out": RESULTS / "cost", "overwrite": True, "pool": pool}
+        return towerray.optimize(document, steps=CHECK_STEPS, chains=2, **options).weight or np.inf
+
+    with_all = {name: weight(name, {}) for name in EXAMPLES[:2]}
+    print(with_all, flush=True)
+    for check, changes in WITHOUT.items():
+        costs = (f"{full / weight(name, changes) - 1:+.1%}" for name, full in with_all.items())
+        print(f"| {check} | {' | '.join(costs)} |", flush=True)
+
+
 def main() -> None:
     parser = ArgumentParser("python -m benchmarks.practical", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=(*EXAMPLES, "costs"))
+    parser.add_argument("--only", nargs="+", choices=(*EXAMPLES, "costs", "checks"))
     parser.add_argument("--seeds", nargs="+", type=int, default=list(SEEDS))
+    parser.add_argument("--judge", metavar="COMMAND", help="as in benchmarks.stability")
     options = parser.parse_args()
     with towerray.open_pool(2) as pool:
-        for part in options.only or (*EXAMPLES, "costs"):
+        for part in options.only or (*EXAMPLES, "costs", "checks"):
             if part == "costs":
                 measure_costs(pool)
+            elif part == "checks":
+                measure_checks(pool)
             else:
-                measure_example(part, options.seeds, pool)
+                measure_example(part, options.seeds, options.judge, pool)
 
 
 if __name__ == "__main__":

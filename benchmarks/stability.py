@@ -42,7 +42,7 @@ def main() -> None:
     parser.add_argument("--judge", required=True, metavar="COMMAND")
     parser.add_argument("--seeds", nargs=2, type=int, default=(0, 200), metavar=("FIRST", "END"))
     options = parser.parse_args()
-    with towerray.open_pool(1) as pool, tempfile.TemporaryDirectory() as out:
+    with towerray.open_pool(0) as pool, tempfile.TemporaryDirectory() as out:
         for seed in range(*options.seeds):
             problem = random_tower(seed)
             run = towerray.optimize(

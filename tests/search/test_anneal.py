@@ -15,9 +15,9 @@ from towerray.problem import compile_problem, load_problem
 from towerray.rules.assessment import assess
 from towerray.search.anneal import schedule
 from towerray.search.anneal.linear_model import LinearModel
-from towerray.search.anneal.polish import polish
+from towerray.search.anneal.polish import Allowance, polish
 from towerray.search.chain import Searcher
-from towerray.search.evaluation.evaluator import Evaluator
+from towerray.search.evaluation.evaluator import Evaluator, Window
 from towerray.search.methods import start_chain
 from towerray.search.state import ChainState, StepSlice, TimedSlice
 
@@ -63,7 +63,9 @@ def test_the_polish_alone_brings_the_geometry_to_its_limit():
     problem = arch()
     start = Design(np.array([65.0]), np.array([0]))
     evaluator = Evaluator(problem)
-    polished = polish(LinearModel(evaluator), evaluator.evaluate(start), np.inf).design
+    polished = polish(
+        LinearModel(evaluator), evaluator.evaluate(start), np.arange(1), Allowance()
+    ).design
     assert polished.values[0] == pytest.approx(100 / 3**0.5, rel=2e-5)
     assert confirmed(problem, polished).feasible
 
@@ -123,7 +125,7 @@ def test_seeds_differ_and_a_hotter_chain_runs_at_a_higher_energy():
     problem = load_problem("tower47-shape")
 
     def energies(seed, temperature):
-        return [sample.energy for sample in anneal(problem, 200, seed, temperature)[1][20:50]]
+        return [sample.energy for sample in anneal(problem, 200, seed, temperature)[1][90:120]]
 
     assert energies(0, 1e-3) != energies(1, 1e-3)
     assert np.mean(energies(0, 5e-2)) > 1.1 * np.mean(energies(0, 1e-3))
@@ -132,7 +134,8 @@ def test_seeds_differ_and_a_hotter_chain_runs_at_a_higher_energy():
 def test_a_later_cycle_changes_only_the_sections_of_its_region():
     problem = load_problem("tower160-size")
     searcher, state = Searcher(problem), start_chain("anneal", {}, 0, 0, None)
-    while state.memory.get("fresh", True):
+    state, _ = searcher.advance(state, StepSlice(1000, 2000))
+    while state.memory["fresh"]:
         state, _ = searcher.advance(state, StepSlice(1, 2000))
     before, region = state.memory["sections"], state.memory["free_groups"]
     changed = set()
@@ -155,7 +158,9 @@ def test_the_penalty_grows_only_where_overload_persists():
 def test_the_linear_model_errs_only_to_second_order(seed):
     problem = compile_problem(random_truss(seed))
     model, base = LinearModel(Evaluator(problem)), problem.start_design()
-    model.linearise_at(model.evaluator.evaluate(base), np.arange(model.groups))
+    model.linearise_at(
+        model.evaluator.evaluate(base), Window(np.arange(model.variables), np.arange(model.groups))
+    )
     start, exact = model.point.copy(), model.point.copy()
 
     def error(distance):

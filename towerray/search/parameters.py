@@ -8,7 +8,10 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from towerray.model import Problem
 
 LEAST_STEPS, MOST_STEPS = 1_500, 8_500
+MOST_STEPS_UNDER_STABILITY = 4_000  # each costs about three times as much
+MOST_PARAMETERS = 152  # in one linearisation
 STEPS_FOR_EACH_PARAMETER = 400
+STEPS_TO_RELAX = 6  # for each parameter: the least in which a large problem's relaxation ends
 EXACT_TRIALS = 4  # take about as long as a walk on the linear model
 WORK_OF_A_CHAIN = 1.25e9  # steps × members × parameters × bundles of eight load cases
 
@@ -39,6 +42,9 @@ class AnnealParameters(Parameters):
         """Enough for a small problem to settle, and fewer as steps get dearer."""
         parameters = len(problem.variables.names) + len(problem.group_names)
         bundles = -(-len(problem.load_case_names) // 8)
-        affordable = WORK_OF_A_CHAIN / (len(problem.ends) * parameters * bundles)
-        steps = min(STEPS_FOR_EACH_PARAMETER * parameters, affordable, MOST_STEPS)
-        return max(LEAST_STEPS, int(round(steps, -2)))
+        affordable = WORK_OF_A_CHAIN / (
+            len(problem.ends) * min(parameters, MOST_PARAMETERS) * bundles
+        )
+        most = MOST_STEPS_UNDER_STABILITY if problem.least_buckling_factor else MOST_STEPS
+        steps = min(STEPS_FOR_EACH_PARAMETER * parameters, affordable, most)
+        return int(round(max(steps, LEAST_STEPS, STEPS_TO_RELAX * parameters), -2))
