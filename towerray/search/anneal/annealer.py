@@ -20,7 +20,7 @@ from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.memory import Course, Cycle
 from towerray.search.anneal.polish import Allowance, settle
 from towerray.search.anneal.profile_set import offered_sections, within_profile_set
-from towerray.search.anneal.regions import Regions
+from towerray.search.anneal.regions import MOST_GROUPS, Regions
 from towerray.search.anneal.relaxation import Iterate, Relaxation
 from towerray.search.anneal.walker import Walker, walk_settings
 from towerray.search.evaluation.evaluator import PASSING, Evaluation, Evaluator, Window, passes
@@ -176,7 +176,9 @@ class Annealer:
             math.ceil(self._parameters.trials * cycle.trust), self._random, record
         )
         if walker.glimpse:
-            self._judge.note(self._evaluator.evaluate(walker.glimpse))
+            # A repair differentiates to every group, so it costs as much as a linearisation.
+            may_repair = cycle.steps_on_base == 0 and self._model.groups <= MOST_GROUPS
+            self._judge.note_glimpse(walker.glimpse, may_repair)
         cycle.trust = schedule.adapted_trust(cycle.trust, is_kept)
         cycle.steps_on_base += 1
         self._log_multipliers = schedule.adapted_log_multipliers(

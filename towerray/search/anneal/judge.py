@@ -11,6 +11,7 @@ from towerray.search.evaluation.margins import force_margins, group_utilisations
 from towerray.search.evaluation.repair import repair
 from towerray.search.state import Incumbent
 
+NEARLY_PASSING = 1.05
 JUDGEMENTS = 3  # of one design, each with the margins that the one before found
 
 
@@ -40,6 +41,14 @@ class Judge:
             self.judge(at)
         elif self.unjudged is None or at.mass < self.unjudged.mass:
             self.unjudged = as_incumbent(at)
+
+    def note_glimpse(self, design: Design, may_repair: bool) -> None:
+        """Note a trial that the model thought promising, repaired if it only just fails."""
+        evaluator = self._model.evaluator
+        at = evaluator.evaluate(design)
+        if at and may_repair and PASSING < at.utilisation < NEARLY_PASSING:
+            at = evaluator.evaluate(repair(evaluator, design, self._model.offered, passes=2))
+        self.note(at)
 
     def offer(self, design: Design) -> None:
         """Judge a design. If only the full analysis fails it, repair it and try again."""

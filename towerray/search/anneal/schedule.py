@@ -27,7 +27,7 @@ LEAST_POLISH_STEPS = 300
 LEAST_IDLE_CYCLES, LEAST_IDLE_STEPS = 8, 1000
 SAME_WEIGHT = 1e-5
 LEAST_TRUST = 0.03
-SOFTNESS = 3.0
+SOFTNESS, SOFTEST = 3.0, 0.1
 
 # A soft penalty smooths the steps between sections. It turns hard only just before the polish.
 PENALTY_FACTOR_BY_PHASE = {0.0: 2.0, 0.95: 4.0, 1.0: 30.0}
@@ -132,8 +132,8 @@ def has_converged(steps_before: int, steps_since: int, cycles_since: int) -> boo
 
 
 def softness(phase: float, temperature: float) -> float:
-    """Return the width over which the penalty on the shared limits sets in: 3·√T·(1 - phase)."""
-    return max(SOFTNESS * math.sqrt(temperature) * (1 - phase), 1e-6)
+    """Return the width of the shared limits' rounded corner: min(3·√T, 0.1)·(1 - phase)."""
+    return max(min(SOFTNESS * math.sqrt(temperature), SOFTEST) * (1 - phase), 1e-6)
 
 
 def cooled(phase: float, haste: float) -> float:
