@@ -3,10 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from towerray.common.text import plural
-from towerray.search.state import Sample
+from towerray.search.state import CONVERGED, Sample
 
 STALLED, CUT_OFF = "stalled", "cut off"
-CONVERGED = "converged"  # a chain's `stop_reason`
 LEAST_SAMPLES = 20  # fewer show no trend
 STALLED_SHARE = 0.9  # of the samples, in which no move was kept
 LEAST_GAIN = 0.001  # over the second half of a chain that is not stalled
@@ -16,7 +15,7 @@ LISTED_CHAINS = 8
 WARNINGS = {
     STALLED: (
         "{chains} stalled: nearly every move was refused or undone, so a much lighter design may "
-        "exist; try other start sections or --temperatures"
+        "exist; try another start shape or --temperatures"
     ),
     CUT_OFF: (
         "{chains} ran out of budget while the weight was still falling fast; "

@@ -13,11 +13,19 @@ from towerray.search.anneal.annealer import Annealer
 from towerray.search.evaluation.evaluator import Evaluator, passes
 from towerray.search.martinez.method import Martinez
 from towerray.search.methods import start_chain
-from towerray.search.state import ChainState, Incumbent, Reading, Sample, StepSlice, TimedSlice
+from towerray.search.state import (
+    CONVERGED,
+    ChainState,
+    Incumbent,
+    Reading,
+    Sample,
+    StepSlice,
+    TimedSlice,
+)
 
 SAMPLES = 200  # in a chain's history, spread evenly over its progress
 CHECKS = 2  # raise it when the rules get stricter: a stored chain's best is then judged again
-BUDGET_SPENT, CONVERGED = "budget spent", "converged"
+BUDGET_SPENT = "budget spent"
 
 
 class Method(Protocol):
@@ -149,4 +157,6 @@ def _sample(step: int, progress: float, method: Method) -> Sample:
 
 def warm_kernels(problem: Problem, method: str) -> None:
     """Compile the kernels that a search will call, or load them from the disk cache."""
-    Searcher(problem).advance(start_chain(method, {}, 0, 0, None), StepSlice(1, total=1))
+    halfway = {"step": 500_000, "progress": 0.5}  # past the relaxation, and far from a polish
+    state = start_chain(method, {}, 0, 0, None).model_copy(update=halfway)
+    Searcher(problem).advance(state, StepSlice(1, total=1_000_000))

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict
 
 from towerray.model import Design
 
-UNSTABLE = "start is nearly a mechanism"  # a reason to stop, in any method
+UNSTABLE, CONVERGED = "start is nearly a mechanism", "converged"  # reasons for a chain to stop
 
 
 class Incumbent(BaseModel):

@@ -113,8 +113,7 @@ class Relaxation:
     def _best_move(self, at: Evaluation, position: Floats, limits: Floats) -> tuple[Floats, float]:
         """Return the move, and the merit before it: the mass with every overload mended, in kg."""
         model, (variables, groups), columns = self._model, self._free, self._columns
-        model.lay_out_at(at, Window(variables, groups[:0]))
-        model.window = self._free
+        model.lay_out_at(at, self._free)
         utilisation, gradients, group, exponents = model.constraints(0.4, every_sign=True)
         own = np.minimum(group, model.groups - 1)
         shortfall = np.exp(
@@ -136,6 +135,8 @@ class Relaxation:
         curvature = np.diag(np.append(np.zeros(count), 2 * gradient[count:]))
         scaled = Constraints(utilisation, gradients[:, :count], group, exponents)
         curvature[:count, :count] = force_curvature(scaled, masses)
+        back = np.maximum(self._lower - position, -limits)
+        forth = np.minimum(self._upper - position, np.maximum(limits, self._by_kind(FREE_GROWTH)))
         move = np.zeros(len(position))
         move[columns] = best_move(
             gradient,
@@ -143,12 +144,7 @@ class Relaxation:
             np.vstack([gradients, order]),
             np.append(room, np.log(at.areas[lower] / at.areas[upper])),
             np.full(len(room) + len(order), PRICE),
-            (
-                np.maximum(self._lower - position, -limits)[columns],
-                np.minimum(self._upper - position, np.maximum(limits, self._by_kind(FREE_GROWTH)))[
-                    columns
-                ],
-            ),
+            (back[columns], forth[columns]),
             tolerance=LEAST_GAIN / 30,
         )
         overloads = np.zeros(model.evaluator.constraint_count)
