@@ -14,6 +14,10 @@ DesignFile = Annotated[
 ]
 AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is already there.")]
+Resume = Annotated[
+    bool,
+    Option("--resume", help="Carry on in --out if it holds this search; start if it is empty."),
+]
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="The results. Default: a new folder under runs/.")
 ]

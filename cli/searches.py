@@ -26,12 +26,19 @@ def optimize(
     run_options: RunOptions,
     address: options.HeadAddress = None,
     overwrite: Overwrite = False,
+    resume: options.Resume = False,
     as_json: AsJson = False,
 ) -> None:
     """Search for the lightest design, and confirm it."""
     search(
         lambda progress: towerray.optimize(
-            problem, out=out, overwrite=overwrite, address=address, progress=progress, **run_options
+            problem,
+            out=out,
+            overwrite=overwrite,
+            resume=resume,
+            address=address,
+            progress=progress,
+            **run_options,
         ),
         as_json,
     )
@@ -48,6 +55,7 @@ def study(
     run_options: RunOptions,
     address: options.HeadAddress = None,
     overwrite: Overwrite = False,
+    resume: options.Resume = False,
     as_json: AsJson = False,
 ) -> None:
     """Optimize with many seeds, and compare settings."""
@@ -57,6 +65,7 @@ def study(
             seeds=seeds,
             out=out,
             overwrite=overwrite,
+            resume=resume,
             address=address,
             progress=progress,
             **run_options,

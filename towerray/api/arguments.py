@@ -45,6 +45,13 @@ def with_chains(
     return options | {"chains": chains_for_cpus(cpus, 1 if chains else DEFAULT_CHAINS)}
 
 
+def require_resumable(resume: bool, out: PathLike | None, overwrite: bool) -> None:
+    if resume and out is None:
+        raise InputError("--resume: give --out too, the folder to start or carry on in")
+    if resume and overwrite:
+        raise InputError("--resume keeps what --overwrite replaces; give only one")
+
+
 def start_and_settings(problem: Source, **options: Any) -> tuple[Check, Settings]:
     """Refuse whatever is wrong with the input of a run, before anything is written or started."""
     compiled = compiled_problem(problem)

@@ -11,6 +11,7 @@ from towerray.api.arguments import (
     PathLike,
     Source,
     require_cluster,
+    require_resumable,
     run_options,
     start_and_settings,
     with_chains,
@@ -73,6 +74,7 @@ def optimize(
     *,
     out: PathLike | None = None,
     overwrite: bool = False,
+    resume: bool = False,
     chains: int | Literal["auto"] | None = None,
     seed: int | None = None,
     steps: int | None = None,
@@ -99,6 +101,9 @@ def optimize(
         The run folder, new or empty. Default: the first free of runs/NAME, runs/NAME-2, ...
     overwrite : bool, default False
         Replace an earlier run in `out`.
+    resume : bool, default False
+        Carry on the run in `out`, or start one if it is new or empty. A run with another problem or
+        other settings is refused; `workers` may differ. Excludes `overwrite`.
     chains : int or "auto", optional
         The number of chains, which may exceed that of the CPUs; "auto" is one for each CPU.
         Default: 4, or with `time_limit` one for each CPU if that is more.
@@ -143,7 +148,7 @@ def optimize(
     MechanismError
         The structure can move without straining a member.
     RunError
-        The cluster cannot be joined, the folder cannot be written, or every chain failed.
+        The cluster cannot be joined or is lost, the folder cannot be written, or every chain failed.
     Interrupted
         Ctrl-C or SIGTERM came. The best design so far is confirmed and saved, and the error's `run`
         is that outcome.
@@ -156,10 +161,14 @@ def optimize(
     >>> towerray.check("truss10-size", "first/best.json").weight == run.weight
     True
     """
+    require_resumable(resume, out, overwrite)
     options = with_chains(run_options(locals()), address, pool, fill=time_limit is not None)
     start, settings = start_and_settings(problem, **options)
     require_cluster(address, pool, workers)
-    plan = Plan.create(start, settings, None if out is None else Path(out), overwrite)
+    if resume and out is not None:
+        plan = Plan.take_up(start, settings, Path(out), any_chains=options["chains"] != chains)
+    else:
+        plan = Plan.create(start, settings, None if out is None else Path(out), overwrite)
 
     from towerray.cluster.dispatch import carry_out
 
@@ -177,7 +186,8 @@ def resume(
     """Carry a run or a study on from its checkpoints, here or on a cluster, wherever it began.
 
     A run with a budget of steps ends as if it had never stopped, and one with a time limit gets the
-    time that it had left. A finished run is only confirmed again.
+    time that it had left. A finished run is only confirmed again, and so are the runs of a study
+    whose winner fails the present checks.
 
     Parameters
     ----------

@@ -11,6 +11,7 @@ from towerray.api.arguments import (
     Source,
     problem_and_study_plan,
     require_cluster,
+    require_resumable,
     run_options,
     with_chains,
 )
@@ -28,6 +29,7 @@ def study(
     seeds: int,
     out: PathLike | None = None,
     overwrite: bool = False,
+    resume: bool = False,
     chains: int | Literal["auto"] | None = None,
     seed: int | None = None,
     steps: int | None = None,
@@ -54,6 +56,9 @@ def study(
         lacks are made. Default: the first free of runs/NAME-study, runs/NAME-study-2, ...
     overwrite : bool, default False
         Replace an earlier study in `out`.
+    resume : bool, default False
+        As in `optimize`. A study carries on in `out` without it too, but only with it does
+        `chains="auto"` keep its earlier number on other CPUs.
     seed : int, optional
         The first of the consecutive seeds. Default: 0.
     method : str or sequence of str, optional
@@ -79,7 +84,7 @@ def study(
     MechanismError
         The structure can move without straining a member.
     RunError
-        The cluster cannot be joined, the folder cannot be written, or every run failed.
+        The cluster cannot be joined or is lost, the folder cannot be written, or every run failed.
     Interrupted
         Ctrl-C or SIGTERM came. The best design so far is confirmed and saved, and the error's `run`
         is that outcome.
@@ -90,10 +95,12 @@ def study(
     >>> [(run.seed, run.status) for run in study.runs]
     [(0, 'confirmed'), (1, 'confirmed')]
     """
+    require_resumable(resume, out, overwrite)
     options = with_chains(run_options(locals()), address, pool)
     compiled, plan = problem_and_study_plan(problem, seeds=seeds, **options)
     require_cluster(address, pool, workers)
-    stored = StoredStudy.create(compiled, plan, None if out is None else Path(out), overwrite)
+    folder, any_chains = None if out is None else Path(out), resume and options["chains"] != chains
+    stored = StoredStudy.create(compiled, plan, folder, overwrite, any_chains)
     return carry_on(stored, progress, pool, address)
 
 

@@ -49,7 +49,14 @@ def _run_the_rest(
     address: str | None,
     stop: Event,
 ) -> None:
-    runs = [run for run in stored.plan.runs() if stored.result(run).status in (PENDING, FAILED)]
+    study = stored.read()
+    # A winner that no longer passes shows that the checks have changed, so no verdict stands.
+    is_outdated = study.feasible and study.final is not None and not study.final.feasible
+    runs = [
+        run
+        for run, result in zip(stored.plan.runs(), study.runs, strict=True)
+        if is_outdated or result.status in (PENDING, FAILED)
+    ]
     if not runs:
         return
     tally = _Tally(stored, len(runs), listener)

@@ -74,6 +74,30 @@ class ResultFolder:
         except (OSError, ValueError, KeyError, TypeError):
             return False
 
+    def is_only_claimed(self) -> bool:
+        """Whether whatever claimed it ended before it had saved its settings."""
+        return self.holds_results() and json.loads(self.record_file.read_bytes()).keys() == {
+            "format",
+            "status",
+            "versions",
+        }
+
+    def require_same(self, stored: Problem, given: Problem, differences: list[str]) -> None:
+        """Refuse to carry on with another problem, or with settings that have `differences`."""
+        old, new = stored.document, json.loads(json.dumps(dict(given.document)))
+        if keys := [key for key in {**old, **new} if old.get(key) != new.get(key)]:
+            differences = [f"the problem differs in {', '.join(keys)}", *differences]
+        if differences:
+            raise InputError(
+                f"--out: {self.path} holds an earlier {self.kind} that this one cannot carry on: "
+                f"{'; '.join(differences)}; choose another folder, or pass only --overwrite "
+                "to replace it"
+            )
+
+    @property
+    def resume_command(self) -> str:
+        return shlex.join(["towerray", "resume", str(self.path)])
+
     def remove_results(self) -> None:
         """Remove what towerray writes and nothing else. `problem.json` is replaced in place."""
         for path in (self.best_file, self.path / REPORT_NAME, self.record_file):
@@ -104,7 +128,7 @@ class ResultFolder:
         except OSError as error:
             remedy = "make room, or choose another --out"
             if any(self.path.glob("**/chains/*.json")):
-                resume = shlex.join(["towerray", "resume", str(self.path)])
+                resume = self.resume_command
                 remedy = f"the last good checkpoint is kept: make room, then run `{resume}`"
             raise RunError(f"cannot write {path}: {error.strerror}; {remedy}") from None
 

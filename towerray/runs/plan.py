@@ -32,6 +32,18 @@ class Plan:
         return plan
 
     @classmethod
+    def take_up(cls, start: Check, settings: Settings, out: Path, any_chains: bool) -> "Plan":
+        """The run in `out` if it has this problem and these settings, or else a first run there."""
+        folder = RunFolder(out)
+        if not folder.holds_results() or folder.is_only_claimed():
+            return cls.create(start, settings, out, overwrite=folder.is_only_claimed())
+        earlier = cls.load(out)
+        settings = settings.as_sequel_of(earlier.settings, any_chains)
+        differences = settings.differences(earlier.settings)
+        folder.require_same(earlier.start.problem, start.problem, differences)
+        return replace(earlier, settings=settings)
+
+    @classmethod
     def load(cls, path: Path) -> "Plan":
         folder = RunFolder(path)
         if not folder.holds_results():

@@ -58,6 +58,30 @@ class Settings(BaseModel):
         steps = default_steps(problem, settings.method)
         return settings.model_copy(update={"steps": steps, "until_converged": True})
 
+    def as_sequel_of(self, earlier: "Settings", any_chains: bool = False) -> "Settings":
+        """Take from `earlier` what was left open, and may have been settled otherwise then.
+
+        That is a default budget, and with `any_chains` a number of chains that the CPUs set.
+        """
+        kept = {"chains"} if any_chains else set()
+        if self.until_converged and (earlier.until_converged or earlier.steps == self.steps):
+            kept |= {"steps", "until_converged"}
+        return self.model_copy(update=earlier.model_dump(include=kept))
+
+    def differences(self, earlier: "Settings") -> list[str]:
+        """What keeps these from carrying on a run with `earlier`. The workers may change."""
+        ours, theirs = self._as_given(), earlier._as_given()
+        return [
+            f"{_option(name)} was {theirs[name]}, and is now {ours[name]}"
+            for name in ours
+            if ours[name] != theirs[name]
+        ]
+
+    def _as_given(self) -> dict[str, Any]:
+        given = self.model_dump(exclude={"workers", "until_converged"})
+        given["steps"] = None if self.until_converged else self.steps
+        return {name: "not given" if value is None else value for name, value in given.items()}
+
     def start_chains(self) -> list[ChainState]:
         return [
             start_chain(self.method, self.parameters, self.seed, index, self._temperature(index))

@@ -62,16 +62,23 @@ class StoredStudy:
 
     @classmethod
     def create(
-        cls, problem: Problem, plan: StudyPlan, out: Path | None, overwrite: bool
+        cls,
+        problem: Problem,
+        plan: StudyPlan,
+        out: Path | None,
+        overwrite: bool,
+        any_chains: bool = False,
     ) -> "StoredStudy":
         """Begin a study, or take up the one in `out` if this plan continues it."""
         if out and not overwrite and StudyFolder(out).holds_results():
-            with suppress(InputError):
+            overwrite = StudyFolder(out).is_only_claimed()
+            if not overwrite:
                 earlier = cls.load(out)
-                sequel = plan.with_budget_of(earlier.plan)
-                if earlier.problem.document == problem.document and sequel.continues(earlier.plan):
-                    earlier.plan = sequel
-                    return earlier
+                plan = plan.as_sequel_of(earlier.plan, any_chains)
+                differences = plan.differences(earlier.plan)
+                earlier.folder.require_same(earlier.problem, problem, differences)
+                earlier.plan = plan
+                return earlier
         study = cls(StudyFolder.claim(out, f"{problem.name}-study", overwrite), problem, plan)
         study.folder.write_problem(problem)
         study.write()

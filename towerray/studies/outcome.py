@@ -111,7 +111,7 @@ class Study:
         if final and self.feasible and not final.feasible:
             found.append(
                 "the best design was confirmed when its run ended, but fails the present checks "
-                f"({final.governing[0]}); make a new study"
+                f"({final.governing[0]}); `towerray resume` confirms every run again"
             )
         if final and final.stability.warning:
             found.append(final.stability.warning)

@@ -87,21 +87,25 @@ class StudyPlan(BaseModel):
         settings = [each.model_copy(update={"workers": workers}) for each in self.settings]
         return self if workers is None else StudyPlan(seeds=self.seeds, settings=settings)
 
-    def with_budget_of(self, earlier: "StudyPlan") -> "StudyPlan":
-        """A default plan continues a study that spends its steps in full, and does so too."""
-        if not self.settings[0].until_converged:
-            return self
-        budget = {"until_converged": earlier.settings[0].until_converged}
-        settings = [each.model_copy(update=budget) for each in self.settings]
+    def as_sequel_of(self, earlier: "StudyPlan", any_chains: bool = False) -> "StudyPlan":
+        """See `Settings.as_sequel_of`."""
+        before = earlier.named_settings
+        settings = [
+            each.as_sequel_of(before.get(name, each), any_chains)
+            for name, each in self.named_settings.items()
+        ]
         return StudyPlan(seeds=self.seeds, settings=settings)
 
-    def continues(self, earlier: "StudyPlan") -> bool:
-        """The same runs, and perhaps more seeds. The number of workers may change."""
-        ours, theirs = (
-            [each.model_dump(exclude={"workers"}) for each in plan.settings]
-            for plan in (self, earlier)
-        )
-        return self.seeds >= earlier.seeds and ours == theirs
+    def differences(self, earlier: "StudyPlan") -> list[str]:
+        """What keeps this from carrying `earlier` on. It may have more seeds."""
+        ours, theirs = ("; ".join(plan.named_settings) for plan in (self, earlier))
+        if ours != theirs:
+            return [f"it compared [{theirs}], and now [{ours}]"]
+        pairs = zip(self.settings, earlier.settings, strict=True)
+        found = [line for new, old in pairs for line in new.differences(old)]
+        if self.seeds < earlier.seeds:
+            found.append(f"--seeds was {earlier.seeds}, and is now {self.seeds}")
+        return list(dict.fromkeys(found))
 
 
 def setting_name(settings: Settings) -> str:
