@@ -9,6 +9,8 @@ from typing import Any
 import numba
 from numba.extending import typeof_impl
 
+from towerray.jit.cache import kernel_cache
+
 # Reordering sums is allowed. Assuming that NaN and infinity never occur is not.
 FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
 OPTIONS: dict[str, Any] = {
@@ -37,15 +39,11 @@ class Kernel:
     and whatever else the process has loaded.
     """
 
-    def __init__(self, function: Callable[..., Any], cache: Path) -> None:
+    def __init__(self, function: Callable[..., Any], cache: Path | None) -> None:
         update_wrapper(self, function)
         self.address = function.__module__, function.__name__
-        config: Any = numba.config
-        callers_folder, config.CACHE_DIR = config.CACHE_DIR, str(cache)
-        try:
-            self.entry: Any = numba.njit(cache=True, **OPTIONS)(function)
-        finally:
-            config.CACHE_DIR = callers_folder
+        self.entry: Any = numba.njit(**OPTIONS)(function)
+        self.entry._cache = kernel_cache(function, cache)
         self.inlined = numba.njit(**OPTIONS, **INLINED)(function)
 
     def __call__(self, *arguments: Any) -> Any:

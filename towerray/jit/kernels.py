@@ -2,14 +2,12 @@
 
 import hashlib
 import os
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-STAND_IN_PREFIX = "towerray-"  # of a temporary folder, for a cache that cannot be written
 
 
 def cache_root() -> Path:
@@ -20,8 +18,8 @@ def cache_root() -> Path:
 
 
 @cache
-def _cache_folder() -> Path:
-    """Return a folder that is named after all the package's source.
+def _cache_folder() -> Path | None:
+    """Return a folder that is named after all the package's source, or None if none can be made.
 
     Numba watches only a kernel's own file, but a kernel holds callees and constants of others.
     """
@@ -33,13 +31,13 @@ def _cache_folder() -> Path:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:
-        return Path(tempfile.mkdtemp(prefix=STAND_IN_PREFIX))
+        return None
     return folder
 
 
 def has_shared_cache() -> bool:
     """Whether other processes read and write the same cache as this one."""
-    return not _cache_folder().name.startswith(STAND_IN_PREFIX)
+    return _cache_folder() is not None
 
 
 def kernel(function: Function) -> Function:
