@@ -2,28 +2,81 @@
 
 import os
 import secrets
+import shutil
 import site
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import psutil
 
 from towerray.cluster.process import ONE_THREAD
+from towerray.common.locks import lock_folder
 from towerray.common.processes import python_path
 from towerray.jit.kernels import cache_root
 
 LOOPBACK = "127.0.0.1,localhost,::1"
 LONGEST_TEMPORARY_PATH = 20  # with what Ray appends, a socket's path must fit in 103 bytes
 DYING_SECONDS = 5  # a process that waits for a disk may outlast SIGKILL
+SHORT_ROOTS = ("/tmp", "/var/tmp") if os.name == "posix" else ()  # Windows has no such sockets
+MARK_NAME = "made-by-towerray"
+LOGS_KEPT = 6
+START_ATTEMPTS = 3
+
+_held: dict[Path, ExitStack] = {}  # the locks on this process's folders
 
 
 def private_home() -> Path:
-    """Make a temporary folder for one Ray. The caller removes it."""
-    root = tempfile.gettempdir()
-    is_short = len(os.fsencode(root)) <= LONGEST_TEMPORARY_PATH
-    return Path(tempfile.mkdtemp(prefix="tr-", dir=root if is_short else "/tmp"))
+    """Make a temporary folder for one Ray, and clear those of dead runs. The caller removes it."""
+    root = _temporary_root()
+    _clear_stale_homes(root)
+    home = Path(tempfile.mkdtemp(prefix="tr-", dir=root))
+    with suppress(OSError):  # without a lock it gets no mark, and is never taken for stale
+        _held[home] = lock_folder(home)
+        (home / MARK_NAME).touch()
+    return home
+
+
+def remove_home(home: Path) -> None:
+    _held.pop(home, ExitStack()).close()
+    shutil.rmtree(home, ignore_errors=True)
+
+
+def keep_logs(home: Path) -> Path | None:
+    """Copy the logs of a Ray that failed to where they outlast its folder."""
+    kept = cache_root().absolute() / "ray-logs" / home.name
+    try:
+        kept.mkdir(parents=True)
+        for log in (*home.glob("*.log"), *home.glob("session_2*/logs/*.*")):
+            shutil.copy(log, kept)
+    except OSError:
+        return None
+    with suppress(OSError):  # another run may be doing the same
+        for old in sorted(kept.parent.iterdir(), key=os.path.getmtime)[:-LOGS_KEPT]:
+            shutil.rmtree(old)
+    return kept
+
+
+def _temporary_root() -> Path:
+    """The usual one, unless it is too long for Ray's sockets and the system has a short one."""
+    usual = tempfile.gettempdir()
+    if len(os.fsencode(usual)) > LONGEST_TEMPORARY_PATH:
+        for short in SHORT_ROOTS:
+            if os.access(short, os.W_OK | os.X_OK):
+                return Path(short)
+    return Path(usual)
+
+
+def _clear_stale_homes(root: Path) -> None:
+    """A folder is locked before it is marked, so a marked one that is free has lost its owner."""
+    for home in [home for home in list(_held) if not home.exists()]:
+        remove_home(home)
+    for home in root.glob("tr-*"):
+        with suppress(OSError):
+            if (home / MARK_NAME).exists() and not home.is_symlink():
+                lock_folder(home).close()
+                shutil.rmtree(home)
 
 
 def private_environment(home: Path) -> dict[str, str]:
@@ -36,6 +89,7 @@ def private_environment(home: Path) -> dict[str, str]:
         | python_path()
         | {
             "HOME": str(home),
+            "USERPROFILE": str(home),  # the same, on Windows
             "PYTHONUSERBASE": site.getuserbase(),
             "TOWERRAY_CACHE": str(cache_root().absolute()),
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # selects loopback, on Linux too

@@ -2,13 +2,16 @@
 
 import json
 import os
+import time
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from towerray.errors import InputError
 
 FORMAT = 1
+RENAME_PAUSES = (0.01, 0.1, 0.5)  # seconds
 
 
 def json_text(document: Any, indent: int | None = 2) -> str:
@@ -22,9 +25,19 @@ def replace_file(path: Path, content: str | bytes) -> None:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+        _rename(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _rename(source: Path, target: Path) -> None:
+    """Windows refuses while the target is open, be it only in a virus scanner."""
+    for pause in RENAME_PAUSES:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
 
 
 def write_new(path: Path, content: str | bytes, overwrite: bool) -> Path:

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import platform
 import re
 import shlex
@@ -14,6 +13,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from towerray.common.files import FORMAT, json_text, replace_file
+from towerray.common.locks import lock_folder
 from towerray.errors import InputError, RunError
 from towerray.model import Design, Problem
 from towerray.problem import design_document
@@ -149,18 +149,14 @@ class ResultFolder:
         """Keep a second coordinator out. The system lifts the lock if this process dies."""
         with ExitStack() as stack:
             try:
-                import fcntl
-
-                handle = os.open(self.path, os.O_RDONLY)
-                stack.callback(os.close, handle)
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                stack.enter_context(lock_folder(self.path))
             except BlockingIOError:
                 raise InputError(
                     f"{self.path} is in use by a {self.kind} that is still going; "
                     "wait for it, or stop it"
                 ) from None
-            except (ImportError, OSError):
-                pass  # Windows and some network disks cannot lock a folder
+            except OSError:
+                pass  # a disk without locks is better than no run
             yield
 
 
