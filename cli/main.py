@@ -11,10 +11,12 @@ import typer
 from typer import Argument, Option
 
 import towerray
+from towerray.cluster.process import ending_signals
 
 from . import jobs, outputs, searches, summaries
 from .options import AsJson, DesignFile, Overwrite, ProblemName
 from .outcome import INFEASIBLE, exit_status, print_json
+from .terminal import outliving_its_terminal
 
 app = typer.Typer(
     help="Find the lightest steel lattice tower that passes every check.",
@@ -117,7 +119,9 @@ def check(problem: ProblemName, design: DesignFile = None, as_json: AsJson = Fal
 
 
 def main() -> None:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up as after Ctrl-C
+    for number in ending_signals():
+        signal.signal(number, signal.default_int_handler)  # tidy up as after Ctrl-C
+    sys.stdout, sys.stderr = map(outliving_its_terminal, (sys.stdout, sys.stderr))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

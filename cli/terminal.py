@@ -1,6 +1,9 @@
 """Output in which a user's names stay plain text: no markup, no escape sequences."""
 
+import io
+import signal
 from collections.abc import Iterable, Sequence
+from typing import Any, TextIO
 
 from rich import box
 from rich.console import Console
@@ -10,6 +13,22 @@ from rich.text import Text
 from towerray.common.text import printable
 
 LOG_WIDTH = 1000  # lines that go to a file or a pipe are not wrapped
+
+
+class _Terminal(io.FileIO):
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError:
+            return len(data)
+
+
+def outliving_its_terminal(stream: TextIO) -> TextIO:
+    """After a hangup every write fails, which must not keep a run from saving its best."""
+    if not (hasattr(signal, "SIGHUP") and stream and stream.isatty()):
+        return stream
+    terminal = io.BufferedWriter(_Terminal(stream.fileno(), "w", closefd=False))
+    return io.TextIOWrapper(terminal, stream.encoding, line_buffering=True)
 
 
 def printable_lines(text: str) -> str:

@@ -39,13 +39,21 @@ def import_ray() -> None:
         import ray  # noqa: F401
 
 
+def ending_signals() -> list[int]:
+    """SIGTERM, and SIGHUP where there is one and `nohup` has not switched it off."""
+    hangup = getattr(signal, "SIGHUP", None)
+    if hangup is None or signal.getsignal(hangup) == signal.SIG_IGN:
+        return [signal.SIGTERM]
+    return [signal.SIGTERM, hangup]
+
+
 @contextmanager
 def _handling_signals(handler: Callable[[int], None]) -> Iterator[None]:
-    """Pass Ctrl-C and SIGTERM to `handler`, and afterwards undo any handler that the block set."""
+    """Pass Ctrl-C and the `ending_signals` to `handler`; then undo any handler set meanwhile."""
     is_main = threading.current_thread() is threading.main_thread()
     before = {
         number: signal.signal(number, lambda caught, _: handler(caught))
-        for number in ((signal.SIGINT, signal.SIGTERM) if is_main else ())
+        for number in ((signal.SIGINT, *ending_signals()) if is_main else ())
     }
     try:
         yield
@@ -56,7 +64,7 @@ def _handling_signals(handler: Callable[[int], None]) -> Iterator[None]:
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C and SIGTERM until the block ends."""
+    """Hold back Ctrl-C and the `ending_signals` until the block ends."""
     held: list[int] = []
     try:
         with _handling_signals(held.append):
@@ -68,7 +76,7 @@ def uninterrupted() -> Iterator[None]:
 
 @contextmanager
 def stop_on_signals() -> Iterator[threading.Event]:
-    """An event that Ctrl-C or SIGTERM sets. A later Ctrl-C raises KeyboardInterrupt as usual."""
+    """An event that any such signal sets. A later Ctrl-C raises KeyboardInterrupt as usual."""
     stop = threading.Event()
     times: list[float] = []
 
