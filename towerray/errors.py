@@ -1,5 +1,6 @@
 """The errors that towerray raises on purpose."""
 
+import shlex
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -25,6 +26,18 @@ class MechanismError(InputError):
 
 class RunError(TowerrayError):
     """The input was fine, but the run could not be completed."""
+
+
+class ClusterLost(RunError):
+    """The cluster went away. `run` is the run or study so far, confirmed and saved."""
+
+    def __init__(self, run: Resumable, reason: str) -> None:
+        command = shlex.join(["towerray", "resume", str(run.folder)])
+        super().__init__(
+            f"the cluster was lost ({reason}); the search so far is confirmed and saved. "
+            f"To carry on: `{command}`, with --address for a cluster"
+        )
+        self.run: Any = run
 
 
 class Interrupted(KeyboardInterrupt):

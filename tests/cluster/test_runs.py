@@ -6,7 +6,7 @@ from small_problems import bracket
 
 import towerray
 from towerray.api.arguments import start_and_settings
-from towerray.cluster.confirmation import Confirmer, choose, confirm_chain
+from towerray.cluster.confirmation import Confirmation, Confirmer, confirm_chain
 from towerray.cluster.coordinator import Coordinator
 from towerray.cluster.dispatch import dispatch
 from towerray.cluster.shared import SharedProblem
@@ -21,7 +21,7 @@ def confirmer_of(pool, problem):
     while not pool.confirmers:
         pool.resize(2)
         pool.poll(0.1)
-    return Confirmer(problem, SharedProblem.of(problem), pool.confirmers, Event())
+    return Confirmer(problem, SharedProblem.of(problem), pool.confirmers)
 
 
 def test_the_hand_optimum_is_found_and_the_folder_stands_alone(pool, tmp_path):
@@ -69,14 +69,20 @@ def test_a_design_that_the_search_misjudged_never_wins(pool, tmp_path):
     problem = compile_problem(bracket())
     confirmer = confirmer_of(pool, problem)
 
-    def confirm(index, sections):
+    def claiming(index, sections):
         claim = Incumbent(values=[], sections=sections, mass=1.0, utilisation=0.5)
-        state = start_chain("anneal", {}, 0, index, None).model_copy(update={"best": claim})
-        return confirm_chain(confirmer, RunFolder(tmp_path), state)
+        return start_chain("anneal", {}, 0, index, None).model_copy(update={"best": claim})
 
-    results, chain, final = choose([confirm(0, [5, 5]), confirm(1, [0, 3]), confirm(2, [4, 4])])
+    states, done = [claiming(0, [5, 5]), claiming(1, [0, 3]), claiming(2, [4, 4])], Event()
+    confirmation = Confirmation(confirmer, RunFolder(tmp_path), states, done.set)
+    done.wait()
 
-    assert [r.verdict for r in results] == ["confirmed", "failed confirmation", "confirmed"]
+    results, chain, final = confirmation.results, confirmation.chain, confirmation.final
+    assert [results[index].verdict for index in range(3)] == [
+        "confirmed",
+        "failed confirmation",
+        "confirmed",
+    ]
     assert results[1].reason == "group tie: tension, hypothesis hang, utilisation 5.0000"
     assert (chain, final.weight) == (2, pytest.approx(0.008 * 5 * 900))
 

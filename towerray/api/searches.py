@@ -51,7 +51,7 @@ def open_pool(
     InputError
         `workers` is below 0, or `address` is given in a process that has joined a Ray.
     RunError
-        On entering the block: Ray cannot be started, or the cluster cannot be joined.
+        On entering the block: the cluster cannot be joined.
 
     Examples
     --------
@@ -148,7 +148,7 @@ def optimize(
     MechanismError
         The structure can move without straining a member.
     RunError
-        The cluster cannot be joined or is lost, the folder cannot be written, or every chain failed.
+        The cluster is out of reach or lost, the folder cannot be written, or every chain failed.
     Interrupted
         Ctrl-C or SIGTERM came. The best design so far is confirmed and saved, and the error's `run`
         is that outcome.

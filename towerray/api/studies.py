@@ -84,7 +84,7 @@ def study(
     MechanismError
         The structure can move without straining a member.
     RunError
-        The cluster cannot be joined or is lost, the folder cannot be written, or every run failed.
+        The cluster is out of reach or lost, the folder cannot be written, or every run failed.
     Interrupted
         Ctrl-C or SIGTERM came. The best design so far is confirmed and saved, and the error's `run`
         is that outcome.

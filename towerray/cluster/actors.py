@@ -9,9 +9,11 @@ import ray
 from ray.exceptions import RayError, RayTaskError
 
 from towerray.cluster.chain_worker import ChainWorker
-from towerray.cluster.handles import Handle, WorkerLost
+from towerray.cluster.handles import Handle, ThreadHandle, WorkerLost
 from towerray.cluster.hypothesis_worker import Actor, hypothesis_actor
+from towerray.cluster.process import ONE_THREAD
 from towerray.cluster.shared import PROBLEMS_KEPT, SharedProblem
+from towerray.cluster.sharing import Sharing
 
 _chain_worker: Any = ray.remote(ChainWorker)
 
@@ -35,8 +37,19 @@ class JoinedActors:
         placed = _chain_worker.options(num_cpus=cpus, scheduling_strategy="SPREAD", **self._options)
         return _ActorHandle(placed.remote(), self._stored)
 
-    def hypothesis_actor(self) -> Handle:
-        return _ActorHandle(hypothesis_actor(**self._options), self._stored)
+    def hypothesis_actor(self, node: str | None = None) -> Handle:
+        return _ActorHandle(hypothesis_actor(node, **self._options), self._stored)
+
+    def sharing(self) -> Handle:
+        return ThreadHandle(Sharing())
+
+    def retry(self) -> bool:
+        return False
+
+
+def cluster_actors() -> JoinedActors:
+    """Those of a Ray that others started, whose workers do not inherit our environment."""
+    return JoinedActors(runtime_env={"env_vars": ONE_THREAD})
 
 
 class _ActorHandle:

@@ -6,12 +6,11 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
-from threading import Event
 from typing import Any
 
 from towerray.cluster.chain_worker import Setup
-from towerray.cluster.confirmation import Confirmer, choose, confirm_chain
-from towerray.cluster.handles import WorkerLost
+from towerray.cluster.confirmation import Confirmation, Confirmer
+from towerray.cluster.handles import WorkerLost, WorkerSilent
 from towerray.cluster.placement import team_size
 from towerray.cluster.pool import Pool, Reply, Worker
 from towerray.cluster.schedule import Schedule
@@ -27,6 +26,7 @@ from towerray.search.state import ChainState
 PROGRESS_SECONDS = 0.2
 WAITING_SECONDS = 10  # with no worker for so long, the user is told
 MOST_LOSSES = 5  # of one chain's slice in a row: then it is the chain that kills its workers
+LOADING_SECONDS, COMPILING_SECONDS = 120, 1200  # for a worker to get ready
 
 
 class Coordinator:
@@ -51,7 +51,9 @@ class Coordinator:
         self._lost_slices: int = plan.record.get("lost_slices", 0)
         self._nodes: Counter[str] = Counter(plan.record.get("nodes", {}))
         self._losses: Counter[int] = Counter()
+        self._misses: Counter[int] = Counter()  # of a chain's deadline, in a row
         self._failures: dict[int, str] = {}
+        self._confirmation: Confirmation | None = None
 
     def open(self) -> None:
         """Take the folder, and read what it holds. This needs no Ray."""
@@ -87,6 +89,14 @@ class Coordinator:
         """The workers that it could use now."""
         return min(self.most_workers, len(self.schedule.waiting) + self.schedule.running)
 
+    @property
+    def is_confirming(self) -> bool:
+        return self._confirmation is not None
+
+    @property
+    def _is_searching(self) -> bool:
+        return self._lock is not None and not self.is_confirming
+
     def employ(self, pool: Pool) -> None:
         """Give work to as many idle workers as there is work for."""
         assert self._shared is not None
@@ -105,15 +115,19 @@ class Coordinator:
                 break
             self._prepare(pool, key, unready, may_compile=False)
 
-    def _call(self, pool: Pool, worker: Worker, method: str, reply: Reply, *more: Any) -> None:
+    def _call(
+        self, pool: Pool, worker: Worker, method: str, reply: Reply, *more: Any, patience: float
+    ) -> None:
         """The caller has no hypothesis actors. It analyses by itself, with the same result."""
         setup = self._setup._replace(team=0) if worker.node == CALLER else self._setup
-        pool.call(worker, method, reply, self._shared, setup, *more)
+        pool.call(worker, method, reply, self._shared, setup, *more, patience=patience)
 
     def _prepare(self, pool: Pool, key: object, worker: Worker, may_compile: bool) -> None:
         pool.idle.remove(worker)
         self._preparing += 1
-        self._call(pool, worker, "prepare", partial(self._on_prepared, pool, key), may_compile)
+        reply = partial(self._on_prepared, pool, key)
+        patience = COMPILING_SECONDS if may_compile else LOADING_SECONDS
+        self._call(pool, worker, "prepare", reply, may_compile, patience=patience)
 
     def _send_slice(self, pool: Pool, worker: Worker) -> None:
         if self._clock_zero is None:
@@ -121,18 +135,20 @@ class Coordinator:
             self._announce("searching")
         state, budget = self.schedule.take(self._now(), self._workers, pool.size)
         self._peak_workers = max(self._peak_workers, min(self.schedule.running, self._workers))
-        self._call(pool, worker, "advance", partial(self._on_slice, state), state, budget)
+        reply = partial(self._on_slice, state)
+        patience = self.schedule.patience(budget, self._misses[state.index])
+        self._call(pool, worker, "advance", reply, state, budget, patience=patience)
 
     def _on_prepared(self, pool: Pool, key: object, worker: Worker, answer: Any) -> None:
         self._preparing -= 1
         if answer is False:
-            if self._lock and worker in pool.idle:
+            if self._is_searching and worker in pool.idle:
                 self._is_compiling = True
                 self._prepare(pool, key, worker, may_compile=True)
         elif not isinstance(answer, Exception):
             worker.prepared.add(key)
             self._losses[-1] = 0
-        elif self._lock:
+        elif self._is_searching:
             self._losses[-1] += 1
             # Losing a large node loses many at once, which says nothing about the problem.
             hopeless = self._losses[-1] >= MOST_LOSSES * self.most_workers
@@ -140,7 +156,7 @@ class Coordinator:
                 self.error = RunError(f"a worker could not load the problem: {_named(answer)}")
 
     def _on_slice(self, before: ChainState, worker: Worker, answer: Any) -> None:
-        if not self._lock:  # the run has ended without this slice
+        if not self._is_searching:  # the run has ended without this slice
             return
         index = before.index
         if not isinstance(answer, Exception):
@@ -148,11 +164,11 @@ class Coordinator:
             self.schedule.hand_back(state, samples, self._now())
             self._checkpointer.mark(index)
             self._nodes[worker.node] += state.step - before.step
-            self._losses[index] = 0
+            self._losses[index] = self._misses[index] = 0
             return
         if isinstance(answer, WorkerLost):
             self._lost_slices += 1
-            self._losses[index] += 1
+            (self._misses if isinstance(answer, WorkerSilent) else self._losses)[index] += 1
             if self._losses[index] < MOST_LOSSES:
                 self.schedule.take_back(index, again=True)
                 self._announce("searching", f"chain {index} lost its worker and repeats a slice")
@@ -163,6 +179,8 @@ class Coordinator:
 
     def tend(self, pool: Pool) -> None:
         """Write checkpoints and report progress, as far as either is due."""
+        for index in self.schedule.end_if_overdue(self._now()):
+            self._checkpointer.mark(index)
         self._checkpointer.write_due(self._now())
         now = time.monotonic()
         if pool.workers:
@@ -173,13 +191,22 @@ class Coordinator:
             self._announce(self._stage(now))
             self._next_report = now + max(PROGRESS_SECONDS, 1e-4 * self.plan.settings.chains)
 
-    def finish(self, pool: Pool, stop: Event) -> None:
-        """Confirm each chain's best so far, and record the outcome."""
-        plan, states = self.plan, self.schedule.states
+    def confirm(self, pool: Pool) -> None:
+        """End the search, and begin to confirm each chain's best so far."""
+        assert self._shared is not None
         self._checkpointer.write_all(self._now())
         self._announce("confirming")
-        confirmer = Confirmer(plan.start.problem, self._shared, pool.confirmers, stop)
-        results, chain, final = choose(confirm_chain(confirmer, plan.folder, s) for s in states)
+        confirmer = Confirmer(self.plan.start.problem, self._shared, pool.confirmers)
+        states = self.schedule.states
+        self._confirmation = Confirmation(confirmer, self.plan.folder, states, pool.wake)
+
+    def finish(self) -> bool:
+        """Record the outcome, if the confirmation has ended."""
+        plan, states, confirmation = self.plan, self.schedule.states, self._confirmation
+        if not (confirmation and confirmation.is_done):
+            return False
+        if confirmation.error:
+            raise confirmation.error
         status = "interrupted" if self.demand else "finished"
         if len(self._failures) == len(states):
             status = "failed"
@@ -188,9 +215,9 @@ class Coordinator:
             folder=plan.folder.path,
             settings=plan.settings,
             start=plan.start,
-            chains=tuple(map(self._with_remarks, results)),
-            chain=chain,
-            final=final,
+            chains=tuple(self._with_remarks(confirmation.results[s.index]) for s in states),
+            chain=confirmation.chain,
+            final=confirmation.final,
             workers=self._peak_workers,
             seconds=self.seconds,
             status=status,
@@ -201,6 +228,7 @@ class Coordinator:
         plan.write_outcome(run)
         self.run = run
         self._close()
+        return True
 
     def _with_remarks(self, result: ChainResult) -> ChainResult:
         samples = [sample for _, sample in self.schedule.histories[result.index]]
@@ -211,6 +239,8 @@ class Coordinator:
         """Keep what can be kept of a run that ends without an outcome."""
         if isinstance(error, TowerrayError):
             self.error = error
+        if self._confirmation:
+            self._confirmation.cancel()
         if self._lock:
             # A full disk must not hide the first error.
             with suppress(RunError):
@@ -228,7 +258,7 @@ class Coordinator:
 
     def _now(self) -> float:
         """Seconds of search, those before a resume included."""
-        if self._clock_zero is not None:
+        if self._clock_zero is not None and not self.is_confirming:
             self.seconds = time.monotonic() - self._clock_zero
         return self.seconds
 

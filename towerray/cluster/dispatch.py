@@ -11,7 +11,7 @@ from towerray.cluster.opening import pool_for_runs
 from towerray.cluster.pool import Pool
 from towerray.cluster.process import stop_on_signals
 from towerray.cluster.schedule import slice_seconds
-from towerray.errors import Interrupted, RunError, TowerrayError
+from towerray.errors import ClusterLost, Interrupted, RunError, TowerrayError
 from towerray.runs.plan import Plan
 from towerray.runs.run import Progress, Run
 
@@ -42,25 +42,28 @@ def carry_out(
     assert coordinator.run
     if stop.is_set():
         raise Interrupted(coordinator.run)
+    if opened.lost and coordinator.run.status != "finished":
+        raise ClusterLost(coordinator.run, opened.lost)
     return coordinator.run
 
 
 def dispatch(pool: Pool, runs: Sequence[Coordinator], stop: Event) -> Iterator[Coordinator]:
     """Yield each run as it ends, with its `run` or its `error` set. One failure spares the rest.
 
-    Runs begin in order, as many at once as keep the pool busy. Once `stop` is set, those under
-    way are confirmed and saved as they stand, and the others are left untouched.
+    Runs begin in order, as many at once as keep the pool busy. Once `stop` is set or the
+    pool is `lost`, those under way are confirmed and saved as they stand, and the others are left
+    untouched. Threads that share a pool take turns.
     """
     if pool.closed:
         raise RunError("the pool is closed; use it inside its `with` block")
     loop = _Loop(pool, runs, stop)
     del runs  # so that a long study does not hold the history of every run that has ended
     try:
-        if loop.upcoming:
-            loop.admit()
-        while loop.active or (loop.upcoming and not stop.is_set()):
-            yield from loop.turn()
-        pool.rest()
+        with pool.engaged():
+            if loop.upcoming:
+                loop.admit()
+            while loop.active or (loop.upcoming and not loop.is_stopping):
+                yield from loop.turn()
     except BaseException as error:
         for run in loop.active:
             run.abandon(error)
@@ -76,8 +79,12 @@ class _Loop:
         self.active: list[Coordinator] = []
         self._upcoming_demand = sum(run.most_workers for run in runs)
         # Hypothesis actors reserve nothing, so on a shared cluster no CPU is known to be spare.
-        self._cpus_each = 1 if pool.sharing else pool.cpus // max(1, self._upcoming_demand)
+        self._cpus_each = 1 if pool.share else pool.cpus // max(1, self._upcoming_demand)
         self._give_up_at = math.inf
+
+    @property
+    def is_stopping(self) -> bool:
+        return self.stop.is_set() or self.pool.lost is not None
 
     def admit(self) -> Coordinator:
         run = self.upcoming.popleft()
@@ -90,7 +97,7 @@ class _Loop:
         return run
 
     def turn(self) -> Iterator[Coordinator]:
-        if self.stop.is_set():
+        if self.is_stopping:
             grace = slice_seconds(self.pool.size) + GRACE_SECONDS
             self._give_up_at = min(self._give_up_at, time.monotonic() + grace)
         else:
@@ -106,7 +113,8 @@ class _Loop:
         healthy = [run for run in self.active if not run.error]
         self.pool.resize(sum(run.demand for run in healthy) + self._upcoming_demand)
         for run in healthy:
-            run.employ(self.pool)
+            if not run.is_confirming:
+                run.employ(self.pool)
         if self.upcoming and self._has_room_for(self.upcoming[0], healthy):
             run = self.admit()
             if not run.error:
@@ -114,19 +122,24 @@ class _Loop:
 
     def _has_room_for(self, run: Coordinator, healthy: list[Coordinator]) -> bool:
         """A time limit is an equal budget only if each run has all its workers throughout."""
-        needed = run.most_workers if run.plan.settings.time_limit else 1
+        confirming = [other for other in healthy if other.is_confirming]
         spare = self.pool.size - sum(other.demand for other in healthy)
-        return not healthy or spare >= needed
+        if run.plan.settings.time_limit:
+            spare -= sum(other.most_workers for other in confirming)
+            return not healthy or spare >= run.most_workers
+        # Runs that wait for their confirmation hold memory and a lock, so they must not pile up.
+        return not healthy or (spare >= 1 and len(confirming) <= self.pool.size)
 
     def _has_ended(self, run: Coordinator) -> bool:
         try:
             if run.error:
                 raise run.error
-            run.tend(self.pool)
-            halted = self.stop.is_set() and not run.schedule.running
-            if run.demand and not halted and time.monotonic() < self._give_up_at:
-                return False
-            run.finish(self.pool, self.stop)
+            if not run.is_confirming:
+                run.tend(self.pool)
+                halted = self.is_stopping and not run.schedule.running
+                if not run.demand or halted or time.monotonic() >= self._give_up_at:
+                    run.confirm(self.pool)
+            return run.finish()
         except TowerrayError as error:
             run.abandon(error)
-        return True
+            return True

@@ -51,11 +51,11 @@ class HypothesisWorker:
 _hypothesis_worker: Any = ray.remote(HypothesisWorker)
 
 
-def hypothesis_actor(**options: Any) -> Actor:
+def hypothesis_actor(node: str | None = None, **options: Any) -> Actor:
     """It reserves no CPU, so it never waits for one. Ray restarts it and repeats its calls.
 
-    It lives on its creator's node, so that no lost node leaves a caller waiting for it.
+    It lives on `node`: by default its creator's, so that no lost node leaves that one waiting.
     """
-    options["label_selector"] = {"ray.io/node-id": ray.get_runtime_context().get_node_id()}
+    options["label_selector"] = {"ray.io/node-id": node or ray.get_runtime_context().get_node_id()}
     resilient = {"max_restarts": -1, "max_task_retries": CALL_RETRIES}
     return _hypothesis_worker.options(num_cpus=0, **resilient, **options).remote()

@@ -3,12 +3,18 @@
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 
 from towerray.cluster.host import HostedActors
-from towerray.cluster.pool import Pool
-from towerray.cluster.process import ONE_THREAD, import_ray, uninterrupted
+from towerray.cluster.pool import Pool, without_ray
+from towerray.cluster.private import START_ATTEMPTS
+from towerray.cluster.process import import_ray, uninterrupted
+from towerray.cluster.share import Share
+from towerray.common.locks import SharedContext
 from towerray.common.processes import usable_cpus
-from towerray.errors import InputError
+from towerray.errors import InputError, RunError
+
+_this_process_ray = SharedContext()  # a thread that ends must not take Ray from the others
 
 
 @contextmanager
@@ -33,13 +39,23 @@ def pool_for_runs(
 ) -> Iterator[Pool]:
     """The `given` pool, or else one for these `chains` alone.
 
-    A private Ray starts in the background. With `head_start`, this process searches meanwhile.
+    Its driver is a child process, unless this one has joined a Ray. A private Ray starts in the
+    background. With `head_start`, this process searches meanwhile.
     """
     with ExitStack() as stack:
         if given:
             pool = given
-        elif workers == 0 or address is not None or has_joined_ray():
+        elif (workers == 0 and address is None) or has_joined_ray():
             pool = stack.enter_context(open_pool(workers, address))
+        elif address is not None:
+            import_ray()
+            from towerray.cluster.connection import reach
+
+            cluster = reach(address)
+            actors = HostedActors(head=cluster.head)
+            stack.callback(_close, actors)
+            pool = Pool(workers, actors, Share(actors.sharing(), cluster.cpus))
+            stack.callback(pool.close)
         else:
             cpus = _local_cpus(workers)
             actors = HostedActors(min(cpus, chains))
@@ -66,24 +82,49 @@ def cpus_on_offer(pool: Pool | None, address: str | None) -> int:
 
 
 def has_joined_ray() -> bool:
-    return "ray" in sys.modules and sys.modules["ray"].is_initialized()
+    # Another thread may be halfway through importing it.
+    return bool(getattr(sys.modules.get("ray"), "is_initialized", bool)())
 
 
 def _pool_on_ray(stack: ExitStack, workers: int | None, address: str | None) -> Pool:
     import_ray()
-    from towerray.cluster.actors import JoinedActors
+    from towerray.cluster.actors import JoinedActors, cluster_actors
     from towerray.cluster.connection import joined_ray
-    from towerray.cluster.runtime import local_ray
-    from towerray.cluster.sharing import Sharing
+    from towerray.cluster.sharing import cluster_cpus
 
+    cpus, is_private = _local_cpus(workers), False
     if address is not None:
         if has_joined_ray():
             raise InputError("--address: this process has joined a Ray already; leave it out")
-        stack.enter_context(joined_ray(address))
-    if has_joined_ray():
-        return Pool(workers, JoinedActors(runtime_env={"env_vars": ONE_THREAD}), Sharing())
-    stack.enter_context(local_ray(_local_cpus(workers)))
-    return Pool(_local_cpus(workers), JoinedActors())
+        stack.enter_context(_this_process_ray.use(partial(joined_ray, address)))
+    else:
+        is_new = not has_joined_ray()
+        try:
+            is_first = stack.enter_context(_this_process_ray.use(partial(_any_ray, cpus)))
+        except RunError as error:
+            pool = Pool(1, None, caller_helps=True)
+            pool.notices.append(without_ray(str(error)))
+            return pool
+        is_private = is_new and is_first
+    if is_private:
+        return Pool(cpus, JoinedActors())
+    actors = cluster_actors()
+    return Pool(workers, actors, Share(actors.sharing(), cluster_cpus()))
+
+
+def _any_ray(cpus: int) -> ExitStack:
+    """The Ray that this process has joined, or else a private one until the result is closed."""
+    from towerray.cluster.runtime import local_ray
+
+    stack = ExitStack()
+    for attempts_left in reversed(range(START_ATTEMPTS)):
+        try:
+            if not has_joined_ray():
+                stack.enter_context(local_ray(cpus))
+        except RunError:
+            if not attempts_left:
+                raise
+    return stack
 
 
 def _local_cpus(workers: int | None) -> int:

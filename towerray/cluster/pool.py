@@ -3,29 +3,28 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib.metadata import version
-from queue import Empty, SimpleQueue
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from towerray.cluster.caller import CallerHandle
+from towerray.cluster.calls import Calls
+from towerray.cluster.confirmers import MOST_CONFIRMERS, SHARED_CONFIRMERS, Confirmers
 from towerray.cluster.handles import Actors, Handle, WorkerLost
+from towerray.cluster.share import Share
 from towerray.errors import RunError
 from towerray.runs.run import CALLER
 
-if TYPE_CHECKING:
-    from towerray.cluster.sharing import Sharing
-
-MOST_CONFIRMERS = 4
-SHARED_CONFIRMERS = 2  # on a cluster, where many runs keep theirs on the head
-SPARE_REQUESTS = 16  # actors that wait for a CPU are what makes an autoscaler add nodes
+MOST_REQUESTS = 1_000  # actors that wait for a CPU, which is what makes an autoscaler add nodes
+IDLE_SECONDS = 10.0  # after which CPUs that no run needs go back to the cluster
 RETRY_SECONDS = 2.0  # after an actor failed to start
 FAILING_SECONDS = 10.0  # of nothing but such failures, after which the pool gives up
-PRIVATE_START_SECONDS = 180
+PRIVATE_START_SECONDS = 90
 
 
 @dataclass(eq=False)
@@ -34,9 +33,14 @@ class Worker:
     reserves_cpu: bool
     node: str = ""
     prepared: set[object] = field(default_factory=set)
+    call: Future[Any] | None = None  # its latest
 
 
 Reply = Callable[[Worker, Any], None]  # gets the result, or the exception in its place
+
+
+def without_ray(reason: str) -> str:
+    return f"Ray failed ({reason}); the search carries on in this process"
 
 
 class Pool:
@@ -46,33 +50,36 @@ class Pool:
         self,
         limit: int | None,
         actors: Actors | None,
-        sharing: Sharing | None = None,
+        share: Share | None = None,
         caller_helps: bool = False,
     ) -> None:
-        """A pool without `sharing` has its Ray to itself, and one without `actors` has no Ray.
+        """A pool without a `share` has its Ray to itself, and one without `actors` has no Ray.
 
         With `caller_helps`, this process is a worker too whenever too few actors are ready.
         """
         self.limit = limit or math.inf
         self.actors = actors
-        self.sharing = sharing
+        self.share = share
         self.workers: set[Worker] = set()  # those that have started
         self.idle: list[Worker] = []
         self.notices: list[str] = []  # for the user, until a run has passed them on
         self.closed = False
+        self.lost: str | None = None  # why its cluster has gone
+        self.confirmers = Confirmers()
         self._caller = Worker(CallerHandle(), False, CALLER) if caller_helps else None
-        self._confirmers: dict[Handle, Future[Any]] = {}  # with the sign that each has started
         self._starting: list[Worker] = []
         self._stand_in: Worker | None = None
-        self._calls: dict[Future[Any], tuple[Worker, Reply]] = {}
-        self._answered: SimpleQueue[Future[Any]] = SimpleQueue()
-        self._asked_at = 0.0
+        self._calls: Calls[tuple[Worker, Reply]] = Calls()
+        self.wake = self._calls.wake
+        self._engagement = threading.RLock()
+        self._rest: threading.Timer | None = None
+        self._asked_at = self._all_needed_at = self._staffed_at = 0.0  # on the clock of the calls
         self._failing_since = self._failed_at = -math.inf
         self._complaints: set[str] = set()
 
     @property
     def cpus(self) -> int:
-        return int(min(self.limit, self.sharing.cpus if self.sharing else math.inf))
+        return int(min(self.limit, self.share.terms.cpus if self.share else math.inf))
 
     @property
     def has_caller(self) -> bool:
@@ -86,52 +93,73 @@ class Pool:
             return int(min(self.limit, self._ready_actors + 1))
         return len(self.workers)
 
-    @property
-    def confirmers(self) -> list[Handle]:
-        """Hypothesis actors. A caller that helps does not wait for any to start."""
-        return [each for each, up in self._confirmers.items() if up.done() or not self._caller]
+    def call(
+        self, worker: Worker, method: str, reply: Reply, *arguments: Any, patience: float = math.inf
+    ) -> None:
+        """The worker, taken from `idle`, returns there before `reply` is called.
 
-    def call(self, worker: Worker, method: str, reply: Reply, *arguments: Any) -> None:
-        """The worker, taken from `idle`, returns there before `reply` is called."""
-        answer = worker.handle.call(method, *arguments)
-        self._calls[answer] = worker, reply
-        answer.add_done_callback(self._answered.put)
+        An actor that has not answered in `patience` seconds is given up, as if it had died.
+        """
+        worker.call = worker.handle.call(method, *arguments)
+        patience = math.inf if worker is self._caller else patience
+        self._calls.add(worker.call, (worker, reply), patience)
 
     def poll(self, seconds: float) -> None:
         """Wait so long for an answer, then deliver all that have come."""
-        answers = []
-        with suppress(Empty):
-            answers.append(self._answered.get(timeout=seconds))
-            while True:
-                answers.append(self._answered.get_nowait())
-        if self.actors and self.actors.failure:
-            self._do_without_ray(self.actors.failure)
-        for answer in answers:
-            if answer in self._calls:
-                self._deliver(answer)
+        calls = self._calls.wait(seconds)
+        if self.actors and (reason := self.actors.failure):
+            if self.actors.retry():
+                self._dismiss_actors()
+            else:
+                self._do_without_ray(reason)
+        for (worker, reply), result in self._calls.outcomes(calls):
+            if isinstance(result, WorkerLost):
+                self._discard(worker)
+            elif worker in self.workers:
+                self.idle.append(worker)
+            reply(worker, result)
 
     def resize(self, wanted: int) -> None:
         wanted = int(min(wanted, self.limit))
         if self._caller and wanted:
             self._place_caller(self._caller, wanted)
-        if (self.actors and wanted) or self.sharing:
+        if self.actors and (wanted or self.share):
             self._resize_actors(wanted)
 
-    def rest(self) -> None:
-        """No run needs the pool for now, so it asks for nothing more."""
-        if self.sharing:
-            while self._starting:
-                self._discard(self._starting[-1])
-            self.sharing.withdraw()
+    @contextmanager
+    def engaged(self) -> Iterator[None]:
+        """Around its use by runs. Afterwards it asks for no more, and soon gives its CPUs back."""
+        with self._engagement:
+            self._rest = None
+            try:
+                yield
+            finally:
+                if self.share and self.actors:
+                    while self._starting:
+                        self._discard(self._starting[-1])
+                    self.share.withdraw()
+                    self._rest = threading.Timer(IDLE_SECONDS, self._give_back)
+                    self._rest.daemon = True
+                    self._rest.start()
 
     def close(self) -> None:
-        self.closed = True
-        if self._caller:
-            self._caller.handle.kill()
-        if self.sharing:  # a private Ray ends with its pool, and may be dead already
-            for handle in (*(worker.handle for worker in self.workers), *self._confirmers):
-                handle.kill()
-            self.rest()
+        with self._engagement:
+            self.closed, self._rest = True, None
+            if self._caller:
+                self._caller.handle.kill()
+            if self.share:  # a private Ray ends with its pool, and may be dead already
+                self._dismiss_actors()
+                self.share.close()
+
+    def _give_back(self) -> None:
+        with self._engagement:
+            if self._rest is threading.current_thread():  # no run has come since
+                self._dismiss_actors()
+
+    def _dismiss_actors(self) -> None:
+        for worker in (*self._starting, *(self.workers - {self._caller})):
+            self._discard(worker)
+        self.confirmers.dismiss()
 
     @property
     def _ready_actors(self) -> int:
@@ -146,43 +174,54 @@ class Pool:
             self.idle.remove(caller)
 
     def _do_without_ray(self, reason: str) -> None:
-        """The slices that were with its actors come back as lost, and the caller repeats them."""
-        self.notices.append(f"Ray failed ({reason}); the search carries on in this process")
-        for worker in (*self._starting, *(self.workers - {self._caller})):
-            self._discard(worker)
-        self.actors, self._confirmers = None, {}
-        self._caller = self._caller or Worker(CallerHandle(), False, CALLER)
+        """The caller repeats the slices that are lost; but it never stands in for a cluster."""
+        self._dismiss_actors()
+        self.actors = None
+        if self.share:
+            self.lost = reason
+        else:
+            self.notices.append(without_ray(reason))
+            self._caller = self._caller or Worker(CallerHandle(), False, CALLER)
 
     def _resize_actors(self, wanted: int) -> None:
         assert self.actors
-        if self.sharing:
-            wanted = self._give_way(self.sharing, wanted)
-        now = time.monotonic()
-        if now >= self._failed_at + RETRY_SECONDS * (5 if self.workers else 1):
+        if self.share:
+            wanted = self._give_way(self.share, wanted)
+        if time.monotonic() >= self._failed_at + RETRY_SECONDS * (5 if self.workers else 1):
             unreserved = bool(self._stand_in) + self.has_caller
             for _ in range(wanted - (len(self.workers) + len(self._starting) - unreserved)):
                 self._start(reserves_cpu=True)
+        now = self._calls.clock
         # Not before the chain actors, which they would slow down.
-        if not self._confirmers and self.workers and not self.has_caller:
-            most = SHARED_CONFIRMERS if self.sharing else MOST_CONFIRMERS
-            for _ in range(max(1, min(wanted, self.cpus, most))):
-                confirmer = self.actors.hypothesis_actor()
-                self._confirmers[confirmer] = confirmer.call("introduce")
+        is_due = not self.confirmers or now > self._staffed_at + RETRY_SECONDS
+        if is_due and self.workers and not self.has_caller:
+            self._staffed_at = now
+            most = SHARED_CONFIRMERS if self.share else MOST_CONFIRMERS
+            nodes = [worker.node for worker in self.workers] if self.share else []
+            beside = max(1, min(wanted, self.cpus, most))
+            self.confirmers.staff(self.actors, beside, nodes, awaited=not self._caller)
         overdue = self._starting and now > self._asked_at + PRIVATE_START_SECONDS
-        if overdue and not self.sharing and not self.workers:
-            raise RunError(f"Ray started no worker in {PRIVATE_START_SECONDS} s; free some memory")
+        if overdue and not self.share and not self.workers:
+            self._do_without_ray(f"it started no worker in {PRIVATE_START_SECONDS} s")
+        elif self.share and self.share.is_silent:
+            self._do_without_ray("its head does not answer")
 
-    def _give_way(self, sharing: Sharing, wanted: int) -> int:
-        """Drop the actors that other runs have a right to; return how many to aim for."""
+    def _give_way(self, share: Share, wanted: int) -> int:
+        """Drop the actors that are not needed or not ours by right; return how many to aim for."""
         held = len(self.workers) - (self._stand_in in self.workers)
-        sharing.update(wanted, held)
-        if sharing.shut_out and wanted and not self._stand_in:
+        share.update(wanted, held)
+        cpus, allowed, shut_out = share.terms
+        if shut_out and wanted and not self._stand_in:
             self._stand_in = self._start(reserves_cpu=False)
         elif held and self._stand_in and self._stand_in in self.idle + self._starting:
             self._discard(self._stand_in)
-        for worker in self.idle[: int(max(0, held - sharing.allowed))]:
+        if held <= wanted:
+            self._all_needed_at = self._calls.clock
+        elif self._calls.clock > self._all_needed_at + IDLE_SECONDS:
+            allowed = min(allowed, wanted)
+        for worker in self.idle[: int(max(0, held - allowed))]:
             self._discard(worker)
-        aim = int(min(wanted, sharing.allowed, 2 * sharing.cpus + SPARE_REQUESTS))
+        aim = int(min(wanted, allowed, cpus + MOST_REQUESTS))
         queued = [worker for worker in self._starting if worker.reserves_cpu]
         for worker in queued[max(0, aim - held) :]:
             self._discard(worker)
@@ -192,18 +231,9 @@ class Pool:
         assert self.actors
         worker = Worker(self.actors.chain_actor(int(reserves_cpu)), reserves_cpu)
         self._starting.append(worker)
-        self._asked_at = time.monotonic()
+        self._asked_at = self._calls.clock
         self.call(worker, "introduce", self._welcome)
         return worker
-
-    def _deliver(self, answer: Future[Any]) -> None:
-        worker, reply = self._calls.pop(answer)
-        result = answer.exception() or answer.result()
-        if isinstance(result, WorkerLost):
-            self._discard(worker)
-        elif worker in self.workers:
-            self.idle.append(worker)
-        reply(worker, result)
 
     def _welcome(self, worker: Worker, answer: Any) -> None:
         ours = version("towerray")
@@ -227,8 +257,10 @@ class Pool:
             self._failing_since = now
         self._failed_at = now
         if not self.workers and now > self._failing_since + FAILING_SECONDS:
-            raise RunError(f"{complaint}; every node needs the same towerray, and free memory")
-        if complaint not in self._complaints:
+            if self.share:
+                raise RunError(f"{complaint}; every node needs the same towerray, and free memory")
+            self._do_without_ray(complaint)
+        elif complaint not in self._complaints:
             self._complaints.add(complaint)
             self.notices.append(complaint)
 
@@ -239,6 +271,6 @@ class Pool:
             self.idle.remove(worker)
         if worker in self._starting:
             self._starting.remove(worker)
-            self._calls = {c: pair for c, pair in self._calls.items() if pair[0] is not worker}
+            self._calls.forget(worker.call)
         if worker is self._stand_in:
             self._stand_in = None

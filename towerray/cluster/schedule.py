@@ -11,6 +11,9 @@ from towerray.search.state import ChainState, Sample, StepSlice, TimedSlice
 SLICE_SECONDS = 0.5
 SHORTEST_SLICE_SECONDS = 1e-3
 MOST_SLICES_A_SECOND = 200
+LATE_SECONDS = 10.0  # after which a slice is given up, unless slices are known to run late
+OVERTIME_SECONDS = 5.0  # after the time limit, for the last slices to come back
+OUT_OF_TIME = "budget spent"
 
 
 def slice_seconds(pool_size: int) -> float:
@@ -30,6 +33,7 @@ class Schedule:
         self.waiting = deque(state.index for state in states if state.stop_reason is None)
         self._running: dict[int, tuple[float, StepSlice | TimedSlice]] = {}
         self._overruns: deque[float] = deque([0.0], maxlen=9)  # of the latest timed slices
+        self._latest = 0.0  # the most by which any slice has outlasted its plan
 
     @property
     def running(self) -> int:
@@ -50,8 +54,10 @@ class Schedule:
 
     def hand_back(self, state: ChainState, samples: Sequence[Sample], now: float) -> None:
         began, budget = self._running.pop(state.index)
+        overrun = max(0.0, now - began - (budget.seconds or 0.0))
+        self._latest = max(self._latest, overrun)
         if isinstance(budget, TimedSlice):
-            self._overruns.append(max(0.0, now - began - budget.seconds))
+            self._overruns.append(overrun)
         before = self.states[state.index].step
         step_seconds = (now - began) / max(1, state.step - before)
         self.histories[state.index] += [
@@ -66,6 +72,26 @@ class Schedule:
         del self._running[index]
         if again:
             self.waiting.append(index)
+
+    def patience(self, budget: StepSlice | TimedSlice, misses: int) -> float:
+        """The seconds to wait for a slice. They double, so even the longest step gets through."""
+        return ((budget.seconds or 0.0) + max(LATE_SECONDS, 4 * self._latest)) * 2.0**misses
+
+    def end_if_overdue(self, now: float) -> list[int]:
+        """Well past the time limit, end and return the chains that are still out or waiting.
+
+        A search that has no design at all yet goes on until it has one.
+        """
+        limit = self.settings.time_limit
+        if not limit or now < limit + OVERTIME_SECONDS or not any(s.best for s in self.states):
+            return []
+        ended = [*self.waiting, *self._running]
+        self.waiting.clear()
+        self._running.clear()
+        for index in ended:
+            spent = {"progress": 1.0, "stop_reason": OUT_OF_TIME}
+            self.states[index] = self.states[index].model_copy(update=spent)
+        return ended
 
     def _timed_slice(
         self, state: ChainState, now: float, workers: int, longest: float

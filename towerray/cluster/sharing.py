@@ -10,8 +10,9 @@ from typing import NamedTuple
 import ray
 from ray.experimental import internal_kv
 
+from towerray.cluster.share import Terms
+
 NAMESPACE = b"towerray-claims"
-BEAT_SECONDS = 1.0
 STALE_SECONDS = 15.0
 PATIENCE_SECONDS = 3.0
 
@@ -43,31 +44,23 @@ class Sharing:
     """One pool's claim, posted in the cluster's key-value store beside those of the others."""
 
     def __init__(self) -> None:
-        self.cpus = cluster_cpus()
-        self.allowed = math.inf
-        self.shut_out = False  # by work that is not towerray's, which may never give way
         self._key = uuid.uuid4().hex.encode()
         self._seen: dict[bytes, tuple[bytes, float]] = {}
-        self._next_beat = 0.0
         self._last_hope = time.monotonic()
 
-    def update(self, wanted: int, held: int) -> None:
+    def update(self, wanted: int, held: int) -> Terms:
         claim, now = Claim(wanted, held), time.monotonic()
-        if now < self._next_beat:
-            return
-        self._next_beat = now + BEAT_SECONDS
         internal_kv._internal_kv_put(self._key, json.dumps([*claim, now]), namespace=NAMESPACE)
         others = self._others(now)
-        self.cpus = cluster_cpus()
-        self.allowed = allowance(self.cpus, claim.wanted, others)
+        cpus = cluster_cpus()
         held += sum(other.held for other in others)
-        if held or not self.cpus or ray.available_resources().get("CPU", 0) >= 1:
+        if held or not cpus or ray.available_resources().get("CPU", 0) >= 1:
             self._last_hope = now
-        self.shut_out = now - self._last_hope >= PATIENCE_SECONDS
+        shut_out = now - self._last_hope >= PATIENCE_SECONDS
+        return Terms(cpus, allowance(cpus, wanted, others), shut_out)
 
     def withdraw(self) -> None:
         internal_kv._internal_kv_del(self._key, namespace=NAMESPACE)
-        self._next_beat = 0.0
 
     def _others(self, now: float) -> list[Claim]:
         """A claim that stops changing is a dead run's. Clocks on two nodes need not agree."""

@@ -10,7 +10,7 @@ from towerray.cluster.dispatch import dispatch
 from towerray.cluster.opening import pool_for_runs
 from towerray.cluster.pool import Pool
 from towerray.cluster.process import stop_on_signals
-from towerray.errors import InputError, Interrupted, RunError, TowerrayError
+from towerray.errors import ClusterLost, InputError, Interrupted, RunError, TowerrayError
 from towerray.results.check import Check, analysed
 from towerray.runs.folder import RunFolder
 from towerray.runs.plan import Plan
@@ -29,7 +29,7 @@ def carry_out_study(
     with stored.folder.locked(), stop_on_signals() as stop:
         stored.write()
         try:
-            _run_the_rest(stored, listener, pool, address, stop)
+            lost = _run_the_rest(stored, listener, pool, address, stop)
         except BaseException:
             with suppress(TowerrayError):  # a full disk must not hide the first error
                 stored.write()
@@ -37,6 +37,8 @@ def carry_out_study(
         study = stored.write()
     if stop.is_set():
         raise Interrupted(study)
+    if lost and study.status != "finished":
+        raise ClusterLost(study, lost)
     if all(run.status == FAILED for run in study.runs):
         raise RunError(f"every run failed; {study.runs[0].folder}: {study.runs[0].error}")
     return study
@@ -48,7 +50,8 @@ def _run_the_rest(
     pool: Pool | None,
     address: str | None,
     stop: Event,
-) -> None:
+) -> str | None:
+    """Return why the cluster was lost, if it was."""
     study = stored.read()
     # A winner that no longer passes shows that the checks have changed, so no verdict stands.
     is_outdated = study.feasible and study.final is not None and not study.final.feasible
@@ -58,7 +61,7 @@ def _run_the_rest(
         if is_outdated or result.status in (PENDING, FAILED)
     ]
     if not runs:
-        return
+        return None
     tally = _Tally(stored, len(runs), listener)
     for warning in (None, *stored.problem.warnings):
         tally.announce(notice=warning)
@@ -73,6 +76,7 @@ def _run_the_rest(
             if ended.error:
                 stored.errors[ended.seed_run.folder] = str(ended.error)
             tally.end(stored.result(ended.seed_run))
+    return opened.lost
 
 
 class _Member(Coordinator):

@@ -8,7 +8,7 @@ from threading import Thread
 from typing import Any, TypeVar
 
 from towerray.common.files import write_new
-from towerray.errors import Interrupted
+from towerray.errors import ClusterLost, Interrupted
 from towerray.runs.folder import REPORT_NAME
 from towerray.runs.run import Run
 from towerray.studies.outcome import Study
@@ -45,7 +45,7 @@ def with_report(search: Callable[[Listener], Outcome], progress: Listener | None
         finally:
             if loader.is_alive():
                 loader.join()
-    except Interrupted as interruption:
+    except (Interrupted, ClusterLost) as interruption:
         _report_on(interruption.run.folder)
         raise
     _report_on(outcome.folder)
