@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 import yaml
 from small_problems import MARKUP
+from towerray.cli.main import app
 from towerray.cli.studies import print_study
 from towerray.cli.summaries import print_check, print_run
+from typer.testing import CliRunner
 
 import towerray
 from towerray.mechanics import stability as mechanics
@@ -17,6 +19,7 @@ from towerray.problem.schema import ProblemFile
 from towerray.reporting.stability import weakest_mode
 from towerray.results import stability as results
 from towerray.results.stability_text import factor_text, reached_text
+from towerray.studies.folder import StoredStudy
 
 DATA = Path(__file__).parents[1] / "data"
 SHORT = {"chains": 1, "steps": 5}
@@ -160,12 +163,16 @@ def test_a_study_says_that_its_best_design_no_longer_passes(
     folder = shutil.copytree(unstable[1].folder, tmp_path / "study")
     monkeypatch.setattr(ProblemFile, "least_buckling_factor", 3.0)  # as if the default had changed
 
-    study = towerray.resume(folder)
+    study = StoredStudy.load(folder).read()
+    towerray.report(folder)
     print_study(study)
 
     assert "fails the present checks" in study.as_dict()["warnings"][0]
     assert "no longer passes" in capsys.readouterr().out
     assert "the design fails the present checks" in top(folder)
+    resumed = CliRunner().invoke(app, ["resume", str(folder), "--workers", "0", "--json"])
+    assert resumed.exit_code == 1 and not json.loads(resumed.stdout)["feasible"]
+    assert not (folder / "best.json").exists() and list(folder.glob("runs/*/designs/0.json"))
 
 
 def test_a_report_analyses_the_stability_of_its_design_once(unstable, monkeypatch, tmp_path):
