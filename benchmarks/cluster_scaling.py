@@ -1,6 +1,6 @@
-"""What a second worker gains, what a message costs, and what 256 chains need in memory.
+"""What a second worker gains, what a message and a run cost, and what 256 chains need in memory.
 
-Run as `python -m benchmarks.cluster_scaling [workers] [messages] [memory]`, on two idle cores.
+Run as `python -m benchmarks.cluster_scaling [workers] [messages] [runs] [memory]`, on idle cores.
 """
 
 import subprocess
@@ -27,6 +27,7 @@ from towerray.runs.run import Progress, Run
 from towerray.search.chain import Searcher, warm_kernels
 from towerray.search.methods import start_chain
 from towerray.search.state import StepSlice
+from towerray.studies.outcome import StudyProgress
 
 ROUNDS = 3
 CORES = 1_000
@@ -105,6 +106,29 @@ def messages() -> None:
             print(f"  keep it {busy:.0%} busy, with checkpoints")
 
 
+def runs() -> None:
+    """The coordinator's CPU time, in all its threads, to begin, confirm and record one run.
+
+    The runs of a study take a few steps each, so that this is nearly all that they cost it.
+    """
+    seeds, spent = 5, []
+
+    def note(progress: StudyProgress) -> None:
+        if progress.result:
+            spent.append(time.process_time())
+
+    with towerray.open_pool(2) as pool:
+        warm_up(pool)
+        for name in ("tower220", "tower132-suspension"):
+            with tempfile.TemporaryDirectory() as folder:
+                towerray.optimize(name, out=f"{folder}/warm", steps=5, pool=pool)
+                began = time.process_time()
+                out = f"{folder}/study"
+                towerray.study(name, seeds=seeds, steps=5, out=out, pool=pool, progress=note)
+            cost = (spent[-1] - began) / seeds
+            print(f"{name}: {cost:.2f} s for a run of four chains")
+
+
 def memory() -> None:
     """Peak proportional set size, in which a shared page counts once."""
     for steps in (200, 1_000):
@@ -125,6 +149,6 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (workers, messages, memory)}
+    parts = {part.__name__: part for part in (workers, messages, runs, memory)}
     for name in sys.argv[1:] or parts:
         parts[name]()
