@@ -42,9 +42,9 @@ TOWER = {
     },
     "hypotheses": {"wind": {"peak": [20, 0, -30]}, "broken": {"peak": [5, 25, -20]}},
 }
-SEARCH = "optimize tower.json --chains 3 --steps 600"
+SEARCH = "optimize tower.json --chains 3 --steps 250"
 FAULTS = list(product(("kill", "freeze"), ("worker", "node", "head", "coordinator")))
-LATEST_FAULT_SECONDS = 1.0  # after the first slice has gone to an actor
+LATEST_FAULT_SECONDS = 0.5  # after the first slice has gone to an actor
 COORDINATOR_FREEZE_SECONDS = 12  # longer than a slice's deadline; the others never thaw
 PATIENCE_SECONDS = 180
 
@@ -58,7 +58,11 @@ class Trial(NamedTuple):
 
 
 def command_line() -> None:
-    """The command, but the caller waits for the first actor: it would finish so small a search."""
+    """The command, with two changes that let a small search do.
+
+    The caller waits for the first actor, or it would finish before Ray is up. And no report is
+    written, which would take longer than the search.
+    """
     place_caller, has_begun = Pool._place_caller, False
 
     def once_ray_has_begun(pool: Pool, caller: Worker, wanted: int) -> None:
@@ -69,7 +73,10 @@ def command_line() -> None:
 
     from towerray.cli.main import main
 
-    with patch.object(Pool, "_place_caller", once_ray_has_begun):
+    with (
+        patch.object(Pool, "_place_caller", once_ray_has_begun),
+        patch("towerray.api.searches.with_report", lambda search, progress: search(progress)),
+    ):
         main()
 
 
@@ -82,6 +89,7 @@ def start(arguments: str, folder: Path, temporary: str) -> psutil.Popen:
             env=os.environ | python_path() | {"TMPDIR": temporary},
             stdout=subprocess.DEVNULL,
             stderr=log,
+            start_new_session=True,
         )
 
 
@@ -95,7 +103,7 @@ def outcome(folder: Path) -> tuple[bytes, list[Any]]:
 def wait_for(condition: Callable[[], Any], seconds: float = PATIENCE_SECONDS) -> Any:
     deadline = time.monotonic() + seconds
     while not (found := condition()) and time.monotonic() < deadline:
-        time.sleep(0.1)
+        time.sleep(0.2)
     return found
 
 
@@ -145,7 +153,7 @@ def trial(number: int, folder: Path, expected: tuple[bytes, list[Any]]) -> Trial
     resumed, complaints, lost_slices = (action, target) == ("kill", "coordinator"), [], 0
     folder.mkdir()
     with tempfile.TemporaryDirectory(prefix="c") as temporary:
-        run = start(f"{SEARCH} --workers {draw.choice((1, 2))} --out run", folder, temporary)
+        run = start(f"{SEARCH} --workers {draw.choice((1, 1, 2))} --out run", folder, temporary)
         try:
             if not strike(run, action, target, draw):
                 complaints.append("the fault missed")
