@@ -111,17 +111,16 @@ def runs() -> None:
 
     The runs of a study take a few steps each, so that this is nearly all that they cost it.
     """
-    seeds, spent = 5, []
+    seeds, spent = 3, []
 
     def note(progress: StudyProgress) -> None:
         if progress.result:
             spent.append(time.process_time())
 
     with towerray.open_pool(2) as pool:
-        warm_up(pool)
         for name in ("tower220", "tower132-suspension"):
             with tempfile.TemporaryDirectory() as folder:
-                towerray.optimize(name, out=f"{folder}/warm", steps=5, pool=pool)
+                towerray.optimize(name, out=f"{folder}/warm", chains=1, steps=5, pool=pool)
                 began = time.process_time()
                 out = f"{folder}/study"
                 towerray.study(name, seeds=seeds, steps=5, out=out, pool=pool, progress=note)
