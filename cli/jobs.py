@@ -42,10 +42,22 @@ def submit(
     seeds: Annotated[int | None, Option(metavar="N", help="Make it a study of N seeds.")] = None,
     *,
     run_options: RunOptions,
+    install_dependencies: Annotated[
+        bool,
+        Option(
+            "--install-dependencies", help="Have the nodes install what towerray needs, by pip."
+        ),
+    ] = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Send a run or a study to a cluster, as a job."""
-    job = towerray.submit(problem, address=address, seeds=seeds, **run_options)
+    job = towerray.submit(
+        problem,
+        address=address,
+        seeds=seeds,
+        install_dependencies=install_dependencies,
+        **run_options,
+    )
     if as_json:
         print_json(job.as_dict())
     else:
@@ -83,6 +95,8 @@ def logs(
         towerray.logs(job, address=address, follow=_print_log)
     else:
         _print_log(towerray.logs(job, address=address))
+    if failure := towerray.status(job, address=address).failure:
+        typer.echo(printable_lines(f"The job failed: {failure}"), err=True)
 
 
 @commands.command()
@@ -106,12 +120,15 @@ def fetch(
 
 @commands.command(hidden=True)
 @exit_status()
-def job_run(job: str, archive: Path, version: str) -> None:
-    """Unpack the folder that `submit` sent, and carry it on."""
+def job_run(job: str, archive: Path, version: Annotated[str | None, Argument()] = None) -> None:
+    """Unpack the folder that `submit` sent, and carry it on.
+
+    Only a sender that ships no code, as release 0.1.0, gives its version.
+    """
     from towerray.runs.archive import open_archive, unpack
     from towerray.runs.job import ACCEPTED, INFEASIBLE_EXIT, job_folder
 
-    if version != towerray.__version__:
+    if version not in (None, towerray.__version__):
         raise RunError(
             f"the cluster has towerray {towerray.__version__}, and the job is from {version}; "
             "install the same version on both"
@@ -125,7 +142,7 @@ def job_run(job: str, archive: Path, version: str) -> None:
 @commands.command(hidden=True)
 @exit_status()
 def job_pack(job: str) -> None:
-    """Print a job's folder for `fetch`."""
+    """Print a job's folder for the `fetch` of release 0.1.0."""
     from towerray.runs.archive import pack
     from towerray.runs.job import job_folder
 
@@ -143,6 +160,8 @@ def _print_job(job: Job, as_json: bool) -> None:
     say(console, f"{job.id}: {job.state}, {job.seconds:,.0f} s", "bold")
     for line in job.latest:
         say(console, f"  {line}")
+    if job.failure:
+        say(console, f"The job failed: {job.failure}")
 
 
 def _print_log(text: str) -> None:

@@ -10,14 +10,18 @@ from unittest.mock import patch
 
 import psutil
 
-from towerray.cluster.private import private_environment
-
-CLIENT_VARIABLES = ("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "RAY_AUTH_TOKEN_PATH", "no_proxy")
+CLIENT_VARIABLES = (
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER",
+    "RAY_AUTH_MODE",
+    "RAY_AUTH_TOKEN_PATH",
+    "no_proxy",
+)
 
 
 class LoopbackCluster:
-    def __init__(self, keeper, client_environment):
+    def __init__(self, keeper, client_environment, home):
         self._keeper = keeper
+        self.pid, self.home = keeper.pid, home
         self.environment = client_environment
         self.token = Path(client_environment["RAY_AUTH_TOKEN_PATH"]).read_text()
         self.address, self.url = self._ask("head").split()
@@ -38,14 +42,20 @@ class LoopbackCluster:
 
 
 @contextmanager
-def loopback_cluster(environment):
+def loopback_cluster(environment, python=sys.executable):
+    """Its nodes run `python`, which they also find first on PATH."""
+    from towerray.cluster.private import private_environment  # which the keeper may lack
+
     with tempfile.TemporaryDirectory(prefix="tr-", dir="/tmp", ignore_cleanup_errors=True) as home:
-        guarded = environment | private_environment(Path(home)) | {"RAY_TMPDIR": home}
+        guarded = environment | private_environment(Path(home))
+        guarded |= {"RAY_TMPDIR": home, "RAY_AUTH_MODE": "token"}
+        guarded["PATH"] = os.pathsep.join([str(Path(python).parent), guarded["PATH"]])
+        del guarded["PYTHONPATH"]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        with psutil.Popen([sys.executable, __file__], env=guarded, cwd=home, **pipes) as keeper:
+        with psutil.Popen([python, __file__], env=guarded, cwd=home, **pipes) as keeper:
             try:
                 client = environment | {name: guarded[name] for name in CLIENT_VARIABLES}
-                yield LoopbackCluster(keeper, client)
+                yield LoopbackCluster(keeper, client, Path(home))
             finally:
                 for process in [*keeper.children(recursive=True), keeper]:
                     with suppress(psutil.NoSuchProcess):

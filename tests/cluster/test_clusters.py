@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import docstring_examples
+import psutil
 import pytest
 from loopback_cluster import loopback_cluster
 from ray_processes import (
@@ -23,6 +24,8 @@ from ray_processes import (
 from small_problems import bracket, saved
 
 import towerray
+from towerray.cluster.code import code_hash
+from towerray.runs.archive import MARK
 
 pytestmark = pytest.mark.slow
 
@@ -53,6 +56,7 @@ def pretending(tmp_path, code):
     return {"PYTHONPATH": str(tmp_path / "patch")}
 
 
+@pytest.mark.ci
 def test_a_run_waits_for_nodes_uses_both_and_outlives_one(cluster, undisturbed, tmp_path):
     arguments = f"optimize {REFERENCE_ARGUMENTS} --address {cluster.address} --out run"
     folder, total = tmp_path / "run", REFERENCE["chains"] * REFERENCE["steps"]
@@ -102,6 +106,7 @@ def test_a_job_takes_its_files_along_and_stop_keeps_the_best_so_far(cluster, cli
     assert not any(cluster.token in text for text in (*written, rest))
 
 
+@pytest.mark.ci
 def test_a_job_gives_the_local_result(cluster, cli, undisturbed, tmp_path):
     cluster.grow_to(2)
     job = cli(f"submit {REFERENCE_ARGUMENTS}").strip()
@@ -116,6 +121,36 @@ def test_a_job_gives_the_local_result(cluster, cli, undisturbed, tmp_path):
     assert "no job 'other'" in cli("fetch other", status=2)
     log = cli(f"logs {job}")
     assert "confirmed" in log and cluster.token not in log
+    logs = list(cluster.home.glob("ray/session_latest/logs/job-driver-*"))
+    assert logs and not any(MARK in path.read_text() for path in logs)
+    assert not list(cluster.home.glob("ray/session_latest/**/copy/towerray/__pycache__"))
+
+
+def test_a_killed_job_says_why_and_its_advice_works(cluster, cli, undisturbed, tmp_path):
+    cluster.grow_to(1)
+    job = cli(f"submit {REFERENCE_ARGUMENTS}").strip()
+    wait_until(lambda: steps_saved(cluster.home / ".local/share/towerray/jobs" / job))
+    (driver,) = (
+        process
+        for process in psutil.Process(cluster.pid).children(recursive=True)
+        if {"job-run", job} <= set(process.as_dict(["cmdline"])["cmdline"] or ())
+    )
+    driver.kill()
+    wait_until(lambda: json.loads(cli(f"status {job} --json"))["ended"])
+
+    said = " ".join(cli(f"status {job}").split())
+    assert "killed (SIGKILL)" in said and f"fetch {job} && towerray submit runs/{job}" in said
+    cli(f"fetch {job}")
+    again = cli(f"submit runs/{job}").strip()
+    cli(f"logs {again} --follow")
+    cli(f"fetch {again}")
+    assert outcome(tmp_path / "runs" / again) == undisturbed
+
+
+def test_the_token_may_come_in_the_headers_for_jobs(cluster, cli):
+    headers = json.dumps({"Authorization": f"Bearer {cluster.token}"})
+
+    assert "Job" in cli("status", RAY_AUTH_TOKEN="wrong", RAY_JOB_HEADERS=headers)
 
 
 def test_a_study_gives_the_local_weights_by_address_and_as_a_job(cluster, cli, pool, tmp_path):
@@ -215,27 +250,23 @@ def test_a_missing_token_gets_a_plain_message(cluster, tmp_path):
         assert "~/.ray/auth_token" in finished(arguments, environment, tmp_path, status=3)
 
 
-def test_another_ray_gets_a_plain_message(cluster, cli, tmp_path):
-    older = pretending(tmp_path, "import ray; ray.__version__ = '2.9.0'")
+def test_another_ray_can_submit_but_not_join(cluster, cli, tmp_path):
+    other = "import ray; ray.__version__ = '2.55.99'"
+    variables = pretending(tmp_path, other)
     joining = f"optimize truss10-size --address {cluster.address}"
 
-    assert "towerray needs 2.9.0" in cli("submit truss10-size", status=3, **older)
-    assert "this is Ray 2.9.0" in finished(joining, cluster.environment | older, tmp_path, status=3)
+    cli(f"stop {cli('submit truss10-size', **variables)}")
+    errors = finished(joining, cluster.environment | variables, tmp_path, status=3)
+    assert "this is Ray 2.55.99" in errors
 
 
-def test_another_towerray_gets_a_plain_message(cluster, cli, tmp_path):
+def test_a_node_with_other_code_of_the_same_version_is_not_used(cluster, tmp_path):
     cluster.grow_to(1)
-    newer = pretending(
-        tmp_path,
-        "import importlib.metadata as m; real = m.version\n"
-        "m.version = lambda name: '9.9' if name == 'towerray' else real(name)",
-    )
+    edited = pretending(tmp_path, "import towerray.cluster.code as c; c.code_hash = lambda: 'f00'")
     joining = f"optimize truss10-size --address {cluster.address}"
 
-    assert "the job is from 9.9" in cli("submit truss10-size", status=3, **newer)
-    assert "not 9.9; every node" in finished(
-        joining, cluster.environment | newer, tmp_path, status=3
-    )
+    errors = finished(joining, cluster.environment | edited, tmp_path, status=3)
+    assert f"has towerray {code_hash()}, not f00; every node" in errors
 
 
 @pytest.mark.parametrize("listening", [False, pytest.param(True, marks=pytest.mark.slow)])

@@ -53,6 +53,7 @@ def test_a_job_runs_on_two_hosts_and_comes_back_to_a_third(tmp_path, trap, undis
         environment = bare_environment(tmp_path / "unused", trap) | {
             "HOME": home,
             "RAY_TMPDIR": home,
+            "RAY_AUTH_MODE": "token",
             "RAY_AUTH_TOKEN": secrets.token_hex(32),
             "RAY_USAGE_STATS_ENABLED": "0",
             "RAY_USAGE_STATS_REPORT_URL": "",

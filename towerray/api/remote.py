@@ -15,7 +15,6 @@ from towerray.api.arguments import (
     run_options,
     start_and_settings,
 )
-from towerray.cluster.process import import_ray
 from towerray.errors import InputError
 from towerray.runs.archive import open_archive, unpack
 from towerray.runs.folder import RunFolder
@@ -43,8 +42,11 @@ def submit(
     parameters: Mapping[str, float] | None = None,
     workers: int | None = None,
     analysis: str | None = None,
+    install_dependencies: bool = False,
 ) -> Job:
     """Send a run or a study to a cluster as a job, which outlives this process.
+
+    Nodes that lack this very towerray get its code with the job.
 
     Parameters
     ----------
@@ -59,6 +61,9 @@ def submit(
     chains, seed, steps, time_limit, method, temperatures, parameters, workers, analysis : optional
         As in `optimize`, or with `seeds` as in `study`. Here `workers` stands for the
         cluster's CPUs, so `chains="auto"` needs it, and it cannot be 0.
+    install_dependencies : bool, default False
+        Have each node install the packages that towerray needs, with pip, in an environment
+        for the job.
 
     Returns
     -------
@@ -81,14 +86,14 @@ def submit(
     'truss10-size'
     """
     settings = run_options(locals())
-    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as new_folder:
+    with tempfile.TemporaryDirectory() as new_folder:
         if isinstance(problem, str | os.PathLike) and _holds_results(Path(problem)):
             if any(value not in (None, {}) for value in (seeds, *settings.values())):
                 raise InputError(f"{problem} is a folder, with settings of its own; leave them out")
             folder, name = Path(problem), _load(Path(problem))
         else:
             folder, name = Path(new_folder), _create(problem, seeds, settings, Path(new_folder))
-        return _jobs(address).submit(folder, name, Path(scratch))
+        return _jobs(address).submit(folder, name, install_dependencies)
 
 
 def _holds_results(path: Path) -> bool:
@@ -135,7 +140,7 @@ def jobs(*, address: str | None = None) -> list[Job]:
     InputError
         `address` is not a URL.
     RunError
-        The cluster cannot be reached, refuses the token or runs another Ray.
+        The cluster cannot be reached, or refuses the token.
 
     Examples
     --------
@@ -159,14 +164,15 @@ def status(job: str, *, address: str | None = None) -> Job:
     Returns
     -------
     Job
-        Its `state` is pending, running, finished, infeasible, stopped or failed.
+        Its `state` is pending, running, finished, infeasible, stopped or failed. If it has
+        failed, `failure` says why, and what to do.
 
     Raises
     ------
     InputError
         The cluster has no such job, or `address` is not a URL.
     RunError
-        The cluster cannot be reached, refuses the token or runs another Ray.
+        The cluster cannot be reached, or refuses the token.
 
     Examples
     --------
@@ -204,7 +210,7 @@ def logs(
     InputError
         The cluster has no such job, or `address` is not a URL.
     RunError
-        The cluster cannot be reached, refuses the token or runs another Ray.
+        The cluster cannot be reached, or refuses the token.
 
     Examples
     --------
@@ -295,7 +301,6 @@ def fetch(
 
 
 def _jobs(address: str | None) -> Jobs:
-    import_ray()
     from towerray.cluster.jobs import Jobs
 
     return Jobs(address)

@@ -6,35 +6,24 @@ import os
 import platform
 import socket
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+import psutil
 import ray
-from ray._private import services
-from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
-from ray._raylet import GcsClient  # type: ignore[attr-defined]
 from ray.exceptions import AuthenticationError
 
-from towerray.cluster.process import environment, uninterrupted
+from towerray.cluster.access import ANSWER_SECONDS, CONNECT_SECONDS, refused_token
+from towerray.cluster.internals import Private, require_known_ray
+from towerray.cluster.process import uninterrupted
 from towerray.cluster.runtime import plain_driver
 from towerray.common.processes import python_command, python_path
 from towerray.errors import InputError, RunError
 
-CONNECT_SECONDS = 5
-ANSWER_SECONDS = 18
 HEAD_PORT = 6379
-TOKEN_REMEDY = (
-    "put the cluster's token in ~/.ray/auth_token, or name its file in RAY_AUTH_TOKEN_PATH"
-)
-
-
-def refused_token(address: str) -> RunError:
-    return RunError(
-        f"the cluster at {address} refused the token, or none was found; {TOKEN_REMEDY}"
-    )
 
 
 class Cluster(NamedTuple):
@@ -44,6 +33,7 @@ class Cluster(NamedTuple):
 
 def reach(address: str) -> Cluster:
     """The cluster at `address`, once it is known that this process can join it."""
+    require_known_ray()
     head = _head(address)
     try:
         socket.create_connection(_host_and_port(head), CONNECT_SECONDS).close()
@@ -59,7 +49,7 @@ def reach(address: str) -> Cluster:
 def joined_ray(address: str) -> Iterator[None]:
     head = reach(address).head
     try:
-        with uninterrupted(), environment({}), plain_driver():
+        with uninterrupted(), plain_driver():
             try:
                 ray.init(address=head, log_to_driver=False, logging_level=logging.ERROR)
             except Exception as error:
@@ -73,7 +63,7 @@ def joined_ray(address: str) -> Iterator[None]:
 def _head(address: str) -> str:
     if address == "auto":
         try:
-            return str(services.canonicalize_bootstrap_address("auto"))
+            return str(Private.FIND_HEAD("auto"))
         except (ConnectionError, ValueError):
             raise RunError(
                 "--address auto: no Ray cluster runs on this machine; give the head's HOST:PORT"
@@ -114,7 +104,7 @@ def _require_match(head: str) -> int:
             f"give the port of `ray start --head`, by default {HEAD_PORT}, not the dashboard's"
         ) from None
     if cluster is None:
-        raise refused_token(head)
+        raise refused_token(head, "; before Ray 2.61, also set RAY_AUTH_MODE=token")
     theirs = cluster["ray_version"], cluster["python_version"]
     ours = ray.__version__, platform.python_version()
     lenient = os.environ.get("RAY_DEFAULT_PYTHON_VERSION_MATCH_LEVEL") == "minor"
@@ -135,14 +125,21 @@ def _require_match(head: str) -> int:
 def _describe(head: str) -> None:
     """Print the cluster's versions as JSON, or null without a token that it accepts."""
     try:
-        ensure_token_if_auth_enabled(create_token_if_missing=False)  # or the client would abort
-        client = GcsClient(address=head)
+        Private.REQUIRE_TOKEN(create_token_if_missing=False)  # or the client would abort
+        client = Private.HEAD_CLIENT(address=head)
         cluster = json.loads(client.internal_kv_get(b"CLUSTER_METADATA", b"cluster"))
     except AuthenticationError:
         print("null")
         return
     nodes = client.get_all_node_info().items()
     alive = {node.hex(): info for node, info in nodes if info.state == info.ALIVE}
-    cluster["has_local_node"] = bool(alive.keys() & services.find_node_ids())
+    cluster["has_local_node"] = _runs_here(alive)
     cluster["cpus"] = sum(info.resources_total.get("CPU", 0) for info in alive.values())
     print(json.dumps(cluster))
+
+
+def _runs_here(nodes: Iterable[str]) -> bool:
+    """Whether one of these nodes is on this machine. A raylet is given its id as it starts."""
+    marks = {f"--node_id={node}" for node in nodes}
+    commands = (process.info["cmdline"] or () for process in psutil.process_iter(["cmdline"]))
+    return any(marks.intersection(command) for command in commands)

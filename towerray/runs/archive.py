@@ -25,6 +25,11 @@ def pack(folder: Path) -> str:
     return f"{MARK}{base64.b64encode(buffer.getvalue()).decode()}\n"
 
 
+def holds_archive(text: str) -> bool:
+    """Whether a log that is still being written has the whole of an archive."""
+    return "\n" in text.partition(MARK)[2]
+
+
 def open_archive(text: str) -> dict[PurePosixPath, bytes]:
     """The files of the archive in `text`, which may have other lines around it."""
     found = re.search(f"{MARK}(\\S+)", text)

@@ -25,6 +25,7 @@ class Job:
     state: str  # pending, running, finished, infeasible, stopped or failed
     seconds: float  # since it was submitted, or until it ended
     latest: tuple[str, ...]  # the last lines of its log
+    failure: str | None = None  # why it failed, and what to do
 
     @property
     def ended(self) -> bool:
