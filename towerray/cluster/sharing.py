@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import ray
-from ray.experimental import internal_kv
+
+from towerray.cluster.internals import Private
 
 NAMESPACE = b"towerray-claims"
 BEAT_SECONDS = 1.0
@@ -56,7 +57,7 @@ class Sharing:
         if now < self._next_beat:
             return
         self._next_beat = now + BEAT_SECONDS
-        internal_kv._internal_kv_put(self._key, json.dumps([*claim, now]), namespace=NAMESPACE)
+        Private.KV_PUT(self._key, json.dumps([*claim, now]), namespace=NAMESPACE)
         others = self._others(now)
         self.cpus = cluster_cpus()
         self.allowed = allowance(self.cpus, claim.wanted, others)
@@ -66,21 +67,21 @@ class Sharing:
         self.shut_out = now - self._last_hope >= PATIENCE_SECONDS
 
     def withdraw(self) -> None:
-        internal_kv._internal_kv_del(self._key, namespace=NAMESPACE)
+        Private.KV_DELETE(self._key, namespace=NAMESPACE)
         self._next_beat = 0.0
 
     def _others(self, now: float) -> list[Claim]:
         """A claim that stops changing is a dead run's. Clocks on two nodes need not agree."""
         seen = {}
-        for key in set(internal_kv._internal_kv_list(b"", namespace=NAMESPACE)) - {self._key}:
-            posted = internal_kv._internal_kv_get(key, namespace=NAMESPACE)
+        for key in set(Private.KV_LIST(b"", namespace=NAMESPACE)) - {self._key}:
+            posted = Private.KV_GET(key, namespace=NAMESPACE)
             before, changed = self._seen.get(key, (None, now))
             if posted and posted != before:
                 seen[key] = posted, now
             elif posted and now - changed < STALE_SECONDS:
                 seen[key] = posted, changed
             else:
-                internal_kv._internal_kv_del(key, namespace=NAMESPACE)
+                Private.KV_DELETE(key, namespace=NAMESPACE)
         self._seen = seen
         return [Claim(*json.loads(posted)[:2]) for posted, _ in seen.values()]
 
