@@ -6,10 +6,10 @@ Each call brings all it needs, so any worker can take any call.
 from __future__ import annotations
 
 from functools import lru_cache, partial
-from importlib.metadata import version
 from threading import Event
 from typing import TYPE_CHECKING, NamedTuple
 
+from towerray.cluster.code import code_hash
 from towerray.cluster.shared import PROBLEMS_KEPT, SharedProblem, searched_problem
 from towerray.common.processes import usable_cpus
 from towerray.search.methods import start_chain
@@ -45,10 +45,10 @@ class ChainWorker:
         self._searcher = lru_cache(PROBLEMS_KEPT)(_new_searcher)
 
     def introduce(self) -> tuple[str, str]:
-        """Its node in Ray, and the version of towerray there."""
+        """Its node in Ray, and the hash of towerray's code there."""
         import ray
 
-        return str(ray.get_runtime_context().get_node_id()), version("towerray")
+        return str(ray.get_runtime_context().get_node_id()), code_hash()
 
     def prepare(self, shared: SharedProblem, setup: Setup, may_compile: bool) -> bool:
         """Do all that is slow the first time. Return False if that needs `may_compile`."""

@@ -8,11 +8,11 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
 from towerray.cluster.caller import CallerHandle
+from towerray.cluster.code import code_hash
 from towerray.cluster.handles import Actors, Handle, WorkerLost
 from towerray.errors import RunError
 from towerray.runs.run import CALLER
@@ -206,7 +206,7 @@ class Pool:
         reply(worker, result)
 
     def _welcome(self, worker: Worker, answer: Any) -> None:
-        ours = version("towerray")
+        ours = code_hash()
         if isinstance(answer, Exception):
             reason = str(answer).strip().splitlines()[-1]
             self._turn_away(worker, f"a worker did not start ({reason})")
