@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import platform
 import re
 import shlex
@@ -14,6 +13,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from towerray.common.files import FORMAT, json_text, replace_file
+from towerray.common.locks import lock_folder
 from towerray.errors import InputError, RunError
 from towerray.model import Design, Problem
 from towerray.problem import design_document
@@ -74,6 +74,30 @@ class ResultFolder:
         except (OSError, ValueError, KeyError, TypeError):
             return False
 
+    def is_only_claimed(self) -> bool:
+        """Whether whatever claimed it ended before it had saved its settings."""
+        return self.holds_results() and json.loads(self.record_file.read_bytes()).keys() == {
+            "format",
+            "status",
+            "versions",
+        }
+
+    def require_same(self, stored: Problem, given: Problem, differences: list[str]) -> None:
+        """Refuse to carry on with another problem, or with settings that have `differences`."""
+        old, new = stored.document, json.loads(json.dumps(dict(given.document)))
+        if keys := [key for key in {**old, **new} if old.get(key) != new.get(key)]:
+            differences = [f"the problem differs in {', '.join(keys)}", *differences]
+        if differences:
+            raise InputError(
+                f"--out: {self.path} holds an earlier {self.kind} that this one cannot carry on: "
+                f"{'; '.join(differences)}; choose another folder, or pass only --overwrite "
+                "to replace it"
+            )
+
+    @property
+    def resume_command(self) -> str:
+        return shlex.join(["towerray", "resume", str(self.path)])
+
     def remove_results(self) -> None:
         """Remove what towerray writes and nothing else. `problem.json` is replaced in place."""
         for path in (self.best_file, self.path / REPORT_NAME, self.record_file):
@@ -104,7 +128,7 @@ class ResultFolder:
         except OSError as error:
             remedy = "make room, or choose another --out"
             if any(self.path.glob("**/chains/*.json")):
-                resume = shlex.join(["towerray", "resume", str(self.path)])
+                resume = self.resume_command
                 remedy = f"the last good checkpoint is kept: make room, then run `{resume}`"
             raise RunError(f"cannot write {path}: {error.strerror}; {remedy}") from None
 
@@ -125,18 +149,14 @@ class ResultFolder:
         """Keep a second coordinator out. The system lifts the lock if this process dies."""
         with ExitStack() as stack:
             try:
-                import fcntl
-
-                handle = os.open(self.path, os.O_RDONLY)
-                stack.callback(os.close, handle)
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                stack.enter_context(lock_folder(self.path))
             except BlockingIOError:
                 raise InputError(
                     f"{self.path} is in use by a {self.kind} that is still going; "
                     "wait for it, or stop it"
                 ) from None
-            except (ImportError, OSError):
-                pass  # Windows and some network disks cannot lock a folder
+            except OSError:
+                pass  # a disk without locks is better than no run
             yield
 
 
