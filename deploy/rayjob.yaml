@@ -13,19 +13,32 @@ kind: ConfigMap
 metadata:
   name: towerray-run
 data:
-  # Add your problem and its catalog as further keys: they appear beside this script.
+  # Your command. Add your problem and its catalog as further keys: they appear in its folder.
+  search.sh: |
+    exec towerray optimize tower220 --chains 16 --address auto --out "$1" --resume
+  # KubeRay answers any failure with a new cluster, so this fails only if that could help.
+  # The link `result` exists only while the folder holds the answer to this very input.
   run.sh: |
-    if [ -e /runs/tower220/run.json ]; then
-      exec towerray resume /runs/tower220 --address auto
-    fi
-    exec towerray optimize tower220 --chains 16 --address auto --out /runs/tower220
+    runs=${TOWERRAY_JOBS:-/runs} name=tower220
+    cd "$(dirname "$0")" && rm -f "$runs/result" || exit
+    say() { (trap '' TERM; tee -a "$runs/log.txt"); }
+    sh search.sh "$runs/$name" 2>&1 | say
+    status=${PIPESTATUS[0]}
+    case $status in
+      0) outcome="finished" ;;
+      1) outcome="finished, but no design is feasible" ;;
+      2 | 126 | 127) outcome="refused: correct the input, and apply the job again" ;;
+      *) echo "Outcome: failed with status $status" | say; exit "$status" ;;
+    esac
+    ((status > 1)) || ln -s "$name" "$runs/result"
+    echo "Outcome: $outcome" | say
 ---
 apiVersion: ray.io/v1
 kind: RayJob
 metadata:
   name: towerray-run
 spec:
-  entrypoint: sh /input/run.sh
+  entrypoint: bash /input/run.sh
   backoffLimit: 2  # after losing the head, a new cluster resumes the run
   shutdownAfterJobFinishes: true
   rayClusterSpec:

@@ -1,6 +1,7 @@
 """A real Ray cluster on loopback, kept by a process of its own that obeys lines of input."""
 
 import os
+import socket
 import subprocess
 import sys
 import tempfile
@@ -62,6 +63,12 @@ def loopback_cluster(environment, python=sys.executable):
                         process.kill()
 
 
+def free_port():
+    """Older releases of Ray cannot find one for their agent."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 def keep():
     from ray._private import services
     from ray.cluster_utils import Cluster
@@ -74,8 +81,8 @@ def keep():
 
     assert os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] == "0"
     cluster, nodes = Cluster(), {}
-    common = {"resources": {"TPU": 0}, "dashboard_agent_listen_port": 0}
     for order, *arguments in map(str.split, sys.stdin):
+        common = {"resources": {"TPU": 0}, "dashboard_agent_listen_port": free_port()}
         if order == "head":
             with patch.object(services, "start_ray_process", without_the_usage_reporter):
                 cluster.add_node(num_cpus=0, dashboard_port=0, no_monitor=True, **common)

@@ -6,37 +6,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
-import psutil
 import pytest
 from ray_processes import REFERENCE_ARGUMENTS, bare_environment, finished, outcome, read
+from separate_hosts import HEAD, connect, host
 
-HEAD = "10.77.0.1"
 RAY = [sys.executable, "-m", "ray.scripts.scripts"]
-
-
-@contextmanager
-def host(home):
-    """The prefix that runs a command there. All its processes end with the first."""
-    script = (
-        f"mount -t tmpfs tmpfs {home} && echo '{{}}' > {home}/ray_bootstrap_config.yaml"
-        " && ip link set lo up && echo up && exec sleep 900"
-    )
-    isolated = ["unshare", "--net", "--pid", "--mount-proc", "--kill-child", "sh", "-c", script]
-    with psutil.Popen(isolated, stdout=subprocess.PIPE) as keeper:
-        try:
-            if not keeper.stdout.readline():
-                pytest.skip("needs the right to make namespaces")
-            yield ["nsenter", "--net", "--pid", "--mount", "-t", str(keeper.children()[0].pid)]
-        finally:
-            keeper.kill()
-
-
-def ip(prefix, *orders):
-    """Only the network is entered, so that a process id means the same as here."""
-    for order in orders:
-        subprocess.run(["nsenter", "--net", *prefix[-2:], "ip", *order.split()], check=True)
 
 
 @pytest.mark.slow
@@ -45,11 +21,7 @@ def test_a_job_runs_on_two_hosts_and_comes_back_to_a_third(tmp_path, trap, undis
     with ExitStack() as stack:
         home = stack.enter_context(tempfile.TemporaryDirectory(prefix="tr-", dir="/tmp"))
         head, *workers, laptop = (stack.enter_context(host(home)) for _ in range(4))
-        ip(head, "link add hub type bridge", f"addr add {HEAD}/24 dev hub", "link set hub up")
-        for number, other in enumerate([*workers, laptop], 2):
-            cable = f"link add to{number} type veth peer name eth0 netns {other[-1]}"
-            ip(head, cable, f"link set to{number} master hub up")
-            ip(other, f"addr add 10.77.0.{number}/24 dev eth0", "link set eth0 up")
+        connect(head, *workers, laptop)
         environment = bare_environment(tmp_path / "unused", trap) | {
             "HOME": home,
             "RAY_TMPDIR": home,

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import venv
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -35,6 +36,15 @@ def environment_without_towerray(folder):
         if is_wanted and not (site / package.name).exists():
             (site / package.name).symlink_to(package)
     return site
+
+
+def take_out_as_a_wheel(site, module, folder):
+    (info,) = site.glob(f"{module}-*.dist-info")
+    with zipfile.ZipFile(folder / f"{info.stem}-py3-none-any.whl", "w") as wheel:
+        for path in (site / f"{module}.py", *(info / n for n in ("METADATA", "WHEEL", "RECORD"))):
+            wheel.write(path, path.relative_to(site))
+    info.unlink()
+    (site / f"{module}.py").unlink()
 
 
 def test_the_hash_follows_the_code_and_not_its_place_or_line_endings(tmp_path):
@@ -70,9 +80,10 @@ def test_the_dependencies_leave_ray_and_the_extras_alone():
 
 
 @pytest.mark.slow
-def test_a_job_brings_its_code_and_names_what_else_the_nodes_lack(newcomer, tmp_path):
+def test_a_job_brings_its_code_and_on_request_its_dependencies(newcomer, tmp_path):
     site = environment_without_towerray(tmp_path / "node")
-    (numba,) = site.glob("numba-*.dist-info")
+    take_out_as_a_wheel(site, "threadpoolctl", tmp_path)
+    newcomer |= {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(tmp_path)}
     problem = saved(tmp_path / "p.json", bracket())
     with loopback_cluster(newcomer, tmp_path / "node" / "bin" / "python") as cluster:
 
@@ -81,15 +92,13 @@ def test_a_job_brings_its_code_and_names_what_else_the_nodes_lack(newcomer, tmp_
             return finished(f"{arguments} {where}", cluster.environment, tmp_path, (), status)
 
         cluster.grow_to(1)
-        numba.rename(tmp_path / "aside")
         refusal = cli(f"submit {problem}", status=3)
-        (tmp_path / "aside").rename(numba)
-        job = cli(f"submit {problem} --chains 1 --steps 300").strip()
+        job = cli(f"submit {problem} --chains 1 --steps 300 --install-dependencies").strip()
         log = cli(f"logs {job} --follow")
         assert json.loads(cli(f"status {job} --json"))["state"] == "finished", log
         cli(f"fetch {job} --out back")
 
-    assert "lacks numba>=" in refusal and "--install-dependencies" in refusal
+    assert "lacks threadpoolctl>=" in refusal and "--install-dependencies" in refusal
     assert list(read(tmp_path / "back" / "run.json")["nodes"]) == cluster.nodes
     assert towerray.check(problem, tmp_path / "back" / "best.json").feasible
     assert towerray.__version__ in (tmp_path / "back" / "report.html").read_text()

@@ -1,15 +1,20 @@
 """What can be checked of deploy/ with no container engine, cloud or scheduler."""
 
+import os
 import re
 import runpy
 import subprocess
-from importlib.metadata import distribution, version
+import sys
+from importlib.metadata import distribution
 from pathlib import Path
 
 import jsonschema
 import pytest
 import yaml
 from ray_processes import read
+from small_problems import bracket, saved
+
+from towerray.cluster.versions import is_supported
 
 ROOT = Path(__file__).parents[2]
 DEPLOY = ROOT / "deploy"
@@ -37,7 +42,8 @@ def test_a_kubernetes_cluster_needs_a_token_and_has_no_public_service(name):
 
     assert cluster["authOptions"] == {"mode": "token"}
     assert cluster["headGroupSpec"]["serviceType"] == "ClusterIP"
-    assert cluster["rayVersion"].split(".")[:2] == version("ray").split(".")[:2]
+    assert is_supported(cluster["rayVersion"])
+    assert f"ARG RAY_VERSION={cluster['rayVersion']}\n" in (DEPLOY / "Dockerfile").read_text()
     assert not re.search("Ingress|hostNetwork|hostPort", (DEPLOY / name).read_text())
 
 
@@ -54,6 +60,46 @@ def test_the_image_copies_what_exists_and_the_slurm_script_parses():
 
     assert sources and all((ROOT / source).exists() for source in sources)
     subprocess.run(["bash", "-n", DEPLOY / "slurm.sh"], check=True)
+
+
+def run_rayjob(folder, search):
+    """Run the manifest's script as its head would. Return the status and the last line logged."""
+    (folder / "runs").mkdir(exist_ok=True)
+    (folder / "run.sh").write_text(documents("rayjob.yaml")[1]["data"]["run.sh"])
+    (folder / "search.sh").write_text(search)
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    environment = os.environ | {"TOWERRAY_JOBS": str(folder / "runs"), "PATH": path}
+    status = subprocess.run(["bash", folder / "run.sh"], env=environment).returncode
+    return status, (folder / "runs" / "log.txt").read_text().splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    ("search", "status", "words"),
+    [
+        ("exit 1", 0, "no design is feasible"),
+        ("towerrey optimize", 0, "refused"),
+        ("echo 'unclosed", 0, "refused"),
+        ("exit 3", 3, "failed"),
+        ("kill -9 $$", 137, "failed"),
+    ],
+)
+def test_a_rayjob_fails_only_if_a_new_cluster_could_help(search, status, words, tmp_path):
+    ended, last_line = run_rayjob(tmp_path, search)
+
+    assert ended == status and words in last_line
+
+
+@pytest.mark.slow
+def test_a_rayjob_offers_no_old_result_for_a_changed_problem(tmp_path):
+    search = documents("rayjob.yaml")[1]["data"]["search.sh"]
+    search = search.replace("tower220 --chains 16 --address auto", "p.json --steps 300 --workers 0")
+    best = tmp_path / "runs" / "result" / "best.json"
+    saved(tmp_path / "p.json", bracket())
+
+    for _ in range(2):
+        assert run_rayjob(tmp_path, search) == (0, "Outcome: finished") and best.exists()
+    saved(tmp_path / "p.json", bracket(load=20))
+    assert "refused" in run_rayjob(tmp_path, search)[1] and not best.exists()
 
 
 def test_the_manifest_validator_refuses_misspelt_fields_and_missing_schemas(tmp_path):

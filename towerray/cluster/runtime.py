@@ -20,6 +20,11 @@ from towerray.cluster.process import environment, uninterrupted
 from towerray.errors import RunError
 
 OBJECT_STORE_BYTES = 200 * 2**20
+SETTINGS = {
+    "RAY_AUTH_MODE": "token",  # the default only from 2.61
+    # The driver would send its metrics to the node's agent through the user's web proxy.
+    "RAY_enable_metrics_collection": "false",
+}
 UNNEEDED_SERVICES = (Private.DASHBOARD, Private.AUTOSCALER, Private.LOG_FORWARDER)
 
 
@@ -55,8 +60,7 @@ def local_ray(cpus: int) -> Iterator[None]:
 
 def start_ray(home: Path, cpus: int) -> None:
     with ExitStack() as stack:
-        stack.enter_context(environment(private_environment(home)))
-        stack.enter_context(environment({"RAY_AUTH_MODE": "token"}))  # the default only from 2.61
+        stack.enter_context(environment(private_environment(home) | SETTINGS))
         # Workers import from the folder that Ray starts in, where a user's file could hide ours.
         stack.enter_context(chdir(home))
         stack.enter_context(switched_off(Private.BEYOND_LOOPBACK, *UNNEEDED_SERVICES))
