@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from unittest.mock import patch
@@ -69,6 +70,14 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def await_listener(port):
+    """Older releases of Ray return before their agent can take jobs."""
+    for _ in range(1200):
+        with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+            return
+        time.sleep(0.1)
+
+
 def keep():
     from ray._private import services
     from ray.cluster_utils import Cluster
@@ -82,10 +91,12 @@ def keep():
     assert os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] == "0"
     cluster, nodes = Cluster(), {}
     for order, *arguments in map(str.split, sys.stdin):
-        common = {"resources": {"TPU": 0}, "dashboard_agent_listen_port": free_port()}
+        agent = free_port()
+        common = {"resources": {"TPU": 0}, "dashboard_agent_listen_port": agent}
         if order == "head":
             with patch.object(services, "start_ray_process", without_the_usage_reporter):
                 cluster.add_node(num_cpus=0, dashboard_port=0, no_monitor=True, **common)
+            await_listener(agent)
             print("done", cluster.address, f"http://{cluster.webui_url}", flush=True)
         elif order == "add":
             node = cluster.add_node(num_cpus=1, **common)
