@@ -22,11 +22,16 @@ for tool in towerray ray python; do
 done
 folder=$1
 shift
-search=(optimize)
+command=optimize start=--resume options=()
 for argument; do
-    [[ $argument == --seeds || $argument == --seeds=* ]] && search=(study)
+    [[ $argument == --seeds || $argument == --seeds=* ]] && command=study
+    if [[ $argument != --overwrite ]]; then
+        options+=("$argument")
+    elif ((${SLURM_RESTART_COUNT:-0} == 0)); then # a requeued job must not erase its own work
+        start=--overwrite
+    fi
 done
-search+=("$@" "--out=$folder" --resume)
+search=("$command" "${options[@]}" "--out=$folder" "$start")
 (($#)) || search=(resume "$(realpath -m -- "$folder")")
 
 # Slurm hands the environment to the other nodes, so this job's token touches no disk.
@@ -68,8 +73,8 @@ done
 others=$((SLURM_JOB_NUM_NODES - 1))
 if ((others > 0)); then
     srun --nodes "$others" --ntasks "$others" --exclude "$SLURMD_NODENAME" --cpu-bind none \
-        --no-kill --kill-on-bad-exit=0 --wait 0 --output /dev/null --error - \
-        ray start --address "$head" --block &
+        --no-kill --kill-on-bad-exit=0 --wait 0 \
+        ray start --address "$head" --block >"$home/nodes.log" 2>&1 &
     # `--chains auto` counts the CPUs at the start, and a time limit runs from then.
     python - "$head" "$SLURM_JOB_NUM_NODES" "${TOWERRAY_NODE_WAIT:-300}" <<'END' &
 import sys, time, ray
@@ -78,10 +83,11 @@ wanted, deadline = int(sys.argv[2]), time.monotonic() + float(sys.argv[3])
 ray.init(address=sys.argv[1], logging_level="error")
 while (up := sum(node["Alive"] for node in ray.nodes())) < wanted and time.monotonic() < deadline:
     time.sleep(1)
-late = "; starting without the others, which may still join" if up < wanted else ""
-print(f"slurm.sh: {up} of {wanted} nodes are up{late}", file=sys.stderr)
+print(f"slurm.sh: {up} of {wanted} nodes are up", file=sys.stderr)
+sys.exit(up < wanted)
 END
-    wait $! || stop 3 "could not count Ray's nodes; see the error above"
+    wait $! || say "starting without the others, which may still join. Their last words:
+$(tail -n 20 "$home/nodes.log")"
 fi
 
 towerray "${search[@]}" --address "$head" &
