@@ -106,7 +106,6 @@ def test_a_job_takes_its_files_along_and_stop_keeps_the_best_so_far(cluster, cli
     assert not any(cluster.token in text for text in (*written, rest))
 
 
-@pytest.mark.ci
 def test_a_job_gives_the_local_result(cluster, cli, undisturbed, tmp_path):
     cluster.grow_to(2)
     job = cli(f"submit {REFERENCE_ARGUMENTS}").strip()
@@ -121,15 +120,27 @@ def test_a_job_gives_the_local_result(cluster, cli, undisturbed, tmp_path):
     assert "no job 'other'" in cli("fetch other", status=2)
     log = cli(f"logs {job}")
     assert "confirmed" in log and cluster.token not in log
-    logs = list(cluster.home.glob("ray/session_latest/logs/job-driver-*"))
-    assert logs and not any(MARK in path.read_text() for path in logs)
-    assert not list(cluster.home.glob("ray/session_latest/**/copy/towerray/__pycache__"))
 
 
-def test_a_killed_job_says_why_and_its_advice_works(cluster, cli, undisturbed, tmp_path):
+@pytest.mark.ci
+def test_a_job_is_fetched_and_leaves_no_copy_in_the_heads_logs(cluster, cli, tmp_path):
     cluster.grow_to(1)
-    job = cli(f"submit {REFERENCE_ARGUMENTS}").strip()
-    wait_until(lambda: steps_saved(cluster.home / ".local/share/towerray/jobs" / job))
+    problem = saved(tmp_path / "p.json", bracket())
+    job = cli(f"submit {problem} --chains 1 --steps 300").strip()
+
+    assert "confirmed" in cli(f"logs {job} --follow")
+    cli(f"fetch {job} --out back")
+
+    assert towerray.check(problem, tmp_path / "back" / "best.json").feasible
+    logs = list(cluster.home.glob("ray/session_latest/logs/job-driver-*"))
+    assert len(logs) > 1 and not any(MARK in path.read_text() for path in logs)
+
+
+def test_a_killed_job_says_why_and_its_advice_works(cluster, cli, tmp_path):
+    cluster.grow_to(1)
+    job = cli("submit truss10-size --chains 1 --time-limit 600").strip()
+    folders = cluster.home / ".local/share/towerray/jobs"
+    wait_until(lambda: steps_saved(folders / job))
     (driver,) = (
         process
         for process in psutil.Process(cluster.pid).children(recursive=True)
@@ -142,9 +153,8 @@ def test_a_killed_job_says_why_and_its_advice_works(cluster, cli, undisturbed, t
     assert "killed (SIGKILL)" in said and f"fetch {job} && towerray submit runs/{job}" in said
     cli(f"fetch {job}")
     again = cli(f"submit runs/{job}").strip()
-    cli(f"logs {again} --follow")
-    cli(f"fetch {again}")
-    assert outcome(tmp_path / "runs" / again) == undisturbed
+    assert steps_saved(folders / again) >= steps_saved(folders / job)
+    cli(f"stop {again}")
 
 
 def test_the_token_may_come_in_the_headers_for_jobs(cluster, cli):

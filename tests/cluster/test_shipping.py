@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from loopback_cluster import loopback_cluster
-from ray_processes import finished, read
+from ray_processes import command, finished, read, wait_until
 from small_problems import bracket, saved
 
 import towerray
@@ -92,7 +92,11 @@ def test_a_job_brings_its_code_and_on_request_its_dependencies(newcomer, tmp_pat
             return finished(f"{arguments} {where}", cluster.environment, tmp_path, (), status)
 
         cluster.grow_to(1)
-        refusal = cli(f"submit {problem}", status=3)
+        # On a busy machine `submit` may return while the job is pending, so its record is read.
+        sending = f"submit {problem} --address {cluster.url}"
+        with command(sending, cluster.environment, tmp_path) as refused:
+            refused.communicate(timeout=300)
+        refusal = wait_until(lambda: json.loads(cli("status --json"))[0]["failure"])
         job = cli(f"submit {problem} --chains 1 --steps 300 --install-dependencies").strip()
         log = cli(f"logs {job} --follow")
         assert json.loads(cli(f"status {job} --json"))["state"] == "finished", log
