@@ -18,6 +18,8 @@ from towerray.cluster.code import code_files, code_hash
 from towerray.cluster.head import dependencies
 from towerray.cluster.shipping import shipped_files
 
+WHEEL_FILES = ("METADATA", "WHEEL", "RECORD")
+
 
 def written(files, folder):
     for name, content in files.items():
@@ -41,10 +43,10 @@ def environment_without_towerray(folder):
 def take_out_as_a_wheel(site, module, folder):
     (info,) = site.glob(f"{module}-*.dist-info")
     with zipfile.ZipFile(folder / f"{info.stem}-py3-none-any.whl", "w") as wheel:
-        for path in (site / f"{module}.py", *(info / n for n in ("METADATA", "WHEEL", "RECORD"))):
+        for path in (*(site / module).glob("*.py"), *(info / name for name in WHEEL_FILES)):
             wheel.write(path, path.relative_to(site))
     info.unlink()
-    (site / f"{module}.py").unlink()
+    (site / module).unlink()
 
 
 def test_the_hash_follows_the_code_and_not_its_place_or_line_endings(tmp_path):
@@ -82,7 +84,7 @@ def test_the_dependencies_leave_ray_and_the_extras_alone():
 @pytest.mark.slow
 def test_a_job_brings_its_code_and_on_request_its_dependencies(newcomer, tmp_path):
     site = environment_without_towerray(tmp_path / "node")
-    take_out_as_a_wheel(site, "threadpoolctl", tmp_path)
+    take_out_as_a_wheel(site, "jinja2", tmp_path)
     newcomer |= {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(tmp_path)}
     problem = saved(tmp_path / "p.json", bracket())
     with loopback_cluster(newcomer, tmp_path / "node" / "bin" / "python") as cluster:
@@ -102,7 +104,7 @@ def test_a_job_brings_its_code_and_on_request_its_dependencies(newcomer, tmp_pat
         assert json.loads(cli(f"status {job} --json"))["state"] == "finished", log
         cli(f"fetch {job} --out back")
 
-    assert "lacks threadpoolctl>=" in refusal and "--install-dependencies" in refusal
+    assert "lacks jinja2>=" in refusal and "--install-dependencies" in refusal
     assert list(read(tmp_path / "back" / "run.json")["nodes"]) == cluster.nodes
     assert towerray.check(problem, tmp_path / "back" / "best.json").feasible
     assert towerray.__version__ in (tmp_path / "back" / "report.html").read_text()
