@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from typing import Any
 
 from towerray.cluster.caller import CallerHandle
 from towerray.cluster.calls import Calls
+from towerray.cluster.code import code_hash
 from towerray.cluster.confirmers import MOST_CONFIRMERS, SHARED_CONFIRMERS, Confirmers
 from towerray.cluster.handles import Actors, Handle, WorkerLost
 from towerray.cluster.share import Share
@@ -236,7 +236,7 @@ class Pool:
         return worker
 
     def _welcome(self, worker: Worker, answer: Any) -> None:
-        ours = version("towerray")
+        ours = code_hash()
         if isinstance(answer, Exception):
             reason = str(answer).strip().splitlines()[-1]
             self._turn_away(worker, f"a worker did not start ({reason})")

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import ray
-from ray.experimental import internal_kv
 
+from towerray.cluster.internals import Private
 from towerray.cluster.share import Terms
 
 NAMESPACE = b"towerray-claims"
@@ -50,7 +50,7 @@ class Sharing:
 
     def update(self, wanted: int, held: int) -> Terms:
         claim, now = Claim(wanted, held), time.monotonic()
-        internal_kv._internal_kv_put(self._key, json.dumps([*claim, now]), namespace=NAMESPACE)
+        Private.KV_PUT(self._key, json.dumps([*claim, now]), namespace=NAMESPACE)
         others = self._others(now)
         cpus = cluster_cpus()
         held += sum(other.held for other in others)
@@ -60,20 +60,20 @@ class Sharing:
         return Terms(cpus, allowance(cpus, wanted, others), shut_out)
 
     def withdraw(self) -> None:
-        internal_kv._internal_kv_del(self._key, namespace=NAMESPACE)
+        Private.KV_DELETE(self._key, namespace=NAMESPACE)
 
     def _others(self, now: float) -> list[Claim]:
         """A claim that stops changing is a dead run's. Clocks on two nodes need not agree."""
         seen = {}
-        for key in set(internal_kv._internal_kv_list(b"", namespace=NAMESPACE)) - {self._key}:
-            posted = internal_kv._internal_kv_get(key, namespace=NAMESPACE)
+        for key in set(Private.KV_LIST(b"", namespace=NAMESPACE)) - {self._key}:
+            posted = Private.KV_GET(key, namespace=NAMESPACE)
             before, changed = self._seen.get(key, (None, now))
             if posted and posted != before:
                 seen[key] = posted, now
             elif posted and now - changed < STALE_SECONDS:
                 seen[key] = posted, changed
             else:
-                internal_kv._internal_kv_del(key, namespace=NAMESPACE)
+                Private.KV_DELETE(key, namespace=NAMESPACE)
         self._seen = seen
         return [Claim(*json.loads(posted)[:2]) for posted, _ in seen.values()]
 
