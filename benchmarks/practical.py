@@ -128,8 +128,9 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=(*EXAMPLES, "costs", "checks"))
     parser.add_argument("--seeds", nargs="+", type=int, default=list(SEEDS))
     parser.add_argument("--judge", metavar="COMMAND", help="as in benchmarks.stability")
+    parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()
-    with towerray.open_pool(2) as pool:
+    with towerray.open_pool(options.workers) as pool:
         for part in options.only or (*EXAMPLES, "costs", "checks"):
             if part == "costs":
                 measure_costs(pool)
