@@ -64,6 +64,7 @@ def test_no_workers_need_no_ray_and_a_short_run_leaves_none(tmp_path, newcomer):
     assert done.returncode == 0 and not done.stderr, done.stderr.decode()
 
 
+@pytest.mark.slow
 def test_a_chain_goes_from_the_caller_to_an_actor_and_back_when_ray_dies(tmp_path, newcomer):
     total, checkpoint = 10**7, tmp_path / "run" / "chains" / "0.json"
 

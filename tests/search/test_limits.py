@@ -11,7 +11,7 @@ from towerray.model import Design
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.profile_set import choose_profile_set
 from towerray.search.chain import Searcher
-from towerray.search.evaluation.evaluator import Evaluator
+from towerray.search.evaluation.evaluator import Evaluator, Window
 from towerray.search.methods import require_support, start_chain
 from towerray.search.state import StepSlice
 
@@ -38,8 +38,8 @@ def free():
         ("same section", {"fabrication": {"same_section": [["*.leg"], ["m1.hip", "m4.chord"]]}}),
         ("allowed sections", {"tower": {"groups": {"m1.hip": {"fixed": "L100x10"}}}}),
         ("foot uplift", {"foundations": {"uplift": 45}}),
-        ("foot compression", {"foundations": {"compression": 50}}),
-        ("clearance", {"tower": {"clearance": {"distance": 2.8, "drop": 3.0, "swing": 10}}}),
+        ("foot compression", {"foundations": {"compression": 43}}),
+        ("clearance", {"tower": {"clearance": {"distance": 2.9, "drop": 3.0, "swing": 10}}}),
     ],
 )
 def test_a_limit_that_the_free_optimum_breaks_is_kept(free, check, keys):
@@ -74,7 +74,9 @@ def test_slicing_changes_nothing_under_a_cap():
 def test_the_model_predicts_feet_shape_and_forces_under_wind_to_second_order():
     problem = tower_problem(**EVERYTHING | {"rules": "martinez2014"})
     model, base = LinearModel(Evaluator(problem)), problem.start_design()
-    model.linearise_at(model.evaluator.evaluate(base), np.arange(model.groups))
+    model.linearise_at(
+        model.evaluator.evaluate(base), Window(np.arange(model.variables), np.arange(model.groups))
+    )
     start, exact, layout = model.point.copy(), model.point.copy(), model.layout
     shift = 1e-3 * np.random.default_rng(0).normal(size=model.variables)
     moved = Design(base.values + shift * model.ranges, base.sections)
