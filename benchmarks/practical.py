@@ -19,7 +19,7 @@ from .stability import judged
 EXAMPLES = ("tower220-practical", "tower132-suspension", "tower138-us")
 SEEDS = range(5)
 COST_STEPS = 4000
-CHECK_STEPS = 2000
+CHECK_STEPS = 1500
 # Each switches off one check of a practical example.
 WITHOUT = {
     "stability": {"stability": False},
@@ -114,7 +114,7 @@ def measure_checks(pool: Any) -> None:
         document = yaml.safe_load(example_text(name))
         document |= changes | {"rules": document["rules"] | changes.get("rules", {})}
         options = {"out": RESULTS / "cost", "overwrite": True, "pool": pool}
-        return towerray.optimize(document, steps=CHECK_STEPS, chains=2, **options).weight or np.inf
+        return towerray.optimize(document, steps=CHECK_STEPS, chains=1, **options).weight or np.inf
 
     with_all = {name: weight(name, {}) for name in EXAMPLES[:2]}
     print(with_all, flush=True)

@@ -14,10 +14,13 @@ from towerray.mechanics.stability import analyse
 from towerray.model import Design
 from towerray.problem import compile_problem
 from towerray.results.check import analysed
+from towerray.search.anneal.judge import Judge
+from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.chain import Searcher
+from towerray.search.evaluation.evaluator import Evaluator
 from towerray.search.evaluation.load_cases import with_distinct_load_cases
 from towerray.search.methods import start_chain
-from towerray.search.state import ChainState, StepSlice
+from towerray.search.state import ChainState, Incumbent, StepSlice
 
 CASES = Path(__file__).parents[1] / "data" / "cases" / "stability"
 
@@ -145,3 +148,21 @@ def test_only_the_mirror_images_of_a_symmetric_tower_are_left_out():
     one_armed = tower_problem(modules={4: {"sides": "right"}}, mirror="x", **loads)
     assert with_distinct_load_cases(symmetric).load_case_names == ("wind", "broken")
     assert with_distinct_load_cases(one_armed).load_case_names == ("a", "a.mirror-x")
+
+
+def test_margins_are_taken_from_a_design_that_cannot_win_and_grow_with_each_failure():
+    problem, design = near_its_limit(0)
+    model = LinearModel(Evaluator(problem))
+    judge = Judge(model)
+    judge.best = Incumbent(values=[], sections=[], mass=1.0, utilisation=1.0)
+    judge.sound_out(design)
+    assert model.evaluator.margins.any() and judge.best.mass == 1.0
+
+    def margins_after(failures):
+        judge.best = None
+        judge.use_margins([])
+        claimed = model.evaluator.evaluate(design)._replace(utilisation=1.0)
+        assert not judge.judge(claimed, failures)
+        return model.evaluator.margins.sum()
+
+    assert margins_after(2) > 1.2 * margins_after(0) > 0

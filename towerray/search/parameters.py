@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from towerray.model import Problem
 
 LEAST_STEPS, MOST_STEPS = 1_500, 8_500
-MOST_STEPS_UNDER_STABILITY = 4_000  # each costs about three times as much
+MOST_STEPS_UNDER_STABILITY = 3_000  # each costs about three times as much
 MOST_PARAMETERS = 152  # in one linearisation
 STEPS_FOR_EACH_PARAMETER = 400
 STEPS_TO_RELAX = 6  # for each parameter: the least in which a large problem's relaxation ends

@@ -29,7 +29,7 @@ from towerray.search.parameters import AnnealParameters
 from towerray.search.state import UNSTABLE, ChainState, Incumbent, Reading
 
 NEAR_BEST = 0.002  # a cycle that ends heavier than this is not worth polishing
-REPAIRS_IN_FIRST_CYCLE = {False: 20, True: 3}  # so that a run cut short has a design worth keeping
+REPAIRS_IN_FIRST_CYCLE = {False: 20, True: 4}  # so that a run cut short has a design worth keeping
 LINEARISATIONS_IN_A_POLISH = 60  # roughly, in time
 
 
@@ -141,7 +141,7 @@ class Annealer:
                 self._begin_cycle(cycle.number + 1, next_progress)
         elif cycle.number == 0 and int(cycle.phase * planned) > repairs:
             design = self._walker.current.design
-            self._judge.offer(repair(self._evaluator, design, self._model.offered))
+            self._judge.sound_out(repair(self._evaluator, design, self._model.offered))
             if self._judge.is_dear:  # the margins may have changed
                 self._linearise_at(self._evaluated(design.values, design.sections))
 
@@ -284,13 +284,13 @@ class Annealer:
 
     def _polish(self, current: Evaluation, allowance: Allowance) -> None:
         judge, variables = self._judge, self._region().variables
-        for _ in range(JUDGEMENTS):
+        for failures in range(JUDGEMENTS):
             settled = list(settle(self._model, current, variables, judge.could_win, allowance))
             evaluations = filter(None, map(self._evaluator.evaluate, settled))
             best = min(
                 evaluations, key=lambda e: (max(e.utilisation, PASSING), e.mass), default=current
             )
-            stands, is_passing = judge.judge(best), best.utilisation <= PASSING
+            stands, is_passing = judge.judge(best, failures), best.utilisation <= PASSING
             if stands and (is_passing or not self._cycle.profile_set):
                 return
             if allowance.is_spent():

@@ -1,10 +1,14 @@
 """Keeps a chain's best design, and under `stability` the margins that its judgements leave."""
 
+from contextlib import suppress
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from towerray.errors import InputError
+from towerray.mechanics.stability import analyse
 from towerray.model import Design, Floats
-from towerray.rules.assessment import Assessment
+from towerray.rules.assessment import Assessment, assess
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.evaluation.evaluator import PASSING, Evaluation, passes
 from towerray.search.evaluation.margins import force_margins, group_utilisations
@@ -12,7 +16,8 @@ from towerray.search.evaluation.repair import repair
 from towerray.search.state import Incumbent
 
 NEARLY_PASSING = 1.05
-JUDGEMENTS = 3  # of one design, each with the margins that the one before found
+JUDGEMENTS = 5  # of one design, each with the margins that the one before found
+CAUTION = 1.15  # on the margins, for each judgement that the design has failed already
 
 
 def as_incumbent(at: Evaluation) -> Incumbent:
@@ -53,23 +58,38 @@ class Judge:
     def offer(self, design: Design) -> None:
         """Judge a design. If only the full analysis fails it, repair it and try again."""
         model = self._model
-        for _ in range(JUDGEMENTS):
-            if self.judge(model.evaluator.evaluate(design)):
+        for failures in range(JUDGEMENTS):
+            if self.judge(model.evaluator.evaluate(design), failures):
                 return
             design = repair(model.evaluator, design, model.offered)
+
+    def sound_out(self, design: Design) -> None:
+        """Judge a design once, and take the margins from it even if it cannot win."""
+        evaluator = self._model.evaluator
+        self.judge(at := evaluator.evaluate(design))
+        if self.is_dear and at and self._model.evaluator is evaluator:
+            with suppress(InputError):  # so near to a mechanism that the two solvers disagree
+                exact = assess(evaluator.problem, design, analyse(evaluator.problem, design))
+                self.use_margins(self._margins_for(at, exact))
 
     def offer_unjudged(self) -> None:
         if waiting := self.unjudged:
             self.unjudged = None
             self.offer(waiting.design())
 
-    def judge(self, challenger: Evaluation | None) -> bool:
-        """Make a design the best if it is. Return False if new margins show that it fails."""
+    def judge(self, challenger: Evaluation | None, failures: int = 0) -> bool:
+        """Make a design the best if it is. Return False if new margins show that it fails.
+
+        Mending a design shifts its forces, so after earlier `failures` the margins only grow.
+        """
         self.best, exact = self._model.evaluator.judge(self.best, challenger)
         if not (self.is_dear and exact and challenger):
             return True
-        self.use_margins(self._margins_for(challenger, exact))
-        return exact.max_utilisation <= PASSING
+        margins, stands = self._margins_for(challenger, exact), exact.max_utilisation <= PASSING
+        if failures and not stands:
+            margins = np.maximum(margins, self._model.evaluator.margins) * CAUTION**failures
+        self.use_margins(margins)
+        return stands
 
     def use_margins(self, margins: ArrayLike) -> None:
         plain = self._without_margins
