@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PICTURED := tower220 tower220-practical tower132-suspension tower138-us
+PICTURED := tower220-practical tower132-suspension tower138-us
 
 .PHONY: demo install test test-slow lint manifests opensees pictures
 

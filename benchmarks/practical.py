@@ -48,8 +48,7 @@ def rules_one_at_a_time(free: Check) -> Iterator[tuple[str, dict[str, Any]]]:
         yield key, {"tower": {key: practical["tower"][key]}}
     for key in ("max_profiles", "min_thickness"):
         yield key, {"fabrication": {key: practical["fabrication"][key]}}
-    for key in ("rules", "mirror"):
-        yield key, {key: practical[key]}
+    yield "mirror", {"mirror": practical["mirror"]}
     wind = practical["body_wind"]
     del wind["hypotheses"]["oblique"]  # tower220 has no such hypothesis
     yield "body_wind", {"body_wind": wind}
