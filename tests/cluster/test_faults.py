@@ -65,6 +65,8 @@ def interrupted(pool, tmp_path):
     return tmp_path / "run"
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_killing_the_chain_actors_costs_only_their_slices(pool, undisturbed, tmp_path):
     listener = once_under_way(lambda: kill_all("ChainWorker"))
 

@@ -37,6 +37,8 @@ def hosts(process):
             yield getattr(address, "ipv4_mapped", None) or address
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_on_one_cpu_ray_stays_on_loopback_and_ctrl_c_leaves_only_the_best_so_far(
     tmp_path, newcomer, trap
 ):
