@@ -4,7 +4,7 @@ import pytest
 
 from towerray.cluster.schedule import Schedule
 from towerray.runs.settings import Settings
-from towerray.search.state import Sample, StepSlice
+from towerray.search.state import Incumbent, Sample, StepSlice
 
 
 def new_schedule(**options):
@@ -35,6 +35,18 @@ def test_a_time_limit_is_shared_evenly_and_used_up(chains, workers, limit):
 
     assert limit - 0.5 < max(ended) < limit + 0.05
     assert spent == pytest.approx([limit * workers / chains] * chains, rel=0.2)
+
+
+@pytest.mark.parametrize(("utilisation", "ended"), [(1.0, [1]), (1.0001, [])])
+def test_a_late_slice_is_waited_for_only_while_no_design_passes(utilisation, ended):
+    schedule = new_schedule(chains=2, time_limit=10)
+    first, _ = schedule.take(now=9.9, workers=2)
+    schedule.take(now=9.9, workers=2)
+    best = Incumbent(values=[], sections=[0], mass=1.0, utilisation=utilisation)
+    schedule.hand_back(first.model_copy(update={"best": best, "stop_reason": "budget"}), [], 10.0)
+
+    assert schedule.end_if_overdue(14.0) == []
+    assert schedule.end_if_overdue(16.0) == ended
 
 
 def test_chains_take_turns_and_samples_get_their_time():

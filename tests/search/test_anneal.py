@@ -31,14 +31,14 @@ def confirmed(problem, design):
     return assess(problem, design, solve(problem, design))
 
 
-def arch(least_rise=20.0):
+def arch(least_rise=20.0, start=150.0):
     """Two bars of 2 cm² over a span of 200 cm, with 20 kN at the crown and 10 kN/cm² allowed.
 
     Each carries 10·L/h, so the rise h must be at least L/2, which is 100/√3.
     """
     document = bracket(areas=[2.0])
     document["truss"] = {
-        "variables": {"h": {"start": 150, "min": least_rise, "max": 200}},
+        "variables": {"h": {"start": start, "min": least_rise, "max": 200}},
         "nodes": {"left": [-100, 0], "right": [100, 0], "crown": [0, "h"]},
         "supports": {"left": "xy", "right": "xy"},
         "groups": {"bars": {"members": [["left", "crown"], ["right", "crown"]]}},
@@ -119,6 +119,17 @@ def test_a_timed_chain_ends_with_its_budget_and_a_design_that_passes():
     assert (state.progress, state.stop_reason) == (0.5, None)
     state, _ = Searcher(problem).advance(state, TimedSlice(0.05, 1.0))
     assert state.stop_reason and confirmed(problem, state.best.design()).feasible
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_chain_that_the_time_limit_leaves_just_short_still_mends_its_shape(seed):
+    problem = arch(start=56.0)  # 2.3 % overloaded, and no larger section is on offer
+    state = start_chain("anneal", {"trials": 1}, seed, 0, None)
+    state = state.model_copy(update={"progress": 0.5})  # past the relaxation
+
+    state, _ = Searcher(problem).advance(state, TimedSlice(1e-9, 1.0))
+
+    assert state.step == 1 and state.best.values[0] >= 100 / 3**0.5
 
 
 def test_seeds_differ_and_a_hotter_chain_runs_at_a_higher_energy():

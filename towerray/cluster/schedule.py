@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 from statistics import median
 
+from towerray.rules.assessment import TOLERANCE
 from towerray.runs.checkpoints import History
 from towerray.runs.settings import Settings
 from towerray.search.state import ChainState, Sample, StepSlice, TimedSlice
@@ -80,10 +81,12 @@ class Schedule:
     def end_if_overdue(self, now: float) -> list[int]:
         """Well past the time limit, end and return the chains that are still out or waiting.
 
-        A search that has no design at all yet goes on until it has one.
+        A search with no design that passes waits for its last slices, which may yet bring one.
         """
         limit = self.settings.time_limit
-        if not limit or now < limit + OVERTIME_SECONDS or not any(s.best for s in self.states):
+        if not limit or now < limit + OVERTIME_SECONDS:
+            return []
+        if not any(s.best and s.best.utilisation <= 1 + TOLERANCE for s in self.states):
             return []
         ended = [*self.waiting, *self._running]
         self.waiting.clear()

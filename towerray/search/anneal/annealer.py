@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from towerray.model import Design
 from towerray.search.anneal import schedule
 from towerray.search.anneal.exact_walker import ExactWalker
-from towerray.search.anneal.judge import JUDGEMENTS, Judge, as_incumbent
+from towerray.search.anneal.judge import JUDGEMENTS, NEARLY_PASSING, Judge, as_incumbent
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.memory import Course, Cycle
 from towerray.search.anneal.polish import Allowance, settle
@@ -31,6 +31,7 @@ from towerray.search.state import UNSTABLE, ChainState, Incumbent, Reading
 NEAR_BEST = 0.002  # a cycle that ends heavier than this is not worth polishing
 REPAIRS_IN_FIRST_CYCLE = {False: 20, True: 4}  # so that a run cut short has a design worth keeping
 PROGRAMS_TO_MEND = 6  # after each failed judgement, however few the budget has left
+PROGRAMS_IN_OVERTIME = 20  # for a chain that the time limit leaves just short of passing
 LINEARISATIONS_IN_A_POLISH = 60  # roughly, in time
 
 
@@ -141,6 +142,8 @@ class Annealer:
             self._finish_cycle(Allowance(programs, deadline))
             if next_progress < 1:
                 self._begin_cycle(cycle.number + 1, next_progress)
+            elif deadline < math.inf:
+                self._mend_in_overtime()
         elif cycle.number == 0 and int(cycle.phase * planned) > repairs:
             design = self._walker.current.design
             self._judge.sound_out(repair(self._evaluator, design, self._model.offered))
@@ -287,6 +290,16 @@ class Annealer:
         to_beat = (course.record or math.inf) * (1 - schedule.SAME_WEIGHT)
         if (best := judge.best) and passes(best) and best.mass < to_beat:
             course.record, course.record_steps, course.idle_cycles = best.mass, course.steps, 0
+
+    def _mend_in_overtime(self) -> None:
+        """Polish a best design that only just fails, although the time is up.
+
+        A polish that is cut short can only enlarge sections, which mends no limit on the shape.
+        """
+        best = self.best
+        if best and self._parameters.sensitivities and PASSING < best.utilisation < NEARLY_PASSING:
+            nearest = self._evaluated(best.values, best.sections)
+            self._polish(nearest, Allowance(PROGRAMS_IN_OVERTIME))
 
     def _polish(self, current: Evaluation, allowance: Allowance) -> None:
         judge, variables = self._judge, self._region().variables
