@@ -128,6 +128,31 @@ def test_the_views_mark_every_group_and_dimension_every_module():
     assert {0: 4, 5: 3.2, 9: 2.4, 12: 8, 13.5: 1.4, 16: 0}.items() <= widths.items()
 
 
+def test_the_modules_are_listed_as_the_file_gives_them_whether_named_or_not():
+    problem = sized_tower("en1993", stability=False, safety_factors={})
+    problem["hypotheses"] = {"wind": {"peak.right": [1, 0, -1]}}
+    problem["tower"]["base"] = {"width": 4}
+    problem["tower"]["modules"] = [
+        {"type": "x", "height": 5, "width": 3},
+        {"type": "x", "name": "upper-body", "height": 4, "width": 2},
+        {"type": "arm", "name": "low-arm", "height": 1, "width": 2, "arm": 4.5},
+        {"type": "x", "height": 2, "width": 1.5},
+        {"type": "twin-peak", "name": "earth", "height": 2.5, "arm": 3},
+    ]
+
+    page = check_html(towerray.check(problem))
+
+    assert [[*row[:4], row[-1]] for row in rows(page, "modules")[1:]] == [
+        ["earth", "14.500", "2.500", "–", "3.000"],
+        ["m4", "12.000", "2.000", "1.500", "–"],
+        ["low-arm", "10.000", "1.000", "2.000", "4.500"],
+        ["upper-body", "9.000", "4.000", "2.000", "–"],
+        ["m1", "5.000", "5.000", "3.000", "–"],
+        ["base", "0.000", "–", "4.000", "–"],
+    ]
+    assert "wx_upper_body" in page.partition('id="appendix"')[2]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in towerray.examples() if name != "family132"])
 def test_every_group_of_an_example_is_marked_in_some_view(name):

@@ -18,7 +18,8 @@ from towerray.mechanics.joints import (
 from towerray.mechanics.kinks import find_kinked_joints, offsets
 from towerray.model import Floats, Problem
 from towerray.model.features import HeldJoints
-from towerray.reading.faults import MOST_LISTED
+
+NAMED_IN_A_NOTE = 3  # it stands on the first page of the report
 
 
 def with_held_joints(problem: Problem) -> Problem:
@@ -88,10 +89,10 @@ def _notes(problem: Problem, held: HeldJoints, directions: Floats) -> Iterator[s
         named = [
             f"{problem.node_names[held.nodes[joint]]!r} "
             + ("across its line" if held.freedoms[joint] > 1 else way(problem, directions[joint]))
-            for joint in joints[:MOST_LISTED]
+            for joint in joints[:NAMED_IN_A_NOTE]
         ]
         if len(joints) > len(named):
-            named.append(f"and {len(joints) - len(named)} more, which --json lists")
+            named.append(f"and {len(joints) - len(named)} more, which the report and --json list")
         count = f"1 {kind} joint is" if len(joints) == 1 else f"{len(joints)} {kind} joints are"
         places = "; ".join(name.removesuffix(",") for name in named)
         effect = "" if isinstance(held, KinkedJoints) else "changes no force and "

@@ -39,7 +39,7 @@ def check_view(
     shown: Check, start: Check | None = None, has_layouts: bool = False
 ) -> dict[str, Any]:
     """`start` is the design from which a search set out, if there was one."""
-    modules, line = geometry.modules(start, shown), line_tables(shown)
+    line = line_tables(shown)
     present = {"layouts": has_layouts, "line": line, "family": shown.of_family, "search": start}
     return {
         "parts_of_design": [part for part in SECTIONS if present.get(part, True)],
@@ -53,8 +53,8 @@ def check_view(
         "hypotheses": basis.hypotheses(shown),
         "trees": loading_trees(shown),
         "sheets": sheets(shown),
-        "modules": modules,
-        "variables": None if modules else geometry.variables(shown),
+        "modules": geometry.modules(start, shown),
+        "variables": geometry.variables(shown),
         "family": design.family(shown),
         "spreads": design.spreads(shown),
         "other_limits": design.other_limits(shown),
