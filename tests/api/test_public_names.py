@@ -36,6 +36,8 @@ def test_a_function_describes_its_parameters_result_and_errors(name):
         assert errors and set(errors) <= PUBLIC.keys()
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.parametrize("name", [name for name in FUNCTIONS if name not in SLOW])
 def test_an_example_does_what_it_shows(name, pool, monkeypatch):
     for search in ("optimize", "study", "resume"):

@@ -50,6 +50,8 @@ def test_check_prints_json_and_exits_0_when_feasible(tmp_path):
     assert json.loads(result.stdout)["weight"] == pytest.approx(0.008 * 6 * 900)
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.parametrize(
     "arguments", ["--help", "check tower220", "optimize tower220 --set nonsense=1"]
 )

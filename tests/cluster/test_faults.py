@@ -109,6 +109,8 @@ def test_resume_survives_sigkill_and_then_sigterm(interrupted, pool, undisturbed
     assert read(interrupted / "run.json") == record and outcome(interrupted) == undisturbed
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_chain_that_raises_is_reported_and_the_others_finish(interrupted, pool, undisturbed):
     path = min(interrupted.glob("chains/*.json"))
     checkpoint = read(path)
@@ -137,6 +139,8 @@ def test_a_run_fails_if_every_chain_raises(pool, tmp_path):
     assert read(tmp_path / "run.json")["status"] == "failed"
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_full_disk_leaves_the_last_good_checkpoint(interrupted, pool, monkeypatch):
     before = {path: path.read_bytes() for path in interrupted.glob("chains/*.json")}
     no_room = Mock(side_effect=OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)))
@@ -149,6 +153,8 @@ def test_a_full_disk_leaves_the_last_good_checkpoint(interrupted, pool, monkeypa
     assert before and {path: path.read_bytes() for path in interrupted.glob("chains/*")} == before
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_time_limit_counts_the_time_before_a_resume(pool, tmp_path):
     ctrl_c = once_under_way(lambda: signal.raise_signal(signal.SIGINT))
     with pytest.raises(towerray.Interrupted) as caught:

@@ -34,6 +34,8 @@ def test_shares_cover_the_hypotheses_and_keep_bundles_whole(hypotheses, team, ed
     assert split_load_cases(hypotheses, team) == list(map(range, edges, edges[1:]))
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.parametrize("hypotheses", [7, 19])
 def test_actors_agree_with_one_process(pool, hypotheses):
     problem = tower_with(hypotheses)

@@ -49,6 +49,8 @@ PROBLEMS = {
 }
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.parametrize("problem", PROBLEMS.values(), ids=list(PROBLEMS))
 def test_opensees_reproduces_our_forces(python, tmp_path, problem):
     members = towerray.check(problem).as_dict()["members"]

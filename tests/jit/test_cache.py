@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import towerray
 
 KERNEL = """
@@ -16,6 +18,8 @@ def weight(mass):
 """
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_constant_that_is_edited_in_another_file_reaches_the_kernels(tmp_path):
     package = shutil.copytree(Path(towerray.__file__).parent, tmp_path / "towerray")
     (package / "weighing.py").write_text(KERNEL)

@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 KERNELS = """
 from towerray.jit.kernels import kernel
 
@@ -42,6 +44,8 @@ assert all(k.entry.stats.cache_hits for k in (sums.first, sums.second, sums.hidd
 """
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_other_processes_compile_the_kernels_that_the_work_needs_and_no_others(tmp_path):
     (tmp_path / "sums.py").write_text(KERNELS)
     (tmp_path / "script.py").write_text(SCRIPT)

@@ -50,6 +50,8 @@ def test_a_brace_that_pays_is_kept(tmp_path):
     assert run.best.design["sections"] == {"post": 6e-4, "brace": 1e-4}
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_the_search_finds_the_published_topology(tmp_path):
     run = towerray.optimize(PROBLEM, out=tmp_path, workers=0, chains=1, steps=300)
     best = json.loads((tmp_path / "best.json").read_text())

@@ -254,6 +254,8 @@ def test_a_load_on_a_roller_gets_no_reaction_in_the_free_direction(in_space):
     assert_close([reactions["a"], reactions["b"]], [placed(-7, 5), placed(0, 7)])
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_no_example_has_a_warning_and_only_two_have_joints_to_hold():
     for problem in map(load_problem, example_names()):
         assert not problem.warnings

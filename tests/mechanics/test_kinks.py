@@ -148,6 +148,8 @@ def test_a_truss_that_stands_when_pinned_is_left_alone():
     assert compile_problem(document).held is None
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_variable_may_move_a_bend_until_it_is_too_sharp():
     document = strut("e", -1e3)
     document["truss"]["variables"] = {"e": {"start": 0, "min": -0.5, "max": 0.5}}
@@ -160,6 +162,8 @@ def test_a_variable_may_move_a_bend_until_it_is_too_sharp():
         reference.solve(problem, Design(np.array([0.2]), np.array([0])))
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_the_search_sizes_the_legs_for_their_bending(tmp_path):
     straight, bowed = (
         towerray.optimize(mast(bow=bow)[0], out=tmp_path / str(bow), workers=0, chains=1, steps=30)

@@ -73,6 +73,8 @@ def test_the_schema_is_itself_valid():
     SCHEMA.check_schema(SCHEMA.schema)
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.parametrize("name", example_names())
 def test_examples_match_the_schema_and_round_trip(name, tmp_path):
     SCHEMA.validate(json.loads(json.dumps(yaml.safe_load(example_text(name)))))

@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import pytest
 import yaml
 from towerray.cli.summaries import print_run
 
@@ -9,6 +10,8 @@ import towerray
 CASES = Path(__file__).parents[1] / "data/cases/usage"
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_a_run_names_its_grades_and_claims_nothing_from_a_default_start(
     pool, tmp_path, show, capsys
 ):
@@ -34,6 +37,8 @@ def test_a_run_names_its_grades_and_claims_nothing_from_a_default_start(
     assert run.as_dict()["start"]["sections_chosen"] is False
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_only_a_start_that_the_file_gives_counts_as_chosen():
     assert towerray.check(CASES / "01-two-grades.yaml").sections_chosen
     twin_peak = yaml.safe_load((CASES / "06-twin-peak-400kv.yaml").read_text())

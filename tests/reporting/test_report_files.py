@@ -22,6 +22,8 @@ def edit(path, change):
     path.write_text(json.dumps(document))
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_the_report_is_small_and_comes_from_the_folder_alone(folders, moved):
     written = (moved / "report.html").read_text()
     (moved / "report.html").unlink()

@@ -131,6 +131,8 @@ def test_a_run_and_a_study_warn_of_their_design(unstable, capsys):
             assert found["buckling_factor"] == pytest.approx(3.263, rel=0.01)
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_every_report_warns_at_its_top_and_names_stay_text(unstable, show, tmp_path):
     folders = [outcome.folder for outcome in unstable]
     towerray.report(*folders, out=tmp_path / "report.html")

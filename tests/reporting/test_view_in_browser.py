@@ -45,6 +45,8 @@ def fits(page, width):
     return page.evaluate("document.documentElement.scrollWidth") <= width
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 @pytest.mark.parametrize("width", WIDTHS)
 def test_names_stay_text_and_a_click_shows_a_members_checks(viewed, width):
     page = viewed(USAGE / "names-that-pass.yaml", width)
@@ -97,6 +99,8 @@ def test_the_wheel_zooms_about_the_pointer_and_the_loads_are_labelled(viewed):
     assert texts(page, ".of-load") == ["30"]
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_the_live_page_follows_the_file_and_keeps_the_users_choices(browser, tmp_path):
     path, errors = tmp_path / "p.yaml", []
     with browser.new_context() as context:

@@ -89,6 +89,8 @@ def test_with_too_small_a_catalog_the_best_is_the_nearest_to_passing():
     assert state.best.utilisation == pytest.approx(5 / 4)
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_the_tower_goes_from_overloaded_to_about_half_its_weight():
     problem = load_problem("tower220")
     state, history = anneal(problem, 600)

@@ -226,6 +226,8 @@ def test_every_example_gets_a_feasible_design_that_grows_lighter(name):
     assert state.best.mass < next(sample.best_mass for sample in history if sample.best_mass)
 
 
+@pytest.mark.slow
+@pytest.mark.ci
 def test_chains_run_on_ray_with_their_parameters(pool, tmp_path):
     options = {"method": "martinez2014", "parameters": {"cooling": 0.8, "trials": 100}}
     found = towerray.optimize(bracket(), out=tmp_path, chains=3, pool=pool, **options)
