@@ -22,7 +22,9 @@ from towerray.search.methods import start_chain
 from towerray.search.state import StepSlice
 
 ROUNDS = 3
-TOTAL_STEPS = 2_000  # the budget whose first steps are timed
+TOTAL_STEPS = 20_000
+# Past the relaxation, in which most steps only wait, and far from a polish
+HALFWAY = {"step": TOTAL_STEPS // 2, "progress": 0.5}
 
 
 def from_all_sides(document: dict[str, Any], directions: int) -> Problem:
@@ -42,7 +44,8 @@ def compare(problem: Problem, steps: int) -> str:
     hypotheses = len(problem.load_case_names)
     solver = ActorSolver(stored(SharedProblem.of(problem)), hypotheses, team=2)
     searchers = Searcher(problem), Searcher(problem, solver)
-    start, piece = start_chain("anneal", {}, 0, 0, None), StepSlice(steps, TOTAL_STEPS)
+    start = start_chain("anneal", {}, 0, 0, None).model_copy(update=HALFWAY)
+    piece = StepSlice(steps, TOTAL_STEPS)
     for searcher in searchers:
         begun, _ = searcher.advance(start, StepSlice(1, TOTAL_STEPS))
     seconds: tuple[list[float], list[float]] = [], []
@@ -54,16 +57,18 @@ def compare(problem: Problem, steps: int) -> str:
             times.append((time.perf_counter() - began) / steps)
         if states[0] != states[1]:
             raise RuntimeError("the two placements took different steps")
+        if states[0].memory["values"] == begun.memory["values"]:
+            raise RuntimeError("the chain did not move, so no analysis was timed")
     local, actors = map(median, seconds)
     cells = f"{len(problem.ends):,}", hypotheses, f"{1e3 * local:.1f}", f"{1e3 * actors:.1f}"
     return "| {} | {} | {} | {} | {:.2f} |".format(*cells, local / actors)
 
 
 def main() -> None:
-    print("| Members | Hypotheses | `local`, ms a step | `actors`, ms a step | Speed-up |")
+    print("| Members | Load cases | `local`, ms a step | `actors`, ms a step | Speed-up |")
     towers = (
         (yaml.safe_load(example_text("tower220")), 48, (1, 8, 40)),
-        (large_tower(), 8, (1, 8, 40)),
+        (large_tower(), 24, (1, 8, 16, 40)),
     )
     with towerray.open_pool(2):
         for document, steps, counts in towers:

@@ -4,7 +4,7 @@ from towerray.model import Problem
 
 SMALLEST_TEAM, LARGEST_TEAM = 2, 8
 # Members times load cases from which a team was measured to win: benchmarks/cluster_analysis.py.
-SIZE_THAT_PAYS = 450_000
+SIZE_THAT_PAYS = 950_000
 
 
 def team_size(analysis: str, problem: Problem, cpus_each: int) -> int:
