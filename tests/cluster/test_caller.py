@@ -5,6 +5,7 @@ import subprocess
 import sys
 from contextlib import suppress
 
+import matplotlib
 import psutil
 import pytest
 from ray_processes import REFERENCE, actors, command, is_alive, outcome, read, wait_until
@@ -60,6 +61,8 @@ def test_without_ray_a_run_is_interrupted_and_resumed_to_the_same_result(undistu
 def test_no_workers_need_no_ray_and_a_short_run_leaves_none(tmp_path, newcomer):
     towerray.optimize(bracket(), out=tmp_path / "warm", chains=1, steps=1, workers=0)
     saved(tmp_path / "p.json", bracket())
+    # Without its list of fonts, matplotlib would start a child of its own to find them.
+    newcomer["MPLCONFIGDIR"] = matplotlib.get_cachedir()
 
     done = subprocess.run(
         [sys.executable, "-c", SHORT_RUNS], cwd=tmp_path, env=newcomer, capture_output=True

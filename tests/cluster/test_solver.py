@@ -58,7 +58,8 @@ def test_actors_take_the_same_steps_under_body_wind_and_limits(pool):
     shared = stored(SharedProblem.of(load_problem("tower132-suspension")))
     problem = searched_problem(shared)
     solver = ActorSolver(shared, len(problem.load_case_names), team=2)
-    work = start_chain("anneal", {}, 0, 0, None), StepSlice(14, 1000)
+    halfway = {"step": 500, "progress": 0.5}  # past the relaxation, in which no walk is made
+    work = start_chain("anneal", {}, 0, 0, None).model_copy(update=halfway), StepSlice(14, 1000)
 
     assert Searcher(problem, solver).advance(*work) == Searcher(problem).advance(*work)
 
