@@ -19,6 +19,7 @@ from towerray.search.state import ChainState, StepSlice
 
 SHORT_RUNS = """
 import os, sys, psutil, towerray
+import threadpoolctl  # sets a variable of its own, against crashes with two OpenMP libraries
 
 stages, children = set(), set()
 
