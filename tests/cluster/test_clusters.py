@@ -57,9 +57,13 @@ def pretending(tmp_path, code):
 
 
 @pytest.mark.ci
-def test_a_run_waits_for_nodes_uses_both_and_outlives_one(cluster, undisturbed, tmp_path):
-    arguments = f"optimize {REFERENCE_ARGUMENTS} --address {cluster.address} --out run"
-    folder, total = tmp_path / "run", REFERENCE["chains"] * REFERENCE["steps"]
+def test_a_run_waits_for_nodes_uses_both_and_outlives_one(cluster, pool, tmp_path):
+    steps = 5 * REFERENCE["steps"]  # so that the first node is not done before the second is ready
+    towerray.optimize(**REFERENCE | {"steps": steps}, out=tmp_path / "undisturbed", pool=pool)
+    arguments = (
+        f"optimize {REFERENCE_ARGUMENTS} --steps {steps} --address {cluster.address} --out run"
+    )
+    folder, total = tmp_path / "run", REFERENCE["chains"] * steps
     with command(arguments, cluster.environment, tmp_path) as run:
         assert run.stderr.readline() == "Starting\n"
         cluster.grow_to(2)
@@ -72,7 +76,7 @@ def test_a_run_waits_for_nodes_uses_both_and_outlives_one(cluster, undisturbed, 
     record = read(folder / "run.json")
     assert set(record["nodes"]) == both and sum(record["nodes"].values()) == total
     assert record["lost_slices"] == 1 and "lost its worker" in errors
-    assert outcome(folder) == undisturbed
+    assert outcome(folder) == outcome(tmp_path / "undisturbed")
 
 
 def test_a_job_takes_its_files_along_and_stop_keeps_the_best_so_far(cluster, cli, tmp_path):
