@@ -112,7 +112,8 @@ def test_resume_survives_sigkill_and_then_sigterm(interrupted, pool, undisturbed
 @pytest.mark.slow
 @pytest.mark.ci
 def test_a_chain_that_raises_is_reported_and_the_others_finish(interrupted, pool, undisturbed):
-    path = min(interrupted.glob("chains/*.json"))
+    # On a fast machine the first chain may have ended before the interruption.
+    path = min(interrupted.glob("chains/*.json"), key=lambda path: read(path)["state"]["step"])
     checkpoint = read(path)
     checkpoint["state"]["memory"]["random"] = "not a generator"
     path.write_text(json.dumps(checkpoint))
