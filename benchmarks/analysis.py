@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from towerray.common.units import GRAVITY
 from towerray.mechanics.fast.engine import unbundled
 from towerray.model import Design, Floats, Problem
+from towerray.model.units import GRAVITY
 from towerray.problem import load_problem
 from towerray.search.evaluation.evaluator import Evaluator
 

@@ -27,10 +27,10 @@ from unittest.mock import patch
 import psutil
 
 from benchmarks.chaos_problems import KINDS
-from towerray.cluster.coordinator import Coordinator
-from towerray.cluster.pool import Pool, Worker
-from towerray.cluster.private import is_alive
-from towerray.common.processes import python_command, python_path
+from towerray.processes import python_command, python_path
+from towerray.runs.workers.coordinator import Coordinator
+from towerray.runs.workers.pool import Pool, Worker
+from towerray.runs.workers.private import is_alive
 
 # The stages in their order, each with the longest wait in it before the stop, in seconds.
 STAGES = {"starting": 0.3, "laying out": 3.0, "searching": 1.0, "confirming": 0.2, "ended": 0.0}
@@ -95,7 +95,7 @@ class Stopper:
         return [
             patch.object(Coordinator, "_announce", announcing),
             patch.object(Coordinator, "_close", closing),
-            patch("towerray.cluster.schedule.SLICE_SECONDS", SHORT_SLICE_SECONDS),
+            patch("towerray.runs.workers.schedule.SLICE_SECONDS", SHORT_SLICE_SECONDS),
             patch("towerray.runs.layout_stage.WRITING_SECONDS", SHORT_SLICE_SECONDS),
         ]
 

@@ -12,11 +12,11 @@ import yaml
 
 import towerray
 from benchmarks.large_tower import large_tower
-from towerray.cluster.actors import stored
-from towerray.cluster.shared import SharedProblem
-from towerray.cluster.solver import ActorSolver
 from towerray.model import Problem
 from towerray.problem import compile_problem, example_text
+from towerray.runs.workers.actors import stored
+from towerray.runs.workers.shared import SharedProblem
+from towerray.runs.workers.solver import ActorSolver
 from towerray.search.chain import Searcher
 from towerray.search.methods import start_chain
 from towerray.search.state import StepSlice

@@ -18,16 +18,16 @@ from unittest.mock import patch
 import psutil
 
 import towerray
-from towerray.cluster import schedule
-from towerray.cluster.pool import Pool, Worker
-from towerray.cluster.process import ONE_THREAD, environment
 from towerray.problem import load_problem
 from towerray.runs.checkpoints import WRITING_SHARE, Checkpointer
 from towerray.runs.run import Progress, Run
+from towerray.runs.studies.outcome import StudyProgress
+from towerray.runs.workers import schedule
+from towerray.runs.workers.pool import Pool, Worker
+from towerray.runs.workers.process import ONE_THREAD, environment
 from towerray.search.chain import Searcher, warm_kernels
 from towerray.search.methods import start_chain
 from towerray.search.state import StepSlice
-from towerray.studies.outcome import StudyProgress
 
 ROUNDS = 3
 CORES = 1_000

@@ -9,8 +9,8 @@ from typing import Any
 import yaml
 
 import towerray
-from towerray.costs.pieces import piece_count
 from towerray.problem import example_text
+from towerray.verdict.costs.pieces import piece_count
 
 from .stability import judged
 

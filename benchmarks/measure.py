@@ -22,8 +22,8 @@ from benchmarks.large_tower import large_tower
 from benchmarks.plan import CORES, LARGE_TOWER, PEERS, Case
 from benchmarks.store import History, Search, improvements
 from towerray.api.problems import Source
-from towerray.cluster.process import ONE_THREAD, environment
 from towerray.runs.run import Run
+from towerray.runs.workers.process import ONE_THREAD, environment
 
 MEMORY_SAMPLE_SECONDS = 0.1
 

@@ -12,7 +12,7 @@ import yaml
 
 import towerray
 from towerray.problem import example_text
-from towerray.results.check import Check
+from towerray.verdict.check import Check
 
 from .stability import judged
 

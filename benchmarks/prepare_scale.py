@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 import towerray
+from towerray.files.writer import document_yaml
 from towerray.problem import compile_problem
-from towerray.reading.writer import document_yaml
 
 REPEATS = (3, 6, 12, 25, 50)  # of the stack below
 STACK: list[dict[str, Any]] = [

@@ -8,10 +8,10 @@ from scipy.optimize import minimize
 
 from towerray.model import Problem
 from towerray.problem import compile_problem
-from towerray.results.check import analysed
 from towerray.search.chain import Searcher
 from towerray.search.methods import default_steps, start_chain
 from towerray.search.state import StepSlice
+from towerray.verdict.check import analysed
 
 from .generated import RULINGS, STARTS, Document, fan, truss, with_start
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from towerray.common.files import replace_file
+from towerray.files.atomic import replace_file
 
 History = list[tuple[float, float]]  # seconds, and the lightest feasible weight by then
 

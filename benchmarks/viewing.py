@@ -16,8 +16,8 @@ from playwright.sync_api import Page, sync_playwright
 
 import towerray
 from benchmarks.large_tower import large_tower
+from towerray.outputs.html.page import check_html
 from towerray.problem import example_text
-from towerray.reporting.page import check_html
 
 SAVES = 6
 REPORTED = "tower220-practical"

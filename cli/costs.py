@@ -9,11 +9,11 @@ from rich.console import Console
 from .terminal import say, table
 
 if TYPE_CHECKING:
-    from towerray.results.check import Check
+    from towerray.verdict.check import Check
 
 
 def print_costs(console: Console, check: Check) -> None:
-    from towerray.results.costs import cost_table, currency, illustrative_note
+    from towerray.verdict.costs.summary import cost_table, currency, illustrative_note
 
     if costs := check.costs:
         rows = [

@@ -9,7 +9,7 @@ from rich.console import Console
 from .terminal import say, table
 
 if TYPE_CHECKING:
-    from towerray.results.check import Check
+    from towerray.verdict.check import Check
 
 
 def print_family(console: Console, check: Check) -> None:

@@ -10,8 +10,8 @@ from .terminal import say, table
 
 if TYPE_CHECKING:
     from towerray.model import Problem
-    from towerray.results.check import Check
-    from towerray.results.governing import GoverningCheck
+    from towerray.verdict.check import Check
+    from towerray.verdict.governing import GoverningCheck
 
 
 def print_generated_loads(console: Console, check: Check) -> None:
@@ -39,7 +39,7 @@ def print_generated_loads(console: Console, check: Check) -> None:
 
 def print_line(console: Console, check: Check) -> None:
     """Each cable's tension and sag in every state, and each value that was assumed."""
-    from towerray.results.cable_states import cable_states
+    from towerray.outputs.tables.cable_states import cable_states
 
     units = check.problem.units
     rows = [
@@ -60,7 +60,7 @@ def print_line(console: Console, check: Check) -> None:
 
 
 def print_assumptions(console: Console, check: Check) -> None:
-    from towerray.results.loads import assumed_text
+    from towerray.verdict.loads import assumed_text
 
     if rows := [(item["key"], assumed_text(item), item["reason"]) for item in check.assumptions]:
         say(console)
@@ -91,7 +91,7 @@ def _where(item: GoverningCheck) -> str:
 
 def _rows(name: str, case: dict[str, Any], problem: Problem) -> list[tuple[object, ...]]:
     """One for the nodes that share a force, and one each for the wind, ice and self weight."""
-    from towerray.results.loads import origin_text
+    from towerray.verdict.loads import origin_text
 
     nodes_by_force: dict[tuple[float, ...], list[str]] = {}
     for node, force in case["forces"].items() if case["generated"] or case["combination"] else ():

@@ -11,7 +11,7 @@ import typer
 from typer import Argument, Option
 
 import towerray
-from towerray.cluster.process import ending_signals
+from towerray.runs.workers.process import ending_signals
 
 from . import calculations, imports, jobs, outputs, preparing, searches, summaries, views
 from .help import CommandsByJob

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 import towerray
-from towerray.common.text import printable
 from towerray.errors import InputError, Interrupted, TowerrayError
+from towerray.model.text import printable
 
 from . import summaries
 from .progress import progress_display
@@ -23,7 +23,7 @@ from .terminal import printable_lines
 
 if TYPE_CHECKING:
     from towerray.runs.run import Run
-    from towerray.studies.outcome import Study
+    from towerray.runs.studies.outcome import Study
 
 INFEASIBLE, BAD_INPUT, FAILED, INTERRUPTED = 1, 2, 3, 130
 
@@ -82,7 +82,7 @@ def search(
 def carry_on(
     folder: Path, as_json: bool = False, infeasible: int = INFEASIBLE, **options: Any
 ) -> None:
-    from towerray.studies.folder import is_study
+    from towerray.runs.studies.folder import is_study
 
     search(
         lambda shown: towerray.resume(folder, progress=shown, **options),

@@ -12,7 +12,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from towerray.common.text import plural
+from towerray.model.text import plural
 
 from .terminal import new_console, say
 

@@ -9,14 +9,14 @@ from rich.console import Console
 from .terminal import say, table
 
 if TYPE_CHECKING:
-    from towerray.results.check import Check
+    from towerray.verdict.check import Check
 
 WEAKEST_ROWS = 8
 
 
 def print_stability_table(console: Console, check: Check) -> None:
     """The weakest hypotheses, if stability counts or is poor, and there are several."""
-    from towerray.results.stability_text import factor_text, reached_text
+    from towerray.outputs.tables.stability_text import factor_text, reached_text
 
     stability = check.stability
     if len(stability.hypotheses) < 2 or not (stability.checked or stability.concern):
@@ -38,14 +38,14 @@ def print_stability_table(console: Console, check: Check) -> None:
 
 
 def print_stability(console: Console, check: Check) -> None:
-    from towerray.results.stability_text import stability_text
+    from towerray.outputs.tables.stability_text import stability_text
 
     say(console, f"Stability: {stability_text(check.stability)}.")
 
 
 def print_pass(console: Console, check: Check, line: str, end: str = "") -> None:
     """Say that a design passes. That is not green if it is unsafe in a way that was not checked."""
-    from towerray.results.stability_text import but
+    from towerray.outputs.tables.stability_text import but
 
     concern = but(check.stability)
     say(console, line + concern + end, "bold yellow" if concern else "bold green")

@@ -12,7 +12,7 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 
-from towerray.common.text import plural
+from towerray.model.text import plural
 
 from .costs import print_costs
 from .progress import HEADLINES
@@ -21,7 +21,7 @@ from .summaries import print_files, print_remarks, print_rules, print_unresolved
 from .terminal import figure, new_console, say, table
 
 if TYPE_CHECKING:
-    from towerray.studies.outcome import SettingResult, Study, StudyProgress
+    from towerray.runs.studies.outcome import SettingResult, Study, StudyProgress
 
 LISTED = 8  # failures, or names that the seeds differ on
 
@@ -59,8 +59,8 @@ def study_display() -> Iterator[Callable[[StudyProgress], None]]:
 
 
 def print_study(study: Study) -> None:
-    from towerray.results.gaps import not_checked
-    from towerray.studies import wording
+    from towerray.runs.studies import wording
+    from towerray.verdict.gaps import not_checked
 
     console = new_console()
     say(console, f"{study.problem.name}: {wording.tally(study)}", "bold")
@@ -95,8 +95,8 @@ def print_study(study: Study) -> None:
 
 
 def _print_setting(console: Console, study: Study, setting: SettingResult) -> None:
-    from towerray.results.costs import objective_label
-    from towerray.studies import wording
+    from towerray.runs.studies import wording
+    from towerray.verdict.costs.summary import objective_label
 
     rows = wording.figure_rows(setting.summary, objective_label(study.problem)[1])
     say(console)
@@ -117,7 +117,7 @@ def _print_setting(console: Console, study: Study, setting: SettingResult) -> No
 
 
 def _print_comparisons(console: Console, study: Study) -> None:
-    from towerray.studies import wording
+    from towerray.runs.studies import wording
 
     if not study.comparisons:
         return

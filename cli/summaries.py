@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 
-from towerray.common.text import plural, utilisation_text
+from towerray.model.text import plural, utilisation_text
 
 from .costs import print_costs
 from .family import print_family
@@ -18,8 +18,8 @@ from .terminal import figure, new_console, say, table
 
 if TYPE_CHECKING:
     from towerray.importers.importer import Imported
-    from towerray.results.check import Check
     from towerray.runs.run import Run
+    from towerray.verdict.check import Check
 
 GOVERNING_ROWS = 8
 COUNTED = ("node", "member", "group", "variable", "load case")
@@ -79,8 +79,8 @@ def print_check(check: Check) -> None:
 
 
 def print_run(run: Run) -> None:
-    from towerray.results.saving import UNCHOSEN_START, saving_text
     from towerray.runs.run import CALLER
+    from towerray.verdict.saving import UNCHOSEN_START, saving_text
 
     console = new_console()
     _print_heading(console, run.final or run.start)
@@ -143,7 +143,7 @@ def _print_chains(console: Console, run: Run) -> None:
 
 
 def _print_governing(console: Console, check: Check) -> None:
-    from towerray.results.governing import graded
+    from towerray.verdict.governing import graded
 
     governing = [item for item in check.governing if not is_a_limit(item)]
     checked = check.stability.checked  # or else every analysis is of first order

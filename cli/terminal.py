@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from towerray.common.text import printable
+from towerray.model.text import printable
 
 LOG_WIDTH = 1000  # lines that go to a file or a pipe are not wrapped
 

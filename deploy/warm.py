@@ -7,9 +7,9 @@ from threading import Event
 
 import yaml
 
-from towerray.common.processes import usable_cpus
-from towerray.jit.warming import compile_kernels
+from towerray.mechanics.fast.jit.warming import compile_kernels
 from towerray.problem import compile_problem, example_text
+from towerray.processes import usable_cpus
 from towerray.search.chain import warm_kernels
 
 mast = yaml.safe_load(example_text("mast66"))  # has body wind, held joints and stability

@@ -6,9 +6,9 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
+from towerray.files.faults import Faults
+from towerray.files.reader import read_data
 from towerray.model import Floats
-from towerray.reading.faults import Faults
-from towerray.reading.reader import read_data
 from towerray.towers.form import Context, expand_tower
 from towerray.towers.patterns import PATTERNS
 from towerray.towers.schema import TowerEntry

@@ -24,18 +24,18 @@ if TYPE_CHECKING:
     from towerray.api.searches import open_pool, optimize, resume
     from towerray.api.studies import study
     from towerray.api.views import open_run, view
-    from towerray.cluster.pool import Pool
-    from towerray.reading.imported import Imported
-    from towerray.results.check import Check
-    from towerray.results.explanation import Explanation
-    from towerray.results.governing import GoverningCheck
-    from towerray.results.stability import StabilitySummary
+    from towerray.files.imported import Imported
+    from towerray.outputs.live.server import View
     from towerray.runs.job import Job
     from towerray.runs.run import ChainProgress, ChainResult, Progress, Run
     from towerray.runs.settings import Settings
-    from towerray.studies.outcome import SeedResult, SettingResult, Study, StudyProgress
-    from towerray.studies.statistics import Summary
-    from towerray.viewing.server import View
+    from towerray.runs.studies.outcome import SeedResult, SettingResult, Study, StudyProgress
+    from towerray.runs.studies.statistics import Summary
+    from towerray.runs.workers.pool import Pool
+    from towerray.verdict.check import Check
+    from towerray.verdict.governing import GoverningCheck
+    from towerray.verdict.members.explanation import Explanation
+    from towerray.verdict.stability_summary import StabilitySummary
 
 __all__ = [
     "ChainProgress",
@@ -97,18 +97,18 @@ _MODULES = {
     "api.searches": ("open_pool", "optimize", "resume"),
     "api.studies": ("study",),
     "api.views": ("open_run", "view"),
-    "cluster.pool": ("Pool",),
-    "reading.imported": ("Imported",),
-    "results.check": ("Check",),
-    "results.explanation": ("Explanation",),
-    "results.governing": ("GoverningCheck",),
-    "results.stability": ("StabilitySummary",),
+    "runs.workers.pool": ("Pool",),
+    "files.imported": ("Imported",),
+    "verdict.check": ("Check",),
+    "verdict.members.explanation": ("Explanation",),
+    "verdict.governing": ("GoverningCheck",),
+    "verdict.stability_summary": ("StabilitySummary",),
     "runs.job": ("Job",),
     "runs.run": ("ChainProgress", "ChainResult", "Progress", "Run"),
     "runs.settings": ("Settings",),
-    "studies.outcome": ("SeedResult", "SettingResult", "Study", "StudyProgress"),
-    "studies.statistics": ("Summary",),
-    "viewing.server": ("View",),
+    "runs.studies.outcome": ("SeedResult", "SettingResult", "Study", "StudyProgress"),
+    "runs.studies.statistics": ("Summary",),
+    "outputs.live.server": ("View",),
 }
 
 

@@ -11,8 +11,8 @@ from benchmarks.store import History
 from towerray.errors import InputError
 from towerray.mechanics.stability import analyse
 from towerray.model import Design
-from towerray.rules.assessment import assess
 from towerray.search.evaluation.evaluator import PASSING, Evaluation, Evaluator, passes
+from towerray.verdict.assessment import assess
 
 CONFIRMING_SHARE = 0.2  # of the time, at most
 STRENGTHENINGS = 4

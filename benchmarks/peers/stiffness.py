@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from benchmarks.peers.ladder import Ladder
-from towerray.jit.vectors import LANES
 from towerray.mechanics.fast.engine import quantity_count
+from towerray.mechanics.fast.jit.vectors import LANES
 from towerray.model import Floats, Indices
 from towerray.search.evaluation.evaluator import Evaluation, Evaluator
 from towerray.search.evaluation.limited import BUCKLING_RESERVE

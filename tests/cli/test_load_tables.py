@@ -5,7 +5,7 @@ from towerray.cli.loads import print_generated_loads, print_limits
 from towerray.cli.terminal import new_console
 
 import towerray
-from towerray.results.check import Check
+from towerray.verdict.check import Check
 
 CASES = Path(__file__).parents[1] / "data" / "cases"
 

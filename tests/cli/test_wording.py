@@ -4,7 +4,7 @@ from typer.testing import CliRunner
 
 from cli.main import app
 from cli.studies import study_display
-from towerray.studies.outcome import StudyProgress
+from towerray.runs.studies.outcome import StudyProgress
 
 
 def test_a_study_names_its_layout_stage(capsys):

@@ -16,7 +16,7 @@ from packaging.specifiers import SpecifierSet
 from ray_processes import read
 from small_problems import bracket, saved
 
-from towerray.cluster.versions import is_supported
+from towerray.runs.workers.versions import is_supported
 
 ROOT = Path(__file__).parents[2]
 DEPLOY = ROOT / "deploy"

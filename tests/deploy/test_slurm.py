@@ -14,7 +14,7 @@ from ray_processes import read, steps_saved, wait_until
 from separate_hosts import HEAD, connect, host
 from small_problems import bracket, saved
 
-from towerray.jit.kernels import cache_root
+from towerray.mechanics.fast.jit.kernels import cache_root
 
 SCRIPT = Path(__file__).parents[2] / "deploy" / "slurm.sh"
 CONFIGURATION = """

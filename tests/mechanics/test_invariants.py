@@ -10,7 +10,7 @@ from towerray.mechanics import reference
 from towerray.mechanics.fast.engine import Engine, unbundled
 from towerray.model import Design
 from towerray.problem import compile_problem
-from towerray.rules.assessment import assess
+from towerray.verdict.assessment import assess
 
 
 @pytest.fixture(params=range(8))

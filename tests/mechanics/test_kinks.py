@@ -13,7 +13,7 @@ from towerray.mechanics.fast.engine import Engine, as_response
 from towerray.mechanics.joints import KinkedJoints, find_held_joints
 from towerray.model import Design
 from towerray.problem import compile_problem
-from towerray.rules.bending import BENDING, EQUAL_ANGLE_REACH, OTHER_REACH
+from towerray.verdict.members.bending import BENDING, EQUAL_ANGLE_REACH, OTHER_REACH
 
 FIELD = Path(__file__).parents[1] / "data" / "cases" / "field"
 

@@ -18,7 +18,7 @@ from towerray.mechanics.slack import tension_only
 from towerray.mechanics.stability import analyse
 from towerray.problem import compile_problem
 
-SCRIPT = Path(__file__).parents[1] / "opensees_second_order.py"
+SCRIPT = Path(__file__).parents[1] / "support" / "opensees_second_order.py"
 
 
 def in_opensees(problem, beams=()):

@@ -9,7 +9,7 @@ from practical_towers import EVERYTHING, assessed, tower_file, tower_problem
 from towerray.errors import InputError
 from towerray.model import Design
 from towerray.problem import compile_problem
-from towerray.results.check import Check
+from towerray.verdict.check import Check
 
 
 def changed(problem, **sections):

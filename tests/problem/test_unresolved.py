@@ -12,14 +12,14 @@ from typer.testing import CliRunner
 
 import towerray
 from towerray.errors import InputError
-from towerray.layouts.choices import chosen_problem
-from towerray.layouts.omissions import without_groups
-from towerray.layouts.towers import outline_of
+from towerray.outputs.live.scenes import scenes
+from towerray.outputs.live.subject import Request
+from towerray.outputs.live.watch import Watch
 from towerray.problem import compile_problem, compiler, load_problem
+from towerray.problem.layouts.choices import chosen_problem
+from towerray.problem.layouts.omissions import without_groups
+from towerray.problem.layouts.towers import outline_of
 from towerray.problem.source import source_of
-from towerray.viewing.scenes import scenes
-from towerray.viewing.subject import Request
-from towerray.viewing.watch import Watch
 
 CASES = Path(__file__).parents[1] / "data" / "cases" / "typing"
 ENTRY = f"case 3 was dropped {MARKUP}"

@@ -16,8 +16,8 @@ from pathlib import Path
 
 import towerray
 from towerray.api.arguments import chosen_design
-from towerray.cluster import coordinator, schedule
 from towerray.runs import checkpoints, layout_stage
+from towerray.runs.workers import coordinator, schedule
 
 STEPS = 60
 RUNS = {

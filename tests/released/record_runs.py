@@ -12,7 +12,7 @@ from contextlib import chdir
 from pathlib import Path
 
 import towerray
-from towerray.cluster import coordinator, schedule
+from towerray.runs.workers import coordinator, schedule
 
 
 def stop_midway(search, problem, out, is_time, **options):

@@ -8,11 +8,11 @@ from small_problems import bracket
 
 import towerray
 from towerray.api.arguments import problem_and_study_plan, start_and_settings, with_chains
-from towerray.cluster.schedule import Schedule
-from towerray.common.processes import usable_cpus
+from towerray.processes import usable_cpus
 from towerray.runs.plan import Plan
-from towerray.studies.folder import StoredStudy
-from towerray.studies.plan import optimize_options
+from towerray.runs.studies.folder import StoredStudy
+from towerray.runs.studies.plan import optimize_options
+from towerray.runs.workers.schedule import Schedule
 
 
 def may_converge(settings):

@@ -10,7 +10,7 @@ from towerray import InputError, RunError
 from towerray.api.arguments import problem_and_study_plan, start_and_settings
 from towerray.runs.folder import RunFolder
 from towerray.runs.plan import Plan
-from towerray.studies.folder import StoredStudy
+from towerray.runs.studies.folder import StoredStudy
 
 
 @pytest.fixture
@@ -56,7 +56,7 @@ def fill_the_disk(monkeypatch, files_that_fit):
         if next(written) >= files_that_fit:
             raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr("towerray.common.files.os.fsync", fsync)
+    monkeypatch.setattr("towerray.files.atomic.os.fsync", fsync)
 
 
 def begin(kind, out, overwrite=False):

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 import towerray
 from towerray.runs.folder import RunFolder
-from towerray.studies.folder import StudyFolder
+from towerray.runs.studies.folder import StudyFolder
 
 pytestmark = [pytest.mark.slow, pytest.mark.ci]
 

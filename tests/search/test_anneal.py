@@ -12,7 +12,6 @@ from towerray.mechanics.fast.engine import Engine
 from towerray.mechanics.reference import solve
 from towerray.model import Design
 from towerray.problem import compile_problem, load_problem
-from towerray.rules.assessment import assess
 from towerray.search.anneal import schedule
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.polish import Allowance, polish
@@ -20,6 +19,7 @@ from towerray.search.chain import Searcher
 from towerray.search.evaluation.evaluator import Evaluator, Window
 from towerray.search.methods import start_chain
 from towerray.search.state import ChainState, StepSlice, TimedSlice
+from towerray.verdict.assessment import assess
 
 
 def anneal(problem, steps, seed=0, temperature=None, **parameters):

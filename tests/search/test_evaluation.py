@@ -9,11 +9,11 @@ from trusses import random_truss
 from towerray.mechanics import reference
 from towerray.model import Design
 from towerray.problem import compile_problem, example_names, load_problem
-from towerray.rules.assessment import assess
-from towerray.rules.member_checks import check_members
-from towerray.rules.reach import search_aims
-from towerray.rules.targets import over_targets
 from towerray.search.evaluation.evaluator import Evaluator
+from towerray.verdict.assessment import assess
+from towerray.verdict.members.checks import check_members
+from towerray.verdict.reach import search_aims
+from towerray.verdict.targets import over_targets
 
 RESPONSE_LIMITS = ("displacement", "foot uplift", "foot compression")
 

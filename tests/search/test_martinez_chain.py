@@ -11,12 +11,12 @@ import towerray
 from towerray.mechanics import reference
 from towerray.mechanics.fast.engine import Engine
 from towerray.problem import compile_problem, example_names, example_text, load_problem
-from towerray.rules.assessment import assess
 from towerray.search.chain import Searcher
 from towerray.search.martinez.parameters import MartinezParameters
 from towerray.search.martinez.thermodynamics import initial_temperature
 from towerray.search.methods import start_chain
 from towerray.search.state import ChainState, StepSlice, TimedSlice
+from towerray.verdict.assessment import assess
 
 HALF_STEPS = [size / 2 for size in range(2, 25)]
 

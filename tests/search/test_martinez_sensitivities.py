@@ -5,8 +5,8 @@ from trusses import assert_close, central_difference, parameters_of, random_trus
 from towerray.mechanics import reference
 from towerray.mechanics.fast.sensitivities import differentiate
 from towerray.problem import compile_problem
-from towerray.rules.assessment import assess
 from towerray.search.martinez.sensitivities import PROPERTIES, differentiate_rules
+from towerray.verdict.assessment import assess
 
 STRESSES = {"code": "allowable-stress", "tension": 2e5, "compression": 1.5e5}
 CURVE = {"a": 1.3e5, "b": 0.24, "transition": 120, "c": 1e9}

@@ -12,7 +12,6 @@ from trusses import assert_close, central_difference, random_truss
 from towerray.mechanics import reference
 from towerray.model import Design
 from towerray.problem import compile_problem, load_problem
-from towerray.rules.assessment import assess
 from towerray.search.evaluation.evaluator import Evaluator
 from towerray.search.martinez.neighbourhood import Neighbourhood
 from towerray.search.martinez.parameters import MartinezParameters
@@ -20,6 +19,7 @@ from towerray.search.martinez.rounds import EVERY_GROUP, NO_GROUP, ONE_GROUP, Ro
 from towerray.search.martinez.taylor import SHAPES, Expander
 from towerray.search.martinez.trial_kernels import Criterion
 from towerray.search.martinez.trials import ExactJudge, TaylorJudge, draw
+from towerray.verdict.assessment import assess
 
 TOWER = load_problem("tower220")
 

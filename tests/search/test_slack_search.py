@@ -10,11 +10,11 @@ from towerray.mechanics.fast.engine import Engine, as_response, quantity_count, 
 from towerray.mechanics.fast.slack_engine import solver_for
 from towerray.mechanics.stability import analyse
 from towerray.problem import compile_problem
-from towerray.results.check import analysed
 from towerray.search.chain import Searcher
 from towerray.search.evaluation.load_cases import with_distinct_load_cases
 from towerray.search.methods import start_chain
 from towerray.search.state import StepSlice
+from towerray.verdict.check import analysed
 
 FEET = {"foundations": {"uplift": 500, "compression": 500}}
 

@@ -13,7 +13,6 @@ from towerray.mechanics.fast.engine import Engine, unbundled
 from towerray.mechanics.stability import analyse
 from towerray.model import Design
 from towerray.problem import compile_problem, load_problem
-from towerray.results.check import analysed
 from towerray.search.anneal.judge import Judge
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.chain import Searcher
@@ -21,6 +20,7 @@ from towerray.search.evaluation.evaluator import Evaluator
 from towerray.search.evaluation.load_cases import with_distinct_load_cases
 from towerray.search.methods import start_chain
 from towerray.search.state import ChainState, Incumbent, StepSlice
+from towerray.verdict.check import analysed
 
 CASES = Path(__file__).parents[1] / "data" / "cases" / "stability"
 

@@ -7,7 +7,7 @@ from trusses import assert_close
 
 from towerray.model import Design
 from towerray.problem import load_problem
-from towerray.rules.shape import SEARCH_CUTOFF, ShapeChecks
+from towerray.problem.limits.shape import SEARCH_CUTOFF, ShapeChecks
 
 EXAMPLES = {
     "tower220-practical": (4, 10, 19),

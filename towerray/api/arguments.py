@@ -7,26 +7,26 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from towerray.cluster.process import import_ray
-from towerray.common.text import printable
+from towerray.codes.members.bolted import BoltedAngles
 from towerray.errors import InputError
-from towerray.exporters.tower import tower_document
-from towerray.exporters.truss import starting_from
-from towerray.families.towers import named_variant, tower_of
-from towerray.families.verdict import assess_family
-from towerray.layouts.choices import with_layout_option
+from towerray.files.faults import MOST_SHOWN
 from towerray.model import Design, Problem
+from towerray.model.text import printable
+from towerray.outputs.formats.tower import tower_document
+from towerray.outputs.formats.truss import starting_from
 from towerray.problem import compile_problem, load_problem
-from towerray.reading.faults import MOST_SHOWN
-from towerray.results.check import Check, analysed, start_check
-from towerray.rules.bolted import BoltedAngles
+from towerray.problem.layouts.choices import with_layout_option
+from towerray.problem.variants import named_variant, tower_of
 from towerray.runs.settings import AUTO, Settings, chains_for_cpus, require_workers
+from towerray.runs.studies.plan import StudyPlan
+from towerray.runs.studies.sources import best_design, is_earlier_design, result_folder, with_design
+from towerray.runs.workers.process import import_ray
 from towerray.search.methods import DEFAULT_CHAINS
-from towerray.studies.plan import StudyPlan
-from towerray.studies.sources import best_design, is_earlier_design, result_folder, with_design
+from towerray.verdict.check import Check, analysed, start_check
+from towerray.verdict.family.verdict import assess_family
 
 if TYPE_CHECKING:
-    from towerray.cluster.pool import Pool
+    from towerray.runs.workers.pool import Pool
 
 PathLike = str | os.PathLike[str]
 Source = PathLike | Mapping[str, Any]
@@ -45,7 +45,7 @@ def with_chains(
     chains, workers = options["chains"], options["workers"]
     if chains != AUTO and not (fill and chains is None):
         return options
-    from towerray.cluster.opening import cpus_on_offer
+    from towerray.runs.workers.opening import cpus_on_offer
 
     require_workers(workers)
     require_cluster(address, pool, workers)
@@ -101,7 +101,7 @@ def require_cluster(address: str | None, pool: Pool | None, workers: int | None)
         if pool:
             raise InputError("give `address` to `open_pool`, since the run uses that pool")
         import_ray()
-        from towerray.cluster.connection import reach
+        from towerray.runs.workers.connection import reach
 
         reach(address)
 

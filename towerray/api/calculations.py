@@ -2,8 +2,8 @@
 
 from towerray.api.arguments import Source, checked, chosen_design, one_variant
 from towerray.errors import InputError
-from towerray.reading.faults import shown, suggestion
-from towerray.results.explanation import Calculation, Explanation
+from towerray.files.faults import shown, suggestion
+from towerray.verdict.members.explanation import Calculation, Explanation
 
 
 def explain(

@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from towerray.api.arguments import PathLike
-from towerray.common.files import write_new
 from towerray.errors import InputError
-from towerray.reading.imported import Imported
+from towerray.files.atomic import write_new
+from towerray.files.imported import Imported
 
 
 def import_dxf(

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from towerray.api.arguments import PathLike, Source, compiled_problem
-from towerray.common.files import write_new
 from towerray.errors import InputError
-from towerray.exporters.outline import as_outline
+from towerray.files.atomic import write_new
+from towerray.files.faults import Faults
+from towerray.files.reader import read_data, read_file
+from towerray.outputs.formats.outline import as_outline
 from towerray.problem.compiler import as_spelt_here, problem_path
-from towerray.reading.faults import Faults
-from towerray.reading.reader import read_data, read_file
-from towerray.studies.sources import problem_file
+from towerray.runs.studies.sources import problem_file
 
 
 def outline(problem: Source, out: PathLike, *, overwrite: bool = False) -> Path:

@@ -9,15 +9,15 @@ from towerray.api.arguments import (
     chosen_design,
     one_variant,
 )
-from towerray.common.files import write_new, write_new_files
 from towerray.errors import InputError
-from towerray.exporters import FORMATS, OF_A_CHECK, OF_A_FAMILY, as_tower, as_truss
-from towerray.exporters.mechanism import mechanism_picture
-from towerray.exporters.verdict import failure_comment
-from towerray.reporting.file import write_report
-from towerray.results.check import Check
+from towerray.files.atomic import write_new, write_new_files
+from towerray.outputs.formats import FORMATS, OF_A_CHECK, OF_A_FAMILY, as_tower, as_truss
+from towerray.outputs.formats.mechanism import mechanism_picture
+from towerray.outputs.formats.verdict import failure_comment
+from towerray.outputs.html.file import write_report
 from towerray.runs.folder import REPORT_NAME
-from towerray.studies.sources import best_design, problem_file
+from towerray.runs.studies.sources import best_design, problem_file
+from towerray.verdict.check import Check
 
 
 def export(
@@ -95,7 +95,7 @@ def export(
 
 def _beside_the_given_start(check: Check, problem: Source, variant: str | None) -> str:
     """A design with its own layout or groups is drawn beside the file's start, which has others."""
-    from towerray.exporters.picture import svg_beside
+    from towerray.outputs.formats.picture import svg_beside
 
     given, start = chosen_design(problem_file(problem), None)
     if variant is not None:

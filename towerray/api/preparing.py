@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from towerray.api.arguments import PathLike, Source, start_problem
-from towerray.common.files import write_new
 from towerray.errors import InputError
-from towerray.preparing.options import Options
-from towerray.preparing.preparer import prepared_problem
-from towerray.reading.imported import Imported
-from towerray.studies.sources import result_folder
+from towerray.files.atomic import write_new
+from towerray.files.imported import Imported
+from towerray.importers.preparing.options import Options
+from towerray.importers.preparing.preparer import prepared_problem
+from towerray.runs.studies.sources import result_folder
 
 
 def prepare(

@@ -12,10 +12,10 @@ from towerray.api.arguments import (
     chosen_design,
     one_variant,
 )
-from towerray.common.files import write_new
+from towerray.files.atomic import write_new
+from towerray.outputs.html.file import write_check_report
 from towerray.problem import example_names, example_summary, example_text, json_schema
-from towerray.reporting.file import write_check_report
-from towerray.results.check import Check
+from towerray.verdict.check import Check
 
 
 def examples() -> dict[str, str]:

@@ -21,11 +21,11 @@ from towerray.runs.folder import RunFolder
 from towerray.runs.job import Job
 from towerray.runs.plan import Plan
 from towerray.runs.settings import AUTO, chains_for_cpus, require_count
+from towerray.runs.studies.folder import StoredStudy, StudyFolder, is_study
 from towerray.search.methods import DEFAULT_CHAINS
-from towerray.studies.folder import StoredStudy, StudyFolder, is_study
 
 if TYPE_CHECKING:
-    from towerray.cluster.jobs import Jobs
+    from towerray.runs.jobs.submitting import Jobs
 
 
 def submit(
@@ -308,6 +308,6 @@ def fetch(
 
 
 def _jobs(address: str | None) -> Jobs:
-    from towerray.cluster.jobs import Jobs
+    from towerray.runs.jobs.submitting import Jobs
 
     return Jobs(address)

@@ -17,15 +17,15 @@ from towerray.api.arguments import (
     with_chains,
 )
 from towerray.api.studies import carry_on
-from towerray.reporting.file import with_report
+from towerray.outputs.html.file import with_report
 from towerray.runs.plan import Plan
 from towerray.runs.run import Progress, Run
 from towerray.runs.settings import require_workers
-from towerray.studies.folder import StoredStudy, is_study
-from towerray.studies.outcome import Study
+from towerray.runs.studies.folder import StoredStudy, is_study
+from towerray.runs.studies.outcome import Study
 
 if TYPE_CHECKING:
-    from towerray.cluster.pool import Pool
+    from towerray.runs.workers.pool import Pool
 
 
 def open_pool(
@@ -64,7 +64,7 @@ def open_pool(
     require_workers(workers)
     if workers == 0:
         require_cluster(address, None, workers)
-    from towerray.cluster import opening
+    from towerray.runs.workers import opening
 
     return opening.open_pool(workers, address)
 
@@ -173,7 +173,7 @@ def optimize(
     else:
         plan = Plan.create(start, settings, None if out is None else Path(out), overwrite)
 
-    from towerray.cluster.dispatch import carry_out
+    from towerray.runs.workers.dispatch import carry_out
 
     return with_report(lambda listener: carry_out(plan, listener, pool, address), progress)
 
@@ -232,6 +232,6 @@ def resume(
     plan = Plan.load(Path(folder)).with_options(workers=workers)
     require_cluster(address, pool, workers)
 
-    from towerray.cluster.dispatch import carry_out
+    from towerray.runs.workers.dispatch import carry_out
 
     return with_report(lambda listener: carry_out(plan, listener, pool, address), progress)

@@ -15,12 +15,12 @@ from towerray.api.arguments import (
     run_options,
     with_chains,
 )
-from towerray.reporting.file import with_report
-from towerray.studies.folder import StoredStudy
-from towerray.studies.outcome import Study, StudyProgress
+from towerray.outputs.html.file import with_report
+from towerray.runs.studies.folder import StoredStudy
+from towerray.runs.studies.outcome import Study, StudyProgress
 
 if TYPE_CHECKING:
-    from towerray.cluster.pool import Pool
+    from towerray.runs.workers.pool import Pool
 
 
 def study(
@@ -111,6 +111,6 @@ def carry_on(
     pool: Pool | None,
     address: str | None,
 ) -> Study:
-    from towerray.cluster.study import carry_out_study
+    from towerray.runs.workers.study import carry_out_study
 
     return with_report(lambda listener: carry_out_study(stored, listener, pool, address), progress)

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from towerray.api.arguments import PathLike, Source
-from towerray.common.files import write_new
 from towerray.errors import InputError
+from towerray.files.atomic import write_new
 from towerray.runs.folder import RunFolder
 from towerray.runs.run import Run
 from towerray.runs.stored import StoredRun
-from towerray.studies.folder import StoredStudy, is_study
-from towerray.studies.outcome import Study
+from towerray.runs.studies.folder import StoredStudy, is_study
+from towerray.runs.studies.outcome import Study
 
 if TYPE_CHECKING:
-    from towerray.viewing.server import View
+    from towerray.outputs.live.server import View
 
 
 def view(
@@ -71,11 +71,11 @@ def view(
     ...     live.url.startswith("http://127.0.0.1:")
     True
     """
-    from towerray.viewing.page import view_html
-    from towerray.viewing.scenes import scenes
-    from towerray.viewing.server import View, open_in_browser
-    from towerray.viewing.subject import Request
-    from towerray.viewing.watch import Watch
+    from towerray.outputs.live.page import view_html
+    from towerray.outputs.live.scenes import scenes
+    from towerray.outputs.live.server import View, open_in_browser
+    from towerray.outputs.live.subject import Request
+    from towerray.outputs.live.watch import Watch
 
     request = Request(problem, design, variant).located()
     if out is not None:

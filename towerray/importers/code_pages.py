@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from towerray.errors import InputError
-from towerray.reading.decoding import decode
-from towerray.reading.faults import shown
+from towerray.files.decoding import decode
+from towerray.files.faults import shown
 
 _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3[ \t]*[\r\n]+[ \t]*([\w-]{1,20})")
 _WIDER = {"gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950", "shift_jis": "cp932"}

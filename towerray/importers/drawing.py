@@ -11,12 +11,12 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from towerray.common.limits import MOST_MEMBERS, MOST_NESTING
-from towerray.common.text import printable
 from towerray.errors import InputError
+from towerray.files.decoding import plain, read_bytes
+from towerray.files.faults import shown, suggestion
+from towerray.files.input_limits import MOST_MEMBERS, MOST_NESTING
 from towerray.importers.code_pages import drawing_text
-from towerray.reading.decoding import plain, read_bytes
-from towerray.reading.faults import shown, suggestion
+from towerray.model.text import printable
 
 MOST_ENTITIES = 5 * MOST_MEMBERS  # with every block written out
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}  # by the header's $INSUNITS

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from towerray.errors import InputError
+from towerray.files.faults import listed, shown
 from towerray.model import Flags, Floats, Indices
-from towerray.reading.faults import listed, shown
 
 STEEP = np.sin(np.radians(55))  # a leg rises by at least this share of its length
 LEAST_CORNER = 0.1  # rad, by which the outline of the base turns at a foot

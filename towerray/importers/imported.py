@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from towerray.common.text import printable
-from towerray.reading.fields import FORMAT
-from towerray.reading.tables.truss import role_named
+from towerray.files.fields import FORMAT
+from towerray.files.tables.truss import role_named
+from towerray.model.text import printable
 
 # Chinese sets no space between words. The first of these that a name holds decides.
 _CHINESE_ROLES = {

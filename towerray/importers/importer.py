@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from towerray.common.limits import MOST_MEMBERS, excess
-from towerray.common.quantities import LENGTH, split_unit, unit_size
-from towerray.common.units import METRES
 from towerray.errors import InputError
+from towerray.files.decoding import plain
+from towerray.files.faults import listed, shown, suggestion
+from towerray.files.imported import GUESSED_ROLES, Imported, problem_text, with_unresolved
+from towerray.files.input_limits import MOST_MEMBERS, excess
 from towerray.importers.drawing import Drawing, read_drawing
 from towerray.importers.feet import Supports, find_supports
 from towerray.importers.imported import (
@@ -22,9 +23,8 @@ from towerray.importers.imported import (
 )
 from towerray.importers.wireframe import Wireframe, join_lines
 from towerray.model import AXES, Floats, Indices
-from towerray.reading.decoding import plain
-from towerray.reading.faults import listed, shown, suggestion
-from towerray.reading.imported import GUESSED_ROLES, Imported, problem_text, with_unresolved
+from towerray.model.quantities import LENGTH, split_unit, unit_size
+from towerray.model.units import METRES
 
 NEAR_MISS = 10  # in tolerances
 USUAL_METRES = (1, 500)

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from towerray.errors import InputError
 from towerray.model import Floats, Indices
-from towerray.problem.contacts import cut_at, nodes_on_members
+from towerray.problem.structure.contacts import cut_at, nodes_on_members
 
 WIDEST_NODE = 4  # in tolerances: beyond this, a chain of near ends is no longer one node
 MOST_NEAR_PAIRS = 5_000_000

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from towerray.common.units import GRAVITY
 from towerray.errors import InputError, MechanismError
 from towerray.mechanics.hinges import bending_advice
 from towerray.mechanics.holding import (
@@ -23,6 +22,7 @@ from towerray.mechanics.response import Response
 from towerray.mechanics.slack import least_pulls, settle, tension_only
 from towerray.mechanics.wind import wind_loads
 from towerray.model import Design, Flags, Floats, Indices, Problem
+from towerray.model.units import GRAVITY
 
 # Both are relative to the summed stiffness of the members that meet at a node.
 LEAST_PIVOT = 1e-11

@@ -33,7 +33,7 @@ class Family:
     """What a `Problem` lacks to describe a family.
 
     That problem's members are a few of the towers side by side, which together hold every part.
-    The search analyses those. A verdict needs all the `variants`: see `towerray.families`.
+    The search analyses those. A verdict needs all the `variants`: see `towerray.verdict.family`.
     """
 
     variants: tuple[Variant, ...]  # those that are checked; the basic tower comes first

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from towerray.common.units import Units
 from towerray.model.arrays import COMPLEX_STEP, Flags, Floats, Indices, complex_steps
 from towerray.model.family import Family
 from towerray.model.features import (
@@ -30,6 +29,7 @@ from towerray.model.features import (
 from towerray.model.members import NO_SECTION, Catalog, Detail, EndBolts, Material
 from towerray.model.prices import Prices
 from towerray.model.rule_set import Members, RuleSet
+from towerray.model.units import Units
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,9 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from towerray.common.units import Units
 from towerray.model.arrays import Flags, Floats, Indices
 from towerray.model.members import Catalog, Detail, Material, Pairs
+from towerray.model.units import Units
 
 
 @dataclass(frozen=True, eq=False)

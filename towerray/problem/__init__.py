@@ -1,10 +1,10 @@
 """Problem and design files: reading, validation and compilation to a frozen `Problem`."""
 
+from towerray.files.writer import truss_yaml
 from towerray.problem.compiler import compile_problem, load_problem
 from towerray.problem.designs import design_document, load_design
 from towerray.problem.examples import example_names, example_summary, example_text
 from towerray.problem.schema import json_schema
-from towerray.reading.writer import truss_yaml
 
 __all__ = [
     "compile_problem",

@@ -9,52 +9,52 @@ from typing import Any
 
 import numpy as np
 
-from towerray.common.units import Units
-from towerray.loads.figures import with_figures_read
+from towerray.codes.loads.figures import with_figures_read
+from towerray.codes.members.bolted import BoltedAngles
+from towerray.codes.sections.catalog_schema import CatalogEntry
+from towerray.codes.sections.catalogs import build_catalog, chosen_sections
+from towerray.files.faults import Faults, suggestion
+from towerray.files.reader import read_data, read_file
+from towerray.files.sizes import refuse_oversized_file, refuse_oversized_model
+from towerray.files.spellings import with_usual_spellings
+from towerray.files.tables.inlining import inline_tables
+from towerray.files.validation import check_header, valid_parts
 from towerray.model import NO_SECTION, Catalog, Indices, Problem
 from towerray.model.features import AuxiliaryChecks, DisplacementLimits
-from towerray.outlines.drawing import with_outline
-from towerray.problem.bare_numbers import doubt_bare_numbers, with_units_stated
-from towerray.problem.bracing import with_auxiliary_checks
-from towerray.problem.combinations import with_self_weight
-from towerray.problem.crossings import crossing_partners
+from towerray.model.units import Units
 from towerray.problem.examples import example_names, example_path
-from towerray.problem.forms import OneOf, node_by_node
 from towerray.problem.groups import Groups, named_sections
-from towerray.problem.hangers import with_hangers
-from towerray.problem.holds import with_held_joints
-from towerray.problem.length_slips import length_slips
-from towerray.problem.line import compile_line
-from towerray.problem.load_cases import all_load_cases, loaded_nodes
-from towerray.problem.load_slips import load_slips
-from towerray.problem.load_warnings import factored_displacements, weak_steel
-from towerray.problem.loading import (
+from towerray.problem.limits.compiling import check_reachable, foot_limits, shape_limits
+from towerray.problem.limits.practice import with_good_practice
+from towerray.problem.loading.arrays import (
     factor_array,
     limit_array,
     load_array,
     steel_ice,
     unfactored_loads,
 )
-from towerray.problem.practice import with_good_practice
+from towerray.problem.loading.combinations import with_self_weight
+from towerray.problem.loading.line import compile_line
+from towerray.problem.loading.load_cases import all_load_cases, loaded_nodes
+from towerray.problem.loading.wind_cover import uncovered_steel
+from towerray.problem.loading.wind_faces import body_wind, check_wind_needs
+from towerray.problem.migrations import with_its_own_joints, with_todays_defaults
 from towerray.problem.prices import compile_prices
-from towerray.problem.released import with_its_own_joints, with_todays_defaults
+from towerray.problem.restraint.bracing import with_auxiliary_checks
+from towerray.problem.restraint.euler_limit import with_euler_limit
+from towerray.problem.restraint.hangers import with_hangers
+from towerray.problem.restraint.holds import with_held_joints
 from towerray.problem.schema import ProblemFile, UnitsEntry
-from towerray.problem.shape_limits import check_reachable, foot_limits, shape_limits
-from towerray.problem.slips import report_slips
-from towerray.problem.structure import Structure, build_structure
-from towerray.problem.struts import with_euler_limit
-from towerray.problem.unit_slips import likely_slips
-from towerray.problem.wind_cover import uncovered_steel
-from towerray.problem.wind_faces import body_wind, check_wind_needs
-from towerray.reading.faults import Faults, suggestion
-from towerray.reading.reader import read_data, read_file
-from towerray.reading.sizes import refuse_oversized_file, refuse_oversized_model
-from towerray.reading.spellings import with_usual_spellings
-from towerray.reading.tables.inlining import inline_tables
-from towerray.reading.validation import check_header, valid_parts
-from towerray.rules.bolted import BoltedAngles
-from towerray.sections.catalog_schema import CatalogEntry
-from towerray.sections.catalogs import build_catalog, chosen_sections
+from towerray.problem.slips.bare_numbers import doubt_bare_numbers, with_units_stated
+from towerray.problem.slips.lengths import length_slips
+from towerray.problem.slips.load_warnings import factored_displacements, weak_steel
+from towerray.problem.slips.loads import load_slips
+from towerray.problem.slips.reporting import report_slips
+from towerray.problem.slips.units import likely_slips
+from towerray.problem.structure.crossings import crossing_partners
+from towerray.problem.structure.forms import OneOf, node_by_node
+from towerray.problem.structure.geometry import Structure, build_structure
+from towerray.towers.outlines.drawing import with_outline
 from towerray.towers.schema import TowerEntry
 from towerray.towers.winners import ready_for_extensions
 

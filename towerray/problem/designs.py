@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 from pydantic import ConfigDict, Field
 
-from towerray.common.quantities import Length
+from towerray.codes.sections.catalogs import find_section
+from towerray.codes.sections.group_schema import BoltsEntry
+from towerray.files.faults import Faults, shown
+from towerray.files.fields import Entry, Name
+from towerray.files.reader import read_data, read_file
+from towerray.files.validation import check_header, valid_parts
 from towerray.model import NO_SECTION, Design, Material, Problem, Variables
+from towerray.model.quantities import Length
 from towerray.problem.schema import TrussEntry
-from towerray.reading.faults import Faults, shown
-from towerray.reading.fields import Entry, Name
-from towerray.reading.reader import read_data, read_file
-from towerray.reading.validation import check_header, valid_parts
-from towerray.sections.catalogs import find_section
-from towerray.sections.group_schema import BoltsEntry
 from towerray.towers.schema import TowerEntry
 
 BOUND_TOLERANCE = 1e-9

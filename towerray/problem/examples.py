@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from towerray.errors import InputError
-from towerray.reading.faults import shown, suggestion
+from towerray.files.faults import shown, suggestion
 
 _PACKAGE = Path(__file__).parent.parent
 

@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from towerray.common.units import Units
+from towerray.codes.members.bolted import BoltedAngles, with_bolts
+from towerray.codes.sections.catalogs import find_section, find_sections
+from towerray.codes.sections.group_schema import BucklingLengths, FabricationEntry
+from towerray.codes.sections.steels import GRADES
+from towerray.files.faults import Faults, Key, shown
+from towerray.files.group_names import OptionKeys, matching_groups
 from towerray.model import NO_SECTION, ROLES, Catalog, Detail, Flags, Indices, Material
 from towerray.model.features import SectionLimits
 from towerray.model.members import EndBolts
 from towerray.model.rule_set import RuleSet
+from towerray.model.units import Units
 from towerray.problem.schema import GroupEntry, TrussEntry
-from towerray.reading.faults import Faults, Key, shown
-from towerray.reading.group_names import OptionKeys, matching_groups
-from towerray.rules.bolted import BoltedAngles, with_bolts
-from towerray.sections.catalogs import find_section, find_sections
-from towerray.sections.group_schema import BucklingLengths, FabricationEntry
-from towerray.sections.steels import GRADES
 
 
 def named_sections(truss: TrussEntry | None) -> list[str]:

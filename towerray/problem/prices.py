@@ -6,14 +6,14 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from towerray.common.quantities import PositiveLength
-from towerray.common.units import Units
+from towerray.codes.sections.catalogs import find_sections
+from towerray.codes.sections.steels import GRADES, grade_named
+from towerray.files.faults import Faults
+from towerray.files.fields import Entry, Name
 from towerray.model import Catalog, Detail, Floats
 from towerray.model.prices import TRANSPORT_LENGTH, Prices
-from towerray.reading.faults import Faults
-from towerray.reading.fields import Entry, Name
-from towerray.sections.catalogs import find_sections
-from towerray.sections.steels import GRADES, grade_named
+from towerray.model.quantities import PositiveLength
+from towerray.model.units import Units
 
 # Round figures that nobody quoted, for a kilogram, a newton, a square metre or one of a thing.
 ILLUSTRATIVE = {

@@ -17,25 +17,13 @@ from pydantic import (
     WrapValidator,
 )
 
-from towerray.common.quantities import (
-    LENGTH,
-    Force,
-    Length,
-    PositiveLength,
-    rescaled,
-    split_unit,
-    unit_size,
-    units_of,
-)
-from towerray.common.units import KILOGRAMS, METRES, NEWTONS
-from towerray.loads.schema import BodyWindEntry, FoundationsEntry, LineEntry
-from towerray.model.rule_set import RuleSet
-from towerray.outlines.schema import AssumedEntry, OutlineEntry
-from towerray.problem.prices import CostsEntry
-from towerray.problem.symmetry_schema import OnMemberEntry, Symmetry
-from towerray.problem.targets import TargetUtilisation
-from towerray.reading.faults import shown
-from towerray.reading.fields import (
+from towerray.codes.loads.schema import BodyWindEntry, FoundationsEntry, LineEntry
+from towerray.codes.members import RULE_SETS
+from towerray.codes.sections.catalog_schema import CatalogEntry
+from towerray.codes.sections.group_schema import FabricationEntry, GroupOptions
+from towerray.codes.sections.steels import MaterialEntry
+from towerray.files.faults import shown
+from towerray.files.fields import (
     FORMAT,
     TEXT_OR_NUMBER,
     CatalogTableEntry,
@@ -47,13 +35,25 @@ from towerray.reading.fields import (
     or_table,
     written_as,
 )
-from towerray.reading.tables.inlining import BUILT_IN_CATALOGS
-from towerray.reading.words import OTHER, USUAL
-from towerray.rules import RULE_SETS
-from towerray.rules.stability import SLIGHT_SECOND_ORDER
-from towerray.sections.catalog_schema import CatalogEntry
-from towerray.sections.group_schema import FabricationEntry, GroupOptions
-from towerray.sections.steels import MaterialEntry
+from towerray.files.tables.inlining import BUILT_IN_CATALOGS
+from towerray.files.words import OTHER, USUAL
+from towerray.model.quantities import (
+    LENGTH,
+    Force,
+    Length,
+    PositiveLength,
+    rescaled,
+    split_unit,
+    unit_size,
+    units_of,
+)
+from towerray.model.rule_set import RuleSet
+from towerray.model.units import KILOGRAMS, METRES, NEWTONS
+from towerray.problem.limits.buckling import SLIGHT_SECOND_ORDER
+from towerray.problem.prices import CostsEntry
+from towerray.problem.structure.symmetry_schema import OnMemberEntry, Symmetry
+from towerray.problem.targets import TargetUtilisation
+from towerray.towers.outlines.schema import AssumedEntry, OutlineEntry
 from towerray.towers.schema import ClearanceEntry, TowerEntry
 
 if TYPE_CHECKING:

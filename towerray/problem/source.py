@@ -6,12 +6,12 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
+from towerray.files.faults import Faults
+from towerray.files.reader import read_data
 from towerray.model import Problem
 from towerray.model.family import Variant
 from towerray.problem.compiler import build_problem, read_parts
-from towerray.problem.forms import OneOf
-from towerray.reading.faults import Faults
-from towerray.reading.reader import read_data
+from towerray.problem.structure.forms import OneOf
 from towerray.towers.schema import TowerEntry
 
 SOURCES_KEPT = 8

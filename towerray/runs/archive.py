@@ -7,8 +7,8 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
-from towerray.common.files import replace_file
 from towerray.errors import RunError
+from towerray.files.atomic import replace_file
 
 MARK = "towerray-parcel-1:"  # released heads and clients look for it
 

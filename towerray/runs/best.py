@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from towerray.layouts.choices import chosen_problem, has_choices
 from towerray.problem import design_document
-from towerray.rules.assessment import TOLERANCE
+from towerray.problem.layouts.choices import chosen_problem, has_choices
 from towerray.runs.checkpoints import read_checkpoints
 from towerray.runs.folder import RunFolder
 from towerray.runs.layout_stage import LayoutStage
 from towerray.runs.plan import Plan
 from towerray.runs.stored import RunRecord, read_record
+from towerray.verdict.assessment import TOLERANCE
 
 
 def best_so_far(folder: RunFolder) -> Path | dict[str, Any] | None:

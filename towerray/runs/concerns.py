@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from towerray.common.text import plural
+from towerray.model.text import plural
 from towerray.search.state import CONVERGED, Sample
 
 STALLED, CUT_OFF = "stalled", "cut off"

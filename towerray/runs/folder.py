@@ -14,13 +14,13 @@ from itertools import count
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-from towerray.common.files import FORMAT, json_text, replace_file
-from towerray.common.locks import lock_folder
 from towerray.errors import InputError, RunError
+from towerray.files.atomic import FORMAT, json_text, replace_file
+from towerray.files.locks import lock_folder
 from towerray.model import Design, Problem
 from towerray.problem import design_document, load_problem
 from towerray.problem.designs import STRING_LENGTH
-from towerray.problem.released import is_of_an_earlier_line
+from towerray.problem.migrations import is_of_an_earlier_line
 from towerray.runs.run import Run
 from towerray.runs.settings import Settings
 

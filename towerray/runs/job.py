@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
-from towerray.common.files import FORMAT
 from towerray.errors import InputError
+from towerray.files.atomic import FORMAT
 
 ACCEPTED = "The job's folder is"  # in its log, once the head has found that it can run it
 # How a job that found no feasible design exits. Not 1, with which a dying Ray ends a driver too.

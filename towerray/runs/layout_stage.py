@@ -10,8 +10,8 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from towerray.errors import InputError
-from towerray.layouts.choices import Choice
-from towerray.layouts.wording import described_choice
+from towerray.problem.layouts.choices import Choice
+from towerray.problem.layouts.wording import described_choice
 from towerray.runs.plan import Plan
 from towerray.search.layout.strategy import layout_rounds
 from towerray.search.layout.trial import Outcome, Trial, ranked

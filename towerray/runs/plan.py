@@ -7,10 +7,10 @@ from typing import Any
 
 from towerray.errors import InputError
 from towerray.model import Problem
-from towerray.results.check import Check, start_check
 from towerray.runs.folder import RunFolder
 from towerray.runs.run import Run
 from towerray.runs.settings import Settings
+from towerray.verdict.check import Check, start_check
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from towerray.common.pictured import Pictured
-from towerray.results.check import Check
+from towerray.model.pictured import Pictured
 from towerray.runs.concerns import concern_warnings
 from towerray.runs.settings import Settings
+from towerray.verdict.check import Check
 
 CONFIRMED = "confirmed"
 INFEASIBLE = "infeasible"

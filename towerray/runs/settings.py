@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, TypeAdapter, ValidationError
 
-from towerray.common.limits import MOST_CHAINS
 from towerray.errors import InputError
+from towerray.files.input_limits import MOST_CHAINS
 from towerray.model import Problem
 from towerray.search.methods import (
     DEFAULT_CHAINS,

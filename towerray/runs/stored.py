@@ -10,13 +10,13 @@ import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from towerray.errors import InputError
-from towerray.layouts.built import built_from
 from towerray.model import Floats, Problem
 from towerray.problem.designs import read_design
-from towerray.results.check import Check, analysed, start_check
+from towerray.problem.layouts.built import built_from
 from towerray.runs.folder import RunFolder
 from towerray.runs.run import FAILED_CONFIRMATION, ChainResult, Run
 from towerray.runs.settings import Settings
+from towerray.verdict.check import Check, analysed, start_check
 
 Record = TypeVar("Record", bound=BaseModel)
 Curves = dict[str, Floats]  # a chain's history by column; what is unknown is NaN

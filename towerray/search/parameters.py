@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from towerray.layouts.choices import has_free_layout
 from towerray.model import Problem
+from towerray.problem.layouts.choices import has_free_layout
 
 LEAST_STEPS, MOST_STEPS = 1_500, 8_500
 MOST_STEPS_UNDER_STABILITY = 3_000  # each costs about three times as much

@@ -7,7 +7,7 @@ That is not linear in the widths, so each coordinate there is a derived variable
 import re
 from collections.abc import Sequence
 
-from towerray.reading.expressions import linear_text
+from towerray.files.expressions import linear_text
 from towerray.towers.lattice import Lattice, Part, Terms, blend, tidy
 
 Point = list[Terms]

@@ -7,7 +7,7 @@ of them, one module takes the height that the others leave.
 from collections.abc import Collection
 from itertools import accumulate, pairwise
 
-from towerray.reading.expressions import CONSTANT
+from towerray.files.expressions import CONSTANT
 from towerray.towers.kinds import panel_type
 from towerray.towers.lattice import Terms, blend, rounded
 from towerray.towers.schema import HeightBounds, TowerEntry

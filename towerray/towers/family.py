@@ -7,8 +7,8 @@ from itertools import product
 
 import numpy as np
 
+from towerray.files.faults import Faults
 from towerray.model.family import Family, Part, Variant
-from towerray.reading.faults import Faults
 from towerray.towers.extensions import COMMON, ExtendedTower, body_part, leg_part
 from towerray.towers.kinds import panel_type
 from towerray.towers.lattice import Face, Lattice, blend

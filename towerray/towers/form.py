@@ -5,10 +5,10 @@ from collections.abc import Collection
 from itertools import product
 from typing import Any, NamedTuple
 
+from towerray.files.expressions import linear_text
+from towerray.files.faults import Faults, Key
+from towerray.files.group_names import OptionKeys, matching_groups
 from towerray.model.family import Family, Variant
-from towerray.reading.expressions import linear_text
-from towerray.reading.faults import Faults, Key
-from towerray.reading.group_names import OptionKeys, matching_groups
 from towerray.towers.extensions import ExtendedTower
 from towerray.towers.family import SideBySide, as_basic_tower, group_aliases
 from towerray.towers.lattice import Lattice

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from towerray.reading.faults import Faults, shown, suggestion
+from towerray.files.faults import Faults, shown, suggestion
 from towerray.towers.kinds import PANEL_TYPES
 from towerray.towers.patterns import LANDMARKS, PATTERNS, Bar, Between, Family, Pattern, Spot
 from towerray.towers.schema import PatternEntry

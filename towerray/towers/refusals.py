@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from towerray.common.limits import MOST_MODULES
-from towerray.reading.faults import Faults
-from towerray.reading.suggestions import correction
+from towerray.files.faults import Faults
+from towerray.files.input_limits import MOST_MODULES
+from towerray.files.suggestions import correction
 from towerray.towers.bracing import Bracing, choose_bracing, pattern_names, share_a_joint
 from towerray.towers.kinds import PANEL_TYPES, panel_type
 from towerray.towers.own_patterns import pattern_library

@@ -12,11 +12,11 @@ from pydantic import (
     model_validator,
 )
 
-from towerray.common.quantities import Angle, Length, PositiveLength
-from towerray.reading.faults import shown
-from towerray.reading.fields import TEXT_OR_NUMBER, Entry, Name, written_as
-from towerray.reading.lists import one_or_list
-from towerray.sections.group_schema import GroupOptions
+from towerray.codes.sections.group_schema import GroupOptions
+from towerray.files.faults import shown
+from towerray.files.fields import TEXT_OR_NUMBER, Entry, Name, written_as
+from towerray.files.lists import one_or_list
+from towerray.model.quantities import Angle, Length, PositiveLength
 from towerray.towers.kinds import GROUP_ROLES, PANEL_TYPES, panel_type
 from towerray.towers.patterns import PATTERNS
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from towerray.reading.expressions import CONSTANT, linear_text
-from towerray.reading.faults import Faults, Key
+from towerray.files.expressions import CONSTANT, linear_text
+from towerray.files.faults import Faults, Key
 from towerray.towers.elevations import free_elevations, start_elevations
 from towerray.towers.kinds import panel_type
 from towerray.towers.lattice import Level, Terms, blend, rounded, tidy

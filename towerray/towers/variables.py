@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from towerray.reading.expressions import linear_text
-from towerray.reading.faults import Faults, Key
+from towerray.files.expressions import linear_text
+from towerray.files.faults import Faults, Key
 from towerray.towers.lattice import Terms, tidy
 
 ROUNDING = 1e-4  # a start this far outside its bounds, as a share of itself, is only rounded

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from towerray.reading.expressions import CONSTANT
-from towerray.reading.faults import Faults
+from towerray.files.expressions import CONSTANT
+from towerray.files.faults import Faults
 from towerray.towers.body import panels_per_group
 from towerray.towers.family import SHORTEST_LEG
 from towerray.towers.kinds import panel_type

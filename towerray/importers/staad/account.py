@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from towerray.common.text import plural
+from towerray.files.faults import MOST_SHOWN, listed
 from towerray.importers.staad.cases import INCOMPLETE
 from towerray.importers.staad.groups import without_role
 from towerray.importers.staad.model import Model
-from towerray.reading.faults import MOST_SHOWN, listed
+from towerray.model.text import plural
 
 
 def notes(model: Model, document: dict[str, Any]) -> Iterator[str]:

@@ -4,11 +4,11 @@ import math
 from typing import Any
 
 from towerray.errors import InputError
+from towerray.files.faults import listed
 from towerray.importers.staad.model import Model, Piece
 from towerray.importers.staad.sections import Section
 from towerray.problem import compile_problem
-from towerray.reading.faults import listed
-from towerray.rules.member_lengths import longest_lengths
+from towerray.verdict.members.lengths import longest_lengths
 
 SAME = 1e-3  # lengths are typed to about a millimetre
 ALIKE = 1.02  # multiples within this ratio do not split a group

@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from towerray.common.text import printable
+from towerray.files.faults import listed
 from towerray.importers.staad.model import Case, Model, Piece
 from towerray.importers.staad.records import Record
-from towerray.problem.combinations import SELF_WEIGHT
-from towerray.reading.faults import listed
+from towerray.model.text import printable
+from towerray.problem.loading.combinations import SELF_WEIGHT
 
 INCOMPLETE = "(incomplete)"
 SAFETY_FACTOR = "SAFETY FACTOR ON LOAD"  # the title by which an export marks a factored case

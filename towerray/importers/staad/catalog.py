@@ -6,15 +6,15 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from towerray.common.text import printable
-from towerray.common.units import Units
+from towerray.codes.sections.names import SectionName
+from towerray.files.faults import listed
+from towerray.files.section_names import section_key
 from towerray.importers.imported import is_metric
 from towerray.importers.staad.model import Model
 from towerray.importers.staad.sections import METRIC_TABLE, US_TABLE, Section, built_in
 from towerray.model.members import Pairing
-from towerray.reading.faults import listed
-from towerray.reading.section_names import section_key
-from towerray.sections.names import SectionName
+from towerray.model.text import printable
+from towerray.model.units import Units
 
 _PAIRINGS = {
     "": Pairing.SINGLE,

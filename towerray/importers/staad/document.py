@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from towerray.common.text import printable
-from towerray.common.units import GRAVITY, METRES, NEWTONS, Units
 from towerray.errors import InputError
+from towerray.files.faults import MOST_LISTED
+from towerray.files.imported import Imported, problem_text
 from towerray.importers.imported import heading, next_step
 from towerray.importers.staad import account
 from towerray.importers.staad.buckling import buckling_lengths
@@ -23,9 +23,9 @@ from towerray.importers.staad.parser import read_model
 from towerray.importers.staad.sections import Section
 from towerray.importers.staad.steel import material_and_rules, member_steels, weakest
 from towerray.model import AXES
+from towerray.model.text import printable
+from towerray.model.units import GRAVITY, METRES, NEWTONS, Units
 from towerray.problem import compile_problem
-from towerray.reading.faults import MOST_LISTED
-from towerray.reading.imported import Imported, problem_text
 
 
 def problem_from_staad(source: Path, out: Path) -> tuple[str, Imported]:

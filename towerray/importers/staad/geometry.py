@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from towerray.common.limits import MOST_MEMBERS, excess
+from towerray.files.faults import listed, shown
+from towerray.files.input_limits import MOST_MEMBERS, excess
 from towerray.importers.staad.model import Model, TooLarge, Vector
 from towerray.importers.staad.records import Record, is_number, label, number
-from towerray.problem.contacts import cut_at, joining_contacts
-from towerray.reading.faults import listed, shown
+from towerray.problem.structure.contacts import cut_at, joining_contacts
 
 WRITE_OUT = "save the model from STAAD's graphical editor, which writes every joint and member out"
 FORCES = ("FX", "FY", "FZ")

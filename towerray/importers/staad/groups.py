@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from itertools import count
 from typing import Any
 
-from towerray.common.text import printable
-from towerray.common.units import Units
 from towerray.importers.imported import role_in
 from towerray.importers.staad.buckling import Multiples, evened
 from towerray.importers.staad.model import Model, Piece
 from towerray.importers.staad.sections import Section
 from towerray.importers.staad.steel import group_keys, weakest
 from towerray.model import Material
+from towerray.model.text import printable
+from towerray.model.units import Units
 
 
 def group_entries(

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from towerray.errors import InputError
+from towerray.files.faults import listed
 from towerray.importers.staad.model import Case, Model
 from towerray.mechanics.reference import solve
 from towerray.problem import compile_problem
-from towerray.reading.faults import listed
 
 NO_FORCE = 1e-6  # of the greatest in the load case
 

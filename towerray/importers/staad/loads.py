@@ -2,11 +2,11 @@
 
 import re
 
-from towerray.common.limits import MOST_HYPOTHESES, excess
+from towerray.files.faults import shown
+from towerray.files.input_limits import MOST_HYPOTHESES, excess
 from towerray.importers.staad.geometry import FORCES, MOMENTS
 from towerray.importers.staad.model import Case, Model, TooLarge
 from towerray.importers.staad.records import Record, number, pairs
-from towerray.reading.faults import shown
 
 AXES = ("X", "Y", "Z")
 LONGEST_TITLE = 80

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from towerray.files.faults import listed
 from towerray.importers.staad.loads import AXES, add_force
 from towerray.importers.staad.model import Case, MemberLoad, Model
 from towerray.importers.staad.records import Record, number
 from towerray.model import Floats, Material
-from towerray.reading.faults import listed
 
 # For each kind: how many of its figures are forces, and how many distances follow them
 _FIGURES = {"UNI": (1, 2), "CON": (1, 1), "TRA": (2, 2), "LIN": (3, 0)}

@@ -5,10 +5,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from towerray.common.limits import MOST_VALUES
+from towerray.files.faults import shown
+from towerray.files.input_limits import MOST_VALUES
 from towerray.importers.staad.records import Record, is_label, label
 from towerray.importers.staad.sections import Section
-from towerray.reading.faults import shown
 
 Vector = tuple[float, float, float]
 Piece = tuple[int, int]  # the joints of a member, or of its part between two that lie on it

@@ -6,16 +6,16 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from towerray.common.limits import MOST_VALUES
-from towerray.common.units import METRES, NEWTONS
+from towerray.files.decoding import read_text
+from towerray.files.faults import MOST_SHOWN, Faults, shown
+from towerray.files.input_limits import MOST_VALUES
 from towerray.importers.staad import geometry, loads
 from towerray.importers.staad.design import Design
 from towerray.importers.staad.member_loads import read_member_load
 from towerray.importers.staad.model import Case, Model, TooLarge
 from towerray.importers.staad.properties import Properties
 from towerray.importers.staad.records import Record, records, repeats
-from towerray.reading.decoding import read_text
-from towerray.reading.faults import MOST_SHOWN, Faults, shown
+from towerray.model.units import METRES, NEWTONS
 
 Reader = Callable[[Record], None]
 

@@ -4,11 +4,11 @@ import math
 import re
 from collections.abc import Sequence
 
+from towerray.files.faults import shown
 from towerray.importers.staad import sections
 from towerray.importers.staad.model import Model
 from towerray.importers.staad.records import Record, is_number, label, number, pairs, positive
 from towerray.importers.staad.sections import Section
-from towerray.reading.faults import shown
 
 _ARRANGEMENTS = ("ST", "RA", "D", "LD", "SD", "SA", "T", "CM", "TC", "BC", "TB", "FR")
 # STAAD's own steel: E in Pa, and the weight in N/m³

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from towerray.reading.faults import shown
+from towerray.files.faults import shown
 
 LARGEST_NUMBER = 1e15
 _WORD = re.compile(r"""'([^']{1,200})'|"([^"]{1,200})"|(\S+)""")

@@ -8,11 +8,11 @@ from fractions import Fraction
 from functools import cache
 from pathlib import Path
 
-from towerray.common.units import INCH, Units
-from towerray.reading.faults import Faults
-from towerray.reading.section_names import angle_size, section_key
-from towerray.reading.tables.angles import AREA_TOLERANCE, GREATEST_LEAST_RADIUS
-from towerray.reading.tables.inlining import BUILT_IN_CATALOGS, inline_tables
+from towerray.files.faults import Faults
+from towerray.files.section_names import angle_size, section_key
+from towerray.files.tables.angles import AREA_TOLERANCE, GREATEST_LEAST_RADIUS
+from towerray.files.tables.inlining import BUILT_IN_CATALOGS, inline_tables
+from towerray.model.units import INCH, Units
 
 METRIC_TABLE, US_TABLE = "angles-european", "angles-aisc"
 WIDEST_LEG_IN_INCHES = 14  # and no metric angle is as narrow in mm

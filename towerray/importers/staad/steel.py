@@ -4,13 +4,13 @@ import math
 from collections import Counter
 from typing import Any
 
-from towerray.common.units import GRAVITY, Units
+from towerray.files.faults import listed
 from towerray.importers.imported import is_metric
 from towerray.importers.staad.catalog import short
 from towerray.importers.staad.model import Model
 from towerray.model import Material
+from towerray.model.units import GRAVITY, Units
 from towerray.problem.groups import GRADES
-from towerray.reading.faults import listed
 
 SAME = 5e-4  # STAAD writes about five digits
 

@@ -8,9 +8,9 @@ Each lane stops by its own test, so that no result depends on which load cases s
 import math
 from typing import Any, NamedTuple
 
-from towerray.jit.kernels import kernel
-from towerray.jit.vectors import LANES, least, load, store
 from towerray.mechanics.fast.factor_kernels import node_vectors, relative_move, solve, store_node
+from towerray.mechanics.fast.jit.kernels import kernel
+from towerray.mechanics.fast.jit.vectors import LANES, least, load, store
 from towerray.mechanics.fast.layout import Influence, Pattern, TrussArrays, Unsigned
 from towerray.model import Floats
 

@@ -13,12 +13,12 @@ from typing import Protocol
 
 import numpy as np
 
-from towerray.jit.kernels import with_fixed_types
-from towerray.jit.vectors import LANES, aligned_empty, aligned_zeros
 from towerray.mechanics.fast import truss_kernels
 from towerray.mechanics.fast.buckling_kernels import Members
 from towerray.mechanics.fast.exposure_kernels import NO_EXPOSURES, ExposedLoads, channel_pressures
 from towerray.mechanics.fast.hold_engine import NO_HOLDS, JointHolder
+from towerray.mechanics.fast.jit.kernels import with_fixed_types
+from towerray.mechanics.fast.jit.vectors import LANES, aligned_empty, aligned_zeros
 from towerray.mechanics.fast.layout import (
     Pattern,
     Unsigned,

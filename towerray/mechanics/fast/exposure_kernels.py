@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from towerray.jit.kernels import kernel, with_fixed_types
-from towerray.jit.vectors import LANES
 from towerray.mechanics.fast.factor_kernels import node_vectors, store_node
+from towerray.mechanics.fast.jit.kernels import kernel, with_fixed_types
+from towerray.mechanics.fast.jit.vectors import LANES
 from towerray.mechanics.fast.layout import Placement, Unsigned, place_of, unsigned
 from towerray.mechanics.fast.truss_kernels import ExposureDerivatives, add_exposed, place_nodes
 from towerray.mechanics.ice import sleeve_weights

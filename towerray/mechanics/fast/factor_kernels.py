@@ -5,8 +5,8 @@
 
 from typing import Any
 
-from towerray.jit.kernels import kernel
-from towerray.jit.vectors import LANES, load, load4, store
+from towerray.mechanics.fast.jit.kernels import kernel
+from towerray.mechanics.fast.jit.vectors import LANES, load, load4, store
 from towerray.mechanics.fast.layout import Pattern, Unsigned
 from towerray.model import Floats
 

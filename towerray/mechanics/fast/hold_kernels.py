@@ -7,9 +7,9 @@ k·aᵢ·aⱼ·P to block (i, j). Derivatives of P and a are central differences
 import math
 from typing import Any, NamedTuple
 
-from towerray.jit.kernels import kernel
-from towerray.jit.vectors import LANES, load, store
 from towerray.mechanics.fast.factor_kernels import node_vectors
+from towerray.mechanics.fast.jit.kernels import kernel
+from towerray.mechanics.fast.jit.vectors import LANES, load, store
 from towerray.mechanics.fast.layout import Unsigned
 from towerray.model import Floats
 

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from towerray.common.units import GRAVITY
 from towerray.model import Floats, Indices, Problem
+from towerray.model.units import GRAVITY
 
 Unsigned = NDArray[np.uint32]
 

@@ -7,10 +7,10 @@ point is the exact equilibrium, and the error falls by about the buckling factor
 
 from typing import NamedTuple
 
-from towerray.jit.kernels import kernel
-from towerray.jit.vectors import LANES, larger, load, root, store
 from towerray.mechanics.fast.buckling_kernels import Members, add_pair
 from towerray.mechanics.fast.factor_kernels import relative_move, solve
+from towerray.mechanics.fast.jit.kernels import kernel
+from towerray.mechanics.fast.jit.vectors import LANES, larger, load, root, store
 from towerray.mechanics.fast.layout import Pattern
 from towerray.model import Floats
 

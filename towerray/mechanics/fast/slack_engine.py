@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from towerray.jit.kernels import with_fixed_types
-from towerray.jit.vectors import LANES, aligned_empty, aligned_zeros
 from towerray.mechanics.fast import slack_kernels
 from towerray.mechanics.fast.engine import Engine, Solver, quantity_count
+from towerray.mechanics.fast.jit.kernels import with_fixed_types
+from towerray.mechanics.fast.jit.vectors import LANES, aligned_empty, aligned_zeros
 from towerray.mechanics.fast.layout import unsigned
 from towerray.mechanics.slack import least_pulls, tension_only
 from towerray.mechanics.tied_crosses import TiedCrosses

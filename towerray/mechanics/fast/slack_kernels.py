@@ -7,10 +7,10 @@ unit of its slack takes up each released tie and raises the force of each taut o
 import math
 from typing import NamedTuple
 
-from towerray.jit.kernels import kernel
-from towerray.jit.vectors import LANES, load, store
 from towerray.mechanics.fast.buckling_kernels import Members
 from towerray.mechanics.fast.factor_kernels import solve
+from towerray.mechanics.fast.jit.kernels import kernel
+from towerray.mechanics.fast.jit.vectors import LANES, load, store
 from towerray.mechanics.fast.layout import Pattern, Unsigned
 from towerray.mechanics.slack import LEAST_CURVATURE, LEAST_MOTION, MOST_MOVES, ROUNDING
 from towerray.model import Flags, Floats

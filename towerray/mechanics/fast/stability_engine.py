@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from towerray.jit.kernels import with_fixed_types
-from towerray.jit.vectors import LANES, aligned_empty, aligned_zeros
 from towerray.mechanics.fast.buckling_kernels import MOST_STEPS, Lanczos, Members, Modes, find_modes
+from towerray.mechanics.fast.jit.kernels import with_fixed_types
+from towerray.mechanics.fast.jit.vectors import LANES, aligned_empty, aligned_zeros
 from towerray.mechanics.fast.layout import Pattern
 from towerray.mechanics.fast.second_order_kernels import Passes, amplify
 from towerray.model import Floats

@@ -3,8 +3,6 @@
 import math
 from typing import Any, NamedTuple
 
-from towerray.jit.kernels import kernel
-from towerray.jit.vectors import LANES, load, load4, store
 from towerray.mechanics.fast.buckling_kernels import Members, Modes, eigenvalue_derivative
 from towerray.mechanics.fast.factor_kernels import (
     BLOCK,
@@ -19,6 +17,8 @@ from towerray.mechanics.fast.hold_kernels import (
     add_spring_pseudo_loads,
     add_spring_reactions,
 )
+from towerray.mechanics.fast.jit.kernels import kernel
+from towerray.mechanics.fast.jit.vectors import LANES, load, load4, store
 from towerray.mechanics.fast.layout import Influence, Pattern, Placement, TrussArrays, Unsigned
 from towerray.model import Floats, Indices
 

@@ -7,7 +7,7 @@ ellipsoid). H⁻¹·b is then the move that achieves b and disturbs the least.
 
 import numpy as np
 
-from towerray.jit.vectors import aligned_zeros
+from towerray.mechanics.fast.jit.vectors import aligned_zeros
 from towerray.model import Floats
 from towerray.search.anneal.linear_model import Constraints, LinearModel
 from towerray.search.anneal.walk_kernels import PAIR_SHARE, Moves, WalkSettings

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from towerray.jit.vectors import LANES
+from towerray.mechanics.fast.jit.vectors import LANES
 from towerray.model import Design
 from towerray.search.anneal.walk_kernels import WalkSettings
 from towerray.search.anneal.walker import Walker

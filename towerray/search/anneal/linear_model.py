@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from towerray.jit.vectors import LANES, aligned_zeros
+from towerray.mechanics.fast.jit.vectors import LANES, aligned_zeros
 from towerray.mechanics.fast.layout import length_jacobian
 from towerray.model import Floats, Indices
 from towerray.search.anneal import model_kernels

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from towerray.jit.kernels import kernel
-from towerray.jit.vectors import LANES
+from towerray.mechanics.fast.jit.kernels import kernel
+from towerray.mechanics.fast.jit.vectors import LANES
 from towerray.mechanics.fast.layout import Unsigned
 from towerray.model import Flags, Floats, Indices
 from towerray.search.evaluation.capacity import BENDING, COMPRESSION, PROPORTIONS, TENSION

@@ -5,8 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from towerray.jit.kernels import kernel
-from towerray.jit.vectors import LANES, first_lane_equal, greatest, larger, least, load, store
+from towerray.mechanics.fast.jit.kernels import kernel
+from towerray.mechanics.fast.jit.vectors import (
+    LANES,
+    first_lane_equal,
+    greatest,
+    larger,
+    least,
+    load,
+    store,
+)
 from towerray.model import Floats, Indices
 from towerray.search.anneal.model_kernels import (
     FORCES_KEPT,

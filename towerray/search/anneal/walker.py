@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from towerray.jit.vectors import LANES, aligned_zeros
+from towerray.mechanics.fast.jit.vectors import LANES, aligned_zeros
 from towerray.model import Design, Floats
 from towerray.search.anneal import walk_kernels
 from towerray.search.anneal.directions import MoveBuilder

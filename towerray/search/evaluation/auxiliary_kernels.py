@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from towerray.jit.kernels import kernel, with_fixed_types
-from towerray.jit.vectors import LANES, aligned_empty, larger, load, store
 from towerray.mechanics.continuity import MOST_KINK
+from towerray.mechanics.fast.jit.kernels import kernel, with_fixed_types
+from towerray.mechanics.fast.jit.vectors import LANES, aligned_empty, larger, load, store
 from towerray.mechanics.fast.layout import Placement, Unsigned, place_of, unsigned
 from towerray.mechanics.fast.truss_kernels import place_nodes
 from towerray.model import Floats, Indices, Problem
 from towerray.model.rule_set import CrossingRule, NotionalRule
-from towerray.rules.auxiliary import EQUAL_HALVES, FLAT, SAME_RUN, WIDEST_GAP
+from towerray.problem.restraint.auxiliary import EQUAL_HALVES, FLAT, SAME_RUN, WIDEST_GAP
 
 # Three analyses must all find a crossing held, so the search asks a little more of its one.
 HOLDING_RESERVE = 1.15

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from towerray.codes.members.bolted import BoltedAngles
 from towerray.mechanics.fast.engine import quantity_count
 from towerray.mechanics.fast.layout import Unsigned, span_jacobian, unsigned
 from towerray.model import Detail, Floats, Indices, Problem
-from towerray.rules.auxiliary import auxiliary_lengths
-from towerray.rules.bolted import BoltedAngles
-from towerray.rules.member_checks import checked_bars
-from towerray.rules.restraint import unrestrained
+from towerray.problem.restraint.auxiliary import auxiliary_lengths
+from towerray.verdict.members.checks import checked_bars
+from towerray.verdict.members.restraint import unrestrained
 
 KNOTS = 1024  # spaced as squares, which keeps the relative error small for short members too
 TENSION, COMPRESSION, PROPORTIONS, BENDING = range(4)

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from towerray.jit.kernels import kernel
-from towerray.jit.vectors import LANES, greatest, larger, load
+from towerray.mechanics.fast.jit.kernels import kernel
+from towerray.mechanics.fast.jit.vectors import LANES, greatest, larger, load
 from towerray.mechanics.fast.layout import Unsigned
 from towerray.model import Flags, Floats, Indices
-from towerray.rules.member_checks import STEEPEST_FOOTHOLD
 from towerray.search.evaluation.capacity import (
     BENDING,
     COMPRESSION,
@@ -18,6 +17,7 @@ from towerray.search.evaluation.capacity import (
     CapacityTable,
     MemberClasses,
 )
+from towerray.verdict.members.checks import STEEPEST_FOOTHOLD
 
 STEEPEST_RISE = math.sin(STEEPEST_FOOTHOLD)
 

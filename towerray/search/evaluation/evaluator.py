@@ -7,18 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from towerray.costs.items import objective
 from towerray.errors import InputError
-from towerray.families.screening import screening
-from towerray.jit.kernels import with_fixed_types
-from towerray.jit.vectors import LANES
 from towerray.mechanics.fast.engine import Solver, as_response, bundled, quantity_count
+from towerray.mechanics.fast.jit.kernels import with_fixed_types
+from towerray.mechanics.fast.jit.vectors import LANES
 from towerray.mechanics.fast.slack_engine import solver_for
 from towerray.mechanics.stability import analyse
 from towerray.model import Design, Floats, Indices, Problem
-from towerray.rules.assessment import assess
-from towerray.rules.reach import search_aims
-from towerray.rules.restraint import Restraints, claims_restraint
 from towerray.search.evaluation import check_kernels
 from towerray.search.evaluation.auxiliary_kernels import Auxiliaries, AuxiliaryForces
 from towerray.search.evaluation.capacity import KNOTS, find_member_classes, tabulate
@@ -29,6 +24,11 @@ from towerray.search.evaluation.limited import limited_quantities
 from towerray.search.evaluation.margins import LIMIT_KINDS, Exact, over_all_targets
 from towerray.search.evaluation.pricing import Extras, Pricing
 from towerray.search.state import Incumbent
+from towerray.verdict.assessment import assess
+from towerray.verdict.costs.items import objective
+from towerray.verdict.family.screening import screening
+from towerray.verdict.members.restraint import Restraints, claims_restraint
+from towerray.verdict.reach import search_aims
 
 # Leaves most of the confirmation's tolerance for the difference between the two solvers.
 PASSING = 1 + 1e-11

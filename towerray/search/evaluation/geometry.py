@@ -3,9 +3,9 @@
 import numpy as np
 
 from towerray.model import Floats, Indices, Problem
-from towerray.rules.angles import SharpestCorners
-from towerray.rules.shape import SEARCH_CUTOFF, ShapeChecks
-from towerray.rules.spacings import SpacingChecks
+from towerray.problem.limits.least_angle import SharpestCorners
+from towerray.problem.limits.shape import SEARCH_CUTOFF, ShapeChecks
+from towerray.problem.limits.spacings import SpacingChecks
 
 
 class GeometryChecks:

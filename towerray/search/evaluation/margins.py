@@ -7,14 +7,14 @@ adds to a member class to make up for that. Those few also need a factor on each
 
 import numpy as np
 
-from towerray.families.verdict import FamilyAssessment
 from towerray.mechanics.beam_columns import beam_columns
 from towerray.model import Floats, Indices
-from towerray.rules.assessment import DISPLACEMENT, TOLERANCE, Assessment
-from towerray.rules.bending import equivalent_forces
-from towerray.rules.stability import BUCKLING
-from towerray.rules.targets import over_targets
+from towerray.problem.limits.buckling import BUCKLING
 from towerray.search.evaluation.capacity import MemberClasses
+from towerray.verdict.assessment import DISPLACEMENT, TOLERANCE, Assessment
+from towerray.verdict.family.verdict import FamilyAssessment
+from towerray.verdict.members.bending import equivalent_forces
+from towerray.verdict.targets import over_targets
 
 RESERVE = 2e-4  # of a class's force, since the difference changes a little with the design
 FAMILY_RESERVE = 2e-3  # the same, where the exact analysis is only a screening

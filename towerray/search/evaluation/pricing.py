@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from towerray.costs.pieces import Pieces, angles_in
-from towerray.costs.site import Site
+from towerray.codes.members.bolted import BoltedAngles
 from towerray.model import Design, Detail, Floats, Indices, Problem
 from towerray.model.prices import Prices
-from towerray.rules.bolt_schedule import group_details
-from towerray.rules.bolted import BoltedAngles
-from towerray.rules.targets import group_targets
 from towerray.search.evaluation.capacity import MemberClasses
 from towerray.search.evaluation.check_kernels import Demands
+from towerray.verdict.costs.pieces import Pieces, angles_in
+from towerray.verdict.costs.site import Site
+from towerray.verdict.members.bolt_schedule import group_details
+from towerray.verdict.targets import group_targets
 
 STEP = 1e-6  # of a variable's range
 AMPLE_LENGTH = 10.0  # m: a member that has room for any number of bolts

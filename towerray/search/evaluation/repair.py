@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from towerray.jit.vectors import LANES
+from towerray.mechanics.fast.jit.vectors import LANES
 from towerray.model import Design, Flags, Floats, Indices
 from towerray.search.evaluation import check_kernels
 from towerray.search.evaluation.evaluator import Evaluation, Evaluator, Window

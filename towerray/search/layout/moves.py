@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from towerray.layouts.layout import Layout, Module
-from towerray.layouts.towers import Outline
+from towerray.problem.layouts.layout import Layout, Module
+from towerray.problem.layouts.towers import Outline
 from towerray.towers import rounded
 from towerray.towers.kinds import panel_type
 

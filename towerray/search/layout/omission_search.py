@@ -6,9 +6,9 @@ From the best few sets so far, each round tries leaving out one group more, or p
 from collections import Counter
 from collections.abc import Iterator
 
-from towerray.layouts.choices import Choice
-from towerray.layouts.omissions import optional_groups
 from towerray.model import Problem
+from towerray.problem.layouts.choices import Choice
+from towerray.problem.layouts.omissions import optional_groups
 from towerray.search.layout.trial import Outcome, Strategy, Trial, ranked
 
 BEAM, MOST_ROUNDS, PATIENCE = 3, 40, 2

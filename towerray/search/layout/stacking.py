@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from towerray.layouts.layout import DIGITS, Layout, Module
-from towerray.layouts.towers import Outline
 from towerray.model import Floats
+from towerray.problem.layouts.layout import DIGITS, Layout, Module
+from towerray.problem.layouts.towers import Outline
 from towerray.search.layout.styles import Style
 from towerray.towers import rounded
 from towerray.towers.kinds import panel_type

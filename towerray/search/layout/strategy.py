@@ -1,9 +1,9 @@
 """The whole search above the chains: first the panels, then the groups to leave out."""
 
-from towerray.layouts.choices import Choice, chosen_problem, has_free_layout
-from towerray.layouts.omissions import optional_groups
-from towerray.layouts.towers import outline_of
 from towerray.model import Problem
+from towerray.problem.layouts.choices import Choice, chosen_problem, has_free_layout
+from towerray.problem.layouts.omissions import optional_groups
+from towerray.problem.layouts.towers import outline_of
 from towerray.problem.source import source_of
 from towerray.search.layout.omission_search import omission_rounds
 from towerray.search.layout.tower_search import TowerSearch

@@ -3,8 +3,8 @@
 from itertools import product
 from typing import Any, NamedTuple
 
-from towerray.layouts.towers import Outline
-from towerray.layouts.zones import Zone
+from towerray.problem.layouts.towers import Outline
+from towerray.problem.layouts.zones import Zone
 from towerray.towers.kinds import PANEL_TYPES
 
 

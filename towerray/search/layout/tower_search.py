@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from towerray.layouts.layout import Layout
-from towerray.layouts.towers import Outline
+from towerray.problem.layouts.layout import Layout
+from towerray.problem.layouts.towers import Outline
 from towerray.search.layout import moves
 from towerray.search.layout.prices import ZonePrices, uniform_panels
 from towerray.search.layout.stacking import Chooser, Panel, Segment, Stacked, framed, restacked

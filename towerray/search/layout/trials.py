@@ -4,13 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from towerray.costs.items import minimises_cost
-from towerray.costs.pieces import piece_count
 from towerray.errors import InputError
-from towerray.layouts.choices import chosen_problem
-from towerray.layouts.layout import Layout
 from towerray.model import Design, Floats, Problem
-from towerray.rules.stability import BUCKLING
+from towerray.problem.layouts.choices import chosen_problem
+from towerray.problem.layouts.layout import Layout
+from towerray.problem.limits.buckling import BUCKLING
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.regions import Regions
 from towerray.search.anneal.relaxation import Relaxation
@@ -22,6 +20,8 @@ from towerray.search.evaluation.repair import section_utilisations
 from towerray.search.layout.trial import Outcome, Trial
 from towerray.search.methods import start_chain
 from towerray.search.state import StepSlice
+from towerray.verdict.costs.items import minimises_cost
+from towerray.verdict.costs.pieces import piece_count
 
 LOAD_CASES = 16
 KNOTS = 96  # of the capacity table, which is then good to about 0.1 %

@@ -4,10 +4,10 @@ import math
 
 from pydantic import Field
 
-from towerray.costs.items import minimises_cost
-from towerray.layouts.choices import has_free_layout
 from towerray.model import Problem
+from towerray.problem.layouts.choices import has_free_layout
 from towerray.search.parameters import Parameters
+from towerray.verdict.costs.items import minimises_cost
 
 MOST_ITERATIONS = 1500  # the paper's example stopped after 984
 

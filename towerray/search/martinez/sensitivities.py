@@ -11,7 +11,7 @@ import numpy as np
 
 from towerray.model import COMPLEX_STEP, CheckKind, Design, Floats, Indices, Problem
 from towerray.model.rule_set import Members
-from towerray.rules.auxiliary import auxiliary_lengths
+from towerray.problem.restraint.auxiliary import auxiliary_lengths
 
 PROPERTIES = ("length", "area", "radius", "width", "thickness")
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from towerray.jit.kernels import kernel
+from towerray.mechanics.fast.jit.kernels import kernel
 from towerray.model import Floats, Indices
 from towerray.search.martinez.rounds import EVERY_GROUP, ONE_GROUP
 

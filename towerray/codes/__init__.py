@@ -1,0 +1,1 @@
+"""What is published: rules for members, load codes and catalogs of sections."""

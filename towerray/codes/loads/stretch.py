@@ -1,0 +1,37 @@
+"""The lasting stretch of a cable after its heaviest load."""
+
+import numpy as np
+
+from towerray.codes.loads.sag import Span
+
+# Lasting strain in % against tension over rated strength: the strain on the first loading, less
+# the elastic one. From the stress-strain curves of ACSR Drake; for steel, from those of its core.
+SHARES = (0, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1)
+OF_ALUMINIUM = (0, 0.038, 0.053, 0.072, 0.098, 0.134, 0.185, 0.264, 0.372, 0.472)
+OF_STEEL = (0, 0, 0, 0.006, 0.02, 0.051, 0.104, 0.184, 0.272, 0.36)
+STEEL_EXPANSION = 14e-6  # a cable that expands less is of steel
+BREAKING_STRAIN = 0.0035  # strength over EA, for a cable whose strength is not given
+
+
+def lasting_stretch(
+    span: Span, strength: float | None, strung: float, load: float, temperature: float, slack: float
+) -> float:
+    """Return the strain that a cable strung at the tension `strung` keeps after carrying `load`.
+
+    The stretch slackens the cable and so lowers the tension that causes it: the two are solved
+    together. Forces are in newtons, and `slack` is the cable's before the stretch.
+    """
+    rated = strength or BREAKING_STRAIN * span.stiffness
+    curve = OF_ALUMINIUM if span.expansion > STEEL_EXPANSION else OF_STEEL
+
+    def unmet(stretch: float) -> float:
+        tension = span.tension(load, temperature, slack + stretch)
+        before, after = np.interp([strung / rated, tension / rated], SHARES, curve)
+        return float(after - before) / 100 - stretch
+
+    most = unmet(0)
+    if most <= 0:
+        return 0.0
+    from scipy.optimize import brentq  # slow to import, and only a line needs it
+
+    return float(brentq(unmet, 0, most + 1e-12, xtol=1e-14))

@@ -1,1 +1,0 @@
-"""Units, text and atomic files, which every layer uses."""

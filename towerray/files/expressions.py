@@ -1,0 +1,95 @@
+"""Linear expressions of the geometry variables. They are parsed, never evaluated as code."""
+
+import math
+import re
+from functools import lru_cache
+
+from towerray.model.quantities import with_plain_minus
+
+CONSTANT = ""
+Linear = dict[str, float]  # variable, or CONSTANT -> coefficient
+
+VARIABLE_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_TOKEN = re.compile(rf"{_NUMBER.pattern}|{VARIABLE_NAME.pattern}|\S")
+_MOST_BRACKETS = 50
+_MOST_CHARACTERS = 10_000
+_REMEDY = "write a number, or a sum such as 0.5*w + 2"
+
+
+def parse_linear(text: str) -> Linear:
+    """Numbers and names joined by + - * / and brackets. Raises ValueError with the remedy."""
+    return dict(_parsed(text))
+
+
+@lru_cache(maxsize=8192)  # a tower repeats each coordinate many times
+def _parsed(text: str) -> Linear:
+    if len(text) > _MOST_CHARACTERS:
+        raise ValueError(f"is longer than {_MOST_CHARACTERS:,} characters; shorten it")
+    if text.count("(") > _MOST_BRACKETS:
+        raise ValueError(f"has more than {_MOST_BRACKETS} brackets; multiply them out")
+    tokens = _TOKEN.findall(with_plain_minus(text))[::-1]
+    if "," in tokens:
+        raise ValueError("has a comma; write decimals with a point")
+    terms = _sum(tokens)
+    if tokens:
+        raise ValueError(f"has an unexpected {tokens[-1]!r}; {_REMEDY}")
+    if not all(map(math.isfinite, terms.values())):
+        raise ValueError("is not finite; use ordinary numbers")
+    return {name: factor for name, factor in terms.items() if factor}
+
+
+def linear_text(terms: Linear) -> str | float:
+    """The plainest form that parses back to exactly these terms: no brackets and no division."""
+    if not terms.keys() - {CONSTANT}:
+        return terms.get(CONSTANT, 0.0)
+    text = ""
+    for name, factor in sorted(terms.items(), key=lambda term: (term[0] == CONSTANT, term[0])):
+        number = repr(abs(factor)).removesuffix(".0")
+        term = f"{number}*{name}".removeprefix("1*") if name else number
+        text += f" {'-' if factor < 0 else '+'} {term}"
+    return text[3:] if text[1] == "+" else f"-{text[3:]}"
+
+
+def _sum(tokens: list[str]) -> Linear:
+    total = _product(tokens)
+    while tokens and tokens[-1] in "+-":
+        for name, factor in _product(tokens).items():
+            total[name] = total.get(name, 0.0) + factor
+    return total
+
+
+def _product(tokens: list[str]) -> Linear:
+    terms = _factor(tokens)
+    while tokens and tokens[-1] in "*/":
+        divides, other = tokens.pop() == "/", _factor(tokens)
+        if not divides and terms.keys() == {CONSTANT}:
+            terms, other = other, terms
+        if other.keys() != {CONSTANT}:
+            raise ValueError("is not linear; multiply and divide by numbers only")
+        number = other[CONSTANT]
+        if not math.isfinite(number):
+            raise ValueError("is not finite; use ordinary numbers")
+        if divides and not number:
+            raise ValueError("divides by zero; correct the divisor")
+        terms = {name: a / number if divides else a * number for name, a in terms.items()}
+    return terms
+
+
+def _factor(tokens: list[str]) -> Linear:
+    sign = 1.0
+    while tokens and tokens[-1] in "+-":
+        sign *= -1.0 if tokens.pop() == "-" else 1.0
+    if not tokens:
+        raise ValueError(f"is incomplete; {_REMEDY}")
+    token = tokens.pop()
+    if _NUMBER.fullmatch(token):
+        return {CONSTANT: sign * float(token)}
+    if VARIABLE_NAME.fullmatch(token):
+        return {token: sign}
+    if token != "(":
+        raise ValueError(f"has an unexpected {token!r}; {_REMEDY}")
+    terms = _sum(tokens)
+    if not tokens or tokens.pop() != ")":
+        raise ValueError("has a bracket that is not closed; add the )")
+    return {name: sign * factor for name, factor in terms.items()}

@@ -1,0 +1,15 @@
+"""Finds groups by name or pattern, and where in a file their options stand."""
+
+from collections.abc import Collection
+from fnmatch import fnmatchcase
+
+from towerray.files.faults import Faults, Key
+
+OptionKeys = dict[tuple[str, str], Key]  # group and option -> its place, if not under `truss`
+
+
+def matching_groups(pattern: str, groups: Collection[str], key: Key, faults: Faults) -> list[str]:
+    found = [pattern] if pattern in groups else [g for g in groups if fnmatchcase(g, pattern)]
+    if not found:
+        faults.unknown(key, "group", pattern, groups)
+    return found

@@ -1,0 +1,187 @@
+"""Tables of nodes, supports and members, as the entries of `truss` that they stand for."""
+
+import re
+from typing import Any
+
+from towerray.files.faults import shown
+from towerray.files.input_limits import MOST_MEMBERS, excess
+from towerray.files.section_names import section_key
+from towerray.files.tables import harmless
+from towerray.files.tables.grids import Row
+from towerray.files.tables.headers import Column, squeezed
+from towerray.files.tables.locating import Layout
+from towerray.files.tables.table import Table
+from towerray.model import AXES
+from towerray.model.quantities import LENGTH
+
+NODE = Column(
+    "node",
+    "joint node_id node_name node_no nudo nodo knoten knoten_nr"
+    "| name nombre point punto punkt | id no nr number numero nummer",
+)
+NODES = Layout(
+    "nodes joints nudos nodos knoten",
+    [
+        NODE,
+        *(
+            Column(
+                a,
+                f"coord_{a} {a}_coord {a}_coordinate coordenada_{a} {a}_koordinate",
+                LENGTH,
+                a != "z",
+            )
+            for a in AXES
+        ),
+    ],
+    "node,x,y,z",
+    harmless=harmless.PLACES,
+)
+SUPPORTS = Layout(
+    "supports apoyos lager auflager",
+    [
+        NODE,
+        Column(
+            "directions",
+            "fixed held restraint restraints direcciones coacciones richtungen"
+            "| support apoyo lager",
+            is_required=False,
+        ),
+        *(Column(axis, f"u{axis} d{axis} t{axis} fix_{axis}", is_required=False) for axis in AXES),
+    ],
+    "node,directions",
+    one_of=("directions", *AXES),
+    harmless=f"{harmless.PLACES}|{harmless.ROTATIONS}",
+)
+MEMBERS = Layout(
+    "members bars barras stabe",
+    [
+        Column(
+            "from",
+            "start start_node from_node node_1 node_i node_a nudo_1 nudo_i nudo_inicial nodo_1 "
+            "nodo_i nodo_inicial desde inicio von knoten_1 knoten_i anfangsknoten | i n1",
+        ),
+        Column(
+            "to",
+            "end end_node to_node node_2 node_j node_b nudo_2 nudo_j nudo_final nodo_2 nodo_j "
+            "nodo_final hasta fin nach bis knoten_2 knoten_j endknoten | j n2",
+        ),
+        Column("group", "group_name grupo gruppe"),
+        Column("role", "funcion rol funktion", is_required=False),
+        Column("section", "profile perfil seccion profil querschnitt", is_required=False),
+    ],
+    "from,to,group,role,section",
+    harmless=f"{harmless.PLACES}|{harmless.MEMBER_DATA}",
+)
+
+_VARIABLE = re.compile(r"(?:^|[-+*/(\u2212])\s*(?!(?i:nan|inf|n/?a)\b)[A-Za-z_]")
+_HELD = (
+    "1",
+    "x",
+    "yes",
+    "y",
+    "true",
+    "fixed",
+    "held",
+    "si",
+    "verdadero",
+    "fijo",
+    "ja",
+    "wahr",
+    "fest",
+)
+_FREE = ("0", "-", "no", "n", "false", "free", "falso", "libre", "nein", "falsch", "frei")
+_ROLES = {
+    "leg": ("leg", "legs", "montante", "montantes", "eckstiel", "eckstiele", "mainpost"),
+    "bracing": ("bracing", "brace", "braces", "diagonal", "diagonals", "diagonales", "diagonale"),
+    "redundant": ("redundant", "redundants", "redundante", "redundantes", "ausfachung"),
+}
+
+
+def role_named(word: str) -> str | None:
+    return next((role for role, words in _ROLES.items() if squeezed(word) in words), None)
+
+
+def read_nodes(table: Table) -> dict[str, list[str]]:
+    nodes = {}
+    for row in table.rows:
+        name = table.text(row, "node")
+        point = [_coordinate(table, row, axis) for axis in AXES if axis in table.columns]
+        if name and table.claim(row, key := ("truss", "nodes", name), f"node {shown(name)}"):
+            if all(point):
+                nodes[name] = point
+            else:
+                table.faults.set_aside.add(key)
+    return nodes
+
+
+def _coordinate(table: Table, row: Row, axis: str) -> str:
+    """A number or an expression of the variables. Empty after a fault."""
+    cell = table.cell(row, axis)
+    if cell.flaw or not _VARIABLE.search(cell.text):
+        number = table.number(row, axis)
+        return "" if number is None else repr(number)
+    with table.blaming(row, axis):
+        if table.unit_size(axis) != table.units.metres:
+            remedy = f"for an expression, the column must be in {table.units.length}"
+            raise ValueError(f"{shown(cell.text)} is not a number; {remedy}")
+        return cell.text
+    return ""
+
+
+def read_supports(table: Table) -> dict[str, str]:
+    axes = [axis for axis in AXES if axis in table.columns]
+    if axes and "directions" in table.columns:
+        raise table.refusal("give either a `directions` column, or one for each axis; not both")
+    if axes and not {"x", "y"} <= set(axes):
+        raise table.refusal("give a column for each of x and y, and for z in a space truss")
+    # Where crosses mark what is held, a blank is free. Among ones and zeros it is an oversight.
+    has_crosses = {table.cell(row, a).text.lower() for row in table.rows for a in axes} <= {"x", ""}
+    supports = {}
+    for row in table.rows:
+        name = table.text(row, "node")
+        if axes:
+            held = "".join(axis for axis in axes if _is_held(table, row, axis, has_crosses))
+        else:
+            held = re.sub("[ ,]", "", (table.text(row, "directions") or "").lower())
+        if name and table.claim(row, ("truss", "supports", name), f"node {shown(name)}") and held:
+            supports[name] = held
+    return supports
+
+
+def _is_held(table: Table, row: Row, axis: str, may_be_blank: bool) -> bool:
+    text = table.text(row, axis, may_be_blank) or "0"
+    word = re.sub(r"^([01])[.,]0+$", r"\1", text) if text[0] in "01-" else squeezed(text)
+    with table.blaming(row, axis):
+        if word not in _HELD + _FREE:
+            raise ValueError(
+                f"found {shown(text)}; write 1 where the node is held and 0 where free"
+            )
+    return word in _HELD
+
+
+def read_members(table: Table) -> dict[str, dict[str, Any]]:
+    """The groups. A role or a section need be on only one of a group's rows."""
+    if len(table.rows) > MOST_MEMBERS:
+        raise table.refusal(f"{excess(len(table.rows), MOST_MEMBERS, 'members')}; use fewer")
+    groups: dict[str, dict[str, Any]] = {}
+    for row in table.rows:
+        name, ends = table.label(row, "group"), [table.text(row, end) for end in ("from", "to")]
+        if name is None or None in ends:
+            table.faults.set_aside.add(("truss", "members"))
+            continue
+        key, group = ("truss", "groups", name), groups.setdefault(name, {"members": []})
+        table.faults.rows[(*key, "members", len(group["members"]))] = table.where(row)
+        group["members"].append(ends)
+        for column in ("role", "section"):
+            if not (text := table.text(row, column, may_be_blank=True)):
+                continue
+            given = (role_named(text) or text) if column == "role" else text
+            table.faults.rows.setdefault((*key, column), table.where(row))
+            if section_key(first := group.setdefault(column, given)) != section_key(given):
+                cause = (
+                    f"group {shown(name)} has {shown(first)}{table.faults.where((*key, column))}"
+                )
+                table.fault(
+                    row, f"{cause}, and {shown(text)} here; give it one {column}, or split it"
+                )
+    return groups

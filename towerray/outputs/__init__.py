@@ -1,0 +1,1 @@
+"""What users read: tables, drawings, pages, the live view and other formats."""

@@ -1,0 +1,1 @@
+"""Drawings of a structure, for pages, pictures and CAD."""

@@ -1,0 +1,84 @@
+"""What the viewer can draw over a structure: its loads, and the room that conductors need."""
+
+from typing import Any
+
+import numpy as np
+
+from towerray.errors import MechanismError
+from towerray.model import Design, Floats, Problem
+from towerray.model.features import Clearance
+from towerray.model.units import Units
+from towerray.problem.limits.shape import ShapeChecks
+from towerray.verdict.assessment import TOLERANCE
+
+ARC_POINTS = 17
+
+
+def upright(vectors: Floats, dimensions: int) -> Floats:
+    """With the last axis up: a plane truss stands in the x-z plane."""
+    return vectors[..., [0, 2, 1]] if dimensions == 2 else vectors
+
+
+def significant(values: Floats) -> list[float | None]:
+    """Five digits of each value. JSON has no infinity, so that becomes None."""
+    finite = np.isfinite(values).tolist()
+    return [
+        float(f"{v:.5g}") if ok else None for v, ok in zip(values.tolist(), finite, strict=True)
+    ]
+
+
+def mechanism_motion(problem: Problem, error: MechanismError) -> tuple[list[int], Floats]:
+    """The loose nodes, the furthest first, and how every node moves: upright, as (nodes, 3)."""
+    rows = {name: row for row, name in enumerate(problem.node_names)}
+    loose, motion = [rows[name] for name in error.nodes], np.zeros(problem.origin.shape)
+    if error.motion:
+        motion[loose] = error.motion
+    return loose, upright(motion, problem.dimensions)
+
+
+def point_loads(problem: Problem, case: int, units: Units) -> list[list[Any]]:
+    """A row (node, Fx, Fy, Fz) for each loaded node: its point load before the safety factor."""
+    forces = upright(problem.loads[case], problem.dimensions) / units.newtons
+    return [[int(node), *significant(forces[node])] for node in np.flatnonzero(forces.any(axis=1))]
+
+
+def clearance_zones(problem: Problem, design: Design, units: Units) -> list[dict[str, Any]]:
+    """For each clearance: the conductor's swing and the zone round it, as (x, z) from its node."""
+    if not (clearances := problem.shape_limits.clearances):
+        return []
+    used = ShapeChecks(problem).utilisations(design.values, design.sections)[-len(clearances) :]
+    return [
+        {
+            "node": int(clearance.node),
+            "distance": float(f"{clearance.distance / units.metres:.4g}"),
+            "passes": bool(utilisation <= 1 + TOLERANCE),
+            "swing": (_shifted(_swing(clearance), clearance) / units.metres).round(3).tolist(),
+            "zone": (_shifted(_zone(clearance), clearance) / units.metres).round(3).tolist(),
+        }
+        for clearance, utilisation in zip(clearances, used, strict=True)
+    ]
+
+
+def _shifted(points: Floats, clearance: Clearance) -> Floats:
+    return points + [clearance.shift, 0.0]
+
+
+def _hanging(angles: Floats) -> Floats:
+    """Unit vectors (x, z) at these angles from straight down."""
+    return np.column_stack([np.sin(angles), -np.cos(angles)])
+
+
+def _swing(clearance: Clearance) -> Floats:
+    return clearance.drop * _hanging(np.linspace(-clearance.swing, clearance.swing, ARC_POINTS))
+
+
+def _zone(clearance: Clearance) -> Floats:
+    """The outline of all points within `distance` of the arc on which the conductor swings."""
+    drop, swing, distance = clearance.drop, clearance.swing, clearance.distance
+    along, turn = np.linspace(0, swing, ARC_POINTS // 2), np.linspace(0, np.pi, ARC_POINTS)
+    end = drop * _hanging(np.array([swing])) + distance * _hanging(swing + turn)
+    parts = [(drop + distance) * _hanging(along), end[end[:, 0] >= 0]]
+    if drop > distance:  # otherwise the two ends meet above the node
+        parts.append((drop - distance) * _hanging(along[::-1]))
+    right = np.vstack(parts)
+    return np.vstack([right, right[::-1] * [-1, 1]])

@@ -1,0 +1,76 @@
+"""A stand-alone OpenSeesPy script that analyses the design again and compares the forces."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from towerray.errors import MechanismError
+from towerray.mechanics.reference import solve
+from towerray.outputs.formats.model import holds, supports
+from towerray.outputs.formats.slack import slack_members
+from towerray.outputs.tables.design import graded_sections, nodal_loads, node_points
+from towerray.verdict.check import Check
+
+
+def opensees_script(check: Check) -> str:
+    """Names enter the script only through `ascii`, as string literals."""
+    verdict = "passes" if check.feasible else "FAILS"
+    try:
+        check, factors = _unfactored(check), "are unfactored"
+    except MechanismError:
+        factors = "hold every factor but the safety factors, as the structure needs them to stand"
+    problem, units, assessment = check.problem, check.problem.units, check.assessment
+    names = problem.node_names
+    areas = problem.catalog.area[assessment.design.sections] / units.metres**2
+    members = (
+        (names[start], names[end], problem.group_names[group], float(areas[group]))
+        for (start, end), group in zip(problem.ends, problem.member_group, strict=True)
+    )
+    forces = (assessment.response.forces / units.newtons).tolist()
+    template = files(__package__).joinpath("opensees.py.template").read_text(encoding="utf-8")
+    return Template(template).substitute(
+        name=ascii(problem.name),
+        length=units.length,
+        force=units.force,
+        verdict=verdict,
+        factors=factors,
+        rules=problem.rules.code,
+        modulus=repr(problem.material.modulus / units.pascals),
+        nodes=_mapping(dict(zip(names, node_points(check).tolist(), strict=True))),
+        supports=_mapping(supports(check)),
+        members=_block("[]", map(ascii, members)),
+        sections=_mapping(graded_sections(check)),
+        holds=_block("[]", map(ascii, holds(check))),
+        slack=_mapping(slack_members(check)),
+        loads=_block("{}", _loads(check)),
+        forces=_mapping(dict(zip(problem.load_case_names, forces, strict=True))),
+    )
+
+
+def _unfactored(check: Check) -> Check:
+    """The design under unfactored loads, for its loads and forces. Its verdict means nothing."""
+    problem, design = check.problem.without_factors(), check.assessment.design
+    response = solve(problem, design)
+    assessment = replace(check.assessment, problem=problem, response=response)
+    return replace(check, problem=problem, assessment=assessment)
+
+
+def _loads(check: Check) -> Iterator[str]:
+    names = check.problem.node_names
+    for hypothesis, loads in zip(check.problem.load_case_names, nodal_loads(check), strict=True):
+        loaded = {names[node]: loads[node].tolist() for node in np.flatnonzero(loads.any(axis=1))}
+        yield f"{hypothesis!a}: {_mapping(loaded, depth=1)}"
+
+
+def _mapping(items: Mapping[str, Any], depth: int = 0) -> str:
+    return _block("{}", (f"{key!a}: {value!a}" for key, value in items.items()), depth)
+
+
+def _block(brackets: str, lines: Iterable[str], depth: int = 0) -> str:
+    indent = "    " * depth
+    body = "".join(f"{indent}    {line},\n" for line in lines)
+    return f"{brackets[0]}\n{body}{indent}{brackets[1]}"

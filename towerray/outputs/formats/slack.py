@@ -1,0 +1,13 @@
+"""Tells another solver which tension-only members are slack."""
+
+import numpy as np
+
+from towerray.verdict.check import Check
+
+
+def slack_members(check: Check) -> dict[str, list[int]]:
+    """Return the places of the members that are slack in each hypothesis; empty without ties."""
+    if (slack := check.assessment.response.slack) is None:
+        return {}
+    places = (np.flatnonzero(flags).tolist() for flags in slack)
+    return dict(zip(check.problem.load_case_names, places, strict=True))

@@ -1,0 +1,152 @@
+"""Reads what is to be viewed. It asks less of a file than a check does: loads may be missing."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from towerray.errors import InputError
+from towerray.files.faults import Faults
+from towerray.files.reader import read_data
+from towerray.files.tables.locating import find_file
+from towerray.files.words import USUAL
+from towerray.model import Design, Problem
+from towerray.model.units import Units
+from towerray.outputs.drawing.svg import Frame
+from towerray.outputs.live.watch import Watch
+from towerray.problem.compiler import (
+    as_spelt_here,
+    build_problem,
+    problem_path,
+    read_parts,
+    read_problem_file,
+)
+from towerray.problem.source import source_of
+from towerray.problem.structure.forms import node_by_node
+from towerray.problem.structure.geometry import build_structure
+from towerray.problem.variants import named_variant, tower_of
+from towerray.runs.studies.sources import (
+    is_earlier_design,
+    problem_file,
+    result_folder,
+    with_design,
+)
+from towerray.verdict.family.screening import screening
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+
+LOADS = (USUAL, "line")
+NEED_LOADS = ("safety_factors", "combinations", "mirror", "body_wind")
+TABLE_DEPTH = 3  # as in truss.nodes.file
+
+
+class Subject(NamedTuple):
+    """One tower or truss, with its design."""
+
+    problem: Problem
+    design: Design
+    has_loads: bool  # if not, the problem has one empty load case
+    variant: str | None  # if it is one of a family
+    as_built: Callable[[], Design] | None = None  # then its design with the family's bolts
+
+
+@dataclass(frozen=True)
+class Request:
+    problem: Source
+    design: Source | None = None
+    variant: str | None = None
+
+    @property
+    def name(self) -> str:
+        return "problem" if isinstance(self.problem, Mapping) else Path(self.problem).stem
+
+    def located(self) -> "Request":
+        """Name the problem's file in full, or raise InputError if there is none."""
+        if isinstance(self.problem, Mapping):
+            return self
+        named = self.problem if isinstance(self.problem, str) else Path(self.problem)
+        return Request(problem_path(named), self.design, self.variant)
+
+    def subject(self, watch: Watch) -> Subject:
+        """Read the files as they are now, and add each of them to `watch`."""
+        if self.design is not None and not isinstance(self.design, Mapping):
+            watch.add(Path(self.design))
+        if results := result_folder(self.problem if self.design is None else self.design):
+            watch.add(results.best_file)
+        content, folder, faults = self._content(watch)
+        faults.keeps_doubts |= is_earlier_design(self.design)
+        has_loads = not isinstance(content, dict) or any(map(content.get, LOADS))
+        if not has_loads:
+            content = {key: part for key, part in content.items() if key not in LOADS + NEED_LOADS}
+            content[USUAL] = {"no loads": {}}
+        problem = build_problem(*read_parts(content, self.name, folder, faults), faults)
+        if problem.family:
+            source_of(problem).problem = problem  # or it would be compiled a second time
+        problem, chosen = with_design(problem, self.problem, self.design)
+        design = chosen or problem.start_design()
+        if self.variant is None and not problem.family:
+            return Subject(problem, design, has_loads, None)
+        name = self.variant
+        if problem.family:
+            name = problem.family.variants[0].name if name is None else name
+        tower = tower_of(problem, named_variant(problem, str(name)))
+        family, of_family = problem, design
+
+        def as_built() -> Design:
+            return tower.design(screening(family, of_family).design)
+
+        return Subject(tower.problem, tower.design(design), has_loads, name, as_built)
+
+    def sketch(self) -> tuple[Frame, Units] | None:
+        """The nodes and members of a faulty file, as far as they can be read."""
+        try:
+            content, folder, faults = self._content(Watch())
+            parts, units = read_parts(content, self.name, folder, faults)
+            form = node_by_node(parts, units, faults, None)
+            truss, copies = form.truss, form.copies
+            structure = truss and build_structure(truss, faults)
+        except InputError:
+            return None
+        if not (truss and structure):
+            return None
+        names = tuple(structure.rows)
+        kept = [
+            member
+            for member, ends in enumerate(structure.ends.tolist())
+            if min(ends) >= 0 and not names[ends[0]].startswith(copies)
+        ]
+        frame = Frame(
+            structure.dimensions,
+            names,
+            structure.start_points(),
+            structure.fixed,
+            structure.ends[kept],
+            tuple(truss.groups),
+            structure.member_group[kept],
+        )
+        return (frame.without_bare_nodes() if copies else frame, units) if kept else None
+
+    def _content(self, watch: Watch) -> tuple[Any, Path, Faults]:
+        source = problem_file(self.problem)
+        if isinstance(source, Mapping):
+            faults, folder = Faults("problem"), Path()
+            content = as_spelt_here(read_data(source, faults), faults)
+        else:
+            watch.add(path := Path(source))
+            (content, faults), folder = read_problem_file(path), path.parent
+        for name in _file_names(content, TABLE_DEPTH):
+            watch.add(folder / name.replace("\\", "/"))
+            with suppress(InputError):
+                watch.add(find_file(folder, name))
+        return content, folder, faults
+
+
+def _file_names(content: Any, depth: int) -> Iterator[str]:
+    """The texts that may name a table. To watch one that does not costs nothing."""
+    if isinstance(content, str) and content.rpartition(".")[2].isalpha() and "." in content:
+        yield content
+    elif isinstance(content, dict) and depth:
+        for part in content.values():
+            yield from _file_names(part, depth - 1)

@@ -1,0 +1,1 @@
+"""Load cases, with wind and ice on the steel."""

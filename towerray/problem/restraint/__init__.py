@@ -1,0 +1,1 @@
+"""How each member and joint is held against buckling."""

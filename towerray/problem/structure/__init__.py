@@ -1,0 +1,1 @@
+"""Nodes, members and variables, from either form of a file."""

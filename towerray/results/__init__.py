@@ -1,1 +1,0 @@
-"""The verdict on one design, and its tables."""

@@ -1,0 +1,143 @@
+"""The study folder. Its run folders are the record, and the statistics are derived from them."""
+
+import os
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path, PurePosixPath
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from towerray.errors import InputError
+from towerray.model import Problem
+from towerray.model.table import Table
+from towerray.outputs.tables.csv_text import csv_text
+from towerray.runs.folder import ResultFolder, RunFolder, versions
+from towerray.runs.run import CONFIRMED, INFEASIBLE
+from towerray.runs.stored import RunRecord, read_record
+from towerray.runs.studies.outcome import FAILED, PENDING, SeedResult, Study
+from towerray.runs.studies.plan import SeedRun, StudyPlan, optimize_options
+
+
+class _StudyRecord(BaseModel):
+    format: Literal[1]
+    problem_sha256: str
+    plan: StudyPlan
+    runs: list[SeedResult]
+
+
+class StudyFolder(ResultFolder):
+    kind = "study"
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.table_file = path / "study.csv"
+
+    def remove_results(self) -> None:
+        for run in map(RunFolder, self.path.glob("runs/*-seed*")):
+            if run.holds_results():
+                run.remove_all()
+                for emptied in (run.path / "chains", run.path / "designs", run.path):
+                    with suppress(OSError):
+                        emptied.rmdir()
+        self.table_file.unlink(missing_ok=True)
+        super().remove_results()
+
+
+def is_study(folder: Path | Collection[PurePosixPath]) -> bool:
+    """Tell a study's folder from a run's: one on disk, or the names of the files in one."""
+    record = StudyFolder(Path()).record_file.name
+    if isinstance(folder, Path):
+        return os.path.isfile(folder / record)
+    return PurePosixPath(record) in folder
+
+
+class StoredStudy:
+    def __init__(self, folder: StudyFolder, problem: Problem, plan: StudyPlan) -> None:
+        self.folder, self.problem, self.plan = folder, problem, plan
+        self.errors: dict[str, str] = {}  # by the folder of the run that failed
+
+    @classmethod
+    def create(
+        cls,
+        problem: Problem,
+        plan: StudyPlan,
+        out: Path | None,
+        overwrite: bool,
+        any_chains: bool = False,
+    ) -> "StoredStudy":
+        """Begin a study, or take up the one in `out` if this plan continues it."""
+        if out and not overwrite and StudyFolder(out).holds_results():
+            overwrite = StudyFolder(out).is_only_claimed()
+            if not overwrite:
+                earlier = cls.load(out)
+                plan = plan.as_sequel_of(earlier.plan, any_chains)
+                differences = plan.differences(earlier.plan)
+                earlier.folder.require_same(earlier.problem, problem, differences)
+                earlier.plan = plan
+                return earlier
+        study = cls(StudyFolder.claim(out, f"{problem.name}-study", overwrite), problem, plan)
+        with study.folder.beginning():
+            study.folder.write_problem(problem)
+            study.write()
+        return study
+
+    @classmethod
+    def load(cls, path: Path) -> "StoredStudy":
+        folder = StudyFolder(path)
+        if folder.is_only_claimed():
+            raise InputError(f"{path}: the study ended before it saved anything; start it again")
+        record = read_record(folder.record_file, _StudyRecord)
+        folder.require_problem(record.problem_sha256)
+        study = cls(folder, folder.read_problem(), record.plan)
+        study.errors = {run.folder: run.error for run in record.runs if run.error}
+        return study
+
+    def result(self, run: SeedRun) -> SeedResult:
+        """A run that was cut short has not had its budget, so it counts as pending."""
+        record, error = None, self.errors.get(run.folder)
+        with suppress(InputError):
+            record = read_record(RunFolder(self.folder.path / run.folder).record_file, RunRecord)
+        if record and record.status == "finished":
+            status, error = CONFIRMED if record.feasible else INFEASIBLE, None
+        else:
+            failed = error or (record and record.status == "failed")
+            record, status = None, FAILED if failed else PENDING
+        return SeedResult(
+            seed=run.settings.seed,
+            setting=run.setting,
+            status=status,
+            feasible=status == CONFIRMED,
+            weight=record.weight if record else None,
+            max_utilisation=record.max_utilisation if record else None,
+            seconds=record.seconds if record else None,
+            folder=run.folder,
+            options=optimize_options(run.settings),
+            error=error,
+            cost=record.cost if record else None,
+        )
+
+    def read(self) -> Study:
+        results = list(map(self.result, self.plan.runs()))
+        return Study(self.folder.path, self.problem, self.plan, results)
+
+    def write(self) -> Study:
+        study, folder = self.read(), self.folder
+        provenance = {"versions": versions(), "problem_sha256": folder.problem_digest()}
+        folder.write(folder.record_file, study.as_dict() | provenance)
+        folder.replace(folder.table_file, csv_text(Table("runs", list(map(_row, study.runs)))))
+        if study.leader and study.feasible:
+            best = RunFolder(folder.path / study.leader.folder).best_file
+            folder.write(folder.best_file, folder.read(best, "delete its folder, and resume"))
+        else:
+            folder.best_file.unlink(missing_ok=True)
+        return study
+
+
+def _row(run: SeedResult) -> dict[str, Any]:
+    """With the whole command, since a spreadsheet takes a leading `-` for a formula."""
+    row = asdict(run)
+    options = row.pop("options")
+    cost = row.pop("cost")
+    return row | {"command": f"towerray optimize problem.json {options}", "cost": cost}

@@ -1,0 +1,252 @@
+"""Completes a file that has only a `line`: its tower, its string, and limits for the workshop.
+
+Each value that the file leaves open is recorded under `assumed`, which stays with the problem.
+"""
+
+import math
+from typing import Any, TypeVar
+
+from towerray.codes.loads.assumptions import OURS
+from towerray.codes.loads.codes import line_geometry
+from towerray.codes.loads.electrical import ARM_STEEL, LineGeometry
+from towerray.codes.loads.schema import LineEntry
+from towerray.codes.sections.catalogs import build_catalog, chosen_sections
+from towerray.codes.sections.group_schema import FabricationEntry
+from towerray.files.faults import Faults, Key
+from towerray.files.reader import read_data
+from towerray.model.units import Units
+from towerray.towers.lattice import rounded
+from towerray.towers.outlines.heads import STEEPEST_SHIELDING, Brief, Head, draw_head
+from towerray.towers.outlines.schema import Arrangement, AssumedEntry, OutlineEntry
+from towerray.towers.outlines.stack import (
+    RISE,
+    Ruler,
+    body_height,
+    stacked,
+    start_sections,
+    usual_base,
+)
+from towerray.towers.schema import TowerEntry
+
+EXTRA_HIGH_KV = 245
+WIDEST_SWING = math.radians(80)  # beyond this, no string of a sensible length clears its arm
+TALLEST = 200.0  # m
+LEAST_SIZES = {"min_thickness": ("thickness", 0.004), "min_width": ("short_width", 0.04)}
+MOST_PROFILES = 14
+
+Value = TypeVar("Value")
+
+
+def with_outline(parts: dict[str, Any], units: Units, faults: Faults) -> dict[str, Any]:
+    """Return a file's entries, with a tower if they have a `line` and no structure."""
+    has_structure = parts.get("truss", True) or parts.get("tower", True)
+    if parts.get("outline") and has_structure:
+        remedy = "remove this key, or the `tower` or `truss`"
+        faults.add(("outline",), f"this is for a file that has only a `line`; {remedy}")
+    if has_structure or not parts.get("line"):
+        return parts
+    if "outline" not in parts:
+        raise faults.error()
+    return parts | _Drawing(parts, units, faults).entries | {"drawn_for": parts["line"]}
+
+
+class _Drawing:
+    def __init__(self, parts: dict[str, Any], units: Units, faults: Faults) -> None:
+        self._units, self._faults, self._ruler = units, faults, Ruler(units.metres)
+        self._given: OutlineEntry = parts["outline"] or OutlineEntry.model_validate({})
+        self._line: LineEntry = parts["line"]
+        self._assumed: list[AssumedEntry] = []
+        ignored = Faults("")  # those of the catalog are reported as the problem is compiled
+        rows = parts.get("catalog") and chosen_sections(parts["catalog"], (), units.metres, ignored)
+        self._catalog = rows and build_catalog(rows, (), units.metres, ignored)
+        self._check_line()
+        self._choose()
+        tower = self._tower(*self._head())
+        self.entries = {
+            "line": self._line,
+            "tower": TowerEntry.model_validate(read_data(tower, faults)),
+            "fabrication": self._fabrication(parts),
+            "outline": None,
+            "assumed": self._assumed,
+        }
+
+    def _assume(
+        self, key: str, given: Value | None, usual: Value, why: str, unit: str = ""
+    ) -> Value:
+        if given is not None:
+            return given
+        entry = {"key": key, "value": usual, "unit": unit, "reason": why}
+        self._assumed.append(AssumedEntry.model_validate(entry))
+        return usual
+
+    def _refuse(self, key: Key, message: str) -> None:
+        self._faults.add(key, message)
+        raise self._faults.error()
+
+    def _check_line(self) -> None:
+        line = self._line
+        if not line.is_sag_known:
+            remedy = "`name` it, or give its `area`, `E` and `expansion`, or its `sag`"
+            self._refuse(("line", "conductor"), f"no tower can be drawn without the sag; {remedy}")
+        if (line.circuits or 1) > 2:
+            remedy = "describe a `tower` with an arm for each phase"
+            self._refuse(("line", "circuits"), f"only one or two circuits are drawn; {remedy}")
+
+    def _choose(self) -> None:
+        """Settle the circuits, the arrangement of the phases and the number of earth wires."""
+        line, given = self._line, self._given
+        circuits = self._assume("line.circuits", line.circuits, 1, "the least that a line has")
+        self._line = line.model_copy(update={"circuits": circuits})
+        is_extra_high = line.voltage_kv > EXTRA_HIGH_KV
+        usual: Arrangement = "delta"
+        reason = f"usual for one circuit up to {EXTRA_HIGH_KV} kV"
+        if circuits == 2:
+            usual, reason = "vertical", "usual for two circuits"
+        elif given.earth_wires == 1:
+            reason = "usual for one circuit under one earth wire"
+        elif is_extra_high:
+            usual, reason = "horizontal", f"usual for one circuit over {EXTRA_HIGH_KV} kV"
+        self._arrangement = self._assume("outline.arrangement", given.arrangement, usual, reason)
+        is_flat = self._arrangement == "horizontal"
+        is_steep = line.shielding_angle is not None and (
+            math.radians(line.shielding_angle) < STEEPEST_SHIELDING
+        )
+        wires, reason = 1, f"usual up to {EXTRA_HIGH_KV} kV"
+        if not line.earth_wire:
+            wires, reason = 0, "the line has no `earth_wire`"
+        elif is_flat or is_extra_high or is_steep:
+            wires, reason = 2, "one would have to be very high to shield these phases"
+        self._wires = self._assume("outline.earth_wires", given.earth_wires, wires, reason)
+
+        key = ("outline", "earth_wires")
+        if is_flat and circuits == 2:
+            remedy = "choose vertical or delta for two circuits"
+            self._refuse(("outline", "arrangement"), f"a bridge carries one circuit; {remedy}")
+        if self._wires and not line.earth_wire:
+            self._refuse(key, "the line has no `earth_wire`; add it, or remove this key")
+        if line.earth_wire and not self._wires:
+            self._refuse(key, "the line has an `earth_wire`; remove it, or give 1 or 2 here")
+        if self._wires == 1 and (is_flat or is_steep):
+            cause = "a horizontal head" if is_flat else "so small a `shielding_angle`"
+            self._refuse(key, f"{cause} needs two earth wires; give 2, or remove this key")
+
+    def _head(self) -> tuple[Brief, Head]:
+        """Draw it for the wind at its greatest height, which a first drawing tells."""
+        line, metres, top = self._line, self._units.metres, None
+        for _ in range(3):
+            needs = line_geometry(line, self._units, self._faults, top)
+            string = line.conductor.string_length
+            if string is None:
+                string = self._ruler.up(max(needs.drop, self._least_string(needs)))
+            elif string * metres < (least := self._least_string(needs, ARM_STEEL / 4)):
+                cause = "the swung conductor is too near its own arm"
+                remedy = f"give at least {self._ruler.up(least):g}, or remove this key"
+                if top:
+                    self._refuse(("line", "conductor", "string_length"), f"{cause}; {remedy}")
+            conductor = line.conductor.model_copy(update={"string_length": string})
+            self._line = line.model_copy(update={"conductor": conductor})
+            brief = Brief(
+                line_geometry(self._line, self._units, self._faults, top),
+                self._arrangement,
+                line.circuits or 1,
+                self._wires,
+                line.skew_at(line.deviation[0]),
+                line.skew,
+                line.support != "suspension",
+            )
+            head = draw_head(brief)
+            top = (1 + RISE[1]) * (body_height(brief, head) + head.depth + head.top)
+            if top > TALLEST:
+                cause = f"a sag of {brief.needs.sag:.3g} m asks for a tower of over {TALLEST:g} m"
+                remedy = "check the units of the spans, the cable, the ice and the wind"
+                self._refuse(("line",), f"{cause}, with these clearances; {remedy}")
+        reason = f"1.2·Del + 0.4 m, or what keeps the swung conductor clear of its arm; {OURS}"
+        key = "line.conductor.string_length"
+        self._assume(key, line.conductor.string_length, string, reason, self._units.length)
+        return brief, head
+
+    def _least_string(self, needs: LineGeometry, steel: float = ARM_STEEL) -> float:
+        """That which keeps the conductor clear of a level arm at every swing."""
+        if (widest := max(swing for swing, _ in needs.clearances)) > WIDEST_SWING:
+            cause = f"the strings swing by {math.degrees(widest):.0f}°, up to their own arm"
+            remedy = "use a strain support, or add counterweights to `conductor.string_weight`"
+            self._refuse(("line", "support"), f"{cause}; {remedy}")
+        return max((gap + steel) / math.cos(swing) for swing, gap in needs.clearances)
+
+    def _tower(self, brief: Brief, head: Head) -> dict[str, Any]:
+        given, ruler, unit = self._given, self._ruler, self._units.length
+        base = min(ruler.up(usual_base(brief, head)), given.max_base_width or math.inf)
+        base = max(base, given.min_base_width or 0)
+        reason = "the start: the height over 6.5, or over 4.5 with strain strings"
+        base = self._assume("outline.base_width", given.base_width, base, reason, unit)
+        if base < (least := ruler.up(head.width)):
+            key = "base_width" if given.base_width else "max_base_width"
+            self._refuse(("outline", key), f"the head is wider; give at least {least:g}")
+        if not (given.min_base_width or 0) <= base <= (given.max_base_width or math.inf):
+            cause = f"a base of {base:g} is not between `min_base_width` and `max_base_width`"
+            self._refuse(("outline",), f"{cause}; correct one")
+        reason = "the search may move the arms and the peak, as far as the clearances allow"
+        attachments = self._assume("outline.attachments", given.attachments, "free", reason)
+        tower = stacked(brief, head, base * ruler.metres, ruler, attachments == "free")
+        widths = {
+            "width": base,
+            "min_width": given.min_base_width,
+            "max_width": given.max_base_width,
+        }
+        tower["base"] = {key: width for key, width in widths.items() if width}
+        layout = self._assume("outline.layout", given.layout, "free", "the search picks the panels")
+
+        modules = tower["modules"]
+        height = rounded(sum(module["height"] for module in modules))
+        reason = (
+            "the start's height: the ground clearance, a sag of "
+            f"{brief.needs.sag / ruler.metres:.3g} {unit}, the string, and a head that keeps "
+            "every clearance"
+        )
+        self._assume("tower.modules", None, height, reason, unit)
+        if brief.pull_in:
+            reason = "longer on the outside of the angle, where the strings draw the jumper inwards"
+            self._assume("tower.modules.left_arm", None, ruler.up(brief.pull_in), reason, unit)
+        for key, value, reason in (
+            ("plan", "square", "four like faces are simpler to make"),
+            (
+                "bends",
+                ", ".join(tower["bends"]),
+                "each bend of the legs needs a splice and a frame",
+            ),
+            ("never_widen", "true", "no level is wider than the one below, as is usual"),
+            ("height_bounds", "0.6 to 1.4", f"times each module's start; {OURS}"),
+            ("width_bounds", "0.6 to 1.8", "times each start; narrower needs a mast's foundation"),
+        ):
+            self._assume(f"tower.{key}", None, value, reason)
+        least, reason = tower["width_bounds"]["least"], f"so that the bolts can be reached; {OURS}"
+        self._assume("tower.width_bounds.least", None, least, reason, unit)
+        catalog = self._catalog
+        if starts := catalog and start_sections(catalog, height * ruler.metres, brief.is_strain):
+            reason = "only where the search starts, by a rule of thumb"
+            self._assume("tower.groups", None, ", ".join(starts.values()), reason)
+            tower["groups"] = {pattern: {"section": name} for pattern, name in starts.items()}
+        return {"layout": layout} | tower
+
+    def _fabrication(self, parts: dict[str, Any]) -> FabricationEntry | None:
+        """The file's limits, and for the others the usual ones that its catalog can meet."""
+        metres, catalog = self._units.metres, self._catalog
+        if "fabrication" not in parts or not catalog:
+            return parts.get("fabrication")
+        entry = parts["fabrication"].model_dump(exclude_none=True) if parts["fabrication"] else {}
+        reason = f"few enough for a workshop to stock; {OURS}"
+        given = entry.get("max_profiles")
+        entry["max_profiles"] = self._assume(
+            "fabrication.max_profiles", given, MOST_PROFILES, reason
+        )
+        for key, (column, least) in LEAST_SIZES.items():
+            sizes = getattr(catalog, column)
+            if (sizes > 0).all() and (sizes >= least).any():
+                usual, reason = (
+                    float(f"{least / metres:.4g}"),
+                    f"usual for galvanized angles; {OURS}",
+                )
+                entry[key] = self._assume(
+                    f"fabrication.{key}", entry.get(key), usual, reason, self._units.length
+                )
+        return FabricationEntry.model_validate(entry)

@@ -1,0 +1,194 @@
+"""Sizes the head of a tower from the distances that its line needs. Lengths are in metres.
+
+The proportions are only a start that keeps every clearance, with a little to spare.
+"""
+
+import math
+from dataclasses import dataclass, field
+from itertools import pairwise, product
+from typing import Any
+
+from towerray.codes.loads.electrical import ARM_STEEL, LineGeometry
+from towerray.towers.outlines.schema import Arrangement
+
+SPARE = 1.02  # on each distance that the line needs
+EARTH_WIRE_SPARE = 1.06  # more, as the two cables are strung for the wind at their own heights
+LEG_STEEL = 0.25  # the widest leg for which there is room
+ARM_SLOPE = 0.38  # an arm's depth over its overhang
+LEAST_DEPTH, LEAST_WIDTH = 0.8, 0.9
+TAPER = 0.13  # the most that a leg leans under the lowest arm
+INNER_SHIELDING = math.radians(55)  # within the 60° that is checked
+STEEPEST_SHIELDING = math.radians(10)  # under this, the earth wires go right over the phases
+
+Point = tuple[float, float]  # x, and z above the lowest attachment
+Module = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What a head is drawn for."""
+
+    needs: LineGeometry
+    arrangement: Arrangement
+    circuits: int
+    earth_wires: int
+    least_skew: float  # between a span and the y axis, in radians
+    greatest_skew: float
+    is_strain: bool
+
+    @property
+    def pull_in(self) -> float:
+        """How far strain strings carry a jumper towards the inside of the angle, which is +x."""
+        return self.needs.jumper_shifts[-1]
+
+    @property
+    def swung(self) -> list[tuple[float, float, float]]:
+        """For each swing: how far the conductor is aside and below its node, and its clearance."""
+        drop = self.needs.drop
+        return [
+            (drop * math.sin(swing), drop * math.cos(swing), SPARE * gap + LEG_STEEL)
+            for swing, gap in self.needs.clearances
+        ]
+
+    def overhang(self, taper: float = 0.0) -> float:
+        """From the steel to an attachment, beside a leg that leans out by `taper` downwards."""
+        return max(x + taper * z + gap * math.hypot(1, taper) for x, z, gap in self.swung)
+
+
+@dataclass
+class Head:
+    """The modules above the body, whose top is `width` wide and `depth` under the lowest phase."""
+
+    width: float
+    depth: float = 0.0
+    modules: list[Module] = field(default_factory=list)
+    tips: list[Point] = field(default_factory=list)
+
+    @property
+    def top(self) -> float:
+        """Above the lowest attachment."""
+        return float(sum(module["height"] for module in self.modules) - self.depth)
+
+
+def draw_head(brief: Brief) -> Head:
+    return _waist_head(brief) if brief.arrangement == "horizontal" else _head_with_arms(brief)
+
+
+def _head_with_arms(brief: Brief) -> Head:
+    """Arms one above the other. A single circuit's odd arms are on the inside of the angle."""
+    needs, is_delta = brief.needs, brief.arrangement == "delta"
+    share = 0.5 if brief.is_strain else 0.36
+    head = Head(max(share * brief.overhang() + 0.02 * needs.attachment_height, LEAST_WIDTH))
+    sides = (
+        ["both"] * 3 if brief.circuits == 2 else ["both", "right"] if is_delta else ["right"] * 3
+    )
+    names = ["low-arm", "mid-arm", "top-arm"][:: 1 if len(sides) == 3 else 2]
+    reaches = []
+    for i, side in enumerate(sides):
+        apart = SPARE * needs.horizontal_spacing / 2 if side == "both" else 0
+        reaches.append(max(head.width / 2 + brief.overhang(0 if i else TAPER), apart))
+    if len(sides) == 3:  # the middle phase stands out, as a conductor may jump when it sheds ice
+        reaches[1] = reaches[0] + (0.6 if is_delta else 0.1) * needs.horizontal_spacing
+
+    for i, (name, side, reach) in enumerate(zip(names, sides, reaches, strict=True)):
+        longer = reach + (brief.pull_in if side == "both" else 0)
+        depth = max(ARM_SLOPE * (longer - head.width / 2), LEAST_DEPTH)
+        arm: Module = {"type": "arm", "name": name, "height": depth, "arm": reach}
+        if side != "both":
+            arm["sides"] = side
+        elif longer > reach:
+            arm["left_arm"] = longer
+        if is_delta and name == "mid-arm":
+            arm["min_arm"] = longer  # or the triangle would flatten
+        head.tips.append((longer, head.top))
+        head.modules.append(arm)
+        if i + 1 < len(sides):
+            pitch = max(
+                _pitch(brief, depth / (tip - head.width / 2), tip - reaches[i + 1])
+                for tip in (reach, longer)
+            )
+            height = max(pitch - depth, 0.6 * head.width)
+            panels = max(round(height / head.width), 1)
+            cage = {"type": "x", "name": f"cage{i + 1}", "height": height, "panels": panels}
+            head.modules.append(cage)
+    head.modules[-1]["width"] = 0.85 * head.width
+    longest = max(x for x, _ in head.tips)
+    _add_peak(brief, head, 0.8 * longest)
+    return head
+
+
+def _pitch(brief: Brief, slope: float, step: float) -> float:
+    """Between two arms, if the ties of the lower have this `slope` and it is `step` longer."""
+    over_ties = max(
+        z + (gap - LEG_STEEL + ARM_STEEL) * math.hypot(1, slope) + slope * max(x + step, 0)
+        for x, z, gap in brief.swung
+    )
+    return max(over_ties, SPARE * brief.needs.phase_spacing)
+
+
+def _waist_head(brief: Brief) -> Head:
+    """A fork and a bridge. The window grows until the middle phase is clear of both limbs."""
+    across = 2.2 * (brief.overhang() + brief.pull_in)
+    height = 1.5 * max(z + gap for _, z, gap in brief.swung)
+    while True:
+        waist = max((0.24 if brief.is_strain else 0.19) * across, 1.3 * LEAST_WIDTH)
+        along, knee = max(waist / 2, LEAST_WIDTH), 0.88 * across
+        limb = min(max(along, height / 8), across / 5)  # as `add_fork` has it
+        inner = knee / 2 - limb
+        crotch = min(waist / (waist + 2 * inner), 0.5) * height / 2 - height
+        window = [(across / 2 - limb, 0.0), (inner, -height / 2), (0.0, crotch)]
+        if all(
+            _distance((x + brief.pull_in, -z), *side) >= gap
+            for x, z, gap in brief.swung
+            for side in pairwise(window)
+        ):
+            break
+        across, height = 1.01 * across, 1.005 * height
+    reach = max(across / 2 + brief.overhang(), SPARE * brief.needs.horizontal_spacing)
+    longer = reach + brief.pull_in
+    fork = {
+        "type": "fork",
+        "name": "fork",
+        "height": height,
+        "width": [across, along],
+        "knee": knee,
+    }
+    depth = max(ARM_SLOPE * (longer - across / 2), LEAST_DEPTH)
+    bridge = {"type": "bridge", "name": "bridge", "height": depth, "arm": reach}
+    if brief.pull_in:
+        bridge["left_arm"] = longer
+    head = Head(waist, height, [fork, bridge], [(0.0, 0.0), (longer, 0.0)])
+    _add_peak(brief, head, across / 2 + 0.25 * (longer - across / 2))
+    return head
+
+
+def _distance(point: Point, start: Point, end: Point) -> float:
+    """From a point to the straight line between two others."""
+    here, run = complex(*point) - complex(*start), complex(*end) - complex(*start)
+    return abs(here - run * min(max((here / run).real, 0), 1))
+
+
+def _add_peak(brief: Brief, head: Head, twin_reach: float) -> None:
+    """Raise the earth wires until they shield every phase and are far enough from each."""
+    needs = brief.needs
+    if not brief.earth_wires:
+        return
+    angle = needs.shielding_angle or 0
+    distance = EARTH_WIRE_SPARE * (needs.earth_wire_distance or 0)
+    reach = twin_reach if brief.earth_wires == 2 else 0.0
+    if angle < STEEPEST_SHIELDING:
+        reach = SPARE * max(x for x, _ in head.tips)
+    top = head.top + max(1.3 * head.width if not reach else 0.3 * reach, 1.5 * LEAST_DEPTH)
+    skews = (brief.least_skew, brief.greatest_skew)
+    for x, z in head.tips:
+        # The arm on the inside of an angle is the shorter one.
+        for tip, skew in product((x, max(x - brief.pull_in, 0)), skews):
+            aside = (tip - reach) * math.cos(skew)
+            shielded = SPARE * abs(aside) / math.tan(angle if aside > 0 else INNER_SHIELDING)
+            apart = math.sqrt(max(distance**2 - aside**2, 0))
+            top = max(top, z - needs.string_length + max(shielded, apart))
+    height = top - head.top
+    panels = min(max(round(math.hypot(height, reach / 2) / 1.8), 2), 5)
+    peak = {"type": "twin-peak", "arm": reach} if reach else {"type": "peak"}
+    head.modules.append({"type": peak["type"], "name": "earth", "height": height} | peak)
+    head.modules[-1]["panels"] = panels

@@ -1,0 +1,1 @@
+"""A design becomes a `Check`: every rule and limit, on every tower that it stands for."""

@@ -1,0 +1,95 @@
+"""Apply a problem's rules to an analysed design."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from towerray.mechanics.response import Response
+from towerray.model import Design, Floats, Problem
+from towerray.problem.limits.buckling import ANALYSES, stability_verdicts
+from towerray.problem.limits.findings import DISPLACEMENT, Finding, limit_verdicts
+from towerray.verdict.members.bending import BENDING, CONTINUOUS
+from towerray.verdict.members.bolt_schedule import Loaded, design_bolts
+from towerray.verdict.members.checks import TOLERANCE, Envelope, MemberCheck, failing_nan
+
+__all__ = ["DISPLACEMENT", "TOLERANCE", "Assessment", "Finding", "assess"]
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    problem: Problem
+    design: Design
+    response: Response
+    envelope: Envelope  # over the rows of `factored_forces`
+    member_checks: dict[str, MemberCheck]
+    by_check: dict[str, Floats]  # the utilisation of each member, or of each case of a limit
+    limit_findings: list[Finding]  # for the checks that belong to no member
+
+    @property
+    def mass(self) -> float:
+        return float(self.problem.member_masses(self.design).sum())
+
+    @cached_property
+    def max_utilisation(self) -> float:
+        return max(float(utilisation.max()) for utilisation in self.by_check.values())
+
+    @property
+    def feasible(self) -> bool:
+        return self.max_utilisation <= 1 + TOLERANCE
+
+    @cached_property
+    def member_utilisation(self) -> Floats:
+        return np.max([check.utilisation for check in self.member_checks.values()], axis=0)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Worst first."""
+        found = [self.member_finding(member) for member in self._worst_member_of_each_group()]
+        return sorted(found + self.limit_findings, key=lambda finding: -finding.utilisation)
+
+    def member_finding(self, member: int) -> Finding:
+        name, check = max(self.member_checks.items(), key=lambda item: item[1].utilisation[member])
+        finding = Finding(
+            name, float(check.utilisation[member]), int(self.problem.member_group[member]), member
+        )
+        if name == BENDING:
+            return replace(finding, load_case=int(check.row[member]), analysis=ANALYSES[CONTINUOUS])
+        if not check.sign:
+            return finding
+        analysis, load_case = divmod(int(check.row[member]), len(self.response.forces))
+        return replace(
+            finding,
+            load_case=load_case,
+            demand=float(check.demand[member]),
+            capacity=float(check.capacity[member]),
+            analysis=ANALYSES[analysis],
+        )
+
+    def _worst_member_of_each_group(self) -> Iterator[int]:
+        groups = self.problem.member_group
+        ranked = np.lexsort((-self.member_utilisation, groups))
+        yield from ranked[np.unique(groups[ranked], return_index=True)[1]].tolist()
+
+
+def assess(problem: Problem, design: Design, response: Response) -> Assessment:
+    """Judge a design by every check. Its stability counts if the response holds it.
+
+    A design that has no bolts yet gets them here.
+    """
+    tower = Loaded.of(problem, design, response)
+    if design.bolts is None:
+        tower = tower.bolted(design_bolts(problem, design, [tower]))
+    return assess_loaded(tower)
+
+
+def assess_loaded(tower: Loaded) -> Assessment:
+    problem, design, response, demands, _ = tower
+    member_checks = tower.checks()
+    by_check, found = {name: check.utilisation for name, check in member_checks.items()}, []
+    for verdicts in (limit_verdicts, stability_verdicts):
+        for utilisation, finding in verdicts(problem, design, response):
+            by_check[finding.check] = failing_nan(utilisation)
+            found.append(replace(finding, utilisation=float(by_check[finding.check].max())))
+    return Assessment(problem, design, response, demands, member_checks, by_check, found)

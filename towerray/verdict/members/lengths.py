@@ -1,0 +1,28 @@
+"""The longest lengths over which the members are checked for buckling."""
+
+import numpy as np
+
+from towerray.model import CheckKind, Design, Floats, Problem
+from towerray.problem.restraint.auxiliary import auxiliary_lengths
+from towerray.verdict.members.checks import checked_bars
+
+# Whether a check is of buckling about the weak axis, and about one parallel to a leg
+_AXES = {
+    CheckKind.PLAIN: (True, True),
+    CheckKind.TO_CROSSING: (True, True),
+    CheckKind.WHOLE_LENGTH: (False, True),
+    CheckKind.OUT_OF_PLANE: (False, True),
+}
+
+
+def longest_lengths(problem: Problem, design: Design) -> Floats:
+    """Return each member's longest length about either axis, as (members, 2), in metres."""
+    members, details = checked_bars(problem)
+    bars = np.concatenate(
+        [problem.lengths(design.values), auxiliary_lengths(problem, design.values)]
+    )
+    shares = np.array([(detail.weak_length, detail.parallel_length) for detail in problem.details])
+    shares *= [_AXES.get(detail.check_kind, (False, False)) for detail in problem.details]
+    longest = np.zeros((len(problem.ends), 2))
+    np.maximum.at(longest, members, bars[:, None] * shares[details])
+    return longest

@@ -1,0 +1,128 @@
+"""The forces and movements of one design, in the names and units of its problem file."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from towerray.errors import MechanismError
+from towerray.mechanics.reference import solve
+from towerray.mechanics.response import Response
+from towerray.model import Design, Floats, Indices, Problem
+from towerray.verdict.assessment import Assessment
+from towerray.verdict.governing import end_names
+
+ByNode = dict[str, dict[str, list[float]]]  # hypothesis -> node -> vector
+
+
+def factored_response(assessment: Assessment) -> Response:
+    """Return the first-order response with every factor, the safety factors included."""
+    response, factors = assessment.response, assessment.problem.safety_factors[:, None]
+    return Response(
+        factors * response.forces,
+        factors[:, None] * response.displacements,
+        factors[:, None] * response.reactions,
+    )
+
+
+def unfactored_response(assessment: Assessment) -> Response:
+    """Return the first-order response with every factor at 1.
+
+    It is NaN in a load case that the structure carries only with its factors, as when a factored
+    weight keeps a tie taut.
+    """
+    if not assessment.problem.unfactored:
+        return assessment.response
+    return _where_carried(assessment.problem.without_factors(), assessment.design)
+
+
+def _where_carried(problem: Problem, design: Design) -> Response:
+    try:
+        response = solve(problem, design)
+    except MechanismError:
+        if len(problem.loads) > 1:
+            cases = (problem.with_load_cases([case]) for case in range(len(problem.loads)))
+            return Response.join([_where_carried(case, design) for case in cases])
+        unknown = np.full(problem.loads.shape, np.nan)
+        return Response(np.full((1, len(problem.ends)), np.nan), unknown, unknown)
+    return response
+
+
+def as_lists(figures: Floats) -> Any:
+    """Return an array as nested lists, with None for NaN."""
+    return np.where(np.isnan(figures), np.array(None), figures).tolist()
+
+
+def described_response(assessment: Assessment, grades: Mapping[str, str | None]) -> dict[str, Any]:
+    """The `members`, `reactions` and `displacements` of `check --json`, unfactored and factored."""
+    problem = assessment.problem
+    unfactored, factored = unfactored_response(assessment), factored_response(assessment)
+    return {
+        "members": _described_members(assessment, unfactored, factored, grades),
+        "reactions": described_reactions(problem, unfactored),
+        "factored_reactions": described_reactions(problem, factored),
+        "displacements": _described_displacements(problem, unfactored),
+        "factored_displacements": _described_displacements(problem, factored),
+    }
+
+
+def _described_members(
+    assessment: Assessment,
+    unfactored: Response,
+    factored: Response,
+    grades: Mapping[str, str | None],
+) -> list[dict[str, Any]]:
+    problem, names = assessment.problem, assessment.problem.load_case_names
+    labels = [problem.catalog.labels[row] for row in assessment.design.sections]
+    forces = as_lists(unfactored.forces.T / problem.units.newtons)
+    factored_forces = as_lists(factored.forces.T / problem.units.newtons)
+    return [
+        {
+            "nodes": list(end_names(problem, member)),
+            "group": problem.group_names[group],
+            "section": labels[group],
+            "grade": grades[problem.group_names[group]],
+            "utilisation": float(assessment.member_utilisation[member]),
+            "forces": dict(zip(names, forces[member], strict=True)),
+            "factored_forces": dict(zip(names, factored_forces[member], strict=True)),
+            "second_order_forces": _second_order_forces(assessment, member),
+        }
+        for member, group in enumerate(problem.member_group)
+    ]
+
+
+def described_reactions(problem: Problem, response: Response) -> ByNode:
+    supports = np.flatnonzero(problem.fixed[:, : problem.dimensions].any(axis=1))
+    return _by_node(problem, response.reactions / problem.units.newtons, supports)
+
+
+def _described_displacements(problem: Problem, response: Response) -> ByNode:
+    moves = response.displacements / problem.units.metres
+    return _by_node(problem, moves, np.arange(len(problem.node_names)))
+
+
+def _second_order_forces(
+    assessment: Assessment, member: int
+) -> dict[str, dict[str, float | None]] | None:
+    """Factored. A model that gives way below the load has no force at that load."""
+    problem, cases = assessment.problem, assessment.response.stability
+    if not cases:
+        return None
+    models = {"pinned": [c.pinned for c in cases], "continuous": [c.continuous for c in cases]}
+    newtons = problem.units.newtons
+    return {
+        model: {
+            name: float(state.forces[member] / newtons) if state.reached == 1 else None
+            for name, state in zip(problem.load_case_names, states, strict=True)
+        }
+        for model, states in models.items()
+    }
+
+
+def _by_node(problem: Problem, vectors: Floats, nodes: Indices) -> ByNode:
+    names = [problem.node_names[node] for node in nodes]
+    chosen = as_lists(vectors[:, nodes, : problem.dimensions])
+    return {
+        hypothesis: dict(zip(names, rows, strict=True))
+        for hypothesis, rows in zip(problem.load_case_names, chosen, strict=True)
+    }
