@@ -27,11 +27,11 @@ OPENSEES_SYSTEMS = ("ProfileSPD", "BandSPD", "SparseSYM", "UmfPack")
 def varied_designs(problem: Problem, count: int = DESIGNS) -> list[Design]:
     """Every variable and section changes from one to the next, so that nothing can be reused."""
     random, start = np.random.default_rng(0), problem.start_design()
-    lower, upper = problem.variables.lower, problem.variables.upper
+    lower, upper = problem.structure.variables.lower, problem.structure.variables.upper
     return [
         Design(
             start.values + 0.05 * (random.uniform(lower, upper) - start.values),
-            (start.sections + turn % 3 - 1).clip(0, len(problem.catalog.area) - 1),
+            (start.sections + turn % 3 - 1).clip(0, len(problem.sizing.catalog.area) - 1),
         )
         for turn in range(count)
     ]
@@ -50,19 +50,19 @@ def opensees_forces(problem: Problem, design: Design, system: str) -> Floats:
 
     ops.wipe()
     ops.model("basic", "-ndm", 3, "-ndf", 3)
-    for node, point in enumerate(problem.coordinates(design.values).tolist()):
+    for node, point in enumerate(problem.structure.coordinates(design.values).tolist()):
         ops.node(node, *point)
-    for node in np.flatnonzero(problem.fixed.any(axis=1)).tolist():
-        ops.fix(node, *problem.fixed[node].astype(int).tolist())
-    ops.uniaxialMaterial("Elastic", 1, problem.material.modulus)
-    areas = problem.catalog.area[design.sections][problem.member_group].tolist()
-    for member, ends in enumerate(problem.ends.tolist()):
+    for node in np.flatnonzero(problem.structure.fixed.any(axis=1)).tolist():
+        ops.fix(node, *problem.structure.fixed[node].astype(int).tolist())
+    ops.uniaxialMaterial("Elastic", 1, problem.sizing.material.modulus)
+    areas = problem.sizing.catalog.area[design.sections][problem.structure.member_group].tolist()
+    for member, ends in enumerate(problem.structure.ends.tolist()):
         ops.element("Truss", member, *ends, areas[member], 1)
     ops.timeSeries("Constant", 1)
-    if problem.self_weight:
-        weights = np.zeros(problem.fixed.shape)
+    if problem.loading.self_weight:
+        weights = np.zeros(problem.structure.fixed.shape)
         halves = GRAVITY * problem.member_masses(design)[:, None] / 2
-        np.subtract.at(weights[:, problem.dimensions - 1], problem.ends, halves)
+        np.subtract.at(weights[:, problem.structure.dimensions - 1], problem.structure.ends, halves)
         _add_pattern(ops, 1, weights)
     ops.constraints("Plain")
     ops.numberer("RCM")
@@ -71,7 +71,7 @@ def opensees_forces(problem: Problem, design: Design, system: str) -> Floats:
     ops.integrator("LoadControl", 1.0)
     ops.analysis("Static")
     forces = []
-    for loads in problem.loads:
+    for loads in problem.loading.loads:
         _add_pattern(ops, 2, loads)
         if ops.analyze(1):
             raise RuntimeError(f"OpenSees could not solve {problem.name} with {system}")
@@ -92,7 +92,9 @@ def against_opensees(rounds: int = ROUNDS) -> dict[str, Any]:
     evaluator, designs = Evaluator(problem), varied_designs(problem)
     outcome = evaluator.evaluate(designs[0])
     assert outcome is not None
-    forces = unbundled(outcome.response, len(problem.loads))[:, : len(problem.ends)]
+    forces = unbundled(outcome.response, len(problem.loading.loads))[
+        :, : len(problem.structure.ends)
+    ]
 
     def opensees(system: str) -> float:
         return seconds_each(lambda design: opensees_forces(problem, design, system), designs[:3])

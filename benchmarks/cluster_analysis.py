@@ -41,7 +41,7 @@ def from_all_sides(document: dict[str, Any], directions: int) -> Problem:
 
 def compare(problem: Problem, steps: int) -> str:
     """Both take the very same steps, in alternating rounds; the medians are reported."""
-    hypotheses = len(problem.load_case_names)
+    hypotheses = len(problem.loading.load_case_names)
     solver = ActorSolver(stored(SharedProblem.of(problem)), hypotheses, team=2)
     searchers = Searcher(problem), Searcher(problem, solver)
     start = start_chain("anneal", {}, 0, 0, None).model_copy(update=HALFWAY)
@@ -60,7 +60,12 @@ def compare(problem: Problem, steps: int) -> str:
         if states[0].memory["values"] == begun.memory["values"]:
             raise RuntimeError("the chain did not move, so no analysis was timed")
     local, actors = map(median, seconds)
-    cells = f"{len(problem.ends):,}", hypotheses, f"{1e3 * local:.1f}", f"{1e3 * actors:.1f}"
+    cells = (
+        f"{len(problem.structure.ends):,}",
+        hypotheses,
+        f"{1e3 * local:.1f}",
+        f"{1e3 * actors:.1f}",
+    )
     return "| {} | {} | {} | {} | {:.2f} |".format(*cells, local / actors)
 
 

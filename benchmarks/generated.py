@@ -135,7 +135,9 @@ def truss(seed: int, groups: int, sections: int, ruling: Ruling, shaped: bool = 
     document = (mast if seed % 2 else girder)(random, groups, shaped)
     document |= {"name": f"{ruling}-{groups}-{sections}-{seed}", "catalog": {"areas": [1.0]}}
     problem = compile_problem(document)
-    start = Design(problem.variables.start, np.zeros(len(problem.group_names), np.int64))
+    start = Design(
+        problem.structure.variables.start, np.zeros(len(problem.structure.group_names), np.int64)
+    )
     response = solve(problem, start)
     force, stress = abs(response.forces).max() / 1e3, 2e5
     area = force / stress
@@ -144,7 +146,7 @@ def truss(seed: int, groups: int, sections: int, ruling: Ruling, shaped: bool = 
         document["rules"]["euler"] = float(0.5 * stress * 4**2 / (MODULUS * area))
     if ruling == "displacement":
         sway = abs(response.displacements).max() / (area * random.uniform(1.5, 2.5))
-        axes = "xyz"[: problem.dimensions]
+        axes = "xyz"[: problem.structure.dimensions]
         document["displacement_limits"] = [{"nodes": "all", "directions": axes, "max": float(sway)}]
     spaced = np.geomspace if seed % 4 < 2 else np.linspace
     document["catalog"] = {

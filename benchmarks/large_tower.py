@@ -53,6 +53,6 @@ def analysis_growth() -> dict[str, Any]:
         raise RuntimeError("an analysis stopped at a mechanism, so its time would mean nothing")
     rounds = [[seconds_each(*pair) for pair in timed] for _ in range(ROUNDS)]
     return {
-        "members": [len(problem.ends) for problem in problems],
+        "members": [len(problem.structure.ends) for problem in problems],
         "seconds": [median(times) for times in zip(*rounds, strict=True)],
     }

@@ -53,7 +53,7 @@ def rules_one_at_a_time(free: Check) -> Iterator[tuple[str, dict[str, Any]]]:
     del wind["hypotheses"]["oblique"]  # tower220 has no such hypothesis
     yield "body_wind", {"body_wind": wind}
     problem = free.problem
-    upward = problem.safety_factors[:, None] * free.assessment.response.reactions[:, :, 2]
+    upward = problem.loading.safety_factors[:, None] * free.assessment.response.reactions[:, :, 2]
     uplift = round(-UPLIFT_SHARE * upward.min() / problem.units.newtons)
     yield f"uplift {uplift} {problem.units.force}", {"foundations": {"uplift": uplift}}
 
@@ -61,8 +61,8 @@ def rules_one_at_a_time(free: Check) -> Iterator[tuple[str, dict[str, Any]]]:
 def greatest_kink(design: Check, bends: list[int]) -> float:
     """How far any corner lies from the straight leg between its two bends, in metres."""
     problem = design.problem
-    coordinates = problem.coordinates(design.assessment.design.values)
-    points = dict(zip(problem.node_names, coordinates, strict=True))
+    coordinates = problem.structure.coordinates(design.assessment.design.values)
+    points = dict(zip(problem.structure.node_names, coordinates, strict=True))
     kink = 0.0
     for corner in range(4):
         leg = [

@@ -48,12 +48,14 @@ def drawn_tower(repeats: int) -> dict[str, Any]:
         "modules": [*modules, {"type": "peak", "height": 3}],
     }
     problem = compile_problem(HEADER | {"tower": tower})
-    names = np.array(problem.node_names)
-    points = (problem.coordinates(problem.variables.start) + [12.345, 6.789, 0]).round(3)
+    names = np.array(problem.structure.node_names)
+    points = (
+        problem.structure.coordinates(problem.structure.variables.start) + [12.345, 6.789, 0]
+    ).round(3)
     truss = {
-        "nodes": dict(zip(problem.node_names, points.tolist(), strict=True)),
-        "supports": dict.fromkeys(names[problem.fixed.all(axis=1)].tolist(), "xyz"),
-        "groups": {"0": {"role": "bracing", "members": names[problem.ends].tolist()}},
+        "nodes": dict(zip(problem.structure.node_names, points.tolist(), strict=True)),
+        "supports": dict.fromkeys(names[problem.structure.fixed.all(axis=1)].tolist(), "xyz"),
+        "groups": {"0": {"role": "bracing", "members": names[problem.structure.ends].tolist()}},
     }
     return HEADER | {"truss": truss}
 

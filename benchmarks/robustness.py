@@ -36,10 +36,13 @@ def continuous_optimum(document: Document) -> float:
     local, so it is no strict bound.
     """
     problem = compile_problem(document)
-    rules, group = document["rules"], problem.member_group
-    lengths, free = problem.lengths(problem.variables.start), ~problem.fixed.ravel()
+    rules, group = document["rules"], problem.structure.member_group
+    lengths, free = (
+        problem.structure.lengths(problem.structure.variables.start),
+        ~problem.structure.fixed.ravel(),
+    )
     strains, modulus = _elongations(problem)[:, free] / lengths[:, None], document["material"]["E"]
-    loads = problem.loads.reshape(len(problem.loads), -1)[:, free].T / 1e3
+    loads = problem.loading.loads.reshape(len(problem.loading.loads), -1)[:, free].T / 1e3
     sway = document.get("displacement_limits", [{"max": np.inf}])[0]["max"]
 
     def margins(log_areas: np.ndarray) -> np.ndarray:
@@ -51,8 +54,11 @@ def continuous_optimum(document: Document) -> float:
             used.append(-stress / (rules["euler"] * modulus * areas / lengths**2)[:, None])
         return 1 - np.concatenate([part.ravel() for part in used])
 
-    per_area, bounds = 7850 * np.bincount(group, lengths), np.log(problem.catalog.area[[0, -1]])
-    scale = per_area.sum() * problem.catalog.area[-1] / 50
+    per_area, bounds = (
+        7850 * np.bincount(group, lengths),
+        np.log(problem.sizing.catalog.area[[0, -1]]),
+    )
+    scale = per_area.sum() * problem.sizing.catalog.area[-1] / 50
     found = minimize(
         lambda log_areas: per_area @ np.exp(log_areas) / scale,
         np.full(len(per_area), bounds[1] - 0.5),
@@ -66,10 +72,13 @@ def continuous_optimum(document: Document) -> float:
 
 def _elongations(problem: Problem) -> np.ndarray:
     """Return (members, 3·nodes): how far each member lengthens for each displacement."""
-    spans = np.diff(problem.coordinates(problem.variables.start)[problem.ends], axis=1)[:, 0]
-    matrix = np.zeros((len(spans), len(problem.origin), 3))
+    spans = np.diff(
+        problem.structure.coordinates(problem.structure.variables.start)[problem.structure.ends],
+        axis=1,
+    )[:, 0]
+    matrix = np.zeros((len(spans), len(problem.structure.origin), 3))
     for end, sign in enumerate((-1, 1)):
-        matrix[np.arange(len(spans)), problem.ends[:, end]] = sign * spans
+        matrix[np.arange(len(spans)), problem.structure.ends[:, end]] = sign * spans
     return matrix.reshape(len(spans), -1) / np.linalg.norm(spans, axis=1, keepdims=True)
 
 

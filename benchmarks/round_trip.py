@@ -32,7 +32,8 @@ def shipped_towers() -> list[str]:
     return [
         name
         for name, problem in problems.items()
-        if problem.dimensions == 3 and (any(problem.group_roles) or not problem.variables.names)
+        if problem.structure.dimensions == 3
+        and (any(problem.structure.group_roles) or not problem.structure.variables.names)
     ]
 
 
@@ -54,7 +55,9 @@ def prepared_drawing(run: towerray.Run, folder: Path) -> Path:
     for line in document.modelspace():
         line.dxf.layer = "0"
     document.save()
-    is_fixed = not run.start.problem.variables.names  # then weights compare only at one shape
+    is_fixed = (
+        not run.start.problem.structure.variables.names
+    )  # then weights compare only at one shape
     imported = towerray.import_dxf(drawing).path
     return towerray.prepare(imported, keep_geometry=is_fixed, rectangular=is_fixed).path
 
@@ -64,41 +67,53 @@ class Match:
 
     def __init__(self, original: Problem, values: np.ndarray, prepared: Problem) -> None:
         self.original, self.prepared = original, prepared
-        tree = KDTree(prepared.coordinates(prepared.variables.start))
-        nodes = tree.query(original.coordinates(values))[1]
+        tree = KDTree(prepared.structure.coordinates(prepared.structure.variables.start))
+        nodes = tree.query(original.structure.coordinates(values))[1]
         self.node = {
-            old: prepared.node_names[i] for old, i in zip(original.node_names, nodes, strict=True)
+            old: prepared.structure.node_names[i]
+            for old, i in zip(original.structure.node_names, nodes, strict=True)
         }
-        numbers = {frozenset(ends): i for i, ends in enumerate(prepared.ends.tolist())}
-        members = [numbers[frozenset(ends)] for ends in nodes[original.ends].tolist()]
+        numbers = {frozenset(ends): i for i, ends in enumerate(prepared.structure.ends.tolist())}
+        members = [numbers[frozenset(ends)] for ends in nodes[original.structure.ends].tolist()]
         # (the original's group, the prepared one) -> how many members they share
         self.shared = Counter(
-            zip(original.member_group, prepared.member_group[members], strict=True)
+            zip(
+                original.structure.member_group,
+                prepared.structure.member_group[members],
+                strict=True,
+            )
         )
 
     def share_of_roles(self) -> float:
         """Of the members whose group has a role in the original; NaN if none has."""
-        roles = self.original.group_roles
+        roles = self.original.structure.group_roles
         same = sum(
-            n for (a, b), n in self.shared.items() if roles[a] == self.prepared.group_roles[b]
+            n
+            for (a, b), n in self.shared.items()
+            if roles[a] == self.prepared.structure.group_roles[b]
         )
-        return same / len(self.original.ends) if any(roles) else np.nan
+        return same / len(self.original.structure.ends) if any(roles) else np.nan
 
     def origins(self) -> dict[str, str]:
         """For each prepared group, the original's group that most of its members came from."""
-        old, new = self.original.group_names, self.prepared.group_names
+        old, new = self.original.structure.group_names, self.prepared.structure.group_names
         return {new[b]: old[a] for (a, b), _ in reversed(self.shared.most_common())}
 
     def bounds(self) -> dict[str, tuple[float, float]]:
         """The original's bounds on each prepared width that is a variable in both."""
         old, new, found = self.original, self.prepared, {}
-        rows = {name: row for row, name in enumerate(old.node_names)}
-        back = {new.node_names.index(now): rows[was] for was, now in self.node.items()}
-        for column, name in enumerate(new.variables.names):
-            node, axis = divmod(int(abs(new.placement[:, [column]].toarray()).argmax()), 3)
-            moving = old.placement[[3 * back[node] + axis]].nonzero()[1]
-            if len(moving) == 1 and moving[0] < len(old.variables.names):
-                found[name] = old.variables.lower[moving[0]], old.variables.upper[moving[0]]
+        rows = {name: row for row, name in enumerate(old.structure.node_names)}
+        back = {new.structure.node_names.index(now): rows[was] for was, now in self.node.items()}
+        for column, name in enumerate(new.structure.variables.names):
+            node, axis = divmod(
+                int(abs(new.structure.placement[:, [column]].toarray()).argmax()), 3
+            )
+            moving = old.structure.placement[[3 * back[node] + axis]].nonzero()[1]
+            if len(moving) == 1 and moving[0] < len(old.structure.variables.names):
+                found[name] = (
+                    old.structure.variables.lower[moving[0]],
+                    old.structure.variables.upper[moving[0]],
+                )
         return found
 
     def mixed_groups(self) -> int:
@@ -171,10 +186,10 @@ def round_trip(name: str, folder: Path, link: bool = False, **settings: Any) -> 
     gain, problems = second.weight / first.weight - 1, (match.original, match.prepared)
     cells = (
         f"`{name}`",
-        " → ".join(str(len(problem.group_names)) for problem in problems),
+        " → ".join(str(len(problem.structure.group_names)) for problem in problems),
         match.mixed_groups(),
         f"{100 * match.share_of_roles():.1f} %".replace("nan %", "none given"),
-        " → ".join(str(len(problem.variables.names)) for problem in problems),
+        " → ".join(str(len(problem.structure.variables.names)) for problem in problems),
         f"{first.weight:,.0f} → {second.weight:,.0f}",
         f"{100 * gain:+.1f} %",
     )

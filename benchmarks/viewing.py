@@ -77,7 +77,7 @@ def main() -> None:
         for name, document in towers().items():
             shapes, verdicts = follow_saves(browser.new_page(), document, Path(folder, "t.json"))
             problem = towerray.check(document).problem
-            size = f"{len(problem.ends):,} | {len(problem.load_case_names)}"
+            size = f"{len(problem.structure.ends):,} | {len(problem.loading.load_case_names)}"
             times = f"{min(shapes):.1f} to {max(shapes):.1f} | {median(verdicts):.1f}"
             print(f"| {name} | {size} | {times} |", flush=True)
 

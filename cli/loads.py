@@ -29,11 +29,11 @@ def print_generated_loads(console: Console, check: Check) -> None:
             f"Generated loads in {check.problem.units.force}, before the factor beside them",
             "bold",
         )
-        if check.problem.combinations:
+        if check.problem.loading.combinations:
             say(console, "Those of a combination already hold the factors of its parts.")
-        if check.problem.unfactored and "line" in check.problem.document:
+        if check.problem.loading.unfactored and "line" in check.problem.document:
             say(console, "Those of the line hold its code's load factors; --json has them without.")
-        axes = (">x", ">y", ">z")[: check.problem.dimensions]
+        axes = (">x", ">y", ">z")[: check.problem.structure.dimensions]
         console.print(table(("Load case", "From", ">Factor", "On", *axes), rows))
 
 
@@ -102,7 +102,7 @@ def _rows(name: str, case: dict[str, Any], problem: Problem) -> list[tuple[objec
     if ice := case["ice"]:
         thickness = f"{ice['thickness']:.3g} {problem.units.length}"
         places.append((f"steel, {thickness} of ice", (0, 0, -ice["weight"])))
-    if problem.self_weight:
+    if problem.loading.self_weight:
         places.append((f"self weight × {case['self_weight_factor']:g} in all", ()))
     heading = (name, origin_text(case), f"{case['safety_factor']:g}")
     return [

@@ -71,7 +71,7 @@ def print_study(study: Study) -> None:
         _print_setting(console, study, setting)
     _print_comparisons(console, study)
     say(console)
-    print_rules(console, study.problem.rules.code, not_checked(study.problem))
+    print_rules(console, study.problem.sizing.rules.code, not_checked(study.problem))
     if final := study.final:
         print_stability(console, final)
         print_costs(console, final)

@@ -125,7 +125,7 @@ def _figures(check: Check) -> str:
 def _print_chains(console: Console, run: Run) -> None:
     unit = run.start.problem.units.mass
     headers = (">Chain", ">Temperature", ">Steps", f">Weight, {unit}")
-    is_priced = run.start.problem.prices is not None
+    is_priced = run.start.problem.sizing.prices is not None
     rows = [
         (
             chain.index,
@@ -166,7 +166,7 @@ def _print_governing(console: Console, check: Check) -> None:
     print_stability_table(console, check)
     print_costs(console, check)
     say(console)
-    print_rules(console, check.problem.rules.code, check.not_checked)
+    print_rules(console, check.problem.sizing.rules.code, check.not_checked)
     print_stability(console, check)
     if check.range_text:
         say(console, f"{check.range_text}.")

@@ -28,9 +28,12 @@ class Encoding:
     """
 
     def __init__(self, problem: Problem, free: Resizer) -> None:
-        self._lower, self._upper = problem.variables.lower, problem.variables.upper
+        self._lower, self._upper = (
+            problem.structure.variables.lower,
+            problem.structure.variables.upper,
+        )
         self._variables, self._ladder = len(self._lower), free.ladder
-        self._has_areas = len(problem.displacement_limits.places) > 0 or not self._variables
+        self._has_areas = len(problem.limits.displacements.places) > 0 or not self._variables
         self._log_range = np.log(free.ladder.greatest / free.ladder.least)
 
     def point(self, at: Evaluation) -> Floats:

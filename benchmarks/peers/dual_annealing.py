@@ -18,10 +18,10 @@ def dual_annealing(record: Record, random: np.random.Generator, penalty: float) 
     Its temperatures suit a cost in kg far better than one scaled to 1.
     """
     evaluator, problem = record.evaluator, record.evaluator.problem
-    by_area = np.argsort(problem.catalog.area, kind="stable")
-    variables, groups = len(problem.variables.names), len(problem.group_names)
-    lower = np.append(problem.variables.lower, np.zeros(groups))
-    upper = np.append(problem.variables.upper, [len(by_area) - 1] * groups)
+    by_area = np.argsort(problem.sizing.catalog.area, kind="stable")
+    variables, groups = len(problem.structure.variables.names), len(problem.structure.group_names)
+    lower = np.append(problem.structure.variables.lower, np.zeros(groups))
+    upper = np.append(problem.structure.variables.upper, [len(by_area) - 1] * groups)
     design = repair(evaluator, problem.start_design())
     start = np.append(design.values, np.argsort(by_area)[design.sections])
 
@@ -29,7 +29,7 @@ def dual_annealing(record: Record, random: np.random.Generator, penalty: float) 
         point = point.clip(lower, upper)
         sections = by_area[point[variables:].round().astype(np.int64)]
         at = evaluator.evaluate(
-            Design(point[:variables], sections[problem.section_limits.linked_to])
+            Design(point[:variables], sections[problem.limits.sections.linked_to])
         )
         record.offer(at)
         if at is None:

@@ -20,7 +20,7 @@ def geometry_step(evaluator: Evaluator, at: Evaluation, priced: Floats, reach: F
     gradient is `priced`. The groups' part is differenced across the reach, which smooths the kinks
     where one member or load case takes over from another. The shape limits are linearised.
     """
-    variables, values = evaluator.problem.variables, at.design.values
+    variables, values = evaluator.problem.structure.variables, at.design.values
     groups = len(at.design.sections)
     base = np.maximum(at.demands.utilisation[:groups], SLACK)
 

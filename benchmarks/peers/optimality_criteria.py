@@ -24,13 +24,13 @@ def optimality_criteria(record: Record, random: np.random.Generator, first_reach
     A reach is the move limit of a variable. `first_reach` is a share of its range.
     """
     evaluator, free = record.evaluator, Resizer(record.evaluator)
-    variables = evaluator.problem.variables
+    variables = evaluator.problem.structure.variables
     start = free.start()
     record.offer(start, free)
     reach = first_reach * (variables.upper - variables.lower)
     best = _converge(start, free, reach, record)
     resizer = within_cap(evaluator, best)
-    if evaluator.problem.section_limits.max_profiles:
+    if evaluator.problem.limits.sections.max_profiles:
         best = _converge(resizer.fully_stressed(best) or start, resizer, reach, record)
     while True:
         size = 10 ** random.uniform(-1.5, 0)  # no one size of jump suits every problem
@@ -48,7 +48,7 @@ def optimality_criteria(record: Record, random: np.random.Generator, first_reach
 
 def _converge(at: Evaluation, resizer: Resizer, reach: Floats, record: Record) -> Evaluation:
     """Return the best design on the way."""
-    evaluator, variables = record.evaluator, record.evaluator.problem.variables
+    evaluator, variables = record.evaluator, record.evaluator.problem.structure.variables
     best, stalled, greatest_reach, last_step = at, 0, reach, np.zeros(len(reach))
     while stalled < PATIENCE:
         resized, priced = _resize(at, resizer)

@@ -12,7 +12,7 @@ def within_cap(evaluator: Evaluator, at: Evaluation) -> Resizer:
     It starts from those of the design and of its fully stressed version, and drops one at a time:
     that without which the resized design costs least.
     """
-    limits, free = evaluator.problem.section_limits, Resizer(evaluator)
+    limits, free = evaluator.problem.limits.sections, Resizer(evaluator)
     if not limits.max_profiles:
         return free
     unlimited = free.fully_stressed(at) or at

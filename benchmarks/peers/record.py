@@ -51,7 +51,7 @@ class Record:
         """
         to_beat = self._waiting[0].mass if self._waiting else self.mass * (1 - 1e-12)
         if at and at.utilisation <= PASSING and at.mass < to_beat:
-            cap = self.evaluator.problem.section_limits.max_profiles
+            cap = self.evaluator.problem.limits.sections.max_profiles
             if not cap or len(np.unique(at.design.sections)) <= cap:
                 self._waiting = at, resizer
         now = self.elapsed
@@ -64,7 +64,7 @@ class Record:
             raise OutOfTime
 
     def _confirm(self, at: Evaluation, resizer: Resizer | None) -> None:
-        if resizer and self.evaluator.problem.least_buckling_factor:
+        if resizer and self.evaluator.problem.limits.least_buckling_factor:
             self._strengthen(at, resizer)
         elif (verdict := self.evaluator.better_of(None, at)) and passes(verdict):
             self._keep(at)
@@ -72,7 +72,7 @@ class Record:
     def _strengthen(self, at: Evaluation, resizer: Resizer) -> None:
         """Enlarge the groups that fail with continuous legs, which the evaluator leaves out."""
         problem = self.evaluator.problem
-        leaders = problem.section_limits.linked_to[problem.member_group]
+        leaders = problem.limits.sections.linked_to[problem.structure.member_group]
         for _ in range(STRENGTHENINGS):
             try:
                 exact = assess(problem, at.design, analyse(problem, at.design))

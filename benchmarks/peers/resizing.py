@@ -30,7 +30,7 @@ class Resizer:
 
     def __init__(self, evaluator: Evaluator, offered: Flags | None = None) -> None:
         self.evaluator = evaluator
-        catalog, self._limits = evaluator.problem.catalog, evaluator.problem.section_limits
+        catalog, self._limits = evaluator.problem.sizing.catalog, evaluator.problem.limits.sections
         self.ladder = Ladder(catalog.area, self._limits.allowed if offered is None else offered)
 
     def stress_ratio(self, at: Evaluation) -> Floats:

@@ -39,13 +39,17 @@ class Limits(NamedTuple):
 
 def nearest_limits(evaluator: Evaluator, at: Evaluation) -> Limits | None:
     problem = evaluator.problem
-    quantities = len(problem.ends) + problem.displacement_limits.places
-    scales = 1 / problem.displacement_limits.limits
-    if least := problem.least_buckling_factor:  # the last quantity is 1/(the buckling factor)
+    quantities = len(problem.structure.ends) + problem.limits.displacements.places
+    scales = 1 / problem.limits.displacements.limits
+    if (
+        least := problem.limits.least_buckling_factor
+    ):  # the last quantity is 1/(the buckling factor)
         quantities = np.append(quantities, quantity_count(problem) - 1)
         scales = np.append(scales, least * (1 + BUCKLING_RESERVE))
     by_case = at.response[:, quantities].transpose(0, 2, 1)
-    signed = by_case.reshape(len(by_case) * LANES, len(scales))[: len(problem.loads)] * scales
+    signed = (
+        by_case.reshape(len(by_case) * LANES, len(scales))[: len(problem.loading.loads)] * scales
+    )
     worst = np.argsort(-abs(signed), axis=None, kind="stable")[:LIMITS_KEPT]
     worst = worst[abs(signed.flat[worst]) > NEAR_LIMIT]
     if not len(worst):
@@ -54,7 +58,7 @@ def nearest_limits(evaluator: Evaluator, at: Evaluation) -> Limits | None:
     slopes = evaluator.differentiate(at, quantities[which].astype(np.int64), cases)
     slopes = slopes * scales[which] * np.sign(signed.flat[worst])
     by_variable, by_area = np.split(slopes, [len(at.design.values)])
-    linked_to = problem.section_limits.linked_to
+    linked_to = problem.limits.sections.linked_to
     by_area[linked_to != np.arange(len(linked_to))] = 0  # already counted in the first of them
     return Limits(abs(signed.flat[worst]), by_variable, (-by_area).clip(0), by_area.clip(0))
 

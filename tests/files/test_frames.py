@@ -56,7 +56,7 @@ def test_a_frame_takes_a_files_options_and_its_faults_name_the_row():
     rows = [["case", "Punto", "V (daN)", "T (daN)", "L (daN)"], ["ice", NODES[-1], 500, 10, 0]]
     entry = {"vertical": "down", "columns": {"node": "Punto"}}
     problem = compile_problem(TRIPOD | {"hypotheses": {"file": frame(rows), **entry}})
-    assert problem.loads[0, -1] == pytest.approx([100, 0, -5000])
+    assert problem.loading.loads[0, -1] == pytest.approx([100, 0, -5000])
     rows.append(["ice", NODES[0], float("nan"), 0, 0])
     with pytest.raises(towerray.InputError, match=r"hypotheses \(DataFrame\):2: V .* is empty"):
         compile_problem(TRIPOD | {"hypotheses": {"file": frame(rows), **entry}})

@@ -19,13 +19,15 @@ def test_a_persian_name_is_shown_and_exported_as_typed(tmp_path):
     folder = towerray.export(PERSIAN, format="csv", out=tmp_path / "tables")
     assert ICING in (folder / "reactions.csv").read_text(encoding="utf-8")
     again = towerray.export(PERSIAN, format="truss", out=tmp_path / "again.yaml")
-    assert load_problem(again).load_case_names == (ICING,)
+    assert load_problem(again).loading.load_case_names == (ICING,)
 
 
 @pytest.mark.parametrize("name", [ICING, "क्\u200dष", "👷\u200d♀\ufe0f", SCOTLAND])
 def test_joiners_are_part_of_a_name_in_a_table(tmp_path, name):
     loads = csv_text(TABLES["loads"]).replace("ice", name)
-    assert name in load_problem(tabled_tripod(tmp_path, loads=loads.encode())).load_case_names
+    assert (
+        name in load_problem(tabled_tripod(tmp_path, loads=loads.encode())).loading.load_case_names
+    )
 
 
 @pytest.mark.parametrize("name", ["\u200c", " \u200d", "a\u202eb", "a\x1b[0m"])

@@ -174,4 +174,4 @@ def test_a_damaged_drawing_is_imported_or_refused(edits):
         except InputError:
             assert not Path(folder, "own.yaml").exists()
         else:
-            assert len(load_problem(imported.path).ends) == imported.counts["members"]
+            assert len(load_problem(imported.path).structure.ends) == imported.counts["members"]

@@ -95,7 +95,7 @@ def test_line_loads_follow_the_stated_sign(tmp_path):
         return tabled_tripod(tmp_path, {"loads": {"file": "loads.csv", **options}}, loads=BY_LINE)
 
     assert "a weight or an uplift" in refusal_of(loaded())
-    assert load_problem(loaded(vertical="up")).loads[1, 3].tolist() == [0, -2250, 12000]
+    assert load_problem(loaded(vertical="up")).loading.loads[1, 3].tolist() == [0, -2250, 12000]
     assert load_problem(loaded(vertical="down")).document == CLEAN
     notes = towerray.check(loaded(vertical="down")).notes
     assert "transverse as +x, longitudinal as +y, vertical as -z" in notes[0]
@@ -106,7 +106,11 @@ def test_line_loads_on_a_plane_truss_have_y_up(tmp_path):
     document = truss(nodes, {"a": "xy", "b": "xy"}, "a-c b-c", {})
     document["hypotheses"] = {"file": "loads.csv", "vertical": "down"}
     (tmp_path / "loads.csv").write_text("case,node,V,T,L\n1,c,10,2,0\n")
-    assert load_problem(saved(tmp_path / "p.json", document)).loads[0, 2].tolist() == [2e3, -1e4, 0]
+    assert load_problem(saved(tmp_path / "p.json", document)).loading.loads[0, 2].tolist() == [
+        2e3,
+        -1e4,
+        0,
+    ]
     (tmp_path / "loads.csv").write_text("case,node,V,T,L\n1,c,10,2,1\n")
     assert "loads.csv:2: L: a plane truss takes no load" in refusal_of(tmp_path / "p.json")
 
@@ -147,7 +151,7 @@ def test_the_problem_file_settles_the_decimal_mark_and_the_titles(tmp_path):
         tabled_tripod(tmp_path, {"loads": entry}, loads=loads)
     )
     path = tabled_tripod(tmp_path, {"loads": {**entry, "decimal": "point"}}, loads=loads)
-    assert load_problem(path).loads[0, 3, 0] == 1231e3
+    assert load_problem(path).loading.loads[0, 3, 0] == 1231e3
 
 
 # the table, a piece of its text, the replacement, and the words that the message must have

@@ -34,7 +34,9 @@ def test_the_strut_buckles_about_its_smaller_radius(tmp_path):
 @pytest.mark.parametrize("widths", ["b d", "h b", "a b", "b1 b2", "long_leg short_leg"])
 def test_legs_come_in_any_order(tmp_path, name, legs, widths):
     titles = ",".join(f"{title} (mm)" for title in widths.split())
-    catalog = checked(tmp_path, f"{titles},{RADII}", f"{legs},32.2,17,13.1", name).problem.catalog
+    catalog = checked(
+        tmp_path, f"{titles},{RADII}", f"{legs},32.2,17,13.1", name
+    ).problem.sizing.catalog
     assert [*catalog.width, *catalog.short_width] == pytest.approx([0.1, 0.06])
 
 

@@ -173,7 +173,7 @@ def test_a_key_gives_the_units_of_bare_titles(units):
 def test_a_title_with_its_own_unit_keeps_it(tmp_path):
     rows = [["Loads in daN"], ["hypothesis", "node", "Fx (kN)", "Fy"], ["down", "top", 3, -2000]]
     entry = {"file": saved(tmp_path / "loads.csv", rows), "units": "daN"}
-    loads = towerray.check(struts(hypotheses=entry)).problem.loads
+    loads = towerray.check(struts(hypotheses=entry)).problem.loading.loads
     assert loads[0, 2] == pytest.approx([3000, -20_000, 0])
 
 
@@ -200,14 +200,14 @@ def test_aisc_s_workbook_reads_as_it_is(unit, name, tmp_path):
     document = struts(catalog={"file": file, "units": {"length": unit}})
     document["truss"]["groups"]["struts"]["section"] = name
     check = towerray.check(document)
-    assert check.feasible and check.problem.catalog.labels == (name,)
+    assert check.feasible and check.problem.sizing.catalog.labels == (name,)
     assert slenderness(check) == pytest.approx(0.684, abs=1e-3)
 
 
 def test_a_last_row_of_totals_is_no_load(tmp_path):
     file = saved(tmp_path / "loads.csv", [*LOADS, ["Total", "", 0, -20]])
     check = towerray.check(struts(hypotheses=file))
-    assert check.feasible and check.problem.loads.sum() == pytest.approx(-20 * 4448.2216)
+    assert check.feasible and check.problem.loading.loads.sum() == pytest.approx(-20 * 4448.2216)
     for row in (["Total", "top", 0, -20], ["", "Total", 0, -20]):
         with pytest.raises(towerray.InputError, match="looks like a row of totals"):
             towerray.check(struts(hypotheses=saved(tmp_path / "loads.csv", [*LOADS, row])))

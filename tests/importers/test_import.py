@@ -66,7 +66,7 @@ def test_layers_become_groups_and_ends_merge_and_repeats_are_counted(imported, v
     )
     assert document["truss"]["supports"] == {1: "xyz", 2: "xyz", 3: "xyz"}
     check = towerray.check(result.path)
-    assert check.problem.group_roles == ("leg", "bracing")
+    assert check.problem.structure.group_roles == ("leg", "bracing")
     assert "no load case has a load" in check.warnings[0]
 
 
@@ -142,21 +142,29 @@ def test_a_cut_off_drawing_is_refused(tmp_path):
 
 def test_a_jittered_drawing_of_the_reference_tower_gives_it_back(imported):
     problem, random = load_problem("tower220"), np.random.default_rng(0)
-    ends = problem.coordinates(problem.variables.start)[problem.ends] * 1e3
+    ends = (
+        problem.structure.coordinates(problem.structure.variables.start)[problem.structure.ends]
+        * 1e3
+    )
     ends += random.uniform(-1, 1, ends.shape)
-    layers = [problem.group_names[group] for group in problem.member_group]
+    layers = [problem.structure.group_names[group] for group in problem.structure.member_group]
     result, _ = imported(drawn(zip(layers, ends[:, 0], ends[:, 1], strict=True)))
     back = load_problem(result.path)
-    assert (len(back.node_names), back.group_names) == (267, problem.group_names)
-    expected = problem.lengths(problem.variables.start)
-    assert back.lengths(back.variables.start) == pytest.approx(expected, abs=0.004)
+    assert (len(back.structure.node_names), back.structure.group_names) == (
+        267,
+        problem.structure.group_names,
+    )
+    expected = problem.structure.lengths(problem.structure.variables.start)
+    assert back.structure.lengths(back.structure.variables.start) == pytest.approx(
+        expected, abs=0.004
+    )
 
 
 def test_a_hillside_tower_stands_on_four_feet(tmp_path):
     result = towerray.import_dxf(FIELD / "short-leg.dxf", tmp_path / "own.yaml")
     check = towerray.check(result.path)
     problem, lifts = check.problem, check.assessment.response.reactions[0, :, 2]
-    points = problem.coordinates(problem.variables.start)
+    points = problem.structure.coordinates(problem.structure.variables.start)
     shares = {tuple(points[n]): 100 * lifts[n] / lifts.sum() for n in np.flatnonzero(lifts)}
     by_opensees = {
         (1.875, 1.875, 1): 23.46,
@@ -249,6 +257,6 @@ def test_layer_names_are_decoded(tmp_path, page, written, name, options):
     (tmp_path / "own.dxf").write_bytes(raw.replace(b"NAME_HERE", encoded))
     result = towerray.import_dxf(tmp_path / "own.dxf", **options)
     problem = load_problem(result.path)
-    assert problem.group_names == (name,)
-    assert problem.group_roles == ("leg" if "主材" in name else "bracing",)
+    assert problem.structure.group_names == (name,)
+    assert problem.structure.group_roles == ("leg" if "主材" in name else "bracing",)
     assert bool(result.other_warnings) == (page == "ANSI_1252" and written in ("gbk", "big5"))

@@ -54,16 +54,19 @@ def test_the_mast_has_the_forces_that_opensees_finds(tmp_path):
 
     assert not account["unresolved"] and not check.unresolved
     assert not account["warnings"] and "towerray prepare" in account["notes"][-1]
-    assert problem.load_case_names == ("1 WIRE WEIGHT", "2 WIND", "101 FACTORED")
-    members = [tuple(int(problem.node_names[end]) for end in ends) for ends in problem.ends]
+    assert problem.loading.load_case_names == ("1 WIRE WEIGHT", "2 WIND", "101 FACTORED")
+    members = [
+        tuple(int(problem.structure.node_names[end]) for end in ends)
+        for ends in problem.structure.ends
+    ]
     forces = dict(zip(members, response.forces[2] / 1e3, strict=True))
     assert forces == pytest.approx(MAST_FORCES, abs=0.002)
-    x, y, z = response.displacements[2, problem.node_names.index("20")] * 1e3
+    x, y, z = response.displacements[2, problem.structure.node_names.index("20")] * 1e3
     assert [x, z, -y] == pytest.approx([0.783, -0.073, 0.238], abs=0.001)
     assert check.weight == pytest.approx(440.9, abs=0.1)
-    assert problem.group_names == ("LEGS", "WEB L100x8", "WEB L60x5")
-    assert problem.group_roles == ("leg", "bracing", "bracing")
-    assert problem.material.grade == "S275" and not problem.self_weight
+    assert problem.structure.group_names == ("LEGS", "WEB L100x8", "WEB L60x5")
+    assert problem.structure.group_roles == ("leg", "bracing", "bracing")
+    assert problem.sizing.material.grade == "S275" and not problem.loading.self_weight
 
 
 @pytest.mark.parametrize(
@@ -143,7 +146,7 @@ def test_reference_loads_act_only_through_the_cases_that_use_them(imported):
 
 def test_load_list_can_leave_a_part_unchecked(imported):
     result, _ = imported(changed("FINISH", "LOAD LIST 2 TO 101\nFINISH"))
-    assert load_problem(result.path).load_case_names == ("2 WIND", "101 FACTORED")
+    assert load_problem(result.path).loading.load_case_names == ("2 WIND", "101 FACTORED")
 
 
 def test_member_loads_and_sideways_weight_go_to_the_joints(imported):
@@ -254,7 +257,7 @@ def test_a_plane_truss_of_bars_in_feet_and_kips(imported):
     check = towerray.check(result.path)
     assert document["truss"]["supports"] == {1: "xy", 2: "y"}
     assert check.assessment.response.forces[0] / 4448.2216 == pytest.approx([4, -5, -5])
-    catalog = check.problem.catalog
+    catalog = check.problem.sizing.catalog
     assert catalog.area / 0.0254**2 == pytest.approx([2, 4 * np.pi])
     assert catalog.radius / 0.0254 == pytest.approx([0.5, 34**0.5 / 4])
     # The tie has L/r = 192, but a strut would buckle at Euler's stress.
@@ -393,6 +396,6 @@ def test_a_damaged_model_is_imported_or_refused(examples):
                 assert not Path(folder, "own.yaml").exists()
             else:
                 if not any(warning.startswith("mend") for warning in result.warnings):
-                    assert len(load_problem(result.path).ends) == result.counts["members"]
+                    assert len(load_problem(result.path).structure.ends) == result.counts["members"]
 
     check()

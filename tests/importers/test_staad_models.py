@@ -30,8 +30,8 @@ def read(path):
 
 
 def forces(check, case=-1):
-    names = check.problem.node_names
-    members = ("-".join(names[end] for end in ends) for ends in check.problem.ends)
+    names = check.problem.structure.node_names
+    members = ("-".join(names[end] for end in ends) for ends in check.problem.structure.ends)
     return dict(zip(members, check.assessment.response.forces[case] / 1e3, strict=True))
 
 

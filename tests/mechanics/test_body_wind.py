@@ -9,7 +9,7 @@ from practical_towers import tower_problem
 from towerray.errors import InputError
 from towerray.mechanics.reference import nodal_loads
 from towerray.mechanics.wind import gust_factor
-from towerray.model.features import SteelIce
+from towerray.model.loading import SteelIce
 from towerray.problem import compile_problem
 
 
@@ -35,10 +35,10 @@ def panel(direction, bottom=18.0, widths=(3, 3), leg=0.1, terrain="B", ice=0.0):
     )
     truss = problem.document["truss"]
     problem = compile_problem({**problem.document, "truss": truss | {"faces": truss["faces"][2:]}})
-    covered = replace(problem.wind, uncovered=0 * problem.wind.uncovered)
-    problem = replace(problem, wind=covered, ice=SteelIce(np.array([ice]), np.zeros(1)))
+    covered = replace(problem.loading.wind, uncovered=0 * problem.loading.wind.uncovered)
+    problem = problem.with_loading(wind=covered, ice=SteelIce(np.array([ice]), np.zeros(1)))
     start = problem.start_design()
-    return nodal_loads(problem, start)[0], problem.coordinates(start.values)
+    return nodal_loads(problem, start)[0], problem.structure.coordinates(start.values)
 
 
 @pytest.mark.parametrize(("direction", "newtons"), [(0, 6974), (45, 8369), (90, 6974), (225, 8369)])
@@ -89,7 +89,7 @@ def test_each_face_of_a_tower_has_its_own_members():
     problem = tower_problem(body_wind={"speed": 30, "hypotheses": {"wind": {"direction": 0}}})
     # k, braced-x, x with its frame, the arm module's body, two arms, the peak; along x and y each.
     counts = [22, 22, 26, 26, 5, 5, 5, 5, 6, 6, 6, 6, 2, 2]
-    assert np.diff(problem.wind.member_start).tolist() == counts
+    assert np.diff(problem.loading.wind.member_start).tolist() == counts
 
 
 def test_a_face_whose_corners_are_out_of_order_is_refused():

@@ -1,7 +1,5 @@
 """Ice on the steel, and wind on steel outside every face: by hand, and in both solvers."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from practical_towers import EVERYTHING, random_design, tower_problem
@@ -10,7 +8,7 @@ from trusses import assert_close, central_difference, parameters_of
 from towerray.mechanics import reference
 from towerray.mechanics.fast.engine import Engine, as_response, unbundled
 from towerray.mechanics.fast.sensitivities import differentiate
-from towerray.model.features import SteelIce
+from towerray.model.loading import SteelIce
 from towerray.problem import compile_problem
 
 ANGLE = {"sections": {"L": {"area": 1e-3, "radius": 0.02, "width": 0.1, "thickness": 0.005}}}
@@ -39,8 +37,10 @@ def tripod(catalog=ANGLE, **keys):
 
 
 def iced(problem, thicknesses, weights):
-    count = len(problem.loads)
-    return replace(problem, ice=SteelIce(np.resize(thicknesses, count), np.resize(weights, count)))
+    count = len(problem.loading.loads)
+    return problem.with_loading(
+        ice=SteelIce(np.resize(thicknesses, count), np.resize(weights, count))
+    )
 
 
 def total(problem):
@@ -74,13 +74,13 @@ def test_members_outside_faces_take_wind_one_by_one(catalog, ice, width):
 def test_a_tower_drawn_below_the_origin_takes_the_same_wind():
     document = tower_problem(body_wind=EVERYTHING["body_wind"], stability=False).document
     level = compile_problem(document)
-    points = level.coordinates(level.variables.start) - [0, 0, 30]
-    nodes = dict(zip(level.node_names, points.tolist(), strict=True))
+    points = level.structure.coordinates(level.structure.variables.start) - [0, 0, 30]
+    nodes = dict(zip(level.structure.node_names, points.tolist(), strict=True))
     kept = {key: document["truss"][key] for key in ("supports", "groups", "faces")}
     sunk = compile_problem({**document, "truss": kept | {"nodes": nodes}})
     assert total(sunk) == pytest.approx(total(level))
     design = sunk.start_design()
-    sizes = sunk.catalog.area[design.sections], sunk.catalog.width[design.sections]
+    sizes = sunk.sizing.catalog.area[design.sections], sunk.sizing.catalog.width[design.sections]
     found = as_response(sunk, Engine(sunk).analyse(design.values, *sizes))
     assert_close(found.forces, reference.solve(level, level.start_design()).forces)
 
@@ -94,19 +94,22 @@ def problem(request):
     faces = document["truss"]["faces"]
     kept = {"all": faces, "some": faces[::3], "none": None}[request.param]
     problem = compile_problem({**document, "truss": document["truss"] | {"faces": kept}})
-    problem = replace(problem, origin=problem.origin + [0, 0, 52])
+    problem = problem.with_structure(origin=problem.structure.origin + [0, 0, 52])
     return iced(problem, [0.035, 0.02, 0.0, 0.035], [9e3, 0.0, 0.0, 13e3])
 
 
 def test_both_solvers_agree_on_all_load_cases_and_on_a_share(problem):
     design, share = random_design(problem, 1), [9, 2, 0]
-    sizes = problem.catalog.area[design.sections], problem.catalog.width[design.sections]
+    sizes = (
+        problem.sizing.catalog.area[design.sections],
+        problem.sizing.catalog.width[design.sections],
+    )
     expected = reference.solve(problem, design)
     found = as_response(problem, Engine(problem).analyse(design.values, *sizes))
     for figure in ("forces", "displacements", "reactions"):
         assert_close(getattr(found, figure), getattr(expected, figure))
     part = unbundled(Engine(problem, share).analyse(design.values, *sizes), len(share))
-    assert_close(part[:, : len(problem.ends)], expected.forces[share])
+    assert_close(part[:, : len(problem.structure.ends)], expected.forces[share])
 
 
 def test_derivatives_match_central_differences(problem):

@@ -35,7 +35,9 @@ def start_forces(solver, document):
 
 
 def is_rejected(problem, design):
-    return Engine(problem).analyse(design.values, problem.catalog.area[design.sections]) is None
+    return (
+        Engine(problem).analyse(design.values, problem.sizing.catalog.area[design.sections]) is None
+    )
 
 
 def swinging_fan(load):
@@ -119,11 +121,11 @@ def test_a_plane_truss_that_lies_flat_under_its_weight_is_a_warning():
 
 def test_a_mast_rounded_to_millimetres_has_the_forces_of_the_exact_one(solver):
     exact = compile_problem(mast(3, taper=0.5))
-    points = exact.coordinates(exact.variables.start)
+    points = exact.structure.coordinates(exact.structure.variables.start)
     document = mast(3, "2")
-    document["truss"]["nodes"] = dict(zip(exact.node_names, points, strict=True))
+    document["truss"]["nodes"] = dict(zip(exact.structure.node_names, points, strict=True))
     rounded = turned(document, Rotation.from_euler("z", 0.4).as_matrix(), 3)
-    assert len(compile_problem(rounded).held.nodes) == 24
+    assert len(compile_problem(rounded).structure.held.nodes) == 24
     assert_close(start_forces(solver, rounded), start_forces(solver, document), 3e-3)
 
 
@@ -143,14 +145,21 @@ def test_both_solvers_balance_forces_and_moments_in_every_design(name):
     problem = compile_problem({**MOVING[name], "foundations": {"uplift": 1e6}, "stability": False})
     engine, random = Engine(problem), np.random.default_rng(2)
     for _ in range(6):
-        values = random.uniform(problem.variables.lower, problem.variables.upper)
-        design = Design(values, random.integers(5, size=len(problem.group_names)))
+        values = random.uniform(
+            problem.structure.variables.lower, problem.structure.variables.upper
+        )
+        design = Design(values, random.integers(5, size=len(problem.structure.group_names)))
         response = reference.solve(problem, design)
-        fast = as_response(problem, engine.analyse(values, problem.catalog.area[design.sections]))
+        fast = as_response(
+            problem, engine.analyse(values, problem.sizing.catalog.area[design.sections])
+        )
         for figure in ("forces", "displacements", "reactions"):
             assert_close(getattr(fast, figure), getattr(response, figure), 1e-10)
-        loads, points = reference.nodal_loads(problem, design), problem.coordinates(values)
-        assert not response.reactions[:, ~problem.fixed].any()
+        loads, points = (
+            reference.nodal_loads(problem, design),
+            problem.structure.coordinates(values),
+        )
+        assert not response.reactions[:, ~problem.structure.fixed].any()
         assert_close(response.reactions.sum(axis=1), -loads.sum(axis=1))
         assert_close(np.cross(points, response.reactions).sum(1), -np.cross(points, loads).sum(1))
 
@@ -158,19 +167,19 @@ def test_both_solvers_balance_forces_and_moments_in_every_design(name):
 @pytest.mark.parametrize("name", MOVING)
 def test_derivatives_match_central_differences(name):
     problem = compile_problem({**MOVING[name], "foundations": {"uplift": 1e6}})
-    values = 0.3 * problem.variables.lower + 0.7 * problem.variables.upper
-    design = Design(values, np.arange(len(problem.group_names)))
-    members, engine = len(problem.ends), Engine(problem)
-    rows = np.arange(members + problem.fixed.size)
+    values = 0.3 * problem.structure.variables.lower + 0.7 * problem.structure.variables.upper
+    design = Design(values, np.arange(len(problem.structure.group_names)))
+    members, engine = len(problem.structure.ends), Engine(problem)
+    rows = np.arange(members + problem.structure.fixed.size)
     derivatives = engine.differentiate(
-        values, problem.catalog.area[design.sections], rows, 0 * rows
+        values, problem.sizing.catalog.area[design.sections], rows, 0 * rows
     )
 
     def figures(problem, design):
         response = reference.solve(problem, design)
         return np.append(response.forces, response.displacements + response.reactions)
 
-    is_move = np.append(np.zeros(members, bool), ~problem.fixed)
+    is_move = np.append(np.zeros(members, bool), ~problem.structure.fixed)
     for found, parameter in zip(derivatives, parameters_of(problem), strict=True):
         expected = central_difference(figures, problem, design, *parameter)
         for chosen in (is_move, ~is_move):
@@ -191,7 +200,7 @@ def test_a_design_that_only_happens_to_flatten_a_joint_is_rejected(load):
     document = fan(load, variables={"y": {"start": 0, "min": -1, "max": 1}})
     document["truss"]["nodes"] = FAN | {"joint": [0, "y", 3]}
     problem = compile_problem(document)
-    assert problem.held is None and is_rejected(problem, problem.start_design())
+    assert problem.structure.held is None and is_rejected(problem, problem.start_design())
     assert "node 'joint' can move in y" in refusal_of(document)
     assert "flat in this design only" in refusal_of(document)
 
@@ -259,4 +268,4 @@ def test_a_load_on_a_roller_gets_no_reaction_in_the_free_direction(in_space):
 def test_no_example_has_a_warning_and_only_two_have_joints_to_hold():
     for problem in map(load_problem, example_names()):
         assert not problem.warnings
-        assert bool(problem.held) == (problem.name in ("mast66", "waist400"))
+        assert bool(problem.structure.held) == (problem.name in ("mast66", "waist400"))

@@ -24,9 +24,11 @@ def solved(solver, document):
 
 
 def applied_loads(problem):
-    loads = problem.loads.copy()
-    for ends, mass in zip(problem.ends, problem.member_masses(problem.start_design()), strict=True):
-        loads[:, ends, problem.dimensions - 1] -= 9.80665 * mass / 2
+    loads = problem.loading.loads.copy()
+    for ends, mass in zip(
+        problem.structure.ends, problem.member_masses(problem.start_design()), strict=True
+    ):
+        loads[:, ends, problem.structure.dimensions - 1] -= 9.80665 * mass / 2
     return loads
 
 
@@ -34,23 +36,28 @@ def test_every_joint_is_in_equilibrium(solver, document):
     problem = compile_problem(document)
     design = problem.start_design()
     forces, moves = solver(problem, design)
-    pulls = np.zeros_like(problem.loads)
-    spans = problem.spans(design.values)
-    for (first, second), span, force in zip(problem.ends, spans, forces.T, strict=True):
+    pulls = np.zeros_like(problem.loading.loads)
+    spans = problem.structure.spans(design.values)
+    for (first, second), span, force in zip(problem.structure.ends, spans, forces.T, strict=True):
         pull = np.outer(force, span / np.linalg.norm(span))
         pulls[:, first] += pull
         pulls[:, second] -= pull
-    assert_close(-pulls[:, ~problem.fixed], applied_loads(problem)[:, ~problem.fixed])
-    assert not moves[:, problem.fixed].any()
+    assert_close(
+        -pulls[:, ~problem.structure.fixed], applied_loads(problem)[:, ~problem.structure.fixed]
+    )
+    assert not moves[:, problem.structure.fixed].any()
 
 
 def test_reactions_balance_the_loads_and_their_moments(document):
     problem = compile_problem(document)
     reactions = reference.solve(problem, problem.start_design()).reactions
-    loads, points = applied_loads(problem), problem.coordinates(problem.variables.start)
+    loads, points = (
+        applied_loads(problem),
+        problem.structure.coordinates(problem.structure.variables.start),
+    )
     assert_close(-reactions.sum(axis=1), loads.sum(axis=1))
     assert_close(-np.cross(points, reactions).sum(axis=1), np.cross(points, loads).sum(axis=1))
-    assert not reactions[:, ~problem.fixed].any()
+    assert not reactions[:, ~problem.structure.fixed].any()
 
 
 def test_renumbering_nodes_changes_nothing(solver, document):
@@ -124,6 +131,6 @@ def test_an_engine_with_a_share_of_the_hypotheses_follows_each_new_design():
             values[:] = random.uniform(-0.5, 0.5, 3)
         else:
             sections[:] = random.integers(6, size=5)
-        found = unbundled(engine.analyse(values, problem.catalog.area[sections]), len(share))
+        found = unbundled(engine.analyse(values, problem.sizing.catalog.area[sections]), len(share))
         expected = reference.solve(problem, Design(values, sections)).forces[share]
-        assert_close(found[:, : len(problem.ends)], expected)
+        assert_close(found[:, : len(problem.structure.ends)], expected)

@@ -1,6 +1,5 @@
 """Bars that are slightly off line carry their kinks by bending, and are checked for it."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -100,16 +99,16 @@ def test_a_rounded_mast_has_nearly_the_forces_of_the_exact_one(pattern, legs, fl
     exact, rounded = (
         towerray.check(mast(pattern, legs, **flaws | grid)[0]) for grid in ({"grid": 1e-12}, {})
     )
-    assert isinstance(rounded.problem.held, KinkedJoints)
+    assert isinstance(rounded.problem.structure.held, KinkedJoints)
     assert BENDING not in exact.assessment.by_check
     expected, forces = (check.assessment.response.forces for check in (exact, rounded))
     assert forces == pytest.approx(expected, abs=0.06 * abs(expected).max())
 
     problem, design = (
-        replace(rounded.problem, least_buckling_factor=None),
+        rounded.problem.with_limits(least_buckling_factor=None),
         rounded.assessment.design,
     )
-    fast = Engine(problem).analyse(design.values, problem.catalog.area[design.sections])
+    fast = Engine(problem).analyse(design.values, problem.sizing.catalog.area[design.sections])
     assert as_response(problem, fast).forces == pytest.approx(forces, abs=1e-8 * abs(forces).max())
 
 
@@ -121,7 +120,9 @@ def test_rounded_crossings_between_horizontals_do_not_collapse(pattern, legs, tu
         for grid in (1e-12, 0.01)
     )
     assert not reference.is_mechanism(
-        replace(rounded.problem, held=find_held_joints(replace(rounded.problem, held=None))),
+        rounded.problem.with_structure(
+            held=find_held_joints(rounded.problem.with_structure(held=None))
+        ),
         rounded.assessment.design,
     )
     expected, forces = (check.assessment.response.forces for check in (exact, rounded))
@@ -139,13 +140,13 @@ def test_a_rounded_splice_in_a_redundant_bar_takes_its_share():
     assert forces == pytest.approx([-1e3, -1e3, 1e3], rel=1e-3)
 
     document["hypotheses"]["across"] = {"b": [10, 0]}  # which makes it a shallow arch
-    assert compile_problem(document).held is None
+    assert compile_problem(document).structure.held is None
 
 
 def test_a_truss_that_stands_when_pinned_is_left_alone():
     document = strut(0.02, -1e3)
     document["truss"]["supports"]["c"] = "xy"
-    assert compile_problem(document).held is None
+    assert compile_problem(document).structure.held is None
 
 
 @pytest.mark.slow
@@ -154,7 +155,7 @@ def test_a_variable_may_move_a_bend_until_it_is_too_sharp():
     document = strut("e", -1e3)
     document["truss"]["variables"] = {"e": {"start": 0, "min": -0.5, "max": 0.5}}
     problem = compile_problem(document)
-    engine, areas = Engine(problem), problem.catalog.area
+    engine, areas = Engine(problem), problem.sizing.catalog.area
     assert towerray.check(document).feasible
     assert engine.analyse(np.array([0.1]), areas) is not None
     assert engine.analyse(np.array([0.2]), areas) is None

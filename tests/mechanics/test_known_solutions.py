@@ -75,35 +75,37 @@ def solved_by_pynite(case):
 
     problem = load_problem(case) if isinstance(case, str) else compile_problem(random_truss(*case))
     design, model = problem.start_design(), FEModel3D()
-    names, material = problem.node_names, problem.material
+    names, material = problem.structure.node_names, problem.sizing.material
     model.add_material("steel", material.modulus, 80e9, 0.3, material.density * 9.80665)
-    points = problem.coordinates(design.values)
-    for name, point, fixed in zip(names, points, problem.fixed.tolist(), strict=True):
+    points = problem.structure.coordinates(design.values)
+    for name, point, fixed in zip(names, points, problem.structure.fixed.tolist(), strict=True):
         model.add_node(name, *point)
         model.def_support(name, *fixed, True, True, True)
-    for member, (first, second) in enumerate(problem.ends):
-        area = problem.catalog.area[design.sections[problem.member_group[member]]]
+    for member, (first, second) in enumerate(problem.structure.ends):
+        area = problem.sizing.catalog.area[design.sections[problem.structure.member_group[member]]]
         section = model.add_section(f"s{member}", area, 1e-8, 1e-8, 1e-8)
         model.add_member(f"m{member}", names[first], names[second], "steel", section)
         model.def_releases(f"m{member}", Ryi=True, Rzi=True, Ryj=True, Rzj=True)
-    for hypothesis, loads in zip(problem.load_case_names, problem.loads, strict=True):
+    for hypothesis, loads in zip(
+        problem.loading.load_case_names, problem.loading.loads, strict=True
+    ):
         for node, axis in np.argwhere(loads):
             model.add_node_load(names[node], "F" + "XYZ"[axis], loads[node, axis], hypothesis)
         model.add_load_combo(hypothesis, {hypothesis: 1, "own": 1})
-    if problem.self_weight:
-        model.add_member_self_weight("F" + "XYZ"[problem.dimensions - 1], -1, "own")
+    if problem.loading.self_weight:
+        model.add_member_self_weight("F" + "XYZ"[problem.structure.dimensions - 1], -1, "own")
     model.analyze_linear(check_stability=False)
 
     def at_nodes(prefix):
         nodes = [model.nodes[name] for name in names]
         return [
             [[getattr(node, prefix + axis)[h] for axis in "XYZ"] for node in nodes]
-            for h in problem.load_case_names
+            for h in problem.loading.load_case_names
         ]
 
     forces = [
         [-member.axial(member.L() / 2, h) for member in model.members.values()]
-        for h in problem.load_case_names
+        for h in problem.loading.load_case_names
     ]
     return problem, forces, at_nodes("D"), at_nodes("RxnF")
 
@@ -140,7 +142,7 @@ OPENSEES_TOWER220 = {
 def test_the_reference_tower_gives_the_figures_of_opensees(solver):
     problem = load_problem("tower220")
     forces, moves = solver(problem, problem.start_design())
-    peak = moves[:, problem.node_names.index("peak")]
+    peak = moves[:, problem.structure.node_names.index("peak")]
     found = np.column_stack([peak * 1e3, forces.max(axis=1) / 1e3, forces.min(axis=1) / 1e3])
-    expected = [OPENSEES_TOWER220[name] for name in problem.load_case_names]
+    expected = [OPENSEES_TOWER220[name] for name in problem.loading.load_case_names]
     np.testing.assert_allclose(found, expected, rtol=0, atol=0.005)

@@ -26,7 +26,7 @@ def frame(nodes, supports, members, modulus=20000, **truss):
 
 
 def analysed(engine, problem, design):
-    return engine.analyse(design.values, problem.catalog.area[design.sections])
+    return engine.analyse(design.values, problem.sizing.catalog.area[design.sections])
 
 
 PINNED = {"a": "xy", "b": "xy"}

@@ -19,7 +19,7 @@ def problem():
 
 
 def analysed(engine, problem, design):
-    catalog = problem.catalog
+    catalog = problem.sizing.catalog
     return engine.analyse(
         design.values, catalog.area[design.sections], catalog.width[design.sections]
     )
@@ -38,12 +38,17 @@ def test_both_solvers_agree_from_one_design_to_the_next(problem):
 def test_a_share_of_the_hypotheses_has_its_own_wind(problem):
     design, share = random_design(problem, 1), [9, 2, 3]
     found = unbundled(analysed(Engine(problem, share), problem, design), len(share))
-    assert_close(found[:, : len(problem.ends)], reference.solve(problem, design).forces[share])
+    assert_close(
+        found[:, : len(problem.structure.ends)], reference.solve(problem, design).forces[share]
+    )
 
 
 def test_a_change_of_width_alone_is_analysed_anew(problem):
     design, engine = problem.start_design(), Engine(problem)
-    areas, widths = problem.catalog.area[design.sections], problem.catalog.width[design.sections]
+    areas, widths = (
+        problem.sizing.catalog.area[design.sections],
+        problem.sizing.catalog.width[design.sections],
+    )
     before = engine.analyse(design.values, areas, widths).copy()
     assert not np.allclose(engine.analyse(design.values, areas, widths / 2), before)
     with pytest.raises(ValueError, match="widths"):
@@ -55,7 +60,9 @@ def test_derivatives_to_heights_widths_and_sections_match_central_differences(pr
     before = analysed(engine, problem, design).copy()
     derivatives = differentiate(problem, design, engine)
     assert (analysed(engine, problem, design) == before).all()
-    assert {"h2", "h3"} <= set(problem.variables.names) and problem.variables.derived_names
+    assert {"h2", "h3"} <= set(
+        problem.structure.variables.names
+    ) and problem.structure.variables.derived_names
 
     def figures(problem, design):
         response = reference.solve(problem, design)

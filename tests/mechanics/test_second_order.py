@@ -23,9 +23,11 @@ SCRIPT = Path(__file__).parents[1] / "support" / "opensees_second_order.py"
 
 def in_opensees(problem, beams=()):
     design = problem.start_design()
-    points = problem.coordinates(design.values)
-    areas = problem.catalog.area[design.sections][problem.member_group].tolist()
-    members = [{"ends": e, "area": a} for e, a in zip(problem.ends.tolist(), areas, strict=True)]
+    points = problem.structure.coordinates(design.values)
+    areas = problem.sizing.catalog.area[design.sections][problem.structure.member_group].tolist()
+    members = [
+        {"ends": e, "area": a} for e, a in zip(problem.structure.ends.tolist(), areas, strict=True)
+    ]
     least, greatest, torsion = section_constants(problem, design)
     weak = weak_directions(problem, points)
     for m in np.flatnonzero(tension_only(problem)):
@@ -38,10 +40,12 @@ def in_opensees(problem, beams=()):
         }
     model = {
         "points": points.tolist(),
-        "fixed": problem.fixed.tolist(),
-        "modulus": problem.material.modulus,
+        "fixed": problem.structure.fixed.tolist(),
+        "modulus": problem.sizing.material.modulus,
         "members": members,
-        "loads": (problem.safety_factors[:, None, None] * nodal_loads(problem, design)).tolist(),
+        "loads": (
+            problem.loading.safety_factors[:, None, None] * nodal_loads(problem, design)
+        ).tolist(),
     }
     done = subprocess.run(
         [sys.executable, SCRIPT], input=json.dumps(model), capture_output=True, text=True
@@ -57,7 +61,7 @@ def ours(problem, model):
     response = analyse(problem, problem.start_design())
     states = [getattr(case, model) for case in response.stability]
     assert all(state.reached == 1 for state in states)
-    first = problem.safety_factors[:, None] * response.forces
+    first = problem.loading.safety_factors[:, None] * response.forces
     return first, np.array([state.forces for state in states])
 
 
@@ -88,7 +92,9 @@ def test_continuous_legs_agree_with_subdivided_beams():
     document = light_tower(hypotheses={"wind": loads}, safety_factors={})
     document["tower"] |= {"base": {"width": 2}, "modules": modules}
     problem = compile_problem(document)
-    legs = np.flatnonzero(np.array(problem.group_roles)[problem.member_group] == "leg")
+    legs = np.flatnonzero(
+        np.array(problem.structure.group_roles)[problem.structure.member_group] == "leg"
+    )
     theirs = in_opensees(problem, legs)
     miss, effect = (abs(ours(problem, m)[1] - theirs).max() for m in ("continuous", "pinned"))
     assert miss < 1e-4 * abs(theirs).max() and miss < 0.05 * effect
@@ -142,7 +148,9 @@ def test_slack_members_agree_with_opensees(document):
 @pytest.mark.slow
 def test_slack_members_on_continuous_legs_agree_with_opensees():
     problem = pushed_sideways(TIED["tower"])
-    legs = np.flatnonzero(np.array(problem.group_roles)[problem.member_group] == "leg")
+    legs = np.flatnonzero(
+        np.array(problem.structure.group_roles)[problem.structure.member_group] == "leg"
+    )
     theirs = in_opensees(problem, legs)
     miss, effect = (abs(ours(problem, m)[1] - theirs).max() for m in ("continuous", "pinned"))
     assert miss < 2e-4 * abs(theirs).max() and miss < 0.2 * effect

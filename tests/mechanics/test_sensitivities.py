@@ -8,7 +8,7 @@ from towerray.problem import compile_problem, load_problem
 
 FIGURES = {
     "mass": lambda problem, design: problem.member_masses(design).sum(),
-    "lengths": lambda problem, design: problem.lengths(design.values),
+    "lengths": lambda problem, design: problem.structure.lengths(design.values),
     "forces": lambda problem, design: reference.solve(problem, design).forces,
     "displacements": lambda problem, design: reference.solve(problem, design).displacements,
 }
@@ -47,7 +47,10 @@ def test_self_weight_alone_is_differentiated(figure):
 def test_scaling_every_area_keeps_the_forces_and_scales_the_rest():
     problem = load_problem("truss10-size")
     design = problem.start_design()
-    areas, derivatives = problem.catalog.area[design.sections], differentiate(problem, design)
+    areas, derivatives = (
+        problem.sizing.catalog.area[design.sections],
+        differentiate(problem, design),
+    )
     response = reference.solve(problem, design)
     assert areas @ derivatives.mass == pytest.approx(problem.member_masses(design).sum())
     assert_close(np.tensordot(areas, derivatives.displacements, 1), -response.displacements)

@@ -95,7 +95,10 @@ def test_a_load_that_needs_a_tie_to_push_is_refused_with_its_place():
     design = problem.start_design()
     with pytest.raises(MechanismError, match="'load'.*'a' to 'c'.*'rods'.*'c' moves in x.*add a"):
         solve(problem, design)
-    assert solver_for(problem).analyse(design.values, problem.catalog.area[design.sections]) is None
+    assert (
+        solver_for(problem).analyse(design.values, problem.sizing.catalog.area[design.sections])
+        is None
+    )
 
 
 def test_a_tie_that_only_second_order_unloads_is_a_collapse():
@@ -116,10 +119,13 @@ def test_each_tie_pulls_or_is_slack_and_the_nodes_balance(seed):
     problem = compile_problem(tied_tower(seed, 2 + seed, centres=seed % 2, plan=seed % 4 < 2))
     design, is_tie = problem.start_design(), tension_only(problem)
     response = solve(problem, design)
-    directions, lengths = problem.directions(design.values), problem.lengths(design.values)
-    areas = problem.catalog.area[design.sections][problem.member_group]
-    shifts = np.diff(response.displacements[:, problem.ends], axis=2)[:, :, 0]
-    elastic = problem.material.modulus * areas / lengths * (shifts * directions).sum(axis=2)
+    directions, lengths = (
+        problem.structure.directions(design.values),
+        problem.structure.lengths(design.values),
+    )
+    areas = problem.sizing.catalog.area[design.sections][problem.structure.member_group]
+    shifts = np.diff(response.displacements[:, problem.structure.ends], axis=2)[:, :, 0]
+    elastic = problem.sizing.material.modulus * areas / lengths * (shifts * directions).sum(axis=2)
     expected = np.where(is_tie, np.maximum(elastic, 0), elastic)
     assert response.slack.any(axis=1).all() and not response.idle.any()
     assert response.forces == pytest.approx(expected, abs=1e-3)
@@ -151,18 +157,20 @@ def random_truss(seed):
 def test_a_load_is_carried_exactly_if_a_linear_programme_finds_forces_for_it():
     verdicts = []
     for problem in map(random_truss, range(30)):
-        design, free = problem.start_design(), ~problem.fixed.ravel()
-        members = np.arange(len(problem.ends))
-        balance = np.zeros((*problem.fixed.shape, len(members)))
-        for end, sign in zip(problem.ends.T, (-1, 1), strict=True):
-            balance[end, :, members] = sign * problem.directions(design.values)
+        design, free = problem.start_design(), ~problem.structure.fixed.ravel()
+        members = np.arange(len(problem.structure.ends))
+        balance = np.zeros((*problem.structure.fixed.shape, len(members)))
+        for end, sign in zip(problem.structure.ends.T, (-1, 1), strict=True):
+            balance[end, :, members] = sign * problem.structure.directions(design.values)
         programme = linprog(
             0 * members,
             A_eq=balance.reshape(len(free), -1)[free],
-            b_eq=problem.loads.ravel()[free],
+            b_eq=problem.loading.loads.ravel()[free],
             bounds=[(0 if is_tie else None, None) for is_tie in tension_only(problem)],
         )
-        fast = solver_for(problem).analyse(design.values, problem.catalog.area[design.sections])
+        fast = solver_for(problem).analyse(
+            design.values, problem.sizing.catalog.area[design.sections]
+        )
         with nullcontext() if programme.success else pytest.raises(MechanismError):
             assert solve(problem, design).forces[0] == pytest.approx(fast[0, members, 0], abs=1e-3)
         assert (fast is not None) == programme.success
@@ -189,8 +197,11 @@ def test_plan_bracing_does_not_lower_the_buckling_factor_under_gravity():
 
 def checked_lengths(problem, member):
     """The lengths over which a member's buckling is checked under its own force alone."""
-    lengths, auxiliary = problem.lengths(problem.variables.start), problem.auxiliary
-    own = problem.details[problem.member_detail[member]].check_kind is CheckKind.PLAIN
+    lengths, auxiliary = (
+        problem.structure.lengths(problem.structure.variables.start),
+        problem.sizing.auxiliary,
+    )
+    own = problem.sizing.details[problem.sizing.member_detail[member]].check_kind is CheckKind.PLAIN
     rows = (auxiliary.member == member) & (auxiliary.partner < 0) & (auxiliary.crossing < 0)
     return [lengths[member]] * own + (auxiliary.pieces @ lengths)[rows].tolist()
 

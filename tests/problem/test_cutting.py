@@ -38,7 +38,10 @@ def frame(legs=None, more=(), **keys):
 
 
 def members(problem):
-    return ["-".join(problem.node_names[end] for end in ends) for ends in problem.ends]
+    return [
+        "-".join(problem.structure.node_names[end] for end in ends)
+        for ends in problem.structure.ends
+    ]
 
 
 def assert_statics(source):

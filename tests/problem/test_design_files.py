@@ -35,8 +35,10 @@ def test_known_designs_have_their_known_weights(name, design, weight):
 def test_a_design_survives_a_file_exactly(tmp_path, name):
     problem, chance = load_problem(name), np.random.default_rng(0)
     design = Design(
-        chance.uniform(problem.variables.lower, problem.variables.upper),
-        chance.integers(len(problem.catalog.labels), size=len(problem.group_names)),
+        chance.uniform(problem.structure.variables.lower, problem.structure.variables.upper),
+        chance.integers(
+            len(problem.sizing.catalog.labels), size=len(problem.structure.group_names)
+        ),
     )
     stored = {"format": 1, "weight": 1.0, **design_document(problem, design)}
     (tmp_path / "best.json").write_text(json.dumps(stored, sort_keys=True))

@@ -15,10 +15,10 @@ from towerray.verdict.check import Check
 def changed(problem, **sections):
     rows = problem.start_design().sections
     for group, label in sections.items():
-        rows[problem.group_names.index(group.replace("_", "."))] = problem.catalog.labels.index(
-            label
+        rows[problem.structure.group_names.index(group.replace("_", "."))] = (
+            problem.sizing.catalog.labels.index(label)
         )
-    return Design(problem.variables.start, rows)
+    return Design(problem.structure.variables.start, rows)
 
 
 def hanger(kilonewtons, section="L60x6", role="bracing", **keys):

@@ -27,9 +27,9 @@ SCHEMA = jsonschema.Draft202012Validator(json_schema())
 
 
 def arrays(problem):
-    owners = (problem, problem.variables, problem.catalog)
+    owners = (problem, problem.structure.variables, problem.sizing.catalog)
     found = [v for owner in owners for v in vars(owner).values() if isinstance(v, np.ndarray)]
-    return [array.tobytes() for array in (*found, problem.placement.toarray())]
+    return [array.tobytes() for array in (*found, problem.structure.placement.toarray())]
 
 
 def assert_round_trips(problem, folder: Path):
@@ -45,28 +45,35 @@ def assert_round_trips(problem, folder: Path):
     ):
         assert copy.document == problem.document
         assert arrays(copy) == arrays(problem)
-        assert (copy.material, copy.rules) == (problem.material, problem.rules)
+        assert (copy.sizing.material, copy.sizing.rules) == (
+            problem.sizing.material,
+            problem.sizing.rules,
+        )
 
 
 def test_a_plane_truss_compiles_to_si(bracket):
     problem = bracket()
-    assert (problem.name, problem.dimensions, problem.self_weight) == ("bracket", 2, False)
-    assert problem.lengths(problem.variables.start) == pytest.approx([4, 5])
-    assert problem.material.modulus == pytest.approx(200e9)
-    assert problem.material.density == pytest.approx(8000)
-    assert problem.catalog.area == pytest.approx([100e-6, 250.5e-6])
-    assert problem.loads.tolist() == [[[0, 0, 0], [0, 0, 0], [1e3, -1e4, 0]]]
-    assert problem.fixed.tolist() == [[True] * 3, [True] * 3, [False, False, True]]
-    limits = problem.displacement_limits
+    assert (problem.name, problem.structure.dimensions, problem.loading.self_weight) == (
+        "bracket",
+        2,
+        False,
+    )
+    assert problem.structure.lengths(problem.structure.variables.start) == pytest.approx([4, 5])
+    assert problem.sizing.material.modulus == pytest.approx(200e9)
+    assert problem.sizing.material.density == pytest.approx(8000)
+    assert problem.sizing.catalog.area == pytest.approx([100e-6, 250.5e-6])
+    assert problem.loading.loads.tolist() == [[[0, 0, 0], [0, 0, 0], [1e3, -1e4, 0]]]
+    assert problem.structure.fixed.tolist() == [[True] * 3, [True] * 3, [False, False, True]]
+    limits = problem.limits.displacements
     assert (limits.places.tolist(), limits.limits.tolist()) == ([3 * 2 + 1], [0.005])
-    assert problem.safety_factors.tolist() == [1.5]
-    assert problem.start_sections.tolist() == [1, NO_SECTION]
+    assert problem.loading.safety_factors.tolist() == [1.5]
+    assert problem.sizing.start_sections.tolist() == [1, NO_SECTION]
 
 
 def test_the_tightest_displacement_limit_holds(bracket):
     problem = bracket(("max: 5}", "max: 5}, {nodes: all, directions: xy, max: 8}"))
-    assert problem.displacement_limits.places.tolist() == [0, 1, 3, 4, 6, 7]
-    assert problem.displacement_limits.limits.tolist() == [0.008] * 5 + [0.005]
+    assert problem.limits.displacements.places.tolist() == [0, 1, 3, 4, 6, 7]
+    assert problem.limits.displacements.limits.tolist() == [0.008] * 5 + [0.005]
 
 
 def test_the_schema_is_itself_valid():
@@ -85,9 +92,11 @@ def test_examples_match_the_schema_and_round_trip(name, tmp_path):
 @pytest.mark.parametrize("name", ["no", "4.10", "007", "089", "1", "1e5", "null", "cruceta-ñ😀"])
 def test_names_stay_as_typed(bracket, tmp_path, name):
     problem = bracket(("tip", name), ("wind", name), ("strut", name))
-    assert (problem.node_names[2], problem.load_case_names[0], problem.group_names[0]) == (
-        name,
-    ) * 3
+    assert (
+        problem.structure.node_names[2],
+        problem.loading.load_case_names[0],
+        problem.structure.group_names[0],
+    ) == (name,) * 3
     assert_round_trips(problem, tmp_path)
 
 
@@ -105,13 +114,15 @@ def test_names_stay_as_typed(bracket, tmp_path, name):
 )
 def test_coordinates_are_linear_expressions(bracket, tmp_path, text, millimetres):
     problem = bracket(("tip: [4000, 0]", f"tip: [4000, {text}]"))
-    assert problem.coordinates(problem.variables.start)[2, 1] == pytest.approx(millimetres / 1e3)
+    assert problem.structure.coordinates(problem.structure.variables.start)[2, 1] == pytest.approx(
+        millimetres / 1e3
+    )
     assert_round_trips(problem, tmp_path)
 
 
 def test_one_hypothesis_can_build_on_another(bracket):
     both = "wind: &wind {tip: [1, -10], low: [2, 0]}\n  ice: {tip: [0, -20], <<: *wind}"
-    loads = bracket(("wind: {tip: [1, -10]}", both)).loads
+    loads = bracket(("wind: {tip: [1, -10]}", both)).loading.loads
     assert loads[1, :, :2].tolist() == [[2e3, 0], [0, 0], [0, -2e4]]
 
 
@@ -149,7 +160,7 @@ def test_catalogs_are_read_and_inlined(
     stock.write_text("Name,note,radius_mm,area_cm2,b_mm,t_mm\n\nmine,spare,9.7,4.8,50,5\n")
     problem = bracket((AREAS, catalog), NO_START)
     stock.unlink()
-    found = problem.catalog
+    found = problem.sizing.catalog
     assert (len(found.labels), found.labels[0]) == (count, section)
     assert [found.area[0], found.radius[0], found.width[0]] == pytest.approx([area, radius, width])
     assert_round_trips(problem, tmp_path)

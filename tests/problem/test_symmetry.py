@@ -36,8 +36,10 @@ def compiled(groups=(), **changes):
 
 def lines(problem, values=None):
     """The members as pairs of points, whatever the names."""
-    points = problem.coordinates(problem.variables.start if values is None else np.array(values))
-    return sorted(sorted(pair) for pair in (points.round(9)[problem.ends] + 0.0).tolist())
+    points = problem.structure.coordinates(
+        problem.structure.variables.start if values is None else np.array(values)
+    )
+    return sorted(sorted(pair) for pair in (points.round(9)[problem.structure.ends] + 0.0).tolist())
 
 
 def test_a_quarter_gives_the_whole_tower():
@@ -48,8 +50,21 @@ def test_a_quarter_gives_the_whole_tower():
 
     assert lines(problem) == lines(stacked(modules, width=4))
     assert lines(problem, [5]) == lines(stacked(modules, width=5))
-    assert problem.node_names == ("a", "b", "top", "a.x", "b.x", "a.y", "b.y", "a.xy", "b.xy")
-    assert problem.fixed.all(axis=1).sum() == 4 and len(problem.document["truss"]["crossings"]) == 2
+    assert problem.structure.node_names == (
+        "a",
+        "b",
+        "top",
+        "a.x",
+        "b.x",
+        "a.y",
+        "b.y",
+        "a.xy",
+        "b.xy",
+    )
+    assert (
+        problem.structure.fixed.all(axis=1).sum() == 4
+        and len(problem.document["truss"]["crossings"]) == 2
+    )
     assert compile_problem(problem.document).document == problem.document
     assert "symmetry" not in problem.document["truss"]
 
@@ -59,7 +74,10 @@ def test_an_eighth_is_enough_with_turns():
 
     problem = compiled({"web": web}, symmetry={"mirror": "xy", "turns": 4})
 
-    assert lines(problem) == lines(compiled()) and problem.node_names == compiled().node_names
+    assert (
+        lines(problem) == lines(compiled())
+        and problem.structure.node_names == compiled().structure.node_names
+    )
 
 
 def test_three_turns_make_a_tripod_whose_forces_follow_from_statics():
@@ -87,7 +105,7 @@ def test_a_group_may_have_less_symmetry():
 
     truss = problem.document["truss"]
     assert truss["groups"]["arm"]["members"] == [["b", "tip"], ["top", "tip"], ["b.y", "tip"]]
-    assert "tip.x" not in problem.node_names and len(truss["clearances"]) == 1
+    assert "tip.x" not in problem.structure.node_names and len(truss["clearances"]) == 1
 
 
 def test_a_turn_carries_a_supports_direction_round():
@@ -111,7 +129,13 @@ def test_a_node_on_a_member_cuts_it_and_moves_with_it():
 
     problem = compiled({"belt": belt}, on_members=on_members)
 
-    points = dict(zip(problem.node_names, problem.coordinates(np.array([5.0])), strict=True))
+    points = dict(
+        zip(
+            problem.structure.node_names,
+            problem.structure.coordinates(np.array([5.0])),
+            strict=True,
+        )
+    )
     assert points["m.xy"] == pytest.approx([-1.5, -1.5, 2]) and points["n"] == pytest.approx(
         [2, 2, 1]
     )
@@ -164,4 +188,4 @@ def test_the_example_in_the_manual_stands():
 
     problem = towerray.check(document).problem
 
-    assert f"{len(start_points(problem))} nodes and {len(problem.ends)} members" in page
+    assert f"{len(start_points(problem))} nodes and {len(problem.structure.ends)} members" in page

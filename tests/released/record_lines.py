@@ -65,11 +65,17 @@ def measurements(line, best):
     """The weight, the string, and where the feet and the cables are, in metres."""
     check = towerray.check(line, best)
     problem, design = chosen_design(line, best)
-    points = dict(zip(problem.node_names, problem.coordinates(design.values).tolist(), strict=True))
+    points = dict(
+        zip(
+            problem.structure.node_names,
+            problem.structure.coordinates(design.values).tolist(),
+            strict=True,
+        )
+    )
     nodes = ["L0.0", *(node for cable in check.cables.values() for node in cable["at"])]
     return {
         "weight": check.weight,
-        "members": len(problem.ends),
+        "members": len(problem.structure.ends),
         "string_length": problem.document["line"]["conductor"].get("string_length"),
         "nodes": {node: points[node] for node in nodes},
     }

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pytest
 from ray_processes import read
-from released_surface import key_paths
 from towerray.cli.main import app
 from typer.testing import CliRunner
 
@@ -19,6 +18,19 @@ pytestmark = [pytest.mark.slow, pytest.mark.ci]
 STORED = Path(__file__).parent.parent / "data" / "format-1" / "stopped"
 RUNS = ["anneal-first-cycle", "anneal-regional-cycle", "anneal-capped-profiles", "martinez2014"]
 STUDY_RUN = "runs/anneal-seed1"  # the one that was under way
+KEYS_OF_ONE_MACHINE = {"nodes"}  # Ray's node ids
+
+
+def key_paths(value, prefix=""):
+    """Such as `chains[].weight`."""
+    if isinstance(value, list | tuple):
+        return {path for item in value for path in key_paths(item, f"{prefix}[]")}
+    paths = set()
+    for key, item in value.items() if isinstance(value, dict) else ():
+        paths.add(path := f"{prefix}.{key}".removeprefix("."))
+        if key not in KEYS_OF_ONE_MACHINE:
+            paths |= key_paths(item, path)
+    return paths
 
 
 def heavier(sections):

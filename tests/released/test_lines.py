@@ -31,11 +31,13 @@ def line_of(name, **changes):
 def assert_is_the_released_tower(name, source, design=None):
     problem, chosen = chosen_design(source, design)
     measured = read(LINES / name / "measured.json")
-    points = dict(zip(problem.node_names, problem.coordinates(chosen.values), strict=True))
+    points = dict(
+        zip(problem.structure.node_names, problem.structure.coordinates(chosen.values), strict=True)
+    )
     weight = problem.member_masses(chosen).sum() / problem.units.kilograms
 
     assert weight == pytest.approx(measured["weight"], rel=1e-9)
-    assert len(problem.ends) == measured["members"]
+    assert len(problem.structure.ends) == measured["members"]
     for node, point in measured["nodes"].items():
         np.testing.assert_allclose(points[node], point, atol=1e-9)
     return problem
@@ -85,7 +87,9 @@ def test_a_line_that_is_now_refused_opens_with_its_design_and_fails():
 )
 def test_a_stored_line_with_tensions_by_hand_gets_its_self_weight_and_strings(name):
     problem, _ = chosen_design(LINES / name, None)
-    assert problem.self_weight and "string_weight" not in problem.document["line"]["conductor"]
+    assert (
+        problem.loading.self_weight and "string_weight" not in problem.document["line"]["conductor"]
+    )
 
 
 def test_a_suspension_tower_may_be_edited_by_hand():

@@ -27,33 +27,39 @@ def test_the_evaluator_agrees_with_the_assessment_on_random_designs(name):
     is_example = name != "random"
     problem = load_problem(name) if is_example else compile_problem(random_truss(6, hypotheses=19))
     # Stability and families have tests of their own.
-    problem = replace(problem, least_buckling_factor=None, family=None)
+    problem = replace(problem, family=None).with_limits(least_buckling_factor=None)
     evaluator, random = Evaluator(problem), np.random.default_rng(0)
-    as_sized = replace(problem, rules=search_aims(problem)[0])
-    lower, upper, groups = problem.variables.lower, problem.variables.upper, problem.group_names
+    as_sized = problem.with_sizing(rules=search_aims(problem)[0])
+    lower, upper, groups = (
+        problem.structure.variables.lower,
+        problem.structure.variables.upper,
+        problem.structure.group_names,
+    )
     tolerance = 1e-4 if len(lower) else 1e-7  # capacities are interpolated where a length varies
     for _ in range(5):
-        sections = random.integers(len(problem.catalog.area), size=len(groups))
-        design = Design(random.uniform(lower, upper), sections[problem.section_limits.linked_to])
+        sections = random.integers(len(problem.sizing.catalog.area), size=len(groups))
+        design = Design(random.uniform(lower, upper), sections[problem.limits.sections.linked_to])
         expected = assess(problem, design, reference.solve(problem, design))
         # The search sizes a member with the strongest joint that fits.
         checks = check_members(as_sized, design, expected.envelope)
         by_group = np.zeros(len(groups))
         np.maximum.at(
-            by_group, problem.member_group, over_targets(problem, checks, evaluator.targets)
+            by_group,
+            problem.structure.member_group,
+            over_targets(problem, checks, evaluator.targets),
         )
         listed = over_targets(problem, expected.member_checks, evaluator.targets)
-        assert (listed[by_group[problem.member_group] <= 1] <= 1 + 1e-9).all()
-        areas = problem.catalog.area[design.sections]
-        for below, above in problem.section_limits.stacked:
+        assert (listed[by_group[problem.structure.member_group] <= 1] <= 1 + 1e-9).all()
+        areas = problem.sizing.catalog.area[design.sections]
+        for below, above in problem.limits.sections.stacked:
             if areas[above] > areas[below]:
                 by_group[below] = max(by_group[below], areas[above] / areas[below])
         outcome = evaluator.evaluate(design)
         utilisation, linked = outcome.demands.utilisation, np.zeros(len(groups))
         np.maximum.at(
-            linked, problem.section_limits.linked_to, [by_group[g] for g in range(len(groups))]
+            linked, problem.limits.sections.linked_to, [by_group[g] for g in range(len(groups))]
         )
-        mass = problem.member_masses(design) @ problem.usage[problem.member_group]
+        mass = problem.member_masses(design) @ problem.usage[problem.structure.member_group]
         assert outcome.mass == pytest.approx(mass, rel=1e-12)
         assert outcome.utilisation == utilisation.max()
         # Where two checks cross, the chord of the table lies above both.
@@ -81,7 +87,7 @@ def test_a_later_evaluation_changes_nothing_of_an_earlier_one(name):
     derivatives = evaluator.differentiate(first, rows, 0 * rows)
 
     second = evaluator.evaluate(
-        Design((start.values + problem.variables.upper) / 2, 0 * start.sections)
+        Design((start.values + problem.structure.variables.upper) / 2, 0 * start.sections)
     )
 
     assert second.mass != first.mass

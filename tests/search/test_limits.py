@@ -54,7 +54,13 @@ def test_a_limit_that_the_free_optimum_breaks_is_kept(free, check, keys):
 def test_legs_stay_straight_and_never_widen_with_everything_at_once():
     problem = tower_problem(**EVERYTHING, fabrication={"max_profiles": 3})
     result = optimized(problem)
-    points = dict(zip(problem.node_names, problem.coordinates(result.design.values), strict=True))
+    points = dict(
+        zip(
+            problem.structure.node_names,
+            problem.structure.coordinates(result.design.values),
+            strict=True,
+        )
+    )
     leg = np.array([points[f"L{level}.0"] for level in range(5)])
     along = (leg[3] - leg[0]) / np.linalg.norm(leg[3] - leg[0])
     assert result.feasible and len(set(result.design.sections)) <= 3
@@ -107,6 +113,6 @@ def test_the_published_method_refuses_what_it_cannot_keep_to():
 
 def test_no_leg_is_offered_a_section_that_the_legs_below_it_cannot_match():
     problem = tower_problem(tower={"groups": {"m1.leg": {"fixed": "L100x10"}}})
-    allowed = Evaluator(problem).problem.section_limits.allowed
+    allowed = Evaluator(problem).problem.limits.sections.allowed
     for group, heaviest in (("m2.leg", 4), ("m3.leg", 4), ("m3.diagonal", 5)):
-        assert np.flatnonzero(allowed[problem.group_names.index(group)]).max() == heaviest
+        assert np.flatnonzero(allowed[problem.structure.group_names.index(group)]).max() == heaviest

@@ -34,7 +34,7 @@ def test_the_values_times_the_worst_forces_are_those_of_the_assessment(case):
     found = differentiate_rules(problem, design)
     assert found.keys() == expected.keys() - {"displacement"}
     for name, check in found.items():
-        forces = check.sign * problem.safety_factors[:, None] * response.forces
+        forces = check.sign * problem.loading.safety_factors[:, None] * response.forces
         demand = forces.max(axis=0).clip(0) if check.sign else 1
         assert_close(demand * check.value, expected[name])
 
@@ -55,6 +55,8 @@ def test_derivatives_to_the_length_match_central_differences(case):
 @pytest.mark.parametrize("what", PROPERTIES[1:])
 def test_derivatives_to_the_section_match_central_differences(case, what):
     problem, design = case
-    for group in range(len(problem.group_names)):
+    for group in range(len(problem.structure.group_names)):
         expected = central_difference(unit_values, problem, design, what, group)
-        assert_close(derivatives_to(what, *case) * (problem.member_group == group), expected, 1e-6)
+        assert_close(
+            derivatives_to(what, *case) * (problem.structure.member_group == group), expected, 1e-6
+        )

@@ -31,7 +31,10 @@ def drawn(problem, design, scope, count=3000):
 
 
 def test_geometry_moves_are_uniform_and_independent_within_the_move_limit():
-    start, ranges = TOWER.start_design(), TOWER.variables.upper - TOWER.variables.lower
+    start, ranges = (
+        TOWER.start_design(),
+        TOWER.structure.variables.upper - TOWER.structure.variables.lower,
+    )
     values, sections = drawn(TOWER, start, Round(True, NO_GROUP, 4))
     moves = (values - start.values) / ranges
     counts, _ = np.histogram(moves, 10, (-0.01, 0.01))
@@ -43,9 +46,11 @@ def test_geometry_moves_are_uniform_and_independent_within_the_move_limit():
 
 @pytest.mark.parametrize("bound", ["lower", "upper"])
 def test_geometry_stays_within_its_bounds(bound):
-    design = Design(getattr(TOWER.variables, bound), TOWER.start_sections)
+    design = Design(getattr(TOWER.structure.variables, bound), TOWER.sizing.start_sections)
     values, _ = drawn(TOWER, design, Round(True, NO_GROUP, 1), 100)
-    assert (values >= TOWER.variables.lower).all() and (values <= TOWER.variables.upper).all()
+    assert (values >= TOWER.structure.variables.lower).all() and (
+        values <= TOWER.structure.variables.upper
+    ).all()
 
 
 @pytest.mark.parametrize(
@@ -56,8 +61,8 @@ def test_geometry_stays_within_its_bounds(bound):
     ],
 )
 def test_a_section_moves_to_any_neighbour_in_width_and_thickness_alike(box, neighbours):
-    labels = TOWER.catalog.labels
-    design = Design(TOWER.variables.start, np.full(77, labels.index("L60x5")))
+    labels = TOWER.sizing.catalog.labels
+    design = Design(TOWER.structure.variables.start, np.full(77, labels.index("L60x5")))
     values, sections = drawn(TOWER, design, Round(False, EVERY_GROUP, box), 1000)
     counts = Counter(labels[section] for section in sections.ravel())
     assert counts == pytest.approx(dict.fromkeys(neighbours.split(), 77e3 / len(counts)), rel=0.05)
@@ -69,13 +74,13 @@ def test_bare_areas_are_neighbours_by_size_in_any_order():
     _, sections = drawn(
         problem, Design(np.zeros(0), np.array([1, 0])), Round(False, EVERY_GROUP, 1)
     )
-    areas = np.array(problem.catalog.labels)[sections]
+    areas = np.array(problem.sizing.catalog.labels)[sections]
     assert (set(areas[:, 0]), set(areas[:, 1])) == ({2, 3, 4}, {4, 6})
 
 
 def test_smoothing_changes_one_group_and_any_of_them():
     _, sections = drawn(TOWER, TOWER.start_design(), Round(False, ONE_GROUP, 3))
-    changed = sections != TOWER.start_sections
+    changed = sections != TOWER.sizing.start_sections
     assert changed.sum(axis=1).max() == 1
     assert changed.any(axis=0).all()
 
@@ -133,7 +138,11 @@ def test_the_expansion_has_every_governing_check_with_its_central_differences():
 
     def figures(problem, design):
         verdict = assess(problem, design, reference.solve(problem, design))
-        worst = [c[problem.member_group == g].max() for g in range(5) for c in _of_members(verdict)]
+        worst = [
+            c[problem.structure.member_group == g].max()
+            for g in range(5)
+            for c in _of_members(verdict)
+        ]
         return np.array([verdict.mass, verdict.by_check["displacement"].max(), *worst])
 
     exact = figures(problem, design)
@@ -165,12 +174,15 @@ def _of_members(verdict):
 
 
 def verdicts(problem, sections, criterion, exact, seeds=300, trials=1):
-    evaluator, design = Evaluator(problem), Design(problem.variables.start, np.array(sections))
+    evaluator, design = (
+        Evaluator(problem),
+        Design(problem.structure.variables.start, np.array(sections)),
+    )
     expansion = Expander(evaluator).expand(evaluator.evaluate(design))
     judge = ExactJudge(evaluator, math.inf) if exact else TaylorJudge(expansion)
     box = Neighbourhood(problem).box(design, Round(False, EVERY_GROUP, 1), 0.01)
     found = (judge.run(box, criterion, 10**6 * seed, trials).accepted for seed in range(seeds))
-    labels = problem.catalog.labels
+    labels = problem.sizing.catalog.labels
     return Counter(tuple(labels[i] for i in design.sections) for design in found if design)
 
 

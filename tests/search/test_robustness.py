@@ -85,9 +85,9 @@ def test_a_large_problem_is_linearised_in_windows_whatever_the_slices():
 
 def test_a_window_has_the_derivatives_of_the_whole_with_linked_groups_and_wind():
     problem = load_problem("tower138-us")
-    evaluator, rows = Evaluator(problem), np.arange(0, len(problem.ends), 7)
-    at, count = evaluator.evaluate(problem.start_design()), len(problem.variables.names)
-    window = Window(np.array([0, 2]), np.unique(problem.section_limits.linked_to)[::2])
+    evaluator, rows = Evaluator(problem), np.arange(0, len(problem.structure.ends), 7)
+    at, count = evaluator.evaluate(problem.start_design()), len(problem.structure.variables.names)
+    window = Window(np.array([0, 2]), np.unique(problem.limits.sections.linked_to)[::2])
     whole, part = (evaluator.differentiate(at, rows, 0 * rows, own) for own in (None, window))
     np.testing.assert_allclose(part, whole[np.append(window.variables, count + window.groups)])
 

@@ -36,7 +36,7 @@ TOWERS = {
 
 def sizes(problem, design):
     return design.values, *(
-        a[design.sections] for a in (problem.catalog.area, problem.catalog.width)
+        a[design.sections] for a in (problem.sizing.catalog.area, problem.sizing.catalog.width)
     )
 
 
@@ -56,7 +56,7 @@ def test_the_fast_solver_agrees_with_the_confirmation(tower):
         exact = analyse(problem, design)
         fast = as_response(problem, solver.analyse(*sizes(problem, design)))
         assert exact.slack.any()
-        for name in ("forces", "displacements", "reactions")[: 3 if problem.foot_limits else 2]:
+        for name in ("forces", "displacements", "reactions")[: 3 if problem.limits.feet else 2]:
             ours, theirs = getattr(fast, name), getattr(exact, name)
             assert abs(ours - theirs).max() < 1e-8 * abs(theirs).max()
 
@@ -65,7 +65,9 @@ def test_the_fast_solver_agrees_with_the_confirmation(tower):
 def test_the_fast_solver_finds_the_same_buckling_factors(tower):
     problem = compile_problem(tower(stability={"min_factor": 100}))
     design = problem.start_design()
-    found = unbundled(solver_for(problem).analyse(*sizes(problem, design)), len(problem.loads))
+    found = unbundled(
+        solver_for(problem).analyse(*sizes(problem, design)), len(problem.loading.loads)
+    )
     exact = [1 / case.buckling_factor for case in analyse(problem, design).stability]
     assert found[:, -1] == pytest.approx(exact, rel=1e-4, abs=1e-4)
 

@@ -36,8 +36,13 @@ def searched(problem, steps, method="anneal"):
 
 
 def quantities(problem, design, engine=None):
-    sizes = problem.catalog.area[design.sections], problem.catalog.width[design.sections]
-    return unbundled((engine or Engine(problem)).analyse(design.values, *sizes), len(problem.loads))
+    sizes = (
+        problem.sizing.catalog.area[design.sections],
+        problem.sizing.catalog.width[design.sections],
+    )
+    return unbundled(
+        (engine or Engine(problem)).analyse(design.values, *sizes), len(problem.loading.loads)
+    )
 
 
 def near_its_limit(seed):
@@ -45,7 +50,9 @@ def near_its_limit(seed):
     problem = tower_problem(**EVERYTHING)
     design = random_design(problem, seed)
     factor = min(case.buckling_factor for case in analyse(problem, design).stability)
-    return replace(problem, safety_factors=problem.safety_factors * factor / 3.5), design
+    return problem.with_loading(
+        safety_factors=problem.loading.safety_factors * factor / 3.5
+    ), design
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -53,11 +60,12 @@ def test_the_kernels_agree_with_the_confirmation(seed):
     problem, design = near_its_limit(seed)
     exact, fast = analyse(problem, design), quantities(problem, design)
     second = (
-        np.array([case.pinned.forces for case in exact.stability]) / problem.safety_factors[:, None]
+        np.array([case.pinned.forces for case in exact.stability])
+        / problem.loading.safety_factors[:, None]
     )
     greater = np.where(abs(second) > abs(exact.forces), second, exact.forces)
     assert abs(greater - exact.forces).max() > 1e-3 * abs(greater).max()
-    assert abs(fast[:, : len(problem.ends)]) == pytest.approx(
+    assert abs(fast[:, : len(problem.structure.ends)]) == pytest.approx(
         abs(greater), abs=1e-5 * abs(greater).max()
     )
     assert 1 / fast[:, -1].max() == pytest.approx(3.5, rel=1e-4)
@@ -68,7 +76,10 @@ def test_the_buckling_factor_has_the_derivatives_of_central_differences():
     engine, count = Engine(problem), len(design.values)
     found = quantities(problem, design, engine)
     load_case, last = found[:, -1].argmax(), found.shape[1] - 1
-    areas, widths = problem.catalog.area[design.sections], problem.catalog.width[design.sections]
+    areas, widths = (
+        problem.sizing.catalog.area[design.sections],
+        problem.sizing.catalog.width[design.sections],
+    )
     derivatives = engine.differentiate(
         design.values, areas, np.array([last]), np.array([load_case]), widths
     )
@@ -76,15 +87,15 @@ def test_the_buckling_factor_has_the_derivatives_of_central_differences():
     def exact(parameters):
         values, own = np.split(parameters, [count])
         catalog = replace(
-            problem.catalog,
+            problem.sizing.catalog,
             **{
-                name: getattr(problem.catalog, name)[design.sections]
+                name: getattr(problem.sizing.catalog, name)[design.sections]
                 for name in ("radius", "width", "thickness", "parallel_radius")
             },
             area=own,
         )
         response = analyse(
-            replace(problem, catalog=catalog), Design(values, np.arange(len(own))), [load_case]
+            problem.with_sizing(catalog=catalog), Design(values, np.arange(len(own))), [load_case]
         )
         return 1 / response.stability[0].buckling_factor
 
@@ -126,8 +137,8 @@ def test_the_published_method_keeps_to_stability_too():
 def test_the_winner_passes_with_continuous_legs_and_no_leg_is_heavier_than_the_one_below():
     problem = tower_problem(**EVERYTHING)
     check = searched(problem, 300)
-    areas = problem.catalog.area[check.assessment.design.sections]
-    legs = [areas[problem.group_names.index(f"m{number}.leg")] for number in (1, 2, 3)]
+    areas = problem.sizing.catalog.area[check.assessment.design.sections]
+    legs = [areas[problem.structure.group_names.index(f"m{number}.leg")] for number in (1, 2, 3)]
     assert check.feasible and check.weight < 0.5 * analysed(problem, problem.start_design()).weight
     assert legs == sorted(legs, reverse=True)
 
@@ -148,8 +159,8 @@ def test_only_the_mirror_images_of_a_symmetric_tower_are_left_out():
     symmetric = tower_problem(mirror="x")
     loads = {"hypotheses": {"a": {"peak": [5, 0, 0]}}, "safety_factors": {}, "self_weight": True}
     one_armed = tower_problem(modules={4: {"sides": "right"}}, mirror="x", **loads)
-    assert with_distinct_load_cases(symmetric).load_case_names == ("wind", "broken")
-    assert with_distinct_load_cases(one_armed).load_case_names == ("a", "a.mirror-x")
+    assert with_distinct_load_cases(symmetric).loading.load_case_names == ("wind", "broken")
+    assert with_distinct_load_cases(one_armed).loading.load_case_names == ("a", "a.mirror-x")
 
 
 def test_margins_are_taken_from_a_design_that_cannot_win_and_grow_with_each_failure():

@@ -19,7 +19,9 @@ def searched(document, folder, **options):
 
 def strength_by_role(check):
     found, assessment = {}, check.assessment
-    roles = np.array(assessment.problem.group_roles)[assessment.problem.member_group]
+    roles = np.array(assessment.problem.structure.group_roles)[
+        assessment.problem.structure.member_group
+    ]
     for name, each in assessment.member_checks.items():
         for role in set(roles) if is_of_strength(name, each) else ():
             found[role] = max(found.get(role, 0), each.utilisation[roles == role].max())

@@ -47,7 +47,7 @@ def random_tower(seed):
 
 
 def start_points(problem):
-    return problem.coordinates(problem.variables.start)
+    return problem.structure.coordinates(problem.structure.variables.start)
 
 
 def drawing_of(problem, unit="m", shift=(0, 0, 0), turn=0, rounding=None, seed=None, points=None):
@@ -56,20 +56,20 @@ def drawing_of(problem, unit="m", shift=(0, 0, 0), turn=0, rounding=None, seed=N
     points = start_points(problem) if points is None else points
     points = points @ [[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]] + shift
     points = (points / rounding).round() * rounding if rounding else points
-    points = (points / METRES[unit])[:, : problem.dimensions]
-    names = np.array(problem.node_names)
+    points = (points / METRES[unit])[:, : problem.structure.dimensions]
+    names = np.array(problem.structure.node_names)
     nodes, members = (
-        list(zip(problem.node_names, points.tolist(), strict=True)),
-        names[problem.ends],
+        list(zip(problem.structure.node_names, points.tolist(), strict=True)),
+        names[problem.structure.ends],
     )
     if seed is not None:
         rng = np.random.default_rng(seed)
         rng.shuffle(nodes)
         members = rng.permuted(rng.permutation(members), axis=1)
-    feet = names[problem.fixed[:, : problem.dimensions].any(axis=1)].tolist()
+    feet = names[problem.structure.fixed[:, : problem.structure.dimensions].any(axis=1)].tolist()
     truss = {
         "nodes": dict(nodes),
-        "supports": dict.fromkeys(feet, "xyz"[: problem.dimensions]),
+        "supports": dict.fromkeys(feet, "xyz"[: problem.structure.dimensions]),
         "groups": {"0": {"role": "bracing", "members": members.tolist()}},
     }
     units = {"length": unit, "force": "kN", "mass": "kg"}
@@ -84,13 +84,16 @@ def prepared(document, folder, **options):
 
 def by_member(problem, of_group):
     """Each member's ends, as a set of names -> what `of_group` lists for its group."""
-    names = np.array(problem.node_names)[problem.ends].tolist()
-    return {frozenset(e): of_group[g] for e, g in zip(names, problem.member_group, strict=True)}
+    names = np.array(problem.structure.node_names)[problem.structure.ends].tolist()
+    return {
+        frozenset(e): of_group[g]
+        for e, g in zip(names, problem.structure.member_group, strict=True)
+    }
 
 
 def roles(problem):
-    return by_member(problem, problem.group_roles)
+    return by_member(problem, problem.structure.group_roles)
 
 
 def groups(problem):
-    return by_member(problem, problem.group_names)
+    return by_member(problem, problem.structure.group_names)

@@ -42,10 +42,10 @@ def line_problem(*arguments, **keys):
 
 def force(problem, case, node):
     """With its safety factor, in the file's unit."""
-    h = problem.load_case_names.index(case)
-    factor = problem.safety_factors[h] / problem.units.newtons
-    return factor * problem.loads[h, problem.node_names.index(node)]
+    h = problem.loading.load_case_names.index(case)
+    factor = problem.loading.safety_factors[h] / problem.units.newtons
+    return factor * problem.loading.loads[h, problem.structure.node_names.index(node)]
 
 
 def states(problem, cable="conductor"):
-    return {state["name"]: state for state in problem.line.cables[cable]["states"]}
+    return {state["name"]: state for state in problem.loading.line.cables[cable]["states"]}

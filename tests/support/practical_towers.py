@@ -65,7 +65,9 @@ def assessed(problem, design=None):
 
 def random_design(problem, seed):
     """Near enough to the start that no module turns over."""
-    random, variables = np.random.default_rng(seed), problem.variables
+    random, variables = np.random.default_rng(seed), problem.structure.variables
     step = random.uniform(variables.lower, variables.upper) - variables.start
-    sections = random.integers(len(problem.catalog.area), size=len(problem.group_names))
+    sections = random.integers(
+        len(problem.sizing.catalog.area), size=len(problem.structure.group_names)
+    )
     return Design(variables.start + 0.4 * step, sections)

@@ -34,18 +34,18 @@ def tower(*modules, base=4, rules="en1993", **options):
 
 def assert_rigid(problem, values):
     """Each movement that strains no bar is that of one joint, across its own plane or line."""
-    directions = problem.spans(values) / problem.lengths(values)[:, None]
-    matrix = np.zeros((len(directions), len(problem.node_names), 3))
+    directions = problem.structure.spans(values) / problem.structure.lengths(values)[:, None]
+    matrix = np.zeros((len(directions), len(problem.structure.node_names), 3))
     for end, sign in enumerate((1, -1)):
-        matrix[np.arange(len(directions)), problem.ends[:, end]] = sign * directions
+        matrix[np.arange(len(directions)), problem.structure.ends[:, end]] = sign * directions
     flat = 0
-    for node in np.flatnonzero(~problem.fixed.any(axis=1)):
-        leaving = matrix[(problem.ends == node).any(axis=1), node]
+    for node in np.flatnonzero(~problem.structure.fixed.any(axis=1)):
+        leaving = matrix[(problem.structure.ends == node).any(axis=1), node]
         assert np.triu(leaving @ leaving.T, 1).max() < 1 - 1e-9, "one member runs along another"
         flat += 3 - np.linalg.matrix_rank(leaving, tol=1e-6)
-    free = matrix[:, ~problem.fixed]
+    free = matrix[:, ~problem.structure.fixed]
     assert (np.linalg.eigvalsh(free.T @ free) < 1e-12).sum() == flat
-    assert flat == (problem.held.freedoms.sum() if problem.held else 0)
+    assert flat == (problem.structure.held.freedoms.sum() if problem.structure.held else 0)
 
 
 def random_stack(chance):

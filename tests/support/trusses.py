@@ -1,6 +1,5 @@
 """Seeded random trusses, and helpers for the tests of the mechanics and the rules."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -73,11 +72,11 @@ def reference_solver(problem, design):
 
 
 def kernel_solver(problem, design):
-    linear = replace(problem, least_buckling_factor=None)
-    bundles = Engine(linear).analyse(design.values, problem.catalog.area[design.sections])
-    quantities = unbundled(bundles, len(problem.load_case_names))
-    forces, moves = np.split(quantities, [len(problem.ends)], axis=1)
-    return forces, moves.reshape(problem.loads.shape)
+    linear = problem.with_limits(least_buckling_factor=None)
+    bundles = Engine(linear).analyse(design.values, problem.sizing.catalog.area[design.sections])
+    quantities = unbundled(bundles, len(problem.loading.load_case_names))
+    forces, moves = np.split(quantities, [len(problem.structure.ends)], axis=1)
+    return forces, moves.reshape(problem.loading.loads.shape)
 
 
 def assert_close(found, expected, tolerance=1e-9):
@@ -88,18 +87,18 @@ def assert_close(found, expected, tolerance=1e-9):
 
 def central_difference(function, problem, design, what, index):
     """Of `function(problem, design)`, to variable `index` or to a property of group `index`."""
-    catalog, rows = problem.catalog, design.sections
+    catalog, rows = problem.sizing.catalog, design.sections
     start = {name: getattr(catalog, name)[rows] for name in SECTION_PROPERTIES}
     start["variable"] = design.values
-    ranges = problem.variables.upper - problem.variables.lower
+    ranges = problem.structure.variables.upper - problem.structure.variables.lower
     step = 2e-5 * ranges[index] if what == "variable" else 2e-4 * start[what][index]
 
     def at(change):
         moved = {name: figures.copy() for name, figures in start.items()}
         moved[what][index] += change
         values = moved.pop("variable")
-        one_for_each_group = Catalog(problem.group_names, **moved)
-        changed = replace(problem, catalog=one_for_each_group)
+        one_for_each_group = Catalog(problem.structure.group_names, **moved)
+        changed = problem.with_sizing(catalog=one_for_each_group)
         return function(changed, Design(values, np.arange(len(rows))))
 
     return (at(step) - at(-step)) / (2 * step)
@@ -107,6 +106,8 @@ def central_difference(function, problem, design, what, index):
 
 def parameters_of(problem):
     """In the order of the sensitivities' first axis."""
-    variables = [("variable", i) for i in range(len(problem.variables.names))]
-    kinds = ("area", "width") if problem.is_exposed else ("area",)
-    return variables + [(what, i) for what in kinds for i in range(len(problem.group_names))]
+    variables = [("variable", i) for i in range(len(problem.structure.variables.names))]
+    kinds = ("area", "width") if problem.loading.is_exposed else ("area",)
+    return variables + [
+        (what, i) for what in kinds for i in range(len(problem.structure.group_names))
+    ]

@@ -37,24 +37,31 @@ def module(kind, **keys):
 
 def assert_sound(problem, values):
     """Rigid by the rank of the equilibrium matrix, and no member lies along another."""
-    directions = problem.spans(values) / problem.lengths(values)[:, None]
-    matrix = np.zeros((len(directions), len(problem.node_names), 3))
+    directions = problem.structure.spans(values) / problem.structure.lengths(values)[:, None]
+    matrix = np.zeros((len(directions), len(problem.structure.node_names), 3))
     for end, sign in enumerate((1, -1)):
-        matrix[np.arange(len(directions)), problem.ends[:, end]] = sign * directions
-    assert np.linalg.matrix_rank(matrix[:, ~problem.fixed], tol=1e-6) == (~problem.fixed).sum()
-    for node in range(len(problem.node_names)):
-        leaving = matrix[(problem.ends == node).any(axis=1), node]
+        matrix[np.arange(len(directions)), problem.structure.ends[:, end]] = sign * directions
+    assert (
+        np.linalg.matrix_rank(matrix[:, ~problem.structure.fixed], tol=1e-6)
+        == (~problem.structure.fixed).sum()
+    )
+    for node in range(len(problem.structure.node_names)):
+        leaving = matrix[(problem.structure.ends == node).any(axis=1), node]
         assert np.triu(leaving @ leaving.T, 1).max() < 1 - 1e-9
 
 
 def test_tower220_is_the_reference_truss():
     built = load_problem("tower220")
     reference = load_problem(Path(__file__).parents[1] / "data" / "tower220-truss.yaml")
-    assert (len(built.node_names), len(built.ends), len(built.group_names)) == (267, 839, 77)
+    assert (
+        len(built.structure.node_names),
+        len(built.structure.ends),
+        len(built.structure.group_names),
+    ) == (267, 839, 77)
     assert built.document == reference.document
-    assert built.node_names == reference.node_names
-    assert built.group_names == reference.group_names
-    assert built.variables.names == reference.variables.names
+    assert built.structure.node_names == reference.structure.node_names
+    assert built.structure.group_names == reference.structure.group_names
+    assert built.structure.variables.names == reference.structure.variables.names
     assert built.member_masses(built.start_design()).sum() == pytest.approx(40810.46, abs=0.005)
 
 
@@ -68,7 +75,7 @@ def test_tower220_is_the_reference_truss():
 )
 def test_every_module_stands_alone_and_on_every_other(kinds):
     problem = tower(*map(module, kinds))
-    assert_sound(problem, problem.variables.start)
+    assert_sound(problem, problem.structure.variables.start)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -81,7 +88,7 @@ def test_random_stacks_are_sound_anywhere_within_their_bounds(seed):
         for kind, width in zip(kinds, widths, strict=True)
     ]
     problem = tower(*modules, *[module("peak")] * chance.randint(0, 1), base=[8, 6])
-    variables = problem.variables
+    variables = problem.structure.variables
     assert_sound(problem, variables.start)
     assert_sound(problem, np.random.default_rng(seed).uniform(variables.lower, variables.upper))
 
@@ -97,24 +104,24 @@ def test_random_stacks_are_sound_anywhere_within_their_bounds(seed):
     ],
 )
 def test_an_open_top_gains_a_frame_under_arms_and_peaks(lower, upper, gains_frame):
-    assert ("m1.frame" in tower(module(lower), module(upper)).group_names) == gains_frame
+    assert ("m1.frame" in tower(module(lower), module(upper)).structure.group_names) == gains_frame
 
 
 def test_widths_carry_upward_and_get_default_bounds():
     problem = tower(module("x", width=[2000, 500]), module("x"), base=4000, length="mm")
-    assert problem.variables.start.tolist() == [4000, 4000, 2000, 500, 2000, 500]
-    assert problem.variables.lower.tolist() == [1200, 1200, 600, 300, 600, 300]
-    assert problem.variables.upper.tolist() == [6000, 6000, 3000, 750, 3000, 750]
+    assert problem.structure.variables.start.tolist() == [4000, 4000, 2000, 500, 2000, 500]
+    assert problem.structure.variables.lower.tolist() == [1200, 1200, 600, 300, 600, 300]
+    assert problem.structure.variables.upper.tolist() == [6000, 6000, 3000, 750, 3000, 750]
 
 
 def test_the_body_cannot_grow_past_an_arm_tip():
     problem = tower(module("x"), module("short-arm", arm=2.5))
-    assert problem.variables.upper.tolist() == [6, 6, 4.5, 6, 4.5, 6]
+    assert problem.structure.variables.upper.tolist() == [6, 6, 4.5, 6, 4.5, 6]
 
 
 def test_start_sections_can_be_given_for_some_groups():
     problem = tower(module("x", sections={"frame": "L60x5", "leg": "L90x8"}), module("peak"))
-    assert problem.start_sections.tolist() == [1, -1, 0, -1]
+    assert problem.sizing.start_sections.tolist() == [1, -1, 0, -1]
 
 
 @pytest.mark.parametrize(
@@ -145,8 +152,10 @@ def test_a_senseless_stack_is_refused(modules, words):
 def test_a_horizontal_runs_along_each_top_edge(kind):
     upper = {"type": "super-x", "height": 3}
     problem = tower({"type": kind, "height": 4, "width": 3, "horizontal": True}, upper)
-    members = problem.member_group == problem.group_names.index("m1.horizontal")
-    assert problem.lengths(problem.variables.start)[members] == pytest.approx([3] * 4)
+    members = problem.structure.member_group == problem.structure.group_names.index("m1.horizontal")
+    assert problem.structure.lengths(problem.structure.variables.start)[members] == pytest.approx(
+        [3] * 4
+    )
 
 
 def test_a_peak_cannot_have_a_horizontal():

@@ -23,16 +23,20 @@ BRIDGE = {"type": "bridge", "height": 1.5, "arm": 10}
 
 
 def points_of(problem, values=None):
-    values = problem.variables.start if values is None else values
-    return dict(zip(problem.node_names, problem.coordinates(values), strict=True))
+    values = problem.structure.variables.start if values is None else values
+    return dict(
+        zip(problem.structure.node_names, problem.structure.coordinates(values), strict=True)
+    )
 
 
 def members_of(problem, group):
-    return np.flatnonzero(problem.member_group == problem.group_names.index(group))
+    return np.flatnonzero(
+        problem.structure.member_group == problem.structure.group_names.index(group)
+    )
 
 
 def spans_of(problem, group):
-    return problem.spans(problem.variables.start)[members_of(problem, group)]
+    return problem.structure.spans(problem.structure.variables.start)[members_of(problem, group)]
 
 
 @pytest.mark.parametrize(
@@ -49,7 +53,7 @@ def test_any_legal_stack_is_rigid_has_no_repeated_member_and_is_all_in_the_wind(
         except InputError as error:
             assert all(map(REFUSED.search, str(error).splitlines())), seed
             continue
-        built, variables = built + 1, problem.variables
+        built, variables = built + 1, problem.structure.variables
         assert [text for text in problem.warnings if "is ignored" not in text] == [], seed
         assert_rigid(problem, variables.start)
         assert_rigid(problem, np.random.default_rng(seed).uniform(variables.lower, variables.upper))
@@ -68,10 +72,10 @@ def test_repeated_panels_have_one_slope_and_groups_of_their_own():
 def test_small_panels_share_groups_and_start_sections_reach_them_all():
     module = {"type": "x", "height": 7, "panels": 7, "sections": {"leg": "L60x5"}}
     problem = tower(module, base=1)
-    legs = [name for name in problem.group_names if name.endswith("leg")]
+    legs = [name for name in problem.structure.group_names if name.endswith("leg")]
     assert legs == ["m1.p1.leg", "m1.p4.leg", "m1.p7.leg"]
-    assert problem.start_sections.tolist() == [0, -1] * 3
-    assert len(tower(module | {"panels_per_group": 1}, base=1).group_names) == 14
+    assert problem.sizing.start_sections.tolist() == [0, -1] * 3
+    assert len(tower(module | {"panels_per_group": 1}, base=1).structure.group_names) == 14
 
 
 @pytest.mark.parametrize("parts", [2, 4, 6])
@@ -80,15 +84,15 @@ def test_the_diagonals_of_a_divided_x_stay_straight(parts):
     values = np.array([4, 3, 2, 3.0])  # the faces at ±y taper 4 : 2, and the others do not
     points = points_of(problem, values)
     assert [*points["m1.c0"], *points["m1.c3"]] == pytest.approx([0, 1.5, 4, 1.5, 0, 3])
-    spans = abs(problem.spans(values)[members_of(problem, "m1.diagonal")])
+    spans = abs(problem.structure.spans(values)[members_of(problem, "m1.diagonal")])
     assert spans[:, 2] / spans[:, :2].max(axis=1) == pytest.approx(2)
-    assert "m1.hip" not in problem.group_names
+    assert "m1.hip" not in problem.structure.group_names
 
 
 def test_a_crossing_that_may_kink_is_held_by_a_diamond():
     modules = [{"type": "x", "height": 4, "parts": 2}, FOOT]
-    assert "m1.hip" in tower(*modules, bends=[], height_bounds={}).group_names
-    assert "m1.hip" not in tower(*modules, bends=[]).group_names
+    assert "m1.hip" in tower(*modules, bends=[], height_bounds={}).structure.group_names
+    assert "m1.hip" not in tower(*modules, bends=[]).structure.group_names
 
 
 @pytest.mark.parametrize(
@@ -97,39 +101,39 @@ def test_a_crossing_that_may_kink_is_held_by_a_diamond():
 def test_a_laced_leg_buckles_over_two_panels(staggered, kind):
     module = {"type": "zigzag", "height": 6, "panels": 6, "staggered": staggered}
     problem = tower(module | {"panels_per_group": 6}, base=1)
-    checks, legs = problem.auxiliary, members_of(problem, "m1.p1.leg")
-    lengths = checks.pieces @ problem.lengths(problem.variables.start)
-    rows = [problem.details[d].check_kind == kind for d in checks.detail] & np.isin(
+    checks, legs = problem.sizing.auxiliary, members_of(problem, "m1.p1.leg")
+    lengths = checks.pieces @ problem.structure.lengths(problem.structure.variables.start)
+    rows = [problem.sizing.details[d].check_kind == kind for d in checks.detail] & np.isin(
         checks.member, legs
     )
     assert rows.sum() >= 20 and lengths[rows] == pytest.approx(2)
-    details = {problem.details[d].bracing for d in problem.member_detail[legs]}
+    details = {problem.sizing.details[d].bracing for d in problem.sizing.member_detail[legs]}
     assert details == {"staggered" if staggered else None}
 
 
 def test_rules_that_know_no_staggering_take_it_all_the_same():
     module = {"type": "zigzag", "height": 4, "panels": 4, "staggered": True}
-    assert len(tower(module, base=1, rules="martinez2014").held.nodes) == 12
+    assert len(tower(module, base=1, rules="martinez2014").structure.held.nodes) == 12
 
 
 @pytest.mark.parametrize("parts", range(1, 7))
 def test_a_k_has_the_redundants_of_the_usual_rule(parts):
     problem = tower({"type": "k", "height": 6, "parts": parts, "plan": "none"})
-    assert len(problem.ends) == 4 * parts + 4 * (2 * parts + 2 + 4 * (parts - 1))
+    assert len(problem.structure.ends) == 4 * parts + 4 * (2 * parts + 2 + 4 * (parts - 1))
     assert spans_of(problem, "m1.leg")[:, 2] == pytest.approx(6 / parts)
 
 
 def test_a_k_holds_the_pattern_above_it_which_then_needs_no_stay():
     diamond, k = {"type": "diamond", "height": 4}, {"type": "k", "height": 4}
-    assert "m2.stay" in tower(FOOT, diamond).group_names
-    assert "m2.stay" not in tower(k, diamond).group_names
-    assert "m2.horizontal" not in tower(k, diamond | {"type": "inverted-k"}).group_names
+    assert "m2.stay" in tower(FOOT, diamond).structure.group_names
+    assert "m2.stay" not in tower(k, diamond).structure.group_names
+    assert "m2.horizontal" not in tower(k, diamond | {"type": "inverted-k"}).structure.group_names
 
 
 def test_a_joint_that_diagonals_meet_from_both_sides_is_braced_in_plan():
     diamonds = {"type": "diamond", "height": 6, "panels": 2}
     problem = tower(diamonds, {"type": "inverted-k", "height": 3})
-    assert {"m1.p1.plan", "m1.plan"} < set(problem.group_names)
+    assert {"m1.p1.plan", "m1.plan"} < set(problem.structure.group_names)
 
 
 def test_the_tips_are_where_the_keys_put_them():
@@ -142,7 +146,7 @@ def test_the_tips_are_where_the_keys_put_them():
         FOOT,
         height_bounds={},
     )
-    points = points_of(problem, problem.variables.upper)
+    points = points_of(problem, problem.structure.variables.upper)
     tips = ["m2.left", "m2.right.ahead", "m2.right.back", "m3.right", "m4.left"]
     expected = [[-3, 0, 4], [5, 0.5, 4], [5, -0.5, 4], [5, 0, 8], [-5, 0, 8.5]]
     assert np.array([points[tip] for tip in tips]) == pytest.approx(np.array(expected))
@@ -151,10 +155,10 @@ def test_the_tips_are_where_the_keys_put_them():
 def test_a_name_outlasts_a_module_put_under_it():
     top = [FOOT | {"name": "the-waist"}, {"type": "arm", "name": "top", "height": 1, "arm": 4}]
     short, tall = (tower(*[FOOT | {"width": None}] * n, *top, bends=["the-waist"]) for n in (1, 2))
-    assert short.variables.names == tall.variables.names
-    assert {"wx_the_waist", "wy_top"} < set(tall.variables.names)
-    assert {"top.right", "L_top.0"} < set(tall.node_names)
-    assert set(short.group_names) < set(tall.group_names)
+    assert short.structure.variables.names == tall.structure.variables.names
+    assert {"wx_the_waist", "wy_top"} < set(tall.structure.variables.names)
+    assert {"top.right", "L_top.0"} < set(tall.structure.node_names)
+    assert set(short.structure.group_names) < set(tall.structure.group_names)
 
 
 def test_a_width_between_bends_is_called_ignored():
@@ -168,7 +172,7 @@ def test_a_width_between_bends_is_called_ignored():
 def test_the_middle_phase_is_measured_to_the_bridge_and_to_the_fork():
     def gap(drop):
         problem = tower(FOOT, FORK, BRIDGE, clearance={"distance": 0.5, "drop": drop})
-        assert problem.node_names[problem.shape_limits.clearances[-1].node] == "m3.middle"
+        assert problem.structure.node_names[problem.limits.shape.clearances[-1].node] == "m3.middle"
         return 0.5 / assessed(problem).by_check["clearance"][-1]
 
     assert gap(1) == pytest.approx(1)
@@ -179,14 +183,19 @@ def test_the_middle_phase_is_measured_to_the_bridge_and_to_the_fork():
 
 def test_with_no_clearance_the_window_cannot_shrink():
     for clearance, least in ((None, 12), ({"distance": 1}, 3.6)):
-        variables = tower(FOOT, FORK, BRIDGE, plan="square", clearance=clearance).variables
+        variables = tower(
+            FOOT, FORK, BRIDGE, plan="square", clearance=clearance
+        ).structure.variables
         assert variables.names == ("w0", "w1", "wx2", "wy2")
         assert variables.lower[2] == least
 
 
 def test_the_line_hangs_on_every_phase_and_peak_of_a_waist_tower():
     problem = load_problem("waist400")
-    loaded = {problem.node_names[node] for node in np.flatnonzero(problem.loads.any(axis=(0, 2)))}
+    loaded = {
+        problem.structure.node_names[node]
+        for node in np.flatnonzero(problem.loading.loads.any(axis=(0, 2)))
+    }
     assert loaded == {"bridge.left", "bridge.middle", "bridge.right", "peak.left", "peak.right"}
 
 
@@ -199,7 +208,7 @@ def test_a_pattern_in_the_file_gives_what_the_library_gives():
     }
     mine = tower(FOOT | {"type": "mine"}, patterns={"mine": own})
     library = tower(FOOT | {"type": "k", "parts": 2, "plan": "none"})
-    for group in library.group_names:
+    for group in library.structure.group_names:
         assert spans_of(mine, group) == pytest.approx(spans_of(library, group))
 
 

@@ -19,7 +19,7 @@ def test_an_example_starts_feasible_and_its_document_is_the_same_problem(name):
     problem = load_problem(name)
     assert assessed(problem).feasible and not problem.warnings
     again = compile_problem(problem.document)
-    assert (again.document, again.details) == (problem.document, problem.details)
+    assert (again.document, again.sizing.details) == (problem.document, problem.sizing.details)
 
 
 def test_a_staggered_mast_sways_like_a_cantilever():
@@ -35,7 +35,7 @@ def test_a_staggered_mast_sways_like_a_cantilever():
         "tower": {"base": {"width": 1}, "modules": [module]},
     }
     check = towerray.check(document)
-    euler = 9.8696 * 210e9 * check.problem.catalog.area[0] / 48**2  # I = 4·A·(1/2)²
+    euler = 9.8696 * 210e9 * check.problem.sizing.catalog.area[0] / 48**2  # I = 4·A·(1/2)²
     assert check.stability.buckling_factor == pytest.approx(euler / 4000, rel=0.03)
 
 

@@ -17,11 +17,15 @@ EXAMPLES = {
 
 
 def points_of(problem, values):
-    return dict(zip(problem.node_names, problem.coordinates(values), strict=True))
+    return dict(
+        zip(problem.structure.node_names, problem.structure.coordinates(values), strict=True)
+    )
 
 
 def with_values(problem, **values):
-    start = dict(zip(problem.variables.names, problem.variables.start, strict=True))
+    start = dict(
+        zip(problem.structure.variables.names, problem.structure.variables.start, strict=True)
+    )
     return Design(np.array([*(start | values).values()]), problem.start_design().sections)
 
 
@@ -29,9 +33,11 @@ def with_values(problem, **values):
 def test_an_example_starts_feasible_and_keeps_its_legs_straight_and_its_attachments(name):
     problem = load_problem(name)
     assert assessed(problem).feasible
-    start, values = problem.variables.start, random_design(problem, 0).values
-    loaded = problem.loads.any(axis=(0, 2))
-    assert_close(problem.coordinates(values)[loaded], problem.coordinates(start)[loaded])
+    start, values = problem.structure.variables.start, random_design(problem, 0).values
+    loaded = problem.loading.loads.any(axis=(0, 2))
+    assert_close(
+        problem.structure.coordinates(values)[loaded], problem.structure.coordinates(start)[loaded]
+    )
     points, before = points_of(problem, values), points_of(problem, start)
     assert abs(points["L3.0"][2] - before["L3.0"][2]) > 0.01
 
@@ -40,14 +46,17 @@ def test_an_example_starts_feasible_and_keeps_its_legs_straight_and_its_attachme
     ways /= np.linalg.norm(ways, axis=1, keepdims=True)
     kinks = 1 + np.flatnonzero(np.linalg.norm(np.diff(ways, axis=0), axis=1) > 1e-9)
     assert set(kinks) <= set(EXAMPLES[name]) and EXAMPLES[name][0] in kinks
-    lower, upper = problem.variables.expanded_bounds()
-    expanded = problem.variables.expand(values)
+    lower, upper = problem.structure.variables.expanded_bounds()
+    expanded = problem.structure.variables.expand(values)
     assert (lower <= expanded).all() and (expanded <= upper).all()
 
 
 def test_with_fixed_heights_straight_legs_need_no_derived_variable():
     problem = tower_problem(tower={"bends": [3], "plan": "square"})
-    assert (problem.variables.names, problem.variables.derived_names) == (("w0", "w3"), ())
+    assert (problem.structure.variables.names, problem.structure.variables.derived_names) == (
+        ("w0", "w3"),
+        (),
+    )
     points = points_of(problem, np.array([5.0, 2.0]))
     assert points["L1.1"] == pytest.approx([-1.875, 1.875, 5])
     assert points["L4.0"] == pytest.approx([0.625, 0.625, 13.5])
@@ -96,18 +105,21 @@ def test_a_swinging_conductor_against_brute_force(drop, swing):
     ]
     clearance = {"distance": 0.1, "drop": drop, "swing": swing}
     problem = tower_problem(tower={"modules": modules, "clearance": clearance})
-    points = problem.coordinates(problem.variables.start)[:, ::2]
+    points = problem.structure.coordinates(problem.structure.variables.start)[:, ::2]
     share, angles = (
         np.linspace(0, 1, 201)[:, None, None],
         np.radians(np.linspace(-swing, swing, 41)),
     )
-    steel = (share * points[problem.ends[:, 0]] + (1 - share) * points[problem.ends[:, 1]]) @ [
+    steel = (
+        share * points[problem.structure.ends[:, 0]]
+        + (1 - share) * points[problem.structure.ends[:, 1]]
+    ) @ [
         1,
         1j,
     ]
     steel = np.unique(steel.round(9))
-    gaps = 0.1 / ShapeChecks(problem).utilisations(problem.variables.start)
-    for gap, limit in zip(gaps, problem.shape_limits.clearances, strict=True):
+    gaps = 0.1 / ShapeChecks(problem).utilisations(problem.structure.variables.start)
+    for gap, limit in zip(gaps, problem.limits.shape.clearances, strict=True):
         arc = points[limit.node] @ [1, 1j] - 1j * drop * np.exp(1j * angles)
         assert gap - 1e-6 <= abs(arc[:, None] - steel).min() <= gap + 0.01
 
@@ -127,6 +139,6 @@ def test_the_search_sees_the_same_limits_and_their_slopes():
 
 def test_one_arm_and_two_earth_wires():
     problem = tower_problem(modules={4: {"sides": "right"}, 5: {"type": "twin-peak", "arm": 2}})
-    points = points_of(problem, problem.variables.start)
+    points = points_of(problem, problem.structure.variables.start)
     assert "m4.left" not in points
     assert [*points["peak.left"], *points["peak.right"]] == [-2, 0, 16, 2, 0, 16]

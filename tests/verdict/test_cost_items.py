@@ -68,8 +68,10 @@ def test_the_weight_as_delivered_needs_no_prices():
 
 def test_a_bar_that_runs_through_nodes_is_one_piece():
     problem = tower_problem()
-    pieces = dict(zip(problem.group_names, group_pieces(problem), strict=True))
-    members = dict(zip(problem.group_names, np.bincount(problem.member_group), strict=True))
+    pieces = dict(zip(problem.structure.group_names, group_pieces(problem), strict=True))
+    members = dict(
+        zip(problem.structure.group_names, np.bincount(problem.structure.member_group), strict=True)
+    )
     assert members["m2.leg"] > pieces["m2.leg"] == 4
     assert members["m2.diagonal"] > pieces["m2.diagonal"] == 8
     assert piece_count(problem) == sum(pieces.values())

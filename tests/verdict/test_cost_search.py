@@ -79,8 +79,12 @@ def test_a_dearer_grade_is_used_less():
         loads = {"wind": 6, "broken": 5}
         found = cheapest({"grade_extras": {"S420": extra}}, catalog=catalog, safety_factors=loads)
         problem, design = found.problem, found.design
-        grades = np.array([problem.catalog.steel(row).grade for row in design.sections])
-        return problem.member_masses(design) @ (grades == "S420")[problem.member_group] / found.mass
+        grades = np.array([problem.sizing.catalog.steel(row).grade for row in design.sections])
+        return (
+            problem.member_masses(design)
+            @ (grades == "S420")[problem.structure.member_group]
+            / found.mass
+        )
 
     assert strong_share(1.5) < strong_share(0.02) - 0.1
 

@@ -15,7 +15,7 @@ LARGER, IN_CI = ("family", "tower", "runs", "martinez"), (pytest.mark.slow, pyte
 
 
 def explanations(check):
-    groups = range(len(check.whole.problem.group_names))
+    groups = range(len(check.whole.problem.structure.group_names))
     return list(map(Calculation(check, groups).explanation, groups))
 
 

@@ -25,8 +25,8 @@ def run(tmp_path_factory):
 
 def feet(check):
     problem = check.problem
-    points = problem.coordinates(check.assessment.design.values)
-    return points[problem.fixed.all(axis=1)], points
+    points = problem.structure.coordinates(check.assessment.design.values)
+    return points[problem.structure.fixed.all(axis=1)], points
 
 
 def test_the_usual_variants_of_case_05_are_listed():
@@ -34,7 +34,7 @@ def test_the_usual_variants_of_case_05_are_listed():
     names = {variant.name for variant in problem.family.variants}
     assert len(names) == 3 * (4 + 8 + 1)
     assert {"body+6_legs+3", "body+0_legs+3+3-1.5+3", "body+3_legs-1.5+3-1.5-1.5"} <= names
-    assert {"wind+x", "wind+x.least"} <= set(problem.load_case_names)
+    assert {"wind+x", "wind+x.least"} <= set(problem.loading.load_case_names)
 
 
 def test_each_foot_lies_on_its_legs_line():
@@ -95,8 +95,8 @@ def test_a_part_that_only_one_body_has_fails_the_family_and_is_mended(run):
     assert failure.variant.startswith("body+2_legs")
     problem, verdict = check.whole.problem, check.of_family
     again = assess_family(problem, mended(verdict))
-    group = problem.group_names.index(failure.group)
-    ones = np.ones(len(problem.group_names))
+    group = problem.structure.group_names.index(failure.group)
+    ones = np.ones(len(problem.structure.group_names))
     assert again.over_targets(ones)[group] < 1 < verdict.over_targets(ones)[group]
 
 
@@ -135,10 +135,10 @@ def test_a_family_run_resumes_from_its_folder(run):
 def test_the_cap_on_profiles_counts_every_part():
     family = small_family("martinez2014") | {"fabrication": {"max_profiles": 2}}
     problem = compile_problem(family)
-    sections = np.full(len(problem.group_names), 7)
+    sections = np.full(len(problem.structure.group_names), 7)
     for name, row in (("body+0_leg+0.hip", 5), ("body+2_leg+0.hip", 6)):
-        sections[problem.group_names.index(name)] = row
-    verdict = assess_family(problem, Design(problem.variables.start, sections))
+        sections[problem.structure.group_names.index(name)] = row
+    verdict = assess_family(problem, Design(problem.structure.variables.start, sections))
     assert max(part.by_check["profiles"][0] for _, part in verdict.verdicts) == 1
     assert verdict.own.by_check["profiles"][0] == 1.5 <= verdict.max_utilisation
 

@@ -139,7 +139,7 @@ def one_variant(
 ) -> tuple[Problem, Design]:
     """Return one tower of a family. Its bolts are the family's, so all towers are analysed."""
     tower = tower_of(problem, named_variant(problem, name))
-    if with_bolts and isinstance(problem.rules, BoltedAngles):
+    if with_bolts and isinstance(problem.sizing.rules, BoltedAngles):
         design = assess_family(problem, design).design
     return tower.problem, tower.design(design)
 

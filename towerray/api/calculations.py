@@ -47,8 +47,8 @@ def explain(
         compiled, chosen = one_variant(compiled, chosen, variant)
     if group in compiled.left_out:
         raise InputError(f"GROUP: this design leaves out {shown(group)}; name a group that it has")
-    if group not in compiled.group_names:
-        remedy = suggestion(str(group), compiled.group_names)
+    if group not in compiled.structure.group_names:
+        remedy = suggestion(str(group), compiled.structure.group_names)
         raise InputError(f"GROUP: {shown(compiled.name)} has no group {shown(group)}; {remedy}")
-    index = compiled.group_names.index(group)
+    index = compiled.structure.group_names.index(group)
     return Calculation(checked(compiled, chosen, problem, design), [index]).explanation(index)

@@ -79,7 +79,7 @@ def section_constants(problem: Problem, design: Design) -> tuple[Floats, Floats,
     The model does not know which way a section is turned. So an unequal or back-to-back one takes
     the same formula with its lesser radius about a leg, which is safe. For a cruciform it is exact.
     """
-    catalog, rows = problem.catalog, design.sections[problem.member_group]
+    catalog, rows = problem.sizing.catalog, design.sections[problem.structure.member_group]
     area = catalog.area[rows]
     least = area * catalog.radius[rows] ** 2
     greatest = np.fmax(2 * area * catalog.parallel_radius[rows] ** 2 - least, least)
@@ -94,7 +94,7 @@ def weak_directions(problem: Problem, points: Floats) -> Floats:
     planes of its bracing. So that is the mean direction of the members at its ends, seen along
     it; or 45° from their plane if there is only one.
     """
-    ends, count = problem.ends, len(problem.ends)
+    ends, count = problem.structure.ends, len(problem.structure.ends)
     along = rays(ends, points, np.arange(count), ends[:, 0])
     order = np.argsort(ends.ravel(), kind="stable")
     starts = np.searchsorted(ends.ravel()[order], np.arange(len(points) + 1))
@@ -114,12 +114,12 @@ def weak_directions(problem: Problem, points: Floats) -> Floats:
     between_planes = (spreads[:, 1] > 0.05 * spreads[:, 2]) & (np.linalg.norm(mean, axis=1) > 0.5)
     weak = np.where(between_planes[:, None], mean, axes[..., 2] + np.cross(along, axes[..., 2]))
     # Crossed diagonals lie flat on each other, whatever else meets at their ends.
-    checks = problem.auxiliary
+    checks = problem.sizing.auxiliary
     is_crossed = (checks.crossing >= 0) & ~_is_leg(problem)[checks.member]
     crossed = checks.member[is_crossed]
     faces = np.cross(along[crossed], along[checks.crossing[is_crossed]])
     weak[crossed] = faces + np.cross(along[crossed], faces)
-    if held := problem.held:
+    if held := problem.structure.held:
         # Bracing through a planar joint lies flat in that plane, the same way up all along.
         joints, *pair = held.through[np.isin(held.through[:, 0], held.nodes[held.freedoms == 1])].T
         normals = freedom(problem, points)[1][joints, :, 0]
@@ -132,12 +132,16 @@ def weak_directions(problem: Problem, points: Floats) -> Floats:
 
 def beam_columns(problem: Problem, design: Design) -> BeamColumns | None:
     """Return the elements of a design, or None if no member bends."""
-    points, ends, is_leg = problem.coordinates(design.values), problem.ends, _is_leg(problem)
+    points, ends, is_leg = (
+        problem.structure.coordinates(design.values),
+        problem.structure.ends,
+        _is_leg(problem),
+    )
     least, greatest, torsion = section_constants(problem, design)
     is_held = np.zeros(len(points), bool)
     pairs = np.zeros((0, 3), np.int64)
-    if problem.held:
-        is_held[problem.held.nodes], pairs = True, problem.held.through
+    if problem.structure.held:
+        is_held[problem.structure.held.nodes], pairs = True, problem.structure.held.through
         # Bracing is pinned to a leg that runs past it, however straight it goes on.
         of_legs = is_leg[pairs[:, 1:]].all(axis=1)
         pairs = pairs[of_legs | ~np.isin(pairs[:, 0], pairs[of_legs, 0])]
@@ -153,14 +157,20 @@ def beam_columns(problem: Problem, design: Design) -> BeamColumns | None:
     rotations[second, second_end] = rotations[first, first_end]
 
     # Buckling lengths under 1 speak of braces that the file leaves out.
-    details = [problem.details[detail] for detail in problem.member_detail[members]]
+    details = [problem.sizing.details[detail] for detail in problem.sizing.member_detail[members]]
     credit = np.minimum([(d.weak_length, d.parallel_length) for d in details], 1) ** -2.0
     inertia = np.column_stack([least, greatest])[members]
     parallel = inertia.mean(axis=1, keepdims=True)
     inertia = np.where(is_leg[members, None], inertia, BRACING_FIXITY * parallel) * credit
 
-    modulus, lengths = problem.material.modulus, problem.lengths(design.values)[members]
-    along, weak = problem.directions(design.values)[members], weak_directions(problem, points)
+    modulus, lengths = (
+        problem.sizing.material.modulus,
+        problem.structure.lengths(design.values)[members],
+    )
+    along, weak = (
+        problem.structure.directions(design.values)[members],
+        weak_directions(problem, points),
+    )
     twisting = modulus / (2 + 2 * POISSON) * torsion[members] / lengths
     leads = np.unique(bars_of(pairs, len(ends))[members], return_index=True)[1]
     return BeamColumns(
@@ -174,7 +184,9 @@ def beam_columns(problem: Problem, design: Design) -> BeamColumns | None:
 
 
 def _is_leg(problem: Problem) -> np.ndarray:
-    return np.array([role == "leg" for role in problem.group_roles])[problem.member_group]
+    return np.array([role == "leg" for role in problem.structure.group_roles])[
+        problem.structure.member_group
+    ]
 
 
 def _shapes(along: Floats, weak: Floats, lengths: Floats) -> Floats:

@@ -11,7 +11,7 @@ from towerray.errors import MechanismError
 from towerray.mechanics.hinges import bending_advice
 from towerray.mechanics.joints import KinkedJoints, freedom, master_shares, most_lean
 from towerray.model import AXES, Floats, Indices, Problem
-from towerray.model.features import HeldJoints
+from towerray.model.structure import HeldJoints
 
 NEGLIGIBLE_LOAD = 1e-9  # as a share of the largest: what rounding leaves of a zero
 NAMED_NODES = 5
@@ -72,9 +72,9 @@ def placed_springs(held: HeldJoints, points: Floats, axes: Floats) -> HoldSpring
 
 def load_directions(problem: Problem, held: HeldJoints) -> tuple[Indices, Indices, Floats]:
     """Return the load case, the joint and the unit vector of each given load on a held joint."""
-    loads = problem.loads[:, held.nodes] * ~problem.fixed[held.nodes]
+    loads = problem.loading.loads[:, held.nodes] * ~problem.structure.fixed[held.nodes]
     sizes = np.linalg.norm(loads, axis=2)
-    load_cases, joints = np.nonzero(sizes > NEGLIGIBLE_LOAD * abs(problem.loads).max())
+    load_cases, joints = np.nonzero(sizes > NEGLIGIBLE_LOAD * abs(problem.loading.loads).max())
     return load_cases, joints, loads[load_cases, joints] / sizes[load_cases, joints, None]
 
 
@@ -86,8 +86,8 @@ def _refuse_loads(problem: Problem, held: HeldJoints, points: Floats, free_axes:
     rows = rows[np.unique(joints[rows], return_index=True)[1]]
     lines = [
         f"the structure is a mechanism under load case "
-        f"{problem.load_case_names[load_cases[row]]!r}: "
-        f"node {problem.node_names[held.nodes[joints[row]]]!r} can move {way(problem, across[row])}"
+        f"{problem.loading.load_case_names[load_cases[row]]!r}: "
+        f"node {problem.structure.node_names[held.nodes[joints[row]]]!r} can move {way(problem, across[row])}"
         f" without straining any member, as it is a {kind_of(problem, held, joints[row])} joint, "
         "and its load acts that way; add a member or a support in that direction, or move the load"
         for row in rows[:MOST_REFUSALS]
@@ -104,33 +104,37 @@ def _refuse_loads(problem: Problem, held: HeldJoints, points: Floats, free_axes:
 
 def mechanism(problem: Problem, message: str, nodes: Indices, moves: Floats) -> MechanismError:
     """Return the error for these nodes, the leader first, each with its row of `moves`."""
-    names = [problem.node_names[node] for node in nodes]
+    names = [problem.structure.node_names[node] for node in nodes]
     return MechanismError(message, names, moves / np.linalg.norm(moves[0]))
 
 
 def described_joints(problem: Problem, points: Floats) -> list[dict[str, Any]]:
     """List each held joint with its kind, its held directions and its master nodes."""
-    if not (held := problem.held):
+    if not (held := problem.structure.held):
         return []
-    axes = freedom(problem, points)[1][held.nodes, : problem.dimensions].transpose(0, 2, 1)
+    axes = freedom(problem, points)[1][held.nodes, : problem.structure.dimensions].transpose(
+        0, 2, 1
+    )
     return [
         {
-            "node": problem.node_names[node],
+            "node": problem.structure.node_names[node],
             "kind": kind_of(problem, held, joint),
             "directions": [
                 upright(a.round(12)).tolist() for a in axes[joint, : held.freedoms[joint]]
             ],
-            "carried_by": [problem.node_names[c] for c in held.masters[joint] if c >= 0],
+            "carried_by": [problem.structure.node_names[c] for c in held.masters[joint] if c >= 0],
         }
         for joint, node in enumerate(held.nodes)
     ]
 
 
 def kind_of(problem: Problem, held: HeldJoints, joint: int) -> str:
-    is_supported = problem.fixed[held.nodes[joint], : problem.dimensions].any()
-    is_on_a_line = held.freedoms[joint] == problem.dimensions - 1
+    is_supported = problem.structure.fixed[held.nodes[joint], : problem.structure.dimensions].any()
+    is_on_a_line = held.freedoms[joint] == problem.structure.dimensions - 1
     return (
-        "collinear" if is_on_a_line and not (is_supported and problem.dimensions == 3) else "planar"
+        "collinear"
+        if is_on_a_line and not (is_supported and problem.structure.dimensions == 3)
+        else "planar"
     )
 
 
@@ -142,7 +146,7 @@ def upright(direction: Floats) -> Floats:
 
 def way(problem: Problem, direction: Floats) -> str:
     """Describe a direction for a message: `in y`, or if skew its main axis and its components."""
-    unit = upright(direction[: problem.dimensions])
+    unit = upright(direction[: problem.structure.dimensions])
     words = f"in {AXES[int(unit.argmax())]}"
     if unit.max() < 0.9999:
         return f"mostly {words}, along {tuple((unit.round(3) + 0.0).tolist())},"
@@ -150,6 +154,6 @@ def way(problem: Problem, direction: Floats) -> str:
 
 
 def named_nodes(problem: Problem, nodes: Iterable[int]) -> str:
-    names = [repr(problem.node_names[node]) for node in nodes]
+    names = [repr(problem.structure.node_names[node]) for node in nodes]
     more = f" and {len(names) - NAMED_NODES} more" if len(names) > NAMED_NODES else ""
     return f"node{'s' * (len(names) > 1)} {', '.join(names[:NAMED_NODES])}{more}"

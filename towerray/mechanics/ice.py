@@ -7,7 +7,7 @@ circle round the section: √2 times its width, as for an equal angle.
 import numpy as np
 
 from towerray.model import Floats, Problem
-from towerray.model.features import SteelIce
+from towerray.model.loading import SteelIce
 
 
 def sleeve_weights(ice: SteelIce) -> Floats:
@@ -21,12 +21,16 @@ def ice_loads(problem: Problem, points: Floats, widths: Floats) -> Floats:
 
     Half of a member's acts at each end. `points` and the groups' `widths` are in metres.
     """
-    loads = np.zeros(problem.loads.shape)
-    if not problem.ice:
+    loads = np.zeros(problem.loading.loads.shape)
+    if not problem.loading.ice:
         return loads
-    lengths = np.linalg.norm(points[problem.ends[:, 1]] - points[problem.ends[:, 0]], axis=1)
-    sizes = np.column_stack([lengths, lengths * widths[problem.member_group]])
+    lengths = np.linalg.norm(
+        points[problem.structure.ends[:, 1]] - points[problem.structure.ends[:, 0]], axis=1
+    )
+    sizes = np.column_stack([lengths, lengths * widths[problem.structure.member_group]])
     at_nodes = np.zeros((len(points), 2))
-    np.add.at(at_nodes, problem.ends, sizes[:, None] / 2)
-    loads[:, :, problem.dimensions - 1] -= sleeve_weights(problem.ice) @ at_nodes.T
+    np.add.at(at_nodes, problem.structure.ends, sizes[:, None] / 2)
+    loads[:, :, problem.structure.dimensions - 1] -= (
+        sleeve_weights(problem.loading.ice) @ at_nodes.T
+    )
     return loads

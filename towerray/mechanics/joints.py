@@ -14,7 +14,7 @@ from scipy import sparse
 
 from towerray.mechanics.continuity import MOST_KINK, rays, through_pairs
 from towerray.model import Floats, Indices, Problem
-from towerray.model.features import HeldJoints
+from towerray.model.structure import HeldJoints
 
 # In radians, summed in squares over a joint's members: 1 mm of rounding on 0.5 m is still flat.
 FLAT = 0.005
@@ -38,7 +38,7 @@ class KinkedJoints(HeldJoints):
 
 def flatness(problem: Problem) -> float:
     """Return the lean up to which this problem's joints count as flat."""
-    return KINKED if isinstance(problem.held, KinkedJoints) else FLAT
+    return KINKED if isinstance(problem.structure.held, KinkedJoints) else FLAT
 
 
 def most_lean(held: HeldJoints) -> float:
@@ -53,12 +53,16 @@ def freedom(problem: Problem, points: Floats) -> tuple[Floats, Floats]:
     The lean of a direction n is √Σ (d·n)² over the unit vectors d of the node's members and
     supports; at zero nothing resists a move along n. Both come from the eigenproblem of Σ d·dᵀ.
     """
-    spans = points[problem.ends[:, 1]] - points[problem.ends[:, 0]]
+    spans = points[problem.structure.ends[:, 1]] - points[problem.structure.ends[:, 0]]
     directions = spans / np.maximum(np.linalg.norm(spans, axis=1, keepdims=True), 1e-300)
     sums = np.zeros((len(points), 3, 3))
-    np.add.at(sums, problem.ends, (directions[:, :, None] * directions[:, None, :])[:, None])
-    free = ~problem.fixed
-    sums = sums * free[:, :, None] * free[:, None, :] + problem.fixed[:, :, None] * np.eye(3)
+    np.add.at(
+        sums, problem.structure.ends, (directions[:, :, None] * directions[:, None, :])[:, None]
+    )
+    free = ~problem.structure.fixed
+    sums = sums * free[:, :, None] * free[:, None, :] + problem.structure.fixed[
+        :, :, None
+    ] * np.eye(3)
     squares, axes = np.linalg.eigh(sums)
     return np.sqrt(np.maximum(squares, 0)), axes
 
@@ -97,10 +101,10 @@ def sample_shapes(problem: Problem, samples: int = SAMPLES) -> list[Floats]:
 
     A joint that is flat in all of these is flat in almost every design.
     """
-    lower, upper = problem.variables.lower, problem.variables.upper
+    lower, upper = problem.structure.variables.lower, problem.structure.variables.upper
     count = samples if (lower < upper).any() else 1
     shares = np.random.default_rng(0).random((count, len(lower)))
-    return [problem.coordinates(lower + share * (upper - lower)) for share in shares]
+    return [problem.structure.coordinates(lower + share * (upper - lower)) for share in shares]
 
 
 def find_held_joints(problem: Problem) -> HeldJoints | None:
@@ -109,9 +113,11 @@ def find_held_joints(problem: Problem) -> HeldJoints | None:
     Returns None if there is none to hold. A joint without master nodes, or at the loose end of a
     member, is left out and remains a mechanism.
     """
-    shapes, leans = sample_shapes(problem), np.zeros(problem.fixed.shape)
-    is_supported = problem.fixed[:, : problem.dimensions].any(axis=1)
-    is_loose = (np.bincount(problem.ends.ravel(), minlength=len(leans)) < 2) & ~is_supported
+    shapes, leans = sample_shapes(problem), np.zeros(problem.structure.fixed.shape)
+    is_supported = problem.structure.fixed[:, : problem.structure.dimensions].any(axis=1)
+    is_loose = (
+        np.bincount(problem.structure.ends.ravel(), minlength=len(leans)) < 2
+    ) & ~is_supported
     for points in shapes:
         leans = np.maximum(leans, freedom(problem, points)[0])
         if (leans[:, 0] > FLAT).all():
@@ -124,14 +130,14 @@ def find_held_joints(problem: Problem) -> HeldJoints | None:
     if not nodes.size:
         return None
     masters = padded([chosen[node] for node in nodes])
-    lengths = np.linalg.norm(np.diff(shapes[0][problem.ends], axis=1), axis=2)
+    lengths = np.linalg.norm(np.diff(shapes[0][problem.structure.ends], axis=1), axis=2)
     return HeldJoints(
         nodes,
         freedoms[nodes],
         LEAST_LOAD_SLOPE + 4 * leans[nodes, freedoms[nodes] - 1],
         masters,
         *chooser.span(nodes, masters),
-        float(problem.material.modulus * problem.catalog.area.max() / lengths.mean()),
+        float(problem.sizing.material.modulus * problem.sizing.catalog.area.max() / lengths.mean()),
         _bars_through(problem, shapes, nodes),
     )
 
@@ -142,17 +148,17 @@ def _bars_through(problem: Problem, shapes: list[Floats], joints: Indices) -> In
     Where none does in every design, more designs are tried, since a kinked strut may be straight
     in a few. Members of one role then pair up first, lest a stay be taken for the strut's half.
     """
-    ends, everything = problem.ends, np.ones(len(problem.ends), bool)
-    waiting = np.isin(np.arange(len(problem.origin)), joints)
+    ends, everything = problem.structure.ends, np.ones(len(problem.structure.ends), bool)
+    waiting = np.isin(np.arange(len(problem.structure.origin)), joints)
     pairs = through_pairs(ends, shapes, waiting, everything)
     one, other = (rays(ends, np.array(shapes), pairs[:, i], pairs[:, 0]) for i in (1, 2))
     waiting[pairs[-(one * other).sum(axis=2).max(axis=0) >= np.cos(MOST_KINK), 0]] = False
     if len(shapes) == 1 or not waiting.any():
         return pairs
-    lower, upper = problem.variables.lower, problem.variables.upper
+    lower, upper = problem.structure.variables.lower, problem.structure.variables.upper
     plain = lower, upper, (lower + upper) / 2, np.clip(0, lower, upper)
-    shapes = [*sample_shapes(problem, MORE_SAMPLES), *map(problem.coordinates, plain)]
-    roles = np.array(problem.group_roles, str)[problem.member_group]
+    shapes = [*sample_shapes(problem, MORE_SAMPLES), *map(problem.structure.coordinates, plain)]
+    roles = np.array(problem.structure.group_roles, str)[problem.structure.member_group]
     found = [pairs[~waiting[pairs[:, 0]]]]
     found += [through_pairs(ends, shapes, waiting, roles == role) for role in np.unique(roles)]
     waiting[np.vstack(found)[:, 0]] = False
@@ -161,7 +167,10 @@ def _bars_through(problem: Problem, shapes: list[Floats], joints: Indices) -> In
 
 def neighbours_of(problem: Problem) -> sparse.csr_array:
     """Return the (nodes, nodes) matrix that is nonzero where a member joins two nodes."""
-    pairs, count = np.vstack([problem.ends, problem.ends[:, ::-1]]), len(problem.node_names)
+    pairs, count = (
+        np.vstack([problem.structure.ends, problem.structure.ends[:, ::-1]]),
+        len(problem.structure.node_names),
+    )
     return sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
 
 

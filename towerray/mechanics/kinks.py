@@ -6,7 +6,6 @@ is held to the next nodes along its bars, and `rules/bending.py` checks the bars
 """
 
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 
@@ -24,9 +23,9 @@ def find_kinked_joints(problem: Problem) -> KinkedJoints | None:
     Joints that are within `KINKED` of flat in every design come first. If a mechanism is left, as
     when a variable moves a bend, those that are so in some designs are tried too.
     """
-    variables, samples = problem.variables, sample_shapes(problem)
+    variables, samples = problem.structure.variables, sample_shapes(problem)
     plain = variables.start, (variables.lower + variables.upper) / 2
-    shapes = [*samples, *map(problem.coordinates, plain if len(samples) > 1 else ())]
+    shapes = [*samples, *map(problem.structure.coordinates, plain if len(samples) > 1 else ())]
     leans = np.array([freedom(problem, points)[0] for points in shapes])
     is_bent = leans.max(axis=0) > FLAT
     always, sometimes = leans[: len(samples)].max(axis=0) <= KINKED, leans.min(axis=0) <= KINKED
@@ -35,11 +34,11 @@ def find_kinked_joints(problem: Problem) -> KinkedJoints | None:
     if not _is_always_loose(problem):
         return _rounded_joints(problem, shapes, always, is_bent)
     first = _held(problem, shapes, always, is_bent)
-    if first and not _is_always_loose(replace(problem, held=first)):
+    if first and not _is_always_loose(problem.with_structure(held=first)):
         return first
     second = _held(problem, shapes, sometimes, is_bent)
     # With the first, the message about the mechanism that is left names no innocent joint.
-    return second if second and not _is_always_loose(replace(problem, held=second)) else first
+    return second if second and not _is_always_loose(problem.with_structure(held=second)) else first
 
 
 def _rounded_joints(
@@ -50,29 +49,32 @@ def _rounded_joints(
     As a pin, such a joint must balance the side forces of its bars. That distorts their forces and
     lets it snap through. One with a load across it is a shallow arch, and remains a pin.
     """
-    points = problem.coordinates(problem.variables.start)
+    points = problem.structure.coordinates(problem.structure.variables.start)
     leans, axes = freedom(problem, points)
-    spans = problem.spans(problem.variables.start)
-    off_plane = np.einsum("ma,meak->mek", spans, axes[problem.ends]) * is_free[problem.ends]
+    spans = problem.structure.spans(problem.structure.variables.start)
+    off_plane = (
+        np.einsum("ma,meak->mek", spans, axes[problem.structure.ends])
+        * is_free[problem.structure.ends]
+    )
     is_held = np.ones(len(points), bool)
-    is_held[problem.ends[np.linalg.norm(off_plane, axis=2) > MOST_ROUNDING]] = False
-    loads = problem.loads * ~problem.fixed
+    is_held[problem.structure.ends[np.linalg.norm(off_plane, axis=2) > MOST_ROUNDING]] = False
+    loads = problem.loading.loads * ~problem.structure.fixed
     across = np.linalg.norm(np.einsum("cna,nak->cnk", loads, axes) * is_free, axis=2)
     is_held &= (across <= KINKED * np.linalg.norm(loads, axis=2)).all(axis=0)
     is_free = is_free & is_held[:, None]
     if not (is_free & (leans > FLAT)).any():
         return None
     held = _held(problem, shapes, is_free, is_bent)
-    return held if held and not _is_always_loose(replace(problem, held=held)) else None
+    return held if held and not _is_always_loose(problem.with_structure(held=held)) else None
 
 
 def _is_always_loose(problem: Problem) -> bool:
     """Whether the start and one arbitrary shape are both mechanisms."""
-    lower, upper = problem.variables.lower, problem.variables.upper
-    shapes = [problem.variables.start]
+    lower, upper = problem.structure.variables.lower, problem.structure.variables.upper
+    shapes = [problem.structure.variables.start]
     if (lower < upper).any():
         shapes.append(lower + np.random.default_rng(0).random(len(lower)) * (upper - lower))
-    alike = np.full(len(problem.group_names), problem.catalog.area.argmax())
+    alike = np.full(len(problem.structure.group_names), problem.sizing.catalog.area.argmax())
     return all(is_mechanism(problem, Design(values, alike)) for values in shapes)
 
 
@@ -80,26 +82,26 @@ def _held(
     problem: Problem, shapes: list[Floats], is_free: Flags, is_bent: Flags
 ) -> KinkedJoints | None:
     """`is_free` and `is_bent` have an entry for each of the three leans of each node."""
-    freedoms = np.minimum(is_free.sum(axis=1), problem.dimensions - 1)
+    freedoms = np.minimum(is_free.sum(axis=1), problem.structure.dimensions - 1)
     pairs = _bars_through(problem, shapes, freedoms > 0)
     beside: dict[int, list[int]] = defaultdict(list)
     for node, *members in pairs.tolist():
-        beside[node] += (problem.ends[members].sum(axis=1) - node).tolist()
+        beside[node] += (problem.structure.ends[members].sum(axis=1) - node).tolist()
     kinked = [node for node in beside if is_bent[node, : freedoms[node]].any()]
     if not kinked:
         return None
     # A row is (freedoms, load slope, masters, rank, is surrounded).
     rows = {}
-    if flat := problem.held:
+    if flat := problem.structure.held:
         columns = flat.freedoms, flat.load_slopes, flat.masters, flat.ranks, flat.is_surrounded
         rows = dict(zip(flat.nodes.tolist(), zip(*columns, strict=True), strict=True))
         pairs = np.vstack([pairs, flat.through[~np.isin(flat.through[:, 0], list(beside))]])
     for node, masters in beside.items():
-        rank = 1 if len(masters) == 2 or freedoms[node] == problem.dimensions - 1 else 2
+        rank = 1 if len(masters) == 2 or freedoms[node] == problem.structure.dimensions - 1 else 2
         rows[node] = freedoms[node], KINKED, np.array(masters), rank, True
     nodes = sorted(rows)
     counts, slopes, chosen, ranks, is_surrounded = zip(*map(rows.get, nodes), strict=True)
-    length = np.linalg.norm(np.diff(shapes[0][problem.ends], axis=1), axis=2).mean()
+    length = np.linalg.norm(np.diff(shapes[0][problem.structure.ends], axis=1), axis=2).mean()
     return KinkedJoints(
         np.array(nodes),
         np.array(counts),
@@ -107,7 +109,7 @@ def _held(
         padded([own[own >= 0].tolist() for own in chosen]),
         np.array(ranks),
         np.array(is_surrounded),
-        float(problem.material.modulus * problem.catalog.area.max() / length),
+        float(problem.sizing.material.modulus * problem.sizing.catalog.area.max() / length),
         pairs,
         np.array(kinked),
     )
@@ -118,10 +120,12 @@ def _bars_through(problem: Problem, shapes: list[Floats], at_nodes: Flags) -> In
 
     A bar keeps its role. Bracing is pinned to a leg that runs past it, so it carries none.
     """
-    roles = np.array(problem.group_roles, str)[problem.member_group]
-    legs = through_pairs(problem.ends, shapes, at_nodes, roles == "leg")
+    roles = np.array(problem.structure.group_roles, str)[problem.structure.member_group]
+    legs = through_pairs(problem.structure.ends, shapes, at_nodes, roles == "leg")
     no_leg = at_nodes & ~np.isin(np.arange(len(at_nodes)), legs[:, 0])
-    others = (through_pairs(problem.ends, shapes, no_leg, roles == r) for r in np.unique(roles))
+    others = (
+        through_pairs(problem.structure.ends, shapes, no_leg, roles == r) for r in np.unique(roles)
+    )
     return np.vstack([legs, *others])
 
 
@@ -129,6 +133,6 @@ def offsets(problem: Problem, held: KinkedJoints, points: Floats) -> tuple[Indic
     """Return the bars through the kinked joints, and how far each joint is off its bar's chord."""
     pairs = held.through[np.isin(held.through[:, 0], held.kinked)]
     nodes = pairs[:, 0]
-    one, other = (points[problem.ends[pairs[:, i]].sum(axis=1) - nodes] for i in (1, 2))
+    one, other = (points[problem.structure.ends[pairs[:, i]].sum(axis=1) - nodes] for i in (1, 2))
     chords = (other - one) / np.linalg.norm(other - one, axis=1, keepdims=True)
     return pairs, np.linalg.norm(np.cross(points[nodes] - one, chords), axis=1)

@@ -41,12 +41,14 @@ def solve(problem: Problem, design: Design, load_cases: Sequence[int] | None = N
     InputError for a member of no length.
     """
     rows, springs = elongation, stiffness = _members(problem, design)
-    if problem.held:
-        holds = hold_springs(problem, problem.held, problem.coordinates(design.values))
+    if problem.structure.held:
+        holds = hold_springs(
+            problem, problem.structure.held, problem.structure.coordinates(design.values)
+        )
         rows, springs = _with_holds(elongation, stiffness, holds)
-    cases = list(range(len(problem.loads)) if load_cases is None else load_cases)
+    cases = list(range(len(problem.loading.loads)) if load_cases is None else load_cases)
     loads = nodal_loads(problem, design)[cases]
-    loads = loads.reshape(len(loads), problem.fixed.size).T.copy()
+    loads = loads.reshape(len(loads), problem.structure.fixed.size).T.copy()
 
     displace = _solver(problem, design, rows, springs)
     displacements = displace(loads)
@@ -61,8 +63,8 @@ def solve(problem: Problem, design: Design, load_cases: Sequence[int] | None = N
             forces[:, column] = taut * (rows @ displacements[:, column])
         forces[ties] = np.where(forces[ties] > 0, forces[ties], 0)  # only rounding is below
     reactions = rows.T @ forces - loads
-    reactions[~problem.fixed.ravel()] = 0
-    shape = (-1, *problem.fixed.shape)
+    reactions[~problem.structure.fixed.ravel()] = 0
+    shape = (-1, *problem.structure.fixed.shape)
     return Response(
         forces[: len(stiffness)].T.copy(),
         displacements.T.reshape(shape),
@@ -76,8 +78,8 @@ def is_mechanism(problem: Problem, design: Design) -> bool:
     """Whether the truss can move freely in spite of its holds, whatever the loads."""
     try:
         rows, springs = _members(problem, design)
-        if held := problem.held:
-            points = problem.coordinates(design.values)
+        if held := problem.structure.held:
+            points = problem.structure.coordinates(design.values)
             holds = placed_springs(held, points, freedom(problem, points)[1][held.nodes])
             rows, springs = _with_holds(rows, springs, holds)
         _solver(problem, design, rows, springs)
@@ -89,9 +91,11 @@ def is_mechanism(problem: Problem, design: Design) -> bool:
 def _members(problem: Problem, design: Design) -> tuple[sparse.csc_array, Floats]:
     """Return B, and each member's EA/L."""
     lengths = _checked_lengths(problem, design)
-    areas = problem.catalog.area[design.sections][problem.member_group]
-    elongation = _elongation_matrix(problem, problem.spans(design.values) / lengths[:, None])
-    return elongation, problem.material.modulus * areas / lengths
+    areas = problem.sizing.catalog.area[design.sections][problem.structure.member_group]
+    elongation = _elongation_matrix(
+        problem, problem.structure.spans(design.values) / lengths[:, None]
+    )
+    return elongation, problem.sizing.material.modulus * areas / lengths
 
 
 def _with_holds(
@@ -105,9 +109,9 @@ def _solver(
     problem: Problem, design: Design, rows: sparse.csc_array, springs: Floats
 ) -> Callable[[Floats], Floats]:
     """Return a function from loads to displacements, both of shape (3 * nodes, columns)."""
-    if not (free := np.flatnonzero(~problem.fixed.ravel())).size:
+    if not (free := np.flatnonzero(~problem.structure.fixed.ravel())).size:
         return np.zeros_like
-    sums = _summed_at_nodes(problem, springs[: len(problem.ends)])
+    sums = _summed_at_nodes(problem, springs[: len(problem.structure.ends)])
     scales = np.where(sums > 0, sums, 1) ** -0.5
     scale = scales[free // 3]
     root = sparse.diags_array(springs**0.5) @ rows[:, free] @ sparse.diags_array(scale)
@@ -155,13 +159,13 @@ def _moving(motion: Floats) -> Indices:
 
 
 def _runaway(problem: Problem, load_case: int, tie: int, motion: Floats) -> MechanismError:
-    first, second = (problem.node_names[node] for node in problem.ends[tie])
-    leader = max(problem.ends[tie], key=lambda node: np.linalg.norm(motion[node]))
+    first, second = (problem.structure.node_names[node] for node in problem.structure.ends[tie])
+    leader = max(problem.structure.ends[tie], key=lambda node: np.linalg.norm(motion[node]))
     message = (
-        f"the structure is a mechanism under load case {problem.load_case_names[load_case]!r}: "
+        f"the structure is a mechanism under load case {problem.loading.load_case_names[load_case]!r}: "
         f"the member from {first!r} to {second!r} would have to push, but its group "
-        f"{problem.group_names[problem.member_group[tie]]!r} is `tension_only`, so node "
-        f"{problem.node_names[leader]!r} moves {way(problem, motion[leader])} unchecked; "
+        f"{problem.structure.group_names[problem.structure.member_group[tie]]!r} is `tension_only`, so node "
+        f"{problem.structure.node_names[leader]!r} moves {way(problem, motion[leader])} unchecked; "
         "add a member that pulls the other way, or a strut, or remove `tension_only` from the group"
     )
     nodes = np.array([leader, *(node for node in _moving(motion) if node != leader)])
@@ -169,9 +173,11 @@ def _runaway(problem: Problem, load_case: int, tie: int, motion: Floats) -> Mech
 
 
 def _checked_lengths(problem: Problem, design: Design) -> Floats:
-    lengths = problem.lengths(design.values)
+    lengths = problem.structure.lengths(design.values)
     if lengths.min() <= LEAST_RELATIVE_LENGTH * lengths.max():
-        first, second = (problem.node_names[node] for node in problem.ends[lengths.argmin()])
+        first, second = (
+            problem.structure.node_names[node] for node in problem.structure.ends[lengths.argmin()]
+        )
         raise InputError(
             f"nodes {first!r} and {second!r} coincide, so the member between them has no length; "
             "move one of them, or change the variables that place them"
@@ -180,17 +186,21 @@ def _checked_lengths(problem: Problem, design: Design) -> Floats:
 
 
 def _summed_at_nodes(problem: Problem, by_member: Floats) -> Floats:
-    sums = np.bincount(problem.ends.ravel(), np.repeat(by_member, 2), len(problem.node_names))
+    sums = np.bincount(
+        problem.structure.ends.ravel(), np.repeat(by_member, 2), len(problem.structure.node_names)
+    )
     return np.asarray(sums, float)
 
 
 def _elongation_matrix(problem: Problem, directions: Floats) -> sparse.csc_array:
     """Return B, of shape (members, 3 * nodes): a member's elongation is d·(u₂ - u₁)."""
     members = len(directions)
-    columns = (3 * problem.ends[:, :, None] + np.arange(3)).ravel()
+    columns = (3 * problem.structure.ends[:, :, None] + np.arange(3)).ravel()
     entries = np.hstack([-directions, directions]).ravel()
     rows = np.repeat(np.arange(members), 6)
-    return sparse.csc_array((entries, (rows, columns)), shape=(members, problem.fixed.size))
+    return sparse.csc_array(
+        (entries, (rows, columns)), shape=(members, problem.structure.fixed.size)
+    )
 
 
 def nodal_loads(problem: Problem, design: Design, self_weight: bool = True) -> Floats:
@@ -198,12 +208,19 @@ def nodal_loads(problem: Problem, design: Design, self_weight: bool = True) -> F
 
     The result is (load cases, nodes, 3), in newtons, before the safety factors.
     """
-    points, widths = problem.coordinates(design.values), problem.catalog.breadth[design.sections]
-    loads = problem.loads + wind_loads(problem, points, widths) + ice_loads(problem, points, widths)
-    if problem.self_weight and self_weight:
+    points, widths = (
+        problem.structure.coordinates(design.values),
+        problem.sizing.catalog.breadth[design.sections],
+    )
+    loads = (
+        problem.loading.loads
+        + wind_loads(problem, points, widths)
+        + ice_loads(problem, points, widths)
+    )
+    if problem.loading.self_weight and self_weight:
         nodal_masses = _summed_at_nodes(problem, problem.member_masses(design) / 2)
-        weights = np.outer(problem.self_weight_multiples, GRAVITY * nodal_masses)
-        loads[:, :, problem.dimensions - 1] -= weights
+        weights = np.outer(problem.loading.self_weight_multiples, GRAVITY * nodal_masses)
+        loads[:, :, problem.structure.dimensions - 1] -= weights
     return loads
 
 
@@ -238,7 +255,7 @@ def _factorise_or_name_mechanism(
             strains = root @ _softest_mode(factor)
             if strains @ strains > LEAST_MODE_STIFFNESS:
                 return factor
-    motion = np.zeros(problem.fixed.size)
+    motion = np.zeros(problem.structure.fixed.size)
     shift = sparse.eye_array(free.size, format="csc") * LEAST_PIVOT / 100
     motion[free] = _softest_mode(_factorise(matrix + shift))
     raise _loose(problem, design, motion.reshape(-1, 3), scales)
@@ -247,20 +264,20 @@ def _factorise_or_name_mechanism(
 def _loose(problem: Problem, design: Design, motion: Floats, scales: Floats) -> MechanismError:
     """Describe a mode of the scaled matrix. Times each node's scale, it is the true motion."""
     true_motion = motion * scales[:, None]
-    if problem.held:  # these only follow their master nodes
-        motion[problem.held.nodes] *= 1e-6
+    if problem.structure.held:  # these only follow their master nodes
+        motion[problem.structure.held.nodes] *= 1e-6
     leader, *others = nodes = _moving(motion)
     company = f" (with {named_nodes(problem, others).partition(' ')[2]})" if others else ""
     remedy = "add a member or a support in that direction"
-    shapes = problem.coordinates(design.values), sample_shapes(problem)[0]
+    shapes = problem.structure.coordinates(design.values), sample_shapes(problem)[0]
     lean_here, lean_elsewhere = (freedom(problem, points)[0][leader, 0] for points in shapes)
     if lean_here <= FLAT < lean_elsewhere:
         remedy += ", or write its coordinates so that it stays flat: it is flat in this design only"
     message = (
-        f"the structure is a mechanism: node {problem.node_names[leader]!r} can move "
+        f"the structure is a mechanism: node {problem.structure.node_names[leader]!r} can move "
         f"{way(problem, motion[leader])} without straining any member{company}; {remedy}"
     )
     message += bending_advice(problem, shapes[0], true_motion)
-    if FLAT < lean_here <= KINKED and np.isnan(problem.catalog.radius).any():
+    if FLAT < lean_here <= KINKED and np.isnan(problem.sizing.catalog.radius).any():
         message += ". With `radii` in the catalog, a bar that is so nearly straight may bend there"
     return mechanism(problem, message, nodes, true_motion[nodes])

@@ -46,7 +46,7 @@ class _Linearised(NamedTuple):
     bending: Floats  # (beam-columns, 4)
 
 
-class Structure:
+class Frame:
     """A design as a nonlinear model. Freedoms are the nodes' movements, then the rotations."""
 
     def __init__(
@@ -56,15 +56,20 @@ class Structure:
         holds: HoldSprings | None,
         beams: BeamColumns | None = None,
     ) -> None:
-        self._spans, self._lengths = problem.spans(design.values), problem.lengths(design.values)
-        areas = problem.catalog.area[design.sections][problem.member_group]
-        self._flexibility = self._lengths / (problem.material.modulus * areas)
-        self._beams, self._nodes = beams, len(problem.node_names)
-        self._freedoms = [_freedoms(problem.ends)]
+        self._spans, self._lengths = (
+            problem.structure.spans(design.values),
+            problem.structure.lengths(design.values),
+        )
+        areas = problem.sizing.catalog.area[design.sections][problem.structure.member_group]
+        self._flexibility = self._lengths / (problem.sizing.material.modulus * areas)
+        self._beams, self._nodes = beams, len(problem.structure.node_names)
+        self._freedoms = [_freedoms(problem.structure.ends)]
         self._springs: list[Floats] = []
-        is_free = ~problem.fixed.ravel()
+        is_free = ~problem.structure.fixed.ravel()
         if beams:
-            both = np.stack([problem.ends[beams.members], self._nodes + beams.rotations], axis=2)
+            both = np.stack(
+                [problem.structure.ends[beams.members], self._nodes + beams.rotations], axis=2
+            )
             self._freedoms.append(_freedoms(both.reshape(-1, 4)))
             is_free = np.append(is_free, np.ones(3 * (beams.rotations.max() + 1), bool))
         if holds and len(holds.nodes):

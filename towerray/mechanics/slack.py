@@ -33,7 +33,9 @@ class Settled(NamedTuple):
 
 def tension_only(problem: Problem) -> Flags:
     """Return, for each member, whether it is a tie."""
-    return np.array([detail.tension_only for detail in problem.details])[problem.member_detail]
+    return np.array([detail.tension_only for detail in problem.sizing.details])[
+        problem.sizing.member_detail
+    ]
 
 
 def least_pulls(ties: int) -> Floats:

@@ -10,7 +10,7 @@ from towerray.mechanics.holding import HoldSprings, hold_springs
 from towerray.mechanics.joints import freedom
 from towerray.mechanics.reference import nodal_loads, solve
 from towerray.mechanics.response import Equilibrium, Response, Stability
-from towerray.mechanics.second_order import HIGHEST_FACTOR, Structure
+from towerray.mechanics.second_order import HIGHEST_FACTOR, Frame
 from towerray.mechanics.slack import tension_only
 from towerray.mechanics.tied_crosses import TiedCrosses
 from towerray.model import Design, Floats, Indices, Problem
@@ -31,7 +31,7 @@ def analyse(
     A buckling factor above `highest` counts as infinite, which saves finding it.
     """
     response = solve(problem, design, load_cases)
-    if problem.least_buckling_factor is None:
+    if problem.limits.least_buckling_factor is None:
         return response
     return with_stability(problem, design, response, load_cases, highest)
 
@@ -45,15 +45,15 @@ def with_stability(
 ) -> Response:
     """Add the `Stability` of each load case to their first-order response."""
     share = slice(None) if load_cases is None else list(load_cases)
-    factors = problem.safety_factors[share]
+    factors = problem.loading.safety_factors[share]
     loads = factors[:, None, None] * nodal_loads(problem, design)[share]
     if response.slack is None and tension_only(problem).any():
         response = solve(problem, design, load_cases)
-    points, held = problem.coordinates(design.values), problem.held
+    points, held = problem.structure.coordinates(design.values), problem.structure.held
     holds = hold_springs(problem, held, points) if held else None
     beams = beam_columns(problem, design)
-    pinned = Structure(problem, design, holds)
-    continuous = Structure(problem, design, _not_on_beams(problem, holds), beams) if beams else None
+    pinned = Frame(problem, design, holds)
+    continuous = Frame(problem, design, _not_on_beams(problem, holds), beams) if beams else None
 
     found, modes = [], _buckling(problem, design, pinned, response, factors, loads, highest)
     for nodal, buckling in zip(loads, modes, strict=True):
@@ -68,7 +68,7 @@ def with_stability(
 def _buckling(
     problem: Problem,
     design: Design,
-    pinned: Structure,
+    pinned: Frame,
     response: Response,
     factors: Floats,
     loads: Floats,
@@ -78,7 +78,7 @@ def _buckling(
     forces = factors[:, None] * response.forces
     if response.slack is None or response.idle is None:
         return [pinned.buckle(own, highest=highest) for own in forces]
-    areas = problem.catalog.area[design.sections][problem.member_group]
+    areas = problem.sizing.catalog.area[design.sections][problem.structure.member_group]
     crosses, found = TiedCrosses(problem), []
     for nodal, own, slack, idle in zip(loads, forces, response.slack, response.idle, strict=True):
         taking_up = crosses.taking_up(slack)
@@ -89,9 +89,9 @@ def _buckling(
 
 def _not_on_beams(problem: Problem, holds: HoldSprings | None) -> HoldSprings | None:
     """Drop the springs of the joints that a continuous bar now holds by bending."""
-    if not (holds and problem.held):
+    if not (holds and problem.structure.held):
         return None
-    kept = ~np.isin(holds.nodes[:, 0], problem.held.through[:, 0])
+    kept = ~np.isin(holds.nodes[:, 0], problem.structure.held.through[:, 0])
     return HoldSprings(
         holds.directions[kept], holds.nodes[kept], holds.factors[kept], holds.stiffness
     )
@@ -102,19 +102,21 @@ def _unless_a_joint_folds(problem: Problem, design: Design, state: Equilibrium) 
 
     Across its plane such a joint has the stiffness Σ N/L, and that of its gusset.
     """
-    if not (held := problem.held):
+    if not (held := problem.structure.held):
         return state
     if not (joints := np.setdiff1d(held.nodes, held.through[:, 0])).size:
         return state
-    softening = -state.forces / problem.lengths(design.values)
-    driving = np.bincount(problem.ends.ravel(), softening.repeat(2))[joints]
+    softening = -state.forces / problem.structure.lengths(design.values)
+    driving = np.bincount(problem.structure.ends.ravel(), softening.repeat(2))[joints]
     driving = driving - ROUNDING * abs(softening).max()
     resisting = _gusset_stiffness(problem, design, joints)
     if not (folds := driving > resisting).any():
         return state
     shares = np.where(folds, resisting / np.where(folds, driving, 1), 1)
-    joint, mode = joints[shares.argmin()], np.zeros(problem.origin.shape)
-    holds = hold_springs(problem, problem.held, problem.coordinates(design.values))
+    joint, mode = joints[shares.argmin()], np.zeros(problem.structure.origin.shape)
+    holds = hold_springs(
+        problem, problem.structure.held, problem.structure.coordinates(design.values)
+    )
     mode[joint] = holds.directions[holds.nodes[:, 0] == joint][0]
     return Equilibrium(state.reached * float(shares.min()), state.forces * shares.min(), mode)
 
@@ -126,14 +128,16 @@ def _gusset_stiffness(problem: Problem, design: Design, joints: Indices) -> Floa
     suits it best, which leaves Σk - gᵀ·H⁻¹·g, with g = Σ k·r and H = Σ k·r·rᵀ over the spans r.
     So two members give nothing, and a short stay cannot stiffen two long struts.
     """
-    rigidity = problem.material.modulus * np.nan_to_num(section_constants(problem, design)[0])
-    springs = np.pi**2 * rigidity / (4 * problem.lengths(design.values) ** 3)
-    spans = problem.spans(design.values)[:, None] * np.array([[1], [-1]])
+    rigidity = problem.sizing.material.modulus * np.nan_to_num(
+        section_constants(problem, design)[0]
+    )
+    springs = np.pi**2 * rigidity / (4 * problem.structure.lengths(design.values) ** 3)
+    spans = problem.structure.spans(design.values)[:, None] * np.array([[1], [-1]])
     arms = np.concatenate([spans, np.ones((len(spans), 2, 1))], axis=2)
-    sums = np.zeros((len(problem.origin), 4, 4))
-    np.add.at(sums, problem.ends, np.einsum("m,mea,meb->meab", springs, arms, arms))
+    sums = np.zeros((len(problem.structure.origin), 4, 4))
+    np.add.at(sums, problem.structure.ends, np.einsum("m,mea,meb->meab", springs, arms, arms))
     # A joint may be only nearly flat, so the spans are taken in its plane.
-    plane = freedom(problem, problem.coordinates(design.values))[1][joints, :, 1:]
+    plane = freedom(problem, problem.structure.coordinates(design.values))[1][joints, :, 1:]
     tilting = plane.transpose(0, 2, 1) @ sums[joints, :3, :3] @ plane
     coupling = np.einsum("ja,jap->jp", sums[joints, 3, :3], plane)
     relief = np.einsum("jp,jpq,jq->j", coupling, np.linalg.pinv(tilting), coupling)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from towerray.model import Floats, Indices, Problem
-from towerray.model.features import BodyWind
+from towerray.model.loading import BodyWind
 
 Speed = TypeVar("Speed", float, Floats)
 
@@ -65,15 +65,17 @@ def wind_loads(problem: Problem, points: Floats, widths: Floats) -> Floats:
 
     `points` and the groups' `widths` are in metres. Ice adds twice its thickness to each width.
     """
-    loads = np.zeros(problem.loads.shape)
-    if not (wind := problem.wind):
+    loads = np.zeros(problem.loading.loads.shape)
+    if not (wind := problem.loading.wind):
         return loads
-    spans = points[problem.ends[:, 1]] - points[problem.ends[:, 0]]
+    spans = points[problem.structure.ends[:, 1]] - points[problem.structure.ends[:, 0]]
     seen = np.hypot(spans[:, [1, 0]], spans[:, 2:])  # along x and along y
-    for ice in np.unique(problem.ice_thicknesses):
-        areas = seen * (widths[problem.member_group, None] + 2 * ice)
-        exposures = _of_faces(wind, points, areas) + _of_members(wind, problem.ends, points, areas)
-        cases = problem.ice_thicknesses == ice
+    for ice in np.unique(problem.loading.ice_thicknesses):
+        areas = seen * (widths[problem.structure.member_group, None] + 2 * ice)
+        exposures = _of_faces(wind, points, areas) + _of_members(
+            wind, problem.structure.ends, points, areas
+        )
+        cases = problem.loading.ice_thicknesses == ice
         loads[cases] = np.einsum("na,had->hnd", exposures, wind.pressures[cases])
     return loads
 

@@ -2,7 +2,8 @@
 
 from towerray.model.arrays import AXES, COMPLEX_STEP, Flags, Floats, Indices, complex_steps
 from towerray.model.members import NO_SECTION, ROLES, Catalog, CheckKind, Detail, Material
-from towerray.model.problem import Design, Problem, Variables
+from towerray.model.problem import Design, Problem
+from towerray.model.structure import Variables
 
 __all__ = [
     "AXES",

@@ -20,7 +20,10 @@ from towerray.files.spellings import with_usual_spellings
 from towerray.files.tables.inlining import inline_tables
 from towerray.files.validation import check_header, valid_parts
 from towerray.model import NO_SECTION, Catalog, Indices, Problem
-from towerray.model.features import AuxiliaryChecks, DisplacementLimits
+from towerray.model.limits import DisplacementLimits, Limits
+from towerray.model.loading import Loading
+from towerray.model.sizing import AuxiliaryChecks, Sizing
+from towerray.model.structure import Structure
 from towerray.model.units import Units
 from towerray.problem.examples import example_names, example_path
 from towerray.problem.groups import Groups, named_sections
@@ -53,7 +56,7 @@ from towerray.problem.slips.reporting import report_slips
 from towerray.problem.slips.units import likely_slips
 from towerray.problem.structure.crossings import crossing_partners
 from towerray.problem.structure.forms import OneOf, node_by_node
-from towerray.problem.structure.geometry import Structure, build_structure
+from towerray.problem.structure.geometry import WrittenStructure, build_structure
 from towerray.towers.outlines.drawing import with_outline
 from towerray.towers.schema import TowerEntry
 from towerray.towers.winners import ready_for_extensions
@@ -174,7 +177,7 @@ def build_problem(
     sections, named = parts.get("catalog"), named_sections(truss)
     sections = sections and chosen_sections(sections, named, units.metres, faults)
     catalog = build_catalog(sections, named, units.metres, faults) if sections else None
-    catalog = one.family.catalog if one else catalog
+    catalog = one.family.sizing.catalog if one else catalog
     if rules and material and catalog:
         for key, need in rules.unmet_needs(material, catalog).items():
             faults.add((key,), need)
@@ -226,45 +229,53 @@ def build_problem(
         name=parts["name"],
         units=units,
         document={key: part for key, part in document.items() if key not in defaults},
-        dimensions=structure.dimensions,
-        variables=structure.variables,
-        node_names=tuple(structure.rows),
-        origin=structure.origin * units.metres,
-        placement=structure.placement * units.metres,
-        fixed=structure.fixed,
-        ends=structure.ends,
-        member_group=structure.member_group,
-        group_names=tuple(truss.groups),
-        group_roles=tuple(group.role for group in truss.groups.values()),
-        start_sections=start_sections,
-        catalog=catalog,
-        material=material,
-        self_weight=parts["self_weight"],
-        load_case_names=tuple(cases),
-        loads=loads * units.newtons,
-        safety_factors=np.array([case.factor for case in cases.values()]),
-        self_weight_multiples=np.array([case.self_weight for case in cases.values()]),
-        rules=file.rules,
-        displacement_limits=DisplacementLimits(limited, limits.ravel()[limited] * units.metres),
-        details=tuple(group_details),
-        member_detail=structure.member_group,
-        auxiliary=AuxiliaryChecks.none(members, len(structure.rows)),
-        section_limits=section_limits,
-        shape_limits=line.added_to(shape),
-        foot_limits=feet,
-        wind=wind and line.with_curves(wind),
-        ice=steel_ice(cases.values()),
-        unfactored=unfactored_loads(cases, line.body_wind, structure, units, faults),
-        line=line.record,
-        added_groups=frozenset(name for name, group in truss.groups.items() if group.added),
-        least_buckling_factor=file.least_buckling_factor,
-        neglected_second_order=file.neglected_second_order,
-        target_utilisation=file.target_utilisation,
-        generated_load_cases={name: case.origin for name, case in cases.items() if case.origin},
         drawn_for=parts.get("drawn_for"),
         family=family,
-        prices=prices,
-        combinations=with_self_weight(file.combinations or {}, parts["self_weight"]),
+        structure=Structure(
+            dimensions=structure.dimensions,
+            variables=structure.variables,
+            node_names=tuple(structure.rows),
+            origin=structure.origin * units.metres,
+            placement=structure.placement * units.metres,
+            fixed=structure.fixed,
+            ends=structure.ends,
+            member_group=structure.member_group,
+            group_names=tuple(truss.groups),
+            group_roles=tuple(group.role for group in truss.groups.values()),
+            added_groups=frozenset(name for name, group in truss.groups.items() if group.added),
+        ),
+        sizing=Sizing(
+            start_sections=start_sections,
+            catalog=catalog,
+            material=material,
+            rules=file.rules,
+            details=tuple(group_details),
+            member_detail=structure.member_group,
+            auxiliary=AuxiliaryChecks.none(members, len(structure.rows)),
+            target_utilisation=file.target_utilisation,
+            prices=prices,
+        ),
+        loading=Loading(
+            self_weight=parts["self_weight"],
+            load_case_names=tuple(cases),
+            loads=loads * units.newtons,
+            safety_factors=np.array([case.factor for case in cases.values()]),
+            self_weight_multiples=np.array([case.self_weight for case in cases.values()]),
+            wind=wind and line.with_curves(wind),
+            ice=steel_ice(cases.values()),
+            unfactored=unfactored_loads(cases, line.body_wind, structure, units, faults),
+            line=line.record,
+            generated_load_cases={name: case.origin for name, case in cases.items() if case.origin},
+            combinations=with_self_weight(file.combinations or {}, parts["self_weight"]),
+        ),
+        limits=Limits(
+            displacements=DisplacementLimits(limited, limits.ravel()[limited] * units.metres),
+            sections=section_limits,
+            shape=line.added_to(shape),
+            feet=feet,
+            least_buckling_factor=file.least_buckling_factor,
+            neglected_second_order=file.neglected_second_order,
+        ),
     )
     check_reachable(problem, file.tower is not None, faults)
     slips = [*likely_slips(problem), *load_slips(problem), *weak_steel(problem)]
@@ -320,7 +331,11 @@ def _units(content: dict[str, Any]) -> Units:
 
 
 def _document(
-    file: ProblemFile, sections: CatalogEntry, structure: Structure, catalog: Catalog, rows: Indices
+    file: ProblemFile,
+    sections: CatalogEntry,
+    structure: WrittenStructure,
+    catalog: Catalog,
+    rows: Indices,
 ) -> dict[str, Any]:
     document = file.model_dump(mode="json", exclude_none=True, exclude={"truss", "tower"})
     document["catalog"] = sections.model_dump(exclude_none=True)

@@ -68,42 +68,53 @@ def design_from(problem: Problem, content: dict[str, Any], faults: Faults) -> De
     values, rows = parts.get("variables", {}), {}
     lacking: tuple[str, ...] = ()
     if "variables" in parts:
-        _check_names(values, problem.variables.names, "variables", "variable", faults)
-        _check_bounds(values, problem.variables, faults)
+        _check_names(values, problem.structure.variables.names, "variables", "variable", faults)
+        _check_bounds(values, problem.structure.variables, faults)
     if "sections" in parts:
         start = dict(
-            zip(problem.group_names, problem.start_design().sections.tolist(), strict=True)
+            zip(
+                problem.structure.group_names, problem.start_design().sections.tolist(), strict=True
+            )
         )
         rows = {
-            group: start[group] for group in sorted(problem.added_groups - parts["sections"].keys())
+            group: start[group]
+            for group in sorted(problem.structure.added_groups - parts["sections"].keys())
         }
         lacking = tuple(rows)
         _check_names(
-            [*parts["sections"], *lacking], problem.group_names, "sections", "group", faults
+            [*parts["sections"], *lacking],
+            problem.structure.group_names,
+            "sections",
+            "group",
+            faults,
         )
         usual = group_grades(problem)
         for group, section in parts["sections"].items():
             key = ("sections", group)
-            rows[group] = find_section(problem.catalog, section, usual.get(group), key, faults)
+            rows[group] = find_section(
+                problem.sizing.catalog, section, usual.get(group), key, faults
+            )
     faults.raise_any()
     return Design(
-        np.array([values[name] for name in problem.variables.names], float),
-        np.array([rows[name] for name in problem.group_names], np.int64),
+        np.array([values[name] for name in problem.structure.variables.names], float),
+        np.array([rows[name] for name in problem.structure.group_names], np.int64),
         lacking,
     )
 
 
 def design_document(problem: Problem, design: Design) -> dict[str, Any]:
     """Plain JSON that `load_design` reads back to exactly this design."""
-    labels = [problem.catalog.labels[row] for row in design.sections]
+    labels = [problem.sizing.catalog.labels[row] for row in design.sections]
     document: dict[str, Any] = {
-        "variables": dict(zip(problem.variables.names, design.values.tolist(), strict=True)),
-        "sections": dict(zip(problem.group_names, labels, strict=True))
+        "variables": dict(
+            zip(problem.structure.variables.names, design.values.tolist(), strict=True)
+        ),
+        "sections": dict(zip(problem.structure.group_names, labels, strict=True))
         | dict.fromkeys(problem.left_out),
         "grades": group_grades(problem, design),  # for the reader: they are not read back
     }
     if design.bolts:
-        rows = zip(problem.group_names, design.bolts, labels, strict=True)
+        rows = zip(problem.structure.group_names, design.bolts, labels, strict=True)
         document["bolts"] = {group: own._asdict() | {"section": text} for group, own, text in rows}
     if problem.layout:
         document["layout"] = dict(problem.layout)
@@ -117,7 +128,9 @@ def design_document(problem: Problem, design: Design) -> dict[str, Any]:
 def string_length(problem: Problem) -> float | None:
     """The conductor's, given or assumed, in the file's unit. None if the problem has none."""
     conductor = problem.document.get("line", {}).get("conductor", {})
-    assumed = (float(each.value) for each in problem.line.assumptions if each.key == STRING_LENGTH)
+    assumed = (
+        float(each.value) for each in problem.loading.line.assumptions if each.key == STRING_LENGTH
+    )
     length: float | None = conductor.get("string_length", next(assumed, None))
     return length
 
@@ -138,14 +151,18 @@ def _without(entry: Mapping[str, Any], *keys: str) -> dict[str, Any]:
 
 def group_materials(problem: Problem, design: Design | None = None) -> dict[str, Material]:
     """Each group's steel. With a design, a section's own grade comes first."""
-    first_members = np.searchsorted(problem.member_group, np.arange(len(problem.group_names)))
-    materials = [problem.details[row].material for row in problem.member_detail[first_members]]
+    first_members = np.searchsorted(
+        problem.structure.member_group, np.arange(len(problem.structure.group_names))
+    )
+    materials = [
+        problem.sizing.details[row].material for row in problem.sizing.member_detail[first_members]
+    ]
     for group, row in enumerate(design.sections.tolist()) if design else ():
-        steel = problem.catalog.steel(row) or materials[group]
+        steel = problem.sizing.catalog.steel(row) or materials[group]
         materials[group] = replace(
-            steel, modulus=problem.material.modulus, density=problem.material.density
+            steel, modulus=problem.sizing.material.modulus, density=problem.sizing.material.density
         )
-    return dict(zip(problem.group_names, materials, strict=True))
+    return dict(zip(problem.structure.group_names, materials, strict=True))
 
 
 def group_grades(problem: Problem, design: Design | None = None) -> dict[str, str | None]:
@@ -155,9 +172,9 @@ def group_grades(problem: Problem, design: Design | None = None) -> dict[str, st
 
 def is_chosen(problem: Problem, design: Design) -> bool:
     """False for a start design in which a group has the heaviest section for want of any."""
-    has_choice = problem.section_limits.allowed.sum(axis=1) > 1
+    has_choice = problem.limits.sections.allowed.sum(axis=1) > 1
     is_start = np.array_equal(design.sections, problem.start_design().sections)
-    return not (is_start and (has_choice & (problem.start_sections == NO_SECTION)).any())
+    return not (is_start and (has_choice & (problem.sizing.start_sections == NO_SECTION)).any())
 
 
 def _check_names(

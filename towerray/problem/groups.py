@@ -11,7 +11,7 @@ from towerray.codes.sections.steels import GRADES
 from towerray.files.faults import Faults, Key, shown
 from towerray.files.group_names import OptionKeys, matching_groups
 from towerray.model import NO_SECTION, ROLES, Catalog, Detail, Flags, Indices, Material
-from towerray.model.features import SectionLimits
+from towerray.model.limits import SectionLimits
 from towerray.model.members import EndBolts
 from towerray.model.rule_set import RuleSet
 from towerray.model.units import Units

@@ -38,7 +38,9 @@ class Tower:
 
     def design(self, of_family: Design) -> Design:
         bolts = of_family.bolts and tuple(of_family.bolts[group] for group in self.groups)
-        lacking = tuple(name for name in of_family.lacking if name in self.problem.group_names)
+        lacking = tuple(
+            name for name in of_family.lacking if name in self.problem.structure.group_names
+        )
         return Design(of_family.values, of_family.sections[self.groups], lacking, bolts=bolts)
 
 
@@ -49,8 +51,8 @@ def tower_of(family: Problem, variant: Variant) -> Tower:
 @lru_cache(TOWERS_KEPT)
 def _compiled(source: Source, variant: Variant) -> Tower:
     problem, numbers = source.variant(variant), _bar_kinds(source).numbers
-    places = {name: group for group, name in enumerate(source.problem.group_names)}
-    groups = [places[name] for name in problem.group_names]
+    places = {name: group for group, name in enumerate(source.problem.structure.group_names)}
+    groups = [places[name] for name in problem.structure.group_names]
     kinds = [numbers.get(key, len(numbers)) for key in _bar_keys(problem)]
     return Tower(variant, problem, np.array(groups), np.array(kinds), len(numbers) + 1)
 
@@ -83,12 +85,17 @@ def named_variant(problem: Problem, name: str) -> Variant:
 
 
 def _bar_keys(problem: Problem) -> list[BarKey]:
-    variables, (members, details) = problem.variables, checked_bars(problem)
+    variables, (members, details) = problem.structure.variables, checked_bars(problem)
     probe = np.random.default_rng(0).uniform(variables.lower, variables.upper)
-    lengths = np.append(problem.lengths(probe), auxiliary_lengths(problem, probe)).round(6)
+    lengths = np.append(problem.structure.lengths(probe), auxiliary_lengths(problem, probe)).round(
+        6
+    )
     return [
-        (problem.group_names[group], problem.details[detail], length)
+        (problem.structure.group_names[group], problem.sizing.details[detail], length)
         for group, detail, length in zip(
-            problem.member_group[members].tolist(), details.tolist(), lengths.tolist(), strict=True
+            problem.structure.member_group[members].tolist(),
+            details.tolist(),
+            lengths.tolist(),
+            strict=True,
         )
     ]

@@ -43,15 +43,15 @@ class AnnealParameters(Parameters):
 
     def default_steps(self, problem: Problem) -> int:
         """Enough for a small problem to settle, and fewer as steps get dearer."""
-        parameters = len(problem.variables.names) + len(problem.group_names)
-        bundles = -(-len(problem.load_case_names) // 8)
+        parameters = len(problem.structure.variables.names) + len(problem.structure.group_names)
+        bundles = -(-len(problem.loading.load_case_names) // 8)
         affordable = WORK_OF_A_CHAIN / (
-            len(problem.ends) * min(parameters, MOST_PARAMETERS) * bundles
+            len(problem.structure.ends) * min(parameters, MOST_PARAMETERS) * bundles
         )
         if has_free_layout(problem) and not problem.family:  # its chains start near their optimum
-            return STEPS_AFTER_LAYOUT[bool(problem.least_buckling_factor)]
+            return STEPS_AFTER_LAYOUT[bool(problem.limits.least_buckling_factor)]
         if problem.family:
             return max(FAMILY_STEPS, round(STEPS_TO_RELAX * parameters, -2))
-        most = MOST_STEPS_UNDER_STABILITY if problem.least_buckling_factor else MOST_STEPS
+        most = MOST_STEPS_UNDER_STABILITY if problem.limits.least_buckling_factor else MOST_STEPS
         steps = min(STEPS_FOR_EACH_PARAMETER * parameters, affordable, most)
         return int(round(max(steps, LEAST_STEPS, STEPS_TO_RELAX * parameters), -2))

@@ -52,7 +52,10 @@ class Assessment:
     def member_finding(self, member: int) -> Finding:
         name, check = max(self.member_checks.items(), key=lambda item: item[1].utilisation[member])
         finding = Finding(
-            name, float(check.utilisation[member]), int(self.problem.member_group[member]), member
+            name,
+            float(check.utilisation[member]),
+            int(self.problem.structure.member_group[member]),
+            member,
         )
         if name == BENDING:
             return replace(finding, load_case=int(check.row[member]), analysis=ANALYSES[CONTINUOUS])
@@ -68,7 +71,7 @@ class Assessment:
         )
 
     def _worst_member_of_each_group(self) -> Iterator[int]:
-        groups = self.problem.member_group
+        groups = self.problem.structure.member_group
         ranked = np.lexsort((-self.member_utilisation, groups))
         yield from ranked[np.unique(groups[ranked], return_index=True)[1]].tolist()
 

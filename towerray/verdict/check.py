@@ -139,11 +139,11 @@ class Check(Pictured):
     @property
     def counts(self) -> dict[str, int]:
         return {
-            "nodes": len(self.problem.node_names),
-            "members": len(self.problem.ends),
-            "groups": len(self.whole.problem.group_names),
-            "variables": len(self.problem.variables.names),
-            "hypotheses": len(self.problem.load_case_names),
+            "nodes": len(self.problem.structure.node_names),
+            "members": len(self.problem.structure.ends),
+            "groups": len(self.whole.problem.structure.group_names),
+            "variables": len(self.problem.structure.variables.names),
+            "hypotheses": len(self.problem.loading.load_case_names),
         }
 
     @cached_property
@@ -187,7 +187,7 @@ class Check(Pictured):
     @property
     def unverified(self) -> list[str]:
         """The clauses of the rule set that were not read in the standard itself."""
-        return list(self.problem.rules.unverified)
+        return list(self.problem.sizing.rules.unverified)
 
     @property
     def loads(self) -> dict[str, dict[str, Any]]:
@@ -197,12 +197,12 @@ class Check(Pictured):
     @property
     def cables(self) -> dict[str, dict[str, Any]]:
         """The line's conductor and earth wire, with their tension and sag in each state."""
-        return deepcopy(self.problem.line.cables)
+        return deepcopy(self.problem.loading.line.cables)
 
     @property
     def range_of_use(self) -> dict[str, list[float]]:
         """The least and greatest `deviation`, `span`, `wind_span` and `weight_span` of a line."""
-        return deepcopy(self.problem.line.range_of_use)
+        return deepcopy(self.problem.loading.line.range_of_use)
 
     @property
     def range_text(self) -> str | None:
@@ -212,7 +212,7 @@ class Check(Pictured):
     @property
     def assumptions(self) -> list[dict[str, Any]]:
         """Each value that the file left out: its `key`, `value`, `unit` and `reason`."""
-        return [assumption._asdict() for assumption in self.problem.line.assumptions]
+        return [assumption._asdict() for assumption in self.problem.loading.line.assumptions]
 
     @property
     def notes(self) -> list[str]:
@@ -239,14 +239,16 @@ class Check(Pictured):
     @cached_property
     def stability(self) -> StabilitySummary:
         """The buckling factor and the second-order amplification, checked or not."""
-        if self.of_family and self.problem.least_buckling_factor:
+        if self.of_family and self.problem.limits.least_buckling_factor:
             return weakest_stability(self.of_family)
         return stability_summary(self.assessment, self.second_order)
 
     @property
     def held_joints(self) -> list[dict[str, Any]]:
         problem = self.problem
-        return described_joints(problem, problem.coordinates(self.assessment.design.values))
+        return described_joints(
+            problem, problem.structure.coordinates(self.assessment.design.values)
+        )
 
     @cached_property
     def shortfalls(self) -> list[str]:
@@ -276,7 +278,7 @@ class Check(Pictured):
             "counts": self.counts,
             "family": self.family,
             "parts": self.parts,
-            "rules": problem.rules.code,
+            "rules": problem.sizing.rules.code,
             "not_checked": self.not_checked,
             "unverified": self.unverified,
             "notes": self.notes,

@@ -61,18 +61,18 @@ def named_finding(
     number = int if finding.measure == "count" else float
     section = grade = bolts = None
     if finding.group is not None:
-        section = problem.catalog.labels[assessment.design.sections[finding.group]]
-        grade = grades[problem.group_names[finding.group]]
-        bolts = schedule.get(problem.group_names[finding.group])
+        section = problem.sizing.catalog.labels[assessment.design.sections[finding.group]]
+        grade = grades[problem.structure.group_names[finding.group]]
+        bolts = schedule.get(problem.structure.group_names[finding.group])
     return GoverningCheck(
         check=finding.check,
         utilisation=float(finding.utilisation),
-        group=_name(problem.group_names, finding.group),
+        group=_name(problem.structure.group_names, finding.group),
         section=section,
         member=None if finding.member is None else end_names(problem, finding.member),
-        node=_name(problem.node_names, finding.node),
+        node=_name(problem.structure.node_names, finding.node),
         axis=_name(AXES, finding.axis),
-        hypothesis=_name(problem.load_case_names, finding.load_case),
+        hypothesis=_name(problem.loading.load_case_names, finding.load_case),
         demand=None if finding.demand is None else number(finding.demand / size),
         capacity=None if finding.capacity is None else number(finding.capacity / size),
         unit=None if finding.demand is None else unit,
@@ -86,8 +86,8 @@ def named_finding(
 
 
 def end_names(problem: Problem, member: int) -> tuple[str, str]:
-    first, second = problem.ends[member]
-    return problem.node_names[first], problem.node_names[second]
+    first, second = problem.structure.ends[member]
+    return problem.structure.node_names[first], problem.structure.node_names[second]
 
 
 def graded(section: str, grade: str | None) -> str:

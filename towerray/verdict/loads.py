@@ -12,7 +12,10 @@ from towerray.model import Design, Floats, Problem
 def described_loads(problem: Problem, design: Design) -> dict[str, dict[str, Any]]:
     """Each load case. A figure without a prefix holds every factor but the `safety_factor`."""
     units, unfactored = problem.units, problem.without_factors()
-    steel = problem.coordinates(design.values), problem.catalog.breadth[design.sections]
+    steel = (
+        problem.structure.coordinates(design.values),
+        problem.sizing.catalog.breadth[design.sections],
+    )
     winds, plain_winds = (
         wind_loads(each, *steel).sum(axis=1) / units.newtons for each in (problem, unfactored)
     )
@@ -21,30 +24,30 @@ def described_loads(problem: Problem, design: Design) -> dict[str, dict[str, Any
         for each in (problem, unfactored)
     )
     described: dict[str, dict[str, Any]] = {}
-    for h, name in enumerate(problem.load_case_names):
-        factor = float(problem.safety_factors[h])
+    for h, name in enumerate(problem.loading.load_case_names):
+        factor = float(problem.loading.safety_factors[h])
         described[name] = {
-            "generated": problem.generated_load_cases.get(name),
+            "generated": problem.loading.generated_load_cases.get(name),
             "safety_factor": factor,
-            "self_weight_factor": float(problem.self_weight_factors[h]),
-            "combination": dict(problem.combinations.get(name, {})) or None,
-            "forces": _by_loaded_node(problem, problem.loads[h]),
-            "unfactored_forces": _by_loaded_node(problem, unfactored.loads[h]),
-            "factored_forces": _by_loaded_node(problem, factor * problem.loads[h]),
+            "self_weight_factor": float(problem.loading.self_weight_factors[h]),
+            "combination": dict(problem.loading.combinations.get(name, {})) or None,
+            "forces": _by_loaded_node(problem, problem.loading.loads[h]),
+            "unfactored_forces": _by_loaded_node(problem, unfactored.loading.loads[h]),
+            "factored_forces": _by_loaded_node(problem, factor * problem.loading.loads[h]),
             "body_wind": None,
             "ice": None,
         }
-        if problem.wind and problem.wind.speeds[h]:
+        if problem.loading.wind and problem.loading.wind.speeds[h]:
             described[name]["body_wind"] = {
-                "speed": float(problem.wind.speeds[h] / units.metres),
-                "direction": float(problem.wind.directions[h]),
+                "speed": float(problem.loading.wind.speeds[h] / units.metres),
+                "direction": float(problem.loading.wind.directions[h]),
                 "total": winds[h].tolist(),
                 "unfactored_total": plain_winds[h].tolist(),
                 "factored_total": (factor * winds[h]).tolist(),
             }
-        if problem.ice_thicknesses[h]:
+        if problem.loading.ice_thicknesses[h]:
             described[name]["ice"] = {
-                "thickness": float(problem.ice_thicknesses[h] / units.metres),
+                "thickness": float(problem.loading.ice_thicknesses[h] / units.metres),
                 "weight": float(ices[h]),
                 "unfactored_weight": float(plain_ices[h]),
                 "factored_weight": float(factor * ices[h]),
@@ -53,9 +56,9 @@ def described_loads(problem: Problem, design: Design) -> dict[str, dict[str, Any
 
 
 def _by_loaded_node(problem: Problem, loads: Floats) -> dict[str, list[float]]:
-    forces = loads[:, : problem.dimensions] / problem.units.newtons
+    forces = loads[:, : problem.structure.dimensions] / problem.units.newtons
     nodes = np.flatnonzero(forces.any(axis=1))
-    return {problem.node_names[node]: forces[node].tolist() for node in nodes}
+    return {problem.structure.node_names[node]: forces[node].tolist() for node in nodes}
 
 
 def origin_text(case: dict[str, Any]) -> str:

@@ -13,7 +13,7 @@ _NAMES = {
 def range_text(problem: Problem) -> str | None:
     """Such as `Checked for: deviation 0 to 30°, ...`. None for a problem without a line."""
     parts = []
-    for key, (least, greatest) in problem.line.range_of_use.items():
+    for key, (least, greatest) in problem.loading.line.range_of_use.items():
         unit = "°" if key == "deviation" else f" {problem.units.length}"
         start = f"{least:g} to " if least < greatest else ""
         parts.append(f"{_NAMES[key]} {start}{greatest:g}{unit}")

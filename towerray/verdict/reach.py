@@ -1,7 +1,6 @@
 """The targets that a search holds the groups to: those of the problem, where they are in reach."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -22,13 +21,13 @@ def search_aims(problem: Problem) -> tuple[RuleSet, Floats]:
 
     They keep the rule set's reserve, unless the file sets the legs' target or it is out of reach.
     """
-    given = problem.target_utilisation or {}
-    reserved = problem.rules.with_reserve()
-    if reserved is not problem.rules and isinstance(given, Mapping) and "leg" not in given:
-        targets = reachable_targets(replace(problem, rules=reserved))
+    given = problem.sizing.target_utilisation or {}
+    reserved = problem.sizing.rules.with_reserve()
+    if reserved is not problem.sizing.rules and isinstance(given, Mapping) and "leg" not in given:
+        targets = reachable_targets(problem.with_sizing(rules=reserved))
         if (targets < 1)[group_targets(problem) < 1].all():
             return reserved, targets
-    return problem.rules, reachable_targets(problem)
+    return problem.sizing.rules, reachable_targets(problem)
 
 
 def reachable_targets(problem: Problem) -> Floats:
@@ -38,7 +37,7 @@ def reachable_targets(problem: Problem) -> Floats:
     then others, until every target has been met in one.
     """
     targets = group_targets(problem)
-    reserve = SECOND_ORDER if problem.least_buckling_factor else ROUNDING
+    reserve = SECOND_ORDER if problem.limits.least_buckling_factor else ROUNDING
     reached = np.ones(len(targets))
     for values in _shapes(problem):
         if (reached <= targets).all():
@@ -48,29 +47,29 @@ def reachable_targets(problem: Problem) -> Floats:
 
 
 def _shapes(problem: Problem) -> list[Floats]:
-    lower, upper = problem.variables.lower, problem.variables.upper
+    lower, upper = problem.structure.variables.lower, problem.structure.variables.upper
     if (lower == upper).all():
-        return [problem.variables.start]
+        return [problem.structure.variables.start]
     others = np.random.default_rng(0).uniform(lower, upper, (SHAPES, len(lower)))
-    return [problem.variables.start, lower, upper, *others]
+    return [problem.structure.variables.start, lower, upper, *others]
 
 
 def _least_utilisations(problem: Problem, values: Floats) -> Floats:
     """Return how far each group's heaviest section is used, among light neighbours or heavy."""
-    allowed, area = problem.section_limits.allowed, problem.catalog.area
+    allowed, area = problem.limits.sections.allowed, problem.sizing.catalog.area
     heaviest = Design(values, np.where(allowed, area, 0).argmax(axis=1))
     lightest = Design(values, np.where(allowed, area, np.inf).argmin(axis=1))
     least = np.full(len(allowed), np.inf)
     for design in (lightest, heaviest):
         with np.errstate(all="ignore"):
             try:
-                forces = problem.safety_factors[:, None] * solve(problem, design).forces
+                forces = problem.loading.safety_factors[:, None] * solve(problem, design).forces
             except InputError:  # a mechanism
                 continue
             checks = check_members(problem, heaviest, envelope(problem, heaviest, forces))
         used = np.zeros(len(allowed))
         for name, check in checks.items():
             if is_of_strength(name, check):
-                np.maximum.at(used, problem.member_group, check.utilisation)
+                np.maximum.at(used, problem.structure.member_group, check.utilisation)
         least = np.minimum(least, used)
     return least

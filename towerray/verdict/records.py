@@ -22,10 +22,10 @@ OF_THE_WORST_CHECK = ("utilisation", "check", "hypothesis", "analysis", "demand"
 def member_records(assessment: Assessment, grades: Mapping[str, str | None]) -> list[Record]:
     """`demand` is factored. The forces are of first order, with tension positive."""
     problem, design, units = assessment.problem, assessment.design, assessment.problem.units
-    lengths = (problem.lengths(design.values) / units.metres).tolist()
+    lengths = (problem.structure.lengths(design.values) / units.metres).tolist()
     weights = (problem.member_masses(design) / units.kilograms).tolist()
     kinds = ("force", "factored force")
-    columns = [f"{kind}: {name}" for kind in kinds for name in problem.load_case_names]
+    columns = [f"{kind}: {name}" for kind in kinds for name in problem.loading.load_case_names]
     both = np.vstack([unfactored_response(assessment).forces, factored_response(assessment).forces])
     records = []
     for member, forces in enumerate(as_lists(both.T / units.newtons)):
@@ -51,6 +51,6 @@ def reaction_records(assessment: Assessment) -> list[Record]:
         | {f"R{AXES[axis]}": part for axis, part in enumerate(force)}
         | {"safety_factor": factor}
         | {f"factored_R{AXES[axis]}": part for axis, part in enumerate(factored[name][node])}
-        for name, factor in zip(unfactored, problem.safety_factors.tolist(), strict=True)
+        for name, factor in zip(unfactored, problem.loading.safety_factors.tolist(), strict=True)
         for node, force in unfactored[name].items()
     ]

@@ -17,7 +17,7 @@ ByNode = dict[str, dict[str, list[float]]]  # hypothesis -> node -> vector
 
 def factored_response(assessment: Assessment) -> Response:
     """Return the first-order response with every factor, the safety factors included."""
-    response, factors = assessment.response, assessment.problem.safety_factors[:, None]
+    response, factors = assessment.response, assessment.problem.loading.safety_factors[:, None]
     return Response(
         factors * response.forces,
         factors[:, None] * response.displacements,
@@ -31,7 +31,7 @@ def unfactored_response(assessment: Assessment) -> Response:
     It is NaN in a load case that the structure carries only with its factors, as when a factored
     weight keeps a tie taut.
     """
-    if not assessment.problem.unfactored:
+    if not assessment.problem.loading.unfactored:
         return assessment.response
     return _where_carried(assessment.problem.without_factors(), assessment.design)
 
@@ -40,11 +40,11 @@ def _where_carried(problem: Problem, design: Design) -> Response:
     try:
         response = solve(problem, design)
     except MechanismError:
-        if len(problem.loads) > 1:
-            cases = (problem.with_load_cases([case]) for case in range(len(problem.loads)))
+        if len(problem.loading.loads) > 1:
+            cases = (problem.with_load_cases([case]) for case in range(len(problem.loading.loads)))
             return Response.join([_where_carried(case, design) for case in cases])
-        unknown = np.full(problem.loads.shape, np.nan)
-        return Response(np.full((1, len(problem.ends)), np.nan), unknown, unknown)
+        unknown = np.full(problem.loading.loads.shape, np.nan)
+        return Response(np.full((1, len(problem.structure.ends)), np.nan), unknown, unknown)
     return response
 
 
@@ -72,33 +72,35 @@ def _described_members(
     factored: Response,
     grades: Mapping[str, str | None],
 ) -> list[dict[str, Any]]:
-    problem, names = assessment.problem, assessment.problem.load_case_names
-    labels = [problem.catalog.labels[row] for row in assessment.design.sections]
+    problem, names = assessment.problem, assessment.problem.loading.load_case_names
+    labels = [problem.sizing.catalog.labels[row] for row in assessment.design.sections]
     forces = as_lists(unfactored.forces.T / problem.units.newtons)
     factored_forces = as_lists(factored.forces.T / problem.units.newtons)
     return [
         {
             "nodes": list(end_names(problem, member)),
-            "group": problem.group_names[group],
+            "group": problem.structure.group_names[group],
             "section": labels[group],
-            "grade": grades[problem.group_names[group]],
+            "grade": grades[problem.structure.group_names[group]],
             "utilisation": float(assessment.member_utilisation[member]),
             "forces": dict(zip(names, forces[member], strict=True)),
             "factored_forces": dict(zip(names, factored_forces[member], strict=True)),
             "second_order_forces": _second_order_forces(assessment, member),
         }
-        for member, group in enumerate(problem.member_group)
+        for member, group in enumerate(problem.structure.member_group)
     ]
 
 
 def described_reactions(problem: Problem, response: Response) -> ByNode:
-    supports = np.flatnonzero(problem.fixed[:, : problem.dimensions].any(axis=1))
+    supports = np.flatnonzero(
+        problem.structure.fixed[:, : problem.structure.dimensions].any(axis=1)
+    )
     return _by_node(problem, response.reactions / problem.units.newtons, supports)
 
 
 def _described_displacements(problem: Problem, response: Response) -> ByNode:
     moves = response.displacements / problem.units.metres
-    return _by_node(problem, moves, np.arange(len(problem.node_names)))
+    return _by_node(problem, moves, np.arange(len(problem.structure.node_names)))
 
 
 def _second_order_forces(
@@ -113,16 +115,16 @@ def _second_order_forces(
     return {
         model: {
             name: float(state.forces[member] / newtons) if state.reached == 1 else None
-            for name, state in zip(problem.load_case_names, states, strict=True)
+            for name, state in zip(problem.loading.load_case_names, states, strict=True)
         }
         for model, states in models.items()
     }
 
 
 def _by_node(problem: Problem, vectors: Floats, nodes: Indices) -> ByNode:
-    names = [problem.node_names[node] for node in nodes]
-    chosen = as_lists(vectors[:, nodes, : problem.dimensions])
+    names = [problem.structure.node_names[node] for node in nodes]
+    chosen = as_lists(vectors[:, nodes, : problem.structure.dimensions])
     return {
         hypothesis: dict(zip(names, rows, strict=True))
-        for hypothesis, rows in zip(problem.load_case_names, chosen, strict=True)
+        for hypothesis, rows in zip(problem.loading.load_case_names, chosen, strict=True)
     }

@@ -23,12 +23,12 @@ def described_shortfalls(
         if named.demand is not None and named.capacity is not None:
             has, needs = (f"{abs(f):.5g} {named.unit}" for f in (named.capacity, named.demand))
             figures = f"{has} against {needs} in load case {named.hypothesis}; {figures}"
-        is_free = problem.section_limits.allowed[finding.group].all()
+        is_free = problem.limits.sections.allowed[finding.group].all()
         cause = "the catalog is too small" if is_free else "the sections allowed are too small"
         assert finding.member is not None
-        if problem.details[problem.member_detail[finding.member]].bolts:
+        if problem.sizing.details[problem.sizing.member_detail[finding.member]].bolts:
             cause = "with its `bolts`, no section allowed will do"
-        strongest = graded(str(problem.catalog.labels[row]), named.grade)
+        strongest = graded(str(problem.sizing.catalog.labels[row]), named.grade)
         found.append(
             f"{named.place}: {cause}: the strongest, {strongest}, is "
             f"{1 - 1 / finding.utilisation:.1%} short in {named.check} ({figures})"
@@ -64,7 +64,7 @@ def _fails(finding: Finding) -> bool:
 
 def _strongest(assessment: Assessment) -> list[Indices]:
     """A section for every group, several times over."""
-    catalog, allowed = assessment.problem.catalog, assessment.problem.section_limits.allowed
+    catalog, allowed = assessment.problem.sizing.catalog, assessment.problem.limits.sections.allowed
     groups, trials = np.arange(len(allowed)), []
     # Of one size in several grades, the strongest comes first.
     strengths = [(steel.yield_stress or 0) if steel else 0 for steel in catalog.steels] or [0]

@@ -43,11 +43,11 @@ class StabilitySummary:
 def in_second_order(assessment: Assessment) -> Assessment:
     """Analyse a design's stability now, if its verdict left that out, in whole or in part."""
     problem, design, response = assessment.problem, assessment.design, assessment.response
-    if response.stability and problem.neglected_second_order:
-        return assess(replace(problem, neglected_second_order=0.0), design, response)
+    if response.stability and problem.limits.neglected_second_order:
+        return assess(problem.with_limits(neglected_second_order=0.0), design, response)
     if response.stability:
         return assessment
-    judged = replace(problem, least_buckling_factor=1.0)
+    judged = problem.with_limits(least_buckling_factor=1.0)
     return assess(judged, design, with_stability(judged, design, response))
 
 
@@ -68,20 +68,20 @@ def stability_summary(assessment: Assessment, second: Assessment) -> StabilitySu
     concern, cause = (
         (None, None) if response.stability else _concern(first, second, ratios, weakest)
     )
-    moves = (cases[weakest].mode[:, : problem.dimensions].round(4) + 0.0).tolist()
+    moves = (cases[weakest].mode[:, : problem.structure.dimensions].round(4) + 0.0).tolist()
     return StabilitySummary(
         checked=bool(response.stability),
-        min_factor=problem.least_buckling_factor,
+        min_factor=problem.limits.least_buckling_factor,
         buckling_factor=factor,
-        hypothesis=None if factor is None else problem.load_case_names[weakest],
+        hypothesis=None if factor is None else problem.loading.load_case_names[weakest],
         reached=float(reached),
         amplification=float(ratios[after >= WELL_USED * after.max()].max())
         if reached == 1
         else None,
         concern=concern,
         warning=concern and WARNING.format(concern, cause),
-        hypotheses=dict(zip(problem.load_case_names, map(_figures, cases), strict=True)),
-        mode={} if factor is None else dict(zip(problem.node_names, moves, strict=True)),
+        hypotheses=dict(zip(problem.loading.load_case_names, map(_figures, cases), strict=True)),
+        mode={} if factor is None else dict(zip(problem.structure.node_names, moves, strict=True)),
     )
 
 
@@ -97,7 +97,7 @@ def _concern(
     first: Assessment, second: Assessment, ratios: Floats, weakest: int
 ) -> tuple[str | None, str | None]:
     problem, case = second.problem, second.response.stability[weakest]
-    after, names = second.member_utilisation, problem.load_case_names
+    after, names = second.member_utilisation, problem.loading.load_case_names
     passed = first.member_utilisation <= 1 + TOLERANCE
     overloaded = ((after > WORTH_A_WARNING) & passed) | ((after > 1) & (ratios > WORTH_A_WARNING))
     collapse = next((found for found in second.limit_findings if found.check == COLLAPSE), None)
@@ -114,7 +114,7 @@ def _concern(
         )
     if overloaded.any():
         member = int(np.where(overloaded, after, 0).argmax())
-        group = problem.group_names[problem.member_group[member]]
+        group = problem.structure.group_names[problem.structure.member_group[member]]
         return OVERLOADED, (
             f"group {group} goes from a utilisation of "
             f"{first.member_utilisation[member]:.3f} to {after[member]:.3f}"

@@ -13,11 +13,11 @@ IN_BENDING = ("climber", BENDING)  # checks of strength that limit no axial forc
 
 def group_targets(problem: Problem) -> Floats:
     """Return each group's target: the file's, or else the rule set's for its role, or else 1."""
-    given = problem.target_utilisation or {}
+    given = problem.sizing.target_utilisation or {}
     if not isinstance(given, Mapping):
-        return np.full(len(problem.group_names), float(given))
-    by_role = {**problem.rules.usual_targets, **given}
-    return np.array([by_role.get(role, 1.0) for role in problem.group_roles], float)
+        return np.full(len(problem.structure.group_names), float(given))
+    by_role = {**problem.sizing.rules.usual_targets, **given}
+    return np.array([by_role.get(role, 1.0) for role in problem.structure.group_roles], float)
 
 
 def is_of_strength(name: str, check: MemberCheck) -> bool:
@@ -27,7 +27,7 @@ def is_of_strength(name: str, check: MemberCheck) -> bool:
 
 def over_targets(problem: Problem, checks: Mapping[str, MemberCheck], targets: Floats) -> Floats:
     """Return each member's greatest utilisation, with those of strength over its group's target."""
-    worst, own = np.zeros(len(problem.ends)), targets[problem.member_group]
+    worst, own = np.zeros(len(problem.structure.ends)), targets[problem.structure.member_group]
     for name, check in checks.items():
         aim = own if is_of_strength(name, check) else 1
         worst = np.maximum(worst, check.utilisation / aim)

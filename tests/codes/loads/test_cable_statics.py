@@ -11,7 +11,7 @@ from towerray.problem import compile_problem, load_problem
 
 
 def at_top(problem, name):
-    return problem.loads[problem.load_case_names.index(name), -1] / 1e3
+    return problem.loading.loads[problem.loading.load_case_names.index(name), -1] / 1e3
 
 
 def with_line(bundle=1, case="l-hilltop", **changes):

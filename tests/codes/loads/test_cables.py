@@ -103,7 +103,7 @@ def test_the_states_that_are_reported_agree_with_each_other():
     problem = line_problem(
         line={"spans": [250, 400]}, units={"length": "m", "force": "kN", "mass": "kg"}
     )
-    for key, cable in problem.line.cables.items():
+    for key, cable in problem.loading.line.cables.items():
         span, stiffness = cable["ruling_span"], cable["area"] * cable["E"]
         assert span == pytest.approx(350)
         unstretched = [s for s in cable["states"] if s["name"] not in ("hot", "ice_sag")]

@@ -29,13 +29,15 @@ def mast(**changes):
 
 
 def factored(problem):
-    loads = problem.safety_factors[:, None, None] * nodal_loads(problem, problem.start_design())
-    return dict(zip(problem.load_case_names, loads, strict=True))
+    loads = problem.loading.safety_factors[:, None, None] * nodal_loads(
+        problem, problem.start_design()
+    )
+    return dict(zip(problem.loading.load_case_names, loads, strict=True))
 
 
 def test_the_weight_takes_its_own_factor_against_uplift():
     check = towerray.check(case_path(DEAD))
-    assert check.problem.load_case_names == ("uplift",)
+    assert check.problem.loading.load_case_names == ("uplift",)
     assert check.max_utilisation == pytest.approx(2.670 / 2.6, abs=5e-4)
     assert not check.problem.warnings
 
@@ -49,7 +51,7 @@ def test_the_weight_takes_its_own_factor_against_uplift():
 )
 def test_a_heavy_weight_does_not_help_against_uplift(keys):
     check = towerray.check(case_document(DEAD, **keys))
-    assert check.problem.load_case_names[1].endswith(".uplift")
+    assert check.problem.loading.load_case_names[1].endswith(".uplift")
     assert check.max_utilisation == pytest.approx(2.670 / 2.6, abs=5e-4)
 
 
@@ -66,7 +68,7 @@ def test_a_factored_combination_must_give_the_weights_factor():
     with pytest.raises(InputError, match=r"combinations.all: .* no factor on the self weight"):
         compile_problem(case_document(DEAD, combinations={"all": {"wind": 1.5}}))
     plain = compile_problem(case_document(DEAD, combinations={"all": {"wind": 1}}))
-    assert plain.combinations == {"all": {"wind": 1, "self_weight": 1}}
+    assert plain.loading.combinations == {"all": {"wind": 1, "self_weight": 1}}
 
 
 def test_a_combination_is_the_sum_of_its_parts_with_their_body_wind():
@@ -77,7 +79,7 @@ def test_a_combination_is_the_sum_of_its_parts_with_their_body_wind():
     assert list(sums) == ["other", "both", "bare"]
     assert sums["both"] == pytest.approx(1.5 * parts["wind"] - 0.6 * parts["gust"] + 0.9 * weight)
     assert sums["bare"] == pytest.approx(2.2 * parts["wind"])
-    assert problem.self_weight_factors == pytest.approx([1, 0.9, 0])
+    assert problem.loading.self_weight_factors == pytest.approx([1, 0.9, 0])
     assert any("Several parts of 'both'" in note for note in problem.notes)
 
 
@@ -85,7 +87,10 @@ def test_a_combination_is_the_sum_of_its_parts_with_their_body_wind():
 def test_the_engine_and_its_sensitivities_take_each_weight(share):
     problem = mast(foundations={"uplift": 100}, stability=False)
     design, engine = problem.start_design(), Engine(problem, share)
-    areas, widths = problem.catalog.area[design.sections], problem.catalog.width[design.sections]
+    areas, widths = (
+        problem.sizing.catalog.area[design.sections],
+        problem.sizing.catalog.width[design.sections],
+    )
     expected = solve(problem, design, share)
     count, members = expected.forces.shape
 
@@ -114,10 +119,10 @@ def test_a_generated_case_can_be_a_part():
     document = case_document("rules/l-hilltop", self_weight=True, combinations=sums)
     document["line"]["conductor"] |= {"string_weight": 0, "string_area": 0}
     problem = compile_problem(document)
-    assert problem.loads[0, -1] == pytest.approx([1.3 * 3270, 0, -1.3 * 7671])
-    assert problem.combinations == {"mine": {"wind+x": 1.3, "self_weight": 1}}
+    assert problem.loading.loads[0, -1] == pytest.approx([1.3 * 3270, 0, -1.3 * 7671])
+    assert problem.loading.combinations == {"mine": {"wind+x": 1.3, "self_weight": 1}}
     alone = compile_problem(document | {"combinations": None})
-    assert problem.load_case_names[1:] == alone.load_case_names
+    assert problem.loading.load_case_names[1:] == alone.loading.load_case_names
     named_alike = compile_problem(document | {"combinations": {"wind+x": {"wind+x": 0.1}}})
     assert factored(named_alike)["wind+x'"] == pytest.approx(factored(alone)["wind+x"])
 

@@ -110,14 +110,16 @@ def test_a_line_without_sag_data_is_still_held_to_its_voltage():
     check = towerray.check(case_path("usage/03-no-clearance-no-self-weight"))
     failing = {item.check for item in check.failures}
     assert {"clearance", "phase spacing", "ground clearance"} <= failing
-    assert check.problem.self_weight and check.problem.wind
+    assert check.problem.loading.self_weight and check.problem.loading.wind
     assert "to the ground" in " ".join(check.not_checked)
 
 
 def test_a_list_of_clearances_is_measured_to_the_surface():
     pairs = [{"distance": 1.2, "drop": 2}, {"distance": "90 cm", "swing": 60}]
     problem = tower_problem(tower={"clearance": pairs})
-    thin = Design(problem.variables.start, np.zeros(len(problem.group_names), int))
+    thin = Design(
+        problem.structure.variables.start, np.zeros(len(problem.structure.group_names), int)
+    )
     # Swung by 60°, the conductor is 1 m under its arm, whose angles are 150 or 40 mm wide.
     assert assessed(problem).by_check["clearance"] == pytest.approx([1.35 / 2, 1.05] * 2)
     assert worst(problem, thin)["clearance"].capacity == pytest.approx(0.96)
@@ -130,7 +132,7 @@ def test_the_clearance_of_a_tower_adds_to_that_of_its_line():
     def distances(line, **tower):
         keys = {"hypotheses": None, "safety_factors": {}, "line": ZEBRA_LINE | line}
         keys["line"]["circuits"] = None
-        return [c.distance for c in tower_problem(**keys, tower=tower).shape_limits.clearances]
+        return [c.distance for c in tower_problem(**keys, tower=tower).limits.shape.clearances]
 
     of_code, own = [1.71431, 1.28931, 0.44431] * 2, {"distance": 1, "drop": 2}
     assert distances({}) == pytest.approx(of_code)
@@ -153,7 +155,11 @@ def moving_tower():
 
 def test_the_search_sees_the_spacings_and_their_slopes():
     problem = moving_tower()
-    checks, values, sections = GeometryChecks(problem), problem.variables.start, np.array([1])
+    checks, values, sections = (
+        GeometryChecks(problem),
+        problem.structure.variables.start,
+        np.array([1]),
+    )
     verdict = assessed(problem).by_check
     kinds = (
         "clearance",

@@ -35,8 +35,11 @@ def line_problem(top=None, **changes):
 
 
 def force(problem, hypothesis, node="m4.right"):
-    place = problem.load_case_names.index(hypothesis), problem.node_names.index(node)
-    return problem.loads[place] / problem.units.newtons
+    place = (
+        problem.loading.load_case_names.index(hypothesis),
+        problem.structure.node_names.index(node),
+    )
+    return problem.loading.loads[place] / problem.units.newtons
 
 
 @pytest.mark.parametrize(
@@ -56,7 +59,9 @@ def test_a_strain_support_worked_by_hand(hypothesis, vertical, transverse, longi
     problem = line_problem()
     decanewtons = 100 * force(problem, hypothesis)
     assert decanewtons == pytest.approx([transverse, longitudinal, -vertical], abs=0.5)
-    assert problem.safety_factors[problem.load_case_names.index(hypothesis)] == factor
+    assert (
+        problem.loading.safety_factors[problem.loading.load_case_names.index(hypothesis)] == factor
+    )
 
 
 def test_table_6_of_the_paper():
@@ -98,7 +103,12 @@ def test_unbalance_and_breakage(support, voltage, bundle, unbalance, broken):
 
 def test_a_terminal_support_twists_when_one_phase_lets_go():
     problem = line_problem(support="terminal", spans=[400], deviation=0, zone="A", weight_span=None)
-    assert problem.load_case_names[:4] == ("wind+x", "wind-x", "broken-m4.right", "broken-m4.left")
+    assert problem.loading.load_case_names[:4] == (
+        "wind+x",
+        "wind-x",
+        "broken-m4.right",
+        "broken-m4.left",
+    )
     assert force(problem, "wind+x")[1:] == pytest.approx([70, -2 - 2 * 0.0149 * 200])
     assert force(problem, "broken-m4.right")[1] == 0
     assert force(problem, "broken-m4.right", "m4.left")[1] == pytest.approx(70)
@@ -119,15 +129,15 @@ def test_a_support_in_a_valley_is_lifted():
     ],
 )
 def test_safety_factors(changes, factors):
-    assert set(line_problem(support="suspension", **changes).safety_factors) == factors
+    assert set(line_problem(support="suspension", **changes).loading.safety_factors) == factors
 
 
 def test_the_body_gets_the_wind_of_each_hypothesis():
     problem = line_problem({"body_wind": {"speed": 28}}, oblique=[60], deviation=0)
-    winds = zip(problem.wind.speeds, problem.wind.directions, strict=True)
+    winds = zip(problem.loading.wind.speeds, problem.loading.wind.directions, strict=True)
     found = {
         name.removesuffix(".uplift"): wind
-        for name, wind in zip(problem.load_case_names, winds, strict=True)
+        for name, wind in zip(problem.loading.load_case_names, winds, strict=True)
         if wind[0]
     }
     assert {name: (round(speed, 9), way) for name, (speed, way) in found.items()} == {
@@ -155,7 +165,7 @@ def test_the_loads_do_not_depend_on_the_units():
         "weight_span": 5e4,
         "conductor": CONDUCTOR | cable,
     }
-    assert compile_problem(document).loads == pytest.approx(line_problem().loads)
+    assert compile_problem(document).loading.loads == pytest.approx(line_problem().loading.loads)
 
 
 def test_mirror_images_that_differ_are_added():
@@ -170,9 +180,9 @@ def test_mirror_images_that_differ_are_added():
         "broken.mirror-y",
         "wind.mirror-xy",
     )
-    assert problem.load_case_names == names
-    assert problem.safety_factors.tolist() == [1.5, 1.2, 1.5, 1.5, 1.2, 1.5]
-    assert problem.wind.directions[[2, 3, 5]].tolist() == [150, 330, 210]
+    assert problem.loading.load_case_names == names
+    assert problem.loading.safety_factors.tolist() == [1.5, 1.2, 1.5, 1.5, 1.2, 1.5]
+    assert problem.loading.wind.directions[[2, 3, 5]].tolist() == [150, 330, 210]
     assert force(problem, "wind.mirror-x", "m4.left").tolist() == [-1, 0, -2]
     assert not force(problem, "wind.mirror-x", "m4.right").any()
     assert force(problem, "broken.mirror-y", "peak").tolist() == [0, -3, -4]

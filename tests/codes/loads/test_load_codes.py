@@ -47,7 +47,9 @@ def test_rule_250b_has_a_factor_for_each_kind_of_load():
     assert states(problem)["district"]["load"] == pytest.approx(2.509, abs=1e-3)
     assert force(problem, "250B+x", "p") == pytest.approx([3194, 0, -3769], abs=1.5)
     assert force(problem, "250B+x.uplift", "p") == pytest.approx([3194, 0, -3769 / 1.5], abs=1.5)
-    weights = dict(zip(problem.load_case_names, problem.self_weight_factors, strict=True))
+    weights = dict(
+        zip(problem.loading.load_case_names, problem.loading.self_weight_factors, strict=True)
+    )
     assert [weights[name] for name in ("250B+x", "250B+x.uplift", "250C+x")] == [1.5, 1, 1]
 
 
@@ -69,19 +71,30 @@ def test_a_lifting_cable_keeps_its_factor_against_uplift():
 def test_the_nesc_puts_one_pressure_on_the_body_in_both_solvers():
     modules = {1: {"height": 110 * 0.3048 - 11}}
     problem = on_tower({"code": "nesc", "wind_speed": "90 mph"}, modules=modules, stability=False)
-    design, wind, names = problem.start_design(), problem.wind, problem.load_case_names
+    design, wind, names = (
+        problem.start_design(),
+        problem.loading.wind,
+        problem.loading.load_case_names,
+    )
     pressures = wind.pressures[[names.index("250C+x"), names.index("250B+x")], 0, 0] / PSF
     assert pressures == pytest.approx([67.9, 4 * 3.2 * 2.5], abs=0.06)
     is_across = np.repeat(wind.axis, np.diff(wind.member_start)) == 0
-    seen = np.linalg.norm(problem.spans(design.values)[wind.members[is_across], 1:], axis=1)
-    body = (nodal_loads(problem, design, self_weight=False) - problem.loads)[names.index("250C+x")]
+    seen = np.linalg.norm(
+        problem.structure.spans(design.values)[wind.members[is_across], 1:], axis=1
+    )
+    body = (nodal_loads(problem, design, self_weight=False) - problem.loading.loads)[
+        names.index("250C+x")
+    ]
     assert body[:, 0].sum() == pytest.approx(67.9 * PSF * 0.15 * seen.sum(), rel=1e-3)
     areas, widths = (
-        sizes[design.sections] for sizes in (problem.catalog.area, problem.catalog.width)
+        sizes[design.sections]
+        for sizes in (problem.sizing.catalog.area, problem.sizing.catalog.width)
     )
     fast = Engine(problem).analyse(design.values, areas, widths)
     expected = solve(problem, design).forces
-    assert unbundled(fast, len(names))[:, : len(problem.ends)] == pytest.approx(expected, abs=1e-2)
+    assert unbundled(fast, len(names))[:, : len(problem.structure.ends)] == pytest.approx(
+        expected, abs=1e-2
+    )
 
 
 def test_iec_wind_and_ice_by_hand():
@@ -107,16 +120,18 @@ def test_the_body_and_its_weight_follow_from_the_line():
         body_wind={"speed": 27, "terrain": "C", "hypotheses": {"wind": {"direction": 45}}}
     )
     design = problem.start_design()
-    ours, theirs = (nodal_loads(p, design, self_weight=False) - p.loads for p in (problem, written))
-    assert ours[problem.load_case_names.index("wind45")] == pytest.approx(theirs[0])
-    assert set(problem.self_weight_factors) == {1}
-    assert not on_tower({}, self_weight=False).self_weight
-    assert on_tower(SPANISH).wind.speeds[0] == pytest.approx(140 / 3.6 / 1.39)
+    ours, theirs = (
+        nodal_loads(p, design, self_weight=False) - p.loading.loads for p in (problem, written)
+    )
+    assert ours[problem.loading.load_case_names.index("wind45")] == pytest.approx(theirs[0])
+    assert set(problem.loading.self_weight_factors) == {1}
+    assert not on_tower({}, self_weight=False).loading.self_weight
+    assert on_tower(SPANISH).loading.wind.speeds[0] == pytest.approx(140 / 3.6 / 1.39)
 
 
 def test_wind_is_taken_where_the_attachment_can_rise_to():
     moving = line_problem({"p": (6, "h")}, {}, variables={"h": {"start": 20, "min": 15, "max": 40}})
-    assert moving.loads == pytest.approx(line_problem({"p": (6, 40)}, {}).loads)
+    assert moving.loading.loads == pytest.approx(line_problem({"p": (6, 40)}, {}).loading.loads)
 
 
 def test_an_angle_support():
@@ -136,7 +151,7 @@ def test_an_angle_support():
     ):
         expected = [(ahead + behind) * sine, (ahead - behind) * cosine]
         assert force(problem, case, node)[:2] == pytest.approx(expected)
-    assert "cold+x" in problem.load_case_names
+    assert "cold+x" in problem.loading.load_case_names
 
 
 def test_a_terminal_support():
@@ -162,12 +177,12 @@ def test_tensions_that_cannot_be_calculated_are_bounded():
         45000 * found["ice"]["load"] / found["wind"]["load"]
     )
     assert force(problem, "broken-r22+y", "r22")[1] == pytest.approx(45000)
-    assert any("at the greatest sag" in gap for gap in problem.line.not_checked)
+    assert any("at the greatest sag" in gap for gap in problem.loading.line.not_checked)
 
 
 def test_a_figure_is_listed_until_the_file_gives_it():
     def assumed(problem):
-        return {item.key: item.value for item in problem.line.assumptions}
+        return {item.key: item.value for item in problem.loading.line.assumptions}
 
     usual, own = line_problem(), line_problem(line={"figures": {"strength_factor": 0.8}})
     assert assumed(usual)["line.figures.strength_factor"] == 0.9
@@ -183,11 +198,13 @@ def test_the_document_compiles_to_the_same_problem(line):
     problem = on_tower(line)
     again = compile_problem(problem.document)
     assert again.document == problem.document
-    assert again.load_case_names == problem.load_case_names
-    assert np.array_equal(again.loads, problem.loads)
-    assert np.array_equal(again.wind.pressures, problem.wind.pressures)
-    assert (again.warnings, again.self_weight) == (problem.warnings, True)
-    assert vars(again.line) == vars(problem.line) and problem.line.assumptions
+    assert again.loading.load_case_names == problem.loading.load_case_names
+    assert np.array_equal(again.loading.loads, problem.loading.loads)
+    assert np.array_equal(again.loading.wind.pressures, problem.loading.wind.pressures)
+    assert (again.warnings, again.loading.self_weight) == (problem.warnings, True)
+    assert (
+        vars(again.loading.line) == vars(problem.loading.line) and problem.loading.line.assumptions
+    )
 
 
 def test_check_shows_the_cables_and_the_assumptions(capsys):

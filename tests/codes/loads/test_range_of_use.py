@@ -17,7 +17,7 @@ from towerray.verdict.check import analysed
 
 def extremes(line):
     problem = line_problem(line=line, self_weight=False)
-    forces = solve(problem, problem.start_design()).forces * problem.safety_factors[:, None]
+    forces = solve(problem, problem.start_design()).forces * problem.loading.safety_factors[:, None]
     return np.array([forces.max(axis=0), -forces.min(axis=0)])
 
 
@@ -50,9 +50,9 @@ def test_the_wind_span_takes_wind_and_nothing_else():
     expected = force(usual, "wind+x", "r22")
     assert force(longer, "wind+x", "r22") == pytest.approx(expected * [1.4, 1, 1])
     assert force(longer, "wind+x.short", "r22") == pytest.approx(expected)
-    assert "ice.short" not in longer.load_case_names
-    assert longer.line.cables == usual.line.cables
-    assert longer.shape_limits.clearances[2].swing > usual.shape_limits.clearances[2].swing
+    assert "ice.short" not in longer.loading.load_case_names
+    assert longer.loading.line.cables == usual.loading.line.cables
+    assert longer.limits.shape.clearances[2].swing > usual.limits.shape.clearances[2].swing
 
 
 def test_shielding_counts_at_the_least_angle_and_spacing_at_the_greatest():
@@ -70,7 +70,7 @@ def test_shielding_counts_at_the_least_angle_and_spacing_at_the_greatest():
 def test_a_jumper_is_carried_towards_the_inside_of_the_angle():
     line = {"support": "strain", "deviation": [0, 60]}
     line["conductor"] = {"name": "Zebra", "string_length": 3}
-    shifts = {clearance.shift for clearance in line_problem(line=line).shape_limits.clearances}
+    shifts = {clearance.shift for clearance in line_problem(line=line).limits.shape.clearances}
     assert sorted(shifts) == pytest.approx([0, 1.5])
 
 

@@ -59,4 +59,4 @@ def test_slips_in_loads_written_by_hand():
         tower_problem(hypotheses=upward)
     assert warned(tower_problem(hypotheses=upward, intended=["hypotheses"]), "acts upward")
     assert warned(tower_problem(self_weight=False), "own weight is left out")
-    assert tower_problem().self_weight and not tower_problem().warnings
+    assert tower_problem().loading.self_weight and not tower_problem().warnings

@@ -22,7 +22,10 @@ def compiled(case, **line):
 def along(problem, case, node):
     """In kN, before the safety factor."""
     return (
-        problem.loads[problem.load_case_names.index(case), problem.node_names.index(node), 1] / 1e3
+        problem.loading.loads[
+            problem.loading.load_case_names.index(case), problem.structure.node_names.index(node), 1
+        ]
+        / 1e3
     )
 
 
@@ -44,10 +47,12 @@ def test_stringing_at_the_everyday_temperature_gives_the_least_that_the_code_all
 
 def test_back_stays_turn_the_pull_into_weight():
     free, stayed = compiled("stringing"), compiled("stringing", back_stays=True)
-    assert not any(along(stayed, n, PHASE) for n in stayed.load_case_names if "stringing" in n)
+    assert not any(
+        along(stayed, n, PHASE) for n in stayed.loading.load_case_names if "stringing" in n
+    )
     added = force(free, "stringing+y", PHASE)[2] - force(stayed, "stringing+y", PHASE)[2]
     assert added == pytest.approx(1.5 * 29.65 / 0.8, rel=2e-3)
-    assert "cascade+y" in stayed.load_case_names
+    assert "cascade+y" in stayed.loading.load_case_names
 
 
 @pytest.mark.parametrize("line", [{"code": "nesc", "wind_speed": 40}, SPANISH])
@@ -84,7 +89,7 @@ def test_the_regulation_takes_the_real_imbalance_where_that_is_greater():
     line = SPANISH | {"support": "strain", "voltage_kv": 66, "zone": "C", "spans": [30, 500]}
     line["conductor"] = {"name": "Zebra", "limits": {"everyday": 0.08, "ice": 0.6}}
     problem = line_problem(line=line)
-    sections = problem.line.cables["conductor"]["sections"]
+    sections = problem.loading.line.cables["conductor"]["sections"]
     short, long = ({s["name"]: s["tension"] for s in part["states"]}["ice"] for part in sections)
     assert long < 0.85 * short  # at -20 °C
     assert force(problem, "unbalance-y", "r22")[1] == pytest.approx(-1.2 * (short - long))
@@ -96,7 +101,9 @@ def test_the_regulation_takes_the_real_imbalance_where_that_is_greater():
 )
 def test_the_strength_factor_follows_the_kind_of_tower(support, intact, failed):
     problem = compiled("strength-factor", support=support, deviation=0)
-    factors = dict(zip(problem.load_case_names, problem.safety_factors, strict=True))
+    factors = dict(
+        zip(problem.loading.load_case_names, problem.loading.safety_factors, strict=True)
+    )
     assert factors["wind+x"] == factors["maintenance"] == pytest.approx(1 / intact)
     assert factors[f"broken-{PHASE}+y"] == pytest.approx(1 / failed)
 

@@ -13,11 +13,11 @@ def zebra(override=None, **keys):
 
 
 def limit(problem, check):
-    return next(item for item in problem.shape_limits.spacings if item.check == check).limit
+    return next(item for item in problem.limits.shape.spacings if item.check == check).limit
 
 
 def height(problem):
-    return next(s for s in problem.shape_limits.spacings if s.measure == "height").terms[1, 0]
+    return next(s for s in problem.limits.shape.spacings if s.measure == "height").terms[1, 0]
 
 
 def test_a_sag_far_from_the_calculated_one_is_refused():
@@ -64,7 +64,7 @@ def test_a_typed_clearance_adds_to_the_swings_of_the_code():
     del document["line"]["clearance"]
     usual = compile_problem(document)
     assert typed.document["tower"] == usual.document["tower"]
-    swings = [[c.swing for c in problem.shape_limits.clearances] for problem in (typed, usual)]
+    swings = [[c.swing for c in problem.limits.shape.clearances] for problem in (typed, usual)]
     assert swings[0] == swings[1] and max(swings[0]) > 0.5
 
 

@@ -23,13 +23,13 @@ def compiled(case, **line):
 
 
 def sags(problem, cable="conductor"):
-    return {state["name"]: state["sag"] for state in problem.line.cables[cable]["states"]}
+    return {state["name"]: state["sag"] for state in problem.loading.line.cables[cable]["states"]}
 
 
 def test_the_nesc_asks_for_the_ice_of_rule_250d():
     with pytest.raises(InputError, match="line.ice: .* rule 250D .* `ice: 0`"):
         compiled("no-250D")
-    assert "250D+x" not in compiled("no-250D", ice=0).load_case_names
+    assert "250D+x" not in compiled("no-250D", ice=0).loading.load_case_names
     assert force(compiled("no-250D", ice="1 in"), "250D+x", "peak")[2] == pytest.approx(
         -8.60, abs=0.01
     )
@@ -37,7 +37,7 @@ def test_the_nesc_asks_for_the_ice_of_rule_250d():
 
 def test_rule_250d_spares_a_tower_under_60_ft():
     line = {"code": "nesc", "wind_speed": 40, "ice": None}
-    assert line_problem({"p": (6, 18)}, {}, line).load_case_names
+    assert line_problem({"p": (6, 18)}, {}, line).loading.load_case_names
 
 
 @pytest.mark.parametrize(("ice", "feet"), [("1.5 in", 51.8), ("1 in", 43.0), ("0.5 in", 35.7)])
@@ -48,9 +48,9 @@ def test_heavy_ice_stretches_a_cable_for_good(ice, feet):
 
 def test_a_drawn_tower_keeps_the_earth_wire_away_under_ice():
     problem = compiled("earth-wire-sag")
-    start = problem.variables.expand(problem.variables.start)
+    start = problem.structure.variables.expand(problem.structure.variables.start)
     found = {
-        s.check: (s, gap) for s, _, gap in worst_of_each_check(problem.shape_limits.spacings, start)
+        s.check: (s, gap) for s, _, gap in worst_of_each_check(problem.limits.shape.spacings, start)
     }
     spacing, gap = found["earth wire distance"]
     # Elastic cables sag by 14.81 and 12.26 m, and 3.30 m must be left.
@@ -81,15 +81,17 @@ def test_tensions_by_hand_are_raised_for_the_cold():
 def test_the_body_takes_no_less_than_the_pressure_of_itc_lat_07(wind):
     """1700 Pa at 120 km/h, on the members of one face. A 220 kV line has 140 km/h."""
     problem = compile_problem(case_document("loads/itc-body-wind", body_wind=wind))
-    design, body = problem.start_design(), problem.wind
+    design, body = problem.start_design(), problem.loading.wind
     members = body.members[np.repeat(body.axis, np.diff(body.member_start)) == 0]
-    seen = np.linalg.norm(problem.spans(design.values)[members, 1:], axis=1)
-    widths = problem.catalog.width[design.sections]
-    area = seen @ widths[problem.member_group[members]]
-    loads = nodal_loads(problem, design, self_weight=False) - problem.loads
+    seen = np.linalg.norm(problem.structure.spans(design.values)[members, 1:], axis=1)
+    widths = problem.sizing.catalog.width[design.sections]
+    area = seen @ widths[problem.structure.member_group[members]]
+    loads = nodal_loads(problem, design, self_weight=False) - problem.loading.loads
     assert loads[0, :, 0].sum() == pytest.approx(1700 * (140 / 120) ** 2 * area)
 
-    fast = Engine(problem).analyse(design.values, problem.catalog.area[design.sections], widths)
-    forces = unbundled(fast, len(loads))[:, : len(problem.ends)]
+    fast = Engine(problem).analyse(
+        design.values, problem.sizing.catalog.area[design.sections], widths
+    )
+    forces = unbundled(fast, len(loads))[:, : len(problem.structure.ends)]
     # The fast analysis treats the loads on held joints more simply.
     assert forces == pytest.approx(solve(problem, design).forces, abs=2000)

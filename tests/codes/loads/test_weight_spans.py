@@ -20,27 +20,29 @@ def with_span(weight_span, **keys):
 def test_every_hypothesis_is_made_at_both():
     both = with_span([-50, "0.6 km"], safety_factors={"wind+x": 2}, self_weight=False)
     greatest = with_span(600, self_weight=False)
-    names = greatest.load_case_names
-    assert both.load_case_names == (*names, *(f"{name}.least" for name in names))
-    vertical = both.loads[:, both.node_names.index("m4.left"), 2]
+    names = greatest.loading.load_case_names
+    assert both.loading.load_case_names == (*names, *(f"{name}.least" for name in names))
+    vertical = both.loading.loads[:, both.structure.node_names.index("m4.left"), 2]
     assert vertical == pytest.approx([-7000] * len(names) + [-500] * len(names))
-    assert both.safety_factors[[0, len(names)]].tolist() == [2, 2]
-    assert np.array_equal(compile_problem(both.document).loads, both.loads)
+    assert both.loading.safety_factors[[0, len(names)]].tolist() == [2, 2]
+    assert np.array_equal(compile_problem(both.document).loading.loads, both.loading.loads)
     assert greatest.document["line"]["weight_span"] == 600
-    assert with_span([600, 600], self_weight=False).load_case_names == names
+    assert with_span([600, 600], self_weight=False).loading.load_case_names == names
 
 
 @pytest.mark.parametrize(("sides", "has_twin"), [("both", False), ("right", True)])
 def test_no_uplift_of_either_span_is_lost(sides, has_twin):
     def uplift(problem):
-        reactions = solve(problem, problem.start_design()).reactions[:, problem.fixed[:, 2], 2]
-        return np.max(-problem.safety_factors[:, None] * reactions, axis=0)
+        reactions = solve(problem, problem.start_design()).reactions[
+            :, problem.structure.fixed[:, 2], 2
+        ]
+        return np.max(-problem.loading.safety_factors[:, None] * reactions, axis=0)
 
     both, least, greatest = (
         with_span(span, self_weight=True, modules={4: {"sides": sides}})
         for span in ([100, 900], 100, 900)
     )
-    assert ("wind+x.uplift" in both.load_case_names) == has_twin
+    assert ("wind+x.uplift" in both.loading.load_case_names) == has_twin
     assert uplift(both) == pytest.approx(np.maximum(uplift(least), uplift(greatest)))
 
 

@@ -30,7 +30,7 @@ def plane_truss(rules, nodes, groups, **truss):
 
 
 def under(problem, kilonewtons):
-    still = np.zeros_like(problem.loads)
+    still = np.zeros_like(problem.loading.loads)
     response = reference.Response(1e3 * np.array([kilonewtons], float), still, still)
     return assess(problem, problem.start_design(), response)
 
@@ -96,24 +96,26 @@ def test_a_redundant_holds_a_share_of_the_leg_force(rules, half_leg, percent):
 
 def test_every_node_that_only_redundants_hold_gives_them_a_notional_force():
     problem = tower_problem(rules={"code": "en1993", "notional_on_bracing": False})
-    auxiliary = problem.auxiliary
+    auxiliary = problem.sizing.auxiliary
 
     def groups(members):
-        return {problem.group_names[g] for g in problem.member_group[members]}
+        return {problem.structure.group_names[g] for g in problem.structure.member_group[members]}
 
     holds = notional_factors(problem, problem.start_design()) > 0
     braces = np.repeat(auxiliary.member, np.diff(auxiliary.hold_start))
-    roles = zip(problem.group_names, problem.group_roles, strict=True)
+    roles = zip(problem.structure.group_names, problem.structure.group_roles, strict=True)
     assert groups(braces[holds]) == {name for name, role in roles if role == "redundant"}
     assert groups(auxiliary.member[auxiliary.crossing >= 0]) == {"m3.diagonal", "m4.diagonal"}
     # The centre of a braced-x has a node, which the plan bracing holds out of the face.
-    tie = np.flatnonzero(problem.member_group == problem.group_names.index("m2.plan-tie"))[0]
+    tie = np.flatnonzero(
+        problem.structure.member_group == problem.structure.group_names.index("m2.plan-tie")
+    )[0]
     assert groups(auxiliary.held[holds & (braces == tie)]) == {"m2.diagonal"}
     assert assessed(problem).by_check["notional force"][tie] > 0
 
 
 def test_the_rules_of_the_paper_have_no_auxiliary_members():
-    assert not len(tower_problem(rules="martinez2014").auxiliary.member)
+    assert not len(tower_problem(rules="martinez2014").sizing.auxiliary.member)
 
 
 PROBLEMS = {
@@ -137,17 +139,20 @@ PROBLEMS = {
 def test_the_kernel_agrees_with_the_confirmation(document):
     # With stability on, the search asks more of a crossing than the confirmation does.
     problem = compile_problem(document | {"stability": False})
-    factors, members = problem.safety_factors[:, None], problem.auxiliary.member
+    factors, members = problem.loading.safety_factors[:, None], problem.sizing.auxiliary.member
     fast = AuxiliaryForces(problem, bundled(factors)[:, 0].copy())
     for seed in range(2):
         design = random_design(problem, seed)
         forces = reference.solve(problem, design).forces
         demands = auxiliary_demands(problem, design, factors * forces)
-        expected, expanded = demands.forces / factors, problem.variables.expand(design.values)
+        expected, expanded = (
+            demands.forces / factors,
+            problem.structure.variables.expand(design.values),
+        )
         computed = fast.compute(expanded, design.sections, bundled(forces))
-        found = unbundled(computed.response, len(forces))[:, len(problem.ends) :]
+        found = unbundled(computed.response, len(forces))[:, len(problem.structure.ends) :]
         assert_close(found, expected)
-        lengths = problem.lengths(design.values)[members]
+        lengths = problem.structure.lengths(design.values)[members]
         assert_close(computed.length_shares * lengths, demands.lengths)
         hypotheses, auxiliaries = np.indices(expected.shape).reshape(2, -1)
         sources, ratios = fast.sources(computed, auxiliaries, hypotheses)

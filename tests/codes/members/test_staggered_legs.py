@@ -21,9 +21,11 @@ def leg(stays, rules="en1993", **keys):
 def staggered_groups(document):
     problem = compile_problem(document)
     return {
-        problem.group_names[own]
-        for own, detail in zip(problem.member_group, problem.member_detail, strict=True)
-        if problem.details[detail].bracing == "staggered"
+        problem.structure.group_names[own]
+        for own, detail in zip(
+            problem.structure.member_group, problem.sizing.member_detail, strict=True
+        )
+        if problem.sizing.details[detail].bracing == "staggered"
     }
 
 

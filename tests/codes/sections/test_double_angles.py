@@ -65,7 +65,7 @@ def test_stitches_weaken_the_axis_between_the_angles():
 )
 def test_properties_agree_with_the_aisc_tables(section, through, between, polar, wide):
     offer = {"file": "angles-aisc", "only": [section], "gap": "0.375 in"}
-    catalog = towerray.check(bar(catalog=offer)).problem.catalog
+    catalog = towerray.check(bar(catalog=offer)).problem.sizing.catalog
     radii = np.ravel(catalog.pairs[-3:]) / INCH
     assert catalog.labels == (section,) and catalog.width / INCH == pytest.approx([wide])
     assert [*radii[:2], np.linalg.norm(radii)] == pytest.approx([through, between, polar], rel=0.01)
@@ -90,9 +90,11 @@ def test_each_angle_brings_its_own_joint(rules, size):
 def test_single_angles_are_judged_alike_among_double_ones():
     def table(**offer):
         problem = towerray.check(bar(catalog={"angles": ["L60x5", "L75x50x6"]} | offer)).problem
-        rows = np.arange(len(problem.catalog.labels))
-        limits = problem.rules.limits(problem.members(problem.details[0], rows, np.array([2.0])))
-        return problem.catalog.labels, {k: v[:2] for k, v in limits.compression.items()}
+        rows = np.arange(len(problem.sizing.catalog.labels))
+        limits = problem.sizing.rules.limits(
+            problem.members(problem.sizing.details[0], rows, np.array([2.0]))
+        )
+        return problem.sizing.catalog.labels, {k: v[:2] for k, v in limits.compression.items()}
 
     labels, mixed = table(double=["back-to-back", "cruciform"])
     assert labels[2:] == ("2L60x5", "2L75x50x6", "2L60x5 cruciform")

@@ -22,7 +22,7 @@ def test_a_pattern_gives_groups_their_own_steel():
     problem["tower"]["groups"] = {"*.leg": {"material": {"fy": "60 ksi", "fu": "75 ksi"}}}
     compiled = compile_problem(problem)
     for each in (compiled, compile_problem(compiled.document)):
-        steels = {detail.material.grade for detail in each.details if detail.role == "leg"}
+        steels = {detail.material.grade for detail in each.sizing.details if detail.role == "leg"}
         assert "413.7/517.1 MPa" in steels
 
 
@@ -82,10 +82,10 @@ def test_a_table_has_one_size_in_several_grades(tmp_path):
     table.write_text("\n".join(["name,b (mm),t (mm),area (mm2),r_v (mm),Grade", *rows]))
     problem = compile_problem(bar(catalog={"file": str(table)}, section="L60x6"))
     for each in (problem, compile_problem(problem.document)):
-        assert each.catalog.labels == ("L60x6 S355", "L60x6 A572-50", "L60x6")
-        assert each.start_sections.tolist() == [2]
+        assert each.sizing.catalog.labels == ("L60x6 S355", "L60x6 A572-50", "L60x6")
+        assert each.sizing.start_sections.tolist() == [2]
     problem = compile_problem(bar(catalog={"file": str(table)}, section="2L60x6", grade="S355"))
-    assert compile_problem(problem.document).catalog.labels == problem.catalog.labels
+    assert compile_problem(problem.document).sizing.catalog.labels == problem.sizing.catalog.labels
     table.write_text(table.read_text().replace("S355J2", "S356"))
     with pytest.raises(towerray.InputError, match=r"stock.csv:2: .*unknown grade 'S356'"):
         compile_problem(bar(catalog={"file": str(table)}))

@@ -19,7 +19,7 @@ def test_the_outline_gives_published_properties():
 
 @pytest.mark.parametrize(("family", "count"), [("angles-european", 32), ("angles-aisc", 76)])
 def test_the_built_in_tables_agree_with_geometry(family, count):
-    alone = compile_problem(bar(catalog=f"{family}-unequal")).catalog
+    alone = compile_problem(bar(catalog=f"{family}-unequal")).sizing.catalog
     shape = outline(alone.width, alone.short_width, alone.thickness, alone.root_radius)
     assert len(alone.labels) == count and (alone.short_width < alone.width).all()
     assert alone.area == pytest.approx(shape.area, rel=0.012)
@@ -27,7 +27,7 @@ def test_the_built_in_tables_agree_with_geometry(family, count):
     assert alone.parallel_radius == pytest.approx(shape.xx**0.5, rel=0.018)
 
     problem = compile_problem(bar(catalog={"file": family, "unequal": True}))
-    for both in (problem.catalog, compile_problem(problem.document).catalog):
+    for both in (problem.sizing.catalog, compile_problem(problem.document).sizing.catalog):
         assert both.labels[-count:] == alone.labels
         for name in ("area", "radius", "parallel_radius", "short_width", "root_radius"):
             assert getattr(both, name)[-count:] == pytest.approx(getattr(alone, name))
@@ -36,14 +36,18 @@ def test_the_built_in_tables_agree_with_geometry(family, count):
 @pytest.mark.parametrize(("length", "expected"), [(1.0, 375), (2.0, 110.2)])
 def test_twisting_couples_with_both_axes(length, expected):
     problem = compile_problem(bar(section="L100x65x7"))
-    members = problem.members(problem.details[0], problem.start_sections, np.array([length]))
+    members = problem.members(
+        problem.sizing.details[0], problem.sizing.start_sections, np.array([length])
+    )
     # Our shear centre is where the legs' centre lines meet: 1 mm further out, on the safe side.
     assert 0.985 * expected < torsional_flexural_load(members, members.length) / 1e3 < expected
 
 
 def test_nearly_equal_legs_twist_like_equal_ones():
     problem = compile_problem(bar(section="L150x12"))
-    members = problem.members(problem.details[0], problem.start_sections, np.array([1.0]))
+    members = problem.members(
+        problem.sizing.details[0], problem.sizing.start_sections, np.array([1.0])
+    )
     nearly = replace(members, short_width=0.989 * members.width)
     assert torsional_flexural_load(nearly, members.length) == pytest.approx(2205e3, rel=0.015)
 
@@ -59,7 +63,7 @@ def test_a_long_leg_that_stands_out_counts_as_no_wider_than_the_bolted_one(leg, 
 
 
 def test_a_list_of_angles_takes_unequal_ones():
-    catalog = compile_problem(bar(catalog=["L100x60x7"], section="L100x60x7")).catalog
+    catalog = compile_problem(bar(catalog=["L100x60x7"], section="L100x60x7")).sizing.catalog
     found = catalog.area[0] * 1e6, catalog.parallel_radius[0] * 1e3, catalog.radius[0] * 1e3
     assert found == pytest.approx((1071, 17.0, 13.1), rel=4e-3)
 

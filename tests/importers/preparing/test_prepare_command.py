@@ -68,12 +68,12 @@ def test_the_files_own_groups_can_be_kept(tmp_path):
 
     result, found = prepared(document, tmp_path, keep_groups=True)
 
-    assert dict(zip(found.group_names, found.group_roles, strict=True)) == {
+    assert dict(zip(found.structure.group_names, found.structure.group_roles, strict=True)) == {
         "0": "bracing",
         "top": "leg",
     }
     assert any("mix legs" in warning and "'0'" in warning for warning in result.warnings)
-    assert len(found.variables.names) == 3
+    assert len(found.structure.variables.names) == 3
 
 
 def test_a_problem_that_is_ready_loses_nothing(tmp_path):
@@ -86,7 +86,11 @@ def test_a_problem_that_is_ready_loses_nothing(tmp_path):
 
 def test_names_stay_as_typed(tmp_path):
     odd = dict(
-        zip(TOWER.node_names, ["007", "1e5", "4.10", "5.0", "true", "-0", "no"], strict=False)
+        zip(
+            TOWER.structure.node_names,
+            ["007", "1e5", "4.10", "5.0", "true", "-0", "no"],
+            strict=False,
+        )
     )
     text = json.dumps(drawing_of(TOWER))
     for name, other in odd.items():
@@ -94,7 +98,9 @@ def test_names_stay_as_typed(tmp_path):
 
     _, found = prepared(json.loads(text), tmp_path)
 
-    assert found.node_names == tuple(odd.get(name, name) for name in TOWER.node_names)
+    assert found.structure.node_names == tuple(
+        odd.get(name, name) for name in TOWER.structure.node_names
+    )
 
 
 def test_aligning_moves_the_tower_and_turns_its_loads(tmp_path):
@@ -107,7 +113,9 @@ def test_aligning_moves_the_tower_and_turns_its_loads(tmp_path):
 
     assert any("--align" in warning for warning in result.warnings) and not result.counts["faces"]
     assert start_points(found) == pytest.approx(start_points(TOWER), abs=1e-6)
-    assert found.loads[0, found.node_names.index("peak")] == pytest.approx([1e4, 0, -3e3], abs=1e-3)
+    assert found.loading.loads[0, found.structure.node_names.index("peak")] == pytest.approx(
+        [1e4, 0, -3e3], abs=1e-3
+    )
 
 
 @pytest.mark.parametrize(

@@ -50,8 +50,11 @@ def test_the_drawing_on_one_layer(tmp_path, rectangular, count, widths):
     result, problem = prepared(imported.path, tmp_path, rectangular=rectangular)
 
     assert (result.counts["groups"], result.counts["legs"]) == (count, 16)
-    assert problem.group_roles.count("leg") == 4 and "redundant" not in problem.group_roles
-    assert problem.variables.start == pytest.approx(np.repeat([3, 2.4, 1.9, 1.5], widths))
+    assert (
+        problem.structure.group_roles.count("leg") == 4
+        and "redundant" not in problem.structure.group_roles
+    )
+    assert problem.structure.variables.start == pytest.approx(np.repeat([3, 2.4, 1.9, 1.5], widths))
     assert start_points(problem) == pytest.approx(start_points(load_problem(imported.path)))
     assert (result.counts["crossings"], result.counts["faces"]) == (12, 8)
 
@@ -68,10 +71,10 @@ def test_a_shifted_turned_rounded_and_shuffled_tower_comes_back(tmp_path, seed):
     assert roles(found) == roles(original)
     assert crossings(found) == crossings(original)
     assert not mixed_groups(original, found)
-    assert len(found.group_names) < 2 * len(original.group_names)
-    widths = np.unique(original.variables.start.round(6))
-    misses = abs(found.variables.start[:, None] * found.units.metres - widths)
-    assert misses.min(axis=0).max() < 0.015 and len(found.variables.names) in (3, 6)
+    assert len(found.structure.group_names) < 2 * len(original.structure.group_names)
+    widths = np.unique(original.structure.variables.start.round(6))
+    misses = abs(found.structure.variables.start[:, None] * found.units.metres - widths)
+    assert misses.min(axis=0).max() < 0.015 and len(found.structure.variables.names) in (3, 6)
 
 
 @pytest.mark.slow
@@ -111,14 +114,14 @@ def test_a_waist_tower_keeps_its_head(tmp_path):
 
     result, found = prepared(drawing_of(original, **ROUGH), tmp_path)
 
-    assert found.variables.start == pytest.approx([7, 2.6], abs=0.01)
+    assert found.structure.variables.start == pytest.approx([7, 2.6], abs=0.01)
     was, now, group = roles(original), roles(found), groups(original)
     assert {group[m] for m in was if was[m] != now[m]} == {"crotch", "horn", "bridge-post"}
     assert {group[m] for m in now if now[m] == "redundant"} == {"fork-lacing"}
     assert crossings(found) <= crossings(original)
     assert any("not recognised" in warning for warning in result.warnings)
     head = start_points(found)[:, 2] > 7 + 22.9
-    assert found.coordinates(found.variables.lower)[head] == pytest.approx(
+    assert found.structure.coordinates(found.structure.variables.lower)[head] == pytest.approx(
         start_points(found)[head]
     )
 
@@ -129,7 +132,7 @@ def test_a_mast_with_staggered_lacing_and_arms_on_one_side(tmp_path):
     _, found = prepared(drawing_of(original, "cm", **ROUGH), tmp_path)
 
     assert roles(found) == roles(original)
-    assert found.variables.start == pytest.approx([130, 60], abs=1)
+    assert found.structure.variables.start == pytest.approx([130, 60], abs=1)
     staggered = [
         {
             frozenset(m)
@@ -140,7 +143,7 @@ def test_a_mast_with_staggered_lacing_and_arms_on_one_side(tmp_path):
         for p in (original, found)
     ]
     assert staggered[0] == staggered[1]
-    assert sum(name.endswith(".leg") for name in found.group_names) < 12
+    assert sum(name.endswith(".leg") for name in found.structure.group_names) < 12
 
 
 def test_a_member_that_carries_a_load_is_no_redundant(tmp_path):
@@ -175,15 +178,19 @@ def test_guys_are_not_legs(tmp_path):
     result, found = prepared(document, tmp_path)
 
     assert roles(found)[frozenset(["g0", "L4.0"])] == "bracing" and result.counts["legs"] == 16
-    assert found.coordinates(found.variables.upper)[-4:] == pytest.approx(start_points(found)[-4:])
+    assert found.structure.coordinates(found.structure.variables.upper)[-4:] == pytest.approx(
+        start_points(found)[-4:]
+    )
 
 
 def test_what_is_no_tower_is_grouped_and_left_as_bracing(tmp_path):
     result, found = prepared("truss18-shape", tmp_path)
 
-    assert set(found.group_roles) == {"bracing"}
+    assert set(found.structure.group_roles) == {"bracing"}
     assert any("no legs found" in warning for warning in result.warnings)
-    assert found.variables.names == load_problem("truss18-shape").variables.names
+    assert (
+        found.structure.variables.names == load_problem("truss18-shape").structure.variables.names
+    )
 
 
 @pytest.mark.slow

@@ -17,8 +17,8 @@ BODY = [
 
 
 def any_shape(problem):
-    lower, upper = problem.variables.lower, problem.variables.upper
-    return problem.coordinates(np.random.default_rng(1).uniform(lower, upper))
+    lower, upper = problem.structure.variables.lower, problem.structure.variables.upper
+    return problem.structure.coordinates(np.random.default_rng(1).uniform(lower, upper))
 
 
 def straight_triples(points, ends):
@@ -61,9 +61,9 @@ def test_straight_members_stay_straight_and_tips_stay_in_place(tmp_path):
     _, found = prepared(drawing_of(original, turn=20, shift=(3, 4, 5)), tmp_path)
 
     start, moved = start_points(found), any_shape(found)
-    straight = straight_triples(start, found.ends)
-    assert len(straight) > 50 and straight <= straight_triples(moved, found.ends)
-    still = np.array(found.node_names)[np.linalg.norm(moved - start, axis=1) < 1e-6]
+    straight = straight_triples(start, found.structure.ends)
+    assert len(straight) > 50 and straight <= straight_triples(moved, found.structure.ends)
+    still = np.array(found.structure.node_names)[np.linalg.norm(moved - start, axis=1) < 1e-6]
     assert sorted(still) == ["m3.left", "m3.right", "peak"]
 
 
@@ -72,8 +72,8 @@ def test_the_widths_give_the_shapes_of_the_tower_form(tmp_path):
 
     _, found = prepared(drawing_of(original), tmp_path)
 
-    assert found.variables.names == original.variables.names
-    assert found.variables.upper == pytest.approx(original.variables.upper)
+    assert found.structure.variables.names == original.structure.variables.names
+    assert found.structure.variables.upper == pytest.approx(original.structure.variables.upper)
     assert any_shape(found) == pytest.approx(any_shape(original), abs=1e-8)
 
 
@@ -84,10 +84,14 @@ def test_a_node_at_a_crossing_stays_on_both_diagonals(tmp_path, legs):
     result, found = prepared(document, tmp_path)
 
     side = 2 * np.sin(np.pi / legs)
-    assert found.variables.start == pytest.approx(side * np.array([3, 1.25, 1.25]))
-    straight = straight_triples(start_points(found), found.ends)
-    assert len(straight) == 7 * legs and straight <= straight_triples(any_shape(found), found.ends)
-    assert len(found.group_names) == 9 and len(towerray.check(result.path).problem.held.nodes)
+    assert found.structure.variables.start == pytest.approx(side * np.array([3, 1.25, 1.25]))
+    straight = straight_triples(start_points(found), found.structure.ends)
+    assert len(straight) == 7 * legs and straight <= straight_triples(
+        any_shape(found), found.structure.ends
+    )
+    assert len(found.structure.group_names) == 9 and len(
+        towerray.check(result.path).problem.structure.held.nodes
+    )
 
 
 def test_legs_a_little_off_line_are_straightened(tmp_path):
@@ -95,14 +99,16 @@ def test_legs_a_little_off_line_are_straightened(tmp_path):
         [{"type": "x", "height": 2}] * 3 + [{"type": "super-x", "height": 2, "width": 2}], bends=[]
     )
     points = start_points(original)
-    points[original.node_names.index("L2.0"), 0] += 0.012
+    points[original.structure.node_names.index("L2.0"), 0] += 0.012
 
     result, found = prepared(drawing_of(original, points=points), tmp_path)
     kept, as_drawn = prepared(drawing_of(original, points=points), tmp_path, keep_geometry=True)
 
     assert start_points(found) == pytest.approx(start_points(original), abs=1e-6)
     assert any("straightened" in n and "0.012 m at 'L2.0'" in n for n in result.notes)
-    assert start_points(as_drawn) == pytest.approx(points) and not as_drawn.variables.names
+    assert (
+        start_points(as_drawn) == pytest.approx(points) and not as_drawn.structure.variables.names
+    )
     assert any("Left off line" in note for note in kept.notes)
 
 
@@ -112,7 +118,10 @@ def test_a_slight_bend_is_questioned_and_a_wider_tolerance_removes_it(tmp_path):
     result, bent = prepared(document, tmp_path, bends="drawn")
     _, straight = prepared(document, tmp_path, bends="drawn", tolerance="5 cm")
 
-    assert (bent.variables.names, straight.variables.names) == (("w0", "w1", "w2"), ("w0", "w2"))
+    assert (bent.structure.variables.names, straight.structure.variables.names) == (
+        ("w0", "w1", "w2"),
+        ("w0", "w2"),
+    )
     assert any("taken to bend at the heights 3.0" in warning for warning in result.warnings)
 
 
@@ -121,7 +130,7 @@ def test_straight_legs_may_be_let_bend_at_horizontals(tmp_path):
 
     usual, more = (prepared(document, tmp_path, bends=b)[1] for b in ("auto", "horizontals"))
 
-    assert (len(usual.variables.names), len(more.variables.names)) == (3, 4)
+    assert (len(usual.structure.variables.names), len(more.structure.variables.names)) == (3, 4)
 
 
 def test_legs_do_not_bend_where_a_diagonal_runs_on(tmp_path):
@@ -131,12 +140,12 @@ def test_legs_do_not_bend_where_a_diagonal_runs_on(tmp_path):
 
     _, found = prepared(document, tmp_path, bends="horizontals")
 
-    assert found.variables.names == ("w0", "w2")
+    assert found.structure.variables.names == ("w0", "w2")
 
 
 def test_unequal_legs_stay_on_their_lines(tmp_path):
     original = stacked([{"type": "super-x", "height": 5}, *BODY[1:]], width=[6, 5], bends=[2, 3])
-    points, rows = start_points(original), original.node_names.index
+    points, rows = start_points(original), original.structure.node_names.index
     for foot, share in ((0, 0.2), (1, 0.35)):
         points[rows(f"L0.{foot}")] += share * (
             points[rows(f"L1.{foot}")] - points[rows(f"L0.{foot}")]
@@ -145,12 +154,14 @@ def test_unequal_legs_stay_on_their_lines(tmp_path):
 
     result, found = prepared(drawing_of(original, points=points) | wind, tmp_path)
 
-    assert found.variables.start == pytest.approx(original.variables.start)
+    assert found.structure.variables.start == pytest.approx(original.structure.variables.start)
     assert roles(found) == roles(original)
     assert start_points(found) == pytest.approx(points)
     moved = any_shape(found)
     assert moved[:, 2] == pytest.approx(points[:, 2])
-    assert straight_triples(points, found.ends) <= straight_triples(moved, found.ends)
+    assert straight_triples(points, found.structure.ends) <= straight_triples(
+        moved, found.structure.ends
+    )
     assert result.counts["faces"] == 12
 
 
@@ -162,7 +173,10 @@ def test_a_width_that_would_move_a_load_stays(tmp_path):
     result, held = prepared(document, tmp_path)
     _, carried = prepared(document, tmp_path, carry_loads=True)
 
-    assert (held.variables.names, carried.variables.names) == (("w0", "w2"), ("w0", "w2", "w3"))
+    assert (held.structure.variables.names, carried.structure.variables.names) == (
+        ("w0", "w2"),
+        ("w0", "w2", "w3"),
+    )
     assert any("'w3' stay fixed" in warning for warning in result.warnings)
 
 
@@ -178,7 +192,7 @@ def test_a_width_that_would_bend_a_planar_joint_stays(tmp_path):
 
     result, found = prepared(document, tmp_path)
 
-    assert found.variables.names == ("w0",) and found.held is not None
+    assert found.structure.variables.names == ("w0",) and found.structure.held is not None
     assert any("bend a planar joint" in warning for warning in result.warnings)
 
 
@@ -187,6 +201,6 @@ def test_a_plane_tower(tmp_path):
 
     result, found = prepared(drawing_of(original, "in", shift=(9, 0, 0)), tmp_path)
 
-    assert found.variables.start == pytest.approx([120, 120, 60, 60])
+    assert found.structure.variables.start == pytest.approx([120, 120, 60, 60])
     assert start_points(found) == pytest.approx(start_points(original) + [9, 0, 0])
     assert result.counts["legs"] >= 14

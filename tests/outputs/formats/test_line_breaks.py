@@ -21,8 +21,8 @@ SPELT = NAME.replace("\n", "\\n")
 @pytest.fixture(scope="module")
 def check():
     problem = compile_problem(bracket())
-    names = {"name": NAME, "group_names": (NAME, "strut"), "load_case_names": (NAME, "pull")}
-    problem = replace(problem, node_names=(NAME, "foot", "tip"), **names)
+    problem = replace(problem, name=NAME).with_loading(load_case_names=(NAME, "pull"))
+    problem = problem.with_structure(node_names=(NAME, "foot", "tip"), group_names=(NAME, "strut"))
     return analysed(problem, problem.start_design())
 
 

@@ -33,8 +33,8 @@ def script(folder, problem):
 def rounded_mast():
     """Turned, and rounded to 1 mm, so that no joint is exactly flat."""
     document, problem = mast(3, width=2), compile_problem(mast(3, width=2))
-    points = problem.coordinates(problem.variables.start).tolist()
-    document["truss"]["nodes"] = dict(zip(problem.node_names, points, strict=True))
+    points = problem.structure.coordinates(problem.structure.variables.start).tolist()
+    document["truss"]["nodes"] = dict(zip(problem.structure.node_names, points, strict=True))
     return turned(document, Rotation.random(rng=1).as_matrix(), decimals=3)
 
 

@@ -56,17 +56,17 @@ def test_export_and_import_give_the_same_forces(example, tmp_path):
         assert getattr(second, name) == pytest.approx(expected, abs=1e-8 * abs(expected).max())
     # STAAD has no holds, so the members alone must balance the loads.
     design = back.start_design()
-    pulls = second.forces[:, :, None] * back.directions(design.values)
+    pulls = second.forces[:, :, None] * back.structure.directions(design.values)
     left_over = nodal_loads(back, design) + second.reactions
-    np.add.at(left_over, (slice(None), back.ends[:, 0]), pulls)
-    np.add.at(left_over, (slice(None), back.ends[:, 1]), -pulls)
+    np.add.at(left_over, (slice(None), back.structure.ends[:, 0]), pulls)
+    np.add.at(left_over, (slice(None), back.structure.ends[:, 1]), -pulls)
     assert abs(left_over).max() < 1e-8 * abs(first.forces).max()
-    assert back.safety_factors == pytest.approx(problem.safety_factors)
+    assert back.loading.safety_factors == pytest.approx(problem.loading.safety_factors)
     masses = [each.member_masses(each.start_design()) for each in (problem, back)]
     assert masses[1] == pytest.approx(masses[0])
     assert max(map(len, text.splitlines())) <= 79
     if example in LARGE:
-        assert back.group_roles == problem.group_roles
+        assert back.group_roles == problem.structure.group_roles
         assert not imported.warnings
 
 
@@ -82,8 +82,8 @@ def test_the_file_says_what_staad_expects(tmp_path):
         "LOAD COMB 2 SAFETY FACTOR ON LOAD 1\n1 1.5\n",
     ):
         assert lines in text
-    assert [detail.material.grade for detail in back.details[:2]] == ["S355", "S275"]
-    assert back.self_weight
+    assert [detail.material.grade for detail in back.sizing.details[:2]] == ["S355", "S275"]
+    assert back.loading.self_weight
 
 
 def test_tension_only_members_are_factored_by_repeating_the_load(tmp_path):
@@ -95,8 +95,12 @@ def test_tension_only_members_are_factored_by_repeating_the_load(tmp_path):
 
     assert "MEMBER TENSION\n2 TO 3\n" in text and "REPEAT LOAD\n1 1.5\n" in text
     assert "LOAD COMB" not in text
-    assert [back.details[d].tension_only for d in back.member_detail] == [False, True, True]
-    assert back.safety_factors.tolist() == [1.5]
+    assert [back.sizing.details[d].tension_only for d in back.sizing.member_detail] == [
+        False,
+        True,
+        True,
+    ]
+    assert back.loading.safety_factors.tolist() == [1.5]
 
 
 def test_no_load_acts_where_a_held_joint_is_free(tmp_path):
@@ -108,10 +112,10 @@ def test_no_load_acts_where_a_held_joint_is_free(tmp_path):
     text, _, back = round_trip(document, tmp_path)
 
     assert "\nSELFWEIGHT" not in text
-    load = back.loads[0, back.node_names.index("5")]
+    load = back.loading.loads[0, back.structure.node_names.index("5")]
     assert np.cross(load, [-1, 0.5, 3]) == pytest.approx(0, abs=1e-9) and load[2] < 0
     weight = 9.80665 * back.member_masses(back.start_design()).sum()
-    assert back.loads[0].sum(axis=0) == pytest.approx([3000, 4000, -5000 - weight])
+    assert back.loading.loads[0].sum(axis=0) == pytest.approx([3000, 4000, -5000 - weight])
 
 
 def test_a_name_never_becomes_a_command(tmp_path):
@@ -125,8 +129,8 @@ def test_a_name_never_becomes_a_command(tmp_path):
     }
     text, imported, back = round_trip(document, tmp_path)
 
-    assert back.loads[:, 3, 0] == pytest.approx([0, 1e3, 2e3, 3e3, 4e3])
-    assert back.group_roles == ("leg", "bracing") and not imported.warnings
+    assert back.loading.loads[:, 3, 0] == pytest.approx([0, 1e3, 2e3, 3e3, 4e3])
+    assert back.structure.group_roles == ("leg", "bracing") and not imported.warnings
     assert not re.search(r";|<!", text) and "TITLE -X wind\n" in text
 
 

@@ -26,13 +26,13 @@ def greatest_difference(document, folder):
     """Between STAAD's factored forces and ours, as a share of the greatest in each load case."""
     check = towerray.check(document)
     problem, model = check.problem, Model(exported(document, folder))
-    ours = check.assessment.response.forces * problem.safety_factors[:, None]
+    ours = check.assessment.response.forces * problem.loading.safety_factors[:, None]
     ours /= problem.units.newtons
     primary = list(model.cases)[: len(ours)]
     factored = iter(sorted(model.forces.keys() - set(primary)))
     numbers = [
         number if factor == 1 else next(factored)
-        for number, factor in zip(primary, problem.safety_factors, strict=True)
+        for number, factor in zip(primary, problem.loading.safety_factors, strict=True)
     ]
     theirs = np.array([model.forces[number] for number in numbers])
     return (abs(theirs - ours).max(axis=1) / abs(ours).max(axis=1)).max()

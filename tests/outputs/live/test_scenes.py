@@ -12,7 +12,7 @@ from towerray.cli.main import app
 from typer.testing import CliRunner
 
 import towerray
-from towerray.model.features import Clearance
+from towerray.model.limits import Clearance
 from towerray.outputs.drawing import overlays
 from towerray.outputs.live import scenes as scenes_module
 from towerray.outputs.live.scenes import scenes
@@ -133,9 +133,9 @@ def test_a_zone_fails_when_steel_is_in_it():
     problem, design, *_ = Request(file).subject(Watch())
 
     def passes(distance):
-        limits = problem.shape_limits
+        limits = problem.limits.shape
         asked = tuple(replace(each, distance=distance) for each in limits.clearances)
-        changed = replace(problem, shape_limits=replace(limits, clearances=asked))
+        changed = problem.with_limits(shape=replace(limits, clearances=asked))
         return [zone["passes"] for zone in overlays.clearance_zones(changed, design, problem.units)]
 
     assert (passes(0.9), passes(1.1)) == ([True, True], [False, False])  # the arm is 1 m above

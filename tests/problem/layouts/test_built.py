@@ -15,7 +15,7 @@ EDITS = {"deviation": 45, "spans": [200, 180], "voltage_kv": 66, "ice": "20 mm"}
 
 def points(source, design):
     problem, chosen = chosen_design(source, design)
-    return problem.node_names, problem.coordinates(chosen.values).tolist()
+    return problem.structure.node_names, problem.structure.coordinates(chosen.values).tolist()
 
 
 def string_of(check):
@@ -33,14 +33,14 @@ def test_edited_line_data_change_the_loads_and_never_the_shape(made):
     assert points(small_line(**EDITS), made.design) == points(small_line(), None)
     assert points(small_line(**EDITS), None) != points(small_line(), None)
     assert (edited.weight, string_of(edited)) == (made.weight, string_of(made))
-    assert edited.problem.loads[..., 0].max() > made.problem.loads[..., 0].max()
+    assert edited.problem.loading.loads[..., 0].max() > made.problem.loading.loads[..., 0].max()
     assert not edited.feasible  # the arms are too short for twice the voltage
 
 
 def test_a_design_gives_back_itself_and_its_loads(made):
     again = towerray.check(small_line(), made.design)
     assert again.design == made.design
-    np.testing.assert_array_equal(again.problem.loads, made.problem.loads)
+    np.testing.assert_array_equal(again.problem.loading.loads, made.problem.loading.loads)
 
 
 def test_a_typed_string_holds(made):

@@ -41,7 +41,9 @@ def uniform(document, style=PLAIN, aspect=0.8):
 
 def place(check, node):
     problem = check.problem
-    return problem.coordinates(check.assessment.design.values)[problem.node_names.index(node)]
+    return problem.structure.coordinates(check.assessment.design.values)[
+        problem.structure.node_names.index(node)
+    ]
 
 
 @pytest.mark.slow
@@ -132,24 +134,30 @@ def test_a_design_cannot_move_an_arm_or_loosen_a_limit(best, change, words):
 
 def test_the_bounds_of_the_widths_stay_those_of_the_file():
     given, problem = compile_problem(small_tower()), uniform(small_tower())
-    for name in given.variables.names:
-        old, new = (p.variables.names.index(name) for p in (given, problem))
-        assert problem.variables.lower[new] == pytest.approx(given.variables.lower[old])
-        assert problem.variables.upper[new] == pytest.approx(given.variables.upper[old])
+    for name in given.structure.variables.names:
+        old, new = (p.structure.variables.names.index(name) for p in (given, problem))
+        assert problem.structure.variables.lower[new] == pytest.approx(
+            given.structure.variables.lower[old]
+        )
+        assert problem.structure.variables.upper[new] == pytest.approx(
+            given.structure.variables.upper[old]
+        )
 
 
 def test_options_and_links_reach_the_new_groups_at_their_height():
     document = small_tower("en1993", groups={"m1.leg": {"fixed": "L100x8"}, "*": {"grade": "S275"}})
     document["fabrication"] = {"same_section": [["m[12].diagonal"]]}
     problem = uniform(document)
-    heights = problem.coordinates(problem.variables.start)[problem.ends, 2].mean(axis=1)
-    names = np.array(problem.group_names)[problem.member_group]
-    is_fixed = problem.section_limits.allowed.sum(axis=1)[problem.member_group] == 1
+    heights = problem.structure.coordinates(problem.structure.variables.start)[
+        problem.structure.ends, 2
+    ].mean(axis=1)
+    names = np.array(problem.structure.group_names)[problem.structure.member_group]
+    is_fixed = problem.limits.sections.allowed.sum(axis=1)[problem.structure.member_group] == 1
     is_leg, is_diagonal = (np.char.endswith(names, part) for part in (".leg", ".diagonal"))
     assert is_fixed[is_leg & (heights < 4.5)].all() and not is_fixed[heights > 7.5].any()
-    links = problem.section_limits.linked_to[problem.member_group]
+    links = problem.limits.sections.linked_to[problem.structure.member_group]
     assert len(set(links[is_diagonal & (heights < 11)])) == 1
-    assert {detail.material.grade for detail in problem.details} == {"S275"}
+    assert {detail.material.grade for detail in problem.sizing.details} == {"S275"}
 
 
 @pytest.mark.parametrize(
@@ -169,8 +177,11 @@ def test_a_loaded_level_keeps_its_name_and_its_place():
     document = small_tower()
     document["hypotheses"]["wind"]["L1.0"] = [2, 0, 0]
     problem = uniform(document)
-    row = problem.node_names.index("L1.0")
-    assert problem.origin[row, 2] == pytest.approx(6) and not problem.placement[[3 * row + 2]].nnz
+    row = problem.structure.node_names.index("L1.0")
+    assert (
+        problem.structure.origin[row, 2] == pytest.approx(6)
+        and not problem.structure.placement[[3 * row + 2]].nnz
+    )
 
 
 @pytest.mark.slow
@@ -186,7 +197,7 @@ def test_only_the_patterns_to_choose_from_are_used(tmp_path):
 @pytest.mark.parametrize("style", STYLES, ids=lambda style: str(style.keys))
 def test_a_style_has_flat_joints_only_if_it_says_so(style):
     problem = uniform(small_tower(), style, 1.0)
-    assert (problem.held is not None) <= style.has_flat_joints
+    assert (problem.structure.held is not None) <= style.has_flat_joints
     assert np.isfinite(towerray.check(dict(problem.document)).max_utilisation)
 
 
@@ -209,10 +220,15 @@ def test_the_cheapest_chain_follows_the_prices():
 def test_a_diagonal_without_hips_stays_under_eulers_load():
     check = towerray.check(dict(uniform(small_tower("en1993"), STYLES[7], 0.9).document))
     problem = check.problem
-    member = np.flatnonzero(problem.member_group == problem.group_names.index("m2-1.diagonal"))[0]
+    member = np.flatnonzero(
+        problem.structure.member_group == problem.structure.group_names.index("m2-1.diagonal")
+    )[0]
     slender = {**check.design, "sections": dict.fromkeys(check.design["sections"], "L30x3")}
     found = towerray.check(dict(problem.document), slender).assessment.member_checks
-    whole, catalog = 2 * problem.lengths(problem.variables.start)[member], problem.catalog
+    whole, catalog = (
+        2 * problem.structure.lengths(problem.structure.variables.start)[member],
+        problem.sizing.catalog,
+    )
     euler = np.pi**2 * 210e9 * catalog.area[0] * catalog.parallel_radius[0] ** 2 / whole**2
     assert found["buckling out of plane"].capacity[member] == pytest.approx(0.9 * euler, rel=0.03)
 

@@ -22,8 +22,8 @@ def assert_every_reader_agrees(problem, design, folder):
     worst = next(item for item in check.governing if item.group)
     assert towerray.explain(problem, worst.group, design).utilisation == worst.utilisation
     viewed = Request(problem, design).subject(Watch())
-    assert viewed.problem.lengths(viewed.design.values) == pytest.approx(
-        check.problem.lengths(check.assessment.design.values)
+    assert viewed.problem.structure.lengths(viewed.design.values) == pytest.approx(
+        check.problem.structure.lengths(check.assessment.design.values)
     )
     assert (
         "<svg" in towerray.export(problem, design, format="svg", out=folder / "a.svg").read_text()

@@ -20,7 +20,13 @@ def basic_points(document):
     problem = compile_problem(document)
     if problem.family:
         problem = tower_of(problem, problem.family.variants[0]).problem
-    return dict(zip(problem.node_names, problem.coordinates(problem.variables.start), strict=True))
+    return dict(
+        zip(
+            problem.structure.node_names,
+            problem.structure.coordinates(problem.structure.variables.start),
+            strict=True,
+        )
+    )
 
 
 def assert_has_the_winners_shape(family, nodes):

@@ -54,7 +54,7 @@ def test_the_hash_follows_the_code_and_not_its_place_or_line_endings(tmp_path):
     windows = {name: content.replace(b"\n", b"\r\n") for name, content in files.items()}
     litter = {"__pycache__/a.pyc": b"", "configs/mine.yaml": b"", ".errors.py.swp": b""}
 
-    assert {"cli/main.py", "reporting/templates/page.html"} <= files.keys()
+    assert {"cli/main.py", "outputs/html/templates/page.html"} <= files.keys()
     assert code_hash(written(windows | litter, tmp_path / "same")) == code_hash()
     assert code_hash(written(files | {"cli/main.py": b""}, tmp_path / "other")) != code_hash()
 

@@ -41,7 +41,7 @@ def test_actors_agree_with_one_process(pool, hypotheses):
     problem = tower_with(hypotheses)
     design, engine = problem.start_design(), Engine(problem)
     solver = ActorSolver(stored(SharedProblem.of(problem)), hypotheses, team=2)
-    point = (design.values, problem.catalog.area[design.sections])
+    point = (design.values, problem.sizing.catalog.area[design.sections])
     draw = np.random.default_rng(0)
     rows = draw.integers(839 + 3 * 267, size=60), draw.integers(hypotheses, size=60)
 
@@ -57,7 +57,7 @@ def test_actors_agree_with_one_process(pool, hypotheses):
 def test_actors_take_the_same_steps_under_body_wind_and_limits(pool):
     shared = stored(SharedProblem.of(load_problem("tower132-suspension")))
     problem = searched_problem(shared)
-    solver = ActorSolver(shared, len(problem.load_case_names), team=2)
+    solver = ActorSolver(shared, len(problem.loading.load_case_names), team=2)
     halfway = {"step": 500, "progress": 0.5}  # past the relaxation, in which no walk is made
     work = start_chain("anneal", {}, 0, 0, None).model_copy(update=halfway), StepSlice(14, 1000)
 

@@ -22,9 +22,9 @@ def bare(outline=None, line=None, **keys):
 
 
 def places(problem, cable):
-    points = problem.coordinates(problem.variables.start)
-    nodes = problem.line.cables.get(cable, {"at": []})["at"]
-    return np.array([points[problem.node_names.index(node), ::2] for node in nodes])
+    points = problem.structure.coordinates(problem.structure.variables.start)
+    nodes = problem.loading.line.cables.get(cable, {"at": []})["at"]
+    return np.array([points[problem.structure.node_names.index(node), ::2] for node in nodes])
 
 
 @pytest.fixture(scope="module")
@@ -33,10 +33,10 @@ def problem():
 
 
 def test_the_lowest_arm_stands_at_clearance_plus_sag_plus_string(problem):
-    sag = max(state["sag"] for state in problem.line.cables["conductor"]["states"])
+    sag = max(state["sag"] for state in problem.loading.line.cables["conductor"]["states"])
     # 1.2·1.7 + 0.4 m of string, over the file's 7 m
     assert places(problem, "conductor")[:, 1].min() == pytest.approx(7 + sag + 2.44, abs=0.3)
-    assert problem.self_weight and problem.wind and not problem.warnings
+    assert problem.loading.self_weight and problem.loading.wind and not problem.warnings
     assert problem.document["tower"]["layout"] == "free"
 
 
@@ -62,8 +62,8 @@ def test_each_head_starts_within_its_spacings(outline, line, phases, levels, wir
     tips = places(problem, "conductor")
     assert (len(tips), len(set(tips[:, 1].round(3)))) == (phases, levels)
     assert len(places(problem, "earth_wire")) == wires
-    start = problem.variables.expand(problem.variables.start)
-    assert SpacingChecks(problem.shape_limits.spacings).utilisations(start).max() <= 1
+    start = problem.structure.variables.expand(problem.structure.variables.start)
+    assert SpacingChecks(problem.limits.shape.spacings).utilisations(start).max() <= 1
     assert not problem.warnings
 
 
@@ -83,8 +83,8 @@ def test_feet_give_the_tower_that_metres_do(problem):
 def test_a_stored_problem_keeps_its_assumptions(problem):
     stored = compile_problem(json.loads(json.dumps(problem.document)))
     assert stored.document == problem.document
-    assert stored.line.assumptions == problem.line.assumptions
-    keys = {item.key for item in stored.line.assumptions}
+    assert stored.loading.line.assumptions == problem.loading.line.assumptions
+    keys = {item.key for item in stored.loading.line.assumptions}
     assert {"outline.arrangement", "line.conductor.string_length", "self_weight"} <= keys
     assert "line.circuits" not in keys
 
@@ -92,11 +92,11 @@ def test_a_stored_problem_keeps_its_assumptions(problem):
 def test_what_the_file_gives_is_not_assumed():
     choices = {"base_width": 4, "max_base_width": 4.5, "attachments": "fixed", "layout": "fixed"}
     problem = compile_problem(bare(choices, fabrication={"max_profiles": 9}))
-    variables = problem.variables
+    variables = problem.structure.variables
     assert (variables.names[0], variables.start[0], variables.upper[0]) == ("w0", 4, 4.5)
     assert not [name for name in variables.names if name[0] in "az"]
-    assert problem.section_limits.max_profiles == 9
-    keys = {item.key for item in problem.line.assumptions}
+    assert problem.limits.sections.max_profiles == 9
+    keys = {item.key for item in problem.loading.line.assumptions}
     assert "fabrication.min_thickness" in keys
     assert not keys & {"fabrication.max_profiles", *(f"outline.{key}" for key in choices)}
 
@@ -105,7 +105,7 @@ def test_the_written_outline_is_the_same_problem(problem, tmp_path):
     path = towerray.outline(case_path(CASE), tmp_path / "drawn.yaml")
     drawn, text = load_problem(path), path.read_text(encoding="utf-8")
     assert {**drawn.document, "assumed": None} == {**problem.document, "assumed": None}
-    assert all(f"# {item.key} = " in text for item in problem.line.assumptions)
+    assert all(f"# {item.key} = " in text for item in problem.loading.line.assumptions)
     assert len([row for row in text.splitlines() if not row.startswith("#")]) < 50
     with pytest.raises(towerray.InputError, match="already has a `tower`"):
         towerray.outline(path, tmp_path / "again.yaml")
@@ -145,7 +145,7 @@ def test_a_search_moves_the_head_and_its_result_can_be_exported(problem, tmp_pat
     folder, out = tmp_path / "run", tmp_path / "best.yaml"
     run = towerray.optimize(case_path(CASE), out=folder, workers=0, chains=1, steps=300)
     assert run.feasible
-    points = run.best.problem.coordinates(run.best.assessment.design.values)
+    points = run.best.problem.structure.coordinates(run.best.assessment.design.values)
     assert points[:, 0].max() < places(problem, "conductor")[:, 0].max() - 0.1
     stored = towerray.check(folder / "problem.json", folder / "best.json")
     assert "outline.arrangement" in [item["key"] for item in stored.assumptions]

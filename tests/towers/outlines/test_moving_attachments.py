@@ -40,7 +40,7 @@ def tower_file(changes=None, line=None, **tower):
 
 
 def moved(problem, **values):
-    variables = problem.variables
+    variables = problem.structure.variables
     found = variables.start.copy()
     for name, value in values.items():
         found[variables.names.index(name)] = value
@@ -48,13 +48,17 @@ def moved(problem, **values):
 
 
 def point(problem, values, node):
-    return problem.coordinates(values)[problem.node_names.index(node)].tolist()
+    return problem.structure.coordinates(values)[problem.structure.node_names.index(node)].tolist()
 
 
 def spacings(problem, values):
-    checks = SpacingChecks(problem.shape_limits.spacings)
+    checks = SpacingChecks(problem.limits.shape.spacings)
     return dict(
-        zip(checks.names, checks.utilisations(problem.variables.expand(values)), strict=True)
+        zip(
+            checks.names,
+            checks.utilisations(problem.structure.variables.expand(values)),
+            strict=True,
+        )
     )
 
 
@@ -71,12 +75,14 @@ def test_tips_and_apex_follow_their_variables(problem):
 
 
 def test_the_line_holds_them_back_and_takes_its_wind_at_their_highest(problem):
-    assert max(spacings(problem, problem.variables.start).values()) <= 1
+    assert max(spacings(problem, problem.structure.variables.start).values()) <= 1
     low = spacings(problem, moved(problem, z2=18))
     assert low["ground clearance: conductor at m3.left"] > 1
     flat = spacings(problem, moved(problem, z4=24))
     assert flat["shielding angle: m3.left under peak"] > 1
-    assert problem.line.heights == pytest.approx({"conductor": 23, "earth_wire": 30, "top": 30})
+    assert problem.loading.line.heights == pytest.approx(
+        {"conductor": 23, "earth_wire": 30, "top": 30}
+    )
 
 
 def test_body_modules_without_a_range_stretch_in_proportion():
@@ -90,9 +96,9 @@ def test_a_layout_carries_the_shape_and_keeps_the_files_bounds(problem):
     layout = outline_of(source_of(problem)).given.shaped_like(problem, values)
     chosen = chosen_problem(problem, {"layout": layout.as_dict()})
     for node in ("m3.left", "m3.right", "peak"):
-        found = point(chosen, chosen.variables.start, node)
+        found = point(chosen, chosen.structure.variables.start, node)
         assert found == pytest.approx(point(problem, values, node))
-    variables = chosen.variables
+    variables = chosen.structure.variables
     bounds = dict(
         zip(variables.names, zip(variables.lower, variables.upper, strict=True), strict=True)
     )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
-from towerray.model.features import Assumption
+from towerray.model.loading import Assumption
 from towerray.model.quantities import AREA, FORCE, LENGTH, SPEED, Kind
 from towerray.model.units import Units
 

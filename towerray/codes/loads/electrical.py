@@ -10,7 +10,7 @@ from towerray.codes.loads.load_code import LoadCode
 from towerray.codes.loads.statics import Statics
 from towerray.codes.loads.typed import overriding, sag_doubt
 from towerray.codes.loads.uses import uses
-from towerray.model.features import Assumption
+from towerray.model.loading import Assumption
 from towerray.model.quantities import LENGTH
 
 ARM_STEEL = 0.2  # m: the leg width for which an assumed string leaves room under its own arm

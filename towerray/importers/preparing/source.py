@@ -17,7 +17,7 @@ from towerray.model.units import Units
 from towerray.problem.compiler import as_spelt_here, problem_path, read_entries
 from towerray.problem.loading.arrays import load_array
 from towerray.problem.loading.load_cases import loaded_nodes
-from towerray.problem.structure.geometry import Structure, build_structure
+from towerray.problem.structure.geometry import WrittenStructure, build_structure
 from towerray.problem.structure.symmetry import written_out
 
 
@@ -29,7 +29,7 @@ class Draft:
     content: dict[str, Any]
     parts: dict[str, Any]
     units: Units
-    structure: Structure
+    structure: WrittenStructure
     loads: Floats  # (hypotheses, nodes, 3)
     attachments: list[int]  # the nodes with a load, a cable or a clearance
 

@@ -57,9 +57,9 @@ def _found_lengths(document: dict[str, Any]) -> dict[Piece, list[float]]:
         problem = compile_problem(document, keeps_doubts=True)
     except InputError:
         return {}  # the import names the fault
-    joints = list(map(int, problem.node_names))
+    joints = list(map(int, problem.structure.node_names))
     lengths = longest_lengths(problem, problem.start_design()).tolist()
-    pieces = [(joints[start], joints[end]) for start, end in problem.ends]
+    pieces = [(joints[start], joints[end]) for start, end in problem.structure.ends]
     return dict(zip(pieces, lengths, strict=True))
 
 

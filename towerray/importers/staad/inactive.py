@@ -26,10 +26,12 @@ def are_slack_ties(model: Model, document: dict[str, Any]) -> bool:
         return False
     assert response.slack is not None
     owners = {piece: member for member, pieces in model.pieces.items() for piece in pieces}
-    joints = np.array(list(map(int, problem.node_names)))
-    members = np.array([owners[start, end] for start, end in joints[problem.ends].tolist()])
+    joints = np.array(list(map(int, problem.structure.node_names)))
+    members = np.array(
+        [owners[start, end] for start, end in joints[problem.structure.ends].tolist()]
+    )
     is_switched = np.isin(members, list(ever_inactive(model)))
-    rows = zip(problem.load_case_names, response.forces, response.slack, strict=True)
+    rows = zip(problem.loading.load_case_names, response.forces, response.slack, strict=True)
     for name, forces, is_slack in rows:
         case = model.cases[name.split()[0]]
         is_off = np.isin(members, list(case.inactive))

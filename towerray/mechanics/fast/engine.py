@@ -82,10 +82,14 @@ class Engine:
 
     def __init__(self, problem: Problem, load_cases: Sequence[int] | None = None) -> None:
         share = slice(None) if load_cases is None else list(load_cases)
-        loads, self._variables = problem.loads[share], problem.variables
-        nodes, members = len(problem.node_names), len(problem.ends)
+        loads, self._variables = problem.loading.loads[share], problem.structure.variables
+        nodes, members = len(problem.structure.node_names), len(problem.structure.ends)
         self._pattern, self._truss, spring_blocks = lay_out(problem)
-        self._holder = JointHolder(problem, problem.held, spring_blocks) if problem.held else None
+        self._holder = (
+            JointHolder(problem, problem.structure.held, spring_blocks)
+            if problem.structure.held
+            else None
+        )
         self._influence = influence_of_parameters(problem)
         bundled_loads = bundled(loads.reshape(len(loads), -1))
         self._work = truss_kernels.Workspace(
@@ -98,28 +102,30 @@ class Engine:
             node_weight=np.zeros(nodes),
             blocks=aligned_zeros((len(self._pattern.block_node) + 1, 3, 4)),
             loads=bundled_loads,
-            occupied=bundled(problem.self_weight_multiples[share, None]).reshape(-1, LANES),
+            occupied=bundled(problem.loading.self_weight_multiples[share, None]).reshape(-1, LANES),
             response=aligned_zeros((len(bundled_loads), members + 3 * nodes, LANES)),
             derivatives=aligned_zeros((members + 3 * nodes + 1, LANES)),
         )
         self._supports = _supports(problem)
-        self._reactions = members + np.flatnonzero(problem.fixed & bool(problem.foot_limits))
+        self._reactions = members + np.flatnonzero(
+            problem.structure.fixed & bool(problem.limits.feet)
+        )
         self._exposed = None
-        if problem.is_exposed:
+        if problem.loading.is_exposed:
             own = problem if load_cases is None else problem.with_load_cases(list(load_cases))
             self._exposed = ExposedLoads(own, bundled_loads, bundled(channel_pressures(own)))
         work = self._work
         self._members = Members(self._truss.ends, work.directions, work.lengths, work.stiffness)
         self._stability = None
-        if least := problem.least_buckling_factor:
-            factors = bundled(problem.safety_factors[share, None])[:, 0]
+        if least := problem.limits.least_buckling_factor:
+            factors = bundled(problem.loading.safety_factors[share, None])[:, 0]
             self._stability = StabilityAnalysis(
                 self._pattern,
                 work.blocks,
                 self._members,
                 factors,
                 least,
-                problem.neglected_second_order,
+                problem.limits.neglected_second_order,
             )
         self._response = self._work.response
         self._span_jacobian = span_jacobian(problem)
@@ -218,19 +224,30 @@ class Engine:
 
 
 def quantity_count(problem: Problem) -> int:
-    return len(problem.ends) + problem.fixed.size + bool(problem.least_buckling_factor)
+    return (
+        len(problem.structure.ends)
+        + problem.structure.fixed.size
+        + bool(problem.limits.least_buckling_factor)
+    )
 
 
 def as_response(problem: Problem, bundles: Floats) -> Response:
     """Unpack an analysis of all load cases. Reactions are zero unless the problem limits them."""
-    forces, moves = np.split(unbundled(bundles, len(problem.loads)), [len(problem.ends)], axis=1)
-    moves = moves[:, : problem.fixed.size].reshape(problem.loads.shape)
-    return Response(forces, moves * ~problem.fixed, moves * problem.fixed)
+    forces, moves = np.split(
+        unbundled(bundles, len(problem.loading.loads)), [len(problem.structure.ends)], axis=1
+    )
+    moves = moves[:, : problem.structure.fixed.size].reshape(problem.loading.loads.shape)
+    return Response(forces, moves * ~problem.structure.fixed, moves * problem.structure.fixed)
 
 
 def _supports(problem: Problem) -> truss_kernels.Supports:
-    is_held = (problem.fixed[:, : problem.dimensions].sum(axis=1) > 0) & bool(problem.foot_limits)
-    nodes, members = np.flatnonzero(is_held), np.flatnonzero(is_held[problem.ends].any(axis=1))
-    slots = np.where(is_held, np.cumsum(is_held) - 1, len(nodes))[problem.ends[members]]
+    is_held = (problem.structure.fixed[:, : problem.structure.dimensions].sum(axis=1) > 0) & bool(
+        problem.limits.feet
+    )
+    nodes, members = (
+        np.flatnonzero(is_held),
+        np.flatnonzero(is_held[problem.structure.ends].any(axis=1)),
+    )
+    slots = np.where(is_held, np.cumsum(is_held) - 1, len(nodes))[problem.structure.ends[members]]
     unbalanced = aligned_zeros((3 * (len(nodes) + 1), LANES))
     return truss_kernels.Supports(unsigned(nodes), unsigned(members), unsigned(slots), unbalanced)

@@ -18,7 +18,7 @@ from towerray.mechanics.fast.truss_kernels import ExposureDerivatives, add_expos
 from towerray.mechanics.ice import sleeve_weights
 from towerray.mechanics.wind import HIGHEST, LOWEST, MOST_SOLID
 from towerray.model import COMPLEX_STEP, Floats, Indices, Problem, complex_steps
-from towerray.model.features import BodyWind
+from towerray.model.loading import BodyWind
 
 NO_EXPOSURES = ExposureDerivatives(np.zeros((0, 0, 0)), np.zeros((0, 0, LANES)))
 
@@ -216,9 +216,9 @@ class ExposedLoads:
         self._problem, self._placement, self._pressures = problem, place_of(problem), pressures
         self._steel = steel = _steel_of(problem)
         self._changed = _changed_parts(problem, steel)
-        self._shape = len(problem.origin), self._pressures.shape[1] // 3
+        self._shape = len(problem.structure.origin), self._pressures.shape[1] // 3
         parts = np.arange(len(steel.axis) + len(steel.singles))
-        points, exposures = np.zeros(problem.origin.size), np.zeros(self._shape)
+        points, exposures = np.zeros(problem.structure.origin.size), np.zeros(self._shape)
         self._buffers = (parts, points, exposures, self._pressures, loads.copy(), loads)
         self._apply = with_fixed_types(_apply)
 
@@ -232,20 +232,22 @@ class ExposedLoads:
     ) -> ExposureDerivatives:
         """Differentiate the exposures to some of the variables, the areas and the widths."""
         problem = self._problem
-        expanded = problem.variables.expand(np.vstack([complex_steps(values), values]))
-        points = np.ascontiguousarray((problem.placement @ expanded.T).T + problem.origin.ravel())
+        expanded = problem.structure.variables.expand(np.vstack([complex_steps(values), values]))
+        points = np.ascontiguousarray(
+            (problem.structure.placement @ expanded.T).T + problem.structure.origin.ravel()
+        )
         stepped, out = np.zeros(self._shape, complex), np.zeros((len(parameters), *self._shape))
         _differentiate(self._steel, self._changed, parameters, points, widths + 0j, stepped, out)
         return ExposureDerivatives(out, self._pressures)
 
 
 def _steel_of(problem: Problem) -> _Steel:
-    wind = problem.wind
+    wind = problem.loading.wind
     if not (wind and wind.pressures.any()):
-        wind = BodyWind.none(len(problem.ends), len(problem.loads))
-    has_ice = bool(problem.ice and problem.ice.unit_weights.any())
+        wind = BodyWind.none(len(problem.structure.ends), len(problem.loading.loads))
+    has_ice = bool(problem.loading.ice and problem.loading.ice.unit_weights.any())
     return _Steel(
-        unsigned(np.column_stack([problem.ends, problem.member_group])),
+        unsigned(np.column_stack([problem.structure.ends, problem.structure.member_group])),
         wind.axis.copy(),
         unsigned(np.stack([wind.outline, wind.behind], axis=1)),
         unsigned(wind.member_start),
@@ -256,22 +258,22 @@ def _steel_of(problem: Problem) -> _Steel:
         wind.gust_growth,
         wind.least_coefficient,
         wind.ground,
-        np.unique(problem.ice_thicknesses[wind.pressures.any(axis=(1, 2))]),
+        np.unique(problem.loading.ice_thicknesses[wind.pressures.any(axis=(1, 2))]),
         has_ice,
     )
 
 
 def channel_pressures(problem: Problem) -> Floats:
     """Return the force on each unit of exposure, as (load cases, 3 * channels)."""
-    count, steel = len(problem.loads), _steel_of(problem)
+    count, steel = len(problem.loading.loads), _steel_of(problem)
     channels = [np.zeros((count, 0, 3))]
-    if problem.wind:
+    if problem.loading.wind:
         for ice in steel.layers:
-            has_it = problem.ice_thicknesses == ice
-            channels.append(problem.wind.pressures * has_it[:, None, None])
-    if problem.ice and steel.has_ice:
-        down = -np.eye(3)[problem.dimensions - 1]
-        channels.append(sleeve_weights(problem.ice)[:, :, None] * down)
+            has_it = problem.loading.ice_thicknesses == ice
+            channels.append(problem.loading.wind.pressures * has_it[:, None, None])
+    if problem.loading.ice and steel.has_ice:
+        down = -np.eye(3)[problem.structure.dimensions - 1]
+        channels.append(sleeve_weights(problem.loading.ice)[:, :, None] * down)
     return np.concatenate(channels, axis=1).reshape(count, -1)
 
 
@@ -287,11 +289,11 @@ def _changed_parts(problem: Problem, steel: _Steel) -> tuple[Unsigned, Indices]:
 
     nodes = np.concatenate([first, second, steel.corners[:, 0].ravel()])
     their_parts = np.concatenate([parts, parts, np.repeat(np.arange(faces), 4)])
-    by_node = touching(nodes, their_parts, len(problem.origin))
-    moved = abs(problem.placement) @ problem.variables.dependence()
-    moved = moved.reshape(len(problem.origin), 3, -1).any(axis=1)
+    by_node = touching(nodes, their_parts, len(problem.structure.origin))
+    moved = abs(problem.structure.placement) @ problem.structure.variables.dependence()
+    moved = moved.reshape(len(problem.structure.origin), 3, -1).any(axis=1)
     by_variable = sparse.csr_array(moved.T, dtype=float) @ by_node
-    by_width = touching(groups, parts, len(problem.group_names))
+    by_width = touching(groups, parts, len(problem.structure.group_names))
     by_area = sparse.csr_array(by_width.shape)
     changed = sparse.vstack([by_variable, by_area, by_width], format="csr")
     return unsigned(changed.indptr), changed.indices.astype(np.int64)

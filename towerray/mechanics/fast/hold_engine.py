@@ -10,7 +10,7 @@ from towerray.mechanics.fast.truss_kernels import place_nodes
 from towerray.mechanics.holding import load_directions
 from towerray.mechanics.joints import most_lean, neighbours_of
 from towerray.model import Floats, Problem
-from towerray.model.features import HeldJoints
+from towerray.model.structure import HeldJoints
 
 STRICTER = 0.999  # than the confirmation, so that rounding never makes the two disagree
 
@@ -40,7 +40,7 @@ class JointHolder:
         self._holds = Holds(
             unsigned(nodes),
             unsigned(1 + (held.masters >= 0).sum(axis=1)),
-            (~problem.fixed).astype(float),
+            (~problem.structure.fixed).astype(float),
             held.stiffness,
             np.zeros((len(nodes), width)),
             unsigned(moved.indptr),
@@ -50,7 +50,7 @@ class JointHolder:
         _, loaded, loads = load_directions(problem, held)
         self._loads = unsigned(loaded), loads / (STRICTER * held.load_slopes[loaded, None])
         self._most_lean = STRICTER * most_lean(held)
-        self._points = np.zeros(problem.fixed.size)
+        self._points = np.zeros(problem.structure.fixed.size)
         self._jacobian: Floats | None = None
         self._placed_for: bytes | None = None
 
@@ -72,18 +72,22 @@ class JointHolder:
     def add_reactions(self, response: Floats) -> None:
         """Add the springs' forces to the reactions. Call `truss_kernels.add_reactions` first."""
         for bundle in response:
-            hold_kernels.add_spring_reactions(self._holds, bundle[len(self._problem.ends) :])
+            hold_kernels.add_spring_reactions(
+                self._holds, bundle[len(self._problem.structure.ends) :]
+            )
 
     def differentiate(self, values: Floats) -> Holds:
         """Return the springs with their derivatives to each free variable.
 
         The last call of `start_matrix` must have succeeded, for the same design.
         """
-        variables = self._problem.variables
+        variables = self._problem.structure.variables
         if not len(self._holds.derivatives):
             return self._holds
         if self._jacobian is None or variables.derived_names:
-            self._jacobian = (self._problem.placement @ variables.jacobian(values)).T.copy()
+            self._jacobian = (
+                self._problem.structure.placement @ variables.jacobian(values)
+            ).T.copy()
         spare = np.empty(self._holds.derivatives.shape[1])
         hold_kernels.differentiate_springs(
             self._joints, self._holds, self._points, self._jacobian, spare
@@ -97,6 +101,6 @@ def _joints_moved(
     """Return a (variables, joints) matrix that is nonzero where a variable can change a spring."""
     rows = np.repeat(np.arange(len(nodes)), nodes.shape[1])
     joined = sparse.csr_array((np.ones(nodes.size), (rows, nodes.ravel())), shape=beside.shape)
-    dependence = sparse.csr_array(problem.variables.dependence(), dtype=float)
+    dependence = sparse.csr_array(problem.structure.variables.dependence(), dtype=float)
     by_coordinate = sparse.kron(beside + joined, np.ones((1, 3)))
-    return sparse.csr_array((by_coordinate @ abs(problem.placement) @ dependence).T)
+    return sparse.csr_array((by_coordinate @ abs(problem.structure.placement) @ dependence).T)

@@ -65,9 +65,9 @@ class Influence(NamedTuple):
 
 
 def place_of(problem: Problem) -> Placement:
-    matrix = problem.placement
+    matrix = problem.structure.placement
     return Placement(
-        problem.origin.ravel().copy(),
+        problem.structure.origin.ravel().copy(),
         unsigned(matrix.indptr),
         unsigned(matrix.indices),
         matrix.data.astype(float),
@@ -79,12 +79,16 @@ def lay_out(problem: Problem) -> tuple[Pattern, TrussArrays, Unsigned]:
 
     Also return the block that couples each pair of nodes in the spring of each held joint.
     """
-    nodes, members = len(problem.node_names), len(problem.ends)
-    joined = problem.held.spring_nodes if problem.held else np.zeros((0, 0), np.int64)
+    nodes, members = len(problem.structure.node_names), len(problem.structure.ends)
+    joined = (
+        problem.structure.held.spring_nodes
+        if problem.structure.held
+        else np.zeros((0, 0), np.int64)
+    )
     joined_pairs = np.stack(np.broadcast_arrays(joined[:, :, None], joined[:, None, :]), axis=-1)
-    couples = np.vstack([problem.ends, joined_pairs.reshape(-1, 2)])
+    couples = np.vstack([problem.structure.ends, joined_pairs.reshape(-1, 2)])
     is_diagonal = couples[:, 0] == couples[:, 1]
-    is_pinned = np.asarray(problem.fixed.all(axis=1))
+    is_pinned = np.asarray(problem.structure.fixed.all(axis=1))
     joins_moving_nodes = ~(is_pinned[couples].any(axis=1) | is_diagonal)
     order = _minimum_degree_order(nodes, couples[joins_moving_nodes])
     edges = np.sort(np.argsort(order)[couples], axis=1)
@@ -105,27 +109,29 @@ def lay_out(problem: Problem) -> tuple[Pattern, TrussArrays, Unsigned]:
         unsigned(nodes + np.cumsum([0, *heights])),
         unsigned(np.concatenate([np.arange(nodes), order[rows]])),
         np.concatenate(targets),
-        (~problem.fixed).astype(float),
+        (~problem.structure.fixed).astype(float),
     )
     spare_block = len(pattern.block_node)  # takes the coupling to a node that cannot move
     blocks = np.where(joins_moving_nodes | is_diagonal, block_at(*edges.T), spare_block)
     truss = TrussArrays(
         *place_of(problem),
-        unsigned(problem.ends),
-        unsigned(problem.member_group),
+        unsigned(problem.structure.ends),
+        unsigned(problem.structure.member_group),
         unsigned(blocks[:members]),
-        float(problem.material.modulus),
-        problem.material.density * GRAVITY / 2 * problem.self_weight,
-        problem.dimensions - 1,
-        problem.held is not None,
+        float(problem.sizing.material.modulus),
+        problem.sizing.material.density * GRAVITY / 2 * problem.loading.self_weight,
+        problem.structure.dimensions - 1,
+        problem.structure.held is not None,
     )
     return pattern, truss, unsigned(blocks[members:].reshape(joined_pairs.shape[:3]))
 
 
 def span_jacobian(problem: Problem) -> sparse.csr_array:
     """(3 * members, free + derived variables): how each member's span follows each variable."""
-    first, second = ((3 * end[:, None] + np.arange(3)).ravel() for end in problem.ends.T)
-    derivatives = sparse.csr_array(problem.placement[second] - problem.placement[first])
+    first, second = ((3 * end[:, None] + np.arange(3)).ravel() for end in problem.structure.ends.T)
+    derivatives = sparse.csr_array(
+        problem.structure.placement[second] - problem.structure.placement[first]
+    )
     derivatives.eliminate_zeros()
     return derivatives
 
@@ -147,18 +153,20 @@ def influence_of_parameters(problem: Problem) -> Influence:
 
     With derived variables the spans' derivatives depend on the design, and `Engine` fills them in.
     """
-    members, variables = len(problem.ends), len(problem.variables.names)
+    members, variables = len(problem.structure.ends), len(problem.structure.variables.names)
     spans = span_jacobian(problem)
-    if problem.variables.derived_names:
-        spans = abs(spans) @ sparse.csr_array(problem.variables.dependence(), dtype=float)
+    if problem.structure.variables.derived_names:
+        spans = abs(spans) @ sparse.csr_array(problem.structure.variables.dependence(), dtype=float)
     spans = spans.tocoo()
-    parameter = np.concatenate([spans.col, variables + problem.member_group])
+    parameter = np.concatenate([spans.col, variables + problem.structure.member_group])
     member = np.concatenate([spans.row // 3, np.arange(members)])
     component = np.concatenate([spans.row % 3, np.full(members, 3)])
     keys, entry = np.unique(parameter * members + member, return_inverse=True)
     derivatives = np.zeros((len(keys), 4))
     derivatives[entry, component] = np.concatenate([spans.data, np.ones(members)])
-    start = np.searchsorted(keys // members, np.arange(variables + len(problem.group_names) + 1))
+    start = np.searchsorted(
+        keys // members, np.arange(variables + len(problem.structure.group_names) + 1)
+    )
     return Influence(unsigned(start), unsigned(keys % members), derivatives)
 
 

@@ -26,25 +26,33 @@ class Sensitivities:
 
 def differentiate(problem: Problem, design: Design, solver: Solver | None = None) -> Sensitivities:
     """Solve K·du = df - dK·u for each parameter, on the one factorisation of K."""
-    members, load_cases = len(problem.ends), len(problem.load_case_names)
-    quantities = members + problem.fixed.size
+    members, load_cases = len(problem.structure.ends), len(problem.loading.load_case_names)
+    quantities = members + problem.structure.fixed.size
     load_case, quantity = np.divmod(np.arange(load_cases * quantities), quantities)
-    areas = problem.catalog.area[design.sections]
+    areas = problem.sizing.catalog.area[design.sections]
     arguments = (design.values, areas, quantity, load_case)
-    widths = problem.catalog.breadth[design.sections]
+    widths = problem.sizing.catalog.breadth[design.sections]
     derivatives = (solver or solver_for(problem)).differentiate(*arguments, widths)
     forces, moves = np.split(derivatives.reshape(-1, load_cases, quantities), [members], axis=2)
 
     count = len(design.values)
     lengths = np.zeros((len(derivatives), members))
-    by_expanded = length_jacobian(span_jacobian(problem), problem.directions(design.values))
-    lengths[:count] = (by_expanded @ problem.variables.jacobian(design.values)).T
-    volume = lengths @ areas[problem.member_group]
-    volume[count : count + len(areas)] = np.bincount(
-        problem.member_group, problem.lengths(design.values)
+    by_expanded = length_jacobian(
+        span_jacobian(problem), problem.structure.directions(design.values)
     )
-    displacements = moves.reshape(len(derivatives), *problem.loads.shape) * ~problem.fixed
-    reactions = moves.reshape(displacements.shape) * problem.fixed if problem.foot_limits else None
+    lengths[:count] = (by_expanded @ problem.structure.variables.jacobian(design.values)).T
+    volume = lengths @ areas[problem.structure.member_group]
+    volume[count : count + len(areas)] = np.bincount(
+        problem.structure.member_group, problem.structure.lengths(design.values)
+    )
+    displacements = (
+        moves.reshape(len(derivatives), *problem.loading.loads.shape) * ~problem.structure.fixed
+    )
+    reactions = (
+        moves.reshape(displacements.shape) * problem.structure.fixed
+        if problem.limits.feet
+        else None
+    )
     return Sensitivities(
-        problem.material.density * volume, lengths, forces, displacements, reactions
+        problem.sizing.material.density * volume, lengths, forces, displacements, reactions
     )

@@ -31,12 +31,12 @@ class SlackEngine:
 
     def __init__(self, problem: Problem, load_cases: Sequence[int] | None = None) -> None:
         self._problem, self._all_taut = problem, Engine(problem, load_cases)
-        self._share = range(len(problem.loads)) if load_cases is None else load_cases
+        self._share = range(len(problem.loading.loads)) if load_cases is None else load_cases
         count = len(members := np.flatnonzero(tension_only(problem)))
         self._ties = slack_kernels.Ties(
             members=unsigned(members),
             least_pulls=least_pulls(count),
-            field=aligned_zeros((problem.fixed.size, LANES)),
+            field=aligned_zeros((problem.structure.fixed.size, LANES)),
             coupling=np.zeros((count, count)),
             tableau=aligned_zeros((count, -(-count // LANES) * LANES)),
             slopes=np.zeros(count),
@@ -45,7 +45,7 @@ class SlackEngine:
             is_slack=np.zeros(count, bool),
             is_idle=np.zeros(count, bool),
         )
-        self._crosses = TiedCrosses(problem) if problem.least_buckling_factor else None
+        self._crosses = TiedCrosses(problem) if problem.limits.least_buckling_factor else None
         self._mu = quantity_count(problem) - 1 if self._crosses else -1
         # Engine 2·n gives the response to load case n, and 2·n + 1 its μ. -1 is that with all taut.
         self._engines: dict[int, Engine] = {-1: self._all_taut}
@@ -77,7 +77,7 @@ class SlackEngine:
         if self.analyse(values, areas, widths) is None:
             raise ValueError("a mechanism has no sensitivities")
         sources = self._sources[load_cases, (quantities == self._mu).astype(int)]
-        count = len(values) + len(areas) * (2 if self._problem.is_exposed else 1)
+        count = len(values) + len(areas) * (2 if self._problem.loading.is_exposed else 1)
         derivatives = np.empty((count if parameters is None else len(parameters), len(quantities)))
         for source in np.unique(sources).tolist():
             rows = np.flatnonzero(sources == source)

@@ -37,22 +37,22 @@ class Trees(NamedTuple):
 def loading_trees(check: Check) -> Trees | None:
     """Of the part that holds the loaded nodes. Many cases are cut to those that govern most."""
     problem, points = check.problem, upright(check)[:, [0, 2]]
-    if not (loaded := problem.loads.any(axis=(0, 2))).any():
+    if not (loaded := problem.loading.loads.any(axis=(0, 2))).any():
         return None
     lowest = points[loaded, 1].min() - 0.08 * np.ptp(points, axis=0).max()
-    members = problem.ends[(points[problem.ends, 1] >= lowest).all(axis=1)]
-    if len(members) < 20 or len(problem.ends) < 100:
-        members = problem.ends
+    members = problem.structure.ends[(points[problem.structure.ends, 1] >= lowest).all(axis=1)]
+    if len(members) < 20 or len(problem.structure.ends) < 100:
+        members = problem.structure.ends
     shown = np.vstack([points[members].reshape(-1, 2), points[loaded]])
     low, high = shown.min(axis=0), shown.max(axis=0)
     scale = 1 / ((high - low) / STEEL).max()
     pixels = (points - ((low[0] + high[0]) / 2, high[1])) * (scale, -scale) + (WIDTH / 2, MARGIN)
     outline = path(np.unique(pixels[members].round(), axis=0))
     governs = Counter(item.hypothesis for item in check.governing)
-    names = problem.load_case_names
+    names = problem.loading.load_case_names
     alike: dict[tuple[bytes, float], list[int]] = {}
-    for case, loads in enumerate(problem.loads):
-        alike.setdefault((loads.tobytes(), problem.safety_factors[case]), []).append(case)
+    for case, loads in enumerate(problem.loading.loads):
+        alike.setdefault((loads.tobytes(), problem.loading.safety_factors[case]), []).append(case)
     ranked = sorted(alike.values(), key=lambda cases: -sum(governs[names[h]] for h in cases))
     drawn = sorted(ranked[:MOST_TREES])
     height = (high - low)[1] * scale + 2 * MARGIN
@@ -63,11 +63,11 @@ def loading_trees(check: Check) -> Trees | None:
 def _tree(check: Check, cases: list[int], pixels: Floats, height: float) -> Tree:
     """One tree serves the cases that differ only in their self weight or wind on the body."""
     problem, case = check.problem, cases[0]
-    forces = problem.loads[case, :, : problem.dimensions] / problem.units.newtons
+    forces = problem.loading.loads[case, :, : problem.structure.dimensions] / problem.units.newtons
     sizes = np.linalg.norm(forces, axis=1)
     nodes = np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), MOST_NODES)]
-    directions = DIRECTIONS[[0, 2]] if problem.dimensions == 2 else DIRECTIONS
-    largest = abs(problem.loads).max() / problem.units.newtons
+    directions = DIRECTIONS[[0, 2]] if problem.structure.dimensions == 2 else DIRECTIONS
+    largest = abs(problem.loading.loads).max() / problem.units.newtons
     decimals = int(np.clip(3 - np.floor(np.log10(largest or 1)), 0, 6))
     arrows, leaders, labels, names = [], [], [], []
     free = {-1: 0.0, 1: 0.0}  # the first line that is free on each side
@@ -77,7 +77,7 @@ def _tree(check: Check, cases: list[int], pixels: Floats, height: float) -> Tree
         side = min(free, key=free.__getitem__) if is_central else int(np.sign(at[0] - WIDTH / 2))
         x, y = WIDTH / 2 + side * (STEEL[0] / 2 + ARROW + 4), round(max(at[1], free[side]), 1)
         free[side], anchor = y + LINE, "start" if side > 0 else "end"
-        name, parts = problem.node_names[node], forces[node].round(decimals)
+        name, parts = problem.structure.node_names[node], forces[node].round(decimals)
         name = name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…"
         text = ", ".join(f"{part:z.{decimals}f}" if part else "0" for part in parts)
         names.append(Label(name, x, y - 5, anchor))
@@ -85,13 +85,18 @@ def _tree(check: Check, cases: list[int], pixels: Floats, height: float) -> Tree
         leaders.append([at, (x - 2 * side, y)])
         for part, direction in zip(parts, directions, strict=True):
             arrows += _arrow(at, np.sign(part) * direction) if part else []
-    note = f"× {problem.safety_factors[case]:g}"
+    note = f"× {problem.loading.safety_factors[case]:g}"
     if others := np.count_nonzero(sizes) - len(nodes):
         note += f"; {others:,} smaller loads are not drawn"
     paths = {"guide": path(np.array(leaders)), "load": path(np.array(arrows))}
     tallest = round(max(height, *free.values()), 1)
     return Tree(
-        ", ".join(problem.load_case_names[h] for h in cases), note, tallest, paths, labels, names
+        ", ".join(problem.loading.load_case_names[h] for h in cases),
+        note,
+        tallest,
+        paths,
+        labels,
+        names,
     )
 
 

@@ -28,7 +28,7 @@ class View:
 def mode_views(check: Check, mode: Floats) -> list[View]:
     """The whole structure from the side that shows most, then the part that moves."""
     problem, points = check.problem, upright_points(check)
-    plane, ends = problem.dimensions == 2, problem.ends
+    plane, ends = problem.structure.dimensions == 2, problem.structure.ends
     mode = (mode[:, [0, 2, 1]] if plane else mode) / np.linalg.norm(mode, axis=1).max()
     travel = np.linalg.norm(mode, axis=1)
     near = np.unique(ends[(travel[ends] >= MOVING).any(axis=1)])

@@ -6,7 +6,7 @@ import numpy as np
 
 from towerray.errors import MechanismError
 from towerray.model import Design, Floats, Problem
-from towerray.model.features import Clearance
+from towerray.model.limits import Clearance
 from towerray.model.units import Units
 from towerray.problem.limits.shape import ShapeChecks
 from towerray.verdict.assessment import TOLERANCE
@@ -29,22 +29,22 @@ def significant(values: Floats) -> list[float | None]:
 
 def mechanism_motion(problem: Problem, error: MechanismError) -> tuple[list[int], Floats]:
     """The loose nodes, the furthest first, and how every node moves: upright, as (nodes, 3)."""
-    rows = {name: row for row, name in enumerate(problem.node_names)}
-    loose, motion = [rows[name] for name in error.nodes], np.zeros(problem.origin.shape)
+    rows = {name: row for row, name in enumerate(problem.structure.node_names)}
+    loose, motion = [rows[name] for name in error.nodes], np.zeros(problem.structure.origin.shape)
     if error.motion:
         motion[loose] = error.motion
-    return loose, upright(motion, problem.dimensions)
+    return loose, upright(motion, problem.structure.dimensions)
 
 
 def point_loads(problem: Problem, case: int, units: Units) -> list[list[Any]]:
     """A row (node, Fx, Fy, Fz) for each loaded node: its point load before the safety factor."""
-    forces = upright(problem.loads[case], problem.dimensions) / units.newtons
+    forces = upright(problem.loading.loads[case], problem.structure.dimensions) / units.newtons
     return [[int(node), *significant(forces[node])] for node in np.flatnonzero(forces.any(axis=1))]
 
 
 def clearance_zones(problem: Problem, design: Design, units: Units) -> list[dict[str, Any]]:
     """For each clearance: the conductor's swing and the zone round it, as (x, z) from its node."""
-    if not (clearances := problem.shape_limits.clearances):
+    if not (clearances := problem.limits.shape.clearances):
         return []
     used = ShapeChecks(problem).utilisations(design.values, design.sections)[-len(clearances) :]
     return [

@@ -37,13 +37,13 @@ class Frame(NamedTuple):
     @classmethod
     def of(cls, problem: Problem, design: Design, units: Units) -> "Frame":
         return cls(
-            problem.dimensions,
-            problem.node_names,
-            problem.coordinates(design.values) / units.metres,
-            problem.fixed,
-            problem.ends,
-            problem.group_names,
-            problem.member_group,
+            problem.structure.dimensions,
+            problem.structure.node_names,
+            problem.structure.coordinates(design.values) / units.metres,
+            problem.structure.fixed,
+            problem.structure.ends,
+            problem.structure.group_names,
+            problem.structure.member_group,
         )
 
     def without_bare_nodes(self) -> "Frame":
@@ -61,15 +61,15 @@ def drawing_data(designs: Mapping[str, Check]) -> Data:
     units = next(iter(designs.values())).problem.units
     sections = _by_area([(check.problem, check.assessment.design) for check in designs.values()])
     models = [_checked_model(title, check, units, sections) for title, check in designs.items()]
-    every = {name for check in designs.values() for name in check.problem.load_case_names}
+    every = {name for check in designs.values() for name in check.problem.loading.load_case_names}
     return _drawing(models, units, sections, len(every))
 
 
 def unchecked_drawing(problem: Problem, design: Design, with_loads: bool = True) -> Data:
     """Draw a design's shape, sections, loads and clearances, which need no analysis."""
     sections = _by_area([(problem, design)])
-    count = len(problem.loads) * with_loads
-    cases = range(min(count, max(1, MOST_FORCES // len(problem.ends))))
+    count = len(problem.loading.loads) * with_loads
+    cases = range(min(count, max(1, MOST_FORCES // len(problem.structure.ends))))
     model = _design_model(problem, design, problem.units, sections, cases)
     return _drawing([model], problem.units, sections, count)
 
@@ -81,7 +81,9 @@ def frame_drawing(frame: Frame, units: Units) -> Data:
 def upright_points(check: Check) -> Floats:
     """In metres, with the last axis up: a plane truss stands in the x-z plane."""
     problem = check.problem
-    return upright(problem.coordinates(check.assessment.design.values), problem.dimensions)
+    return upright(
+        problem.structure.coordinates(check.assessment.design.values), problem.structure.dimensions
+    )
 
 
 def projected(points: Floats, turn: float, tilt: float) -> Floats:
@@ -93,7 +95,7 @@ def projected(points: Floats, turn: float, tilt: float) -> Floats:
 
 
 def supported_nodes(check: Check) -> list[int]:
-    return _supported(check.problem.fixed, check.problem.dimensions)
+    return _supported(check.problem.structure.fixed, check.problem.structure.dimensions)
 
 
 def _supported(fixed: Flags, dimensions: int) -> list[int]:
@@ -117,14 +119,16 @@ def _drawing(models: list[Data], units: Units, sections: dict[str, int], load_ca
 
 
 def _section_names(problem: Problem, design: Design) -> list[str]:
-    labels = [tables.section_name(problem, problem.catalog.labels[row]) for row in design.sections]
+    labels = [
+        tables.section_name(problem, problem.sizing.catalog.labels[row]) for row in design.sections
+    ]
     return list(map(graded, labels, group_grades(problem, design).values()))
 
 
 def _by_area(designs: list[tuple[Problem, Design]]) -> dict[str, int]:
     """Number the sections in use, from the lightest."""
     areas = {
-        name: problem.catalog.area[row]
+        name: problem.sizing.catalog.area[row]
         for problem, design in designs
         for name, row in zip(_section_names(problem, design), design.sections, strict=True)
     }
@@ -149,7 +153,7 @@ def _design_model(
 ) -> Data:
     return _frame_model(Frame.of(problem, design, units)) | {
         "groupSection": [sections[name] for name in _section_names(problem, design)],
-        "hypotheses": [problem.load_case_names[case] for case in cases],
+        "hypotheses": [problem.loading.load_case_names[case] for case in cases],
         "loads": [point_loads(problem, case, units) for case in cases],
         "clearances": clearance_zones(problem, design, units),
     }
@@ -183,7 +187,10 @@ def _checked_model(title: str, check: Check, units: Units, sections: dict[str, i
 
 def _drawn_cases(check: Check, worst: list[GoverningCheck]) -> list[int]:
     """All the load cases, or as many as fit of those that govern the most members."""
-    names, governs = check.problem.load_case_names, Counter(item.hypothesis for item in worst)
+    names, governs = (
+        check.problem.loading.load_case_names,
+        Counter(item.hypothesis for item in worst),
+    )
     factors = [case.buckling_factor for case in check.assessment.response.stability]
     weakest = int(np.argmin(factors)) if factors else None
     ranked = sorted(range(len(names)), key=lambda h: (h != weakest, -governs[names[h]]))

@@ -47,13 +47,13 @@ class View:
 
 def group_marks(check: Check) -> dict[str, int]:
     """In a family, a group has the same mark in every variant."""
-    return {name: mark for mark, name in enumerate(check.whole.problem.group_names, 1)}
+    return {name: mark for mark, name in enumerate(check.whole.problem.structure.group_names, 1)}
 
 
 def upright(check: Check) -> Floats:
     """The nodes with z up: a plane truss stands in the x-z plane."""
     points = node_points(check)
-    return points[:, [0, 2, 1]] if check.problem.dimensions == 2 else points
+    return points[:, [0, 2, 1]] if check.problem.structure.dimensions == 2 else points
 
 
 def length_text(length: float, unit: str) -> str:
@@ -64,10 +64,10 @@ class Views:
     def __init__(self, check: Check) -> None:
         problem, marks = check.problem, group_marks(check)
         self._problem, self._points = problem, upright(check)
-        self._ends = self._points[problem.ends]
-        self._marks = np.array([marks[name] for name in problem.group_names])
-        self._heavy = np.array([role == "leg" for role in problem.group_roles])[
-            problem.member_group
+        self._ends = self._points[problem.structure.ends]
+        self._marks = np.array([marks[name] for name in problem.structure.group_names])
+        self._heavy = np.array([role == "leg" for role in problem.structure.group_roles])[
+            problem.structure.member_group
         ]
         spans = self._ends[:, 1] - self._ends[:, 0]
         self._lengths = np.linalg.norm(spans, axis=1)
@@ -77,10 +77,12 @@ class Views:
         self._lean = abs(spans) / self._lengths[:, None]
         self._lean[~self._is_level, 2] = 1
         best = np.ones((len(self._marks), 3))
-        np.minimum.at(best, problem.member_group, self._lean)
+        np.minimum.at(best, problem.structure.member_group, self._lean)
         limit = np.maximum(best.min(axis=1) + 1e-6, IN_FACE)
         # A group is marked on those of its members that lie flattest in a view.
-        self._is_seen = self._lean <= np.minimum(limit[:, None], best + 0.05)[problem.member_group]
+        self._is_seen = (
+            self._lean <= np.minimum(limit[:, None], best + 0.05)[problem.structure.member_group]
+        )
         self._plan_levels = self._levels_with_plans()
         for members in self._plan_levels:  # an elevation would hide them behind each other
             self._is_seen[members, :2] = False
@@ -98,8 +100,8 @@ class Views:
         part_of = np.searchsorted(cuts + self._noise, heights)
         present, views = np.unique(part_of)[::-1], []
         for place, part in enumerate(present, 1):
-            for across in (0, 1)[: self._problem.dimensions - 1]:
-                title = f"Elevation {'xy'[across]}–{'yz'[self._problem.dimensions - 2]}"
+            for across in (0, 1)[: self._problem.structure.dimensions - 1]:
+                title = f"Elevation {'xy'[across]}–{'yz'[self._problem.structure.dimensions - 2]}"
                 title += f", part {place} of {len(present)} from the top" * (len(present) > 1)
                 views.append(self._view(title, em, np.flatnonzero(part_of == part), across, levels))
         return views
@@ -111,7 +113,7 @@ class Views:
             at = length_text(self._ends[members[0], 0, 2], self._problem.units.length)
             em = self._plan_em(self._ends[members].reshape(-1, 3))
             views.append(self._view(f"Plan at z = {at}", em, members, None))
-        return views + self._footprint() if self._problem.dimensions == 3 else []
+        return views + self._footprint() if self._problem.structure.dimensions == 3 else []
 
     def _levels_with_plans(self) -> list[Indices]:
         """The level members at each height where a group runs askew for the first time."""
@@ -120,13 +122,13 @@ class Views:
         for height in np.unique(heights[self._is_level])[::-1]:
             members = np.flatnonzero(self._is_level & (heights == height))
             skew = members[self._lean[members, :2].min(axis=1) > 0.05]
-            if not (groups := set(self._problem.member_group[skew].tolist())) <= marked:
+            if not (groups := set(self._problem.structure.member_group[skew].tolist())) <= marked:
                 marked |= groups
                 levels.append(members)
         return levels[:MOST_PLANS]
 
     def _footprint(self) -> list[View]:
-        feet = self._points[self._problem.fixed.any(axis=1)]
+        feet = self._points[self._problem.structure.fixed.any(axis=1)]
         if np.ptp(feet[:, :2], axis=0).max() <= self._noise:
             return []
         em = self._plan_em(feet)
@@ -175,7 +177,7 @@ class Views:
         shapes = np.hstack([steps.sum(axis=1), abs(steps[:, 0] - steps[:, 1])])
         slopes = np.sign(np.prod(steps[:, 0] - steps[:, 1], axis=1))
         drawn = np.sort(np.unique(np.c_[shapes, slopes], axis=0, return_index=True)[1])
-        seen, groups = self._is_seen[members, sight], self._problem.member_group[members]
+        seen, groups = self._is_seen[members, sight], self._problem.structure.member_group[members]
         seen = seen & ~(far & np.isin(groups, groups[seen & ~far]))
         nodes, levels = flat.reshape(-1, 2), []
         for height in () if heights is None else heights:

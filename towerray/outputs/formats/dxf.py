@@ -32,20 +32,22 @@ def dxf_drawing(check: Check) -> str:
     drawing.header.custom_vars.append("Problem", _note(problem.name))
     drawing.header.custom_vars.append("Verdict", "feasible" if check.feasible else "INFEASIBLE")
 
-    layers, in_use = layer_names(problem.group_names), sorted(set(sections.values()))
+    layers, in_use = layer_names(problem.structure.group_names), sorted(set(sections.values()))
     for layer, (group, section) in zip(layers, sections.items(), strict=True):
         entry = drawing.layers.add(layer, color=COLOURS[in_use.index(section) % len(COLOURS)])
         entry.description = _note(f"{section}, group {group}")
 
     points, space = node_points(check), drawing.modelspace()
-    for (start, end), row in zip(points[problem.ends].tolist(), problem.member_group, strict=True):
+    for (start, end), row in zip(
+        points[problem.structure.ends].tolist(), problem.structure.member_group, strict=True
+    ):
         space.add_line(start, end, dxfattribs={"layer": layers[row]})
 
     low, high = points.min(axis=0), points.max(axis=0)
     space.reset_extents(low.tolist(), high.tolist())
     view = drawing.set_modelspace_vport(1.2 * float((high - low).max()))
     view.dxf.target = ((low + high) / 2).tolist()
-    if problem.dimensions == 3:
+    if problem.structure.dimensions == 3:
         view.dxf.direction = (1, -2, 0.5)  # a tower seen from above, the default, shows little
     add_views(drawing, check, layers)
     text = io.StringIO()

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import splu
 
 from towerray.mechanics.joints import most_lean, neighbours_of
 from towerray.model import Flags, Floats, Problem
-from towerray.model.features import HeldJoints
+from towerray.model.structure import HeldJoints
 
 MOST_ROUNDS = 30
 EXACT = 1e-14  # of the greatest coordinate
@@ -23,7 +23,7 @@ def flattened(problem: Problem, points: Floats) -> Floats:
 
     Other nodes move too where they must, as when the four corners of an X are not in one plane.
     """
-    if not (held := problem.held):
+    if not (held := problem.structure.held):
         return points
     points, is_settled = _aligned(held, points)
     readiness = np.full(points.shape, STAYING)
@@ -68,7 +68,7 @@ def _conditions(problem: Problem, held: HeldJoints, points: Floats) -> sparse.cs
     neighbours = neighbours_of(problem).tolil().rows
     blocks = []
     for joint, freedoms in zip(held.nodes, held.freedoms, strict=True):
-        axes = np.flatnonzero(~problem.fixed[joint])
+        axes = np.flatnonzero(~problem.structure.fixed[joint])
         spans = points[neighbours[joint]] - points[joint]
         left, _, right = np.linalg.svd(spans[:, axes])
         rank = len(axes) - freedoms

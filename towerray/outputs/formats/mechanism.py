@@ -33,11 +33,16 @@ def mechanism_picture(problem: Problem, design: Design) -> str | None:
 
 
 def _picture(problem: Problem, design: Design, error: MechanismError) -> str:
-    view = (0, 0) if problem.dimensions == 2 else (32, 14)
-    points = projected(upright(problem.coordinates(design.values), problem.dimensions), *view)
+    view = (0, 0) if problem.structure.dimensions == 2 else (32, 14)
+    points = projected(
+        upright(problem.structure.coordinates(design.values), problem.structure.dimensions), *view
+    )
     loose, motion = mechanism_motion(problem, error)
-    names = list(map(printable, problem.node_names))
-    size, usual = np.ptp(points, axis=0).max() or 1, np.median(problem.lengths(design.values))
+    names = list(map(printable, problem.structure.node_names))
+    size, usual = (
+        np.ptp(points, axis=0).max() or 1,
+        np.median(problem.structure.lengths(design.values)),
+    )
     scale = np.clip(USUAL_MEMBER * size / usual, SMALLEST, LARGEST) / size
     rest = points * [scale, -scale]
     moved = rest + projected(motion, *view) * [1, -1] * SWAY * usual * scale
@@ -58,10 +63,10 @@ def _picture(problem: Problem, design: Design, error: MechanismError) -> str:
     _add(svg, "rect", width="100%", height="100%", fill="#fff")
     for row, line in enumerate(lines):
         _add(svg, "text", x=LINE, y=LINE * (row + 1.5)).text = line
-    feet = rest[problem.fixed[:, : problem.dimensions].any(axis=1)]
+    feet = rest[problem.structure.fixed[:, : problem.structure.dimensions].any(axis=1)]
     _add(svg, "path", d="".join(f"M{x:.1f} {y:.1f}l6 10h-12z" for x, y in feet), fill=MUTED)
-    _add(svg, "path", d=_strokes(rest[problem.ends]), stroke=MUTED)
-    stirred = problem.ends[np.isin(problem.ends, loose).any(axis=1)]
+    _add(svg, "path", d=_strokes(rest[problem.structure.ends]), stroke=MUTED)
+    stirred = problem.structure.ends[np.isin(problem.structure.ends, loose).any(axis=1)]
     _add(svg, "path", d=_strokes(moved[stirred]), stroke=FAILING, stroke_dasharray="4 4")
     rings = _add(svg, "g", id="loose", fill=FAILING, fill_opacity=0.25, stroke=FAILING)
     for node in loose:

@@ -20,17 +20,21 @@ UNDER_OTHER_FORCES = ("notional force", "buckling over whole length")
 def model_json(check: Check) -> str:
     """Every figure is in the problem's units of length and force."""
     problem, units = check.problem, check.problem.units
-    if np.isnan(problem.catalog.radius[check.assessment.design.sections]).any():
+    if np.isnan(problem.sizing.catalog.radius[check.assessment.design.sections]).any():
         raise InputError("--format model needs radii of gyration; add `radii` to the catalog")
-    names, auxiliary, rule = problem.node_names, problem.auxiliary, problem.rules.crossing_rule
+    names, auxiliary, rule = (
+        problem.structure.node_names,
+        problem.sizing.auxiliary,
+        problem.sizing.rules.crossing_rule,
+    )
     crossings = np.sort(np.column_stack([auxiliary.member, auxiliary.crossing]), axis=1)
-    loads = problem.safety_factors[:, None, None] * nodal_loads(check)
+    loads = problem.loading.safety_factors[:, None, None] * nodal_loads(check)
     document: dict[str, Any] = {
         "name": problem.name,
         "feasible": check.feasible,
         "verdict": "passes" if check.feasible else f"FAILS: {check.obstacle}",
         "units": {"length": units.length, "force": units.force},
-        "E": problem.material.modulus / units.pascals,
+        "E": problem.sizing.material.modulus / units.pascals,
         "nodes": dict(zip(names, node_points(check).tolist(), strict=True)),
         "supports": supports(check),
         "holds": [
@@ -44,7 +48,7 @@ def model_json(check: Check) -> str:
             name: {
                 names[node]: forces[node].tolist() for node in np.flatnonzero(forces.any(axis=1))
             }
-            for name, forces in zip(problem.load_case_names, loads, strict=True)
+            for name, forces in zip(problem.loading.load_case_names, loads, strict=True)
         },
     }
     if slack := slack_members(check):
@@ -54,23 +58,33 @@ def model_json(check: Check) -> str:
 
 def supports(check: Check) -> dict[str, list[int]]:
     """Return every direction that the analysis fixes, by node."""
-    fixed = zip(check.problem.node_names, check.problem.fixed.astype(int).tolist(), strict=True)
+    fixed = zip(
+        check.problem.structure.node_names,
+        check.problem.structure.fixed.astype(int).tolist(),
+        strict=True,
+    )
     return {node: flags for node, flags in fixed if any(flags)}
 
 
 def holds(check: Check) -> Iterator[tuple[float, list[float], dict[str, float]]]:
     """Yield the spring of each held joint: its stiffness, its direction and its nodes' factors."""
     problem, units = check.problem, check.problem.units
-    if not problem.held:
+    if not problem.structure.held:
         return
     springs = hold_springs(
-        problem, problem.held, problem.coordinates(check.assessment.design.values)
+        problem,
+        problem.structure.held,
+        problem.structure.coordinates(check.assessment.design.values),
     )
     stiffness = float(springs.stiffness * units.metres / units.newtons)
     for direction, nodes, factors in zip(
         springs.directions, springs.nodes, springs.factors, strict=True
     ):
-        shares = {problem.node_names[n]: float(f) for n, f in zip(nodes, factors, strict=True) if f}
+        shares = {
+            problem.structure.node_names[n]: float(f)
+            for n, f in zip(nodes, factors, strict=True)
+            if f
+        }
         yield stiffness, direction.tolist(), shares
 
 
@@ -79,31 +93,34 @@ def _members(check: Check) -> Iterator[dict[str, Any]]:
     checks = check.assessment.member_checks
     own = [each for name, each in checks.items() if name not in UNDER_OTHER_FORCES]
     columns = {
-        "area": problem.catalog.area[design.sections][problem.member_group] / units.metres**2
+        "area": problem.sizing.catalog.area[design.sections][problem.structure.member_group]
+        / units.metres**2
     }
     for name, constants in zip(
         ("I_min", "I_max", "J"), section_constants(problem, design), strict=True
     ):
         columns[name] = constants / units.metres**4
-    unlimited = np.full(len(problem.ends), np.inf)
+    unlimited = np.full(len(problem.structure.ends), np.inf)
     for name, sign in (("tension", 1), ("compression", -1)):
         capacities = [c.capacity for c in own if c.sign == sign] or [unlimited]
         columns[name] = np.min(capacities, axis=0) / units.newtons
     if whole := checks.get(UNDER_OTHER_FORCES[1]):
         columns["whole_length"] = whole.capacity / units.newtons
-    weak = weak_directions(problem, problem.coordinates(design.values))
-    for member, group in enumerate(problem.member_group):
+    weak = weak_directions(problem, problem.structure.coordinates(design.values))
+    for member, group in enumerate(problem.structure.member_group):
         slack = {}
-        if problem.details[problem.member_detail[member]].tension_only:
+        if problem.sizing.details[problem.sizing.member_detail[member]].tension_only:
             # Not zero, since a judge divides by it
             token = NEXT_TO_NOTHING * float(columns["tension"][member])
             slack = {"tension_only": True, "compression": token}
         yield {
-            "nodes": [problem.node_names[node] for node in problem.ends[member]],
-            "group": problem.group_names[group],
-            "role": problem.group_roles[group] or "bracing",
-            "section": problem.catalog.labels[design.sections[group]],
-            "grade": check.grades[problem.group_names[group]],
+            "nodes": [
+                problem.structure.node_names[node] for node in problem.structure.ends[member]
+            ],
+            "group": problem.structure.group_names[group],
+            "role": problem.structure.group_roles[group] or "bracing",
+            "section": problem.sizing.catalog.labels[design.sections[group]],
+            "grade": check.grades[problem.structure.group_names[group]],
             **{k: float(v[member]) for k, v in columns.items() if np.isfinite(v[member])},
             **slack,
             "weak": weak[member].tolist(),

@@ -24,11 +24,13 @@ def opensees_script(check: Check) -> str:
     except MechanismError:
         factors = "hold every factor but the safety factors, as the structure needs them to stand"
     problem, units, assessment = check.problem, check.problem.units, check.assessment
-    names = problem.node_names
-    areas = problem.catalog.area[assessment.design.sections] / units.metres**2
+    names = problem.structure.node_names
+    areas = problem.sizing.catalog.area[assessment.design.sections] / units.metres**2
     members = (
-        (names[start], names[end], problem.group_names[group], float(areas[group]))
-        for (start, end), group in zip(problem.ends, problem.member_group, strict=True)
+        (names[start], names[end], problem.structure.group_names[group], float(areas[group]))
+        for (start, end), group in zip(
+            problem.structure.ends, problem.structure.member_group, strict=True
+        )
     )
     forces = (assessment.response.forces / units.newtons).tolist()
     template = files(__package__).joinpath("opensees.py.template").read_text(encoding="utf-8")
@@ -38,8 +40,8 @@ def opensees_script(check: Check) -> str:
         force=units.force,
         verdict=verdict,
         factors=factors,
-        rules=problem.rules.code,
-        modulus=repr(problem.material.modulus / units.pascals),
+        rules=problem.sizing.rules.code,
+        modulus=repr(problem.sizing.material.modulus / units.pascals),
         nodes=_mapping(dict(zip(names, node_points(check).tolist(), strict=True))),
         supports=_mapping(supports(check)),
         members=_block("[]", map(ascii, members)),
@@ -47,7 +49,7 @@ def opensees_script(check: Check) -> str:
         holds=_block("[]", map(ascii, holds(check))),
         slack=_mapping(slack_members(check)),
         loads=_block("{}", _loads(check)),
-        forces=_mapping(dict(zip(problem.load_case_names, forces, strict=True))),
+        forces=_mapping(dict(zip(problem.loading.load_case_names, forces, strict=True))),
     )
 
 
@@ -60,8 +62,10 @@ def _unfactored(check: Check) -> Check:
 
 
 def _loads(check: Check) -> Iterator[str]:
-    names = check.problem.node_names
-    for hypothesis, loads in zip(check.problem.load_case_names, nodal_loads(check), strict=True):
+    names = check.problem.structure.node_names
+    for hypothesis, loads in zip(
+        check.problem.loading.load_case_names, nodal_loads(check), strict=True
+    ):
         loaded = {names[node]: loads[node].tolist() for node in np.flatnonzero(loads.any(axis=1))}
         yield f"{hypothesis!a}: {_mapping(loaded, depth=1)}"
 

@@ -47,7 +47,7 @@ def as_outline(problem: Problem, content: dict[str, Any]) -> str:
             initial_indent="# ",
             subsequent_indent="#     ",
         )
-        for item in problem.line.assumptions
+        for item in problem.loading.line.assumptions
     )
     return f"{HEADING}{document_yaml(document)}\n# Assumed:\n" + "\n".join(notes) + "\n"
 

@@ -95,7 +95,7 @@ def _panels(check: Check, start: Check | None) -> list[Panel]:
             Panel(start, "Start" if start.sections_chosen else "Default start", _figures(start)),
             Panel(check, saving_text(check, start) or "Design", _figures(check)),
         ]
-    if check.problem.dimensions == 3:
+    if check.problem.structure.dimensions == 3:
         panels += [Panel(check, "", "side view", 90), Panel(check, "", "3D view", 32, 10)]
     return panels
 
@@ -133,12 +133,16 @@ def _figures(check: Check) -> str:
 def _draw(axes: Axes, panel: Panel, middle: float) -> None:
     problem, assessment, points = panel.check.problem, panel.check.assessment, panel.points
     points[:, 0] += middle - (points[:, 0].min() + points[:, 0].max()) / 2
-    areas = problem.catalog.area[assessment.design.sections][problem.member_group]
+    areas = problem.sizing.catalog.area[assessment.design.sections][problem.structure.member_group]
     thickest = np.clip(45 / np.sqrt(len(areas)), 1.7, 4)
-    widths = np.maximum(thickest * np.sqrt(areas / problem.catalog.area.max()), 0.45).round(1)
+    widths = np.maximum(thickest * np.sqrt(areas / problem.sizing.catalog.area.max()), 0.45).round(
+        1
+    )
     bands = utilisation_band(assessment.member_utilisation)
     # One broken line for each look keeps the file small. The most used members come last, on top.
-    strokes = np.pad(points[problem.ends], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+    strokes = np.pad(
+        points[problem.structure.ends], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan
+    )
     for band, width in sorted(set(zip(bands.tolist(), widths.tolist(), strict=True))):
         x, y = strokes[(bands == band) & (widths == width)].reshape(-1, 2).T
         colour = UTILISATION_BANDS[band].colour

@@ -10,4 +10,4 @@ def slack_members(check: Check) -> dict[str, list[int]]:
     if (slack := check.assessment.response.slack) is None:
         return {}
     places = (np.flatnonzero(flags).tolist() for flags in slack)
-    return dict(zip(check.problem.load_case_names, places, strict=True))
+    return dict(zip(check.problem.loading.load_case_names, places, strict=True))

@@ -34,22 +34,28 @@ FORCES = {
 def staad_model(check: Check) -> str:
     """The text of the file, in which STAAD's own rules give the forces of this design."""
     problem, units, design = check.problem, check.problem.units, check.assessment.design
-    joints = numbers_for(problem.node_names)
-    lists = [span(problem.member_group == group) for group in range(len(problem.group_names))]
+    joints = numbers_for(problem.structure.node_names)
+    lists = [
+        span(problem.structure.member_group == group)
+        for group in range(len(problem.structure.group_names))
+    ]
     is_tension = tension_only(problem) & (not has_slack_ties(check))
-    given = problem.coordinates(design.values)
+    given = problem.structure.coordinates(design.values)
     points = flattened(problem, given)
     lines = [
-        f"STAAD {'PLANE' if problem.dimensions == 2 else 'SPACE'}",
+        f"STAAD {'PLANE' if problem.structure.dimensions == 2 else 'SPACE'}",
         f"INPUT WIDTH {WIDTH}",
-        *([f"SET NL {len(problem.loads)}"] if has_slack_ties(check) else []),
+        *([f"SET NL {len(problem.loading.loads)}"] if has_slack_ties(check) else []),
         *comment(_preface(check)),
         *comment(_about_held_joints(problem, joints, points - given)),
         f"UNIT {LENGTHS[units.length]} {FORCES[units.force]}",
         "JOINT COORDINATES",
         *_coordinates(problem, joints, points),
         "MEMBER INCIDENCES",
-        *(f"{m} {joints[start]} {joints[end]}" for m, (start, end) in enumerate(problem.ends, 1)),
+        *(
+            f"{m} {joints[start]} {joints[end]}"
+            for m, (start, end) in enumerate(problem.structure.ends, 1)
+        ),
         "START GROUP DEFINITION",
         "MEMBER",
         *(f"{name} {members}" for name, members in zip(_group_names(problem), lists, strict=True)),
@@ -73,11 +79,11 @@ def staad_model(check: Check) -> str:
 def _preface(check: Check) -> Iterator[str]:
     problem = check.problem
     verdict = "passes" if check.feasible else "FAILS"
-    yield f"{problem.name}, written by towerray. It {verdict} the rule set {problem.rules.code}."
+    yield f"{problem.name}, written by towerray. It {verdict} the rule set {problem.sizing.rules.code}."
     yield from (f"Unresolved: {entry}" for entry in check.unresolved)
-    if problem.dimensions == 3:
+    if problem.structure.dimensions == 3:
         yield "Y is up: X is x of the problem, Y is z, and Z is minus y."
-    if problem.is_exposed:
+    if problem.loading.is_exposed:
         yield "The joint loads include the wind and ice on the steel of this design."
     if has_weight_on_joints(check):
         yield "The joint loads include the self weight. Do not add SELFWEIGHT."
@@ -90,17 +96,17 @@ def _preface(check: Check) -> Iterator[str]:
 
 
 def _about_held_joints(problem: Problem, joints: list[int], moves: Floats) -> Iterator[str]:
-    if not problem.held:
+    if not problem.structure.held:
         return
     yield (
         "These joints are planar or collinear, so STAAD may warn of instability there. No "
         "load acts in their free directions: that share has been moved to their neighbours."
     )
-    yield " ".join(str(joints[node]) for node in problem.held.nodes)
+    yield " ".join(str(joints[node]) for node in problem.structure.held.nodes)
     furthest = np.linalg.norm(moves, axis=1).max()
     if furthest > 1e-9:
         yield f"To make them exactly flat, joints were moved by up to {furthest * 1000:.2g} mm."
-    if isinstance(problem.held, KinkedJoints):
+    if isinstance(problem.structure.held, KinkedJoints):
         yield "That straightens bars which are kinked, so this model lacks their bending."
 
 
@@ -113,7 +119,7 @@ def _coordinates(problem: Problem, joints: list[int], points: Floats) -> Iterato
 
 
 def _node_key(problem: Problem, joints: list[int]) -> Iterator[str]:
-    names = zip(joints, problem.node_names, strict=True)
+    names = zip(joints, problem.structure.node_names, strict=True)
     return comment(f"Joint {joint} is {name}" for joint, name in names if name != str(joint))
 
 
@@ -121,7 +127,9 @@ def _group_names(problem: Problem) -> list[str]:
     """Distinct names that STAAD takes, each of which tells its group's role."""
     names: dict[str, None] = {}
     numbers = count(2)
-    for group, role in zip(problem.group_names, problem.group_roles, strict=True):
+    for group, role in zip(
+        problem.structure.group_names, problem.structure.group_roles, strict=True
+    ):
         stem = re.sub("[^A-Z0-9]+", "_", group.upper()).strip("_")[: LONGEST_WORD - 1]
         if role and role_in(stem) != role:
             words = (word for word in stem.split("_") if not role_in(word))
@@ -134,8 +142,10 @@ def _group_names(problem: Problem) -> list[str]:
 
 
 def _supports(problem: Problem, joints: list[int]) -> Iterator[str]:
-    order, moments = ([0, 1], "MZ") if problem.dimensions == 2 else ([0, 2, 1], "MX MY MZ")
-    for joint, held in zip(joints, problem.fixed[:, order], strict=True):
+    order, moments = (
+        ([0, 1], "MZ") if problem.structure.dimensions == 2 else ([0, 2, 1], "MX MY MZ")
+    )
+    for joint, held in zip(joints, problem.structure.fixed[:, order], strict=True):
         free = [f"F{axis}" for axis, is_held in zip("XYZ", held, strict=False) if not is_held]
         if held.any():
             yield f"{joint} FIXED BUT {' '.join(free)} {moments}" if free else f"{joint} PINNED"

@@ -18,13 +18,15 @@ _MEANING = (
 def length_parameters(problem: Problem, design: Design) -> Iterator[str]:
     """LY and LZ, for the members that do not buckle over their own length."""
     lengths = longest_lengths(problem, design)
-    is_given = ~np.isclose(lengths, problem.lengths(design.values)[:, None], rtol=1e-9, atol=0)
+    is_given = ~np.isclose(
+        lengths, problem.structure.lengths(design.values)[:, None], rtol=1e-9, atol=0
+    )
     if not is_given.any():
         return
     yield from comment([_MEANING])
     yield "PARAMETER 1"
-    if problem.rules.code in CODES:
-        yield f"CODE {CODES[problem.rules.code]}"
+    if problem.sizing.rules.code in CODES:
+        yield f"CODE {CODES[problem.sizing.rules.code]}"
     for axis, name in enumerate(("LY", "LZ")):
         texts = np.char.mod("%.10g", lengths[:, axis] / problem.units.metres)
         for text in dict.fromkeys(texts[is_given[:, axis]]):

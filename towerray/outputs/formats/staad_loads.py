@@ -31,7 +31,9 @@ def has_slack_ties(check: Check) -> bool:
 
 def has_weight_on_joints(check: Check) -> bool:
     """Whether SELFWEIGHT would be wrong: it loads held joints, and misses inactive members."""
-    return check.problem.self_weight and (bool(check.problem.held) or has_slack_ties(check))
+    return check.problem.loading.self_weight and (
+        bool(check.problem.structure.held) or has_slack_ties(check)
+    )
 
 
 def analyses(check: Check, joints: list[int], points: Floats, is_linear: bool) -> Iterator[str]:
@@ -39,7 +41,7 @@ def analyses(check: Check, joints: list[int], points: Floats, is_linear: bool) -
     problem = check.problem
     cases, titles = _case_numbers(problem)
     loads = y_up(problem, _joint_loads(check, points)) / problem.units.newtons
-    weights = problem.self_weight_multiples * problem.self_weight
+    weights = problem.loading.self_weight_multiples * problem.loading.self_weight
     if has_weight_on_joints(check):
         weights = np.zeros(len(cases))
     slack = check.assessment.response.slack
@@ -60,12 +62,12 @@ def analyses(check: Check, joints: list[int], points: Floats, is_linear: bool) -
 
 def _case_numbers(problem: Problem) -> tuple[list[int], list[str]]:
     """The numbers that the names start with, if STAAD takes them all, and the titles."""
-    parts = [name.partition(" ") for name in problem.load_case_names]
+    parts = [name.partition(" ") for name in problem.loading.load_case_names]
     heads = [head for head, _, _ in parts]
     cases = numbers_for(heads)
     if list(map(str, cases)) == heads and max(cases) + len(cases) <= LARGEST_CASE_NUMBER:
         return cases, [title for _, _, title in parts]
-    return list(range(1, len(heads) + 1)), list(problem.load_case_names)
+    return list(range(1, len(heads) + 1)), list(problem.loading.load_case_names)
 
 
 def _case(joints: list[int], forces: Floats, weight: float) -> Iterator[str]:
@@ -82,7 +84,7 @@ def _case(joints: list[int], forces: Floats, weight: float) -> Iterator[str]:
 
 def _factored(problem: Problem, cases: list[int], is_linear: bool) -> Iterator[str]:
     numbers = count(max(cases) + 1)
-    for case, factor in zip(cases, problem.safety_factors, strict=True):
+    for case, factor in zip(cases, problem.loading.safety_factors, strict=True):
         if factor == 1:
             continue
         title = f"{next(numbers)} {SAFETY_FACTOR} {case}"
@@ -102,10 +104,10 @@ def _joint_loads(check: Check, points: Floats) -> Floats:
     """
     problem, design = check.problem, check.assessment.design
     loads = nodal_loads(problem, design, self_weight=has_weight_on_joints(check))
-    if held := problem.held:
+    if held := problem.structure.held:
         springs = placed_springs(held, points, freedom(problem, points)[1][held.nodes])
         on_nodes, on_joints = (
-            each.matrix(len(problem.node_names))
+            each.matrix(len(problem.structure.node_names))
             for each in (
                 springs,
                 replace(springs, factors=springs.factors[:, :1], nodes=springs.nodes[:, :1]),

@@ -28,9 +28,9 @@ _LABEL = re.compile(r"(2?)(L\S+)( cruciform)?( \S+)?")
 def properties(check: Check, lists: list[str]) -> Iterator[str]:
     """Every section goes by its own figures, since STAAD's tables may lack it or differ."""
     problem, rows = check.problem, check.assessment.design.sections
-    metres, catalog = problem.units.metres, problem.catalog
+    metres, catalog = problem.units.metres, problem.sizing.catalog
     inertias = np.transpose(section_constants(problem, check.assessment.design)) / metres**4
-    firsts = np.searchsorted(problem.member_group, np.arange(len(lists)))
+    firsts = np.searchsorted(problem.structure.member_group, np.arange(len(lists)))
     assigned: list[str] = []
     table: dict[int, tuple[str, str]] = {}
     for members, row, (least, greatest, torsion) in zip(lists, rows, inertias[firsts], strict=True):
@@ -58,7 +58,7 @@ def properties(check: Check, lists: list[str]) -> Iterator[str]:
 
 def _outline(problem: Problem, row: int) -> Floats:
     """The long leg, the breadth and the thickness, in metres. A pair's breadth has its gap."""
-    catalog = problem.catalog
+    catalog = problem.sizing.catalog
     long, short = catalog.width[row], catalog.short_width[row]
     if catalog.pairs and catalog.pairs.pairing[row]:
         metres = problem.units.metres
@@ -72,10 +72,10 @@ def _outline(problem: Problem, row: int) -> Floats:
 
 def _built_in_name(problem: Problem, row: int) -> str | None:
     """STAAD's name for the angle of this section, if it is a built-in one or a pair of them."""
-    label = _LABEL.fullmatch(str(problem.catalog.labels[row]))
+    label = _LABEL.fullmatch(str(problem.sizing.catalog.labels[row]))
     if not label or not (sizes := angle_size(label[2])):
         return None
-    area = problem.catalog.area[row] / (2 if label[1] else 1)
+    area = problem.sizing.catalog.area[row] / (2 if label[1] else 1)
     long, short, thickness = sizes
     names = {
         METRIC_TABLE: f"L{long:g}X{short:g}X{thickness:g}",
@@ -90,7 +90,7 @@ def _built_in_name(problem: Problem, row: int) -> str | None:
 
 def _user_name(problem: Problem, row: int, taken: list[str]) -> str:
     """Letters and digits only. The L tells an angle, and LD, SD or SA at the end a pair of them."""
-    catalog = problem.catalog
+    catalog = problem.sizing.catalog
     label = _built_in_name(problem, row) or str(catalog.labels[row])
     stem = re.sub("[^A-Z0-9]", "", label.upper().replace(".", "P").replace("×", "X"))[:18]
     if not re.match("L[0-9]", stem):
@@ -102,18 +102,18 @@ def _user_name(problem: Problem, row: int, taken: list[str]) -> str:
 
 def materials(check: Check, lists: list[str]) -> Iterator[str]:
     problem, units = check.problem, check.problem.units
-    firsts = np.searchsorted(problem.member_group, np.arange(len(lists)))
+    firsts = np.searchsorted(problem.structure.member_group, np.arange(len(lists)))
     steels: dict[Material, list[str]] = {}
     for group, members, detail in zip(
-        problem.group_names, lists, problem.member_detail[firsts], strict=True
+        problem.structure.group_names, lists, problem.sizing.member_detail[firsts], strict=True
     ):
-        steel = GRADES.get(check.grades[group] or "", problem.details[detail].material)
+        steel = GRADES.get(check.grades[group] or "", problem.sizing.details[detail].material)
         steels.setdefault(steel, []).append(members)
-    weight = problem.material.density * GRAVITY * units.metres**3 / units.newtons
+    weight = problem.sizing.material.density * GRAVITY * units.metres**3 / units.newtons
     yield "DEFINE MATERIAL START"
     for number, steel in enumerate(steels, 1):
         yield f"ISOTROPIC STEEL{number}"
-        yield f"E {problem.material.modulus / units.pascals:.13g}"
+        yield f"E {problem.sizing.material.modulus / units.pascals:.13g}"
         yield "POISSON 0.3"
         yield f"DENSITY {weight:.13g}"
         stresses = {"FY": steel.yield_stress, "FU": steel.tensile_strength}

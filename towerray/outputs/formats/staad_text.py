@@ -45,4 +45,6 @@ def span(is_listed: Flags) -> str:
 
 def y_up(problem: Problem, vectors: Floats) -> Floats:
     """Points or forces in STAAD's axes."""
-    return (vectors if problem.dimensions == 2 else vectors[..., [0, 2, 1]] * [1, 1, -1]) + 0.0
+    return (
+        vectors if problem.structure.dimensions == 2 else vectors[..., [0, 2, 1]] * [1, 1, -1]
+    ) + 0.0

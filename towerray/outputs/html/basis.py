@@ -18,20 +18,20 @@ LISTED_GROUPS = 12
 
 def assumptions(check: Check) -> Grid:
     problem = check.problem
-    units, material = problem.units, problem.material
+    units, material = problem.units, problem.sizing.material
     unit, size = working_units(units)["stress"]
     parts = [f"E {material.modulus / size:,.0f} {unit}", f"density {material.density:,.0f} kg/m³"]
     items = {
         "Analysis": _analysis(check),
         "Axes": "x across the line, y along it, z up"
         if problem.tower
-        else f"{AXES[problem.dimensions - 1]} is up",
+        else f"{AXES[problem.structure.dimensions - 1]} is up",
         "Units": f"{units.length}, {units.force}, {units.mass}",
         "Material": ", ".join(parts),
         **_grades(check),
-        "Rule set": _spelt(problem.rules.model_dump(mode="json", exclude_none=True)),
-        "Catalog": plural(len(problem.catalog.labels), "section"),
-        "Self weight": "in every load case" if problem.self_weight else "not applied",
+        "Rule set": _spelt(problem.sizing.rules.model_dump(mode="json", exclude_none=True)),
+        "Catalog": plural(len(problem.sizing.catalog.labels), "section"),
+        "Self weight": "in every load case" if problem.loading.self_weight else "not applied",
     }
     return grid({"Item": list(items), "Value": [Cell(text, "prose") for text in items.values()]})
 
@@ -74,26 +74,30 @@ def hypotheses(check: Check) -> Grid:
     problem = check.problem
     totals = nodal_loads(check).sum(axis=1)
     governs = Counter(item.hypothesis for item in check.governing if item.group is not None)
-    columns: dict[str, Any] = {"Load case": problem.load_case_names}
-    for axis in range(problem.dimensions):
+    columns: dict[str, Any] = {"Load case": problem.loading.load_case_names}
+    for axis in range(problem.structure.dimensions):
         columns[f"Total {AXES[axis]}, {problem.units.force}"] = totals[:, axis].tolist()
-    columns["Safety factor"] = problem.safety_factors.tolist()
-    if problem.self_weight:
-        columns["Whole factor on self weight"] = problem.self_weight_factors.tolist()
+    columns["Safety factor"] = problem.loading.safety_factors.tolist()
+    if problem.loading.self_weight:
+        columns["Whole factor on self weight"] = problem.loading.self_weight_factors.tolist()
     cases = check.loads.values()
-    if problem.wind:
+    if problem.loading.wind:
         columns[f"Of which wind on the body, {problem.units.force}"] = [
             case["body_wind"] and math.hypot(*case["body_wind"]["total"]) for case in cases
         ]
-    if problem.ice:
+    if problem.loading.ice:
         unit, size = working_units(problem.units)["length"]
-        columns[f"Ice on the steel, {unit}"] = [t / size or None for t in problem.ice.thicknesses]
+        columns[f"Ice on the steel, {unit}"] = [
+            t / size or None for t in problem.loading.ice.thicknesses
+        ]
         columns[f"Its weight, {problem.units.force}"] = [
             case["ice"] and case["ice"]["weight"] for case in cases
         ]
-    if problem.generated_load_cases or problem.combinations:
+    if problem.loading.generated_load_cases or problem.loading.combinations:
         columns["From"] = [Cell(origin_text(case), "prose") for case in cases]
-    return grid(columns | {"Groups governed": [governs[h] for h in problem.load_case_names]})
+    return grid(
+        columns | {"Groups governed": [governs[h] for h in problem.loading.load_case_names]}
+    )
 
 
 def held_joints(check: Check) -> Grid | None:

@@ -88,7 +88,7 @@ def _title_block(check: Check) -> dict[str, str]:
     height = length_text(float(np.ptp(upright(check)[:, 2])), units.length)
     inputs = json.dumps([problem.document, check.design], sort_keys=True, default=dict)
     return {
-        "Design rules": problem.rules.code,
+        "Design rules": problem.sizing.rules.code,
         "Loads": line.get("code") or "itc-lat07" if line else "as given",
         "Height": f"{height} {units.length}{', basic tower' if check.of_family else ''}",
         "Input fingerprint": hashlib.sha256(inputs.encode()).hexdigest()[:12],

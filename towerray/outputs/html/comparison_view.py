@@ -80,7 +80,9 @@ def comparison_view(entries: Sequence[Entry]) -> dict[str, Any]:
         "tone": tone(ranked[0].run),
         "one_problem": one_problem,
         "not_checked": _not_checked(entries),
-        "unverified": {e.problem.rules.code: e.problem.rules.unverified for e in entries},
+        "unverified": {
+            e.problem.sizing.rules.code: e.problem.sizing.rules.unverified for e in entries
+        },
         "overview": _overview(entries, ranked[0].figure(by_cost), by_cost),
         "by_cost": by_cost,
         "ranked_by_weight_instead": has_costs and not by_cost,
@@ -123,7 +125,7 @@ def _not_checked(entries: Sequence[Entry]) -> dict[str, list[str]]:
     gaps: dict[str, list[str]] = {}
     for entry in entries:
         own = entry.final.not_checked if entry.final else not_checked(entry.problem)
-        code = entry.problem.rules.code
+        code = entry.problem.sizing.rules.code
         gaps[code] = list(dict.fromkeys([*gaps.get(code, ()), *own]))
     return gaps
 
@@ -137,7 +139,7 @@ def _overview(entries: Sequence[Entry], best: float | None, by_cost: bool) -> Gr
             weight_cell(e.final.cost if e.final and currency(e.problem) == unit else None)
             for e in entries
         ]
-        for unit in (currency(entry.problem) for entry in entries if entry.problem.prices)
+        for unit in (currency(entry.problem) for entry in entries if entry.problem.sizing.prices)
     }
     return grid(
         {
@@ -158,7 +160,7 @@ def _overview(entries: Sequence[Entry], best: float | None, by_cost: bool) -> Gr
                 for final in finals
             ],
             "Problem": [
-                Cell(f"{e.problem.name}, {e.problem.rules.code}", "prose") for e in entries
+                Cell(f"{e.problem.name}, {e.problem.sizing.rules.code}", "prose") for e in entries
             ],
             "Search": [Cell(_search(entry), "prose") for entry in entries],
         }

@@ -60,7 +60,9 @@ def groups(check: Check) -> Grid:
     problem = check.whole.problem
     items = [item for item in check.governing if item.group is not None]
     if len(items) <= MOST_ROWS:
-        order: dict[str | None, int] = {name: i for i, name in enumerate(problem.group_names)}
+        order: dict[str | None, int] = {
+            name: i for i, name in enumerate(problem.structure.group_names)
+        }
         items.sort(key=lambda item: order[item.group])
     sections = [item.section and tables.section_name(problem, item.section) for item in items]
     leading = {
@@ -162,7 +164,7 @@ def reaction_envelope(check: Check) -> Grid:
         peaks = list(zip(values.max(axis=0).tolist(), values.argmax(axis=0), strict=True))
         columns[f"{title}, {problem.units.force}"] = [v if v > noise else None for v, _ in peaks]
         columns[f"{title} under"] = [
-            problem.load_case_names[h] if v > noise else None for v, h in peaks
+            problem.loading.load_case_names[h] if v > noise else None for v, h in peaks
         ]
     return grid(columns)
 

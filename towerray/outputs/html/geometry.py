@@ -23,15 +23,21 @@ def modules(start: Check | None, final: Check) -> Grid | None:
     if len(after) < 2:
         return None
     arms: dict[str, float] = {}
-    for name, (across, _, _) in zip(problem.node_names, points.tolist(), strict=True):
+    for name, (across, _, _) in zip(problem.structure.node_names, points.tolist(), strict=True):
         if tip := ARM_TIP.fullmatch(name):
             arms[tip[1]] = max(abs(across), arms.get(tip[1], 0.0))
-    module_of = [group.partition(".")[0] for group in problem.group_names]
+    module_of = [group.partition(".")[0] for group in problem.structure.group_names]
     by_tag = {level_tag(module): module for module in module_of} | {"0": "base"}
     names = [by_tag.get(tag, f"L{tag}") for tag in after]
     tops, apex = [float(level[0, 2]) for level in after.values()], points[:, 2].argmax()
     if points[apex, 2] > tops[-1] + 1e-9:  # a peak has no level at its top
-        names.append(module_of[problem.member_group[(problem.ends == apex).any(axis=1).argmax()]])
+        names.append(
+            module_of[
+                problem.structure.member_group[
+                    (problem.structure.ends == apex).any(axis=1).argmax()
+                ]
+            ]
+        )
         tops.append(float(points[apex, 2]))
         if "peak" in arms:
             arms[names[-1]] = arms["peak"]
@@ -50,7 +56,7 @@ def modules(start: Check | None, final: Check) -> Grid | None:
 
 
 def variables(final: Check) -> Grid | None:
-    bounds, values = final.problem.variables, final.assessment.design.values
+    bounds, values = final.problem.structure.variables, final.assessment.design.values
     if not bounds.names:
         return None
     near = 1e-6 * (bounds.upper - bounds.lower)
@@ -71,9 +77,9 @@ def variables(final: Check) -> Grid | None:
 
 def _levels(check: Check) -> dict[str, Floats]:
     """The four corners of each level by its tag, from the ground up."""
-    if check.problem.dimensions < 3:
+    if check.problem.structure.dimensions < 3:
         return {}
-    points = dict(zip(check.problem.node_names, node_points(check), strict=True))
+    points = dict(zip(check.problem.structure.node_names, node_points(check), strict=True))
     levels = {}
     for first in filter(None, map(FIRST_CORNER.fullmatch, points)):
         corners = [f"L{first[1]}.{corner}" for corner in range(4)]

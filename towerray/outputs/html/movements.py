@@ -14,7 +14,7 @@ from towerray.verdict.response import as_lists, unfactored_response
 
 def deflections(check: Check) -> Grid:
     """In each load case: the top, and the nodes that move furthest sideways and up or down."""
-    problem, up = check.problem, check.problem.dimensions - 1
+    problem, up = check.problem, check.problem.structure.dimensions - 1
     unit, size = working_units(problem.units)["length"]
     moves = unfactored_response(check.assessment).displacements / size
     heights = node_points(check)[:, up]
@@ -22,7 +22,9 @@ def deflections(check: Check) -> Grid:
     tops = np.flatnonzero(heights >= heights.max() - 1e-6 * np.ptp(heights))
     top = tops[sideways[:, tops].argmax(axis=1)]
     height = np.ptp(heights) * problem.units.metres / size
-    columns: dict[str, Any] = {"Load case": [Cell(n, "prose") for n in problem.load_case_names]}
+    columns: dict[str, Any] = {
+        "Load case": [Cell(n, "prose") for n in problem.loading.load_case_names]
+    }
     for axis in range(up):
         columns[f"Top {AXES[axis]}, {unit}"] = as_lists(moves[cases, top, axis])
     columns["Top over height"] = [
@@ -32,7 +34,7 @@ def deflections(check: Check) -> Grid:
     for title, values in (("Horizontal", sideways), ("Vertical", moves[..., up])):
         nodes = abs(values).argmax(axis=1)
         columns[f"{title}, {unit}"] = as_lists(values[cases, nodes])
-        columns[f"{title} at"] = [problem.node_names[node] for node in nodes]
+        columns[f"{title} at"] = [problem.structure.node_names[node] for node in nodes]
     return grid(columns)
 
 
@@ -54,9 +56,9 @@ def concurrent_reactions(check: Check) -> Grid | None:
     columns: dict[str, Any] = {
         "Support": [supports[support] for support, _, _ in rows],
         "Largest": [name for _, name, _ in rows],
-        "Load case": [Cell(problem.load_case_names[case], "prose") for *_, case in rows],
+        "Load case": [Cell(problem.loading.load_case_names[case], "prose") for *_, case in rows],
     }
-    for axis in range(problem.dimensions):
+    for axis in range(problem.structure.dimensions):
         parts = [float(factored[case, support, axis]) for support, _, case in rows]
         columns[f"R{AXES[axis]}, {problem.units.force}"] = parts
     return grid(columns) if rows else None

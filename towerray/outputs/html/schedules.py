@@ -37,7 +37,7 @@ class Worked:
 def schedules(check: Check) -> dict[str, Any]:
     """With too many groups, those that are used most."""
     problem = check.whole.problem
-    places = {name: group for group, name in enumerate(problem.group_names)}
+    places = {name: group for group, name in enumerate(problem.structure.group_names)}
     ranked = [places[item.group] for item in check.governing if item.group is not None]
     calculation = Calculation(check, sorted(ranked[:MOST_ROWS]))
 
@@ -57,7 +57,8 @@ def schedules(check: Check) -> dict[str, Any]:
     others = worst(lambda b: b.sign < 0 and not is_bolts(b) and not is_strut(b))
     # On paper the strut of each role that is used most, and the worst failure, stand for the rest.
     printed = {
-        problem.group_roles[group]: group for group in reversed(_by_force(calculation, ranked))
+        problem.structure.group_roles[group]: group
+        for group in reversed(_by_force(calculation, ranked))
     }
     opened = {*printed.values(), *(() if check.feasible else ranked[:1])}
     worked = sorted({*ranked[:MOST_WORKED], *opened})
@@ -72,7 +73,7 @@ def schedules(check: Check) -> dict[str, Any]:
         "bolts": table(worst(is_bolts)),
         "proportions": _proportions(check, calculation),
         "clauses": grid({"Check": list(made), "Clause": cited}),
-        "marks": MARKS if problem.rules.for_angles else None,
+        "marks": MARKS if problem.sizing.rules.for_angles else None,
         "units": [working_units(problem.units)[kind][0] for kind in ("force", "length", "stress")],
         "worked": [Worked(g + 1, calculation.explanation(g), g in opened) for g in worked],
         "not_listed": max(len(ranked) - MOST_ROWS, 0),
@@ -114,7 +115,7 @@ def _sections(check: Check, calculation: Calculation) -> Grid:
 
 
 def _leading(check: Check, groups: list[int]) -> dict[str, Any]:
-    names = check.whole.problem.group_names
+    names = check.whole.problem.structure.group_names
     return {"Mark": [group + 1 for group in groups], "Group": [names[group] for group in groups]}
 
 
@@ -127,7 +128,7 @@ def _schedule(check: Check, calculation: Calculation, rows: list[Row], with_step
         columns["Bolts"] = [calculation.governing[name].bolts for name in columns["Group"]]
     if with_steps:
         found = [{"L": bar.length} | dict(_by_key(bar.figure)) for _, bar in rows]
-        for key, title in ({"L": "L"} | dict(wording(problem.rules.code).tabulated)).items():
+        for key, title in ({"L": "L"} | dict(wording(problem.sizing.rules.code).tabulated)).items():
             figures = [steps.get(key) for steps in found]
             if first := next(filter(None, figures), None):
                 unit, size = units[first.kind]

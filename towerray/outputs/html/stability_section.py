@@ -62,11 +62,11 @@ def weakest_mode(check: Check) -> WeakestMode | None:
         else f"Buckling at {factor_text(finding.capacity)} times the factored load"
     )
     hypothesis, travel = (
-        check.problem.load_case_names[finding.load_case],
+        check.problem.loading.load_case_names[finding.load_case],
         np.linalg.norm(mode, axis=1),
     )
     return WeakestMode(
         f"{event}, in load case {hypothesis}. What moves most: {finding.subject}.",
-        check.problem.node_names[travel.argmax()],
+        check.problem.structure.node_names[travel.argmax()],
         mode_views(check, mode) if travel.max() >= MOVING / 2 else [],
     )

@@ -83,7 +83,7 @@ def _seeds(study: Study) -> Grid:
             "Seed": [str(run.seed) for run in runs],
             "Setting": [run.setting for run in runs],
             f"Weight, {study.problem.units.mass}": [weight_cell(run.weight) for run in runs],
-            **(costs if study.problem.prices else {}),
+            **(costs if study.problem.sizing.prices else {}),
             "Over the best": list(map(number_cell, over)),
             "Utilisation": [utilisation_cell(run.max_utilisation) for run in runs],
             "Seconds": [number_cell(f"{r.seconds:.1f}" if r.seconds else "–") for r in runs],

@@ -19,15 +19,20 @@ def inspected_drawing(check: Check, with_modes: bool) -> Data:
     """`with_modes` analyses the stability, unless the check holds it already."""
     problem, assessment = check.problem, check.assessment
     drawing = drawing_data({problem.name: check})
-    cases = [problem.load_case_names.index(name) for name in drawing["hypotheses"]]
-    moves = upright(assessment.response.displacements, problem.dimensions) / problem.units.metres
+    cases = [problem.loading.load_case_names.index(name) for name in drawing["hypotheses"]]
+    moves = (
+        upright(assessment.response.displacements, problem.structure.dimensions)
+        / problem.units.metres
+    )
     (model,) = drawing["models"]
     model |= {
         "deflections": [_motion(moves[case]) for case in cases],
         "memberChecks": {
             name: _member_check(found, problem) for name, found in assessment.member_checks.items()
         },
-        "rows": [[name, analysis] for analysis in ANALYSES for name in problem.load_case_names],
+        "rows": [
+            [name, analysis] for analysis in ANALYSES for name in problem.loading.load_case_names
+        ],
     }
     if with_modes:
         loads = nodal_loads(check)
@@ -53,7 +58,7 @@ def _motion(moves: Floats) -> Data:
 
 def _mode(check: Check, case: int, loads: Floats) -> Data:
     problem, found = check.problem, check.second_order.response.stability[case]
-    name = problem.load_case_names[case]
+    name = problem.loading.load_case_names[case]
     if not np.isfinite(found.buckling_factor):
         return {"note": f"The buckling factor under {name} is {factor_text(None)}."}
     note = f"Buckling under {name} at {factor_text(found.buckling_factor)} times the factored load."
@@ -61,7 +66,7 @@ def _mode(check: Check, case: int, loads: Floats) -> Data:
         return {"note": f"{note} A bar bows between nodes that hardly move, so no mode is drawn."}
     # A mode has no sign of its own, and one that yields to the load reads best.
     mode = found.mode * (-1 if (found.mode * loads).sum() < 0 else 1)
-    return _motion(upright(mode, problem.dimensions)) | {"note": note}
+    return _motion(upright(mode, problem.structure.dimensions)) | {"note": note}
 
 
 def _member_check(found: MemberCheck, problem: Problem) -> Data:

@@ -75,8 +75,16 @@ def _analysed(
         drawing=inspected_drawing(first, with_modes=False),
         worst=_worst(first),
     )
-    judged = problem if problem.least_buckling_factor else replace(problem, least_buckling_factor=1)
-    cases, step, parts = range(len(problem.loads)), max(1, STEP_SIZE // len(problem.ends)), []
+    judged = (
+        problem
+        if problem.limits.least_buckling_factor
+        else problem.with_limits(least_buckling_factor=1)
+    )
+    cases, step, parts = (
+        range(len(problem.loading.loads)),
+        max(1, STEP_SIZE // len(problem.structure.ends)),
+        [],
+    )
     for start in cases[::step]:
         parts.append(analyse(judged, design, cases[start : start + step]))
         if not is_wanted():
@@ -120,10 +128,10 @@ def _facts(subject: Subject) -> str:
     facts = [
         subject.variant,
         f"{weight:,.{0 if weight >= 1000 else 2}f} {units.mass}",
-        plural(len(problem.node_names), "node"),
-        plural(len(problem.ends), "member"),
-        plural(len(problem.group_names), "group"),
-        plural(len(problem.loads), "load case") if subject.has_loads else None,
+        plural(len(problem.structure.node_names), "node"),
+        plural(len(problem.structure.ends), "member"),
+        plural(len(problem.structure.group_names), "group"),
+        plural(len(problem.loading.loads), "load case") if subject.has_loads else None,
     ]
     return " · ".join(filter(None, facts))
 

@@ -23,7 +23,9 @@ from towerray.verdict.response import as_lists, factored_response, unfactored_re
 def member_checks(check: Check) -> list[GoverningCheck]:
     """The worst check of every member."""
     assessment = check.assessment
-    return [check.named(assessment.member_finding(m)) for m in range(len(check.problem.ends))]
+    return [
+        check.named(assessment.member_finding(m)) for m in range(len(check.problem.structure.ends))
+    ]
 
 
 def member_utilisations(check: Check) -> dict[str, Floats]:
@@ -37,7 +39,9 @@ def member_utilisations(check: Check) -> dict[str, Floats]:
 
 
 def member_lengths(check: Check) -> Floats:
-    return check.problem.lengths(check.assessment.design.values) / check.problem.units.metres
+    return (
+        check.problem.structure.lengths(check.assessment.design.values) / check.problem.units.metres
+    )
 
 
 def member_weights(check: Check) -> Floats:
@@ -45,7 +49,10 @@ def member_weights(check: Check) -> Floats:
 
 
 def node_points(check: Check) -> Floats:
-    return check.problem.coordinates(check.assessment.design.values) / check.problem.units.metres
+    return (
+        check.problem.structure.coordinates(check.assessment.design.values)
+        / check.problem.units.metres
+    )
 
 
 def nodal_loads(check: Check) -> Floats:
@@ -57,9 +64,9 @@ def nodal_loads(check: Check) -> Floats:
 def factored_reactions(check: Check) -> tuple[list[str], Floats]:
     """The supported nodes, and their factored reactions: (hypotheses, supports, dimensions)."""
     problem = check.problem
-    nodes = np.flatnonzero(problem.fixed[:, : problem.dimensions].any(axis=1))
-    forces = factored_response(check.assessment).reactions[:, nodes, : problem.dimensions]
-    return [problem.node_names[node] for node in nodes], forces / problem.units.newtons
+    nodes = np.flatnonzero(problem.structure.fixed[:, : problem.structure.dimensions].any(axis=1))
+    forces = factored_response(check.assessment).reactions[:, nodes, : problem.structure.dimensions]
+    return [problem.structure.node_names[node] for node in nodes], forces / problem.units.newtons
 
 
 def section_name(problem: Problem, label: str | float) -> str:
@@ -69,7 +76,7 @@ def section_name(problem: Problem, label: str | float) -> str:
 
 def graded_sections(check: Check) -> dict[str, str]:
     """Each group's section with its grade, for people to read. Of a family, the basic tower's."""
-    drawn = set(check.problem.group_names)
+    drawn = set(check.problem.structure.group_names)
     return {
         group: graded(section_name(check.problem, label), check.grades[group])
         for group, label in check.design["sections"].items()
@@ -90,7 +97,7 @@ def summary(check: Check) -> Table:
         "minimum buckling factor": found.min_factor if found.checked else "not checked",
         "share of the factored load reached": found.reached,
         "second-order amplification": found.amplification,
-        "rules": problem.rules.code,
+        "rules": problem.sizing.rules.code,
         "not checked": "; ".join(check.not_checked),
         "members": "axial forces are first-order, with tension positive",
         "checks": "a demand in a member includes the safety factor of its load case",
@@ -113,13 +120,16 @@ def summary(check: Check) -> Table:
 
 def nodes(check: Check) -> Table:
     problem = check.problem
-    axes = AXES[: problem.dimensions]
+    axes = AXES[: problem.structure.dimensions]
     rows = [
         {"node": name}
         | {f"{axis} ({problem.units.length})": point[i] for i, axis in enumerate(axes)}
         | {"fixed": "".join(axis for i, axis in enumerate(axes) if fixed[i]) or None}
         for name, point, fixed in zip(
-            problem.node_names, node_points(check).tolist(), problem.fixed, strict=True
+            problem.structure.node_names,
+            node_points(check).tolist(),
+            problem.structure.fixed,
+            strict=True,
         )
     ]
     return Table("nodes", rows)
@@ -130,8 +140,8 @@ def members(check: Check) -> Table:
     worst = member_checks(check)
     columns: dict[str, Sequence[Any]] = {
         "member": range(1, len(worst) + 1),
-        "from": [problem.node_names[node] for node in problem.ends[:, 0]],
-        "to": [problem.node_names[node] for node in problem.ends[:, 1]],
+        "from": [problem.structure.node_names[node] for node in problem.structure.ends[:, 0]],
+        "to": [problem.structure.node_names[node] for node in problem.structure.ends[:, 1]],
         "group": [item.group for item in worst],
         "section": [item.section for item in worst],
         "grade": [item.grade for item in worst],
@@ -151,7 +161,7 @@ def members(check: Check) -> Table:
         "factored force": factored_response(assessment),
     }
     for kind, response in responses.items():
-        for name, forces in zip(problem.load_case_names, response.forces, strict=True):
+        for name, forces in zip(problem.loading.load_case_names, response.forces, strict=True):
             columns[f"{kind}: {name} ({units.force})"] = as_lists(forces / units.newtons)
     cells = zip(*columns.values(), strict=True)
     return Table("members", [dict(zip(columns, row, strict=True)) for row in cells])
@@ -183,7 +193,7 @@ def filled_fields(items: Sequence[GoverningCheck]) -> list[str]:
 
 def reactions(check: Check) -> Table:
     """What each support exerts on the structure: unfactored, and then factored."""
-    unit, axes = check.problem.units.force, AXES[: check.problem.dimensions]
+    unit, axes = check.problem.units.force, AXES[: check.problem.structure.dimensions]
     rows = [
         {"hypothesis": record["hypothesis"], "node": record["node"]}
         | {f"R{axis} ({unit})": record[f"R{axis}"] for axis in axes}
@@ -197,11 +207,11 @@ def reactions(check: Check) -> Table:
 def loads(check: Check) -> Table:
     """At each loaded node: the point load, and the total with the steel's weight, wind and ice."""
     problem, design = check.problem, check.assessment.design
-    unfactored, factors = problem.without_factors(), problem.safety_factors[:, None, None]
+    unfactored, factors = problem.without_factors(), problem.loading.safety_factors[:, None, None]
     newtons = {
-        "F": unfactored.loads,
+        "F": unfactored.loading.loads,
         "total F": reference.nodal_loads(unfactored, design),
-        "factored F": factors * problem.loads,
+        "factored F": factors * problem.loading.loads,
         "factored total F": factors * reference.nodal_loads(problem, design),
     }
     forces = {title: each / problem.units.newtons for title, each in newtons.items()}
@@ -221,11 +231,20 @@ def displacements(check: Check) -> Table:
 def _by_case_and_node(check: Check, name: str, unit: str, vectors: dict[str, Floats]) -> Table:
     """A row for each load case and node where any of the vectors is not zero."""
     problem = check.problem
-    parts = np.concatenate([v[..., : problem.dimensions] for v in vectors.values()], axis=-1)
-    titles = [f"{title}{axis} ({unit})" for title in vectors for axis in AXES[: problem.dimensions]]
+    parts = np.concatenate(
+        [v[..., : problem.structure.dimensions] for v in vectors.values()], axis=-1
+    )
+    titles = [
+        f"{title}{axis} ({unit})"
+        for title in vectors
+        for axis in AXES[: problem.structure.dimensions]
+    ]
     places = np.argwhere(parts.any(axis=-1)).tolist() or [[0, 0]]
     rows = [
-        {"hypothesis": problem.load_case_names[case], "node": problem.node_names[node]}
+        {
+            "hypothesis": problem.loading.load_case_names[case],
+            "node": problem.structure.node_names[node],
+        }
         | dict(zip(titles, as_lists(parts[case, node]), strict=True))
         for case, node in places
     ]

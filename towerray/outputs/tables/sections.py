@@ -14,9 +14,9 @@ from towerray.verdict.members.working import working_units
 def section_table(check: Check) -> Table:
     """In the units of the worked calculations. What the catalog does not give is None."""
     problem, design = check.whole.problem, check.whole.design
-    catalog, rows, units = problem.catalog, design.sections, working_units(problem.units)
-    lengths = problem.lengths(design.values)
-    firsts = np.searchsorted(problem.member_group, np.arange(len(rows)))
+    catalog, rows, units = problem.sizing.catalog, design.sections, working_units(problem.units)
+    lengths = problem.structure.lengths(design.values)
+    firsts = np.searchsorted(problem.structure.member_group, np.arange(len(rows)))
     steels = list(group_materials(problem, design).values())
     thickness = catalog.thickness[rows]
     figures: dict[tuple[str, str], Any] = {
@@ -29,11 +29,11 @@ def section_table(check: Check) -> Table:
         ("fu", "stress"): [steel.tensile_strength or math.nan for steel in steels],
     }
     table = []
-    for group, name in enumerate(problem.group_names):
+    for group, name in enumerate(problem.structure.group_names):
         row: Row = {
             "mark": group + 1,
             "group": name,
-            "role": problem.group_roles[group],
+            "role": problem.structure.group_roles[group],
             "section": catalog.labels[rows[group]],
             "grade": check.grades[name],
         }

@@ -90,7 +90,7 @@ def _tops(tower: TowerEntry) -> dict[str, float]:
 def _require_fit(drawn: Problem, built: Problem, design: Design, faults: Faults) -> None:
     """Refuse a base that the file's `outline` forbids."""
     base, values = source_of(drawn).tower.base, design.values.tolist()
-    width = dict(zip(built.variables.names, values, strict=True)).get("w0")
+    width = dict(zip(built.structure.variables.names, values, strict=True)).get("w0")
     if width and not min(base.min_width or [0]) <= width <= max(base.max_width or [np.inf]):
         cause = f"{width:g} is not between the outline's `min_base_width` and `max_base_width`"
         faults.stop(("variables", "w0"), f"{cause}; change them, or search for another design")
@@ -100,17 +100,17 @@ def _kept_bolts(
     problem: Problem, design: Design, given: Mapping[str, DesignBolts], faults: Faults
 ) -> tuple[EndBolts | None, ...]:
     """Each group's bolts, unless the problem states its own or the section has been changed."""
-    rules = problem.rules
+    rules = problem.sizing.rules
     if not (given and isinstance(rules, BoltedAngles)):
         return ()
-    for group in given.keys() - {*problem.group_names, *problem.left_out}:
-        faults.unknown(("bolts", group), "group", group, problem.group_names)
+    for group in given.keys() - {*problem.structure.group_names, *problem.left_out}:
+        faults.unknown(("bolts", group), "group", group, problem.structure.group_names)
     kept: list[EndBolts | None] = []
     changed = []
-    rows = zip(problem.group_names, group_details(problem), design.sections, strict=True)
+    rows = zip(problem.structure.group_names, group_details(problem), design.sections, strict=True)
     for group, detail, row in rows:
         own = given.get(group)
-        if own and own.section not in (None, problem.catalog.labels[row]):
+        if own and own.section not in (None, problem.sizing.catalog.labels[row]):
             changed.append(group)
             own = None
         if not own or detail.bolts or detail.single_bolt_ends == 2:

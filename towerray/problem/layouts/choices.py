@@ -66,7 +66,7 @@ def chosen_problem(problem: Problem, choice: Choice, basic: bool = False) -> Pro
         problem = with_layout_option(problem, "fixed")
     left_out, optional = choice.get("left_out", ()), optional_groups(problem)
     if needed := [
-        name for name in left_out if name in problem.group_names and name not in optional
+        name for name in left_out if name in problem.structure.group_names and name not in optional
     ]:
         raise InputError(
             f"sections.{needed[0]}: this group cannot be left out; give it a section, or mark it "
@@ -94,6 +94,6 @@ def chosen_from(
     if chosen.left_out:
         content["sections"] = {g: s for g, s in sections.items() if g not in chosen.left_out}
         if isinstance(values := content.get("variables"), dict):
-            idle = set(problem.variables.names) - set(chosen.variables.names)
+            idle = set(problem.structure.variables.names) - set(chosen.structure.variables.names)
             content["variables"] = {name: x for name, x in values.items() if name not in idle}
     return chosen, design_from(chosen, content, faults)

@@ -77,12 +77,18 @@ class Layout(Entry):
     def shaped_like(self, problem: Problem, values: Floats) -> "Layout":
         """Take the heights and widths from a design of the problem that this layout makes."""
         metres = problem.units.metres
-        points = dict(zip(problem.node_names, problem.coordinates(values) / metres, strict=True))
+        points = dict(
+            zip(
+                problem.structure.node_names,
+                problem.structure.coordinates(values) / metres,
+                strict=True,
+            )
+        )
         apex = [0, 0, max(point[2] for point in points.values())]
         corners = [points["L0.0"]] + [
             points.get(f"L{level_tag(module.name)}.0", apex) for module in self.modules
         ]
-        found = dict(zip(problem.variables.names, values.tolist(), strict=True))
+        found = dict(zip(problem.structure.variables.names, values.tolist(), strict=True))
         digits = DIGITS + round(np.log10(metres))
         widths = (2 * np.array(corners)[:, :2]).round(digits).tolist()
         # A level that has not moved keeps all its digits, as an arm may stand there.

@@ -87,13 +87,13 @@ class _Recovery:
         self._weight: float | None = design["weight"]
         self._step = Ruler(self._metres).up(1e-6)
         self._drawn = {module.name: module for module in self._today.modules}
-        per_area = drawn.material.density * self._metres / drawn.units.kilograms
+        per_area = drawn.sizing.material.density * self._metres / drawn.units.kilograms
         self._per_length = {}
         for group, text in design["sections"].items():
             row = find_section(
-                drawn.catalog, text, drawn.material.grade, ("sections", group), faults
+                drawn.sizing.catalog, text, drawn.sizing.material.grade, ("sections", group), faults
             )
-            self._per_length[group] = per_area * drawn.catalog.area[row]
+            self._per_length[group] = per_area * drawn.sizing.catalog.area[row]
         faults.raise_any()
         self._open = [module for module in self._layout.modules if self._options(module, 0)]
         self._weights: dict[tuple[str, Option], float] = {}

@@ -23,9 +23,9 @@ def factored_forces(problem: Problem, response: Response) -> Floats:
     """Return the member forces of each of the `ANALYSES` that were made, load case by load case.
 
     Where the structure does not reach its load, the first-order forces stand in. So they do
-    where second order changes a force by no more than `problem.neglected_second_order`.
+    where second order changes a force by no more than `problem.limits.neglected_second_order`.
     """
-    first = problem.safety_factors[:, None] * response.forces
+    first = problem.loading.safety_factors[:, None] * response.forces
     if not response.stability:
         return first
     states = [case.pinned for case in response.stability]
@@ -33,13 +33,15 @@ def factored_forces(problem: Problem, response: Response) -> Floats:
     further = np.vstack([first, first])
     for forces, state in zip(further, states, strict=True):
         if state.reached == 1:
-            counts = ~(abs(state.forces - forces) < problem.neglected_second_order * abs(forces))
+            counts = ~(
+                abs(state.forces - forces) < problem.limits.neglected_second_order * abs(forces)
+            )
             forces[counts] = state.forces[counts]
     return np.vstack([first, further])
 
 
 def stability_verdicts(problem: Problem, design: Design, response: Response) -> Iterator[Verdict]:
-    if not response.stability or (least := problem.least_buckling_factor) is None:
+    if not response.stability or (least := problem.limits.least_buckling_factor) is None:
         return
     factors = np.array([case.buckling_factor for case in response.stability])
     utilisation, worst = least / np.maximum(factors, LEAST_SHARE), int(factors.argmin())
@@ -85,7 +87,7 @@ def moving_nodes(problem: Problem, mode: Floats) -> str:
 
 def remedy(problem: Problem, design: Design, mode: Floats) -> str:
     """Say what would resist a mode: the new member that it would strain most, if there is one."""
-    travel, points = np.linalg.norm(mode, axis=1), problem.coordinates(design.values)
+    travel, points = np.linalg.norm(mode, axis=1), problem.structure.coordinates(design.values)
     if travel.max() < MOVING / 2:
         return "a leg or chord buckles between its nodes; enlarge it, or brace it at shorter spans"
     moving = np.flatnonzero(travel >= MOVING * travel.max())
@@ -94,16 +96,16 @@ def remedy(problem: Problem, design: Design, mode: Floats) -> str:
     spans = points[second] - points[first]
     lengths = np.maximum(np.linalg.norm(spans, axis=1), 1e-9)
     strain = abs(((mode[second] - mode[first]) * spans).sum(axis=1)) / lengths
-    members = {frozenset(pair) for pair in problem.ends.tolist()}
+    members = {frozenset(pair) for pair in problem.structure.ends.tolist()}
     strain *= [
         frozenset(pair) not in members for pair in zip(first.tolist(), second.tolist(), strict=True)
     ]
     leader = int(travel.argmax())
-    motion = f"node {problem.node_names[leader]!r} moves {way(problem, mode[leader])}".removesuffix(
+    motion = f"node {problem.structure.node_names[leader]!r} moves {way(problem, mode[leader])}".removesuffix(
         ","
     )
     if strain.max() < LEAST_STRAIN:
         return f"{motion}; brace it that way, or widen or stiffen what holds it"
     best = ((strain >= LEAST_STRAIN) * strain**2 / lengths).argmax()
-    one, other = (problem.node_names[nodes[best]] for nodes in (first, second))
+    one, other = (problem.structure.node_names[nodes[best]] for nodes in (first, second))
     return f"{motion}; bracing is missing between {one!r} and {other!r}"

@@ -6,16 +6,16 @@ from towerray.codes.loads.schema import FoundationsEntry
 from towerray.files.faults import Faults, Key, listed
 from towerray.files.group_names import matching_groups
 from towerray.model import Problem
-from towerray.model.features import Clearance, FootLimits, ShapeLimits
+from towerray.model.limits import Clearance, FootLimits, ShapeLimits
 from towerray.problem.limits.shape import SEARCH_CUTOFF, ShapeChecks
 from towerray.problem.schema import TrussEntry
-from towerray.problem.structure.geometry import Structure, as_vector, linear_terms
+from towerray.problem.structure.geometry import WrittenStructure, as_vector, linear_terms
 
 SLACK = 1 + 1e-9
 
 
 def shape_limits(
-    truss: TrussEntry, structure: Structure, metres: float, faults: Faults
+    truss: TrussEntry, structure: WrittenStructure, metres: float, faults: Faults
 ) -> ShapeLimits:
     """Compile the linear limits and the clearances. `metres` is the size of the file's unit.
 
@@ -54,7 +54,9 @@ def shape_limits(
     return ShapeLimits(tuple(limits), 1 + rows[:, -1], rows[:, :-1].copy(), tuple(clearances))
 
 
-def foot_limits(entry: FoundationsEntry | None, structure: Structure, newtons: float) -> FootLimits:
+def foot_limits(
+    entry: FoundationsEntry | None, structure: WrittenStructure, newtons: float
+) -> FootLimits:
     """Compile the limits on uplift and compression, for the nodes supported along the last axis."""
     feet = np.flatnonzero(structure.fixed[:, structure.dimensions - 1])
     if entry is None:  # the search only prices the reactions
@@ -68,18 +70,20 @@ def foot_limits(entry: FoundationsEntry | None, structure: Structure, newtons: f
 def check_reachable(problem: Problem, is_tower: bool, faults: Faults) -> None:
     """Refuse the limits that no design can meet, as far as that can be known without a search."""
     _check_feet(problem, faults)
-    limits, metres = problem.shape_limits, problem.units.metres
+    limits, metres = problem.limits.shape, problem.units.metres
     if not limits.names and not limits.clearances:
         return
     checks = ShapeChecks(problem, SEARCH_CUTOFF)
-    linear, near = np.split(checks.utilisations(problem.variables.start), [len(limits.names)])
+    linear, near = np.split(
+        checks.utilisations(problem.structure.variables.start), [len(limits.names)]
+    )
     if (linear > SLACK).any():
         _check_linear(problem, ("tower",) if is_tower else ("truss", "limits"), faults)
     if (near > SLACK).any():
         cramped: dict[str, None] = {}
         for i, gap in enumerate(checks.widest_gaps()):
             clearance = limits.clearances[i]
-            node = problem.node_names[clearance.node]
+            node = problem.structure.node_names[clearance.node]
             if clearance.distance > SLACK * gap and clearance.is_of_line:
                 cramped[node] = None
             elif clearance.distance > SLACK * gap:
@@ -105,7 +109,7 @@ def _check_linear(problem: Problem, key: Key, faults: Faults) -> None:
     """
     from scipy.optimize import linprog  # slow to import, and seldom needed
 
-    limits, variables = problem.shape_limits, problem.variables
+    limits, variables = problem.limits.shape, problem.structure.variables
     bounds = np.transpose(variables.expanded_bounds())
 
     def can_meet(rows: list[int]) -> bool:
@@ -135,20 +139,22 @@ def _check_linear(problem: Problem, key: Key, faults: Faults) -> None:
 
 def _check_feet(problem: Problem, faults: Faults) -> None:
     """Report a limit that the factored loads would exceed even if all feet shared them equally."""
-    if not (feet := problem.foot_limits):
+    if not (feet := problem.limits.feet):
         return
     if not len(feet.nodes):
         faults.add(("foundations",), "no support holds the last axis; add one, or remove this key")
         return
-    downward = -problem.safety_factors * problem.loads[:, :, problem.dimensions - 1].sum(axis=1)
+    downward = -problem.loading.safety_factors * problem.loading.loads[
+        :, :, problem.structure.dimensions - 1
+    ].sum(axis=1)
     cases = [("compression", downward, feet.compression)]
-    if not problem.self_weight:  # which could hold the feet down
+    if not problem.loading.self_weight:  # which could hold the feet down
         cases.append(("uplift", -downward, feet.uplift))
     for name, totals, limit in cases:
         if (mean := totals.max() / len(feet.nodes)) > SLACK * limit:
             faults.add(
                 ("foundations", name),
-                f"this contradicts load case {problem.load_case_names[totals.argmax()]!r}, whose "
+                f"this contradicts load case {problem.loading.load_case_names[totals.argmax()]!r}, whose "
                 f"factored loads alone put {mean / problem.units.newtons:.4g} on the average foot; "
                 "raise the limit",
             )

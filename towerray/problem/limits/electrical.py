@@ -10,10 +10,10 @@ from towerray.codes.loads.electrical import LineGeometry
 from towerray.codes.loads.load_code import LoadCode
 from towerray.files.faults import Faults
 from towerray.model import Floats
-from towerray.model.features import Clearance, Spacing
+from towerray.model.limits import Clearance, Spacing
 from towerray.problem.limits.spacings import worst_of_each_check
 from towerray.problem.schema import TrussEntry
-from towerray.problem.structure.geometry import Structure
+from towerray.problem.structure.geometry import WrittenStructure
 from towerray.problem.structure.node_form import Form
 
 INNER_SHIELDING = math.radians(60)  # of a phase between two earth wires
@@ -34,7 +34,7 @@ class ElectricalLimits:
         code: LoadCode,
         needs: LineGeometry,
         form: Form,
-        structure: Structure,
+        structure: WrittenStructure,
         faults: Faults,
     ) -> None:
         self._code, self._needs, self._structure, self._faults = code, needs, structure, faults

@@ -48,7 +48,7 @@ def limit_verdicts(problem: Problem, design: Design, response: Response) -> Iter
 
 
 def _displacements(problem: Problem, response: Response) -> Iterator[Verdict]:
-    limits = problem.displacement_limits
+    limits = problem.limits.displacements
     if not len(limits.places):
         return
     moves = response.displacements.reshape(len(response.forces), -1)[:, limits.places]
@@ -69,10 +69,10 @@ def _displacements(problem: Problem, response: Response) -> Iterator[Verdict]:
 
 
 def _feet(problem: Problem, response: Response) -> Iterator[Verdict]:
-    if not (feet := problem.foot_limits):
+    if not (feet := problem.limits.feet):
         return
-    axis = problem.dimensions - 1
-    upward = problem.safety_factors[:, None] * response.reactions[:, feet.nodes, axis]
+    axis = problem.structure.dimensions - 1
+    upward = problem.loading.safety_factors[:, None] * response.reactions[:, feet.nodes, axis]
     for check, forces, limit in (
         ("foot uplift", np.maximum(-upward, 0), feet.uplift),
         ("foot compression", np.maximum(upward, 0), feet.compression),
@@ -92,7 +92,7 @@ def _feet(problem: Problem, response: Response) -> Iterator[Verdict]:
 
 
 def _shape(problem: Problem, design: Design) -> Iterator[Verdict]:
-    limits = problem.shape_limits
+    limits = problem.limits.shape
     if not limits.names and not limits.clearances:
         return
     checks = ShapeChecks(problem)
@@ -102,9 +102,7 @@ def _shape(problem: Problem, design: Design) -> Iterator[Verdict]:
         yield linear, Finding("shape", float(linear.max()), subject=limits.names[linear.argmax()])
     if near.size:
         clearance = limits.clearances[near.argmax()]
-        swung = (
-            f"node {problem.node_names[clearance.node]}, swung {np.degrees(clearance.swing):.0f}°"
-        )
+        swung = f"node {problem.structure.node_names[clearance.node]}, swung {np.degrees(clearance.swing):.0f}°"
         worst = Finding(
             "clearance",
             float(near.max()),
@@ -118,7 +116,10 @@ def _shape(problem: Problem, design: Design) -> Iterator[Verdict]:
 
 
 def _spacings(problem: Problem, design: Design) -> Iterator[Verdict]:
-    spacings, expanded = problem.shape_limits.spacings, problem.variables.expand(design.values)
+    spacings, expanded = (
+        problem.limits.shape.spacings,
+        problem.structure.variables.expand(design.values),
+    )
     for spacing, utilisation, found in worst_of_each_check(spacings, expanded):
         is_angle = spacing.measure == "angle"
         demand, capacity = (
@@ -136,8 +137,8 @@ def _spacings(problem: Problem, design: Design) -> Iterator[Verdict]:
 
 
 def _sections(problem: Problem, design: Design) -> Iterator[Verdict]:
-    limits, catalog, sections = problem.section_limits, problem.catalog, design.sections
-    names = problem.group_names
+    limits, catalog, sections = problem.limits.sections, problem.sizing.catalog, design.sections
+    names = problem.structure.group_names
     if limits.max_profiles:
         count, cap = len(set(sections.tolist())), limits.max_profiles
         worst = Finding(
@@ -177,12 +178,15 @@ def _sections(problem: Problem, design: Design) -> Iterator[Verdict]:
 
 
 def _corners(problem: Problem, design: Design) -> Iterator[Verdict]:
-    limits = problem.shape_limits
+    limits = problem.limits.shape
     if not len(limits.corners):
         return
-    cosines = corner_cosines(problem, problem.coordinates(design.values), limits.corners)
+    cosines = corner_cosines(problem, problem.structure.coordinates(design.values), limits.corners)
     node, brace, held = limits.corners[cosines.argmax()]
-    one, other = (problem.group_names[problem.member_group[member]] for member in (brace, held))
+    one, other = (
+        problem.structure.group_names[problem.structure.member_group[member]]
+        for member in (brace, held)
+    )
     utilisation = corner_utilisations(problem, cosines)
     worst = Finding(
         "least angle",
@@ -191,17 +195,17 @@ def _corners(problem: Problem, design: Design) -> Iterator[Verdict]:
         demand=float(np.degrees(limits.least_angle)),
         capacity=float(np.degrees(np.arccos(min(cosines.max(), 1)))),
         measure="angle",
-        subject=f"{one} and {other} at node {problem.node_names[node]}",
+        subject=f"{one} and {other} at node {problem.structure.node_names[node]}",
     )
     yield utilisation, worst
 
 
 def _leg_order(problem: Problem, design: Design) -> Iterator[Verdict]:
     """A leg that is heavier than the one below has the ratio of their areas; any other has 0."""
-    if not len(stacked := problem.section_limits.stacked):
+    if not len(stacked := problem.limits.sections.stacked):
         return
-    lower, upper = problem.catalog.area[design.sections[stacked]].T
+    lower, upper = problem.sizing.catalog.area[design.sections[stacked]].T
     utilisation = np.where(upper > lower, upper / lower, 0)
-    below, above = (problem.group_names[group] for group in stacked[utilisation.argmax()])
+    below, above = (problem.structure.group_names[group] for group in stacked[utilisation.argmax()])
     subject = f"group {above} above group {below}" if utilisation.any() else "all legs"
     yield utilisation, Finding("leg order", float(utilisation.max()), subject=subject)

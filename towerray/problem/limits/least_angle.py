@@ -16,13 +16,15 @@ NEVER_SHARP = np.radians(60)
 
 def corner_cosines(problem: Problem, points: Floats, corners: Indices) -> Floats:
     """Return the cosine of each corner (node, brace, held member), or 0 if it is blunt."""
-    brace, held = (rays(problem.ends, points, corners[:, i], corners[:, 0]) for i in (1, 2))
+    brace, held = (
+        rays(problem.structure.ends, points, corners[:, i], corners[:, 0]) for i in (1, 2)
+    )
     return np.maximum((brace * held).sum(axis=-1), 0)
 
 
 def corner_utilisations(problem: Problem, cosines: Floats) -> Floats:
     sines = np.sqrt(np.maximum(1 - cosines**2, LEAST_SINE**2))
-    return np.sin(problem.shape_limits.least_angle) / sines
+    return np.sin(problem.limits.shape.least_angle) / sines
 
 
 class SharpestCorners:
@@ -32,24 +34,26 @@ class SharpestCorners:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, corners = problem, problem.shape_limits.corners
+        self._problem, corners = problem, problem.limits.shape.corners
         cosines = corner_cosines(problem, np.array(sample_shapes(problem)), corners)
-        groups = problem.member_group[corners[:, 1]]
+        groups = problem.structure.member_group[corners[:, 1]]
         kept = np.unique(np.vstack([groups, cosines.round(10)]), axis=1, return_index=True)[1]
         kept = kept[
             cosines[:, kept].max(axis=0)
-            > np.cos(max(NEVER_SHARP, 2 * problem.shape_limits.least_angle))
+            > np.cos(max(NEVER_SHARP, 2 * problem.limits.shape.least_angle))
         ]
         named, self._starts = np.unique(groups[kept], return_index=True)
-        self.names = tuple(f"angle of {problem.group_names[group]}" for group in named)
+        self.names = tuple(f"angle of {problem.structure.group_names[group]}" for group in named)
         nodes = corners[kept, :1]
-        far = problem.ends[corners[kept, 1:]].sum(axis=2) - nodes
+        far = problem.structure.ends[corners[kept, 1:]].sum(axis=2) - nodes
         to, back = (
             (3 * np.broadcast_to(n, far.shape)[..., None] + np.arange(3)).ravel()
             for n in (far, nodes)
         )
-        self._origin = problem.origin.ravel()[to] - problem.origin.ravel()[back]
-        self._jacobian = sparse.csr_array(problem.placement[to] - problem.placement[back])
+        self._origin = problem.structure.origin.ravel()[to] - problem.structure.origin.ravel()[back]
+        self._jacobian = sparse.csr_array(
+            problem.structure.placement[to] - problem.structure.placement[back]
+        )
 
     def utilisations(self, expanded: Floats) -> Floats:
         """Return one for each of `names`, from the free and derived variables."""

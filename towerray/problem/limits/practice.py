@@ -13,7 +13,7 @@ UPRIGHT = np.sin(np.radians(45))  # a flatter member with the role of a leg is a
 
 
 def with_good_practice(problem: Problem) -> Problem:
-    rules, shape, sections = problem.rules, problem.shape_limits, problem.section_limits
+    rules, shape, sections = problem.sizing.rules, problem.limits.shape, problem.limits.sections
     if not isinstance(rules, BoltedAngles):
         return problem
     if rules.least_angle:
@@ -22,14 +22,16 @@ def with_good_practice(problem: Problem) -> Problem:
         )
     if rules.leg_order:
         sections = replace(sections, stacked=_stacked_legs(problem))
-    return replace(problem, shape_limits=shape, section_limits=sections)
+    return problem.with_limits(shape=shape, sections=sections)
 
 
 def _corners(problem: Problem) -> Indices:
     """Any brace holds the legs and chords at its ends. Where none is, a redundant holds bracing."""
-    roles = [problem.group_roles[group] for group in problem.member_group]
+    roles = [problem.structure.group_roles[group] for group in problem.structure.member_group]
     corners = []
-    for node, members in enumerate(members_at_nodes(problem.ends, len(problem.origin))):
+    for node, members in enumerate(
+        members_at_nodes(problem.structure.ends, len(problem.structure.origin))
+    ):
         legs, bracing, redundants = (
             [m for m in members if roles[m] == role] for role in ("leg", "bracing", "redundant")
         )
@@ -40,13 +42,21 @@ def _corners(problem: Problem) -> Indices:
 
 def _stacked_legs(problem: Problem) -> Indices:
     """Pair the groups that run on into each other in the body, which ends at the lowest chord."""
-    values = (problem.variables.lower + problem.variables.upper) / 2
-    heights = problem.coordinates(values)[:, problem.dimensions - 1]
-    is_leg = np.array([role == "leg" for role in problem.group_roles])[problem.member_group]
-    is_upright = np.ptp(heights[problem.ends], axis=1) > UPRIGHT * problem.lengths(values)
-    body_top = heights[problem.ends[is_leg & ~is_upright]].min(initial=np.inf)
+    values = (problem.structure.variables.lower + problem.structure.variables.upper) / 2
+    heights = problem.structure.coordinates(values)[:, problem.structure.dimensions - 1]
+    is_leg = np.array([role == "leg" for role in problem.structure.group_roles])[
+        problem.structure.member_group
+    ]
+    is_upright = np.ptp(
+        heights[problem.structure.ends], axis=1
+    ) > UPRIGHT * problem.structure.lengths(values)
+    body_top = heights[problem.structure.ends[is_leg & ~is_upright]].min(initial=np.inf)
     in_body = heights < body_top - 1e-9 * np.ptp(heights)
-    pairs = through_pairs(problem.ends, sample_shapes(problem), in_body, is_leg & is_upright)[:, 1:]
-    upward = np.take_along_axis(pairs, heights[problem.ends[pairs]].sum(axis=2).argsort(axis=1), 1)
-    groups = problem.member_group[upward]
+    pairs = through_pairs(
+        problem.structure.ends, sample_shapes(problem), in_body, is_leg & is_upright
+    )[:, 1:]
+    upward = np.take_along_axis(
+        pairs, heights[problem.structure.ends[pairs]].sum(axis=2).argsort(axis=1), 1
+    )
+    groups = problem.structure.member_group[upward]
     return np.unique(groups[groups[:, 0] != groups[:, 1]], axis=0)

@@ -73,13 +73,15 @@ class ShapeChecks:
     """
 
     def __init__(self, problem: Problem, cutoff: float = np.inf) -> None:
-        self._limits, self._variables = problem.shape_limits, problem.variables
-        catalog = problem.catalog
+        self._limits, self._variables = problem.limits.shape, problem.structure.variables
+        catalog = problem.sizing.catalog
         # An angle's leg is about five times its least radius of gyration.
         self._widths = np.nan_to_num(
             np.where(np.isnan(catalog.width), 5 * catalog.radius, catalog.width)
         )
-        nodes = [problem.node_names[clearance.node] for clearance in self._limits.clearances]
+        nodes = [
+            problem.structure.node_names[clearance.node] for clearance in self._limits.clearances
+        ]
         self.names = (*self._limits.names, *(f"clearance at {node}" for node in nodes))
         if nodes:
             parts = [self._steel_near(problem, i, cutoff) for i in range(len(nodes))]
@@ -153,12 +155,16 @@ class ShapeChecks:
         Like bars with the same projection count once, and the nearest is always kept.
         """
         clearance = self._limits.clearances[index]
-        terms = np.hstack([problem.origin.reshape(-1, 1), problem.placement.toarray()])
-        seen = terms.reshape(len(problem.origin), 3, -1)[:, ::2]
-        first, second = seen[problem.ends[clearance.members].T]
+        terms = np.hstack(
+            [problem.structure.origin.reshape(-1, 1), problem.structure.placement.toarray()]
+        )
+        seen = terms.reshape(len(problem.structure.origin), 3, -1)[:, ::2]
+        first, second = seen[problem.structure.ends[clearance.members].T]
         bars = np.concatenate([first - seen[clearance.node], second - first], axis=1)
         bars[:, 0, 0] -= clearance.shift
-        groups = np.where(clearance.to_surface, problem.member_group[clearance.members], -1)
+        groups = np.where(
+            clearance.to_surface, problem.structure.member_group[clearance.members], -1
+        )
         rows = list({(b.tobytes(), groups[row]): row for row, b in enumerate(bars + 0.0)}.values())
         bars = bars[rows].T
         drop, swing, distance = np.outer(

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from towerray.model import Floats
-from towerray.model.features import Spacing
+from towerray.model.limits import Spacing
 
 LEAST_GAP = 1e-6  # metres; keeps the utilisation of two cables that touch finite
 LEAST_SCALE = np.radians(10)  # so that a shielding angle of 0 has a utilisation too

@@ -8,19 +8,19 @@ from towerray.codes.loads.load_case import LoadCase
 from towerray.codes.loads.schema import BodyWindEntry
 from towerray.files.faults import Faults, shown
 from towerray.model import Floats
-from towerray.model.features import SteelIce, UnfactoredLoads
+from towerray.model.loading import SteelIce, UnfactoredLoads
 from towerray.model.units import Units
 from towerray.problem.loading.combinations import whole_ice_weight
 from towerray.problem.loading.wind_faces import wind_pressures
 from towerray.problem.schema import DisplacementLimit
-from towerray.problem.structure.geometry import Structure
+from towerray.problem.structure.geometry import WrittenStructure
 
 LARGEST_FORCE = 1e100  # far beyond any load, and far short of overflow
 
 Hypotheses = dict[str, dict[str, list[float]]]
 
 
-def load_array(hypotheses: Hypotheses, structure: Structure, faults: Faults) -> Floats:
+def load_array(hypotheses: Hypotheses, structure: WrittenStructure, faults: Faults) -> Floats:
     loads, count = np.zeros((len(hypotheses), len(structure.rows), 3)), structure.dimensions
     for h, (name, forces) in enumerate(hypotheses.items()):
         for node, force in forces.items():
@@ -47,7 +47,7 @@ def steel_ice(cases: Collection[LoadCase]) -> SteelIce | None:
 def unfactored_loads(
     cases: Mapping[str, LoadCase],
     wind: BodyWindEntry | None,
-    structure: Structure,
+    structure: WrittenStructure,
     units: Units,
     faults: Faults,
 ) -> UnfactoredLoads | None:
@@ -70,7 +70,9 @@ def factor_array(factors: dict[str, float], hypotheses: Hypotheses, faults: Faul
     return np.array([factors.get(name, 1.0) for name in hypotheses])
 
 
-def limit_array(limits: list[DisplacementLimit], structure: Structure, faults: Faults) -> Floats:
+def limit_array(
+    limits: list[DisplacementLimit], structure: WrittenStructure, faults: Faults
+) -> Floats:
     tightest = np.full((len(structure.rows), 3), np.inf)
     for i, limit in enumerate(limits):
         key = ("displacement_limits", i)

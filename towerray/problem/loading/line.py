@@ -20,19 +20,13 @@ from towerray.codes.loads.uses import described_range
 from towerray.files.faults import Faults, shown
 from towerray.mechanics.wind import mean_pressure
 from towerray.model import Floats
-from towerray.model.features import (
-    Assumption,
-    BodyWind,
-    Clearance,
-    LineRecord,
-    ShapeLimits,
-    Spacing,
-)
+from towerray.model.limits import Clearance, ShapeLimits, Spacing
+from towerray.model.loading import Assumption, BodyWind, LineRecord
 from towerray.model.quantities import AREA, LINE_LOAD, STRESS
 from towerray.model.units import Units
 from towerray.problem.limits.electrical import ElectricalLimits
 from towerray.problem.schema import TrussEntry
-from towerray.problem.structure.geometry import Structure
+from towerray.problem.structure.geometry import WrittenStructure
 from towerray.problem.structure.node_form import Form
 
 CENTRAL = 0.1  # an attachment this near the axis, over the longest arm, is on neither side
@@ -70,7 +64,7 @@ def compile_line(
     parts: Mapping[str, Any],
     defaults: Mapping[str, Any],
     form: Form,
-    structure: Structure,
+    structure: WrittenStructure,
     units: Units,
     faults: Faults,
 ) -> CompiledLine:
@@ -114,7 +108,7 @@ def compile_line(
     return CompiledLine(wind, code, cases, limits.clearances, limits.spacings, record)
 
 
-def _is_attached(line: LineEntry, structure: Structure, faults: Faults) -> bool:
+def _is_attached(line: LineEntry, structure: WrittenStructure, faults: Faults) -> bool:
     faults_before, taken = len(faults.found), set()
     if structure.dimensions == 2:
         faults.add(("line",), "a line loads a space truss; give each node three coordinates")
@@ -155,7 +149,7 @@ def _with_keys_from_elsewhere(
     return line.model_copy(update=changes)
 
 
-def _greatest_heights(structure: Structure) -> Floats:
+def _greatest_heights(structure: WrittenStructure) -> Floats:
     """A bound on each node's height above the lowest support, so that wind loads need not move."""
     lower, upper = structure.variables.expanded_bounds()
     rises = structure.placement[2::3]
@@ -165,7 +159,7 @@ def _greatest_heights(structure: Structure) -> Floats:
     return middle + play - (feet.min() if len(feet) else 0)
 
 
-def _attachments(code: LoadCode, structure: Structure, heights: Floats) -> list[Attachment]:
+def _attachments(code: LoadCode, structure: WrittenStructure, heights: Floats) -> list[Attachment]:
     """The earth wires come first."""
     cables = {node: c for c in reversed(code.cables.values()) for node in c.entry.at or ()}
     rows, x = [structure.rows[node] for node in cables], structure.start_points()[:, 0]

@@ -13,7 +13,7 @@ from towerray.model import AXES
 from towerray.problem.loading.combinations import combined, used_cases, whole_ice_weight
 from towerray.problem.loading.line import CompiledLine
 from towerray.problem.loading.uplift import uplift_twins
-from towerray.problem.structure.geometry import Structure
+from towerray.problem.structure.geometry import WrittenStructure
 from towerray.towers import Lattice
 
 
@@ -32,7 +32,7 @@ def attached_to(line: LineEntry, lattice: Lattice) -> LineEntry:
 
 
 def all_load_cases(
-    parts: Mapping[str, Any], line: CompiledLine, structure: Structure, faults: Faults
+    parts: Mapping[str, Any], line: CompiledLine, structure: WrittenStructure, faults: Faults
 ) -> dict[str, LoadCase]:
     """The written ones must be sound. A mirror image has the safety factor of its original."""
     factors, own, of_line = parts["safety_factors"], _written(parts, faults), line.cases
@@ -131,7 +131,7 @@ def _check_used(used: set[str], factors: Mapping[str, float], faults: Faults) ->
 
 
 def _mirrored(
-    written: dict[str, LoadCase], axes: str | None, structure: Structure, faults: Faults
+    written: dict[str, LoadCase], axes: str | None, structure: WrittenStructure, faults: Faults
 ) -> dict[str, LoadCase]:
     """The images that differ from every hypothesis before them."""
     if not axes:
@@ -183,7 +183,7 @@ def _signature(load_case: LoadCase) -> tuple[object, ...]:
 
 
 def _opposite_nodes(
-    nodes: set[str], signs: np.ndarray, structure: Structure
+    nodes: set[str], signs: np.ndarray, structure: WrittenStructure
 ) -> dict[str, str | None]:
     """At the start. A node on the mirror's plane is its own image."""
     points, names = structure.start_points(), list(structure.rows)

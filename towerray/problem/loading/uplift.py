@@ -8,7 +8,7 @@ import numpy as np
 from towerray.codes.loads.load_case import LEAST, LoadCase
 from towerray.codes.loads.load_code import LoadCode
 from towerray.codes.loads.schema import LineEntry
-from towerray.problem.structure.geometry import Structure
+from towerray.problem.structure.geometry import WrittenStructure
 
 CENTRED = 1e-6  # the eccentricity that counts as none, as a share of the structure's size
 WELL_WITHIN = 0.1  # a weight this near the middle, over the feet's radius, presses on every foot
@@ -18,7 +18,7 @@ def uplift_twins(
     cases: Mapping[str, LoadCase],
     code: LoadCode,
     factors: Mapping[str, float],
-    structure: Structure,
+    structure: WrittenStructure,
 ) -> dict[str, LoadCase]:
     """`NAME.uplift` for each case that may govern uplift: factor·loads + light·self weight.
 
@@ -50,7 +50,9 @@ def uplift_twins(
     return twins
 
 
-def _only_adds_central_weight(case: LoadCase, lighter: LoadCase, structure: Structure) -> bool:
+def _only_adds_central_weight(
+    case: LoadCase, lighter: LoadCase, structure: WrittenStructure
+) -> bool:
     """Whether `case` is `lighter` plus a weight that presses on every foot, in every design."""
     extra = np.array([lighter.forces[node][2] - force[2] for node, force in case.forces.items()])
     rows = np.array([structure.rows[node] for node in case.forces])
@@ -65,7 +67,7 @@ def _only_adds_central_weight(case: LoadCase, lighter: LoadCase, structure: Stru
 
 
 def _may_lift(
-    case: LoadCase, cases: Mapping[str, LoadCase], line: LineEntry, structure: Structure
+    case: LoadCase, cases: Mapping[str, LoadCase], line: LineEntry, structure: WrittenStructure
 ) -> bool:
     forces = np.array(list(case.forces.values()))
     rows = np.array([structure.rows[node] for node in case.forces])
@@ -86,7 +88,7 @@ def _may_lift(
 
 
 def _is_beneath_other_breaks(
-    case: LoadCase, cases: Mapping[str, LoadCase], line: LineEntry, structure: Structure
+    case: LoadCase, cases: Mapping[str, LoadCase], line: LineEntry, structure: WrittenStructure
 ) -> bool:
     """Whether the same break, higher up, overturns the tower more and twists it no less.
 

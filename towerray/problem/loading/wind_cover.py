@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from towerray.model import AXES, Flags, Floats, Indices, Problem
-from towerray.model.features import BodyWind
+from towerray.model.loading import BodyWind
 
 IN_FACE = 2e-3  # how far off a face its nodes may be, as a share of its size
 STATIONS = np.linspace(0.1, 0.9, 5)  # along each member
@@ -23,10 +23,10 @@ def uncovered_shares(wind: BodyWind, points: Floats, ends: Indices) -> Floats:
 
 def uncovered_steel(problem: Problem) -> Iterator[str]:
     """Name the members that the wind sees outside every face, with their share of the mass."""
-    if not (wind := problem.wind):
+    if not (wind := problem.loading.wind):
         return
     design = problem.start_design()
-    is_seen = abs(problem.directions(design.values)[:, :2]) < np.cos(IN_FACE)
+    is_seen = abs(problem.structure.directions(design.values)[:, :2]) < np.cos(IN_FACE)
     shares = wind.uncovered * is_seen * wind.pressures.any(axis=(0, 2))
     if not shares.any():
         return
@@ -34,7 +34,7 @@ def uncovered_steel(problem: Problem) -> Iterator[str]:
     exposed = shares.max(axis=1) * masses
     members = np.argsort(-exposed, kind="stable")[: np.count_nonzero(exposed)]
     named = ", ".join(
-        " to ".join(problem.node_names[node] for node in problem.ends[member])
+        " to ".join(problem.structure.node_names[node] for node in problem.structure.ends[member])
         for member in members[:MOST_NAMED]
     )
     more = f" and {len(members) - MOST_NAMED} more" if len(members) > MOST_NAMED else ""

@@ -10,14 +10,14 @@ from towerray.codes.loads.schema import BodyWindEntry
 from towerray.files.faults import Faults
 from towerray.mechanics.wind import DRAG, GUST_GROWTH, TERRAINS, face_pressures
 from towerray.model import AXES, Floats, Indices
-from towerray.model.features import BodyWind
+from towerray.model.loading import BodyWind
 from towerray.problem.loading.wind_cover import IN_FACE, uncovered_shares
 from towerray.problem.schema import FaceEntry
-from towerray.problem.structure.geometry import Structure
+from towerray.problem.structure.geometry import WrittenStructure
 
 
 def check_wind_needs(
-    hypotheses: Collection[LoadCase], structure: Structure, faults: Faults
+    hypotheses: Collection[LoadCase], structure: WrittenStructure, faults: Faults
 ) -> None:
     if structure.dimensions == 2:
         faults.add(("body_wind",), "this needs a space truss; give each node three coordinates")
@@ -30,7 +30,7 @@ def body_wind(
     entry: BodyWindEntry,
     faces: list[FaceEntry],
     hypotheses: Collection[LoadCase],
-    structure: Structure,
+    structure: WrittenStructure,
     metres: float,
     faults: Faults,
 ) -> BodyWind:

@@ -20,11 +20,11 @@ class AuxiliaryDemands(NamedTuple):
 
 def auxiliary_demands(problem: Problem, design: Design, forces: Floats) -> AuxiliaryDemands:
     """Work out every auxiliary check, for member forces of shape (rows, members)."""
-    auxiliary, lengths = problem.auxiliary, auxiliary_lengths(problem, design.values)
+    auxiliary, lengths = problem.sizing.auxiliary, auxiliary_lengths(problem, design.values)
     demands = forces[:, auxiliary.member]
     if (rows := np.flatnonzero(auxiliary.partner >= 0)).size:
         rule, own, other = (
-            problem.rules.crossing_rule,
+            problem.sizing.rules.crossing_rule,
             demands[:, rows],
             forces[:, auxiliary.partner[rows]],
         )
@@ -32,7 +32,9 @@ def auxiliary_demands(problem: Problem, design: Design, forces: Floats) -> Auxil
         demand = np.minimum(rule.own * own + rule.partner * other, 0)
         demands[:, rows] = np.where(other < -rule.holding * own, demand, 0)
     if (rows := np.flatnonzero(auxiliary.twin >= 0)).size:
-        pieces = problem.lengths(design.values)[[auxiliary.member[rows], auxiliary.twin[rows]]]
+        pieces = problem.structure.lengths(design.values)[
+            [auxiliary.member[rows], auxiliary.twin[rows]]
+        ]
         rows = rows[abs(pieces[1] / pieces[0] - 1) <= EQUAL_HALVES]
         demands[:, rows], factors = _two_pieces(demands[:, rows], forces[:, auxiliary.twin[rows]])
         lengths[rows] *= factors
@@ -68,41 +70,46 @@ def notional_factors(problem: Problem, design: Design) -> Floats:
     line or plane. Primary bracing holds a leg that runs on through the node. A piece of the same
     run has the factor 1.
     """
-    if not problem.rules.notional_rule:
-        return np.ones(len(problem.auxiliary.held))
+    if not problem.sizing.rules.notional_rule:
+        return np.ones(len(problem.sizing.auxiliary.held))
     _, shares, sines = notional_terms(problem, design)
     factors = shares * (sines > FLAT) / np.maximum(sines, FLAT)
-    return np.where(problem.auxiliary.next_leg == SAME_RUN, 1, factors)
+    return np.where(problem.sizing.auxiliary.next_leg == SAME_RUN, 1, factors)
 
 
 def notional_terms(problem: Problem, design: Design) -> tuple[Floats, Floats, Floats]:
     """Return the held member's L/r, p and sin θ, for each entry of `AuxiliaryChecks.held`."""
-    auxiliary, rule = problem.auxiliary, problem.rules.notional_rule
+    auxiliary, rule = problem.sizing.auxiliary, problem.sizing.rules.notional_rule
     assert rule
     held, nodes = auxiliary.held, auxiliary.held_at
-    directions, points = problem.directions(design.values), problem.coordinates(design.values)
+    directions, points = (
+        problem.structure.directions(design.values),
+        problem.structure.coordinates(design.values),
+    )
     brace = directions[np.repeat(auxiliary.member, np.diff(auxiliary.hold_start))]
     to_line = np.linalg.norm(np.cross(brace, directions[held]), axis=1)
     is_line, normals = _flat_nodes(problem, directions)
     by_redundant = np.where(is_line[nodes], to_line, abs((brace * normals[nodes]).sum(axis=1)))
     is_primary = auxiliary.next_leg >= 0
     pair = (
-        rays(problem.ends, points, m, nodes)
+        rays(problem.structure.ends, points, m, nodes)
         for m in (held, np.where(is_primary, auxiliary.next_leg, held))
     )
     runs_on = -np.multiply(*pair).sum(axis=1) >= np.cos(MOST_KINK)
     sines = np.where(is_primary, to_line * runs_on, by_redundant)
 
-    weak_length = np.array([detail.weak_length for detail in problem.details])
-    radii = problem.catalog.radius[design.sections][problem.member_group]
-    slenderness = weak_length[problem.member_detail] * problem.lengths(design.values) / radii
+    weak_length = np.array([detail.weak_length for detail in problem.sizing.details])
+    radii = problem.sizing.catalog.radius[design.sections][problem.structure.member_group]
+    slenderness = (
+        weak_length[problem.sizing.member_detail] * problem.structure.lengths(design.values) / radii
+    )
     shares = np.clip(rule.base + rule.slope * slenderness[held], rule.least, rule.most)
     return slenderness[held], shares, sines
 
 
 def _flat_nodes(problem: Problem, directions: Floats) -> tuple[Flags, Floats]:
     """Return, for each node, whether its `mains` lie in a line; and their plane's normal, or 0."""
-    starts, mains = problem.auxiliary.main_start, directions[problem.auxiliary.mains]
+    starts, mains = problem.sizing.auxiliary.main_start, directions[problem.sizing.auxiliary.mains]
     node = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
     crossed = np.cross(mains[starts[node]], mains)
     sines = np.linalg.norm(crossed, axis=1)
@@ -123,11 +130,11 @@ def auxiliary_lengths(problem: Problem, values: Floats) -> Floats:
 
     Diagonals that miss each other in this design get no support.
     """
-    auxiliary = problem.auxiliary
-    lengths = auxiliary.pieces @ problem.lengths(values)
+    auxiliary = problem.sizing.auxiliary
+    lengths = auxiliary.pieces @ problem.structure.lengths(values)
     if (rows := np.flatnonzero(auxiliary.crossing >= 0)).size:
-        pairs = problem.ends[[auxiliary.member[rows], auxiliary.crossing[rows]]]
-        place, meet = crossing_places(problem.coordinates(values), *pairs)
+        pairs = problem.structure.ends[[auxiliary.member[rows], auxiliary.crossing[rows]]]
+        place, meet = crossing_places(problem.structure.coordinates(values), *pairs)
         lengths[rows] *= np.where(meet, np.maximum(place, 1 - place), 1)
     return np.asarray(lengths)
 

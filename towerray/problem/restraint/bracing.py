@@ -18,7 +18,7 @@ from towerray.mechanics.continuity import members_at_nodes, through_pairs
 from towerray.mechanics.joints import sample_shapes
 from towerray.mechanics.slack import tension_only
 from towerray.model import CheckKind, Detail, Problem
-from towerray.model.features import AuxiliaryChecks
+from towerray.model.sizing import AuxiliaryChecks
 from towerray.problem.restraint.auxiliary import FLAT, SAME_RUN
 from towerray.problem.restraint.continuous_struts import Run, find_runs
 from towerray.problem.restraint.legs import member_details
@@ -51,8 +51,8 @@ def with_auxiliary_checks(problem: Problem, partners: dict[int, int]) -> Problem
     """
     is_tie = tension_only(problem)  # which may be slack, and then supports no strut
     partners = {own: other for own, other in partners.items() if is_tie[own] or not is_tie[other]}
-    bracing = _Bracing(problem, partners if problem.rules.crossing_rule else {})
-    members = range(len(problem.ends))
+    bracing = _Bracing(problem, partners if problem.sizing.rules.crossing_rule else {})
+    members = range(len(problem.structure.ends))
     checks = [
         *bracing.crossings(),
         *bracing.runs(),
@@ -72,7 +72,10 @@ def with_auxiliary_checks(problem: Problem, partners: dict[int, int]) -> Problem
     holds = np.array([hold for check in checks for hold in check.holds], np.int64)
     held, held_at, next_leg = holds.reshape(-1, 3).T.copy()
     with_redundant = set(held_at[next_leg == -1].tolist())
-    mains = [bracing.mains(n) if n in with_redundant else [] for n in range(len(problem.origin))]
+    mains = [
+        bracing.mains(n) if n in with_redundant else []
+        for n in range(len(problem.structure.origin))
+    ]
     auxiliary = AuxiliaryChecks(
         member=member,
         detail=rows[len(members) :],
@@ -87,31 +90,36 @@ def with_auxiliary_checks(problem: Problem, partners: dict[int, int]) -> Problem
         main_start=np.cumsum([0, *map(len, mains)]),
         mains=np.array([main for at_node in mains for main in at_node], np.int64),
     )
-    return replace(
-        problem, details=tuple(index), member_detail=rows[: len(members)], auxiliary=auxiliary
+    return problem.with_sizing(
+        details=tuple(index), member_detail=rows[: len(members)], auxiliary=auxiliary
     )
 
 
 class _Bracing:
     def __init__(self, problem: Problem, partners: dict[int, int]) -> None:
         self._problem, self._partners, self._runs = problem, partners, find_runs(problem)
-        self._is_bolted = isinstance(problem.rules, BoltedAngles)
-        given = [problem.details[detail] for detail in problem.member_detail.tolist()]
+        self._is_bolted = isinstance(problem.sizing.rules, BoltedAngles)
+        given = [problem.sizing.details[detail] for detail in problem.sizing.member_detail.tolist()]
         if self._is_bolted:
             given = member_details(problem)
         same = {detail: detail for detail in {id(each): each for each in given}.values()}
         self._given = [same[detail] for detail in given]
         self._changes: dict[tuple[object, ...], Detail] = {}
-        self._groups: list[int] = problem.member_group.tolist()
-        self._ends: list[list[int]] = problem.ends.tolist()
-        self._meeting = members_at_nodes(problem.ends, len(problem.origin))
+        self._groups: list[int] = problem.structure.member_group.tolist()
+        self._ends: list[list[int]] = problem.structure.ends.tolist()
+        self._meeting = members_at_nodes(problem.structure.ends, len(problem.structure.origin))
         self._collinear = {member: run for run in self._runs.collinear for member in run}
         self._at_centre = {m for crossing in self._runs.crossings for m in crossing.beside}
         self._shapes = np.array(sample_shapes(problem))
         self._runs_on: set[tuple[int, int]] = set()  # (node, member)
         if self._is_bolted:
-            everywhere = np.ones(len(problem.origin), bool), np.ones(len(self._ends), bool)
-            straight = through_pairs(problem.ends, list(self._shapes), *everywhere, FLAT).tolist()
+            everywhere = (
+                np.ones(len(problem.structure.origin), bool),
+                np.ones(len(self._ends), bool),
+            )
+            straight = through_pairs(
+                problem.structure.ends, list(self._shapes), *everywhere, FLAT
+            ).tolist()
             alike = [
                 (n, a, b) for n, a, b in straight if self._given[a].role == self._given[b].role
             ]
@@ -132,7 +140,9 @@ class _Bracing:
     @cached_property
     def _is_restraining(self) -> list[bool]:
         """For each node: whether a support or a leg is there, which alone can restrain an end."""
-        is_supported = np.asarray(self._problem.fixed[:, : self._problem.dimensions].any(axis=1))
+        is_supported = np.asarray(
+            self._problem.structure.fixed[:, : self._problem.structure.dimensions].any(axis=1)
+        )
         return [
             bool(supported) or any(self._given[member].role == "leg" for member in members)
             for supported, members in zip(is_supported, self._meeting, strict=True)
@@ -167,8 +177,8 @@ class _Bracing:
                 yield _Check(member, detail, run, holds=self._stepped(run))
             elif member not in self._at_centre:
                 yield self._part(member, CheckKind.TO_CROSSING)
-        groups = self._problem.member_group
-        for run in self._runs.planar if self._problem.rules.for_angles else ():
+        groups = self._problem.structure.member_group
+        for run in self._runs.planar if self._problem.sizing.rules.for_angles else ():
             for member in run:
                 detail = self._detail(member, run, CheckKind.OUT_OF_PLANE)
                 is_pair = len(run) == 2 and groups[run[0]] == groups[run[1]] and not detail.bracing
@@ -185,14 +195,14 @@ class _Bracing:
 
     def climbers(self) -> Iterator[_Check]:
         """Bracing in plan does not shorten the span on which a worker stands."""
-        rules = self._problem.rules
+        rules = self._problem.sizing.rules
         for run in self._runs.sagging if isinstance(rules, BoltedAngles) and rules.climber else ():
             yield from (_Check(m, self._detail(m, run, CheckKind.RUN_CLIMBER), run) for m in run)
 
     def notional_forces(self) -> Iterator[_Check]:
-        rules, roles = self._problem.rules, [detail.role for detail in self._given]
+        rules, roles = self._problem.sizing.rules, [detail.role for detail in self._given]
         on_bracing = isinstance(rules, BoltedAngles) and rules.notional_on_bracing
-        is_pinned = np.asarray(self._problem.fixed.all(axis=1))
+        is_pinned = np.asarray(self._problem.structure.fixed.all(axis=1))
         for member, role in enumerate(roles) if rules.notional_rule else ():
             holds = []
             for node in (node for node in self._ends[member] if not is_pinned[node]):
@@ -207,7 +217,8 @@ class _Bracing:
     def _is_outreached(self, own: Run, other: Run) -> bool:
         """The codes assume like diagonals, but a pull holds a crossing only by N/L."""
         spans = (
-            np.diff(self._shapes[:, self._problem.ends[list(run)]], axis=2) for run in (own, other)
+            np.diff(self._shapes[:, self._problem.structure.ends[list(run)]], axis=2)
+            for run in (own, other)
         )
         length, other_length = (np.linalg.norm(s, axis=3).sum(axis=(1, 2)) for s in spans)
         return bool((other_length > LONGEST_PARTNER * length).any())
@@ -215,7 +226,9 @@ class _Bracing:
     def _stepped(self, run: Run) -> tuple[_Hold, ...]:
         """A light piece must keep a heavy one straight, so it takes the run's greatest force."""
         problem = self._problem
-        if not problem.rules.for_angles or not np.ptp(problem.member_group[list(run)]):
+        if not problem.sizing.rules.for_angles or not np.ptp(
+            problem.structure.member_group[list(run)]
+        ):
             return ()
         return tuple(_Hold(piece, self._ends[piece][0], SAME_RUN) for piece in run)
 

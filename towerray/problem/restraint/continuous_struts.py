@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection
-from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -38,18 +37,18 @@ class Runs(NamedTuple):
 
 def find_runs(problem: Problem) -> Runs:
     """Runs depend on which joints are flat in every design, and so on no start value."""
-    pairs, is_line = _face_pairs(problem), np.zeros(len(problem.origin), bool)
-    if held := problem.held:
+    pairs, is_line = _face_pairs(problem), np.zeros(len(problem.structure.origin), bool)
+    if held := problem.structure.held:
         pairs += held.through.tolist()
-        is_line[held.nodes] = held.freedoms == problem.dimensions - 1
+        is_line[held.nodes] = held.freedoms == problem.structure.dimensions - 1
     past_ties, freedoms, free_axes = _past_ties(problem)
     pairs += [pair for pair in past_ties.tolist() if not _overlaps(pair, pairs)]
     if not pairs:
         return Runs([], [], [], [], [])
     normals = np.array([freedom(problem, points)[1][..., 0] for points in sample_shapes(problem)])
     normals[:, past_ties[:, 0]] = free_axes
-    is_line[past_ties[:, 0]] = freedoms == problem.dimensions - 1
-    if problem.dimensions == 2:
+    is_line[past_ties[:, 0]] = freedoms == problem.structure.dimensions - 1
+    if problem.structure.dimensions == 2:
         normals[:] = 0, 0, 1
     after = {}
     for node, a, b in pairs:
@@ -58,12 +57,12 @@ def find_runs(problem: Problem) -> Runs:
     def run_through(node: int, a: int, b: int, passes: Callable[[int, int], bool]) -> Run:
         sides = [a], [b]
         for side in sides:
-            at = int(problem.ends[side[-1]].sum()) - node
+            at = int(problem.structure.ends[side[-1]].sum()) - node
             while after.get((at, side[-1]), a) not in (*sides[0], *sides[1]) and passes(
                 at, side[-1]
             ):
                 side.append(after[at, side[-1]])
-                at = int(problem.ends[side[-1]].sum()) - at
+                at = int(problem.structure.ends[side[-1]].sum()) - at
         run = (*reversed(sides[0]), *sides[1])
         return min(run, run[::-1])
 
@@ -86,7 +85,7 @@ def find_runs(problem: Problem) -> Runs:
             crossings.append(Crossing(whole, (a, b), partners[node, a]))
         else:
             planar.add(run := run_through(node, a, b, free_like(node, partners)))
-            if abs(normals[:, node, problem.dimensions - 1]).max() > LEVEL_PLANE:
+            if abs(normals[:, node, problem.structure.dimensions - 1]).max() > LEVEL_PLANE:
                 sagging.add(run)
     return Runs(sorted(collinear), sorted(planar), sorted(sagging), crossings, pairs)
 
@@ -100,11 +99,14 @@ def _past_ties(problem: Problem) -> tuple[Indices, Indices, Floats]:
     is_tie = tension_only(problem)
     if not is_tie.any():
         return np.zeros((0, 3), np.int64), np.zeros(0, np.int64), np.zeros((0, 3))
-    shapes, struts = sample_shapes(problem), replace(problem, ends=problem.ends[~is_tie])
+    shapes, struts = (
+        sample_shapes(problem),
+        problem.with_structure(ends=problem.structure.ends[~is_tie]),
+    )
     leans, axes = map(np.array, zip(*(freedom(struts, points) for points in shapes), strict=True))
     freedoms = (leans.max(axis=0) <= flatness(problem)).sum(axis=1)
-    has_tie = np.isin(np.arange(len(freedoms)), problem.ends[is_tie])
-    pairs = through_pairs(problem.ends, shapes, has_tie & (freedoms > 0), ~is_tie)
+    has_tie = np.isin(np.arange(len(freedoms)), problem.structure.ends[is_tie])
+    pairs = through_pairs(problem.structure.ends, shapes, has_tie & (freedoms > 0), ~is_tie)
     return pairs, freedoms[pairs[:, 0]], axes[..., 0][:, pairs[:, 0]]
 
 
@@ -118,14 +120,19 @@ def _face_pairs(problem: Problem) -> list[list[int]]:
     Such a truss stands for one face. The next face holds its legs, but not the centre of an X, nor
     a node where only redundants meet a diagonal.
     """
-    if problem.dimensions != 2 or not problem.rules.crossing_rule:
+    if problem.structure.dimensions != 2 or not problem.sizing.rules.crossing_rule:
         return []
-    roles, count = np.array(problem.group_roles)[problem.member_group], len(problem.origin)
-    is_open = ~(problem.fixed[:, 0] | problem.fixed[:, 1])
-    if problem.held:
-        is_open[problem.held.nodes] = False
-    pairs = through_pairs(problem.ends, sample_shapes(problem), is_open, roles == "bracing")
-    mains = np.bincount(problem.ends[roles != "redundant"].ravel(), minlength=count)
+    roles, count = (
+        np.array(problem.structure.group_roles)[problem.structure.member_group],
+        len(problem.structure.origin),
+    )
+    is_open = ~(problem.structure.fixed[:, 0] | problem.structure.fixed[:, 1])
+    if problem.structure.held:
+        is_open[problem.structure.held.nodes] = False
+    pairs = through_pairs(
+        problem.structure.ends, sample_shapes(problem), is_open, roles == "bracing"
+    )
+    mains = np.bincount(problem.structure.ends[roles != "redundant"].ravel(), minlength=count)
     all_run_on = mains == 2 * np.bincount(pairs[:, 0], minlength=count)
     return list(pairs[all_run_on[pairs[:, 0]]].tolist())
 
@@ -136,11 +143,13 @@ def _partners(problem: Problem, pairs: list[list[int]]) -> dict[tuple[int, int],
     Of more than two runs of bracing through a node, the X is the two most alike in length.
     A strut and a tie make no X.
     """
-    roles = [problem.group_roles[group] for group in problem.member_group]
-    lengths = problem.lengths((problem.variables.lower + problem.variables.upper) / 2)
+    roles = [problem.structure.group_roles[group] for group in problem.structure.member_group]
+    lengths = problem.structure.lengths(
+        (problem.structure.variables.lower + problem.structure.variables.upper) / 2
+    )
     partners: dict[tuple[int, int], Run] = {}
     through, is_tie = defaultdict(list), tension_only(problem)
-    for node, a, b in pairs if problem.rules.crossing_rule else ():
+    for node, a, b in pairs if problem.sizing.rules.crossing_rule else ():
         if roles[a] == roles[b] == "bracing":
             through[node].append((a, b))
     for node, runs in through.items():

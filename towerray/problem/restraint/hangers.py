@@ -24,11 +24,14 @@ def with_hangers(problem: Problem) -> Problem:
     groups = problem.document["truss"]["groups"].values()
     is_open = [
         detail.role == "bracing" and not detail.tension_only and group.get("hanger") is None
-        for detail, group in zip(problem.details, groups, strict=True)
+        for detail, group in zip(problem.sizing.details, groups, strict=True)
     ]
-    if not (isinstance(problem.rules, BoltedAngles) and any(is_open)):
+    if not (isinstance(problem.sizing.rules, BoltedAngles) and any(is_open)):
         return problem
-    by_area, variables = np.argsort(problem.catalog.area, kind="stable"), problem.variables
+    by_area, variables = (
+        np.argsort(problem.sizing.catalog.area, kind="stable"),
+        problem.structure.variables,
+    )
     sections = np.full(len(is_open), by_area[len(by_area) // 2])
     try:
         with np.errstate(all="ignore"):
@@ -38,6 +41,8 @@ def with_hangers(problem: Problem) -> Problem:
         return problem
     scale = abs(forces).max()
     pulls = (forces.min(axis=0) >= -ROUNDING * scale) & (forces.max(axis=0) > LEAST_PULL * scale)
-    found = is_open & (np.bincount(problem.member_group, ~pulls) == 0)
-    details = zip(problem.details, found, strict=True)
-    return replace(problem, details=tuple(replace(d, hanger=True) if f else d for d, f in details))
+    found = is_open & (np.bincount(problem.structure.member_group, ~pulls) == 0)
+    details = zip(problem.sizing.details, found, strict=True)
+    return problem.with_sizing(
+        details=tuple(replace(d, hanger=True) if f else d for d, f in details)
+    )

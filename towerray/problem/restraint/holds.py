@@ -17,20 +17,20 @@ from towerray.mechanics.joints import (
 )
 from towerray.mechanics.kinks import find_kinked_joints, offsets
 from towerray.model import Floats, Problem
-from towerray.model.features import HeldJoints
+from towerray.model.structure import HeldJoints
 
 NAMED_IN_A_NOTE = 3  # it stands on the first page of the report
 
 
 def with_held_joints(problem: Problem) -> Problem:
-    points = problem.coordinates(problem.variables.start)
+    points = problem.structure.coordinates(problem.structure.variables.start)
     leans, axes = freedom(problem, points)
     # A joint that is flat in every design is flat at the start too.
     if leans[:, 0].min() <= 2 * FLAT:
-        problem = replace(problem, held=find_held_joints(problem))
+        problem = problem.with_structure(held=find_held_joints(problem))
     is_near = (leans[:, 0] > FLAT) & (leans[:, 0] < NEARLY_FLAT)
     # Without radii nothing could check the bending.
-    if np.isfinite(problem.catalog.radius).all() and (kinked := find_kinked_joints(problem)):
+    if np.isfinite(problem.sizing.catalog.radius).all() and (kinked := find_kinked_joints(problem)):
         problem = _with_kinks(problem, kinked, points)
         is_near[kinked.nodes] = False
     if (near := np.flatnonzero(is_near)).size:
@@ -39,7 +39,7 @@ def with_held_joints(problem: Problem) -> Problem:
             f"coordinates change the forces greatly; if flat is meant, make it so to {FLAT} rad"
         )
         problem = replace(problem, warnings=(*problem.warnings, warning))
-    if not (held := problem.held):
+    if not (held := problem.structure.held):
         return problem
     return replace(
         problem,
@@ -52,25 +52,26 @@ def _with_kinks(problem: Problem, held: KinkedJoints, points: Floats) -> Problem
     """The moments come from the model with continuous legs, so `stability` cannot stay off."""
     pairs, distances = offsets(problem, held, points)
     worst_first = pairs[np.argsort(-distances.round(9), kind="stable")]
-    group = problem.group_names[problem.member_group[worst_first[0, 1]]]
+    group = problem.structure.group_names[problem.structure.member_group[worst_first[0, 1]]]
     warning = (
         f"{named_nodes(problem, dict.fromkeys(worst_first[:, 0].tolist()))}: the bars through them "
         f"are not straight, by up to {distances.max() / problem.units.metres:.2g} "
-        f"{problem.units.length} (group {group!r}){' at the start' * bool(problem.variables.names)}"
+        f"{problem.units.length} (group {group!r}){' at the start' * bool(problem.structure.variables.names)}"
         ", and a pinned truss would be a mechanism, or nearly so. "
         "Each is taken as one continuous bar that "
         "carries the side force of its kink by bending, and is checked for axial force with "
         "bending. Any splice there must carry that moment. If straight bars are meant, exact "
         "coordinates give a lighter design"
     )
-    if problem.least_buckling_factor is None:
+    if problem.limits.least_buckling_factor is None:
         warning += ". That check needs `stability`, so it is on, with `min_factor: 1`"
-    return replace(
-        problem,
-        held=held,
-        least_buckling_factor=problem.least_buckling_factor or 1.0,
-        neglected_second_order=0.0,
-        warnings=(*problem.warnings, warning),
+    return (
+        replace(problem, warnings=(*problem.warnings, warning))
+        .with_structure(held=held)
+        .with_limits(
+            least_buckling_factor=problem.limits.least_buckling_factor or 1.0,
+            neglected_second_order=0.0,
+        )
     )
 
 
@@ -78,7 +79,7 @@ def _notes(problem: Problem, held: HeldJoints, directions: Floats) -> Iterator[s
     kinds = np.array([kind_of(problem, held, joint) for joint in range(len(held.nodes))])
     out_of_plane = (
         "a bar that runs through it buckles out of the plane over its whole run"
-        if problem.rules.for_angles
+        if problem.sizing.rules.for_angles
         else "buckling out of the plane is checked only over each member's own length"
     )
     for kind, buckling in (
@@ -88,7 +89,7 @@ def _notes(problem: Problem, held: HeldJoints, directions: Floats) -> Iterator[s
         if not (joints := np.flatnonzero(kinds == kind)).size:
             continue
         named = [
-            f"{problem.node_names[held.nodes[joint]]!r} "
+            f"{problem.structure.node_names[held.nodes[joint]]!r} "
             + ("across its line" if held.freedoms[joint] > 1 else way(problem, directions[joint]))
             for joint in joints[:NAMED_IN_A_NOTE]
         ]
@@ -101,15 +102,15 @@ def _notes(problem: Problem, held: HeldJoints, directions: Floats) -> Iterator[s
 
 
 def _warnings(problem: Problem, held: HeldJoints, points: Floats) -> Iterator[str]:
-    axes = freedom(problem, points)[1][held.nodes, problem.dimensions - 1]
+    axes = freedom(problem, points)[1][held.nodes, problem.structure.dimensions - 1]
     sinks = np.linalg.norm(axes * (np.arange(3) < held.freedoms[:, None]), axis=1) > FLAT
-    if problem.self_weight and (hanging := held.nodes[sinks & ~held.is_surrounded]).size:
+    if problem.loading.self_weight and (hanging := held.nodes[sinks & ~held.is_surrounded]).size:
         yield (
             f"{named_nodes(problem, hanging)}: nothing can take the moment of the self weight, "
-            f"which acts down {'xyz'[problem.dimensions - 1]}, so only its force is passed on; "
+            f"which acts down {'xyz'[problem.structure.dimensions - 1]}, so only its force is passed on; "
             "check that this axis is up, or add a member"
         )
-    if problem.least_buckling_factor and np.isnan(problem.catalog.radius).any():
+    if problem.limits.least_buckling_factor and np.isnan(problem.sizing.catalog.radius).any():
         yield (
             f"{named_nodes(problem, held.nodes)}: `stability` cannot tell whether a bar buckles "
             "through a held joint, as the catalog has no radii of gyration; add `radii`"

@@ -15,7 +15,7 @@ def weak_steel(problem: Problem) -> Iterator[Slip]:
     """Find the grades that the load code of a `line` does not allow."""
     if "zone" not in problem.document.get("line", ()):  # which only ITC-LAT 07 has
         return
-    catalog, entries = problem.catalog, problem.document["truss"]["groups"]
+    catalog, entries = problem.sizing.catalog, problem.document["truss"]["groups"]
     groups: dict[str | None, list[str]] = {}
     places = []
     if not (catalog.steels and all(catalog.steels)):
@@ -25,7 +25,7 @@ def weak_steel(problem: Problem) -> Iterator[Slip]:
                 groups.setdefault(steel.grade if is_own else None, []).append(name)
     for grade, names in groups.items():
         own = f"the grade of {listed(names)}: {grade}"
-        places.append(own if grade else str(problem.material.grade))
+        places.append(own if grade else str(problem.sizing.material.grade))
     for steel in dict.fromkeys(filter(None, catalog.steels)):
         if (steel.yield_stress or np.inf) < LEAST_YIELD:
             places.append(f"in the catalog, {steel.grade}")
@@ -38,7 +38,7 @@ def weak_steel(problem: Problem) -> Iterator[Slip]:
 
 
 def factored_displacements(problem: Problem) -> Iterator[str]:
-    if problem.unfactored and len(problem.displacement_limits.places):
+    if problem.loading.unfactored and len(problem.limits.displacements.places):
         yield (
             "The displacement limits apply to each load case with the load factors that it holds, "
             "such as those of a combination, and without its safety factor."

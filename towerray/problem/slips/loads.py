@@ -42,18 +42,20 @@ _ICE = _Range(LENGTH, 1, 150, ("mm", "in", "m"))
 def load_slips(problem: Problem) -> Iterator[Slip]:
     line = problem.document.get("line", {})
     yield from _unlikely_figures(problem, line)
-    vertical = problem.loads[:, :, problem.dimensions - 1]
-    is_tower = len(problem.ends) >= A_TOWER
+    vertical = problem.loading.loads[:, :, problem.structure.dimensions - 1]
+    is_tower = len(problem.structure.ends) >= A_TOWER
     if (line or is_tower) and (vertical > 0).any() and not (vertical < 0).any():
         if line:
             cause = "check the signs of `weight_span` or `heights`, or add the greatest weight span"
             yield Slip("line", f"every cable pulls upward in every load case; {cause}", False)
         else:
-            axis = "xyz"[problem.dimensions - 1]
+            axis = "xyz"[problem.structure.dimensions - 1]
             cause = f"{axis} points up, so a weight is negative; check the signs"
             yield Slip("hypotheses", f"every vertical load acts upward; {cause}", True)
-    is_real = line or isinstance(problem.rules, BoltedAngles) and problem.dimensions == 3
-    if is_tower and is_real and not problem.self_weight:
+    is_real = (
+        line or isinstance(problem.sizing.rules, BoltedAngles) and problem.structure.dimensions == 3
+    )
+    if is_tower and is_real and not problem.loading.self_weight:
         remedy = "remove `self_weight: false`, unless the loads already hold it"
         yield Slip("self_weight", f"the tower's own weight is left out; {remedy}", False)
 

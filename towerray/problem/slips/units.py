@@ -31,10 +31,10 @@ _STEEL = _Range(STRESS, _STRESS_UNITS, "MPa", 100, 2000, 400, 2)
 
 def likely_slips(problem: Problem) -> Iterator[Slip]:
     """Steel that is too stiff, too strong, or too light while its weight counts, may lighten."""
-    if not (problem.loads.any() or problem.wind):
+    if not (problem.loading.loads.any() or problem.loading.wind):
         message = "no load case has a load, so the result says nothing about the tower"
         yield Slip("hypotheses", message, may_lighten=False)
-    material = problem.material
+    material = problem.sizing.material
     figures = [("material.E", "", material.modulus, _MODULUS)]
     figures.append(("material.density", "", material.density, _DENSITY))
     steels = {"": problem.document["material"]}
@@ -48,16 +48,16 @@ def likely_slips(problem: Problem) -> Iterator[Slip]:
             if steel.get(name)
         ]
     for name in ("tension", "compression"):
-        if isinstance(stress := getattr(problem.rules, name, None), float):
+        if isinstance(stress := getattr(problem.sizing.rules, name, None), float):
             figures.append((f"rules.{name}", "", stress * problem.units.pascals, _STRENGTH))
-    is_real = problem.rules.for_angles or len(problem.ends) >= A_TOWER
+    is_real = problem.sizing.rules.for_angles or len(problem.structure.ends) >= A_TOWER
     for key, place, figure, usual in figures:
         shown = figure / size_or_refuse(usual.shown_in, usual.kind)
         if usual.least <= shown <= usual.most:
             continue
         may_lighten = shown > usual.most
         if usual is _DENSITY:
-            may_lighten = shown < usual.least and problem.self_weight
+            may_lighten = shown < usual.least and problem.loading.self_weight
         yield Slip(key, place + _describe(problem, figure, usual), may_lighten and is_real)
 
 

@@ -5,11 +5,11 @@ import numpy as np
 from towerray.files.faults import Faults, shown
 from towerray.model import Floats
 from towerray.problem.restraint.auxiliary import crossing_places
-from towerray.problem.structure.geometry import Structure
+from towerray.problem.structure.geometry import WrittenStructure
 
 
 def crossing_partners(
-    crossings: list[list[list[str]]], structure: Structure, faults: Faults
+    crossings: list[list[list[str]]], structure: WrittenStructure, faults: Faults
 ) -> dict[int, int]:
     """Return, for each crossed member, the one that it crosses."""
     if not crossings:
@@ -35,7 +35,7 @@ def crossing_partners(
     return partners
 
 
-def _shapes(structure: Structure) -> list[Floats]:
+def _shapes(structure: WrittenStructure) -> list[Floats]:
     """A pair need not cross at the start: each design in which it does not gets no support."""
     variables = structure.variables
     lower, upper = variables.lower, variables.upper

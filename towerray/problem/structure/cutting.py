@@ -9,7 +9,7 @@ from towerray.model import Flags, Floats, Indices
 from towerray.problem.restraint.auxiliary import crossing_places
 from towerray.problem.schema import GroupEntry, TrussEntry
 from towerray.problem.structure.contacts import TOUCHING, cut_at, joining_contacts
-from towerray.problem.structure.geometry import Structure, build_structure
+from towerray.problem.structure.geometry import WrittenStructure, build_structure
 
 Pieces = dict[frozenset[str], list[list[str]]]  # by the ends of the member that was cut
 
@@ -64,14 +64,14 @@ def nodes_to_join(truss: TrussEntry) -> list[str]:
     return [names[node] for node in np.unique(nodes)]
 
 
-def _sound_structure(truss: TrussEntry) -> Structure | None:
+def _sound_structure(truss: TrussEntry) -> WrittenStructure | None:
     """None if the geometry has a fault, which compiling will name."""
     trial = Faults("")
     structure = build_structure(truss, trial)
     return None if trial.found else structure
 
 
-def _stays_in_line(structure: Structure, ends: Indices, nodes: Indices) -> Flags:
+def _stays_in_line(structure: WrittenStructure, ends: Indices, nodes: Indices) -> Flags:
     """Whether each node is in line with the ends beside it, in three designs drawn at random."""
     variables, stays = structure.variables, np.ones(len(nodes), bool)
     for shares in np.random.default_rng(0).random((3, len(variables.names))):
@@ -95,7 +95,9 @@ def _cut(name: str, group: GroupEntry, pieces: Pieces, faults: Faults) -> GroupE
     return group.model_copy(update={"members": members})
 
 
-def _crossings(truss: TrussEntry, structure: Structure, pieces: Pieces) -> list[list[list[str]]]:
+def _crossings(
+    truss: TrussEntry, structure: WrittenStructure, pieces: Pieces
+) -> list[list[list[str]]]:
     """Each crossing passes to the pieces that cross. One that has become a node is dropped."""
     points, found = structure.start_points(), []
     for pair in truss.crossings or ():
@@ -110,7 +112,7 @@ def _crossings(truss: TrussEntry, structure: Structure, pieces: Pieces) -> list[
     return found
 
 
-def _cross(structure: Structure, points: Floats, one: list[str], other: list[str]) -> bool:
+def _cross(structure: WrittenStructure, points: Floats, one: list[str], other: list[str]) -> bool:
     if not structure.rows.keys() >= {*one, *other}:
         return False
     own, partner = (np.array([[structure.rows[node] for node in ends]]) for ends in (one, other))

@@ -66,7 +66,7 @@ def node_by_node(parts: dict[str, Any], units: Units, faults: Faults, one: OneOf
     return form._replace(
         ground=lift - basic.body - basic.legs[0],
         clears_ground=not one or one.variant == basic,
-        family_heights=one.family.line.heights if one else None,
+        family_heights=one.family.loading.line.heights if one else None,
     )
 
 
@@ -99,9 +99,13 @@ def _check_moving_attachments(
 
 def _mark_hangers(groups: dict[str, dict[str, Any]], family: Problem) -> None:
     """A variant takes its hangers from the family, so that a group is checked alike in all."""
-    firsts = np.searchsorted(family.member_group, np.arange(len(family.group_names)))
-    for name, row in zip(family.group_names, family.member_detail[firsts], strict=True):
-        detail = family.details[row]
+    firsts = np.searchsorted(
+        family.structure.member_group, np.arange(len(family.structure.group_names))
+    )
+    for name, row in zip(
+        family.structure.group_names, family.sizing.member_detail[firsts], strict=True
+    ):
+        detail = family.sizing.details[row]
         is_open = detail.role == "bracing" and not detail.tension_only
-        if name in groups and is_open and "hanger" in family.rules.group_options:
+        if name in groups and is_open and "hanger" in family.sizing.rules.group_options:
             groups[name]["hanger"] = detail.hanger

@@ -25,7 +25,7 @@ Points = dict[str, list[Linear]]
 
 
 @dataclass(frozen=True, eq=False)
-class Structure:
+class WrittenStructure:
     """A truss in the file's units. Its arrays mean something only if no fault was found."""
 
     document: dict[str, Any]
@@ -56,7 +56,7 @@ class Structure:
         return [AXES.index(direction) for direction in directions]
 
 
-def build_structure(truss: TrussEntry, faults: Faults) -> Structure:
+def build_structure(truss: TrussEntry, faults: Faults) -> WrittenStructure:
     faults_before = len(faults.found)
     dimensions = dimensions_of(truss, faults)
     points = node_terms(truss, faults)
@@ -74,7 +74,7 @@ def build_structure(truss: TrussEntry, faults: Faults) -> Structure:
     ends = _ends(truss, rows, faults)
     sizes = [len(group.members) for group in truss.groups.values()]
     groups = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)
-    structure = Structure(
+    structure = WrittenStructure(
         document, dimensions, rows, variables, origin, placement, fixed, ends, groups
     )
     for node, directions in truss.supports.items():
@@ -214,7 +214,7 @@ def _ends(truss: TrussEntry, rows: dict[str, int], faults: Faults) -> Indices:
     return np.array([[rows.get(node, -1) for node in member] for _, member in members], np.int64)
 
 
-def _check_lengths(truss: TrussEntry, structure: Structure, faults: Faults) -> None:
+def _check_lengths(truss: TrussEntry, structure: WrittenStructure, faults: Faults) -> None:
     ends = structure.ends
     with np.errstate(all="ignore"):
         points = structure.start_points()
@@ -238,7 +238,7 @@ def _check_repeats(truss: TrussEntry, points: dict[str, list[Any]], faults: Faul
             faults.add(key, f"member {shown(member)} repeats one in {place}; keep one")
 
 
-def _check_contacts(truss: TrussEntry, structure: Structure, faults: Faults) -> None:
+def _check_contacts(truss: TrussEntry, structure: WrittenStructure, faults: Faults) -> None:
     """Members that overlap would count the same steel twice."""
     points, ends, members = structure.start_points(), structure.ends, _members(truss)
     lengths = np.linalg.norm(points[ends[:, 1]] - points[ends[:, 0]], axis=1)

@@ -10,7 +10,7 @@ from towerray.codes.loads.load_case import LoadCase
 from towerray.files.group_names import OptionKeys
 from towerray.model.family import Family
 from towerray.problem.schema import TrussEntry
-from towerray.problem.structure.geometry import Structure
+from towerray.problem.structure.geometry import WrittenStructure
 
 
 class Form(NamedTuple):
@@ -22,7 +22,7 @@ class Form(NamedTuple):
     clears_ground: bool = True  # false for the other variants
     family_heights: Mapping[str, float] | None = None  # for a variant: `LineRecord.heights`
 
-    def first_tower(self, structure: Structure) -> Structure:
+    def first_tower(self, structure: WrittenStructure) -> WrittenStructure:
         """The structure with the supports of its first tower only, which a line measures from."""
         is_copy = np.array([node.startswith(self.copies) for node in structure.rows])
         return replace(structure, fixed=structure.fixed & ~is_copy[:, None])

@@ -46,15 +46,15 @@ def agreement(problem: Problem, designs: Sequence[Design]) -> Agreement | None:
 def _groups(problem: Problem, designs: Sequence[Design]) -> list[GroupAgreement]:
     found = []
     chosen = np.array([design.sections for design in designs]).T.tolist()
-    for name, rows in zip(problem.group_names, chosen, strict=True):
-        counts = Counter(problem.catalog.labels[row] for row in rows).most_common()
+    for name, rows in zip(problem.structure.group_names, chosen, strict=True):
+        counts = Counter(problem.sizing.catalog.labels[row] for row in rows).most_common()
         share = counts[0][1] / len(designs)
         found.append(GroupAgreement(name, share, share >= AGREED_SHARE, counts))
     return found
 
 
 def _variables(problem: Problem, designs: Sequence[Design]) -> list[VariableAgreement]:
-    variables, found = problem.variables, []
+    variables, found = problem.structure.variables, []
     reaches = NEAR_MEDIAN * (variables.upper - variables.lower)
     chosen = np.array([design.values for design in designs]).T
     for name, values, reach in zip(variables.names, chosen, reaches, strict=True):

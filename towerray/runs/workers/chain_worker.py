@@ -35,7 +35,7 @@ def _new_searcher(shared: SharedProblem, team: int) -> Searcher:
         return Searcher(problem)
     from towerray.runs.workers.solver import ActorSolver
 
-    return Searcher(problem, ActorSolver(shared, len(problem.load_case_names), team))
+    return Searcher(problem, ActorSolver(shared, len(problem.loading.load_case_names), team))
 
 
 class ChainWorker:

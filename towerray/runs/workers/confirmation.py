@@ -46,7 +46,7 @@ class Confirmer:
         self.shared = shared
         self.actors = actors
         # The same shares everywhere, so that not even rounding depends on who solves them.
-        count = len(problem.load_case_names)
+        count = len(problem.loading.load_case_names)
         shares = np.array_split(np.arange(count), min(count, MOST_CONFIRMERS))
         self.shares = [tuple(share.tolist()) for share in shares]
 

@@ -355,7 +355,9 @@ class Coordinator:
     def _chain_progress(self, state: ChainState) -> ChainProgress:
         best, problem, weight = state.best, self._problem, None
         if best and best.utilisation <= 1 + TOLERANCE:  # its own `mass` may be a cost
-            masses = problem.member_masses(best.design()) * problem.usage[problem.member_group]
+            masses = (
+                problem.member_masses(best.design()) * problem.usage[problem.structure.member_group]
+            )
             weight = float(masses.sum()) / problem.units.kilograms
         share = 1.0 if state.stop_reason else state.progress
         return ChainProgress(state.index, state.step, share, weight)

@@ -9,7 +9,7 @@ SIZE_THAT_PAYS = 950_000
 
 def team_size(analysis: str, problem: Problem, cpus_each: int) -> int:
     """Hypothesis actors for each chain actor, given the CPUs that each has to itself; or 0."""
-    size = len(problem.ends) * len(problem.load_case_names)
+    size = len(problem.structure.ends) * len(problem.loading.load_case_names)
     pays = cpus_each >= SMALLEST_TEAM and size >= SIZE_THAT_PAYS
     if analysis == "actors" or (analysis == "auto" and pays):
         return min(max(cpus_each, SMALLEST_TEAM), LARGEST_TEAM)

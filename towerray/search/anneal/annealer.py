@@ -78,7 +78,7 @@ class Annealer:
         self._random, self._course = random, Course.model_validate(state.memory)
         self._judge.best, self._judge.unjudged = state.best, self._course.unjudged
         self._judge.use_margins(self._course.margins, self._course.limit_factors)
-        self._model.offered = self._evaluator.problem.section_limits.allowed
+        self._model.offered = self._evaluator.problem.limits.sections.allowed
         self.temperature = state.temperature or schedule.ladder_temperature(
             state.index, self._model.groups + self._model.variables
         )
@@ -240,7 +240,7 @@ class Annealer:
         cycle.spacing = schedule.draw_spacing(
             self._random,
             self._temperature(),
-            self._evaluator.problem.catalog.area,
+            self._evaluator.problem.sizing.catalog.area,
             self._model.groups,
         )
         self._build_model(base)
@@ -322,7 +322,7 @@ class Annealer:
                 self._linearise_at(current)
                 current = self._walker.current
         judge.offer(repair(self._evaluator, best.design, self._model.offered))
-        if self._cycle.profile_set and not self._evaluator.problem.section_limits.max_profiles:
+        if self._cycle.profile_set and not self._evaluator.problem.limits.sections.max_profiles:
             judge.offer(repair(self._evaluator, best.design))  # one more profile only has a price
 
     def _begin_cycle(self, number: int, progress: float) -> None:
@@ -341,7 +341,7 @@ class Annealer:
             heat=schedule.draw_heat(self._random, fresh, idle) if number else 1.0,
         )
         self._log_multipliers = np.zeros(self._evaluator.constraint_count)
-        self._model.offered = self._evaluator.problem.section_limits.allowed
+        self._model.offered = self._evaluator.problem.limits.sections.allowed
         start = (self._course.relaxed if fresh else self.best) or self._start
         at = self._evaluated(start.values, start.sections)
         if fresh and self._parameters.sensitivities and schedule.relaxes(number):

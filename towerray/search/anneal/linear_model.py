@@ -37,13 +37,16 @@ class LinearModel:
     def __init__(self, evaluator: Evaluator) -> None:
         self.evaluator = evaluator
         problem, checks = evaluator.problem, evaluator.checks
-        self.lower, self.upper = problem.variables.lower, problem.variables.upper
+        self.lower, self.upper = (
+            problem.structure.variables.lower,
+            problem.structure.variables.upper,
+        )
         self.ranges = self.upper - self.lower
-        self.variables, self.groups = len(self.ranges), len(problem.group_names)
+        self.variables, self.groups = len(self.ranges), len(problem.structure.group_names)
         self.classes = len(checks.classes.group)
         stride = padded(self.classes)
         lengths_at = 2 * FORCES_KEPT * stride
-        limited = len(checks.limited_quantities) * len(problem.load_case_names)
+        limited = len(checks.limited_quantities) * len(problem.loading.load_case_names)
         self._limits = min(limited, LIMITS_KEPT)
         shape_limits_at = lengths_at + stride + padded(self._limits)
         values_at = shape_limits_at + padded(len(evaluator.shape.names))
@@ -69,9 +72,11 @@ class LinearModel:
             terms=aligned_zeros((self.classes, TERMS, LANES), np.float32),
         )
         self.point = aligned_zeros((self.size,), np.float32)
-        self._by_price = np.argsort(problem.catalog.area * evaluator.relative_prices, kind="stable")
-        self._span_jacobian = checks.classes.span_matrix(problem.placement.shape[1])
-        self.offered = problem.section_limits.allowed  # a cap on profiles narrows it
+        self._by_price = np.argsort(
+            problem.sizing.catalog.area * evaluator.relative_prices, kind="stable"
+        )
+        self._span_jacobian = checks.classes.span_matrix(problem.structure.placement.shape[1])
+        self.offered = problem.limits.sections.allowed  # a cap on profiles narrows it
         self._class_group = checks.classes.group.astype(np.int64)
 
     def shares(self, values: Floats) -> Floats:
@@ -85,7 +90,7 @@ class LinearModel:
     def sections(self, choices: Indices) -> Indices:
         """Undo `choices`, and give linked groups the section of the first of them."""
         chosen = self.layout.candidates[np.arange(self.groups), choices]
-        return chosen[self.evaluator.problem.section_limits.linked_to]
+        return chosen[self.evaluator.problem.limits.sections.linked_to]
 
     def lay_out_at(self, base: Evaluation, window: Window, spacing: float = 0.0) -> None:
         """Choose the forces and limits to follow and the candidate sections, and fill `point`.
@@ -151,7 +156,7 @@ class LinearModel:
         """Return (member classes, variables), with each crossing fixed along its diagonal."""
         if not len(chosen):
             return np.zeros((self.classes, 0))
-        demands, variables = base.demands, self.evaluator.problem.variables
+        demands, variables = base.demands, self.evaluator.problem.structure.variables
         per_length = demands.length_shares**2 / demands.lengths
         jacobian = length_jacobian(
             self._span_jacobian, demands.spans.reshape(-1, 3) * per_length[:, None]
@@ -175,7 +180,7 @@ class LinearModel:
 
         Both are in kg, a slope for the variable's whole range.
         """
-        base, density = self.base, self.evaluator.problem.material.density
+        base, density = self.base, self.evaluator.problem.sizing.material.density
         priced_areas = base.areas * self.evaluator.own_prices(base.design)
         per_metre = density * priced_areas[self._class_group] * self.layout.counts
         by_group = np.bincount(self._class_group, per_metre * base.demands.lengths, self.groups)
@@ -244,7 +249,7 @@ class LinearModel:
         own_slopes = self.derivatives[len(variables) + np.arange(len(groups)), rows]
         determinacy = np.ones(self.groups)
         determinacy[groups] = (1 - own_slopes / forces).clip(0, 1)
-        area = self.evaluator.problem.catalog.area
+        area = self.evaluator.problem.sizing.catalog.area
         growth = area[layout.candidates] / self.base.areas[:, None] - 1
         return growth / (1 + determinacy[:, None] * growth)
 

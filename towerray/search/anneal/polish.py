@@ -103,7 +103,9 @@ def settle(
         yield repair(evaluator, design, model.offered)
         enlarged = repair(evaluator, design, model.offered, passes=1)
         problem = evaluator.problem  # a mass is a lower bound on a cost too
-        mass = float((problem.member_masses(design) * problem.usage[problem.member_group]).sum())
+        mass = float(
+            (problem.member_masses(design) * problem.usage[problem.structure.member_group]).sum()
+        )
         if np.array_equal(enlarged.sections, design.sections) or not could_win(mass):
             return
         if allowance.is_spent() or (evaluation := evaluator.evaluate(enlarged)) is None:

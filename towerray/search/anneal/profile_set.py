@@ -16,14 +16,14 @@ FORBIDDEN = 1e12  # finite, so that a profile set that serves more groups still 
 
 def has_profile_set(evaluator: Evaluator) -> bool:
     is_priced = evaluator.pricing and evaluator.pricing.profile
-    return bool(evaluator.problem.section_limits.max_profiles or is_priced)
+    return bool(evaluator.problem.limits.sections.max_profiles or is_priced)
 
 
 def within_profile_set(
     evaluator: Evaluator, at: Evaluation, penalty_factors: Floats, spare: int
 ) -> tuple[Evaluation, list[int]]:
     """Choose the best profiles at a design's forces, and `spare` more; move every group there."""
-    limits, sections = evaluator.problem.section_limits, at.design.sections
+    limits, sections = evaluator.problem.limits.sections, at.design.sections
     costs = _costs(evaluator, at, penalty_factors)
     count = limits.max_profiles or len(sections)
     if evaluator.pricing and evaluator.pricing.profile:
@@ -37,7 +37,7 @@ def within_profile_set(
 
 def offered_sections(problem: Problem, profile_set: list[int], design: Design) -> Flags:
     """Return (groups, sections): what each group may take. An empty set means no cap."""
-    allowed = problem.section_limits.allowed
+    allowed = problem.limits.sections.allowed
     if not profile_set:
         return allowed
     offered = allowed & np.isin(np.arange(allowed.shape[1]), profile_set)
@@ -47,9 +47,9 @@ def offered_sections(problem: Problem, profile_set: list[int], design: Design) -
 
 def _costs(evaluator: Evaluator, at: Evaluation, penalty_factors: Floats) -> Floats:
     """Return each group's mass plus penalty in each section, in kg, under unchanged forces."""
-    allowed, demands = evaluator.problem.section_limits.allowed, at.demands
+    allowed, demands = evaluator.problem.limits.sections.allowed, at.demands
     utilisation, groups = section_utilisations(evaluator, at), len(allowed)
-    growth = evaluator.problem.catalog.area / at.areas[:, None]
+    growth = evaluator.problem.sizing.catalog.area / at.areas[:, None]
     if evaluator.checks.area_helps:  # as if every group shrank alike
         utilisation = np.maximum(utilisation, demands.utilisation[groups] / growth)
     overload = np.maximum(utilisation - 1, 0) * penalties(at, penalty_factors)[:groups, None]

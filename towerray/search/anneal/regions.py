@@ -20,16 +20,20 @@ class Regions:
     """
 
     def __init__(self, problem: Problem) -> None:
-        points = problem.coordinates(problem.variables.start)
-        self._of_groups = np.zeros((len(problem.group_names), 3))
-        np.add.at(self._of_groups, problem.member_group, points[problem.ends].mean(axis=1))
-        self._of_groups /= np.bincount(problem.member_group)[:, None]
-        moved = abs(problem.placement) @ sparse.csr_array(
-            problem.variables.dependence(), dtype=float
+        points = problem.structure.coordinates(problem.structure.variables.start)
+        self._of_groups = np.zeros((len(problem.structure.group_names), 3))
+        np.add.at(
+            self._of_groups,
+            problem.structure.member_group,
+            points[problem.structure.ends].mean(axis=1),
+        )
+        self._of_groups /= np.bincount(problem.structure.member_group)[:, None]
+        moved = abs(problem.structure.placement) @ sparse.csr_array(
+            problem.structure.variables.dependence(), dtype=float
         )
         totals = moved.T @ np.column_stack([points, np.ones(len(points))]).repeat(3, axis=0)
         self._of_variables = totals[:, :3] / np.maximum(totals[:, 3:], 1e-12)
-        limits = problem.section_limits
+        limits = problem.limits.sections
         leads = limits.linked_to == np.arange(len(limits.linked_to))
         has_a_choice = leads & (limits.allowed.sum(axis=1) > 1)
         groups = np.flatnonzero(has_a_choice if has_a_choice.any() else leads)

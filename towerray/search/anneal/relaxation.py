@@ -48,7 +48,7 @@ class Relaxation:
     def __init__(self, model: LinearModel, free: Window) -> None:
         self._model, self._free = model, free
         problem = model.evaluator.problem
-        self._limits, self._log_areas = problem.section_limits, np.log(problem.catalog.area)
+        self._limits, self._log_areas = problem.limits.sections, np.log(problem.sizing.catalog.area)
         lightest = np.where(self._limits.allowed, self._log_areas, np.inf).min(axis=1)
         heaviest = np.where(self._limits.allowed, self._log_areas, -np.inf).max(axis=1)
         self._lower = np.append(np.zeros(model.variables), lightest)

@@ -231,16 +231,22 @@ def _find_sources(
 class AuxiliaryForces:
     def __init__(self, problem: Problem, safety_factors: Floats) -> None:
         """`safety_factors` are (bundles, LANES)."""
-        self._placement, auxiliary, rules = place_of(problem), problem.auxiliary, problem.rules
+        self._placement, auxiliary, rules = (
+            place_of(problem),
+            problem.sizing.auxiliary,
+            problem.sizing.rules,
+        )
         crossing = rules.crossing_rule or CrossingRule(0, 0, 0)
-        if problem.least_buckling_factor:
+        if problem.limits.least_buckling_factor:
             crossing = crossing._replace(holding=HOLDING_RESERVE * crossing.holding)
         self._update = with_fixed_types(_update)
         self._bracing = _Bracing(
-            unsigned(problem.ends),
-            unsigned(problem.member_group),
-            np.array([detail.weak_length for detail in problem.details])[problem.member_detail],
-            problem.catalog.radius,
+            unsigned(problem.structure.ends),
+            unsigned(problem.structure.member_group),
+            np.array([detail.weak_length for detail in problem.sizing.details])[
+                problem.sizing.member_detail
+            ],
+            problem.sizing.catalog.radius,
             safety_factors,
             np.array([*crossing, *(rules.notional_rule or NotionalRule(0, 0, 0, 0))], float),
             np.column_stack(
@@ -252,9 +258,9 @@ class AuxiliaryForces:
             np.column_stack([auxiliary.held, auxiliary.held_at, auxiliary.next_leg]),
             unsigned(auxiliary.main_start),
             unsigned(auxiliary.mains),
-            points=np.zeros(problem.origin.size),
-            bars=np.zeros((len(problem.ends), 5)),
-            planes=np.zeros((len(problem.origin), 4)),
+            points=np.zeros(problem.structure.origin.size),
+            bars=np.zeros((len(problem.structure.ends), 5)),
+            planes=np.zeros((len(problem.structure.origin), 4)),
         )
 
     def compute(self, expanded: Floats, sections: Indices, response: Floats) -> Auxiliaries:

@@ -62,39 +62,42 @@ class CapacityTable(NamedTuple):
 
 def find_member_classes(problem: Problem) -> MemberClasses:
     """Sort the bars into member classes. Lengths are compared in three random designs."""
-    lower, upper = problem.variables.lower, problem.variables.upper
+    lower, upper = problem.structure.variables.lower, problem.structure.variables.upper
     member, detail = checked_bars(problem)
-    real, bars = len(problem.ends), np.arange(len(member))
+    real, bars = len(problem.structure.ends), np.arange(len(member))
     probes = np.random.default_rng(0).uniform(lower, upper, (3, len(lower)))
     lengths = np.array(
-        [np.append(problem.lengths(v), auxiliary_lengths(problem, v)) for v in probes]
+        [np.append(problem.structure.lengths(v), auxiliary_lengths(problem, v)) for v in probes]
     )
     figures = [(lengths / lengths.max()).round(11)]
-    if isinstance(problem.rules, BoltedAngles):  # a climber's moment depends on the slope
+    if isinstance(problem.sizing.rules, BoltedAngles):  # a climber's moment depends on the slope
         with np.errstate(invalid="ignore"):  # a probe may shrink a member to nothing
-            slopes = [problem.directions(v)[member, problem.dimensions - 1] for v in probes]
+            slopes = [
+                problem.structure.directions(v)[member, problem.structure.dimensions - 1]
+                for v in probes
+            ]
         figures += list(np.abs(slopes).round(9))
     # The forces decide the length of a run of two pieces, so each is a class of its own.
-    figures.append(np.append(np.zeros(real), (problem.auxiliary.twin >= 0) * bars[real:]))
-    groups = problem.section_limits.linked_to[problem.member_group[member]]
+    figures.append(np.append(np.zeros(real), (problem.sizing.auxiliary.twin >= 0) * bars[real:]))
+    groups = problem.limits.sections.linked_to[problem.structure.member_group[member]]
     signature = np.vstack([groups, detail, *figures])
     _, leaders, member_class, counts = np.unique(
         signature.T, axis=0, return_index=True, return_inverse=True, return_counts=True
     )
-    group, (first, second) = groups[leaders], problem.ends[member[leaders]].T
+    group, (first, second) = groups[leaders], problem.structure.ends[member[leaders]].T
     spans = span_jacobian(problem)[(3 * member[leaders, None] + np.arange(3)).ravel()]
     quantity = np.where(bars < real, bars, bars - real + quantity_count(problem))
     by_class = np.argsort(member_class.ravel(), kind="stable")
-    usage = np.bincount(member_class.ravel(), problem.usage[problem.member_group[member]])
+    usage = np.bincount(member_class.ravel(), problem.usage[problem.structure.member_group[member]])
     return MemberClasses(
-        unsigned(np.searchsorted(group, np.arange(len(problem.group_names) + 1))),
+        unsigned(np.searchsorted(group, np.arange(len(problem.structure.group_names) + 1))),
         unsigned(group),
         unsigned(np.cumsum([0, *counts])),
         unsigned(by_class),
         unsigned(quantity[by_class]),
         unsigned(leaders),
         np.where(leaders < real, usage, 0.0),
-        (problem.origin[second] - problem.origin[first]).ravel(),
+        (problem.structure.origin[second] - problem.structure.origin[first]).ravel(),
         unsigned(spans.indptr),
         unsigned(spans.indices),
         spans.data.astype(float),
@@ -109,23 +112,23 @@ def tabulate(
     Each detail, with each target, gets a row for each fixed length. Its varying lengths share the
     `intervals`, from nearly zero to the longest that the variables' bounds allow.
     """
-    lower, upper = problem.variables.expanded_bounds()
-    spans, auxiliary = span_jacobian(problem), problem.auxiliary
+    lower, upper = problem.structure.variables.expanded_bounds()
+    spans, auxiliary = span_jacobian(problem), problem.sizing.auxiliary
     play = (abs(spans) @ (upper - lower) / 2).reshape(-1, 3)
-    origin = np.diff(problem.origin[problem.ends], axis=1).ravel()
+    origin = np.diff(problem.structure.origin[problem.structure.ends], axis=1).ravel()
     middle = (origin + spans @ (upper + lower) / 2).reshape(-1, 3)
     longest, varies = np.linalg.norm(abs(middle) + play, axis=1), play.any(axis=1)
     is_cut = (auxiliary.crossing >= 0) | (auxiliary.twin >= 0)
     longest = np.append(longest, auxiliary.pieces @ longest)[classes.leader]
     varies = np.append(varies, (auxiliary.pieces @ varies > 0) | is_cut)[classes.leader]
     members, details = (figures[classes.leader] for figures in checked_bars(problem))
-    aims = targets[problem.member_group[members]]
+    aims = targets[problem.structure.member_group[members]]
 
     parts: list[Floats] = []
     first_row: Indices = np.zeros(len(longest), np.int64)
     unrestrained_row, density = first_row.copy(), np.zeros(len(longest))
     for index, aim in sorted(set(zip(details.tolist(), aims.tolist(), strict=True))):
-        detail, alike = problem.details[index], (details == index) & (aims == aim)
+        detail, alike = problem.sizing.details[index], (details == index) & (aims == aim)
         rigid, varying = alike & ~varies, alike & varies
         offset = sum(map(len, parts))
         lengths, row = np.unique(longest[rigid], return_inverse=True)
@@ -147,8 +150,8 @@ def tabulate(
 
 def tabulate_detail(problem: Problem, detail: Detail, lengths: Floats, target: float) -> Floats:
     """Return one detail's rows, (lengths, 4, sections), with the worst check of each kind."""
-    sections = np.arange(len(problem.catalog.area))
-    limits = problem.rules.limits(problem.members(detail, sections, lengths[:, None]))
+    sections = np.arange(len(problem.sizing.catalog.area))
+    limits = problem.sizing.rules.limits(problem.members(detail, sections, lengths[:, None]))
     unit_utilisation = np.zeros((len(lengths), 4, len(sections)))
     for kind, figures in (
         (TENSION, [1 / capacity for capacity in limits.tension.values()]),

@@ -1,7 +1,6 @@
 """One full analysis of a design with all its checks, as the search does it."""
 
 from copy import copy
-from dataclasses import replace
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -71,7 +70,9 @@ class Evaluator:
     def __init__(self, problem: Problem, solver: Solver | None = None, knots: int = KNOTS) -> None:
         self.problem = problem = without_unsupported_sections(problem)
         self.solver = solver or solver_for(problem)
-        self.is_dear = bool(problem.least_buckling_factor or problem.family)  # to assess exactly
+        self.is_dear = bool(
+            problem.limits.least_buckling_factor or problem.family
+        )  # to assess exactly
         # Every chain of a worker begins by judging the same few designs.
         self._exactly = lru_cache(EXACT_KEPT)(partial(_exactly, problem.in_full or problem))
         self.is_partial = bool(problem.family or problem.in_full)  # it lacks some load cases
@@ -80,38 +81,44 @@ class Evaluator:
         self._restraints = Restraints(problem) if claims_restraint(problem) else None
         classes = find_member_classes(problem)
         limited, self._scales_by_kind = limited_quantities(problem)
-        prices = problem.prices if problem.prices and problem.prices.are_minimised else None
+        prices = (
+            problem.sizing.prices
+            if problem.sizing.prices and problem.sizing.prices.are_minimised
+            else None
+        )
         self.relative_prices = (
-            prices.relative if prices else np.ones(problem.section_limits.allowed.shape)
+            prices.relative if prices else np.ones(problem.limits.sections.allowed.shape)
         )
         self.checks = check_kernels.Checks(
             classes,
-            tabulate(replace(problem, rules=sizing_rules), classes, self.targets, knots),
-            bundled(problem.safety_factors[:, None]).reshape(-1, LANES),
+            tabulate(problem.with_sizing(rules=sizing_rules), classes, self.targets, knots),
+            bundled(problem.loading.safety_factors[:, None]).reshape(-1, LANES),
             limited,
             self._scales_by_kind.sum(axis=0),
-            len(problem.displacement_limits.places) > 0,
-            problem.material.density * problem.catalog.area,
-            problem.material.density * problem.catalog.area * self.relative_prices,
-            problem.dimensions - 1,
+            len(problem.limits.displacements.places) > 0,
+            problem.sizing.material.density * problem.sizing.catalog.area,
+            problem.sizing.material.density * problem.sizing.catalog.area * self.relative_prices,
+            problem.structure.dimensions - 1,
             *legs_above(problem),
         )
         self.pricing = prices and Pricing(problem, prices, classes, self.checks.safety_factors)
         self._best_estimated: tuple[Incumbent | None, float] = None, 0.0
-        self.constraint_count = len(problem.group_names) + 1 + len(self.shape.names)
+        self.constraint_count = len(problem.structure.group_names) + 1 + len(self.shape.names)
         self._first_auxiliary = quantity_count(problem)
         self._auxiliary = (
             AuxiliaryForces(problem, self.checks.safety_factors)
-            if len(problem.auxiliary.member)
+            if len(problem.sizing.auxiliary.member)
             else None
         )
-        self._auxiliary_classes = np.flatnonzero(classes.leader >= len(problem.ends))
-        self._auxiliary_leaders = classes.leader[self._auxiliary_classes] - len(problem.ends)
+        self._auxiliary_classes = np.flatnonzero(classes.leader >= len(problem.structure.ends))
+        self._auxiliary_leaders = classes.leader[self._auxiliary_classes] - len(
+            problem.structure.ends
+        )
         self._check = with_fixed_types(check_kernels.check)
         self.margins = np.zeros((2, len(classes.group)))
         self.limit_factors = np.ones(len(LIMIT_KINDS))
         self._whole_spans = np.ones(len(classes.group))
-        linked_to = problem.section_limits.linked_to
+        linked_to = problem.limits.sections.linked_to
         self._followers = np.flatnonzero(linked_to != np.arange(len(linked_to)))
 
     def with_margins(self, margins: Floats, limit_factors: Floats | None = None) -> "Evaluator":
@@ -147,7 +154,7 @@ class Evaluator:
         response = self.solver.analyse(values, areas, self._widths(design))
         if response is None:
             return None
-        expanded = self.problem.variables.expand(values)
+        expanded = self.problem.structure.variables.expand(values)
         length_shares, auxiliaries = self._whole_spans, None
         if self._auxiliary:
             auxiliaries = self._auxiliary.compute(expanded, sections, response)
@@ -170,7 +177,7 @@ class Evaluator:
         """Return the checks with only the restraint that this design's legs give."""
         if not self._restraints:
             return self.checks
-        table, linked_to = self.checks.table, self.problem.section_limits.linked_to
+        table, linked_to = self.checks.table, self.problem.limits.sections.linked_to
         lost = np.bincount(linked_to, self._restraints.lost(design), len(linked_to))
         rows = np.where(lost[self.checks.classes.group], table.unrestrained_row, table.first_row)
         return self.checks._replace(table=table._replace(first_row=rows))
@@ -181,7 +188,7 @@ class Evaluator:
 
     def steel_costs(self, at: Evaluation) -> Floats:
         """Return (groups, sections): the steel's cost in each section, over that in its own."""
-        growth = self.problem.catalog.area / at.areas[:, None]
+        growth = self.problem.sizing.catalog.area / at.areas[:, None]
         return growth * (self.relative_prices / self.own_prices(at.design)[:, None])
 
     def overhead_slopes(self, at: Evaluation, window: Window) -> Floats:
@@ -191,7 +198,7 @@ class Evaluator:
         slopes = np.zeros(len(window.variables) + len(window.groups))
         if rates.any():
             slopes = self.differentiate(at, quantities, bundles * LANES + lanes, window) @ rates
-        bounds, by_variable = self.problem.variables, slopes[: len(window.variables)]
+        bounds, by_variable = self.problem.structure.variables, slopes[: len(window.variables)]
         by_variable *= (bounds.upper - bounds.lower)[window.variables]
         by_variable += self.pricing.ground_slopes(at.design.values, window.variables)
         return slopes
@@ -213,7 +220,7 @@ class Evaluator:
             )
         areas, widths, count = at.areas, self._widths(design), len(design.values)
         variables, groups = window or (np.arange(count), np.arange(len(areas)))
-        linked_to = self.problem.section_limits.linked_to
+        linked_to = self.problem.limits.sections.linked_to
         followers = self._followers[np.isin(linked_to[self._followers], groups)]
         sized = np.concatenate([groups, followers])
         parameters = [variables, count + sized, count + len(areas) + sized]
@@ -233,10 +240,14 @@ class Evaluator:
         return derivatives
 
     def areas(self, design: Design) -> Floats:
-        return self.problem.catalog.area[design.sections]
+        return self.problem.sizing.catalog.area[design.sections]
 
     def _widths(self, design: Design) -> Floats | None:
-        return self.problem.catalog.breadth[design.sections] if self.problem.is_exposed else None
+        return (
+            self.problem.sizing.catalog.breadth[design.sections]
+            if self.problem.loading.is_exposed
+            else None
+        )
 
     def better_of(self, best: Incumbent | None, challenger: Evaluation | None) -> Incumbent | None:
         """Return the lighter design that passes, or else the one nearer to passing."""
@@ -257,7 +268,7 @@ class Evaluator:
         problem, design = self.problem, challenger.design
         exact: Exact | None = None
         mass, utilisation = challenger.mass, challenger.utilisation
-        if cap := problem.section_limits.max_profiles:
+        if cap := problem.limits.sections.max_profiles:
             utilisation = max(utilisation, len(set(design.sections.tolist())) / cap)
         if not self.is_dear:
             exact = assess(problem, design, as_response(problem, challenger.response))
@@ -288,7 +299,7 @@ def _exactly(
     try:
         if problem.family:
             return screening(problem, design)
-        highest = FAR_FROM_BUCKLING * (problem.least_buckling_factor or 1)
+        highest = FAR_FROM_BUCKLING * (problem.limits.least_buckling_factor or 1)
         return assess(problem, design, analyse(problem, design, highest=highest))
     except InputError:  # so near to a mechanism that the two solvers disagree
         return None

@@ -16,8 +16,11 @@ class GeometryChecks:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._variables, self._shape = problem.variables, ShapeChecks(problem, SEARCH_CUTOFF)
-        limits = problem.shape_limits
+        self._variables, self._shape = (
+            problem.structure.variables,
+            ShapeChecks(problem, SEARCH_CUTOFF),
+        )
+        limits = problem.limits.shape
         corners = SharpestCorners(problem) if len(limits.corners) else None
         moving = [spacing for spacing in limits.spacings if spacing.moves]
         others = (corners, SpacingChecks(moving) if moving else None)

@@ -10,7 +10,7 @@ from towerray.model import Indices, Problem
 
 def _pairs(problem: Problem) -> Indices:
     """Return rows of (lower group, upper group). Linked groups count as the first of them."""
-    limits = problem.section_limits
+    limits = problem.limits.sections
     pairs: Indices = np.unique(limits.linked_to[limits.stacked], axis=0)
     return pairs[pairs[:, 0] != pairs[:, 1]]
 
@@ -18,17 +18,17 @@ def _pairs(problem: Problem) -> Indices:
 def legs_above(problem: Problem) -> tuple[Unsigned, Unsigned]:
     """Return `Checks.above_start` and `Checks.above`."""
     lower, upper = _pairs(problem).T
-    groups = np.arange(len(problem.group_names) + 1)
+    groups = np.arange(len(problem.structure.group_names) + 1)
     return unsigned(np.searchsorted(lower, groups)), unsigned(upper)
 
 
 def without_unsupported_sections(problem: Problem) -> Problem:
     """Forbid each leg the sections that are heavier than all those allowed to the legs below it."""
-    limits, area, pairs = problem.section_limits, problem.catalog.area, _pairs(problem)
+    limits, area, pairs = problem.limits.sections, problem.sizing.catalog.area, _pairs(problem)
     allowed, count = limits.allowed.copy(), 0
     while count != (count := int(allowed.sum())):
         for lower, upper in pairs:
             supported = allowed[upper] & (area <= area[allowed[lower]].max())
             if supported.any():
                 allowed[upper] = supported
-    return replace(problem, section_limits=replace(limits, allowed=allowed[limits.linked_to]))
+    return problem.with_limits(sections=replace(limits, allowed=allowed[limits.linked_to]))

@@ -22,15 +22,17 @@ def with_distinct_load_cases(problem: Problem) -> Problem:
     """
     if problem.family:
         return with_leading_load_cases(problem, MOST_LOAD_CASES)
-    random, variables = np.random.default_rng(0), problem.variables
-    if problem.least_buckling_factor is None or len(problem.loads) == 1:
+    random, variables = np.random.default_rng(0), problem.structure.variables
+    if problem.limits.least_buckling_factor is None or len(problem.loading.loads) == 1:
         return problem
     effects = []
     for _ in range(PROBES):
         values = variables.start + 0.2 * (
             random.uniform(variables.lower, variables.upper) - variables.start
         )
-        sections = random.integers(len(problem.catalog.area), size=len(problem.group_names))
+        sections = random.integers(
+            len(problem.sizing.catalog.area), size=len(problem.structure.group_names)
+        )
         try:
             effects.append(_effects(problem, Design(values, sections)))
         except InputError:  # a mechanism, which tells nothing
@@ -44,13 +46,18 @@ def with_distinct_load_cases(problem: Problem) -> Problem:
 
 def _effects(problem: Problem, design: Design) -> Floats:
     """Return, for each load case, figures that a symmetry of the problem leaves unchanged."""
-    response, limits = solve(problem, design), problem.displacement_limits
-    factors, lengths = problem.safety_factors[:, None], problem.lengths(design.values)
-    classes = problem.member_group * len(problem.details) + problem.member_detail
+    response, limits = solve(problem, design), problem.limits.displacements
+    factors, lengths = (
+        problem.loading.safety_factors[:, None],
+        problem.structure.lengths(design.values),
+    )
+    classes = (
+        problem.structure.member_group * len(problem.sizing.details) + problem.sizing.member_detail
+    )
     forces = factors * response.forces
     order = np.lexsort((forces * lengths, np.broadcast_to(classes, forces.shape)))
     moves = limits.utilisations(response.displacements.reshape(len(forces), -1)[:, limits.places])
-    feet = factors * response.reactions[..., problem.dimensions - 1]
+    feet = factors * response.reactions[..., problem.structure.dimensions - 1]
     kinds = np.take_along_axis(forces * lengths, order, axis=1), np.sort(moves), np.sort(feet)
     return np.hstack([kind / (abs(kind).max(initial=0) or 1) for kind in kinds])
 
@@ -61,22 +68,26 @@ def with_leading_load_cases(problem: Problem, most: int) -> Problem:
     Each group's greatest tension and compression count by the root of force times length, and the
     limited displacements and the feet count as much as all groups together.
     """
-    if len(problem.loads) <= most:
+    if len(problem.loading.loads) <= most:
         return problem
-    middle = np.argsort(problem.catalog.area)[len(problem.catalog.area) // 4]
-    design = Design(problem.variables.start, np.full(len(problem.group_names), middle))
+    middle = np.argsort(problem.sizing.catalog.area)[len(problem.sizing.catalog.area) // 4]
+    design = Design(
+        problem.structure.variables.start, np.full(len(problem.structure.group_names), middle)
+    )
     try:
         response = solve(problem, design)
     except InputError:
         return problem
-    factors, count = problem.safety_factors[:, None], len(problem.loads)
-    starts = np.searchsorted(problem.member_group, np.arange(len(problem.group_names)))
+    factors, count = problem.loading.safety_factors[:, None], len(problem.loading.loads)
+    starts = np.searchsorted(
+        problem.structure.member_group, np.arange(len(problem.structure.group_names))
+    )
     forces = factors * response.forces
     demands = np.hstack([np.maximum.reduceat(s * forces, starts, axis=1) for s in (1, -1)]).clip(0)
-    lengths = np.add.reduceat(problem.lengths(design.values), starts) * problem.usage
+    lengths = np.add.reduceat(problem.structure.lengths(design.values), starts) * problem.usage
     worth = np.append(lengths / 4, lengths) * np.sqrt(demands.max(axis=0))
-    upward = factors * response.reactions[..., problem.dimensions - 1]
-    limits = problem.displacement_limits
+    upward = factors * response.reactions[..., problem.structure.dimensions - 1]
+    limits = problem.limits.displacements
     moves = limits.utilisations(response.displacements.reshape(count, -1)[:, limits.places])
     others = np.transpose([figure.max(axis=1, initial=0) for figure in (upward, -upward, moves)])
     demands, worth = np.hstack([demands, others]), np.append(worth, [worth.sum()] * 3)

@@ -33,7 +33,7 @@ def force_margins(classes: MemberClasses, exact: Exact, own: Floats) -> Floats:
     forces = equivalent_forces(sized.problem, sized.envelope, sized.member_checks)
     forces = np.maximum(forces * [[1], [-1]], 0)
     needed = np.maximum.reduceat(forces[:, classes.bars], classes.member_start[:-1], axis=1)
-    if sized is exact and sized.problem.neglected_second_order:
+    if sized is exact and sized.problem.limits.neglected_second_order:
         # Most forces are then of first order, on which the two analyses agree in every design.
         needed[needed <= own * (1 + TOLERANCE)] = 0
     return np.maximum(needed * (1 + reserve) - own, 0)
@@ -57,9 +57,9 @@ def over_all_targets(exact: Exact, targets: Floats) -> float:
 
 def group_utilisations(exact: Exact, targets: Floats) -> Floats:
     """Return each group's utilisation over its target, or more if it lets the legs collapse."""
-    by_group, linked_to = np.zeros(len(targets)), exact.problem.section_limits.linked_to
+    by_group, linked_to = np.zeros(len(targets)), exact.problem.limits.sections.linked_to
     for groups, part in _towers(exact):
-        leaders = linked_to[groups[part.problem.member_group]]
+        leaders = linked_to[groups[part.problem.structure.member_group]]
         np.maximum.at(by_group, leaders, _member_utilisations(part, targets[groups]))
     return by_group
 
@@ -67,7 +67,7 @@ def group_utilisations(exact: Exact, targets: Floats) -> Floats:
 def _towers(exact: Exact) -> list[tuple[Indices, Assessment]]:
     """Return the assessment of each tower, with its groups' places among those of the problem."""
     if isinstance(exact, Assessment):
-        return [(np.arange(len(exact.problem.group_names)), exact)]
+        return [(np.arange(len(exact.problem.structure.group_names)), exact)]
     return [(tower.groups, part) for tower, part in exact.verdicts]
 
 
@@ -78,7 +78,9 @@ def _member_utilisations(exact: Assessment, targets: Floats) -> Floats:
         state = case.continuous
         if state.reached < case.pinned.reached and (beams := beam_columns(problem, design)):
             assert state.mode is not None
-            travel = np.linalg.norm(state.mode, axis=1)[problem.ends[beams.members]].max(axis=1)
+            travel = np.linalg.norm(state.mode, axis=1)[problem.structure.ends[beams.members]].max(
+                axis=1
+            )
             strain = -state.forces[beams.members] * beams.lengths**2 / beams.rigidities[:, 0]
             strain *= travel >= 0.3 * (travel.max() > 0.5)
             culprits = beams.members[strain >= CULPRITS * strain.max()]

@@ -38,17 +38,22 @@ class Pricing:
     ) -> None:
         self._problem, self._prices = problem, prices
         self._pieces, self._site = Pieces(problem), Site(problem)
-        self._angles, self._safety_factors = angles_in(problem.catalog), safety_factors[:, None]
-        self._reactions = len(problem.ends) + 3 * self._site.feet + problem.dimensions - 1
+        self._angles, self._safety_factors = (
+            angles_in(problem.sizing.catalog),
+            safety_factors[:, None],
+        )
+        self._reactions = (
+            len(problem.structure.ends) + 3 * self._site.feet + problem.structure.dimensions - 1
+        )
         self.profile = prices.profile / prices.steel
         # For each newton of the greatest upward reaction, and of the greatest downward one
         self._per_newton = np.array([prices.compression, -prices.uplift]) / prices.steel
         self._per_newton *= self._site.foundations
 
         class_of_bar = np.repeat(np.arange(len(classes.group)), np.diff(classes.member_start))
-        self._member_class = class_of_bar[np.argsort(classes.bars)][: len(problem.ends)]
-        self._groups = np.arange(len(problem.group_names))
-        self._first_members = np.searchsorted(problem.member_group, self._groups)
+        self._member_class = class_of_bar[np.argsort(classes.bars)][: len(problem.structure.ends)]
+        self._groups = np.arange(len(problem.structure.group_names))
+        self._first_members = np.searchsorted(problem.structure.member_group, self._groups)
         numbers: dict[Detail, int] = {}
         kinds = [numbers.setdefault(detail, len(numbers)) for detail in group_details(problem)]
         self._kinds = np.array(kinds)[:, None]
@@ -71,7 +76,7 @@ class Pricing:
 
         The forces stay as they are. The first of linked groups pays for them all.
         """
-        linked_to, fees = self._problem.section_limits.linked_to, np.zeros(sections.shape)
+        linked_to, fees = self._problem.limits.sections.linked_to, np.zeros(sections.shape)
         np.add.at(fees, linked_to, self._own_fees(pieces, demands, sections[linked_to]))
         return fees
 
@@ -99,7 +104,7 @@ class Pricing:
         """Return the slopes of the ground's cost to some variables, each for its whole range."""
         if not len(variables):
             return np.zeros(0)
-        bounds, ground = self._problem.variables, self._site.ground
+        bounds, ground = self._problem.structure.variables, self._site.ground
         steps = np.diag(STEP * (bounds.upper - bounds.lower))[variables]
         slopes = (ground(values + steps) - ground(values - steps)) / (2 * STEP)
         return slopes * self._prices.ground / self._prices.steel
@@ -111,7 +116,7 @@ def _bolt_table(problem: Problem, details: list[Detail]) -> tuple[Indices, Float
     The shapes are (details, choices) and (details, sections, choices, 2), for tension and
     compression. The last choice holds anything.
     """
-    rules, sections = problem.rules, np.arange(len(problem.catalog.area))
+    rules, sections = problem.sizing.rules, np.arange(len(problem.sizing.catalog.area))
     if not isinstance(rules, BoltedAngles):
         shape = len(details), len(sections), 1, 2
         return np.zeros((len(details), 1), np.int64), np.full(shape, np.inf)

@@ -25,7 +25,7 @@ def repair(
 
     Without `stiffening`, the limits on displacements, feet and buckling are left as they are.
     """
-    limits = evaluator.problem.section_limits
+    limits = evaluator.problem.limits.sections
     offered = limits.allowed if offered is None else offered
     for _ in range(passes):
         sections = design.sections.copy()
@@ -42,7 +42,7 @@ def repair(
 
 def section_utilisations(evaluator: Evaluator, at: Evaluation) -> Floats:
     """Return (groups, sections): each group's utilisation in each section, at unchanged forces."""
-    utilisation = np.empty(evaluator.problem.section_limits.allowed.shape)
+    utilisation = np.empty(evaluator.problem.limits.sections.allowed.shape)
     check_kernels.check_every_section(evaluator.checks, at.demands, utilisation)
     return utilisation
 
@@ -62,7 +62,7 @@ def _stiffen(evaluator: Evaluator, at: Evaluation, offered: Flags, sections: Ind
         at, quantities, bundle * LANES + lane, Window(groups[:0], groups)
     )
     by_log_area = (slopes * checks.limit_scales[place]).mean(axis=1, keepdims=True)
-    growth = evaluator.problem.catalog.area / at.areas[:, None]
+    growth = evaluator.problem.sizing.catalog.area / at.areas[:, None]
     gain = -by_log_area * (1 - 1 / growth)
     cost = at.demands.group_mass[:, None] * (evaluator.steel_costs(at) - 1)
     utilisation = section_utilisations(evaluator, at)
@@ -92,9 +92,13 @@ def start_design(evaluator: Evaluator) -> Design | None:
     If it is too near to a mechanism, ever more distant shapes are tried. None if all of them are.
     """
     problem, random = evaluator.problem, np.random.default_rng(0)
-    start, variables, limits = problem.start_design(), problem.variables, problem.section_limits
+    start, variables, limits = (
+        problem.start_design(),
+        problem.structure.variables,
+        problem.limits.sections,
+    )
     is_allowed = limits.allowed[np.arange(len(start.sections)), start.sections]
-    heaviest = (limits.allowed * problem.catalog.area).argmax(axis=1)
+    heaviest = (limits.allowed * problem.sizing.catalog.area).argmax(axis=1)
     given = np.where(is_allowed, start.sections, heaviest)
     for distance in (0, *np.linspace(0, 1, OTHER_SHAPES) ** 2):
         shift = distance * (random.uniform(variables.lower, variables.upper) - start.values)

@@ -56,12 +56,14 @@ def _with_loose_ends(
     problem: Problem, left_out: frozenset[str], optional: list[str]
 ) -> frozenset[str]:
     """Add the groups that are left dangling: those of the one member at a free node."""
-    is_free = problem.fixed[:, : problem.dimensions].sum(axis=1) == 0
+    is_free = problem.structure.fixed[:, : problem.structure.dimensions].sum(axis=1) == 0
     while True:
         members = [
-            (problem.group_names[group], ends)
-            for group, ends in zip(problem.member_group, problem.ends.tolist(), strict=True)
-            if problem.group_names[group] not in left_out
+            (problem.structure.group_names[group], ends)
+            for group, ends in zip(
+                problem.structure.member_group, problem.structure.ends.tolist(), strict=True
+            )
+            if problem.structure.group_names[group] not in left_out
         ]
         counts = Counter(node for _, ends in members for node in ends)
         loose = {g for g, ends in members if any(is_free[n] and counts[n] == 1 for n in ends)}

@@ -14,7 +14,10 @@ def layout_rounds(problem: Problem, seed: int, is_brief: bool) -> Strategy:
     """The rounds depend on nothing but these arguments and the outcomes that they are sent."""
     winner = None
     if has_free_layout(problem):
-        outline, is_practical = outline_of(source_of(problem)), bool(problem.least_buckling_factor)
+        outline, is_practical = (
+            outline_of(source_of(problem)),
+            bool(problem.limits.least_buckling_factor),
+        )
         winner = yield from TowerSearch(outline, is_practical, seed, is_brief).rounds()
     choice: Choice = winner.choice if winner else {}
     if optional_groups(laid_out := chosen_problem(problem, choice)):

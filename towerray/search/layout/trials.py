@@ -43,12 +43,14 @@ def carry_out(problem: Problem, trial: Trial) -> Outcome:
 
 def _price(problem: Problem, trial: Trial) -> dict[str, object]:
     """Size the start shape to its own forces. Buckling and the feet are no panel's own affair."""
-    start = problem.variables.start
-    fixed = replace(
-        with_leading_load_cases(problem, LOAD_CASES),
-        variables=replace(problem.variables, lower=start, upper=start),
-        least_buckling_factor=None,
-        foot_limits=problem.foot_limits if minimises_cost(problem) else None,
+    start = problem.structure.variables.start
+    fixed = (
+        with_leading_load_cases(problem, LOAD_CASES)
+        .with_structure(variables=replace(problem.structure.variables, lower=start, upper=start))
+        .with_limits(
+            least_buckling_factor=None,
+            feet=problem.limits.feet if minimises_cost(problem) else None,
+        )
     )
     evaluator = Evaluator(fixed, knots=KNOTS)
     if not (sized := _fully_stressed(evaluator)):
@@ -65,7 +67,7 @@ def _price(problem: Problem, trial: Trial) -> dict[str, object]:
         "objective": float(prices.sum()),
         "prices": {
             name: round(price * max(angles.get(f"angle of {name}", 0), 1) ** OVERLOAD, 3)
-            for name, price in zip(problem.group_names, prices.tolist(), strict=True)
+            for name, price in zip(problem.structure.group_names, prices.tolist(), strict=True)
         },
     }
 
@@ -73,11 +75,11 @@ def _price(problem: Problem, trial: Trial) -> dict[str, object]:
 def _fully_stressed(evaluator: Evaluator) -> tuple[Evaluation, Floats] | None:
     """Return the lightest sections for their own forces, and the areas that would just do."""
     problem = evaluator.problem
-    limits, area = problem.section_limits, problem.catalog.area
+    limits, area = problem.limits.sections, problem.sizing.catalog.area
     lightest = np.where(limits.allowed, area, np.inf).min(axis=1)
     sections = np.where(limits.allowed, abs(np.log(area / lightest[:, None] / 3)), np.inf).argmin(1)
     for _ in range(RESIZINGS):
-        if not (at := evaluator.evaluate(Design(problem.variables.start, sections))):
+        if not (at := evaluator.evaluate(Design(problem.structure.variables.start, sections))):
             return None
         free = at.demands._replace(least_mass=np.zeros(len(sections)))
         used = section_utilisations(evaluator, at._replace(demands=free))
@@ -87,7 +89,7 @@ def _fully_stressed(evaluator: Evaluator) -> tuple[Evaluation, Floats] | None:
         sections = np.where(is_best, area, np.inf).argmin(axis=1)[limits.linked_to]
     own = used[np.arange(len(sections)), sections][limits.linked_to].clip(1e-3, 2)
     needed = np.maximum(area[sections] * own ** np.where(own > 1, OVERLOAD, SMOOTHING), lightest)
-    at = evaluator.evaluate(Design(problem.variables.start, sections))
+    at = evaluator.evaluate(Design(problem.structure.variables.start, sections))
     return at and (at, needed)
 
 
@@ -115,9 +117,9 @@ def _relax(problem: Problem, trial: Trial) -> dict[str, object]:
         "objective": merit,
         "choice": choice,
         "mass": float(
-            problem.material.density
-            * at.areas[problem.member_group]
-            @ problem.lengths(at.design.values)
+            problem.sizing.material.density
+            * at.areas[problem.structure.member_group]
+            @ problem.structure.lengths(at.design.values)
         ),
         "pieces": round(piece_count(problem, at.design.values)),
         "buckling": float(evaluator.limit_utilisations(at)[LIMIT_KINDS.index(BUCKLING)]),

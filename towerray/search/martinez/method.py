@@ -44,7 +44,7 @@ class Martinez:
         self._evaluator, self._problem = evaluator, evaluator.problem
         self._neighbourhood = Neighbourhood(self._problem)
         self._expander = Expander(evaluator)
-        variables = self._problem.variables
+        variables = self._problem.structure.variables
         self._has_geometry = bool((variables.upper > variables.lower).any())
         self.best: Incumbent | None = None
         self.temperature = 0.0
@@ -100,7 +100,7 @@ class Martinez:
         self._design = design = repair(
             self._evaluator,
             self._problem.start_design(),
-            stiffening=self._problem.least_buckling_factor is not None,
+            stiffening=self._problem.limits.least_buckling_factor is not None,
         )
         parameters, course = self._parameters, self._course
         course.start_mass = float(self._problem.member_masses(design).sum())

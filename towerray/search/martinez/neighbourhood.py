@@ -20,8 +20,8 @@ def grid_distances(catalog: Catalog) -> Indices:
 
 class Neighbourhood:
     def __init__(self, problem: Problem) -> None:
-        self._variables, self._areas = problem.variables, problem.catalog.area
-        self._distances = grid_distances(problem.catalog)
+        self._variables, self._areas = problem.structure.variables, problem.sizing.catalog.area
+        self._distances = grid_distances(problem.sizing.catalog)
         self._nearest_first = np.argsort(self._distances, axis=1, kind="stable")
 
     def box(self, design: Design, scope: Round, move_limit: float) -> Box:

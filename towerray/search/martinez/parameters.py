@@ -34,17 +34,17 @@ class MartinezParameters(Parameters):
         return MOST_ITERATIONS
 
     def unsupported(self, problem: Problem) -> list[str]:
-        sections, shape, feet = problem.section_limits, problem.shape_limits, problem.foot_limits
+        sections, shape, feet = problem.limits.sections, problem.limits.shape, problem.limits.feet
         is_linked = sections.linked_to.tolist() != list(range(len(sections.linked_to)))
         features = {
-            "crossed diagonals without a node": (problem.auxiliary.crossing >= 0).any(),
+            "crossed diagonals without a node": (problem.sizing.auxiliary.crossing >= 0).any(),
             "a family": problem.family,
-            "tension-only members": any(detail.tension_only for detail in problem.details),
+            "tension-only members": any(detail.tension_only for detail in problem.sizing.details),
             "a free layout": has_free_layout(problem),
-            "body wind": problem.wind,
-            "ice on the steel": problem.ice,
+            "body wind": problem.loading.wind,
+            "ice on the steel": problem.loading.ice,
             "limits on the shape": shape.names or shape.clearances,
-            "derived variables": problem.variables.derived_names,
+            "derived variables": problem.structure.variables.derived_names,
             "`objective: cost`": minimises_cost(problem),
             "limits on the feet": feet and min(feet.uplift, feet.compression) < math.inf,
             "limits on sections": sections.max_profiles or is_linked or not sections.allowed.all(),

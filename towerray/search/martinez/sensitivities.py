@@ -26,21 +26,24 @@ class UnitUtilisation(NamedTuple):
 
 def differentiate_rules(problem: Problem, design: Design) -> dict[str, UnitUtilisation]:
     """Return each check's utilisation for each newton, and its derivatives to `PROPERTIES`."""
-    lengths, sections = problem.lengths(design.values), design.sections[problem.member_group]
+    lengths, sections = (
+        problem.structure.lengths(design.values),
+        design.sections[problem.structure.member_group],
+    )
     # A member that runs on through collinear joints buckles over a multiple of its length.
-    auxiliary, runs = problem.auxiliary, np.ones(len(lengths))
+    auxiliary, runs = problem.sizing.auxiliary, np.ones(len(lengths))
     is_run = np.array(
-        [problem.details[d].check_kind is CheckKind.PLAIN for d in auxiliary.detail], bool
+        [problem.sizing.details[d].check_kind is CheckKind.PLAIN for d in auxiliary.detail], bool
     )
     runs[auxiliary.member[is_run]] = (
         auxiliary_lengths(problem, design.values) / lengths[auxiliary.member]
     )[is_run]
     by_check: dict[str, UnitUtilisation] = {}
-    for detail in np.unique(problem.member_detail):
-        chosen = np.flatnonzero(problem.member_detail == detail)
-        members = problem.members(problem.details[detail], sections[chosen], lengths[chosen])
+    for detail in np.unique(problem.sizing.member_detail):
+        chosen = np.flatnonzero(problem.sizing.member_detail == detail)
+        members = problem.members(problem.sizing.details[detail], sections[chosen], lengths[chosen])
         stepped = _stepped(members)
-        limits = problem.rules.limits(replace(stepped, length=stepped.length * runs[chosen]))
+        limits = problem.sizing.rules.limits(replace(stepped, length=stepped.length * runs[chosen]))
         for sign, checks in (
             (1, limits.tension),
             (-1, limits.compression),

@@ -31,7 +31,7 @@ class Expander:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator, self._problem = evaluator, evaluator.problem
         self._span_jacobian = span_jacobian(self._problem)
-        catalog = self._problem.catalog
+        catalog = self._problem.sizing.catalog
         self._shapes = np.nan_to_num(np.column_stack([getattr(catalog, name) for name in SHAPES]))
 
     def mass_derivatives(self, design: Design) -> Floats:
@@ -47,7 +47,7 @@ class Expander:
         """Differentiate the mass, and the constraints that could break first, at a design."""
         problem, design, variables = self._problem, at.design, len(at.design.values)
         rows = Constraints(*map(np.concatenate, zip(*self._constraints(at, True), strict=True)))
-        areas, group = self._evaluator.areas(design), problem.member_group[rows.member]
+        areas, group = self._evaluator.areas(design), problem.structure.member_group[rows.member]
         derivatives = self._evaluator.solver.differentiate(
             design.values, areas, rows.quantity, rows.load_case
         )
@@ -63,43 +63,49 @@ class Expander:
             derivatives,
             group,
             np.column_stack([own[name] for name in SHAPES]),
-            problem.catalog.area,
+            problem.sizing.catalog.area,
             self._shapes,
         )
 
     def _length_derivatives(self, design: Design) -> Floats:
-        return length_jacobian(self._span_jacobian, self._problem.directions(design.values))
+        return length_jacobian(
+            self._span_jacobian, self._problem.structure.directions(design.values)
+        )
 
     def _mass_derivatives(self, design: Design, length_derivatives: Floats) -> Floats:
-        problem, groups = self._problem, self._problem.member_group
+        problem, groups = self._problem, self._problem.structure.member_group
         by_variable = self._evaluator.areas(design)[groups] @ length_derivatives
-        by_area = np.bincount(groups, problem.lengths(design.values))
-        return problem.material.density * np.concatenate([by_variable, by_area], dtype=float)
+        by_area = np.bincount(groups, problem.structure.lengths(design.values))
+        return problem.sizing.material.density * np.concatenate([by_variable, by_area], dtype=float)
 
     def _constraints(self, evaluation: Evaluation, screened: bool) -> Iterator[Constraints]:
-        problem, design, members = self._problem, evaluation.design, len(self._problem.ends)
-        quantities = unbundled(evaluation.response, len(problem.load_case_names))
-        targets = self._evaluator.targets[problem.member_group]
+        problem, design, members = (
+            self._problem,
+            evaluation.design,
+            len(self._problem.structure.ends),
+        )
+        quantities = unbundled(evaluation.response, len(problem.loading.load_case_names))
+        targets = self._evaluator.targets[problem.structure.member_group]
 
         def kept(utilisation: Floats, group: Indices) -> tuple[Indices, ...]:
-            worst = np.zeros(len(problem.group_names))
+            worst = np.zeros(len(problem.structure.group_names))
             np.maximum.at(worst, group, utilisation.max(axis=0))
             least = np.maximum(LEAST_SHARE_OF_WORST * worst[group], LEAST_UTILISATION)
             return np.nonzero(utilisation >= (least if screened else -np.inf))
 
         for unit_utilisation in differentiate_rules(problem, design).values():
-            factors = unit_utilisation.sign * problem.safety_factors[:, None] / targets
+            factors = unit_utilisation.sign * problem.loading.safety_factors[:, None] / targets
             forces = factors * quantities[:, :members]
             demand = forces if unit_utilisation.sign else np.ones((1, members))
             utilisation = demand * unit_utilisation.value
-            load_case, member = at = kept(utilisation, problem.member_group)
+            load_case, member = at = kept(utilisation, problem.structure.member_group)
             per_force = factors[at] * unit_utilisation.value[member]
             by_property = (demand[at] * unit_utilisation.derivatives[:, member]).T
             yield Constraints(utilisation[at], member, load_case, per_force, member, by_property)
 
-        limited = problem.displacement_limits.places
+        limited = problem.limits.displacements.places
         moves = quantities[:, members + limited]
-        per_move = problem.displacement_limits.slopes(moves)
+        per_move = problem.limits.displacements.slopes(moves)
         load_case, place = at = kept(per_move * moves, np.zeros_like(limited))
         yield Constraints(
             (per_move * moves)[at],

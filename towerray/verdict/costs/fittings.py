@@ -26,9 +26,11 @@ class Masses(NamedTuple):
 def delivered_masses(assessed: Assessed) -> Masses | None:
     """Return None under rules without bolts. Of a family, these are of its average tower."""
     problem, design, members = assessed.problem, assessed.design, assessed.mass
-    if not isinstance(problem.rules, BoltedAngles):
+    if not isinstance(problem.sizing.rules, BoltedAngles):
         return None
-    pieces = group_pieces(problem, design.values) * angles_in(problem.catalog)[design.sections]
+    pieces = (
+        group_pieces(problem, design.values) * angles_in(problem.sizing.catalog)[design.sections]
+    )
     cubes = [number * _diameter(size) ** 3 for number, size in end_bolts(assessed)]
     bolts = float(2 * pieces @ cubes) * BOLT_VOLUME * STEEL_DENSITY
     return Masses(members, bolts, PLATES * members, ZINC * (1 + PLATES) * members)

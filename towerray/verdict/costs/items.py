@@ -23,7 +23,7 @@ class Item(NamedTuple):
 
 
 def minimises_cost(problem: Problem) -> bool:
-    return bool(problem.prices and problem.prices.are_minimised)
+    return bool(problem.sizing.prices and problem.sizing.prices.are_minimised)
 
 
 def objective(assessed: Assessed, pieces: Floats | None = None) -> float:
@@ -31,7 +31,7 @@ def objective(assessed: Assessed, pieces: Floats | None = None) -> float:
 
     Giving the design's `group_pieces` saves counting them.
     """
-    prices = assessed.problem.prices
+    prices = assessed.problem.sizing.prices
     if not (prices and prices.are_minimised):
         return assessed.mass
     return sum(item.cost for item in cost_items(assessed, pieces)) / prices.steel
@@ -39,12 +39,14 @@ def objective(assessed: Assessed, pieces: Floats | None = None) -> float:
 
 def cost_items(assessed: Assessed, pieces: Floats | None = None) -> list[Item]:
     """The problem must have prices. Of a family, these are the items of its average tower."""
-    problem, design, prices = assessed.problem, assessed.design, assessed.problem.prices
+    problem, design, prices = assessed.problem, assessed.design, assessed.problem.sizing.prices
     assert prices
-    masses = np.bincount(problem.member_group, problem.member_masses(design)) * problem.usage
+    masses = (
+        np.bincount(problem.structure.member_group, problem.member_masses(design)) * problem.usage
+    )
     steel = prices.steel * masses @ prices.relative[np.arange(len(masses)), design.sections]
     pieces = group_pieces(problem, design.values) if pieces is None else pieces
-    pieces = pieces * angles_in(problem.catalog)[design.sections]
+    pieces = pieces * angles_in(problem.sizing.catalog)[design.sections]
     site, (uplift, compression) = Site(problem), foot_loads(assessed)
     counted = (
         ("pieces", pieces.sum(), prices.piece),
@@ -65,9 +67,9 @@ def foot_loads(assessed: Assessed) -> tuple[float, float]:
     if isinstance(assessed, FamilyAssessment):
         uplifts, compressions = zip(*(foot_loads(one) for _, one in assessed.verdicts), strict=True)
         return max(uplifts), max(compressions)
-    problem, axis = assessed.problem, assessed.problem.dimensions - 1
-    upward = assessed.response.reactions[:, problem.fixed[:, axis], axis]
-    upward = upward * problem.safety_factors[:, None]
+    problem, axis = assessed.problem, assessed.problem.structure.dimensions - 1
+    upward = assessed.response.reactions[:, problem.structure.fixed[:, axis], axis]
+    upward = upward * problem.loading.safety_factors[:, None]
     return float((-upward).max(initial=0)), float(upward.max(initial=0))
 
 
@@ -76,4 +78,4 @@ def end_bolts(assessed: Assessed) -> Sequence[tuple[int, str]]:
 
     Under rules without bolts there are none.
     """
-    return assessed.design.bolts or [(0, "")] * len(assessed.problem.group_names)
+    return assessed.design.bolts or [(0, "")] * len(assessed.problem.structure.group_names)

@@ -11,7 +11,7 @@ from towerray.verdict.costs.items import Assessed, cost_items, minimises_cost
 
 def described_costs(assessed: Assessed) -> dict[str, Any] | None:
     """Return None if the file has no prices."""
-    prices, units = assessed.problem.prices, assessed.problem.units
+    prices, units = assessed.problem.sizing.prices, assessed.problem.units
     if not prices:
         return None
     sizes = {
@@ -40,7 +40,7 @@ def described_weights(assessed: Assessed) -> dict[str, float] | None:
 
 
 def currency(problem: Problem) -> str:
-    return (problem.prices and problem.prices.currency) or "currency units"
+    return (problem.sizing.prices and problem.sizing.prices.currency) or "currency units"
 
 
 def objective_label(problem: Problem) -> tuple[str, str]:

@@ -14,8 +14,8 @@ RESERVE = 0.995  # of its target, that a new section may use under the old force
 
 def mended(verdict: FamilyAssessment) -> Design | None:
     """Give each group over its target the next section that meets it. None if nothing changes."""
-    problem, limits = verdict.problem, verdict.problem.section_limits
-    sections, area = verdict.design.sections.copy(), problem.catalog.area
+    problem, limits = verdict.problem, verdict.problem.limits.sections
+    sections, area = verdict.design.sections.copy(), problem.sizing.catalog.area
     targets = reachable_targets(problem)
     waiting = verdict.over_targets(targets) > 1 + TOLERANCE
     rows = np.argsort(area, kind="stable")
@@ -27,7 +27,7 @@ def mended(verdict: FamilyAssessment) -> Design | None:
         trial = Design(verdict.design.values, np.where(tried, row, sections))
         worst = np.zeros(len(sections))
         checks = check_members(problem, trial, verdict.own.envelope, tried)
-        np.maximum.at(worst, problem.member_group, over_targets(problem, checks, targets))
+        np.maximum.at(worst, problem.structure.member_group, over_targets(problem, checks, targets))
         passes = np.isin(limits.linked_to, limits.linked_to[tried & (worst <= RESERVE)])
         sections[passes], waiting[passes] = row, False
     for _ in limits.stacked:  # a leg that has grown needs as much below it

@@ -37,7 +37,7 @@ def _first_order(tower: Tower, of_family: Design) -> tuple[Floats, Indices]:
     They are the tension in each kind of bar, then the compression, and then the `LIMITS`.
     """
     problem, design = tower.problem, tower.design(of_family)
-    response, factors = solve(problem, design), problem.safety_factors[:, None]
+    response, factors = solve(problem, design), problem.loading.safety_factors[:, None]
     own = envelope(problem, design, factors * response.forces)
     forces = (own.forces * SIGNS).ravel()
     rising = np.argsort(forces, kind="stable")
@@ -45,7 +45,7 @@ def _first_order(tower: Tower, of_family: Design) -> tuple[Floats, Indices]:
     demands = np.full(2 * tower.kind_count + LIMITS, -np.inf)
     load_cases = np.zeros(len(demands), np.int64)
     demands[places], load_cases[places] = forces[rising], own.rows.ravel()[rising]
-    upward, limits = factors * response.reactions[..., 2], problem.displacement_limits
+    upward, limits = factors * response.reactions[..., 2], problem.limits.displacements
     moves = limits.utilisations(response.displacements.reshape(len(upward), -1)[:, limits.places])
     limited = np.array([figure.max(axis=1, initial=0) for figure in (upward, -upward, moves)])
     demands[-LIMITS:], load_cases[-LIMITS:] = limited.max(axis=1), limited.argmax(axis=1)
@@ -55,14 +55,14 @@ def _first_order(tower: Tower, of_family: Design) -> tuple[Floats, Indices]:
 def _governing_kinds(family: Problem, design: Design, greatest: Floats) -> list[int]:
     """Return the places in `greatest.ravel()` of the forces that govern the well-used groups."""
     kinds = bar_kinds(family).own
-    demands = envelope(family, design, np.zeros((1, len(family.ends))))._replace(
+    demands = envelope(family, design, np.zeros((1, len(family.structure.ends))))._replace(
         forces=greatest[:, kinds].clip(0) * SIGNS,
         rows=np.array([kinds, kinds + greatest.shape[1]]),
     )
     places, well_used = set(), WELL_USED * group_targets(family)
     for check in check_members(family, design, demands).values():
-        ranked = np.lexsort((-check.utilisation, family.member_group))
-        worst = ranked[np.unique(family.member_group[ranked], return_index=True)[1]]
+        ranked = np.lexsort((-check.utilisation, family.structure.member_group))
+        worst = ranked[np.unique(family.structure.member_group[ranked], return_index=True)[1]]
         if check.sign:
             places |= set(check.row[worst[check.utilisation[worst] >= well_used]].tolist())
     return sorted(places)

@@ -19,7 +19,7 @@ def described_variants(verdict: FamilyAssessment) -> list[dict[str, Any]]:
     rows, units = [], verdict.problem.units
     for tower, assessment in verdict.verdicts:
         problem, design, variant = assessment.problem, assessment.design, tower.variant
-        feet = problem.safety_factors[:, None, None] * assessment.response.reactions
+        feet = problem.loading.safety_factors[:, None, None] * assessment.response.reactions
         rows.append(
             {
                 "name": variant.name,
@@ -27,7 +27,9 @@ def described_variants(verdict: FamilyAssessment) -> list[dict[str, Any]]:
                 "max_utilisation": assessment.max_utilisation,
                 "body_extension": variant.body,
                 "leg_extensions": list(variant.legs),
-                "height": float(np.ptp(problem.coordinates(design.values)[:, 2]) / units.metres),
+                "height": float(
+                    np.ptp(problem.structure.coordinates(design.values)[:, 2]) / units.metres
+                ),
                 "foot_compression": float(feet[..., 2].max() / units.newtons),
                 "foot_uplift": float(-feet[..., 2].min() / units.newtons) + 0.0,
                 "foot_shear": float(np.hypot(feet[..., 0], feet[..., 1]).max() / units.newtons),
@@ -40,14 +42,14 @@ def described_parts(verdict: FamilyAssessment) -> list[dict[str, Any]]:
     """The weight of one of each part, and how many of it the average tower has."""
     problem = verdict.problem
     assert problem.family
-    masses = np.bincount(problem.member_group, problem.member_masses(verdict.design))
+    masses = np.bincount(problem.structure.member_group, problem.member_masses(verdict.design))
     return [
         {
             "name": name,
             "weight": float(masses[list(part.groups)].sum() / part.modelled)
             / problem.units.kilograms,
             "per_tower": part.used,
-            "groups": [problem.group_names[group] for group in part.groups],
+            "groups": [problem.structure.group_names[group] for group in part.groups],
         }
         for name, part in problem.family.parts.items()
     ]
@@ -65,7 +67,9 @@ def governing_checks(
     )
     worst: dict[tuple[bool, str], GoverningCheck] = {}
     for finding, (tower, assessment) in ranked:
-        group = None if finding.group is None else tower.problem.group_names[finding.group]
+        group = (
+            None if finding.group is None else tower.problem.structure.group_names[finding.group]
+        )
         if (key := (group is None, group or finding.check)) not in worst:
             named = named_finding(assessment, finding, grades, bolts)
             worst[key] = replace(named, variant=tower.variant.name)

@@ -46,7 +46,9 @@ class FamilyAssessment:
     def mass(self) -> float:
         """That of the average tower used, in kg."""
         problem = self.problem
-        return float(problem.member_masses(self.design) @ problem.usage[problem.member_group])
+        return float(
+            problem.member_masses(self.design) @ problem.usage[problem.structure.member_group]
+        )
 
     @property
     def worst(self) -> Assessment:
@@ -66,7 +68,7 @@ class FamilyAssessment:
         worst = np.zeros(len(targets))
         for tower, part in self.verdicts:
             found = over_targets(tower.problem, part.member_checks, targets[tower.groups])
-            np.maximum.at(worst, tower.groups[tower.problem.member_group], found)
+            np.maximum.at(worst, tower.groups[tower.problem.structure.member_group], found)
         return worst
 
 
@@ -128,7 +130,7 @@ def assess_family(
     key = family.tower, design.values.tobytes(), design.sections.tobytes(), bolts
     if not (verdict := _latest.get(key)):
         towers = [tower_of(family, variant) for variant in family.family.variants]
-        tasks = [Task(t.variant, tuple(range(len(t.problem.loads)))) for t in towers]
+        tasks = [Task(t.variant, tuple(range(len(t.problem.loading.loads)))) for t in towers]
         verdict = judged(family, design, tasks, analyser)
         _latest.clear()
         _latest[key] = verdict

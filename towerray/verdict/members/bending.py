@@ -33,10 +33,10 @@ def bending_checks(
     N and M come from the model with continuous legs, in second order, load case by load case. N_R
     is the member's least capacity among `checks`, so buckling counts in full.
     """
-    if not (isinstance(problem.held, KinkedJoints) and response.stability):
+    if not (isinstance(problem.structure.held, KinkedJoints) and response.stability):
         return {}
-    count = len(problem.ends)
-    bent = _bent_members(problem, design, problem.held)
+    count = len(problem.structure.ends)
+    bent = _bent_members(problem, design, problem.structure.held)
     states = [case.continuous for case in response.stability]
     forces = np.array([state.forces[bent] for state in states])
     # A state without moments is that of a pinned truss that has failed already.
@@ -99,7 +99,7 @@ def equivalent_forces(
     """
     if not (check := checks.get(BENDING)):
         return demands.forces
-    members, own = checked_bars(problem)[0], abs(demands.forces[:, : len(problem.ends)])
+    members, own = checked_bars(problem)[0], abs(demands.forces[:, : len(problem.structure.ends)])
     with np.errstate(all="ignore"):
         ratios = check.utilisation / (own * _use_per_newton(demands, checks))
     governs = np.array([check.demand > 0, check.demand < 0]) & np.isfinite(ratios)
@@ -109,9 +109,11 @@ def equivalent_forces(
 def _bent_members(problem: Problem, design: Design, held: KinkedJoints) -> Indices:
     """Those at held joints, and the next piece of a leg, into which the moment carries over."""
     bent = np.unique(held.through[:, 1:])
-    is_leg = np.array(problem.group_roles, str)[problem.member_group] == "leg"
-    at_nodes = np.isin(np.arange(len(problem.origin)), problem.ends[bent])
-    pairs = through_pairs(problem.ends, [problem.coordinates(design.values)], at_nodes, is_leg)
+    is_leg = np.array(problem.structure.group_roles, str)[problem.structure.member_group] == "leg"
+    at_nodes = np.isin(np.arange(len(problem.structure.origin)), problem.structure.ends[bent])
+    pairs = through_pairs(
+        problem.structure.ends, [problem.structure.coordinates(design.values)], at_nodes, is_leg
+    )
     return np.union1d(bent, pairs[np.isin(pairs[:, 1:], bent).any(axis=1), 1:])
 
 
@@ -133,17 +135,23 @@ def _resistances(problem: Problem, design: Design, members: Indices) -> Floats:
 
 def _stubs(problem: Problem, design: Design, members: Indices) -> Floats:
     """Return (3, members): N_0, r and the reach."""
-    sections, details = design.sections[problem.member_group], problem.member_detail[members]
+    sections, details = (
+        design.sections[problem.structure.member_group],
+        problem.sizing.member_detail[members],
+    )
     found = np.zeros((3, len(members)))
     for index in np.unique(details).tolist():
         strut = replace(
-            problem.details[index], check_kind=CheckKind.PLAIN, tension_only=False, hanger=False
+            problem.sizing.details[index],
+            check_kind=CheckKind.PLAIN,
+            tension_only=False,
+            hanger=False,
         )
         rows = sections[members[details == index]]
         stubs = problem.members(strut, rows, np.full(len(rows), STUB))
         is_equal = np.isfinite(stubs.width) & ~stubs.is_unequal & ~stubs.is_double
         reach = np.where(is_equal, EQUAL_ANGLE_REACH, OTHER_REACH)
-        capacities = problem.rules.limits(stubs).compression
+        capacities = problem.sizing.rules.limits(stubs).compression
         squash = np.minimum(capacities["compression"], capacities.get("buckling", np.inf))
         found[:, details == index] = squash, stubs.radius, reach
     return found

@@ -27,8 +27,10 @@ def described_bolts(whole: Assessment | FamilyAssessment) -> dict[str, dict[str,
     for groups, part in parts:
         for name in part.member_checks.keys() & BOLT_CHECKS:
             utilisation = part.member_checks[name].utilisation
-            np.maximum.at(used, groups[part.problem.member_group], utilisation)
-    rows = zip(problem.group_names, bolts, group_details(problem), used.tolist(), strict=True)
+            np.maximum.at(used, groups[part.problem.structure.member_group], utilisation)
+    rows = zip(
+        problem.structure.group_names, bolts, group_details(problem), used.tolist(), strict=True
+    )
     return {
         group: {**own._asdict(), "legs": bolt_lines(detail), "utilisation": utilisation}
         for group, own, detail, utilisation in rows

@@ -47,7 +47,7 @@ class Loaded(NamedTuple):
     ) -> "Loaded":
         demands = envelope(problem, design, factored_forces(problem, response))
         if groups is None:
-            groups = np.arange(len(problem.group_names))
+            groups = np.arange(len(problem.structure.group_names))
         return cls(problem, design, response, demands, groups)
 
     def bolted(self, bolts: Sequence[EndBolts] | None) -> "Loaded":
@@ -66,8 +66,10 @@ class Loaded(NamedTuple):
 
 def group_details(problem: Problem) -> list[Detail]:
     """Return the detail of each group's first member, which stands for its bolted ends."""
-    first_members = np.searchsorted(problem.member_group, np.arange(len(problem.group_names)))
-    return [problem.details[index] for index in problem.member_detail[first_members]]
+    first_members = np.searchsorted(
+        problem.structure.member_group, np.arange(len(problem.structure.group_names))
+    )
+    return [problem.sizing.details[index] for index in problem.sizing.member_detail[first_members]]
 
 
 def design_bolts(
@@ -89,7 +91,7 @@ def choose_bolts(problem: Problem, towers: Sequence[Loaded]) -> tuple[EndBolts, 
     They are those that the group states, or else the fewest and then the smallest with which it
     keeps to its target. If none do, they are those with which it comes nearest.
     """
-    rules = problem.rules
+    rules = problem.sizing.rules
     if not isinstance(rules, BoltedAngles):
         return None
     offered = [tuple(rules.bolt_choices(detail)) for detail in group_details(problem)]
@@ -144,12 +146,15 @@ def _joint_scores(
     members, details = checked_bars(problem)
     numbers: dict[Choices, int] = {}
     offers = np.array([numbers.setdefault(choices, len(numbers)) for choices in offered])
-    own_group = problem.member_group[members]
+    own_group = problem.structure.member_group[members]
     group = tower.groups[own_group]
     for offer, choices in enumerate(numbers):
         is_offered = offers[group] == offer
         for index in np.unique(details[is_offered]):
-            detail, bars = problem.details[index], np.flatnonzero(is_offered & (details == index))
+            detail, bars = (
+                problem.sizing.details[index],
+                np.flatnonzero(is_offered & (details == index)),
+            )
             if detail.check_kind not in JOINTED:
                 continue
             sections = tower.design.sections[own_group[bars]]
@@ -192,7 +197,7 @@ def _member_scores(
         problem, checks = tower.problem, tower.bolted(bolts).checks(tried[tower.groups])
         aimed = over_targets(problem, checks, targets[tower.groups])
         found = _score(_greatest(checks), aimed)
-        np.maximum.at(scores, tower.groups[problem.member_group], found)
+        np.maximum.at(scores, tower.groups[problem.structure.member_group], found)
     return scores
 
 

@@ -38,10 +38,10 @@ class MemberCheck(NamedTuple):
 
 def checked_bars(problem: Problem) -> tuple[Indices, Indices]:
     """Return the real member and the detail of each bar. The real members come first."""
-    auxiliary = problem.auxiliary
+    auxiliary = problem.sizing.auxiliary
     return (
-        np.concatenate([np.arange(len(problem.ends)), auxiliary.member]),
-        np.concatenate([problem.member_detail, auxiliary.detail]),
+        np.concatenate([np.arange(len(problem.structure.ends)), auxiliary.member]),
+        np.concatenate([problem.sizing.member_detail, auxiliary.detail]),
     )
 
 
@@ -51,14 +51,14 @@ def built_details(problem: Problem, design: Design) -> tuple[list[Detail], Indic
     They have the design's bolts, if those are chosen, and only the restraint that its legs give.
     """
     members, given = checked_bars(problem)
-    count = len(problem.group_names)
+    count = len(problem.structure.group_names)
     is_lost = np.zeros(count, bool)
     if claims_restraint(problem):
         is_lost = Restraints(problem).lost(design)
     elif not design.bolts:
-        return list(problem.details), given
+        return list(problem.sizing.details), given
     pairs, pair_of_bar = np.unique(
-        given * count + problem.member_group[members], return_inverse=True
+        given * count + problem.structure.member_group[members], return_inverse=True
     )
     numbers: dict[Detail, int] = {}
     made: dict[tuple[object, ...], int] = {}
@@ -67,7 +67,7 @@ def built_details(problem: Problem, design: Design) -> tuple[list[Detail], Indic
         bolts = design.bolts[group] if design.bolts else None
         key = index, bolts, is_lost[group]
         if key not in made:
-            detail = problem.details[index]
+            detail = problem.sizing.details[index]
             if is_lost[group]:
                 detail = unrestrained(detail)
             if bolts:
@@ -82,10 +82,10 @@ def envelope(problem: Problem, design: Design, forces: Floats) -> Envelope:
     auxiliary = auxiliary_demands(problem, design, forces)
     signed = np.array([1, -1])[:, None, None] * np.hstack([forces, auxiliary.forces])
     greatest = signed.max(axis=1)
-    rise = abs(problem.directions(design.values)[:, problem.dimensions - 1])
+    rise = abs(problem.structure.directions(design.values)[:, problem.structure.dimensions - 1])
     footholds = np.where(rise < np.sin(STEEPEST_FOOTHOLD), np.sqrt(abs(1 - rise**2)), 0)
     return Envelope(
-        np.concatenate([problem.lengths(design.values), auxiliary.lengths]),
+        np.concatenate([problem.structure.lengths(design.values), auxiliary.lengths]),
         footholds[checked_bars(problem)[0]],
         greatest * [[1], [-1]],
         (signed >= (greatest - SAME_FORCE * abs(greatest))[:, None]).argmax(axis=1),
@@ -97,7 +97,7 @@ def check_members(
 ) -> dict[str, MemberCheck]:
     """Return each check by name, for all members or only for those of some groups."""
     members, (built, details) = checked_bars(problem)[0], built_details(problem, design)
-    group = problem.member_group[members]
+    group = problem.structure.member_group[members]
     details = details if groups is None else np.where(groups[group], details, -1)
     found: dict[tuple[str, int], list[tuple[Indices, Floats]]] = defaultdict(list)
     for detail in np.unique(details[details >= 0]).tolist():
@@ -114,7 +114,7 @@ def check_members(
 
 def bar_limits(problem: Problem, alike: Members, slopes: Floats) -> dict[tuple[str, int], Floats]:
     """Return, by check and sign of force, each capacity; or with sign 0 the utilisation."""
-    limits = problem.rules.limits(alike)
+    limits = problem.sizing.rules.limits(alike)
     bending = {
         name: say.SLOPING(level * say.SLOPE(slopes), level=level)
         for name, level in limits.bending.items()
@@ -139,7 +139,7 @@ def _worst_bars(
     utilisation = bar_utilisation(sign, forces, figures)
     worst_first = np.lexsort((figures, -utilisation))
     checked, place = np.unique(members[bars[worst_first]], return_index=True)
-    worst, count = worst_first[place], len(problem.ends)
+    worst, count = worst_first[place], len(problem.structure.ends)
     check = MemberCheck(
         sign, np.zeros(count), np.full(count, np.inf), np.zeros(count), np.zeros(count, np.int64)
     )

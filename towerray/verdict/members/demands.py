@@ -23,7 +23,10 @@ class Demands:
 
     def length(self, bar: int) -> Figure:
         """The length over which this bar is checked."""
-        checks, length = self.assessment.problem.auxiliary, self.assessment.envelope.lengths[bar]
+        checks, length = (
+            self.assessment.problem.sizing.auxiliary,
+            self.assessment.envelope.lengths[bar],
+        )
         meaning = "length from node to node"
         if (index := self._auxiliary(bar)) < 0:
             return Figure("L", meaning, length, "length")
@@ -38,7 +41,7 @@ class Demands:
 
     def force(self, bar: int, sign: int, clause: str) -> Figure:
         """The greatest tension (`sign` 1) or compression (-1), as a size."""
-        envelope, checks = self.assessment.envelope, self.assessment.problem.auxiliary
+        envelope, checks = self.assessment.envelope, self.assessment.problem.sizing.auxiliary
         side, index = int(sign < 0), self._auxiliary(bar)
         size, row = max(sign * envelope.forces[side, bar], 0.0), envelope.rows[side, bar]
         way = "tension" if sign > 0 else "compression"
@@ -61,7 +64,7 @@ class Demands:
         )
 
     def _length_factor(self, index: int) -> Figure:
-        checks = self.assessment.problem.auxiliary
+        checks = self.assessment.problem.sizing.auxiliary
         own, other = (self._forces[:, [piece[index]]] for piece in (checks.member, checks.twin))
         factors, (row,) = auxiliary.length_factors(own, other)
         first = Figure(
@@ -75,7 +78,7 @@ class Demands:
 
     def _crossed(self, index: int, row: int, force: Figure, clause: str) -> Figure:
         problem = self.assessment.problem
-        rule, checks = problem.rules.crossing_rule, problem.auxiliary
+        rule, checks = problem.sizing.rules.crossing_rule, problem.sizing.auxiliary
         assert rule
         own, other = -self._forces[row, [checks.member[index], checks.partner[index]]]
         first = Figure("N1", "compression of this diagonal", own, "force")
@@ -89,14 +92,14 @@ class Demands:
 
     def _notional(self, index: int, row: int, force: Figure, clause: str) -> Figure:
         problem = self.assessment.problem
-        checks, rule = problem.auxiliary, problem.rules.notional_rule
+        checks, rule = problem.sizing.auxiliary, problem.sizing.rules.notional_rule
         entries = np.arange(*checks.hold_start[index : index + 2])
         entry = entries[(self._factors[entries] * self._forces[row, checks.held[entries]]).argmin()]
         if not rule or checks.next_leg[entry] == auxiliary.SAME_RUN:
             return force._replace(meaning="the greatest factored compression in the run")
         ratio, share, sine = (figures[entry] for figures in self._terms)
-        group = problem.group_names[problem.member_group[checks.held[entry]]]
-        place = f"compression of {group}, held at node {problem.node_names[checks.held_at[entry]]}"
+        group = problem.structure.group_names[problem.structure.member_group[checks.held[entry]]]
+        place = f"compression of {group}, held at node {problem.structure.node_names[checks.held_at[entry]]}"
         held = Figure("Nh", place, -self._forces[row, checks.held[entry]], "force")
         line = (
             f"min(max({rule.base:g} + {rule.slope:.5g}·",
@@ -110,7 +113,7 @@ class Demands:
         return force._replace(meaning="notional force", clause=clause, formula=formula)
 
     def _auxiliary(self, bar: int) -> int:
-        return bar - len(self.assessment.problem.ends)
+        return bar - len(self.assessment.problem.structure.ends)
 
     @cached_property
     def _forces(self) -> Floats:

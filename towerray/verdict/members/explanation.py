@@ -107,23 +107,23 @@ class Calculation:
 
     def __init__(self, check: Check, groups: Iterable[int]) -> None:
         self._check, self._problem = check, check.whole.problem
-        self.clauses = {BENDING: OURS, **wording(check.problem.rules.code).clauses}
+        self.clauses = {BENDING: OURS, **wording(check.problem.sizing.rules.code).clauses}
         self.governing = {item.group: item for item in check.governing}
         found = Bars(check).worst(list(groups))
         self.bars = {group: _in_order(bars.values()) for group, bars in found.items()}
 
     def explanation(self, group: int) -> Explanation:
         problem, working = self._problem, Working(self._problem.units)
-        item = self.governing[problem.group_names[group]]
+        item = self.governing[problem.structure.group_names[group]]
         checks = [self.worked(bar, working) for bar in self.bars[group]]
         assert item.section is not None
         return Explanation(
-            problem.group_names[group],
-            problem.group_roles[group],
+            problem.structure.group_names[group],
+            problem.structure.group_roles[group],
             section_name(problem, item.section),
             item.grade,
             item.bolts,
-            problem.rules.code,
+            problem.sizing.rules.code,
             item.utilisation,
             item.check,
             tuple(checks),
@@ -133,10 +133,10 @@ class Calculation:
         """Without a `working`, the steps are left out."""
         assessment, clause = bar.tower.demands.assessment, self.clauses.get(bar.check, "")
         problem, side = assessment.problem, int(bar.sign < 0)
-        further = bar.bar - len(problem.ends)
-        member = bar.bar if further < 0 else problem.auxiliary.member[further]
+        further = bar.bar - len(problem.structure.ends)
+        member = bar.bar if further < 0 else problem.sizing.auxiliary.member[further]
         force = bar.sign * max(bar.sign * float(assessment.envelope.forces[side, bar.bar]), 0.0)
-        analysis, case = divmod(assessment.envelope.rows[side, bar.bar], len(problem.loads))
+        analysis, case = divmod(assessment.envelope.rows[side, bar.bar], len(problem.loading.loads))
         if is_bent := bar.check == BENDING:
             analysis, case = CONTINUOUS, assessment.member_checks[BENDING].row[member]
         return WorkedCheck(
@@ -145,7 +145,7 @@ class Calculation:
             bar.utilisation,
             end_names(problem, member),
             bar.tower.variant,
-            problem.load_case_names[case] if force or is_bent else None,
+            problem.loading.load_case_names[case] if force or is_bent else None,
             ANALYSES[analysis] if force or is_bent else None,
             force / problem.units.newtons + 0.0 if bar.sign else None,
             bar.limit / problem.units.newtons if bar.sign else None,

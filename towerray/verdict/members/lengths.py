@@ -19,10 +19,12 @@ def longest_lengths(problem: Problem, design: Design) -> Floats:
     """Return each member's longest length about either axis, as (members, 2), in metres."""
     members, details = checked_bars(problem)
     bars = np.concatenate(
-        [problem.lengths(design.values), auxiliary_lengths(problem, design.values)]
+        [problem.structure.lengths(design.values), auxiliary_lengths(problem, design.values)]
     )
-    shares = np.array([(detail.weak_length, detail.parallel_length) for detail in problem.details])
-    shares *= [_AXES.get(detail.check_kind, (False, False)) for detail in problem.details]
-    longest = np.zeros((len(problem.ends), 2))
+    shares = np.array(
+        [(detail.weak_length, detail.parallel_length) for detail in problem.sizing.details]
+    )
+    shares *= [_AXES.get(detail.check_kind, (False, False)) for detail in problem.sizing.details]
+    longest = np.zeros((len(problem.structure.ends), 2))
     np.maximum.at(longest, members, bars[:, None] * shares[details])
     return longest

@@ -84,7 +84,10 @@ class Bars:
             built, details = built_details(part.problem, part.design)
             shared_details = [numbers.setdefault(d, len(numbers)) for d in built]
             places = np.full(len(members), tower), np.arange(len(members))
-            kinds = groups[part.problem.member_group[members]], np.array(shared_details)[details]
+            kinds = (
+                groups[part.problem.structure.member_group[members]],
+                np.array(shared_details)[details],
+            )
             columns.append((*places, *kinds, demands.lengths, demands.footholds, *demands.forces))
         self._details = list(numbers)
         table = _Table(*map(np.concatenate, zip(*columns, strict=True)))
@@ -112,18 +115,18 @@ class Bars:
                 tower.demands.assessment.member_checks,
             )
             for member in np.flatnonzero(checks[BENDING].utilisation) if BENDING in checks else ():
-                if (group := int(groups[problem.member_group[member]])) in wanted:
+                if (group := int(groups[problem.structure.member_group[member]])) in wanted:
                     used = float(checks[BENDING].utilisation[member])
-                    detail = problem.details[problem.member_detail[member]]
+                    detail = problem.sizing.details[problem.sizing.member_detail[member]]
                     yield group, WorstBar(BENDING, 0, used, used, tower, int(member), detail, None)
 
     def _judged(self, detail: Detail, bars: _Table) -> Iterator[tuple[int, WorstBar]]:
         problem = self._problem
         members = problem.members(detail, self._sections[bars.group], bars.length)
-        words = wording(problem.rules.code)
+        words = wording(problem.sizing.rules.code)
         with tracing(words.symbols) as trace:
             shared.given(members)
-            words.given(problem.rules, members)
+            words.given(problem.sizing.rules, members)
             limits = bar_limits(problem, members, bars.foothold)
         for (name, sign), recorded in limits.items():
             figures = np.broadcast_to(recorded, bars.bar.shape)

@@ -1,0 +1,71 @@
+"""What the members of a compiled problem are made of, and the rules that size them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from towerray.model.arrays import Indices
+from towerray.model.members import Catalog, Detail, Material
+from towerray.model.prices import Prices
+from towerray.model.rule_set import RuleSet
+
+
+@dataclass(frozen=True, eq=False)
+class AuxiliaryChecks:
+    """Further checks of real members, over other lengths or under other members' forces.
+
+    The first six fields have an entry for each check, in which -1 means that it does not apply.
+    A check with no `partner`, no `twin` and nothing `held` takes its member's own force.
+    """
+
+    member: Indices  # the real member whose group it has
+    detail: Indices
+    pieces: csr_array  # (checks, members): 1 for those whose lengths add up to its own
+    crossing: Indices  # the member that crosses it without a node, where its length ends
+    partner: Indices  # the other diagonal of an X, whose force enters the `CrossingRule`
+    twin: Indices  # the other piece of a run of two, whose force shortens its buckling length
+    # What each check of a notional force may hold. Whether it does depends on the design.
+    hold_start: Indices  # (checks + 1,), into the next three
+    held: Indices
+    held_at: Indices  # the node
+    next_leg: Indices  # for primary bracing: the leg that may run on; else -1 or `SAME_RUN`
+    main_start: Indices  # (nodes + 1,), into `mains`
+    mains: Indices  # the legs and bracing at each node where a redundant ends
+
+    @classmethod
+    def none(cls, members: int, nodes: int) -> AuxiliaryChecks:
+        empty, start = np.zeros(0, np.int64), np.zeros(nodes + 1, np.int64)
+        return cls(
+            empty,
+            empty,
+            csr_array((0, members)),
+            empty,
+            empty,
+            empty,
+            start[:1],
+            empty,
+            empty,
+            empty,
+            start,
+            empty,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Sizing:
+    """The sections on offer, and how each member is checked and priced."""
+
+    catalog: Catalog
+    material: Material
+    rules: RuleSet
+    start_sections: Indices  # NO_SECTION where the file gives none
+    details: tuple[Detail, ...]
+    member_detail: Indices
+    auxiliary: AuxiliaryChecks
+    target_utilisation: float | Mapping[Any, float] | None = None  # the file's: one, or by role
+    prices: Prices | None = None
