@@ -8,7 +8,7 @@ from worked_towers import evaluated, sized_tower, tiny_family, varied_problems
 
 import towerray
 from cli.main import app
-from towerray.verdict.members.explanation import Calculation
+from towerray.verdict.explanation.calculation import Calculation
 
 PROBLEMS = dict(varied_problems())
 LARGER, IN_CI = ("family", "tower", "runs", "martinez"), (pytest.mark.slow, pytest.mark.ci)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, IntEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -98,11 +98,19 @@ class CheckKind(Enum):
     NOTIONAL = "notional"
 
 
+@dataclass(frozen=True)
+class Bolt:
+    """One size of bolt. A rule set extends it with the figures that its formulas need."""
+
+    size: str  # as a file names it, in capitals and without spaces: M16 or 3/4
+    diameter: float  # in metres
+
+
 class EndBolts(NamedTuple):
     """The bolts at each end of a member, and in each angle of a double one."""
 
     number: int
-    size: str
+    size: str  # a key of the rule set's `bolt_table`
 
 
 @dataclass(frozen=True)
@@ -127,3 +135,15 @@ class Detail:
     pinned_run: bool = False  # a run of it is held under the Euler load of a pinned bar
     hanger: bool = False  # it may be more slender than a strut, if nothing then compresses it
     long_leg_bolted: bool = False  # of an unequal angle that is bolted by one leg
+
+    @property
+    def bolted_legs(self) -> int:
+        """How many legs of an angle are bolted. Each has one line of bolts."""
+        return 1 if self.eccentric_ends else 2
+
+    def with_bolts(self, bolts: EndBolts) -> Detail:
+        """Return the detail with these bolts. One bolt restrains nothing, and weakens a strut."""
+        if bolts.number > 1:
+            return replace(self, bolts=bolts)
+        ends = min(self.eccentric_ends, 1) if self.to_crossing else 2
+        return replace(self, bolts=bolts, single_bolt_ends=ends, restrained_ends=0)

@@ -13,6 +13,7 @@ from towerray.model.arrays import Indices
 from towerray.model.members import Catalog, Detail, Material
 from towerray.model.prices import Prices
 from towerray.model.rule_set import RuleSet
+from towerray.model.structure import Structure
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,3 +70,18 @@ class Sizing:
     auxiliary: AuxiliaryChecks
     target_utilisation: float | Mapping[Any, float] | None = None  # the file's: one, or by role
     prices: Prices | None = None
+
+    def checked_bars(self) -> tuple[Indices, Indices]:
+        """Return the real member and the detail of each *bar*.
+
+        The bars are the real members, followed by the auxiliary checks.
+        """
+        return (
+            np.concatenate([np.arange(len(self.member_detail)), self.auxiliary.member]),
+            np.concatenate([self.member_detail, self.auxiliary.detail]),
+        )
+
+    def group_details(self, structure: Structure) -> list[Detail]:
+        """Return the detail of each group's first member, which stands for its bolted ends."""
+        firsts = np.searchsorted(structure.member_group, np.arange(len(structure.group_names)))
+        return [self.details[index] for index in self.member_detail[firsts]]

@@ -25,7 +25,21 @@ def named_sections(truss: TrussEntry | None) -> list[str]:
     return list(dict.fromkeys(filter(None, texts)))
 
 
-class Groups:
+def bolt_faults(rules: RuleSet, detail: Detail, bolts: EndBolts) -> list[str]:
+    """Return why a member of this detail cannot have these bolts, each with its remedy."""
+    found = []
+    if bolts.size not in rules.bolt_table:
+        cause = f"{rules.code} has no bolt of size {shown(bolts.size)}"
+        found.append(f"{cause}; use one of {', '.join(rules.bolt_table)}")
+    if bolts.number % detail.bolted_legs:
+        remedy = "give an even number, for both together, or give the group `eccentric_ends: 2`"
+        found.append(f"both legs of this angle are bolted; {remedy}")
+    if bolts.number > 1 and detail.single_bolt_ends == 2:
+        found.append("`single_bolt_ends` gives each end one; correct either")
+    return found
+
+
+class GroupEntries:
     """The groups of a truss, with the place in the file where each option was given."""
 
     def __init__(self, entries: dict[str, GroupEntry], keys: OptionKeys, faults: Faults) -> None:
@@ -240,6 +254,9 @@ class Groups:
             self._faults.add(
                 ("fabrication", "max_profiles"), f"{cause}; raise {cap}, or relax them"
             )
+
+
+Groups = GroupEntries
 
 
 def _smallest_conflict(choices: dict[str, Flags]) -> list[str]:

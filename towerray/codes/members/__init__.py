@@ -14,3 +14,7 @@ RULE_SETS: dict[str, type[RuleSet]] = {
     for _, kind in getmembers(import_module(module.name), isclass)
     if issubclass(kind, RuleSet) and not isabstract(kind)
 }
+
+
+def rule_sets() -> dict[str, type[RuleSet]]:
+    return RULE_SETS

@@ -8,6 +8,7 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from towerray.codes.members import criteria
 from towerray.codes.members.angle_properties import parallel_radius, section_modulus
 from towerray.codes.members.double_angles import pair_slenderness, stitch_slenderness
 from towerray.codes.members.joints import BoltLine, Joint, bolt_lines
@@ -18,13 +19,13 @@ from towerray.files.section_names import NO_TUBES, is_tube
 from towerray.model import Catalog, CheckKind, Detail, Floats, Material
 from towerray.model.members import EndBolts
 from towerray.model.quantities import Angle, PositiveForce
-from towerray.model.rule_set import Limits, Members, RuleSet
+from towerray.model.rule_set import Capacities, GoodPractice, Members, RuleSet
 
 # The codes credit bolted ends with up to twice Euler's load. A run that took that credit would pull
 # its redundants, and the legs that they hold, out of the face.
 EULER_SHARE = 0.9
 BOLT_CHECKS = ("bolts in tension", "bolts in compression")
-BOLT_FIT, BOLT_LENGTH = "leg width for bolts", "member length for bolts"
+BOLT_FIT, BOLT_LENGTH = criteria.LEG_WIDTH, criteria.MEMBER_LENGTH
 
 
 class Slenderness(NamedTuple):
@@ -46,7 +47,9 @@ class BoltedAngles(RuleSet):
 
     needs_roles: ClassVar[bool] = True
     for_angles: ClassVar[bool] = True
-    checks_stability: ClassVar[bool] = True
+    is_design_code: ClassVar[bool] = True
+    reads_ends: ClassVar[bool] = True
+    depends_on_slope: ClassVar[bool] = True
     usual_climber: ClassVar[float]  # the factored load, in newtons
     known_sizes: ClassVar[tuple[str, ...]]  # of bolts
     caps_crossed_diagonals: ClassVar[bool] = False  # at `EULER_SHARE`, over their whole length
@@ -100,7 +103,7 @@ class BoltedAngles(RuleSet):
         """Return the stress that a climber may cause, in pascals."""
 
     @abstractmethod
-    def section_limits(self, members: Members) -> Limits:
+    def section_limits(self, members: Members) -> Capacities:
         """The checks that neither the length nor the bolts enter."""
 
     @abstractmethod
@@ -129,11 +132,31 @@ class BoltedAngles(RuleSet):
         sizes = [detail.bolts.size] if detail.bolts else self.sizes()
         return [EndBolts(count, size) for count in self.bolt_counts(detail) for size in sizes]
 
+    @property
+    def good_practice(self) -> GoodPractice:
+        angle = float(np.radians(self.least_angle))
+        return GoodPractice(angle, self.leg_order, self.climber, self.notional_on_bracing)
+
+    def joint_strengths(self, members: Members, count: int) -> tuple[Floats, Floats]:
+        tension = compression = np.zeros(np.shape(members.area))
+        for size in self.sizes():
+            joint = self.fitted_joint(members, count, size)[0]
+            weakest = reduce(np.minimum, joint.tension.values(), joint.bolts)
+            tension = np.fmax(tension, np.where(joint.fit <= 1, weakest, 0))
+            compression = np.fmax(compression, np.where(joint.fit <= 1, joint.bolts, 0))
+        return tension, compression
+
+    def stitch_spacing(self, members: Members) -> Floats:
+        if not members.pairs:
+            return super().stitch_spacing(members)
+        ratio = stitch_slenderness(members, self.stitch_slenderness)
+        return np.where(members.is_double, ratio * members.pairs.angle_radius, np.inf)
+
     def torsional_limits(self, members: Members) -> dict[str, Floats]:
         """Return the capacities in twisting modes, if the rule set checks them apart."""
         return {}
 
-    def limits(self, members: Members) -> Limits:
+    def capacities(self, members: Members) -> Capacities:
         detail, slenderness = members.detail, self.slenderness_of(members)
         as_strut = self._strut_limits(members, slenderness)
         # Crossed diagonals and runs braced in one plane hold each other, so they are no hangers.
@@ -171,13 +194,13 @@ class BoltedAngles(RuleSet):
         is_free = detail.check_kind in (CheckKind.PLAIN, CheckKind.TO_CROSSING, CheckKind.NOTIONAL)
         return Slenderness(weak if is_free else None, parallel)
 
-    def _strut_limits(self, members: Members, slenderness: Slenderness) -> Limits:
+    def _strut_limits(self, members: Members, slenderness: Slenderness) -> Capacities:
         detail, kind = members.detail, members.detail.check_kind
         too_slender = self.slenderness_utilisation(detail, slenderness)
         if kind is CheckKind.RUN_SLENDERNESS:
-            return Limits({}, {}, {"slenderness out of plane": too_slender})
+            return Capacities({}, {}, {criteria.SLENDERNESS_OUT_OF_PLANE: too_slender})
         if kind is CheckKind.RUN_CLIMBER:
-            return Limits({}, {}, {}, self._climber(members))
+            return Capacities({}, {}, {}, self._climber(members))
         buckling = self.buckling(members, slenderness)
         if self._is_capped(detail):
             euler = np.pi**2 * detail.material.modulus * members.area / slenderness.parallel**2
@@ -185,30 +208,36 @@ class BoltedAngles(RuleSet):
             capped = np.minimum(buckling, EULER_SHARE * euler)
             buckling = say.PINNED_RUN(capped, code=buckling, share=EULER_SHARE, euler=euler)
         if kind is CheckKind.OUT_OF_PLANE:
-            return Limits({}, {"buckling out of plane": buckling})
+            return Capacities({}, {criteria.OUT_OF_PLANE: buckling})
         if kind is CheckKind.WHOLE_LENGTH:
-            return Limits(
-                {}, {"buckling over whole length": buckling}, {"member slenderness": too_slender}
+            return Capacities(
+                {}, {criteria.WHOLE_LENGTH: buckling}, {criteria.SLENDERNESS: too_slender}
             )
         twisting, climber = self.torsional_limits(members), self._climber(members)
         if kind is CheckKind.TO_CROSSING:
-            compression = {"buckling to crossing": buckling, **twisting}
-            return Limits({}, compression, {"slenderness to crossing": too_slender}, climber)
+            compression = {criteria.TO_CROSSING: buckling, **twisting}
+            return Capacities(
+                {}, compression, {criteria.SLENDERNESS_TO_CROSSING: too_slender}, climber
+            )
         section, (joint, too_short) = self.section_limits(members), self._joint_of(members)
-        tension = {**section.tension, **joint.tension, "bolts in tension": joint.bolts}
+        tension = {**section.tension, **joint.tension, criteria.BOLTS_IN_TENSION: joint.bolts}
         if kind is CheckKind.NOTIONAL:  # which acts either way
             either_way = least(say.EITHER_WAY, [buckling, *tension.values(), *twisting.values()])
-            return Limits({}, {"notional force": either_way})
+            return Capacities({}, {criteria.NOTIONAL_FORCE: either_way})
         proportions = {
-            "member slenderness": too_slender,
+            criteria.SLENDERNESS: too_slender,
             **section.proportions,
             BOLT_FIT: joint.fit,
             BOLT_LENGTH: too_short,
         }
         if kind is CheckKind.CROSSED:
-            return Limits(tension, {"bolts in compression": joint.bolts}, proportions)
-        compression = {"compression": buckling, **twisting, "bolts in compression": joint.bolts}
-        return Limits(tension, compression, proportions, climber)
+            return Capacities(tension, {criteria.BOLTS_IN_COMPRESSION: joint.bolts}, proportions)
+        compression = {
+            criteria.COMPRESSION: buckling,
+            **twisting,
+            criteria.BOLTS_IN_COMPRESSION: joint.bolts,
+        }
+        return Capacities(tension, compression, proportions, climber)
 
     def _is_capped(self, detail: Detail) -> bool:
         if detail.check_kind is CheckKind.WHOLE_LENGTH:
@@ -240,7 +269,7 @@ class BoltedAngles(RuleSet):
         modulus = of_all_angles(members, section_modulus(members.one_angle), say.BOTH_MODULI)
         strength = self.bending_strength(members)
         level = say.CLIMBER_LOAD(load) * members.length / 4 / (modulus * strength)
-        return {"climber": say.CLIMBER(level, modulus=modulus, f=strength)}
+        return {criteria.CLIMBER: say.CLIMBER(level, modulus=modulus, f=strength)}
 
     def _joint_of(self, members: Members) -> tuple[Joint, Floats]:
         """Return the members' joint, and the length that it needs over the one that it has."""

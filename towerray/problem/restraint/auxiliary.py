@@ -10,7 +10,8 @@ from towerray.model import Design, Flags, Floats, Indices, Problem
 WIDEST_GAP = 0.01  # between diagonals that are bolted together, as a share of the length
 FLAT = 0.05  # the sine up to which members count as being in one line or plane
 EQUAL_HALVES = 0.1  # how far two pieces' lengths may differ, as a share of one
-SAME_RUN = -2  # as a `next_leg`: the held member is a piece of the run, and counts in full
+SAME_STRUT = -2  # as a `next_leg`: the held member is a piece of the strut, and counts in full
+SAME_RUN = SAME_STRUT
 
 
 class AuxiliaryDemands(NamedTuple):

@@ -11,6 +11,7 @@ from towerray.mechanics.continuity import through_pairs
 from towerray.mechanics.joints import KinkedJoints
 from towerray.mechanics.response import Response
 from towerray.model import CheckKind, Design, Floats, Indices, Problem
+from towerray.model.rule_set import Failure
 from towerray.verdict.members.checks import Envelope, MemberCheck, checked_bars, failing_nan
 
 BENDING = "axial force with bending"
@@ -46,7 +47,12 @@ def bending_checks(
         axial = np.where(forces == 0, 0, abs(forces) * np.where(forces > 0, *per_newton))
     used = failing_nan(axial + moments[:, bent] / _resistances(problem, design, bent))
     check = MemberCheck(
-        0, np.zeros(count), np.full(count, np.inf), np.zeros(count), np.zeros(count, np.int64)
+        Failure.KINK,
+        0,
+        np.zeros(count),
+        np.full(count, np.inf),
+        np.zeros(count),
+        np.zeros(count, np.int64),
     )
     check.utilisation[bent], check.row[bent] = used.max(axis=0), used.argmax(axis=0)
     check.demand[bent] = forces[check.row[bent], np.arange(len(bent))]

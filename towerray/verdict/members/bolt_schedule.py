@@ -23,7 +23,7 @@ from towerray.verdict.members.checks import (
     envelope,
     failing_nan,
 )
-from towerray.verdict.targets import group_targets, over_targets
+from towerray.verdict.members.targets import group_targets, over_targets
 
 JOINTED = (CheckKind.PLAIN, CheckKind.CROSSED, CheckKind.NOTIONAL)  # the bars that have bolts
 FAILING = 1e3  # added to the score of a choice that fails, so that any which passes comes first

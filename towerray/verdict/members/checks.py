@@ -8,7 +8,7 @@ import numpy as np
 from towerray.codes.members.bolted import with_bolts
 from towerray.codes.members.steps import shared as say
 from towerray.model import Design, Detail, Flags, Floats, Indices, Problem
-from towerray.model.rule_set import Members
+from towerray.model.rule_set import Criterion, Failure, Members
 from towerray.problem.restraint.auxiliary import auxiliary_demands
 from towerray.verdict.members.restraint import Restraints, claims_restraint, unrestrained
 
@@ -29,6 +29,7 @@ class Envelope(NamedTuple):
 class MemberCheck(NamedTuple):
     """One check of every member, at its worst bar. A member that lacks it has utilisation 0."""
 
+    failure: Failure
     sign: int  # of the force that it limits: 1 for tension, -1 for compression, 0 for none
     utilisation: Floats
     capacity: Floats  # in newtons, or infinity
@@ -99,7 +100,7 @@ def check_members(
     members, (built, details) = checked_bars(problem)[0], built_details(problem, design)
     group = problem.structure.member_group[members]
     details = details if groups is None else np.where(groups[group], details, -1)
-    found: dict[tuple[str, int], list[tuple[Indices, Floats]]] = defaultdict(list)
+    found: dict[tuple[Criterion, int], list[tuple[Indices, Floats]]] = defaultdict(list)
     for detail in np.unique(details[details >= 0]).tolist():
         bars = np.flatnonzero(details == detail)
         alike = problem.members(built[detail], design.sections[group[bars]], demands.lengths[bars])
@@ -107,14 +108,16 @@ def check_members(
             found[key].append((bars, np.broadcast_to(figures, bars.shape)))
     order = sorted(found, key=lambda key: (1, -1, 0).index(key[1]))
     return {
-        name: _worst_bars(problem, demands, sign, members, found[name, sign])
+        name.name: _worst_bars(problem, demands, name.failure, sign, members, found[name, sign])
         for name, sign in order
     }
 
 
-def bar_limits(problem: Problem, alike: Members, slopes: Floats) -> dict[tuple[str, int], Floats]:
+def bar_limits(
+    problem: Problem, alike: Members, slopes: Floats
+) -> dict[tuple[Criterion, int], Floats]:
     """Return, by check and sign of force, each capacity; or with sign 0 the utilisation."""
-    limits = problem.sizing.rules.limits(alike)
+    limits = problem.sizing.rules.capacities(alike)
     bending = {
         name: say.SLOPING(level * say.SLOPE(slopes), level=level)
         for name, level in limits.bending.items()
@@ -130,6 +133,7 @@ def bar_utilisation(sign: int, forces: Floats, figures: Floats) -> Floats:
 def _worst_bars(
     problem: Problem,
     demands: Envelope,
+    failure: Failure,
     sign: int,
     members: Indices,
     parts: list[tuple[Indices, Floats]],
@@ -141,7 +145,12 @@ def _worst_bars(
     checked, place = np.unique(members[bars[worst_first]], return_index=True)
     worst, count = worst_first[place], len(problem.structure.ends)
     check = MemberCheck(
-        sign, np.zeros(count), np.full(count, np.inf), np.zeros(count), np.zeros(count, np.int64)
+        failure,
+        sign,
+        np.zeros(count),
+        np.full(count, np.inf),
+        np.zeros(count),
+        np.zeros(count, np.int64),
     )
     check.utilisation[checked] = utilisation[worst]
     if sign:

@@ -5,11 +5,12 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import BaseModel, Field, PositiveFloat, model_validator
 
+from towerray.codes.members import criteria
 from towerray.codes.members.steps import allowable_stress as say
 from towerray.codes.members.trace import where
 from towerray.model import Catalog, Floats, Material
 from towerray.model.quantities import PositiveStress
-from towerray.model.rule_set import Limits, Members, RuleSet
+from towerray.model.rule_set import Capacities, Criterion, Failure, Members, RuleSet
 
 
 class ColumnCurve(BaseModel):
@@ -35,7 +36,7 @@ class ColumnCurve(BaseModel):
 
 
 class AllowableStress(RuleSet):
-    """Limits on axial stress, with an optional buckling stress."""
+    """Capacities on axial stress, with an optional buckling stress."""
 
     not_checked: ClassVar[tuple[str, ...]] = (
         "connections",
@@ -55,22 +56,28 @@ class AllowableStress(RuleSet):
             raise ValueError("`euler` and `column_curve` both set the buckling stress; keep one")
         return self
 
-    def limits(self, members: Members) -> Limits:
+    def capacities(self, members: Members) -> Capacities:
         """Return each allowable stress times the area, in newtons. Euler's force is k·E·A²/L²."""
         force_per_stress = members.area * members.units.pascals
-        tension = {"tension": say.TENSION(self.tension * force_per_stress)}
+        tension = {criteria.TENSION: say.TENSION(self.tension * force_per_stress)}
         if members.detail.tension_only:
-            return Limits(tension, {})
-        compression = {"compression": say.COMPRESSION(self.compression * force_per_stress)}
+            return Capacities(tension, {})
+        compression = {criteria.COMPRESSION: say.COMPRESSION(self.compression * force_per_stress)}
         if self.euler:
             stiffness = self.euler * members.material.modulus
-            compression["buckling"] = say.EULER(
+            compression[Criterion("buckling", Failure.COMPRESSION)] = say.EULER(
                 stiffness * (members.area / members.length) ** 2, k=self.euler
             )
         if self.column_curve:
             stress = self.column_curve.stress(say.SLENDERNESS(members.length / members.radius))
-            compression["buckling"] = say.COLUMN(stress * force_per_stress, stress=stress)
-        return Limits(tension, compression)
+            compression[Criterion("buckling", Failure.COMPRESSION)] = say.COLUMN(
+                stress * force_per_stress, stress=stress
+            )
+        return Capacities(tension, compression)
+
+    @property
+    def stated_stresses(self) -> dict[str, float]:
+        return {"tension": self.tension, "compression": self.compression}
 
     def unmet_needs(self, material: Material, catalog: Catalog) -> dict[str, str]:
         if self.column_curve and np.isnan(catalog.radius).any():

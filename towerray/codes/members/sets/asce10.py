@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field, PrivateAttr, WithJsonSchema
 
+from towerray.codes.members import criteria
 from towerray.codes.members.angle_properties import root_radius
 from towerray.codes.members.bolted import BoltedAngles, Slenderness
 from towerray.codes.members.eurocode_buckling import buckling_reduction
@@ -15,7 +16,15 @@ from towerray.codes.members.steps import asce10 as say
 from towerray.codes.members.steps import shared
 from towerray.codes.members.trace import Formula, recalled, where
 from towerray.model import Detail, Floats
-from towerray.model.rule_set import CrossingRule, Limits, Members, NotionalRule
+from towerray.model.members import Bolt
+from towerray.model.rule_set import (
+    Capacities,
+    Criterion,
+    CrossingRule,
+    Failure,
+    Members,
+    NotionalRule,
+)
 from towerray.model.units import INCH, KSI, NEWTONS
 
 # KL/r = constant + factor·L/r: up to 120 by eccentric ends, and beyond by restrained ends.
@@ -111,6 +120,9 @@ class Asce10(BoltedAngles):
         "The other clauses were read in an unofficial transcription, not in the standard.",
     )
     usual_climber: ClassVar[float] = 250 * NEWTONS["lbf"]
+    bolt_table: ClassVar = {size: Bolt(size, d * INCH) for size, (d, _) in BOLTS.items()}
+    staad_code: ClassVar = "ASCE"
+    tabulated: ClassVar = say.TABULATED
     known_sizes: ClassVar[tuple[str, ...]] = tuple(BOLTS)
     # The column curve leaves no reserve when many legs sit on it at once.
     usual_targets: ClassVar[Mapping[Any, float]] = {"leg": 0.9}
@@ -137,12 +149,14 @@ class Asce10(BoltedAngles):
     def sizes(self) -> list[str]:
         return [size for size in BOLTS if size in self.bolt_sizes]
 
-    def section_limits(self, members: Members) -> Limits:
+    def section_limits(self, members: Members) -> Capacities:
         proportions = {
-            "section slenderness": say.TOO_FLAT(flat_ratio(members) / WIDEST_FLAT),
-            "member thickness": say.TOO_THIN(say.THINNEST(THINNEST) / members.thickness),
+            criteria.SECTION_SLENDERNESS: say.TOO_FLAT(flat_ratio(members) / WIDEST_FLAT),
+            Criterion("member thickness", Failure.PROPORTIONS): say.TOO_THIN(
+                say.THINNEST(THINNEST) / members.thickness
+            ),
         }
-        return Limits({}, {}, proportions)
+        return Capacities({}, {}, proportions)
 
     def slenderness_utilisation(self, detail: Detail, slenderness: Slenderness) -> Floats:
         is_leg = detail.role == "leg"
@@ -206,10 +220,10 @@ class Asce10(BoltedAngles):
             edge - hole / 2
         )
         tension = {
-            "net section": say.NET(
+            criteria.NET_SECTION: say.NET(
                 share * members.yield_stress * net_area(members, lines * hole), share=share
             ),
-            "block shear": say.BLOCK(
+            Criterion("block shear", Failure.TENSION): say.BLOCK(
                 lines * members.thickness * per_thickness, lines=lines, sheared=sheared
             ),
         }

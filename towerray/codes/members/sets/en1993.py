@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 import numpy as np
 from pydantic import BaseModel, Field, PositiveFloat, field_validator
 
+from towerray.codes.members import criteria
 from towerray.codes.members.angle_properties import torsional_flexural_load
 from towerray.codes.members.bolted import BoltedAngles, Slenderness
 from towerray.codes.members.double_angles import stitch_slenderness, twisting_slenderness
@@ -27,7 +28,16 @@ from towerray.codes.members.steps import en1993 as say
 from towerray.codes.members.steps import shared
 from towerray.codes.members.trace import where
 from towerray.model import Catalog, Detail, Floats, Material
-from towerray.model.rule_set import CrossingRule, Limits, Members, NotionalRule, RuleSet
+from towerray.model.members import Bolt
+from towerray.model.rule_set import (
+    Capacities,
+    Criterion,
+    CrossingRule,
+    Failure,
+    Members,
+    NotionalRule,
+    RuleSet,
+)
 
 SOFTEST = 199e9  # no code takes a lower E for carbon steel
 THICKEST = 0.04  # for which the nominal strengths hold
@@ -85,6 +95,9 @@ class En1993(BoltedAngles):
     group_options: ClassVar[tuple[str, ...]] = tuple(
         option for option in BoltedAngles.group_options if option != "restrained_ends"
     )
+    bolt_table: ClassVar = {size: Bolt(size, d) for size, (d, *_) in BOLTS.items()}
+    staad_code: ClassVar = "EN 1993-1-1:2005"
+    tabulated: ClassVar = say.TABULATED
     known_sizes: ClassVar[tuple[str, ...]] = tuple(BOLTS)
     usual_climber: ClassVar[float] = 1500.0
     crossing_rule: ClassVar[CrossingRule] = CROSSING
@@ -112,9 +125,9 @@ class En1993(BoltedAngles):
     def sizes(self) -> list[str]:
         return [size for size in BOLTS if size in self.bolt_sizes]
 
-    def section_limits(self, members: Members) -> Limits:
-        return Limits(
-            {"tension": say.YIELD(members.area * members.yield_stress / self.gamma_m0)}, {}
+    def section_limits(self, members: Members) -> Capacities:
+        return Capacities(
+            {criteria.TENSION: say.YIELD(members.area * members.yield_stress / self.gamma_m0)}, {}
         )
 
     def slenderness_utilisation(self, detail: Detail, slenderness: Slenderness) -> Floats:
@@ -168,7 +181,11 @@ class En1993(BoltedAngles):
             of_pair = np.pi**2 * members.material.modulus * members.area / ratio**2
             elastic = where(members.is_double, say.PAIR_LOAD(of_pair, λ=ratio), elastic)
         reduction = buckling_reduction(say.TWIST(np.sqrt(squash_load / elastic), N=elastic), "T")
-        return {"torsional buckling": say.TWISTING(reduction * squash_load / self.gamma_m1)}
+        return {
+            Criterion("torsional buckling", Failure.TWISTING): say.TWISTING(
+                reduction * squash_load / self.gamma_m1
+            )
+        }
 
     def bending_strength(self, members: Members) -> Floats:
         return say.BENDING(members.yield_stress / self.gamma_m0)
@@ -200,8 +217,10 @@ class En1993(BoltedAngles):
         )
         tearing = self.block_tearing(members, in_line, hole, edge)
         tension = {
-            "net section": self.net_section(members, count, hole, edge),
-            "block tearing": say.ALL_LINES(lines * tearing, lines=lines, one=tearing),
+            criteria.NET_SECTION: self.net_section(members, count, hole, edge),
+            Criterion("block tearing", Failure.TENSION): say.ALL_LINES(
+                lines * tearing, lines=lines, one=tearing
+            ),
         }
         return Joint(tension, say.JOINT(count * weakest, end=end_bolt, other=other), fit)
 

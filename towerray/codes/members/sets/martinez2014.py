@@ -4,6 +4,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
+from towerray.codes.members import criteria
 from towerray.codes.members.angle_properties import parallel_radius
 from towerray.codes.members.bolted import tube_refusal
 from towerray.codes.members.eurocode_buckling import REFERENCE_YIELD, buckling_reduction
@@ -11,7 +12,7 @@ from towerray.codes.members.sets.asce10 import TENSION_ONLY_SLENDERNESS
 from towerray.codes.members.steps import martinez2014 as say
 from towerray.codes.members.trace import recalled
 from towerray.model import Catalog, CheckKind, Material
-from towerray.model.rule_set import Limits, Members, RuleSet
+from towerray.model.rule_set import Capacities, Members, RuleSet
 
 SLENDERNESS_LIMITS = {"leg": 150.0, "bracing": 200.0, "redundant": 250.0}
 
@@ -29,7 +30,7 @@ class Martinez2014(RuleSet):
 
     code: Literal["martinez2014"]
 
-    def limits(self, members: Members) -> Limits:
+    def capacities(self, members: Members) -> Capacities:
         """Return A·fy in tension, χ·A·fy in compression, and the utilisations of L/r and b/t."""
         strength, can_push = members.yield_stress, not members.detail.tension_only
         assert members.role is not None
@@ -46,13 +47,15 @@ class Martinez2014(RuleSet):
         limit = SLENDERNESS_LIMITS[members.role] if can_push else TENSION_ONLY_SLENDERNESS
         too_slender = say.TOO_SLENDER(slenderness / limit, limit=limit)
         if kind is CheckKind.OUT_OF_PLANE:
-            return Limits({}, {"buckling out of plane": buckling} if can_push else {})
+            return Capacities({}, {criteria.OUT_OF_PLANE: buckling} if can_push else {})
         if kind is CheckKind.RUN_SLENDERNESS:
-            return Limits({}, {}, {"slenderness out of plane": too_slender})
+            return Capacities({}, {}, {criteria.SLENDERNESS_OUT_OF_PLANE: too_slender})
         too_thin = say.TOO_THIN(members.width / members.thickness / leg_ratio_limit)
-        proportions = {"member slenderness": too_slender, "section slenderness": too_thin}
-        return Limits(
-            {"tension": squash_load}, {"compression": buckling} if can_push else {}, proportions
+        proportions = {criteria.SLENDERNESS: too_slender, criteria.SECTION_SLENDERNESS: too_thin}
+        return Capacities(
+            {criteria.TENSION: squash_load},
+            {criteria.COMPRESSION: buckling} if can_push else {},
+            proportions,
         )
 
     def unmet_needs(self, material: Material, catalog: Catalog) -> dict[str, str]:

@@ -99,7 +99,8 @@ class Demands:
             return force._replace(meaning="the greatest factored compression in the run")
         ratio, share, sine = (figures[entry] for figures in self._terms)
         group = problem.structure.group_names[problem.structure.member_group[checks.held[entry]]]
-        place = f"compression of {group}, held at node {problem.structure.node_names[checks.held_at[entry]]}"
+        node = problem.structure.node_names[checks.held_at[entry]]
+        place = f"compression of {group}, held at node {node}"
         held = Figure("Nh", place, -self._forces[row, checks.held[entry]], "force")
         line = (
             f"min(max({rule.base:g} + {rule.slope:.5g}·",

@@ -1,0 +1,1 @@
+from towerray.codes.members.steps.shared import MARKS  # noqa: F401

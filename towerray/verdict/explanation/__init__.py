@@ -1,0 +1,1 @@
+"""The hand calculation behind each check of a member, from the steps that were recorded."""
