@@ -2,13 +2,14 @@
 
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.sax.saxutils import escape
 
 import numpy as np
 
 from towerray.files.faults import Faults
 from towerray.files.reader import read_data
 from towerray.model import Floats
+from towerray.outputs.drawing.flat import Drawing, Font, Label, Pen
+from towerray.outputs.drawing.svg_writer import svg_file
 from towerray.towers.form import Context, expand_tower
 from towerray.towers.patterns import PATTERNS
 from towerray.towers.schema import TowerEntry
@@ -16,7 +17,11 @@ from towerray.towers.schema import TowerEntry
 Module = dict[str, Any]
 
 WIDTH, CELL, CAPTION, MARGIN = 800, 200, 56, 14  # pixels
-STROKES = {"redundant": ("#c2571a", 0.8), "bracing": ("#1f5fa8", 1.3), "leg": ("#222", 2.2)}
+STROKES = {
+    "redundant": Pen("#c2571a", 0.8),
+    "bracing": Pen("#1f5fa8", 1.3),
+    "leg": Pen("#222", 2.2),
+}
 FRONT, ABOVE = ((1, 0), (0, 0), (0, 1)), ((1, 0), (0, 1), (0, 0))
 OBLIQUE = ((0.92, -0.14), (0.39, 0.33), (0, 0.93))
 UNLABELLED = ("height", "width", "arm")
@@ -119,11 +124,7 @@ def picture(sheet: Sheet) -> str:
     columns = min(sheet.columns, len(sheet.stacks))
     cell = WIDTH // columns
     width, height = cell * columns, (CELL + CAPTION) * -(-len(sheet.stacks) // columns)
-    svg = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" '
-        'font-family="sans-serif" font-size="13" text-anchor="middle" stroke-linecap="round">',
-        f'<title>{escape(sheet.title)}</title><rect width="100%" height="100%" fill="white"/>',
-    ]
+    drawing = Drawing(sheet.title, width, height)
     for i, stack in enumerate(sheet.stacks):
         lines = bars(sheet, stack)
         points = np.vstack([*lines.values()]).reshape(-1, 2)
@@ -131,15 +132,11 @@ def picture(sheet: Sheet) -> str:
         x, y = (i % columns + 0.5) * cell, i // columns * (CELL + CAPTION) + CELL / 2
         centre = (points.min(axis=0) + points.max(axis=0)) / 2
         for role, ends in lines.items():
-            drawn = ((ends - centre) * [scale, -scale] + [x, y] + 1e-6).reshape(-1, 4)
-            path = "".join("M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*bar) for bar in drawn)
-            colour, thickness = STROKES[role]
-            svg.append(f'<path d="{path}" stroke="{colour}" stroke-width="{thickness}"/>')
+            drawing.add_lines((ends - centre) * [scale, -scale] + [x, y] + 1e-6, STROKES[role])
         for row, text in enumerate(caption(stack)):
-            place = f'x="{x:g}" y="{y + CELL / 2 + 8 + 16 * row:g}"'
-            weight = "normal" if row else "bold"
-            svg.append(f'<text {place} font-weight="{weight}">{escape(text)}</text>')
-    return "\n".join([*svg, "</svg>\n"])
+            at = x, y + CELL / 2 + 4 + 16 * row
+            drawing.labels.append(Label(text, at, Font(13, bold=row == 0)))
+    return svg_file(drawing)
 
 
 def gallery() -> dict[str, str]:

@@ -22,7 +22,9 @@ def side_of(side: str, lower: Sequence[str], upper: Sequence[str]) -> list[str]:
 def add_arms(storey: Storey, part: Part, module: ModuleEntry, metres: float) -> None:
     """Add an arm to each side of a module that asks for one. `part` names their groups."""
     low, high = storey.elevations
-    elevation = high if module.level_top else blend((1, low), (module.rise or 0, {"": 1}))
+    elevation = high
+    if not module.level_top:
+        elevation = blend((1, low), (module.rise or 0, {"": 1}))
     for side in module.arms:
         roots = side_of(side, storey.bottom, storey.top)
         add_arm(part, storey.name(side), roots, module, (storey.reaches[side], elevation), metres)

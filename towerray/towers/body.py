@@ -22,7 +22,7 @@ HIPS = ((0, 3, 0), (1, 1, 0), (2, 1, 2), (3, 3, 2))
 FACE_SIGNS = ((0, 1), (-1, 0), (0, -1), (1, 0))  # of x and y in the middle of each face
 
 Leg = dict[float, str]  # its nodes in one panel, by the height v
-View = dict[str, str]  # a pattern's point -> its node in one face, or half of one
+FaceNodes = dict[str, str]  # a pattern's point -> its node in one face, or half of one
 
 
 class Stretch:
@@ -47,8 +47,11 @@ class Stretch:
         bottom, leg_groups = storey.bottom, set()
         shares = graded_shares(_taper(lattice, bottom, storey.top), count)
         for i, share in enumerate(shares):
-            own = storey.within(f"p{i + 1}") if count > 1 else storey
-            part = storey.within(f"p{i - i % together + 1}") if count > 1 else storey
+            own: Part = storey
+            part: Part = storey
+            if count > 1:
+                own = storey.within(f"p{i + 1}")
+                part = storey.within(f"p{i - i % together + 1}")
             top, is_inner = storey.top, i < count - 1
             if is_inner:
                 top = [
@@ -76,7 +79,9 @@ class Stretch:
             needed or bracing.horizontal or pattern.alternates
             for needed, pattern in zip(self._tied, self._faces, strict=True)
         ]
-        faces_above = above.faces * 2 if above else ()
+        faces_above: Sequence[Pattern] = ()
+        if above:
+            faces_above = above.faces * 2
         self._add_level(storey, storey, storey.top, tied, faces_above, bracing.plan, bracing.frame)
 
     def add_frame(self) -> None:
@@ -137,7 +142,9 @@ class Stretch:
 
     def _is_turned(self, face: int, turn: int) -> bool:
         """Adjacent zigzags are mirror images, and so meet on the leg, unless they are staggered."""
-        phase = turn if self._module.staggered else turn + face
+        phase = turn
+        if not self._module.staggered:
+            phase += face
         return self._faces[face].alternates and phase % 2 == 1
 
     def _centres(self, own: Part, bottom: list[str], top: list[str]) -> tuple[list[Point], bool]:
@@ -146,7 +153,8 @@ class Stretch:
             return [], False
         if self._bracing.hip and self._faces[0].kinked:
             return start_crossings(self._lattice, bottom[0], top[0], 0.5), True
-        if exact := exact_crossings(own, bottom[0], top[0]):
+        exact = exact_crossings(own, bottom[0], top[0])
+        if exact:
             return exact, False
         share = 1 / (1 + _taper(self._lattice, bottom, top))
         return start_crossings(self._lattice, bottom[0], top[0], share), True
@@ -170,16 +178,17 @@ class Stretch:
                     lattice.add_between(node, foot, head, v)
                     continue
                 centre = mirrored(centres["O" not in self._faces[0].places], CORNER_SIGNS[corner])
-                nodes[node] = between(centre, nodes[foot if v < 0.5 else head], abs(2 * v - 1))
+                nearer_end = foot if v < 0.5 else head
+                nodes[node] = between(centre, nodes[nearer_end], abs(2 * v - 1))
             legs.append(leg | {1.0: head})
             part.chain("leg", [*leg.values(), head])
         return legs
 
     def _views(
         self, own: Part, legs: list[Leg], halves: list[tuple[int, int]], centres: list[Point]
-    ) -> dict[tuple[int, int], View]:
+    ) -> dict[tuple[int, int], FaceNodes]:
         """Add the nodes within the faces: those on each face's axis, and then the others."""
-        lattice, views = self._lattice, {half: View() for half in halves}
+        lattice, views = self._lattice, {half: FaceNodes() for half in halves}
         for on_axis in (True, False):
             for (corner, face), view in views.items():
                 near, far = legs[corner], legs[(2 * face + 1 - corner) % 4]
@@ -192,15 +201,18 @@ class Stretch:
                         view[name] = lattice.add_between(node, view[start], view[end], share)
                         continue
                     u, v = place[0], round(place[1], 9)
-                    if abs(u) == 1:
-                        view[name] = (near if u < 0 else far)[v]
+                    if u == -1:
+                        view[name] = near[v]
+                    elif u == 1:
+                        view[name] = far[v]
                     elif v in (0, 1):
                         view[name] = lattice.middles[legs[face][v], legs[(face + 1) % 4][v]]
                     elif name == "O":
                         view[name] = own.name(f"c{face}")
                         lattice.nodes[view[name]] = mirrored(centres[face % 2], FACE_SIGNS[face])
                     else:
-                        node = own.name(f"c{face}.{name}") if on_axis else node
+                        if on_axis:
+                            node = own.name(f"c{face}.{name}")
                         view[name] = _add_in_face(lattice, node, near, far, u, v)
         return views
 
@@ -242,7 +254,9 @@ class Stretch:
         if plan == "diamond":
             _add_diamond(part, middles, frame or "plan", frame or "plan-tie")
         elif plan != "none":
-            diagonals = [(corners[i], corners[i + 2]) for i in range(2 if plan == "cross" else 1)]
+            diagonals = [(corners[0], corners[2])]
+            if plan == "cross":
+                diagonals.append((corners[1], corners[3]))
             part.join(frame or "plan-diagonal", diagonals)
             if plan == "cross" and not frame:
                 self._lattice.crossings.append(diagonals)
@@ -269,12 +283,14 @@ def _taper(lattice: Lattice, bottom: Sequence[str], top: Sequence[str]) -> float
 
 def _add_in_face(lattice: Lattice, node: str, near: Leg, far: Leg, u: float, v: float) -> str:
     """Add the point (u, v) between two legs, level with their own nodes at v if they have any."""
-    levels = {v: 1.0} if v in near else {0.0: 1 - v, 1.0: v}
+    levels = {0.0: 1 - v, 1.0: v}
+    if v in near:
+        levels = {v: 1.0}
     sides = (near, (1 - u) / 2), (far, (1 + u) / 2)
     return lattice.add_blend(node, {leg[h]: a * b for leg, a in sides for h, b in levels.items()})
 
 
-def _add_hips(part: Part, pattern: Pattern, views: dict[tuple[int, int], View]) -> None:
+def _add_hips(part: Part, pattern: Pattern, views: dict[tuple[int, int], FaceNodes]) -> None:
     """Lace each diagonal to its twin in the next face, across the leg between them."""
     for corner, side, front in HIPS:
         one, other = views[corner, side], views[corner, front]

@@ -25,7 +25,10 @@ def exact_crossings(own: Part, foot: str, head: str) -> list[Point] | None:
     prefix = "cross_" + re.sub(r"[-+]", "_", own.label.replace(".", "__"))
     starts = lattice.start_point(foot), lattice.start_point(head)
     points = []
-    for width in (0,) if (low[0], high[0]) == (low[1], high[1]) else (0, 1):
+    widths = [0]
+    if (low[0], high[0]) != (low[1], high[1]):
+        widths.append(1)
+    for width in widths:
         share = starts[0][width] / (starts[0][width] + starts[1][width])
         span = linear_text(tidy(blend((1, low[width]), (1, high[width]))))
         names: dict[tuple[str | float, ...], str] = {}

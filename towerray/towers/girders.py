@@ -65,7 +65,9 @@ def add_edges(
 
 def lacing(edges: Edges, bay: int, turned: bool = False) -> list[tuple[str, str]]:
     """The lacing of a bay, counted from 1: between edges 0 and 1, 3 and 2, 0 and 3, and 1 and 2."""
-    pairs = [pair[::-1] for pair in LACING] if turned else LACING
+    pairs = list(LACING)
+    if turned:
+        pairs = [pair[::-1] for pair in LACING]
     return [(edges[inner][bay - 1], edges[outer][bay]) for inner, outer in pairs]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from towerray.files.faults import Faults, shown, suggestion
 from towerray.towers.kinds import PANEL_TYPES
-from towerray.towers.patterns import LANDMARKS, PATTERNS, Bar, Between, Family, Pattern, Spot
+from towerray.towers.patterns import LANDMARKS, PATTERNS, Bar, Between, Pattern, PatternMaker, Spot
 from towerray.towers.schema import PatternEntry
 
 NEAR = 1e-3  # in u and v: so 0.333 is a third
@@ -16,7 +16,7 @@ NEAR = 1e-3  # in u and v: so 0.333 is a third
 Line = tuple[complex, complex]  # the ends of a bar, as u + iv
 
 
-def pattern_library(entries: Mapping[str, PatternEntry], faults: Faults) -> dict[str, Family]:
+def pattern_library(entries: Mapping[str, PatternEntry], faults: Faults) -> dict[str, PatternMaker]:
     """Return the library's patterns, and those of the file that are sound."""
     library = dict(PATTERNS)
     for name, entry in entries.items():
@@ -29,8 +29,8 @@ def pattern_library(entries: Mapping[str, PatternEntry], faults: Faults) -> dict
     return library
 
 
-def _only(pattern: Pattern) -> Family:
-    return Family(lambda _: pattern, (1,))
+def _only(pattern: Pattern) -> PatternMaker:
+    return PatternMaker(lambda _: pattern, (1,))
 
 
 def _pattern(entry: PatternEntry) -> Pattern:
@@ -50,7 +50,8 @@ def _pattern(entry: PatternEntry) -> Pattern:
         if one == other or on_leg or (one.imag == other.imag and one.imag in (0, 1)):
             remedy = "the legs are always there, and `horizontal: true` adds the top edge"
             raise ValueError(f"the bar {shown(ends)} does not cross the face; remove it: {remedy}")
-    if idle := points.keys() - {end for _, *ends in bars for end in ends}:
+    idle = points.keys() - {end for _, *ends in bars for end in ends}
+    if idle:
         raise ValueError(f"no bar ends at point {shown(min(idle))}; add one, or remove the point")
 
     lines = [(spots[one], spots[other]) for _, one, other in bars]
@@ -64,7 +65,9 @@ def _pattern(entry: PatternEntry) -> Pattern:
     meets_edge = not pattern.places.keys().isdisjoint("NS")
     pattern = replace(pattern, horizontal=entry.horizontal or meets_edge)
     _check_rigid(pattern, lines)
-    return pattern if entry.mirrored else replace(pattern, crossings=_crossings(bars))
+    if entry.mirrored:
+        return pattern
+    return replace(pattern, crossings=_crossings(bars))
 
 
 def _point(
@@ -100,7 +103,9 @@ def _check_rigid(pattern: Pattern, lines: list[Line]) -> None:
     heights = sorted({0, 1} | pattern.leg_stations)
     edges = [[complex(u, v) for v in heights] for u in (-1, 1)]
     if pattern.horizontal:
-        edges.append([-1 + 1j, 1j, 1 + 1j] if "N" in pattern.places else [-1 + 1j, 1 + 1j])
+        edges.append([-1 + 1j, 1 + 1j])
+        if "N" in pattern.places:
+            edges[-1].insert(1, 1j)
     if "S" in pattern.places:
         edges.append([-1, 0, 1])
     lines = [*lines, *(pair for edge in edges for pair in pairwise(edge))]

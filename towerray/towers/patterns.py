@@ -134,18 +134,19 @@ def _diamond(parts: int) -> Pattern:
     return replace(_triangles(parts // 2, "WAS", "WDN"), horizontal=True, stay=("stay", "W", "E"))
 
 
-class Family(NamedTuple):
+class PatternMaker(NamedTuple):
     """A pattern for each number of `parts` into which its redundants cut a leg."""
 
     make: Callable[[int], Pattern]
     parts: tuple[int, ...]  # the default comes first
 
 
+Family = PatternMaker
 PATTERNS = {
-    "zigzag": Family(cache(_zigzag), (1, 2, 3)),
-    "x": Family(cache(_x), (1, 2, 4, 6)),
-    "braced-x": Family(cache(_braced_x), (4, 2)),
-    "k": Family(cache(_k), (3, 1, 2, 4, 5, 6)),
-    "inverted-k": Family(cache(_inverted_k), (1, 2, 3, 4, 5, 6)),
-    "diamond": Family(cache(_diamond), (2, 4, 6)),
+    "zigzag": PatternMaker(cache(_zigzag), (1, 2, 3)),
+    "x": PatternMaker(cache(_x), (1, 2, 4, 6)),
+    "braced-x": PatternMaker(cache(_braced_x), (4, 2)),
+    "k": PatternMaker(cache(_k), (3, 1, 2, 4, 5, 6)),
+    "inverted-k": PatternMaker(cache(_inverted_k), (1, 2, 3, 4, 5, 6)),
+    "diamond": PatternMaker(cache(_diamond), (2, 4, 6)),
 }

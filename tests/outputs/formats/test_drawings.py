@@ -49,7 +49,7 @@ def test_the_picture_shows_a_failing_member_and_claims_no_saving_for_it(tmp_path
 
     path = towerray.export(started_bracket(), design, format="svg", out=tmp_path / "a.svg")
 
-    red = [e for e in ElementTree.parse(path).iter() if FAILING in e.get("style", "")]
+    red = [e for e in ElementTree.parse(path).iter() if e.get("stroke") == FAILING]
     assert len(red) == 1 + failing  # the legend has one
     assert ("% lighter" in path.read_text()) == (not failing)
 

@@ -149,8 +149,8 @@ def test_the_svg_of_a_mechanism_names_every_node_and_rings_the_loose_ones(tmp_pa
 
     svg = ElementTree.parse(towerray.export(problem, format="svg", out=tmp_path / "a.svg"))
 
-    assert {text.text for text in svg.findall("*[@id='names']/*")} == {"a", "b", "c", MARKUP}
-    assert {title.text for title in svg.findall("*[@id='loose']/*/*")} == {"c", MARKUP}
+    assert {text.text for text in svg.findall("*[@class='names']/*")} == {"a", "b", "c", MARKUP}
+    assert {title.text for title in svg.findall("{*}circle/{*}title")} == {"c", MARKUP}
 
 
 def test_the_command_writes_a_page_only_of_a_sound_file_and_replaces_none_unasked(tmp_path):

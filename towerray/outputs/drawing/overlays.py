@@ -4,19 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from towerray.errors import MechanismError
 from towerray.model import Design, Floats, Problem
 from towerray.model.limits import Clearance
 from towerray.model.units import Units
+from towerray.outputs.drawing.projection import upright
 from towerray.problem.limits.shape import ShapeChecks
 from towerray.verdict.assessment import TOLERANCE
 
 ARC_POINTS = 17
-
-
-def upright(vectors: Floats, dimensions: int) -> Floats:
-    """With the last axis up: a plane truss stands in the x-z plane."""
-    return vectors[..., [0, 2, 1]] if dimensions == 2 else vectors
 
 
 def significant(values: Floats) -> list[float | None]:
@@ -25,15 +20,6 @@ def significant(values: Floats) -> list[float | None]:
     return [
         float(f"{v:.5g}") if ok else None for v, ok in zip(values.tolist(), finite, strict=True)
     ]
-
-
-def mechanism_motion(problem: Problem, error: MechanismError) -> tuple[list[int], Floats]:
-    """The loose nodes, the furthest first, and how every node moves: upright, as (nodes, 3)."""
-    rows = {name: row for row, name in enumerate(problem.structure.node_names)}
-    loose, motion = [rows[name] for name in error.nodes], np.zeros(problem.structure.origin.shape)
-    if error.motion:
-        motion[loose] = error.motion
-    return loose, upright(motion, problem.structure.dimensions)
 
 
 def point_loads(problem: Problem, case: int, units: Units) -> list[list[Any]]:

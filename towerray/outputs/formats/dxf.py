@@ -9,7 +9,7 @@ from ezdxf.enums import InsertUnits
 from ezdxf.filemanagement import new
 
 from towerray.model.text import printable
-from towerray.outputs.formats.dxf_views import ANNOTATION, add_views
+from towerray.outputs.formats.dxf_views import ANNOTATION, add_views, verdict_word
 from towerray.outputs.tables.design import graded_sections, node_points
 from towerray.verdict.check import Check
 
@@ -27,10 +27,11 @@ COLOURS = (1, 30, 2, 3, 4, 150, 5, 6, 14, 42, 84, 134, 174, 214)  # of the AutoC
 
 
 def dxf_drawing(check: Check) -> str:
+    """Return the text of the DXF, in the file's unit of length."""
     problem, sections = check.problem, graded_sections(check)
     drawing = new("R2010", units=DRAWING_UNITS[problem.units.length])
     drawing.header.custom_vars.append("Problem", _note(problem.name))
-    drawing.header.custom_vars.append("Verdict", "feasible" if check.feasible else "INFEASIBLE")
+    drawing.header.custom_vars.append("Verdict", verdict_word(check))
 
     layers, in_use = layer_names(problem.structure.group_names), sorted(set(sections.values()))
     for layer, (group, section) in zip(layers, sections.items(), strict=True):

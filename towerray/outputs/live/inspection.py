@@ -4,8 +4,10 @@ import numpy as np
 
 from towerray.errors import MechanismError
 from towerray.model import Floats, Problem
-from towerray.outputs.drawing.overlays import mechanism_motion, significant, upright
-from towerray.outputs.drawing.svg import Data, drawing_data
+from towerray.outputs.drawing.mechanism import mechanism_motion
+from towerray.outputs.drawing.overlays import significant
+from towerray.outputs.drawing.projection import upright
+from towerray.outputs.drawing.viewer_data import Data, drawing_data
 from towerray.outputs.tables.design import nodal_loads
 from towerray.outputs.tables.stability_text import factor_text
 from towerray.problem.limits.buckling import ANALYSES, MOVING
@@ -16,7 +18,7 @@ FURTHEST = 1000  # movements are whole numbers up to this, which keeps the page 
 
 
 def inspected_drawing(check: Check, with_modes: bool) -> Data:
-    """`with_modes` analyses the stability, unless the check holds it already."""
+    """Draw a checked design. `with_modes` analyses the stability, unless the check holds it."""
     problem, assessment = check.problem, check.assessment
     drawing = drawing_data({problem.name: check})
     cases = [problem.loading.load_case_names.index(name) for name in drawing["hypotheses"]]
@@ -42,6 +44,7 @@ def inspected_drawing(check: Check, with_modes: bool) -> Data:
 
 
 def with_mechanism(drawing: Data, problem: Problem, error: MechanismError) -> Data:
+    """Return the drawing with its loose nodes marked, and one way in which they move."""
     loose, motion = mechanism_motion(problem, error)
     note = "One way in which the loose nodes can move without straining a member."
     marks = {"loose": loose, "mechanism": _motion(motion) | {"note": note}}
@@ -50,7 +53,8 @@ def with_mechanism(drawing: Data, problem: Problem, error: MechanismError) -> Da
 
 def _motion(moves: Floats) -> Data:
     travel = np.linalg.norm(moves, axis=1)
-    if not (largest := float(travel.max())) > 0:
+    largest = float(travel.max())
+    if not largest > 0:
         return {}
     shares = (moves * (FURTHEST / largest)).round().astype(int)
     return {"largest": largest, "node": int(travel.argmax()), "moves": shares.tolist()}
@@ -65,7 +69,9 @@ def _mode(check: Check, case: int, loads: Floats) -> Data:
     if np.linalg.norm(found.mode, axis=1).max() < MOVING / 2:
         return {"note": f"{note} A bar bows between nodes that hardly move, so no mode is drawn."}
     # A mode has no sign of its own, and one that yields to the load reads best.
-    mode = found.mode * (-1 if (found.mode * loads).sum() < 0 else 1)
+    mode = found.mode
+    if (mode * loads).sum() < 0:
+        mode = -mode
     return _motion(upright(mode, problem.structure.dimensions)) | {"note": note}
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from threading import Condition, Event, Thread
 
 from towerray.errors import TowerrayError
-from towerray.outputs.drawing.svg import frame_drawing
+from towerray.outputs.drawing.viewer_data import skeleton_drawing
 from towerray.outputs.live.scenes import Scene, scenes
 from towerray.outputs.live.subject import Request
 from towerray.outputs.live.watch import Watch
@@ -30,6 +30,7 @@ class LiveScene:
             return self._version, self._scene
 
     def close(self) -> None:
+        """Stop following the files, and wake whoever waits."""
         with self._news:
             self._closed.set()
             self._news.notify_all()
@@ -49,7 +50,8 @@ class LiveScene:
             with self._news:
                 if is_wanted():
                     self._scene, self._version = scene, uuid.uuid4().hex
-                    self._sound = scene if is_sound else self._sound
+                    if is_sound:
+                        self._sound = scene
                     self._news.notify_all()
             return is_wanted()
 
@@ -57,9 +59,10 @@ class LiveScene:
             for scene in scenes(self._request.subject(watch), is_wanted):
                 if not show(scene, is_sound=True):
                     return
+        except TowerrayError as error:
+            show(self._faulty(str(error)), is_sound=False)
         except Exception as error:  # whatever a save holds, the next one must still be drawn
-            message = str(error) if isinstance(error, TowerrayError) else f"unexpected {error!r}"
-            show(self._faulty(message), is_sound=False)
+            show(self._faulty(f"unexpected {error!r}"), is_sound=False)
 
     def _faulty(self, message: str) -> Scene:
         if self._sound:
@@ -67,7 +70,7 @@ class LiveScene:
             return replace(self._sound, verdict=verdict, tone="bad", error=message, is_final=True)
         try:
             sketch = self._request.sketch()
-            drawing = sketch and frame_drawing(*sketch)
+            drawing = sketch and skeleton_drawing(*sketch)
         except Exception:  # the message matters more than the sketch
             drawing = None
         verdict = "The file has a fault."

@@ -1,6 +1,6 @@
 """The HTML form of a check, a run or a study: a few lines and a picture, without any script."""
 
-import re
+from collections.abc import Sequence
 
 from markupsafe import Markup
 
@@ -15,32 +15,39 @@ from towerray.verdict.check import Check
 
 
 def html_of(result: Check | Run | Study) -> str:
-    check, start, lines = None, None, []
+    """Return the verdict, the weight, the warnings and a picture of the design."""
     if isinstance(result, Check):
-        name, check, passes = result.problem.name, result, result.feasible
-        verdict = "passes" if passes else "fails"
-    else:
-        if isinstance(result, Run):
-            name, start = result.start.problem.name, result.start
-            lines.append(f"{plural(len(result.chains), 'chain')}, {result.status}: {result.folder}")
-        else:
-            name = result.problem.name
-            lines.append(_seeds(result))
-        check = result.final
-        passes = bool(result.feasible and check and check.feasible)
-        verdict = "confirmed" if passes else "no confirmed design"
+        verdict = "passes" if result.feasible else "fails"
+        return _html(result, result.problem.name, verdict, result)
+    is_confirmed = result.feasible and result.final and result.final.feasible
+    verdict = "confirmed" if is_confirmed else "no confirmed design"
+    if isinstance(result, Study):
+        return _html(result, result.problem.name, verdict, result.final, [_seeds(result)])
+    chains = f"{plural(len(result.chains), 'chain')}, {result.status}: {result.folder}"
+    return _html(result, result.start.problem.name, verdict, result.final, [chains], result.start)
+
+
+def _html(
+    result: Check | Run | Study,
+    name: str,
+    verdict: str,
+    check: Check | None,
+    facts: Sequence[str] = (),
+    start: Check | None = None,
+) -> str:
+    lines, colour, picture = list(facts), FAILING, None
     if check:
-        verdict += but(check.stability) if passes else ""
         lines += _figures(check)
-    return (
-        templates()
-        .get_template("notebook.html")
-        .render(
-            heading=printable(f"{name}: {verdict}"),
-            colour=INK if passes and check and not check.stability.concern else FAILING,
-            lines=map(printable, [*lines, *(f"Warning: {text}" for text in result.warnings)]),
-            picture=check and _inline(svg_beside(check, start)),
-        )
+        picture = Markup(svg_beside(check, start))
+    if check and check.feasible and result.feasible:
+        verdict += but(check.stability)
+        if not check.stability.concern:
+            colour = INK
+    lines += [f"Warning: {text}" for text in result.warnings]
+    template = templates().get_template("notebook.html")
+    heading = printable(f"{name}: {verdict}")
+    return template.render(
+        heading=heading, colour=colour, lines=map(printable, lines), picture=picture
     )
 
 
@@ -58,9 +65,3 @@ def _seeds(study: Study) -> str:
     if weights:
         text += f", from {min(weights):,.2f} to {max(weights):,.2f} {study.problem.units.mass}"
     return f"{text}, {study.status}: {study.folder}"
-
-
-def _inline(svg: str) -> Markup:
-    """Without the file's header and metadata, and its style, which would apply to the notebook."""
-    svg = re.sub(r"<(metadata|style)\b.*?</\1>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
-    return Markup(svg.replace("<svg", '<svg style="max-width:100%;height:auto"', 1))

@@ -10,7 +10,7 @@ from towerray.mechanics.response import Response
 from towerray.mechanics.stability import analyse
 from towerray.model.text import plural, printable
 from towerray.outputs.drawing.grid import utilisation_cell
-from towerray.outputs.drawing.svg import Data, unchecked_drawing
+from towerray.outputs.drawing.viewer_data import Data, unchecked_drawing
 from towerray.outputs.live.inspection import inspected_drawing, with_mechanism
 from towerray.outputs.live.subject import Subject
 from towerray.outputs.tables.stability_text import but, stability_text

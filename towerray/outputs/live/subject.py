@@ -14,7 +14,7 @@ from towerray.files.tables.locating import find_file
 from towerray.files.words import USUAL
 from towerray.model import Design, Problem
 from towerray.model.units import Units
-from towerray.outputs.drawing.svg import Frame
+from towerray.outputs.drawing.viewer_data import Skeleton
 from towerray.outputs.live.watch import Watch
 from towerray.problem.compiler import (
     as_spelt_here,
@@ -99,7 +99,7 @@ class Request:
 
         return Subject(tower.problem, tower.design(design), has_loads, name, as_built)
 
-    def sketch(self) -> tuple[Frame, Units] | None:
+    def sketch(self) -> tuple[Skeleton, Units] | None:
         """The nodes and members of a faulty file, as far as they can be read."""
         try:
             content, folder, faults = self._content(Watch())
@@ -117,7 +117,7 @@ class Request:
             for member, ends in enumerate(structure.ends.tolist())
             if min(ends) >= 0 and not names[ends[0]].startswith(copies)
         ]
-        frame = Frame(
+        frame = Skeleton(
             structure.dimensions,
             names,
             structure.start_points(),
