@@ -1,4 +1,4 @@
-"""The commands for a cluster's jobs, and the two that those jobs run on its head."""
+"""The commands for a cluster's jobs, and the one that those jobs run on its head."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ import typer
 from typer import Argument, Option
 
 import towerray
-from towerray.errors import RunError
 
 from . import options, summaries
 from .outcome import carry_on, exit_status, print_json
@@ -120,36 +119,15 @@ def fetch(
 
 @commands.command(hidden=True)
 @exit_status()
-def job_run(job: str, archive: Path, version: Annotated[str | None, Argument()] = None) -> None:
-    """Unpack the folder that `submit` sent, and carry it on.
-
-    Only a sender that ships no code, as release 0.1.0, gives its version.
-    """
-    from towerray.runs.archive import open_archive, unpack
+def job_run(job: str, archive: Path) -> None:
+    """Unpack the folder that `submit` sent, and carry it on."""
     from towerray.runs.job import ACCEPTED, INFEASIBLE_EXIT, job_folder
+    from towerray.runs.jobs.archive import open_archive, unpack
 
-    if version not in (None, towerray.__version__):
-        raise RunError(
-            f"the cluster has towerray {towerray.__version__}, and the job is from {version}; "
-            "install the same version on both"
-        )
     folder = job_folder(job)
     unpack(open_archive(archive.read_text()), folder)
     typer.echo(f"{ACCEPTED} {folder}", err=True)
     carry_on(folder, infeasible=INFEASIBLE_EXIT, address="auto")
-
-
-@commands.command(hidden=True)
-@exit_status()
-def job_pack(job: str) -> None:
-    """Print a job's folder for the `fetch` of release 0.1.0."""
-    from towerray.runs.archive import pack
-    from towerray.runs.job import job_folder
-
-    folder = job_folder(job)
-    if not folder.is_dir():
-        raise RunError(f"its node has no folder {folder}; see `towerray logs {job}`")
-    typer.echo(pack(folder), nl=False)
 
 
 def _print_job(job: Job, as_json: bool) -> None:

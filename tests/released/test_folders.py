@@ -4,8 +4,6 @@ import shutil
 from pathlib import Path
 
 import pytest
-from towerray.cli.main import app
-from typer.testing import CliRunner
 
 import towerray
 
@@ -23,9 +21,3 @@ def test_a_folder_is_checked_reported_and_resumed(name, pool, tmp_path):
 
     assert stored.feasible and "Confirmed: the design passes" in page
     assert (resumed.status, resumed.weight) == ("finished", pytest.approx(HAND_OPTIMUM))
-
-
-def test_an_archive_keeps_the_mark_that_a_released_fetch_looks_for(monkeypatch):
-    monkeypatch.setenv("TOWERRAY_JOBS", str(STORED))
-
-    assert CliRunner().invoke(app, ["job-pack", "run"]).stdout.startswith("towerray-parcel-1:")

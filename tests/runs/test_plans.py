@@ -10,9 +10,9 @@ from small_problems import bracket
 
 from towerray import InputError, RunError
 from towerray.api.arguments import start_and_settings
-from towerray.runs.archive import MARK, open_archive, pack, unpack
 from towerray.runs.checkpoints import Checkpointer, read_checkpoints
 from towerray.runs.folder import RunFolder
+from towerray.runs.jobs.archive import MARK, open_archive, pack, unpack
 from towerray.runs.plan import Plan
 from towerray.search.state import Sample
 

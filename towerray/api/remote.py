@@ -16,9 +16,9 @@ from towerray.api.arguments import (
     start_and_settings,
 )
 from towerray.errors import InputError
-from towerray.runs.archive import open_archive, unpack
 from towerray.runs.folder import RunFolder
 from towerray.runs.job import Job
+from towerray.runs.jobs.archive import open_archive, unpack
 from towerray.runs.plan import Plan
 from towerray.runs.settings import AUTO, chains_for_cpus, require_count
 from towerray.runs.studies.folder import StoredStudy, StudyFolder, is_study

@@ -29,6 +29,7 @@ class Job:
 
     @property
     def ended(self) -> bool:
+        """Whether the job is neither pending nor running."""
         return self.state not in ("pending", "running")
 
     def as_dict(self) -> dict[str, Any]:

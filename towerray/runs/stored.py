@@ -63,9 +63,19 @@ def read_record(path: Path, kind: type[Record]) -> Record:
 
 
 class StoredRun:
+    """A run's folder, whose problem and designs are read and analysed when first asked for."""
+
     def __init__(self, path: Path) -> None:
         self.folder = RunFolder(path)
         self.record = read_record(self.folder.record_file, RunRecord)
+
+    @classmethod
+    def of(cls, run: Run) -> "StoredRun":
+        """Return the folder of a run that has just ended, with the checks that the run made."""
+        stored = cls(run.folder)
+        stored.problem = run.start.whole.problem
+        stored.start, stored.final = run.start, run.final
+        return stored
 
     @cached_property
     def problem(self) -> Problem:

@@ -24,7 +24,7 @@ from ray_processes import (
 from small_problems import bracket, saved
 
 import towerray
-from towerray.runs.archive import MARK
+from towerray.runs.jobs.archive import MARK
 from towerray.runs.workers.code import code_hash
 
 pytestmark = pytest.mark.slow
@@ -84,8 +84,8 @@ def test_a_job_takes_its_files_along_and_stop_keeps_the_best_so_far(cluster, cli
     catalog = tmp_path / "my sections.csv"
     catalog.write_bytes(
         Path(towerray.__file__)
-        .with_name("sections")
-        .joinpath("tables", "angles-european.csv")
+        .with_name("codes")
+        .joinpath("sections", "tables", "angles-european.csv")
         .read_bytes()
     )
     document = bracket(name="it's $(mine)") | {"catalog": catalog.name}

@@ -10,8 +10,8 @@ from typing import NoReturn
 
 from packaging.requirements import Requirement
 
-from towerray.runs.archive import pack
 from towerray.runs.job import job_folder
+from towerray.runs.jobs.archive import pack
 
 FETCH_SECONDS = 120
 FAILED = 3
@@ -25,7 +25,8 @@ def dependencies() -> list[Requirement]:
 
 def run_command() -> None:
     """Run the towerray command of this process's arguments, if the head has all that it needs."""
-    if lacking := [str(each) for each in dependencies() if not _is_met(each)]:
+    lacking = [str(each) for each in dependencies() if not _is_met(each)]
+    if lacking:
         _fail(
             f"{sys.executable} on {platform.node()} lacks {', '.join(lacking)}; "
             "install them on every node, or submit with --install-dependencies"

@@ -16,7 +16,7 @@ from urllib.parse import urlsplit
 import requests
 
 from towerray.errors import InputError, RunError
-from towerray.runs.jobs.access import ANSWER_SECONDS, CONNECT_SECONDS, find_token, refused_token
+from towerray.runs.workers.access import ANSWER_SECONDS, CONNECT_SECONDS, find_token, refused_token
 
 ADDRESS_VARIABLES = ("RAY_API_SERVER_ADDRESS", "RAY_ADDRESS")
 JOBS_PORT = 8265
@@ -77,6 +77,7 @@ class JobsApi:
         return f"gcs://{package}"
 
     def unreachable(self, reason: str) -> RunError:
+        """Return the error for an address that is probably wrong."""
         return RunError(
             f"cannot reach the Ray Jobs API at {self.address} ({reason}); give the address of the "
             f"dashboard, by default on port {JOBS_PORT}, and check the tunnel to it"
@@ -133,10 +134,10 @@ class JobsApi:
         if answer.status_code in GATEWAY_FAULTS:
             raise Outage(status)
         last_line = answer.text.strip().rpartition("\n")[2][:300]
-        kind = NotFound if answer.status_code == 404 else RunError
-        raise kind(
-            f"{self.address} could not serve the request ({status}): {last_line}".rstrip(": ")
-        )
+        message = f"{self.address} could not serve the request ({status}): {last_line}".rstrip(": ")
+        if answer.status_code == 404:
+            raise NotFound(message)
+        raise RunError(message)
 
     def _no_answer(self, reason: str) -> RunError:
         """An outage if this address has answered before. Otherwise it is most likely wrong."""
@@ -168,15 +169,15 @@ def _headers(address: str) -> dict[str, str]:
         raise InputError(
             'RAY_JOB_HEADERS: give a JSON object of one-line ASCII texts, such as {"Cookie": "a=b"}'
         )
-    if token := find_token():
-        if not re.fullmatch(HEADER_VALUE, token):
-            raise refused_token(address)
-        # Ray looks in the second if a proxy has taken the first for itself.
-        is_taken = "authorization" in map(str.lower, headers)
-        headers = {
-            "X-Ray-Authorization" if is_taken else "Authorization": f"Bearer {token}"
-        } | headers
-    return dict(headers)
+    token = find_token()
+    if not token:
+        return dict(headers)
+    if not re.fullmatch(HEADER_VALUE, token):
+        raise refused_token(address)
+    token_header = "Authorization"
+    if "authorization" in map(str.lower, headers):  # a proxy has taken it for itself
+        token_header = "X-Ray-Authorization"
+    return {token_header: f"Bearer {token}", **headers}
 
 
 def _url(address: str | None) -> str:
@@ -185,9 +186,12 @@ def _url(address: str | None) -> str:
         address = next((url for url in set_urls if url.startswith("http")), "127.0.0.1")
     if "@" in address:
         raise InputError("--address: leave out the user and password; Ray uses a token")
+    url, default_port = address, ""
+    if "://" not in address:
+        url, default_port = f"http://{address}", f":{JOBS_PORT}"
     with suppress(ValueError):
-        parts = urlsplit(address if "://" in address else f"http://{address}")
+        parts = urlsplit(url)
         if parts.scheme in ("http", "https") and parts.hostname and address != "auto":
-            port = "" if parts.port or "://" in address else f":{JOBS_PORT}"
+            port = "" if parts.port else default_port
             return f"{parts.scheme}://{parts.netloc}{port}{parts.path.rstrip('/')}"
     raise InputError(f"--address: got {address!r}; give a URL such as http://127.0.0.1:{JOBS_PORT}")

@@ -4,33 +4,41 @@ import time
 from typing import Any
 
 from towerray.runs.job import ACCEPTED, INFEASIBLE_EXIT, Job
-from towerray.runs.workers.shipping import NO_PYTHON
+from towerray.runs.jobs.shipping import NO_PYTHON
 
 Record = dict[str, Any]  # as the Jobs API gives it
 KILLED = (-9, 128 + 9)  # by SIGKILL, as Python and as a shell report it
 
 
 def is_ours(record: Record) -> bool:
+    """Whether `submit` sent this job."""
     return bool(record.get("submission_id")) and "towerray" in (record.get("metadata") or {})
 
 
 def has_ended(record: Record) -> bool:
+    """Whether the job has finished, failed or been stopped."""
     return record["status"] not in ("PENDING", "RUNNING")
 
 
 def job_of(record: Record, log: str = "") -> Job:
+    """Turn Ray's record of a job, whose times are in milliseconds, into a `Job`."""
     state = {"SUCCEEDED": "finished"}.get(record["status"], record["status"].lower())
-    if _is_infeasible(record):
+    if record.get("driver_exit_code") == INFEASIBLE_EXIT:
         state = "infeasible"
     began = (record.get("start_time") or 0) / 1000
-    ended = record["end_time"] / 1000 if record.get("end_time") else time.time()
+    ended = time.time()
+    if record.get("end_time"):
+        ended = record["end_time"] / 1000
+    failure = None
+    if state == "failed":
+        failure = _failure(record, log)
     return Job(
         id=record["submission_id"],
         problem=record["metadata"]["problem"],
         state=state,
         seconds=max(0.0, ended - began),
         latest=tuple(log.partition(ACCEPTED)[2].splitlines()[1:][-Job.LATEST_LINES :]),
-        failure=_failure(record, log) if state == "failed" else None,
+        failure=failure,
     )
 
 
@@ -64,10 +72,3 @@ def _failure(record: Record, log: str) -> str:
         f"{cause(record).rstrip('.')}. To carry on from its checkpoints: "
         f"towerray fetch {job} && towerray submit runs/{job}"
     )
-
-
-def _is_infeasible(record: Record) -> bool:
-    if record.get("driver_exit_code") == 1 and "protocol" not in record["metadata"]:
-        # Such a job had no exit status of its own for this, so only its last words tell.
-        return "No feasible design" in (record.get("message") or "")
-    return record.get("driver_exit_code") == INFEASIBLE_EXIT

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from towerray.errors import InputError, RunError
-from towerray.runs.archive import holds_archive, pack
 from towerray.runs.job import ACCEPTED, Job
-from towerray.runs.jobs.access import ANSWER_SECONDS
+from towerray.runs.jobs.archive import holds_archive, pack
 from towerray.runs.jobs.head import FETCH_SECONDS, dependencies
 from towerray.runs.jobs.jobs_api import JobsApi, NotFound, Outage
+from towerray.runs.jobs.shipping import head_command, shipped_files
 from towerray.runs.jobs.states import Record, cause, has_ended, is_ours, job_of
+from towerray.runs.workers.access import ANSWER_SECONDS
 from towerray.runs.workers.process import ONE_THREAD
-from towerray.runs.workers.shipping import head_command, shipped_files
 from towerray.runs.workers.versions import SUPPORTED, is_supported, release
 
 POLL_SECONDS = 0.5
@@ -25,7 +25,6 @@ ACCEPT_SECONDS = 20  # how long `submit` watches for a job that cannot start
 ARRIVE_SECONDS = 10  # how long it looks for a job whose submission got no answer
 STOP_SECONDS = 300  # to confirm and save; Ray's default would kill the job after 3
 ARCHIVE = "archive.txt"
-PROTOCOL = "2"  # in a job's metadata; the jobs of release 0.1.0 have none
 PLACES_JOBS = (2, 54)  # the first Ray that can be told a job's node; by default that is the head
 
 
@@ -59,7 +58,7 @@ class Jobs:
             head_command("run_command", "job-run", job, ARCHIVE),
             environment,
             submission_id=job,
-            metadata={"towerray": version("towerray"), "problem": name, "protocol": PROTOCOL},
+            metadata={"towerray": version("towerray"), "problem": name},
         )
         try:
             self._api.ask_once("POST", "jobs/", json=request)
@@ -74,16 +73,19 @@ class Jobs:
         raise RunError(f"job {job} did not start: {failure}")
 
     def list(self) -> list[Job]:
+        """Return the jobs that towerray sent, oldest first."""
         ours = filter(is_ours, self._api.ask("GET", "jobs/"))
         return [job_of(each) for each in sorted(ours, key=lambda r: r.get("start_time") or 0)]
 
     def status(self, job: str) -> Job:
+        """Return how a job stands, with the last lines of its log."""
         record, log = self._record(job), ""
         with suppress(RunError):  # the log is lost with its node, which is what the record tells
             log = self._log(job, briefly=True)
         return job_of(record, log)
 
     def logs(self, job: str) -> str:
+        """Return all that a job has printed."""
         self._record(job)
         return self._log(job)
 
@@ -99,7 +101,7 @@ class Jobs:
             time.sleep(4 * POLL_SECONDS)
 
     def stop(self, job: str) -> Job:
-        """Returns once the job has confirmed and saved its best design so far."""
+        """End a job, and return once it has confirmed and saved its best design so far."""
         self._record(job)
         self._stop(job, STOP_SECONDS + ANSWER_SECONDS)
         return self.status(job)
@@ -109,19 +111,17 @@ class Jobs:
         node = self._record(job).get("driver_node_id")
         if not node:
             raise RunError(f"job {job} has not started, so it has no folder; see `towerray status`")
-        place = {"entrypoint_label_selector": {"ray.io/node-id": node}}
-        request = self._request(
-            head_command("lend_folder", job),
-            {},
-            **(place if release(self._ray) >= PLACES_JOBS else {}),
-        )
+        request = self._request(head_command("lend_folder", job), {})
+        if release(self._ray) >= PLACES_JOBS:
+            request["entrypoint_label_selector"] = {"ray.io/node-id": node}
         # This may be repeated: a spare courier only reads, and ends by itself.
         courier = self._api.ask("POST", "jobs/", json=request)["submission_id"]
         try:
             for record in self._watch(courier, FETCH_SECONDS):
                 if has_ended(record):
                     raise RunError(f"cannot fetch job {job}: {cause(record)}")
-                if holds_archive(log := self._log(courier)):
+                log = self._log(courier)
+                if holds_archive(log):
                     return log
             raise _silent_node(FETCH_SECONDS)
         finally:

@@ -13,7 +13,7 @@ from towerray.problem import load_design
 from towerray.problem.layouts.choices import has_choices
 from towerray.runs.concerns import concern_warnings
 from towerray.runs.folder import RunFolder
-from towerray.runs.run import CONFIRMED
+from towerray.runs.run import CONFIRMED, Run
 from towerray.runs.stored import StoredRun
 from towerray.runs.studies.agreement import Agreement, agreement
 from towerray.runs.studies.plan import StudyPlan
@@ -82,6 +82,7 @@ class Study(Pictured):
     problem: Problem
     plan: StudyPlan
     runs: Sequence[SeedResult]
+    _at_hand: Run | None = None  # a run that has just ended, whose checks need no repeating
 
     def __repr__(self) -> str:
         return f"Study(folder={str(self.folder)!r}, runs={len(self.runs)}, weight={self.weight})"
@@ -112,7 +113,13 @@ class Study(Pictured):
 
     @cached_property
     def leading_run(self) -> StoredRun | None:
-        return StoredRun(self.folder / self.leader.folder) if self.leader else None
+        """The folder of the `leader`."""
+        if self.leader is None:
+            return None
+        path = self.folder / self.leader.folder
+        if self._at_hand and self._at_hand.folder == path:
+            return StoredRun.of(self._at_hand)
+        return StoredRun(path)
 
     @property
     def final(self) -> Check | None:

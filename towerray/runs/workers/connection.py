@@ -18,7 +18,7 @@ from ray.exceptions import AuthenticationError
 
 from towerray.errors import InputError, RunError
 from towerray.processes import python_command, python_path
-from towerray.runs.jobs.access import ANSWER_SECONDS, CONNECT_SECONDS, refused_token
+from towerray.runs.workers.access import ANSWER_SECONDS, CONNECT_SECONDS, refused_token
 from towerray.runs.workers.internals import Private, require_known_ray
 from towerray.runs.workers.process import uninterrupted
 from towerray.runs.workers.runtime import plain_driver

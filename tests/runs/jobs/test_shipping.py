@@ -15,8 +15,8 @@ from small_problems import bracket, saved
 
 import towerray
 from towerray.runs.jobs.head import dependencies
+from towerray.runs.jobs.shipping import shipped_files
 from towerray.runs.workers.code import code_files, code_hash
-from towerray.runs.workers.shipping import shipped_files
 
 WHEEL_FILES = ("METADATA", "WHEEL", "RECORD")
 

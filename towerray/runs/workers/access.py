@@ -11,10 +11,11 @@ ANSWER_SECONDS = 18
 
 
 def find_token() -> str:
-    """Look where Ray looks. Empty if there is none, or if authentication is switched off."""
+    """Return the token from where Ray looks. Empty if there is none or authentication is off."""
     if os.environ.get("RAY_AUTH_MODE", "").lower() == "disabled":
         return ""
-    if token := os.environ.get("RAY_AUTH_TOKEN", "").strip():
+    token = os.environ.get("RAY_AUTH_TOKEN", "").strip()
+    if token:
         return token
     with suppress(OSError, RuntimeError, ValueError):  # no file, no home, or not text
         path = os.environ.get("RAY_AUTH_TOKEN_PATH") or Path.home() / ".ray" / "auth_token"
@@ -23,6 +24,7 @@ def find_token() -> str:
 
 
 def refused_token(address: str, also: str = "") -> RunError:
+    """Return the error for a missing or wrong token. `also` adds to its remedy."""
     return RunError(
         f"the cluster at {address} refused the token, or none was found; put the cluster's token "
         f"in ~/.ray/auth_token, or name its file in RAY_AUTH_TOKEN_PATH{also}"

@@ -4,35 +4,29 @@ import pytest
 
 from towerray.runs.job import ACCEPTED, INFEASIBLE_EXIT
 from towerray.runs.jobs.states import job_of
-from towerray.runs.jobs.submitting import PROTOCOL
-
-TODAY, RELEASED = {"protocol": PROTOCOL}, {}
 
 
-def ended(exit_status, message, metadata=TODAY, **more):
+def ended(exit_status, message, **more):
     return {
         "submission_id": "a",
         "status": "FAILED",
         "message": message,
         "driver_exit_code": exit_status,
         "driver_node_id": "0f",
-        "metadata": {"towerray": "0.1.0", "problem": "a"} | metadata,
+        "metadata": {"towerray": "0.1.0", "problem": "a"},
     } | more
 
 
 @pytest.mark.parametrize(
-    ("metadata", "exit_status", "last_words", "state"),
+    ("exit_status", "last_words", "state"),
     [
-        (TODAY, INFEASIBLE_EXIT, "any wording at all", "infeasible"),
-        (TODAY, 1, "a problem named No feasible design, and then Ray died", "failed"),
-        (TODAY, 3, "Error: every chain failed", "failed"),
-        (RELEASED, 1, "No feasible design was found", "infeasible"),
-        (RELEASED, 1, "Ray died", "failed"),
-        (RELEASED, INFEASIBLE_EXIT, "sent by the release to a newer head", "infeasible"),
+        (INFEASIBLE_EXIT, "any wording at all", "infeasible"),
+        (1, "a problem named No feasible design, and then Ray died", "failed"),
+        (3, "Error: every chain failed", "failed"),
     ],
 )
-def test_a_job_is_infeasible_by_its_exit_status(metadata, exit_status, last_words, state):
-    job = job_of(ended(exit_status, last_words, metadata))
+def test_a_job_is_infeasible_by_its_exit_status(exit_status, last_words, state):
+    job = job_of(ended(exit_status, last_words))
 
     assert job.state == state and bool(job.failure) == (state == "failed")
 

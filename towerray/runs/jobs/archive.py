@@ -10,11 +10,11 @@ from pathlib import Path, PurePosixPath
 from towerray.errors import RunError
 from towerray.files.atomic import replace_file
 
-MARK = "towerray-parcel-1:"  # released heads and clients look for it
+MARK = "towerray-archive:"  # finds the archive among the other lines of a log
 
 
 def pack(folder: Path) -> str:
-    """Hidden files stay behind, and with them whatever is half written."""
+    """Return the folder as one line. Hidden files stay behind, and so do half-written ones."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as zipped:
         # Outer files first: a run that ends meanwhile must not look finished with old chains.
@@ -32,9 +32,9 @@ def holds_archive(text: str) -> bool:
 
 def open_archive(text: str) -> dict[PurePosixPath, bytes]:
     """The files of the archive in `text`, which may have other lines around it."""
-    found = re.search(f"{MARK}(\\S+)", text)
+    encoded = text.partition(MARK)[2].partition("\n")[0]
     try:
-        with zipfile.ZipFile(io.BytesIO(base64.b64decode(found[1] if found else ""))) as zipped:
+        with zipfile.ZipFile(io.BytesIO(base64.b64decode(encoded))) as zipped:
             files = {PurePosixPath(name): zipped.read(name) for name in zipped.namelist()}
     except (ValueError, zipfile.BadZipFile, zlib.error):
         raise RunError("the run folder arrived damaged; try again") from None
@@ -45,7 +45,7 @@ def open_archive(text: str) -> dict[PurePosixPath, bytes]:
 
 
 def unpack(files: dict[PurePosixPath, bytes], folder: Path) -> None:
-    """The files that describe the others are written last."""
+    """Write the files into `folder`. Those that describe the others are written last."""
     try:
         for name, content in reversed(files.items()):
             (folder / name).parent.mkdir(parents=True, exist_ok=True)

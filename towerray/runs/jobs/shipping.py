@@ -4,8 +4,8 @@ import shlex
 import sys
 from importlib.metadata import distribution
 
+from towerray.runs.jobs.selector import COPY_FOLDER
 from towerray.runs.workers.code import code_files
-from towerray.runs.workers.selector import COPY_FOLDER
 
 NO_PYTHON = 127  # as the shell exits when it lacks a command
 IS_RAYS_PYTHON = (
@@ -20,7 +20,7 @@ def shipped_files() -> dict[str, bytes]:
     info = f"{COPY_FOLDER}/towerray-{installed.version}.dist-info"
     metadata = installed.read_text("METADATA") or installed.read_text("PKG-INFO") or ""
     return {
-        "towerray.py": code["runs/workers/selector.py"],
+        "towerray.py": code["runs/jobs/selector.py"],
         f"{info}/METADATA": metadata.encode(),
         f"{info}/entry_points.txt": (installed.read_text("entry_points.txt") or "").encode(),
     } | {f"{COPY_FOLDER}/towerray/{name}": content for name, content in code.items()}
@@ -31,7 +31,7 @@ def head_command(function: str, *arguments: str) -> str:
 
     Ray started from an environment that was not activated lacks it on PATH, so ours is tried too.
     """
-    call = f"from towerray.runs.workers import head; head.{function}()"
+    call = f"from towerray.runs.jobs import head; head.{function}()"
     return (
         f"for python in python python3 {shlex.quote(sys.executable)}; do "
         f'"$python" -c {shlex.quote(IS_RAYS_PYTHON)} 2>/dev/null && '

@@ -11,10 +11,10 @@ from towerray.cli.jobs import commands
 from typer.testing import CliRunner
 
 import towerray
-from towerray.runs.archive import pack
 from towerray.runs.job import ACCEPTED
 from towerray.runs.jobs import jobs_api
 from towerray.runs.jobs import submitting as jobs
+from towerray.runs.jobs.archive import pack
 
 LINES = [f"{ACCEPTED} /runs/a\n", "one\n", "tw", "o\n", "three\n"]
 FAULTS = [502, 503, 504, "dropped", "cut short", "cut short, of no stated length"]
