@@ -2,7 +2,20 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    SerializeAsAny,
+    TypeAdapter,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WithJsonSchema,
+    WrapValidator,
+    conlist,
+)
 
 from towerray.model.quantities import AREA, FORCE, LENGTH, Kind, unit_size
 from towerray.model.text import is_printable, without_joiners
@@ -91,3 +104,20 @@ class CatalogTableEntry(TableEntry):
 def or_table(written_out: Any, table: type[TableEntry] = TableEntry) -> BeforeValidator:
     """Tells an editor that a key may name a table. Tables are read in before validation."""
     return BeforeValidator(lambda value: value, json_schema_input_type=written_out | table | str)
+
+
+def one_or_list(model: type[BaseModel]) -> Any:
+    """Return the type of a key that takes one entry or a list of them.
+
+    A union would report a fault once for each of its sides.
+    """
+    several = TypeAdapter(conlist(model, min_length=1))
+
+    def validate(value: Any, handler: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        if isinstance(value, list):
+            return several.validate_python(value, context=info.context)
+        return handler(value)
+
+    schema = model.model_json_schema()
+    either = schema | {"type": ["object", "array"], "items": schema}
+    return Annotated[model, WrapValidator(validate), WithJsonSchema(either), SerializeAsAny()]

@@ -1,5 +1,9 @@
 """How large an input may be. Each limit is far above real use, and is tested before the work."""
 
+from typing import Any
+
+from towerray.files.faults import Faults, Key
+
 MOST_FILE_BYTES = 64 * 2**20
 MOST_UNPACKED_BYTES = 256 * 2**20  # of a workbook, which is a zip archive
 MOST_NESTING = 32
@@ -13,6 +17,44 @@ MOST_HYPOTHESES = 2_000
 MOST_FORCES = 10_000_000  # members times hypotheses
 MOST_CHAINS = 10_000
 
+_MOST: dict[Key, tuple[int, str]] = {
+    ("hypotheses",): (MOST_HYPOTHESES, "load cases"),
+    ("combinations",): (MOST_HYPOTHESES, "combinations"),
+    ("tower", "modules"): (MOST_MODULES, "modules"),
+    ("truss", "nodes"): (MOST_MEMBERS, "nodes"),
+    ("truss", "variables"): (MOST_VARIABLES, "variables"),
+    ("truss", "derived"): (MOST_VARIABLES, "derived variables"),
+    **{("catalog", form): (MOST_SECTIONS, "sections") for form in ("angles", "areas", "sections")},
+}
+
 
 def excess(count: int, most: int, things: str) -> str:
     return f"{count:,} {things} are more than the limit of {most:,}"
+
+
+def refuse_oversized_file(content: dict[str, Any], faults: Faults) -> None:
+    """From the content as it was read, whatever else is wrong with it."""
+    for key, (most, things) in _MOST.items():
+        _refuse(len(_at(content, key)), most, things, key, faults)
+    groups = _at(content, ("truss", "groups"))
+    entries = groups.values() if isinstance(groups, dict) else ()
+    members = sum(len(_at(group, ("members",))) for group in entries)
+    refuse_oversized_model(members, len(_at(content, ("hypotheses",))), faults)
+
+
+def refuse_oversized_model(members: int, hypotheses: int, faults: Faults) -> None:
+    _refuse(members, MOST_MEMBERS, "members", (), faults)
+    _refuse(hypotheses, MOST_HYPOTHESES, "load cases", ("hypotheses",), faults)
+    things = "member forces (members times load cases)"
+    _refuse(members * hypotheses, MOST_FORCES, things, ("hypotheses",), faults)
+
+
+def _refuse(count: int, most: int, things: str, key: Key, faults: Faults) -> None:
+    if count > most:
+        faults.stop(key, f"{excess(count, most, things)}; use fewer")
+
+
+def _at(content: Any, key: Key) -> list[Any] | dict[str, Any]:
+    for step in key:
+        content = content.get(step) if isinstance(content, dict) else None
+    return content if isinstance(content, list | dict) else []

@@ -2,7 +2,7 @@
 
 import re
 
-from towerray.model.unit_names import UNIT_NAMES, with_plain_signs
+from towerray.model.units import UNIT_NAMES, with_plain_signs
 
 USUAL, OTHER = "hypotheses", "load_cases"
 NOTHING = ("none", "no", "nil", "n/a", "false")

@@ -7,12 +7,19 @@ A field takes units by its type alone: `PositiveLength`, or for any other kind
 import math
 import re
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator, PositiveFloat, ValidationInfo
 
-from towerray.model.unit_names import plain_unit, with_plain_signs
-from towerray.model.units import GRAVITY, KILOGRAMS, METRES, NEWTONS, Units
+from towerray.model.units import (
+    GRAVITY,
+    KILOGRAMS,
+    METRES,
+    NEWTONS,
+    Units,
+    plain_unit,
+    with_plain_signs,
+)
 
 Powers = tuple[int, ...]  # of length, force, mass, time, angle and voltage
 
@@ -200,3 +207,50 @@ PositiveArea = Annotated[PositiveFloat, measured(AREA)]
 PositiveForce = Annotated[PositiveFloat, measured(FORCE)]
 PositiveStress = Annotated[PositiveFloat, measured(STRESS)]
 PositiveDensity = Annotated[PositiveFloat, measured(DENSITY)]
+
+
+class _TemperatureScale(NamedTuple):
+    degree: float  # in kelvins
+    freezing: float
+
+
+_SCALES = {
+    **dict.fromkeys(("c", "celsius", "centigrade"), _TemperatureScale(1, 0)),
+    **dict.fromkeys(("f", "fahrenheit"), _TemperatureScale(5 / 9, 32)),
+    **dict.fromkeys(("k", "kelvin"), _TemperatureScale(1, 273.15)),
+}
+_BEFORE_THE_SCALE = re.compile(r"^(?:°|o|deg(?:rees?|\.)?)? *")
+_FOR_EACH = re.compile(r"^(?:/|per ) *")
+
+
+def celsius(value: Any) -> Any:
+    """A temperature in °C: 100 for `212 °F`."""
+    if not (quantity := _quantity(value)):
+        return value
+    scale = _scale(quantity[1])
+    return round((quantity[0] - scale.freezing) * scale.degree, 10)
+
+
+def celsius_rise(value: Any) -> Any:
+    """A difference of temperatures in °C: 15 for `27 °F`."""
+    if not (quantity := _quantity(value)):
+        return value
+    return rescaled(quantity[0], _scale(quantity[1]).degree, 1)
+
+
+def per_celsius(value: Any) -> Any:
+    """A coefficient of expansion for each °C: 18e-6 for `10e-6 /°F`."""
+    if not (quantity := _quantity(value)):
+        return value
+    return rescaled(quantity[0], 1, _scale(_FOR_EACH.sub("", quantity[1])).degree)
+
+
+def _quantity(value: Any) -> tuple[float, str] | None:
+    return split_unit(value) if isinstance(value, str) else None
+
+
+def _scale(unit: str) -> _TemperatureScale:
+    name = _BEFORE_THE_SCALE.sub("", unit.lower())
+    if name not in _SCALES:
+        raise ValueError(f"{unit!r} is not a scale of temperature; use °C, °F or K")
+    return _SCALES[name]
