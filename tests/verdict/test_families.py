@@ -10,9 +10,9 @@ import towerray
 from towerray.model import Design
 from towerray.problem import compile_problem, load_design, load_problem
 from towerray.problem.variants import tower_of
-from towerray.verdict.family.mending import mended
-from towerray.verdict.family.screening import screening
-from towerray.verdict.family.verdict import assess_family
+from towerray.search.family import mended, screening, side_by_side_demands
+from towerray.verdict.check import Check
+from towerray.verdict.verdict import full_verdict
 
 CASE = Path(__file__).parents[1] / "data" / "cases" / "usage" / "05-family-400kv.yaml"
 
@@ -24,8 +24,8 @@ def run(tmp_path_factory):
 
 
 def feet(check):
-    problem = check.problem
-    points = problem.structure.coordinates(check.assessment.design.values)
+    problem = check.basic_tower.problem
+    points = problem.structure.coordinates(check.basic_tower.design.values)
     return points[problem.structure.fixed.all(axis=1)], points
 
 
@@ -93,8 +93,8 @@ def test_a_part_that_only_one_body_has_fails_the_family_and_is_mended(run):
     check = towerray.check(family, design)
     failure = next(item for item in check.failures if item.group == "body+2_leg+1.diagonal")
     assert failure.variant.startswith("body+2_legs")
-    problem, verdict = check.whole.problem, check.of_family
-    again = assess_family(problem, mended(verdict))
+    problem, verdict = check.verdict.problem, check.verdict
+    again = full_verdict(problem, mended(verdict))
     group = problem.structure.group_names.index(failure.group)
     ones = np.ones(len(problem.structure.group_names))
     assert again.over_targets(ones)[group] < 1 < verdict.over_targets(ones)[group]
@@ -103,11 +103,10 @@ def test_a_part_that_only_one_body_has_fails_the_family_and_is_mended(run):
 @pytest.mark.slow
 @pytest.mark.ci
 def test_the_screening_finds_nearly_the_forces_of_the_full_verdict(run):
-    problem = run.best.whole.problem
+    problem = run.best.verdict.problem
     design = load_design(problem, run.folder / "best.json")
-    full, quick = (
-        judge(problem, design).own.envelope.forces for judge in (assess_family, screening)
-    )
+    full = side_by_side_demands(full_verdict(problem, design)).forces
+    quick = screening(problem, design).searched.envelope.forces
     assert ((full - quick) * [[1], [-1]] >= -1e-6).all()
     assert quick == pytest.approx(full, abs=0.02 * abs(full).max())
 
@@ -138,9 +137,11 @@ def test_the_cap_on_profiles_counts_every_part():
     sections = np.full(len(problem.structure.group_names), 7)
     for name, row in (("body+0_leg+0.hip", 5), ("body+2_leg+0.hip", 6)):
         sections[problem.structure.group_names.index(name)] = row
-    verdict = assess_family(problem, Design(problem.structure.variables.start, sections))
-    assert max(part.by_check["profiles"][0] for _, part in verdict.verdicts) == 1
-    assert verdict.own.by_check["profiles"][0] == 1.5 <= verdict.max_utilisation
+    verdict = full_verdict(problem, Design(problem.structure.variables.start, sections))
+    assert max(tower.by_check["profiles"][0] for tower in verdict.towers) == 1
+    cap = next(item for item in Check(verdict).governing if item.check == "profiles")
+    assert cap.utilisation == 1.5 <= verdict.max_utilisation
+    assert (cap.demand, cap.variant) == (3, None)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from towerray.codes.members.bolted import BoltedAngles
 from towerray.errors import InputError
 from towerray.files.faults import MOST_SHOWN
 from towerray.model import Design, Problem
@@ -16,14 +15,15 @@ from towerray.outputs.formats.tower import tower_document
 from towerray.outputs.formats.truss import starting_from
 from towerray.problem import compile_problem, load_problem
 from towerray.problem.layouts.choices import with_layout_option
-from towerray.problem.variants import named_variant, tower_of
+from towerray.problem.variants import named_tower
 from towerray.runs.settings import AUTO, Settings, chains_for_cpus, require_workers
 from towerray.runs.studies.plan import StudyPlan
 from towerray.runs.studies.sources import best_design, is_earlier_design, result_folder, with_design
 from towerray.runs.workers.process import import_ray
+from towerray.search.family import start_check
 from towerray.search.methods import DEFAULT_CHAINS
-from towerray.verdict.check import Check, analysed, start_check
-from towerray.verdict.family.verdict import assess_family
+from towerray.verdict.check import Check, analysed
+from towerray.verdict.verdict import full_verdict
 
 if TYPE_CHECKING:
     from towerray.runs.workers.pool import Pool
@@ -138,9 +138,9 @@ def one_variant(
     problem: Problem, design: Design, name: str, with_bolts: bool = True
 ) -> tuple[Problem, Design]:
     """Return one tower of a family. Its bolts are the family's, so all towers are analysed."""
-    tower = tower_of(problem, named_variant(problem, name))
-    if with_bolts and isinstance(problem.sizing.rules, BoltedAngles):
-        design = assess_family(problem, design).design
+    tower = named_tower(problem, name)
+    if with_bolts and problem.sizing.rules.bolt_table:
+        design = full_verdict(problem, design).design
     return tower.problem, tower.design(design)
 
 

@@ -3,7 +3,7 @@
 from towerray.api.arguments import Source, checked, chosen_design, one_variant
 from towerray.errors import InputError
 from towerray.files.faults import shown, suggestion
-from towerray.verdict.members.explanation import Calculation, Explanation
+from towerray.verdict.explanation.calculation import Calculation, Explanation
 
 
 def explain(

@@ -1,71 +1,77 @@
-"""Each variant of a family as a problem of its own, compiled when it is first needed."""
+"""The towers that a problem stands for: itself, or each variant of its family."""
 
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
 from towerray.errors import InputError
 from towerray.files.faults import shown, suggestion
-from towerray.model import Design, Detail, Indices, Problem
+from towerray.model import Design, Indices, Problem
 from towerray.model.family import Variant
-from towerray.problem.restraint.auxiliary import auxiliary_lengths
-from towerray.problem.source import SOURCES_KEPT, Source, source_of
-from towerray.verdict.members.checks import checked_bars
+from towerray.problem.source import Source, source_of
 
 TOWERS_KEPT = 400
-BarKey = tuple[str, Detail, float]
+OTHER_LEGS = "combinations of unequal legs other than those listed, which --variant can check"
 
-
-class BarKinds(NamedTuple):
-    """Bars of one group, detail and length are of one kind, in whichever variant they stand."""
-
-    numbers: dict[BarKey, int]
-    own: Indices  # of each bar of the family's own model
+TowerKey = Variant | None  # picks one tower of a problem; None is a single tower
 
 
 @dataclass(frozen=True, eq=False)
 class Tower:
-    """One variant. It has the family's variables, and some of its groups."""
+    """One tower of a problem. It has all of that problem's variables, and some of its groups."""
 
-    variant: Variant
-    problem: Problem
-    groups: Indices  # its groups' places among the family's
-    kinds: Indices  # of each bar; the last number for one that the family's own model lacks
-    kind_count: int
+    variant: TowerKey
+    problem: Problem  # of this tower alone
+    groups: Indices  # its groups' places among those of all towers
 
-    def design(self, of_family: Design) -> Design:
-        bolts = of_family.bolts and tuple(of_family.bolts[group] for group in self.groups)
-        lacking = tuple(
-            name for name in of_family.lacking if name in self.problem.structure.group_names
-        )
-        return Design(of_family.values, of_family.sections[self.groups], lacking, bolts=bolts)
+    @property
+    def name(self) -> str | None:
+        """The variant's name, or None for a single tower."""
+        return self.variant.name if self.variant else None
+
+    def design(self, of_all: Design) -> Design:
+        """Return this tower's share of a design of all towers."""
+        if self.variant is None:
+            return of_all
+        bolts = None
+        if of_all.bolts:
+            bolts = tuple(of_all.bolts[group] for group in self.groups)
+        names = self.problem.structure.group_names
+        lacking = tuple(name for name in of_all.lacking if name in names)
+        return Design(of_all.values, of_all.sections[self.groups], lacking, bolts=bolts)
 
 
-def tower_of(family: Problem, variant: Variant) -> Tower:
-    return _compiled(source_of(family), variant)
+def towers_of(problem: Problem) -> list[Tower]:
+    """Return the towers that a verdict covers. The basic tower comes first."""
+    if problem.family is None:
+        return [tower_of(problem, None)]
+    return [tower_of(problem, variant) for variant in problem.family.variants]
+
+
+def tower_of(problem: Problem, variant: TowerKey) -> Tower:
+    """Return one variant, compiled when it is first needed, or with None the problem itself."""
+    if variant is None:
+        return Tower(None, problem, np.arange(len(problem.structure.group_names)))
+    return _compiled(source_of(problem), variant)
 
 
 @lru_cache(TOWERS_KEPT)
 def _compiled(source: Source, variant: Variant) -> Tower:
-    problem, numbers = source.variant(variant), _bar_kinds(source).numbers
+    problem = source.variant(variant)
     places = {name: group for group, name in enumerate(source.problem.structure.group_names)}
     groups = [places[name] for name in problem.structure.group_names]
-    kinds = [numbers.get(key, len(numbers)) for key in _bar_keys(problem)]
-    return Tower(variant, problem, np.array(groups), np.array(kinds), len(numbers) + 1)
+    return Tower(variant, problem, np.array(groups))
 
 
-def bar_kinds(family: Problem) -> BarKinds:
-    return _bar_kinds(source_of(family))
-
-
-@lru_cache(SOURCES_KEPT)
-def _bar_kinds(source: Source) -> BarKinds:
-    numbers: dict[BarKey, int] = {}
-    own = [numbers.setdefault(key, len(numbers)) for key in _bar_keys(source.problem)]
-    return BarKinds(numbers, np.array(own))
+def named_tower(problem: Problem, name: str | None) -> Tower:
+    """Return the tower that `--variant` names, or with None the basic or only one."""
+    if name is not None:
+        return tower_of(problem, named_variant(problem, name))
+    if problem.family is None:
+        return tower_of(problem, None)
+    return tower_of(problem, problem.family.variants[0])
 
 
 def named_variant(problem: Problem, name: str) -> Variant:
@@ -84,18 +90,16 @@ def named_variant(problem: Problem, name: str) -> Variant:
     raise InputError(f"--variant: the family has no {shown(name)}; {remedy}")
 
 
-def _bar_keys(problem: Problem) -> list[BarKey]:
-    variables, (members, details) = problem.structure.variables, checked_bars(problem)
-    probe = np.random.default_rng(0).uniform(variables.lower, variables.upper)
-    lengths = np.append(problem.structure.lengths(probe), auxiliary_lengths(problem, probe)).round(
-        6
-    )
-    return [
-        (problem.structure.group_names[group], problem.sizing.details[detail], length)
-        for group, detail, length in zip(
-            problem.structure.member_group[members].tolist(),
-            details.tolist(),
-            lengths.tolist(),
-            strict=True,
-        )
-    ]
+def average_mass(problem: Problem, design: Design) -> float:
+    """Return the mass of the members in kg: of a family, that of the average tower used."""
+    masses = problem.member_masses(design)
+    if problem.family is None:
+        return float(masses.sum())
+    return float(masses @ problem.family.usage[problem.structure.member_group])
+
+
+def towers_not_checked(problem: Problem) -> list[str]:
+    """Name the towers that could be built from the problem's parts, and that no verdict covers."""
+    if problem.family and any(len(set(variant.legs)) > 1 for variant in problem.family.variants):
+        return [OTHER_LEGS]
+    return []

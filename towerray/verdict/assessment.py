@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from towerray.mechanics.response import Response
-from towerray.model import Design, Floats, Problem
+from towerray.model import Design, Floats, Indices, Problem
+from towerray.model.rule_set import Failure
 from towerray.problem.limits.buckling import ANALYSES, stability_verdicts
 from towerray.problem.limits.findings import DISPLACEMENT, Finding, limit_verdicts
-from towerray.verdict.members.bending import BENDING, CONTINUOUS
+from towerray.verdict.members.bending import CONTINUOUS
 from towerray.verdict.members.bolt_schedule import Loaded, design_bolts
 from towerray.verdict.members.checks import TOLERANCE, Envelope, MemberCheck, failing_nan
 
@@ -19,6 +20,8 @@ __all__ = ["DISPLACEMENT", "TOLERANCE", "Assessment", "Finding", "assess"]
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    """Every check of one tower under its load cases, in SI."""
+
     problem: Problem
     design: Design
     response: Response
@@ -26,30 +29,42 @@ class Assessment:
     member_checks: dict[str, MemberCheck]
     by_check: dict[str, Floats]  # the utilisation of each member, or of each case of a limit
     limit_findings: list[Finding]  # for the checks that belong to no member
+    groups: Indices  # its groups' places among those of the verdict that covers it
+    variant: str | None = None  # its name among the verdict's towers; None for a single tower
+
+    @property
+    def member_groups(self) -> Indices:
+        """The place of each member's group among the verdict's groups."""
+        return self.groups[self.problem.structure.member_group]
 
     @property
     def mass(self) -> float:
+        """The mass of the members, in kg."""
         return float(self.problem.member_masses(self.design).sum())
 
     @cached_property
     def max_utilisation(self) -> float:
+        """The greatest demand over capacity, in any check."""
         return max(float(utilisation.max()) for utilisation in self.by_check.values())
 
     @property
     def feasible(self) -> bool:
+        """Whether every check passes."""
         return self.max_utilisation <= 1 + TOLERANCE
 
     @cached_property
     def member_utilisation(self) -> Floats:
+        """Each member's utilisation in its worst check."""
         return np.max([check.utilisation for check in self.member_checks.values()], axis=0)
 
     @cached_property
     def findings(self) -> list[Finding]:
-        """Worst first."""
+        """The worst check of each group and the worst case of each limit, worst first."""
         found = [self.member_finding(member) for member in self._worst_member_of_each_group()]
         return sorted(found + self.limit_findings, key=lambda finding: -finding.utilisation)
 
     def member_finding(self, member: int) -> Finding:
+        """Return the worst check of one member."""
         name, check = max(self.member_checks.items(), key=lambda item: item[1].utilisation[member])
         finding = Finding(
             name,
@@ -57,7 +72,7 @@ class Assessment:
             int(self.problem.structure.member_group[member]),
             member,
         )
-        if name == BENDING:
+        if check.failure is Failure.KINK:
             return replace(finding, load_case=int(check.row[member]), analysis=ANALYSES[CONTINUOUS])
         if not check.sign:
             return finding
@@ -87,12 +102,15 @@ def assess(problem: Problem, design: Design, response: Response) -> Assessment:
     return assess_loaded(tower)
 
 
-def assess_loaded(tower: Loaded) -> Assessment:
-    problem, design, response, demands, _ = tower
+def assess_loaded(tower: Loaded, variant: str | None = None) -> Assessment:
+    """Judge a tower whose bolts are settled."""
+    problem, design, response, demands, groups = tower
     member_checks = tower.checks()
     by_check, found = {name: check.utilisation for name, check in member_checks.items()}, []
     for verdicts in (limit_verdicts, stability_verdicts):
         for utilisation, finding in verdicts(problem, design, response):
             by_check[finding.check] = failing_nan(utilisation)
             found.append(replace(finding, utilisation=float(by_check[finding.check].max())))
-    return Assessment(problem, design, response, demands, member_checks, by_check, found)
+    return Assessment(
+        problem, design, response, demands, member_checks, by_check, found, groups, variant
+    )

@@ -1,7 +1,7 @@
 """What a verdict leaves unchecked."""
 
 from towerray.model import Problem
-from towerray.verdict.family.summary import OTHER_LEGS
+from towerray.problem.variants import towers_not_checked
 
 
 def not_checked(problem: Problem) -> list[str]:
@@ -14,6 +14,4 @@ def not_checked(problem: Problem) -> list[str]:
             gaps.append("self weight")
         if problem.tower and not problem.limits.shape.clearances:
             gaps.append("electrical clearances")
-    if problem.family and any(len(set(variant.legs)) > 1 for variant in problem.family.variants):
-        gaps.append(OTHER_LEGS)
-    return [*gaps, *problem.loading.line.not_checked]
+    return [*gaps, *towers_not_checked(problem), *problem.loading.line.not_checked]

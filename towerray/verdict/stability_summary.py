@@ -33,7 +33,7 @@ class StabilitySummary:
     # Each with its `buckling_factor`, `reached_pinned` and `reached_continuous`
     hypotheses: dict[str, dict[str, float | None]] = field(repr=False)
     mode: dict[str, list[float]] = field(repr=False)  # of buckling; the furthest node moves by 1
-    variant: str | None = None  # of a family: the weakest tower, which these figures are of
+    variant: str | None = None  # the tower that these figures are of, if it is the weakest of many
 
     def as_dict(self, mode: bool = True) -> dict[str, Any]:
         """What `check --json` prints; a run leaves out the mode."""
@@ -51,51 +51,61 @@ def in_second_order(assessment: Assessment) -> Assessment:
     return assess(judged, design, with_stability(judged, design, response))
 
 
-def stability_summary(assessment: Assessment, second: Assessment) -> StabilitySummary:
-    """Summarise a verdict's stability. `second` is that verdict `in_second_order`."""
-    problem, response, first = assessment.problem, assessment.response, assessment
-    if response.stability:
-        first = assess(problem, assessment.design, replace(response, stability=()))
-    cases = second.response.stability
-    weakest = min(range(len(cases)), key=lambda case: cases[case].buckling_factor)
-    factor, reached = (
-        _finite(cases[weakest].buckling_factor),
-        min(case.continuous.reached for case in cases),
-    )
+def stability_summary(tower: Assessment, second: Assessment) -> StabilitySummary:
+    """Summarise a tower's stability. `second` is that tower `in_second_order`."""
+    problem, cases = tower.problem, second.response.stability
+    is_checked, names = bool(tower.response.stability), problem.loading.load_case_names
+    first = tower
+    if is_checked:
+        first = assess(problem, tower.design, replace(tower.response, stability=()))
     before, after = first.member_utilisation, second.member_utilisation
     with np.errstate(invalid="ignore"):
         ratios = np.nan_to_num(np.maximum(after, 1e-9) / np.maximum(before, 1e-9), nan=1, posinf=1)
-    concern, cause = (
-        (None, None) if response.stability else _concern(first, second, ratios, weakest)
-    )
-    moves = (cases[weakest].mode[:, : problem.structure.dimensions].round(4) + 0.0).tolist()
+
+    weakest = min(range(len(cases)), key=lambda case: cases[case].buckling_factor)
+    factor, load_case, mode = _finite(cases[weakest].buckling_factor), None, {}
+    if factor is not None:
+        moves = cases[weakest].mode[:, : problem.structure.dimensions].round(4) + 0.0  # never -0.0
+        load_case = names[weakest]
+        mode = dict(zip(problem.structure.node_names, moves.tolist(), strict=True))
+
+    reached, amplification = min(case.continuous.reached for case in cases), None
+    if reached == 1:
+        amplification = float(ratios[after >= WELL_USED * after.max()].max())
+
+    concern = cause = None
+    if not is_checked:
+        concern, cause = _concern(first, second, ratios, weakest)
     return StabilitySummary(
-        checked=bool(response.stability),
+        checked=is_checked,
         min_factor=problem.limits.least_buckling_factor,
         buckling_factor=factor,
-        hypothesis=None if factor is None else problem.loading.load_case_names[weakest],
+        hypothesis=load_case,
         reached=float(reached),
-        amplification=float(ratios[after >= WELL_USED * after.max()].max())
-        if reached == 1
-        else None,
+        amplification=amplification,
         concern=concern,
-        warning=concern and WARNING.format(concern, cause),
-        hypotheses=dict(zip(problem.loading.load_case_names, map(_figures, cases), strict=True)),
-        mode={} if factor is None else dict(zip(problem.structure.node_names, moves, strict=True)),
+        warning=WARNING.format(concern, cause) if concern else None,
+        hypotheses=dict(zip(names, map(_figures, cases), strict=True)),
+        mode=mode,
+        variant=tower.variant if is_checked else None,
     )
 
 
 def _figures(case: Stability) -> dict[str, float | None]:
+    continuous = None
+    if case.pinned.reached == 1:
+        continuous = float(case.continuous.reached)
     return {
         "buckling_factor": _finite(case.buckling_factor),
         "reached_pinned": float(case.pinned.reached),
-        "reached_continuous": float(case.continuous.reached) if case.pinned.reached == 1 else None,
+        "reached_continuous": continuous,
     }
 
 
 def _concern(
     first: Assessment, second: Assessment, ratios: Floats, weakest: int
 ) -> tuple[str | None, str | None]:
+    """Return what is wrong with a design whose stability is not checked, and the cause."""
     problem, case = second.problem, second.response.stability[weakest]
     after, names = second.member_utilisation, problem.loading.load_case_names
     passed = first.member_utilisation <= 1 + TOLERANCE
