@@ -1,4 +1,4 @@
-"""Measure docs/layouts.md: free layouts over five seeds, and from three stacks of one outline."""
+"""Measure free layouts over five seeds, and from three stacks of one outline."""
 
 import json
 import time

@@ -1,4 +1,4 @@
-"""Measure docs/examples.md: the practical examples over five seeds, and what each rule costs."""
+"""Measure the practical examples over five seeds, and what each rule costs."""
 
 import json
 import time
