@@ -148,12 +148,14 @@ def test_the_study_has_four_seeds_at_each_temperature():
 @pytest.mark.ci
 def test_a_job_is_sent_followed_and_fetched(tmp_path):
     (script,) = blocks("docs/clusters.md", "sh")
-    with socket.create_server(("127.0.0.1", 0)) as proxy:
-        with loopback_cluster(bare_environment(tmp_path / "home", proxy)) as cluster:
-            cluster.grow_to(1)
-            path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-            laptop = cluster.environment | {"RAY_API_SERVER_ADDRESS": cluster.url, "PATH": path}
-            subprocess.run(["bash", "-ec", script], env=laptop, check=True)
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    with (
+        socket.create_server(("127.0.0.1", 0)) as proxy,
+        loopback_cluster(bare_environment(tmp_path / "home", proxy)) as cluster,
+    ):
+        cluster.grow_to(1)
+        laptop = cluster.environment | {"RAY_API_SERVER_ADDRESS": cluster.url, "PATH": path}
+        subprocess.run(["bash", "-ec", script], env=laptop, check=True)
 
     assert towerray.open_run("runs/mine").feasible
 
