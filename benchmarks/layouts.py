@@ -45,7 +45,7 @@ def measure(name: str, seed: int, workers: int, judge: str | None) -> dict[str, 
     row = {"problem": name, "seed": seed, "seconds": round(time.monotonic() - began, 1)}
     if best := run.best:
         row["weight"], row["buckling_factor"] = best.weight, best.stability.buckling_factor
-        row["pieces"] = piece_count(best.problem, best.assessment.design.values)
+        row["pieces"] = piece_count(best.basic_tower.problem, best.basic_tower.design.values)
         row |= judged(best, problem, judge) if judge else {}
     return row
 

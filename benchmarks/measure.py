@@ -93,7 +93,7 @@ class Bench(ExitStack):
 
 
 def _history(run: Run) -> History:
-    points, kilograms = [], run.start.problem.units.kilograms
+    points, kilograms = [], run.start.units.kilograms
     for chain in run.chains:
         stored = json.loads((run.folder / "chains" / f"{chain.index}.json").read_bytes())["history"]
         for row in stored["rows"]:

@@ -66,12 +66,14 @@ def measure(problem: dict[str, Any], folder: Path, **options: Any) -> dict[str, 
         return row | {"feasible": False}
     picture = folder / "tower.svg"
     towerray.export(problem, folder / "best.json", format="svg", out=picture, overwrite=True)
-    points = best.problem.structure.coordinates(best.assessment.design.values)
+    points = best.basic_tower.problem.structure.coordinates(best.basic_tower.design.values)
     return row | {
         "feasible": True,
         "weight": round(best.weight),
         "height": round(float(points[:, 2].max()), 2),
-        "base_width": round(2 * float(points[best.problem.structure.fixed[:, 2], 0].max()), 2),
+        "base_width": round(
+            2 * float(points[best.basic_tower.problem.structure.fixed[:, 2], 0].max()), 2
+        ),
     }
 
 

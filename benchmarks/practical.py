@@ -52,8 +52,8 @@ def rules_one_at_a_time(free: Check) -> Iterator[tuple[str, dict[str, Any]]]:
     wind = practical["body_wind"]
     del wind["hypotheses"]["oblique"]  # tower220 has no such hypothesis
     yield "body_wind", {"body_wind": wind}
-    problem = free.problem
-    upward = problem.loading.safety_factors[:, None] * free.assessment.response.reactions[:, :, 2]
+    problem = free.basic_tower.problem
+    upward = problem.loading.safety_factors[:, None] * free.basic_tower.response.reactions[:, :, 2]
     uplift = round(-UPLIFT_SHARE * upward.min() / problem.units.newtons)
     yield f"uplift {uplift} {problem.units.force}", {"foundations": {"uplift": uplift}}
 
@@ -61,7 +61,7 @@ def rules_one_at_a_time(free: Check) -> Iterator[tuple[str, dict[str, Any]]]:
 def greatest_kink(design: Check, bends: list[int]) -> float:
     """How far any corner lies from the straight leg between its two bends, in metres."""
     problem = design.problem
-    coordinates = problem.structure.coordinates(design.assessment.design.values)
+    coordinates = problem.structure.coordinates(design.basic_tower.design.values)
     points = dict(zip(problem.structure.node_names, coordinates, strict=True))
     kink = 0.0
     for corner in range(4):

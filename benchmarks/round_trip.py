@@ -56,7 +56,7 @@ def prepared_drawing(run: towerray.Run, folder: Path) -> Path:
         line.dxf.layer = "0"
     document.save()
     is_fixed = (
-        not run.start.problem.structure.variables.names
+        not run.start.basic_tower.problem.structure.variables.names
     )  # then weights compare only at one shape
     imported = towerray.import_dxf(drawing).path
     return towerray.prepare(imported, keep_geometry=is_fixed, rectangular=is_fixed).path
@@ -174,7 +174,7 @@ def round_trip(name: str, folder: Path, link: bool = False, **settings: Any) -> 
     """A row of the table, and whether the tower came back."""
     first = one_tower(name, folder / "first", **settings)
     assert first.best is not None
-    original, design = first.best.problem, first.best.assessment.design
+    original, design = first.best.basic_tower.problem, first.best.basic_tower.design
     path = prepared_drawing(first, folder)
     match = Match(original, design.values, load_problem(path))
     document = with_loads_and_limits(match, path)

@@ -76,7 +76,7 @@ def main() -> None:
         browser = playwright.chromium.launch(executable_path=chromium, args=BROWSER_FLAGS)
         for name, document in towers().items():
             shapes, verdicts = follow_saves(browser.new_page(), document, Path(folder, "t.json"))
-            problem = towerray.check(document).problem
+            problem = towerray.check(document).basic_tower.problem
             size = f"{len(problem.structure.ends):,} | {len(problem.loading.load_case_names)}"
             times = f"{min(shapes):.1f} to {max(shapes):.1f} | {median(verdicts):.1f}"
             print(f"| {name} | {size} | {times} |", flush=True)

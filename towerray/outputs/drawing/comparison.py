@@ -57,9 +57,9 @@ def design_drawing(check: Check, start: Check | None) -> Drawing:
     ground = top + max(np.ptp(depths) * scale, LOWEST)
     right = LEFT + widths.sum()
 
-    drawing = Drawing(check.problem.name, right + RIGHT, ground + BELOW, note=_schedule(check))
+    drawing = Drawing(check.name, right + RIGHT, ground + BELOW, note=_schedule(check))
     zero = ground - depths.max() * scale
-    _add_levels(drawing, check.problem.units.length, scale, zero, top, ground)
+    _add_levels(drawing, check.units.length, scale, zero, top, ground)
     middles = LEFT + widths.cumsum() - widths / 2
     for pane, each, middle in zip(panes, points, middles, strict=True):
         centre = (each[:, 0].min() + each[:, 0].max()) / 2
@@ -80,7 +80,7 @@ def _panes(check: Check, start: Check | None) -> list[_Pane]:
             _Pane(start, "Start" if start.sections_chosen else "Default start", _figures(start)),
             _Pane(check, saving_text(check, start) or "Design", _figures(check)),
         ]
-    if check.problem.structure.dimensions == 3:
+    if check.basic_tower.problem.structure.dimensions == 3:
         panes += [_Pane(check, "", "side view", 90), _Pane(check, "", "3D view", 32, 10)]
     return panes
 
@@ -110,7 +110,7 @@ def weight_text(weight: float, unit: str) -> str:
 
 
 def _figures(check: Check) -> str:
-    weight = weight_text(check.weight, check.problem.units.mass)
+    weight = weight_text(check.weight, check.units.mass)
     if not check.feasible:
         return f"{weight}, fails"
     if check.stability.concern:
@@ -135,11 +135,14 @@ def _add_levels(
 
 def _add_members(drawing: Drawing, check: Check, pixels: Floats) -> None:
     """Draw each member in its band's colour, thicker with its area. The most used lie on top."""
-    structure, catalog = check.problem.structure, check.problem.sizing.catalog
-    areas = catalog.area[check.assessment.design.sections][structure.member_group]
+    structure, catalog = (
+        check.basic_tower.problem.structure,
+        check.basic_tower.problem.sizing.catalog,
+    )
+    areas = catalog.area[check.basic_tower.design.sections][structure.member_group]
     thickest = np.clip(60 / np.sqrt(len(areas)), 2.3, 5.3)
     widths = np.maximum(thickest * np.sqrt(areas / catalog.area.max()), 0.6).round(1)
-    bands = utilisation_band(check.assessment.member_utilisation)
+    bands = utilisation_band(check.basic_tower.member_utilisation)
     for band, width in sorted(set(zip(bands.tolist(), widths.tolist(), strict=True))):
         members = structure.ends[(bands == band) & (widths == width)]
         drawing.add_lines(pixels[members], Pen(UTILISATION_BANDS[band].colour, width))

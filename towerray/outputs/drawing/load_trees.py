@@ -30,7 +30,7 @@ class LoadingTrees(NamedTuple):
 
 def loading_trees(check: Check) -> LoadingTrees | None:
     """Draw the part that holds the loaded nodes, for the load cases that govern most."""
-    problem = check.problem
+    problem = check.basic_tower.problem
     is_loaded = problem.loading.loads.any(axis=(0, 2))
     if not is_loaded.any():
         return None
@@ -65,7 +65,7 @@ def _loaded_part(ends: Indices, points: Floats, loaded: Floats) -> Indices:
 
 def _drawn_load_cases(check: Check) -> list[list[int]]:
     """Return the cases of each tree: those that differ only in self weight or wind on the body."""
-    loading = check.problem.loading
+    loading = check.basic_tower.problem.loading
     alike: dict[tuple[bytes, float], list[int]] = {}
     for case, loads in enumerate(loading.loads):
         alike.setdefault((loads.tobytes(), loading.safety_factors[case]), []).append(case)

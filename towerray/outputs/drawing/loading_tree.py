@@ -36,7 +36,7 @@ class Trees(NamedTuple):
 
 def loading_trees(check: Check) -> Trees | None:
     """Of the part that holds the loaded nodes. Many cases are cut to those that govern most."""
-    problem, points = check.problem, upright(check)[:, [0, 2]]
+    problem, points = check.basic_tower.problem, upright(check)[:, [0, 2]]
     if not (loaded := problem.loading.loads.any(axis=(0, 2))).any():
         return None
     lowest = points[loaded, 1].min() - 0.08 * np.ptp(points, axis=0).max()
@@ -62,7 +62,7 @@ def loading_trees(check: Check) -> Trees | None:
 
 def _tree(check: Check, cases: list[int], pixels: Floats, height: float) -> Tree:
     """One tree serves the cases that differ only in their self weight or wind on the body."""
-    problem, case = check.problem, cases[0]
+    problem, case = check.basic_tower.problem, cases[0]
     forces = problem.loading.loads[case, :, : problem.structure.dimensions] / problem.units.newtons
     sizes = np.linalg.norm(forces, axis=1)
     nodes = np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes), MOST_NODES)]

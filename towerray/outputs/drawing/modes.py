@@ -28,7 +28,7 @@ class _Sight(NamedTuple):
 
 def mode_drawings(check: Check, mode: Floats) -> list[Drawing]:
     """Draw the whole structure from the side that shows most, then the part that moves."""
-    structure, points = check.problem.structure, upright_points(check)
+    structure, points = check.basic_tower.problem.structure, upright_points(check)
     ends = structure.ends
     mode = upright(mode, structure.dimensions) / np.linalg.norm(mode, axis=1).max()
     travel = np.linalg.norm(mode, axis=1)

@@ -23,7 +23,7 @@ def sheets(check: Check, split: bool = True) -> dict[str, list[Drawing]]:
     """Return the `elevations` and the `plans`. With `split`, each elevation fits a page."""
     views = Views(check)
     found = {"elevations": views.elevations(split), "plans": views.plans()}
-    unit = check.problem.units.length
+    unit = check.units.length
     return {kind: [_Sheet(view, unit).drawing() for view in each] for kind, each in found.items()}
 
 

@@ -61,10 +61,16 @@ class Skeleton(NamedTuple):
 
 def drawing_data(designs: Mapping[str, Check]) -> Data:
     """Draw checked designs side by side. Everything is in the units of the first."""
-    units = next(iter(designs.values())).problem.units
-    sections = _by_area([(check.problem, check.assessment.design) for check in designs.values()])
+    units = next(iter(designs.values())).units
+    sections = _by_area(
+        [(check.basic_tower.problem, check.basic_tower.design) for check in designs.values()]
+    )
     models = [_checked_model(title, check, units, sections) for title, check in designs.items()]
-    every = {name for check in designs.values() for name in check.problem.loading.load_case_names}
+    every = {
+        name
+        for check in designs.values()
+        for name in check.basic_tower.problem.loading.load_case_names
+    }
     return _drawing(models, units, sections, len(every))
 
 
@@ -140,11 +146,11 @@ def _design_model(
 
 
 def _checked_model(title: str, check: Check, units: Units, sections: dict[str, int]) -> Data:
-    assessment, worst = check.assessment, tables.member_checks(check)
+    assessment, worst = check.basic_tower, tables.member_checks(check)
     causes = list(map(_cause, worst))
     numbers = {cause: i for i, cause in enumerate(dict.fromkeys(causes))}
     cases = _drawn_cases(check, worst)
-    return _design_model(check.problem, assessment.design, units, sections, cases) | {
+    return _design_model(check.basic_tower.problem, assessment.design, units, sections, cases) | {
         "title": title,
         "weight": f"{assessment.mass / units.kilograms:,.2f} {units.mass}",
         "feasible": check.feasible,
@@ -171,9 +177,9 @@ def _cause(item: GoverningCheck) -> str:
 
 def _drawn_cases(check: Check, worst: list[GoverningCheck]) -> list[int]:
     """All the load cases, or as many as fit of those that govern the most members."""
-    names = check.problem.loading.load_case_names
+    names = check.basic_tower.problem.loading.load_case_names
     governs = Counter(item.hypothesis for item in worst)
-    factors = [case.buckling_factor for case in check.assessment.response.stability]
+    factors = [case.buckling_factor for case in check.basic_tower.response.stability]
     weakest = min(range(len(factors)), key=factors.__getitem__, default=None)
     ranked = sorted(range(len(names)), key=lambda h: (h != weakest, -governs[names[h]]))
     return sorted(ranked[: max(1, MOST_FORCES // len(worst))])

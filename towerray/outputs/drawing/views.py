@@ -55,12 +55,12 @@ class SteelView:
 
 def group_marks(check: Check) -> dict[str, int]:
     """Return each group's mark, which is the same in every tower of the design."""
-    return {name: mark for mark, name in enumerate(check.whole.problem.structure.group_names, 1)}
+    return {name: mark for mark, name in enumerate(check.verdict.problem.structure.group_names, 1)}
 
 
 def upright_points(check: Check) -> Floats:
     """Return the nodes in the file's unit of length, with z up."""
-    return turned_up(node_points(check), check.problem.structure.dimensions)
+    return turned_up(node_points(check), check.basic_tower.problem.structure.dimensions)
 
 
 upright = upright_points
@@ -76,8 +76,8 @@ class Views:
     """Chooses the elevations and plans that together show and mark every group."""
 
     def __init__(self, check: Check) -> None:
-        structure, marks = check.problem.structure, group_marks(check)
-        self._structure, self._unit = structure, check.problem.units.length
+        structure, marks = check.basic_tower.problem.structure, group_marks(check)
+        self._structure, self._unit = structure, check.units.length
         self._points = upright_points(check)
         self._ends = self._points[structure.ends]
         self._marks = np.array([marks[name] for name in structure.group_names])

@@ -28,7 +28,7 @@ COLOURS = (1, 30, 2, 3, 4, 150, 5, 6, 14, 42, 84, 134, 174, 214)  # of the AutoC
 
 def dxf_drawing(check: Check) -> str:
     """Return the text of the DXF, in the file's unit of length."""
-    problem, sections = check.problem, graded_sections(check)
+    problem, sections = check.basic_tower.problem, graded_sections(check)
     drawing = new("R2010", units=DRAWING_UNITS[problem.units.length])
     drawing.header.custom_vars.append("Problem", _note(problem.name))
     drawing.header.custom_vars.append("Verdict", verdict_word(check))

@@ -42,7 +42,7 @@ def add_views(document: Any, check: Check, layers: Sequence[str]) -> None:
     """Draw the elevations, then the plans and the list of marks, from left to right."""
     document.layouts.rename("Layout1", SHEET)
     document.layers.add(ANNOTATION)
-    sheet, unit = document.layouts.get(SHEET), check.problem.units.length
+    sheet, unit = document.layouts.get(SHEET), check.units.length
     elevations, plans = sheets(check, split=False).values()
     columns = [[drawing] for drawing in elevations]
     columns += [plans[start : start + PLAN_ROWS] for start in range(0, len(plans), PLAN_ROWS)]
@@ -60,7 +60,7 @@ def add_views(document: Any, check: Check, layers: Sequence[str]) -> None:
     for place, (group, section) in enumerate(sections.items()):
         at = x + place // rows * LIST_WIDTH, 3 * GAP + (rows - place % rows) * 1.4 * EM
         _text(sheet, f"{marks[group]}  {group}: {section}", at, Align.MIDDLE_LEFT)
-    title = f"{verdict_word(check)}; centre lines in {unit}; {check.problem.name}"
+    title = f"{verdict_word(check)}; centre lines in {unit}; {check.name}"
     _text(sheet, title, (GAP, GAP), Align.MIDDLE_LEFT, 2 * TEXT)
     width = x + math.ceil(len(sections) / rows) * LIST_WIDTH
     sheet.page_setup((width, max(top, 4 * GAP + rows * 1.4 * EM)), margins=(0, 0, 0, 0))

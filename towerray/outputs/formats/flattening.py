@@ -23,7 +23,8 @@ def flattened(problem: Problem, points: Floats) -> Floats:
 
     Other nodes move too where they must, as when the four corners of an X are not in one plane.
     """
-    if not (held := problem.structure.held):
+    held = problem.structure.held
+    if not held:
         return points
     points, is_settled = _aligned(held, points)
     readiness = np.full(points.shape, STAYING)

@@ -10,17 +10,17 @@ from towerray.codes.members.ties import NEXT_TO_NOTHING
 from towerray.errors import InputError
 from towerray.mechanics.beam_columns import section_constants, weak_directions
 from towerray.mechanics.holding import hold_springs
-from towerray.outputs.formats.slack import slack_members
+from towerray.model.rule_set import Failure
 from towerray.outputs.tables.design import nodal_loads, node_points
 from towerray.verdict.check import Check
 
-UNDER_OTHER_FORCES = ("notional force", "buckling over whole length")
+UNDER_OTHER_FORCES = (Failure.NOTIONAL_FORCE, Failure.CROSSED_BUCKLING)
 
 
 def model_json(check: Check) -> str:
     """Every figure is in the problem's units of length and force."""
-    problem, units = check.problem, check.problem.units
-    if np.isnan(problem.sizing.catalog.radius[check.assessment.design.sections]).any():
+    problem, units = check.basic_tower.problem, check.units
+    if np.isnan(problem.sizing.catalog.radius[check.basic_tower.design.sections]).any():
         raise InputError("--format model needs radii of gyration; add `radii` to the catalog")
     names, auxiliary, rule = (
         problem.structure.node_names,
@@ -51,16 +51,26 @@ def model_json(check: Check) -> str:
             for name, forces in zip(problem.loading.load_case_names, loads, strict=True)
         },
     }
-    if slack := slack_members(check):
+    slack = slack_members(check)
+    if slack:
         document["slack"] = slack
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
+
+
+def slack_members(check: Check) -> dict[str, list[int]]:
+    """Return the places of the members that are slack in each load case; empty without ties."""
+    tower = check.basic_tower
+    if tower.response.slack is None:
+        return {}
+    places = (np.flatnonzero(flags).tolist() for flags in tower.response.slack)
+    return dict(zip(tower.problem.loading.load_case_names, places, strict=True))
 
 
 def supports(check: Check) -> dict[str, list[int]]:
     """Return every direction that the analysis fixes, by node."""
     fixed = zip(
-        check.problem.structure.node_names,
-        check.problem.structure.fixed.astype(int).tolist(),
+        check.basic_tower.problem.structure.node_names,
+        check.basic_tower.problem.structure.fixed.astype(int).tolist(),
         strict=True,
     )
     return {node: flags for node, flags in fixed if any(flags)}
@@ -68,13 +78,13 @@ def supports(check: Check) -> dict[str, list[int]]:
 
 def holds(check: Check) -> Iterator[tuple[float, list[float], dict[str, float]]]:
     """Yield the spring of each held joint: its stiffness, its direction and its nodes' factors."""
-    problem, units = check.problem, check.problem.units
+    problem, units = check.basic_tower.problem, check.units
     if not problem.structure.held:
         return
     springs = hold_springs(
         problem,
         problem.structure.held,
-        problem.structure.coordinates(check.assessment.design.values),
+        problem.structure.coordinates(check.basic_tower.design.values),
     )
     stiffness = float(springs.stiffness * units.metres / units.newtons)
     for direction, nodes, factors in zip(
@@ -89,9 +99,9 @@ def holds(check: Check) -> Iterator[tuple[float, list[float], dict[str, float]]]
 
 
 def _members(check: Check) -> Iterator[dict[str, Any]]:
-    problem, units, design = check.problem, check.problem.units, check.assessment.design
-    checks = check.assessment.member_checks
-    own = [each for name, each in checks.items() if name not in UNDER_OTHER_FORCES]
+    problem, units, design = check.basic_tower.problem, check.units, check.basic_tower.design
+    checks = check.basic_tower.member_checks
+    own = [each for each in checks.values() if each.failure not in UNDER_OTHER_FORCES]
     columns = {
         "area": problem.sizing.catalog.area[design.sections][problem.structure.member_group]
         / units.metres**2
@@ -104,8 +114,9 @@ def _members(check: Check) -> Iterator[dict[str, Any]]:
     for name, sign in (("tension", 1), ("compression", -1)):
         capacities = [c.capacity for c in own if c.sign == sign] or [unlimited]
         columns[name] = np.min(capacities, axis=0) / units.newtons
-    if whole := checks.get(UNDER_OTHER_FORCES[1]):
-        columns["whole_length"] = whole.capacity / units.newtons
+    for each in checks.values():
+        if each.failure is Failure.CROSSED_BUCKLING:
+            columns["whole_length"] = each.capacity / units.newtons
     weak = weak_directions(problem, problem.structure.coordinates(design.values))
     for member, group in enumerate(problem.structure.member_group):
         slack = {}

@@ -10,8 +10,7 @@ import numpy as np
 
 from towerray.errors import MechanismError
 from towerray.mechanics.reference import solve
-from towerray.outputs.formats.model import holds, supports
-from towerray.outputs.formats.slack import slack_members
+from towerray.outputs.formats.model import holds, slack_members, supports
 from towerray.outputs.tables.design import graded_sections, nodal_loads, node_points
 from towerray.verdict.check import Check
 
@@ -23,7 +22,7 @@ def opensees_script(check: Check) -> str:
         check, factors = _unfactored(check), "are unfactored"
     except MechanismError:
         factors = "hold every factor but the safety factors, as the structure needs them to stand"
-    problem, units, assessment = check.problem, check.problem.units, check.assessment
+    problem, units, assessment = check.basic_tower.problem, check.units, check.basic_tower
     names = problem.structure.node_names
     areas = problem.sizing.catalog.area[assessment.design.sections] / units.metres**2
     members = (
@@ -55,19 +54,18 @@ def opensees_script(check: Check) -> str:
 
 def _unfactored(check: Check) -> Check:
     """The design under unfactored loads, for its loads and forces. Its verdict means nothing."""
-    problem, design = check.problem.without_factors(), check.assessment.design
+    problem, design = check.basic_tower.problem.without_factors(), check.basic_tower.design
     response = solve(problem, design)
-    assessment = replace(check.assessment, problem=problem, response=response)
-    return replace(check, problem=problem, assessment=assessment)
+    return Check.of(replace(check.basic_tower, problem=problem, response=response))
 
 
 def _loads(check: Check) -> Iterator[str]:
-    names = check.problem.structure.node_names
-    for hypothesis, loads in zip(
-        check.problem.loading.load_case_names, nodal_loads(check), strict=True
+    names = check.basic_tower.problem.structure.node_names
+    for load_case, loads in zip(
+        check.basic_tower.problem.loading.load_case_names, nodal_loads(check), strict=True
     ):
         loaded = {names[node]: loads[node].tolist() for node in np.flatnonzero(loads.any(axis=1))}
-        yield f"{hypothesis!a}: {_mapping(loaded, depth=1)}"
+        yield f"{load_case!a}: {_mapping(loaded, depth=1)}"
 
 
 def _mapping(items: Mapping[str, Any], depth: int = 0) -> str:

@@ -13,11 +13,11 @@ from towerray.verdict.check import Check, analysed
 
 def svg_picture(check: Check) -> str:
     """Draw a design, beside the problem's start design if it is another."""
-    first, shown = check.problem.start_design(), check.assessment.design
+    first, shown = check.basic_tower.problem.start_design(), check.basic_tower.design
     has_its_shape = np.array_equal(first.values, shown.values)
     if has_its_shape and np.array_equal(first.sections, shown.sections):
         return svg_beside(check, None)
-    return svg_beside(check, analysed(check.problem, first))
+    return svg_beside(check, analysed(check.basic_tower.problem, first))
 
 
 def svg_beside(check: Check, start: Check | None) -> str:

@@ -9,6 +9,7 @@ from towerray.errors import InputError
 from towerray.files.writer import Line, document_yaml
 from towerray.model import Design, Problem
 from towerray.problem import compile_problem, design_document
+from towerray.problem.variants import named_tower
 
 
 def as_tower(problem: Problem, design: Design) -> str:
@@ -32,10 +33,11 @@ def tower_document(problem: Problem, design: Design) -> dict[str, Any]:
     }
     for module in modules:
         module["sections"] = {}
+    is_one_tower = named_tower(problem, None).name is None
     for group, section in named["sections"].items():
         label, _, part = group.partition(".")
         # A module's `sections` reach every panel of it, and the lowest module's every extension.
-        if label in owners and not problem.family:
+        if label in owners and is_one_tower:
             owners[label]["sections"][part] = section
         else:
             groups[group] = groups.pop(group, {}) | {"section": section}

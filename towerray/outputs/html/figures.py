@@ -30,7 +30,7 @@ class Sheet(NamedTuple):
 
 
 def sheets(check: Check) -> dict[str, list[Sheet]]:
-    views, unit = Views(check), check.problem.units.length
+    views, unit = Views(check), check.units.length
     found = {"elevations": views.elevations(split=True), "plans": views.plans()}
     return {kind: [_sheet(view, unit) for view in each] for kind, each in found.items()}
 

@@ -19,7 +19,7 @@ FURTHEST = 1000  # movements are whole numbers up to this, which keeps the page 
 
 def inspected_drawing(check: Check, with_modes: bool) -> Data:
     """Draw a checked design. `with_modes` analyses the stability, unless the check holds it."""
-    problem, assessment = check.problem, check.assessment
+    problem, assessment = check.basic_tower.problem, check.basic_tower
     drawing = drawing_data({problem.name: check})
     cases = [problem.loading.load_case_names.index(name) for name in drawing["hypotheses"]]
     moves = (
@@ -61,7 +61,7 @@ def _motion(moves: Floats) -> Data:
 
 
 def _mode(check: Check, case: int, loads: Floats) -> Data:
-    problem, found = check.problem, check.second_order.response.stability[case]
+    problem, found = check.basic_tower.problem, check.second_order.response.stability[case]
     name = problem.loading.load_case_names[case]
     if not np.isfinite(found.buckling_factor):
         return {"note": f"The buckling factor under {name} is {factor_text(None)}."}

@@ -18,13 +18,13 @@ def html_of(result: Check | Run | Study) -> str:
     """Return the verdict, the weight, the warnings and a picture of the design."""
     if isinstance(result, Check):
         verdict = "passes" if result.feasible else "fails"
-        return _html(result, result.problem.name, verdict, result)
+        return _html(result, result.name, verdict, result)
     is_confirmed = result.feasible and result.final and result.final.feasible
     verdict = "confirmed" if is_confirmed else "no confirmed design"
     if isinstance(result, Study):
         return _html(result, result.problem.name, verdict, result.final, [_seeds(result)])
     chains = f"{plural(len(result.chains), 'chain')}, {result.status}: {result.folder}"
-    return _html(result, result.start.problem.name, verdict, result.final, [chains], result.start)
+    return _html(result, result.start.name, verdict, result.final, [chains], result.start)
 
 
 def _html(
@@ -52,9 +52,9 @@ def _html(
 
 
 def _figures(check: Check) -> list[str]:
-    weight = f"{check.weight:,.2f} {check.problem.units.mass}"
-    if check.of_family:
-        weight += " for the family's average tower; the picture is of its basic tower"
+    weight = f"{check.weight:,.2f} {check.units.mass}"
+    if len(check.verdict.towers) > 1:
+        weight += " for the average tower used; the picture is of the basic tower"
     unresolved = [f"Unresolved: {entry}" for entry in check.unresolved]
     return [f"Weight: {weight}", f"Governing: {check.governing[0]}", *unresolved]
 

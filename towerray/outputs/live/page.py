@@ -13,17 +13,19 @@ COMPACT = {"separators": (",", ":"), "allow_nan": False}
 
 
 def view_html(scene: Scene, version: str | None = None) -> str:
-    """A page with a `version` asks its server for later scenes."""
+    """Return the page. One with a `version` asks its server for later scenes."""
     state = vars(scene) | {"version": version}
     return templates().get_template("view.html").render(name=scene.name, drawing=state)
 
 
 def scene_json(scene: Scene, version: str) -> str:
+    """Return a later scene, as the page asks its server for it."""
     return json.dumps(vars(scene) | {"version": version}, separators=(",", ":"), allow_nan=False)
 
 
 @cache
 def templates() -> Environment:
+    """Return the view's templates, which include the report's viewer."""
     folders = [Path(file).with_name("templates") for file in (__file__, reporting.__file__)]
     found = Environment(
         loader=FileSystemLoader(folders),

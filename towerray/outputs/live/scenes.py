@@ -9,6 +9,7 @@ from towerray.mechanics.reference import solve
 from towerray.mechanics.response import Response
 from towerray.mechanics.stability import analyse
 from towerray.model.text import plural, printable
+from towerray.outputs.drawing.comparison import weight_text
 from towerray.outputs.drawing.grid import utilisation_cell
 from towerray.outputs.drawing.viewer_data import Data, unchecked_drawing
 from towerray.outputs.live.inspection import inspected_drawing, with_mechanism
@@ -24,6 +25,8 @@ STEP_SIZE = 4000
 
 @dataclass(frozen=True)
 class Scene:
+    """Everything on the page at one moment."""
+
     name: str
     verdict: str
     tone: str = "plain"  # or good, wary or bad
@@ -44,8 +47,9 @@ def scenes(subject: Subject, is_wanted: Callable[[], bool] = lambda: True) -> It
         "Analysing…",
         facts=_facts(subject),
         drawing=drawing,
-        remarks=list(problem.warnings) if subject.has_loads else [],
     )
+    if subject.has_loads:
+        shape = replace(shape, remarks=list(problem.warnings))
     yield replace(shape, is_final=False)
     try:
         response = solve(problem, design)
@@ -65,7 +69,7 @@ def _analysed(
     subject: Subject, shape: Scene, response: Response, is_wanted: Callable[[], bool]
 ) -> Iterator[Scene]:
     problem, design = subject.problem, subject.design
-    first = Check(problem, assess(problem, design, response))
+    first = Check.of(assess(problem, design, response))
     yield replace(
         shape,
         verdict=f"To first order, the largest utilisation is {_used(first.max_utilisation)}. "
@@ -75,32 +79,32 @@ def _analysed(
         drawing=inspected_drawing(first, with_modes=False),
         worst=_worst(first),
     )
-    judged = (
-        problem
-        if problem.limits.least_buckling_factor
-        else problem.with_limits(least_buckling_factor=1)
-    )
-    cases, step, parts = (
-        range(len(problem.loading.loads)),
-        max(1, STEP_SIZE // len(problem.structure.ends)),
-        [],
-    )
+    judged = problem
+    if not problem.limits.least_buckling_factor:  # the modes are shown all the same
+        judged = problem.with_limits(least_buckling_factor=1)
+    cases = range(len(problem.loading.loads))
+    step = max(1, STEP_SIZE // len(problem.structure.ends))
+    parts = []
     for start in cases[::step]:
         parts.append(analyse(judged, design, cases[start : start + step]))
         if not is_wanted():
             return
     if subject.as_built:
         design = subject.as_built()
-        first = Check(problem, assess(problem, design, response))
+        first = Check.of(assess(problem, design, response))
     second = assess(judged, design, Response.join(parts))
-    check = Check(problem, second if judged is problem else first.assessment)
+    check = Check.of(second)
     if judged is not problem:
+        check = Check.of(first.basic_tower)
         vars(check)["second_order"] = second  # which it would otherwise analyse again
     yield _judged(subject, shape, check)
 
 
 def _judged(subject: Subject, shape: Scene, check: Check) -> Scene:
-    word = f"passes{but(check.stability)}" if check.feasible else "fails"
+    word, tone = "fails", "bad"
+    if check.feasible:
+        word = f"passes{but(check.stability)}"
+        tone = "wary" if check.stability.concern else "good"
     verdict = f"This design {word}. The largest utilisation is {_used(check.max_utilisation)}."
     if check.unresolved:
         verdict += " No design passes until all that is unresolved is settled."
@@ -115,7 +119,7 @@ def _judged(subject: Subject, shape: Scene, check: Check) -> Scene:
     return replace(
         shape,
         verdict=verdict,
-        tone="bad" if not check.feasible else "wary" if check.stability.concern else "good",
+        tone=tone,
         drawing=inspected_drawing(check, with_modes=True),
         worst=_worst(check),
         remarks=remarks,
@@ -127,19 +131,20 @@ def _facts(subject: Subject) -> str:
     weight = problem.member_masses(subject.design).sum() / units.kilograms
     facts = [
         subject.variant,
-        f"{weight:,.{0 if weight >= 1000 else 2}f} {units.mass}",
+        weight_text(weight, units.mass),
         plural(len(problem.structure.node_names), "node"),
         plural(len(problem.structure.ends), "member"),
         plural(len(problem.structure.group_names), "group"),
-        plural(len(problem.loading.loads), "load case") if subject.has_loads else None,
     ]
+    if subject.has_loads:
+        facts.append(plural(len(problem.loading.loads), "load case"))
     return " · ".join(filter(None, facts))
 
 
 def _worst(check: Check) -> list[dict[str, Any]]:
     """The most used groups and limits. A limit that fails is listed wherever it ranks."""
     listed = []
-    for rank, finding in enumerate(check.assessment.findings):
+    for rank, finding in enumerate(check.basic_tower.findings):
         fails = not finding.utilisation <= 1 + TOLERANCE
         if rank < MOST_LISTED or (fails and finding.group is None):
             item = check.named(finding)

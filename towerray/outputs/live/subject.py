@@ -26,14 +26,14 @@ from towerray.problem.compiler import (
 from towerray.problem.source import source_of
 from towerray.problem.structure.forms import node_by_node
 from towerray.problem.structure.geometry import build_structure
-from towerray.problem.variants import named_variant, tower_of
+from towerray.problem.variants import named_tower
 from towerray.runs.studies.sources import (
     is_earlier_design,
     problem_file,
     result_folder,
     with_design,
 )
-from towerray.verdict.family.screening import screening
+from towerray.search.family import screening
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -54,13 +54,18 @@ class Subject(NamedTuple):
 
 @dataclass(frozen=True)
 class Request:
+    """What the user asked to view."""
+
     problem: Source
     design: Source | None = None
     variant: str | None = None
 
     @property
     def name(self) -> str:
-        return "problem" if isinstance(self.problem, Mapping) else Path(self.problem).stem
+        """What the page is called until the problem is read."""
+        if isinstance(self.problem, Mapping):
+            return "problem"
+        return Path(self.problem).stem
 
     def located(self) -> "Request":
         """Name the problem's file in full, or raise InputError if there is none."""
@@ -73,7 +78,8 @@ class Request:
         """Read the files as they are now, and add each of them to `watch`."""
         if self.design is not None and not isinstance(self.design, Mapping):
             watch.add(Path(self.design))
-        if results := result_folder(self.problem if self.design is None else self.design):
+        results = result_folder(self.design or self.problem)
+        if results:
             watch.add(results.best_file)
         content, folder, faults = self._content(watch)
         faults.keeps_doubts |= is_earlier_design(self.design)
@@ -86,18 +92,14 @@ class Request:
             source_of(problem).problem = problem  # or it would be compiled a second time
         problem, chosen = with_design(problem, self.problem, self.design)
         design = chosen or problem.start_design()
-        if self.variant is None and not problem.family:
+        tower = named_tower(problem, self.variant)
+        if tower.name is None:
             return Subject(problem, design, has_loads, None)
-        name = self.variant
-        if problem.family:
-            name = problem.family.variants[0].name if name is None else name
-        tower = tower_of(problem, named_variant(problem, str(name)))
-        family, of_family = problem, design
 
         def as_built() -> Design:
-            return tower.design(screening(family, of_family).design)
+            return tower.design(screening(problem, design).verdict.design)
 
-        return Subject(tower.problem, tower.design(design), has_loads, name, as_built)
+        return Subject(tower.problem, tower.design(design), has_loads, tower.name, as_built)
 
     def sketch(self) -> tuple[Skeleton, Units] | None:
         """The nodes and members of a faulty file, as far as they can be read."""
@@ -126,7 +128,11 @@ class Request:
             tuple(truss.groups),
             structure.member_group[kept],
         )
-        return (frame.without_bare_nodes() if copies else frame, units) if kept else None
+        if not kept:
+            return None
+        if copies:
+            frame = frame.without_bare_nodes()
+        return frame, units
 
     def _content(self, watch: Watch) -> tuple[Any, Path, Faults]:
         source = problem_file(self.problem)
@@ -134,7 +140,8 @@ class Request:
             faults, folder = Faults("problem"), Path()
             content = as_spelt_here(read_data(source, faults), faults)
         else:
-            watch.add(path := Path(source))
+            path = Path(source)
+            watch.add(path)
             (content, faults), folder = read_problem_file(path), path.parent
         for name in _file_names(content, TABLE_DEPTH):
             watch.add(folder / name.replace("\\", "/"))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 class Watch:
-    """It compares the files' stamps, which works on every system and on network drives."""
+    """Watches files by their stamps, which works on every system and on network drives."""
 
     def __init__(self) -> None:
         self._stamps: dict[Path, tuple[int, ...] | None] = {}
@@ -15,6 +15,7 @@ class Watch:
         self._stamps = {path: _stamp(path)} | self._stamps  # a new one: another thread reads it
 
     def has_changed(self) -> bool:
+        """Whether any file has been saved, made or removed since it was added."""
         return any(_stamp(path) != stamp for path, stamp in self._stamps.items())
 
 
