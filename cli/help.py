@@ -14,7 +14,10 @@ JOBS = {
 
 
 class CommandsByJob(TyperGroup):
+    """The group of all commands, whose help has a section for each of `JOBS`."""
+
     def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """Write each job's commands, with their short help in one column."""
         width = max(len(name) for names in JOBS.values() for name in names)
         room = formatter.width - width - 6
         for job, names in JOBS.items():

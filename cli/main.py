@@ -11,13 +11,14 @@ import typer
 from typer import Argument, Option
 
 import towerray
+from towerray.outputs.terminal.console import outliving_its_terminal
+from towerray.outputs.terminal.messages import print_examples, print_written
 from towerray.runs.workers.process import ending_signals
 
-from . import calculations, imports, jobs, outputs, preparing, searches, summaries, views
+from . import checks, imports, jobs, outputs, preparing, searches, views
 from .help import CommandsByJob
-from .options import AsJson, DesignFile, Overwrite, ProblemName, VariantName
-from .outcome import INFEASIBLE, exit_status, print_json
-from .terminal import outliving_its_terminal
+from .options import Overwrite, ProblemName
+from .outcome import exit_status, print_json
 
 app = typer.Typer(
     cls=CommandsByJob,
@@ -28,7 +29,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (calculations, imports, preparing, views, searches, outputs, jobs):
+for module in (checks, imports, preparing, views, searches, outputs, jobs):
     app.add_typer(module.commands)
 
 
@@ -51,7 +52,7 @@ def _options(
 @exit_status()
 def examples() -> None:
     """List the shipped problems."""
-    summaries.print_examples(towerray.examples())
+    print_examples(towerray.examples())
 
 
 @app.command()
@@ -62,7 +63,7 @@ def init(
     overwrite: Overwrite = False,
 ) -> None:
     """Copy an example, to edit as your own problem."""
-    summaries.print_written(towerray.init(example, file, overwrite=overwrite))
+    print_written(towerray.init(example, file, overwrite=overwrite))
 
 
 @app.command()
@@ -73,7 +74,7 @@ def outline(
     overwrite: Overwrite = False,
 ) -> None:
     """Write out the tower that a line's data imply, as a file to edit."""
-    summaries.print_written(towerray.outline(problem, out, overwrite=overwrite))
+    print_written(towerray.outline(problem, out, overwrite=overwrite))
 
 
 @app.command()
@@ -83,30 +84,8 @@ def schema() -> None:
     print_json(towerray.schema())
 
 
-@app.command()
-@exit_status()
-def check(
-    problem: ProblemName,
-    design: DesignFile = None,
-    variant: VariantName = None,
-    as_json: AsJson = False,
-    report: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the calculation report, as HTML.")
-    ] = None,
-    overwrite: Overwrite = False,
-) -> None:
-    """Analyse one design and apply every rule."""
-    result = towerray.check(problem, design, variant=variant, report=report, overwrite=overwrite)
-    if as_json:
-        print_json(result.as_dict())
-    else:
-        summaries.print_check(result)
-        if report:
-            summaries.print_written(report)
-    raise typer.Exit(0 if result.feasible else INFEASIBLE)
-
-
 def main() -> None:
+    """Run the command line, in a process that it may set up as it needs."""
     for number in ending_signals():
         signal.signal(number, signal.default_int_handler)  # tidy up as after Ctrl-C
     sys.stdout, sys.stderr = map(outliving_its_terminal, (sys.stdout, sys.stderr))

@@ -15,11 +15,8 @@ import typer
 import towerray
 from towerray.errors import InputError, Interrupted, TowerrayError
 from towerray.model.text import printable
-
-from . import summaries
-from .progress import progress_display
-from .studies import print_study, study_display
-from .terminal import printable_lines
+from towerray.outputs.terminal.console import printable_lines
+from towerray.outputs.terminal.progress import progress_display, study_display
 
 if TYPE_CHECKING:
     from towerray.runs.run import Run
@@ -45,10 +42,13 @@ def exit_status() -> Iterator[None]:
                 raise
             message = f"unexpected {error!r}; set TOWERRAY_DEBUG=1 for a traceback"
         typer.echo("Error: " + printable_lines(message), err=True)
-        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
+        if isinstance(error, InputError):
+            raise typer.Exit(BAD_INPUT) from None
+        raise typer.Exit(FAILED) from None
 
 
 def print_json(document: Any) -> None:
+    """Print a result as `--json` gives it."""
     typer.echo(json.dumps(document, indent=2))
 
 
@@ -59,29 +59,39 @@ def search(
     infeasible: int = INFEASIBLE,
 ) -> None:
     """Show the progress of a run or a study, then its outcome, be it only the best so far."""
-    from towerray.runs.run import Run
-
+    display = study_display if study else progress_display
     try:
-        with study_display() if study else progress_display() as progress:
+        with display() as progress:
             run = call(progress)
         code = 0 if run.feasible else infeasible
     except Interrupted as interruption:
         run, code = interruption.run, INTERRUPTED
     if as_json:
         print_json(run.as_dict())
-    elif isinstance(run, Run):
-        summaries.print_run(run)
     else:
-        print_study(run)
+        _print_outcome(run)
     if run.status in ("interrupted", "unfinished"):
         command = shlex.join(["towerray", "resume", str(run.folder)])
         typer.echo(printable(f"Interrupted. To carry on: {command}"), err=True)
     raise typer.Exit(code)
 
 
+def _print_outcome(outcome: Run | Study) -> None:
+    # These are too slow to load for every command.
+    from towerray.outputs.terminal.run import print_run
+    from towerray.outputs.terminal.study import print_study
+    from towerray.runs.run import Run
+
+    if isinstance(outcome, Run):
+        print_run(outcome)
+    else:
+        print_study(outcome)
+
+
 def carry_on(
     folder: Path, as_json: bool = False, infeasible: int = INFEASIBLE, **options: Any
 ) -> None:
+    """Resume the run or the study in a folder, and show it as `search` does."""
     from towerray.runs.studies.folder import is_study
 
     search(

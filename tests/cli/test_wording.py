@@ -3,7 +3,7 @@
 from typer.testing import CliRunner
 
 from cli.main import app
-from cli.studies import study_display
+from towerray.outputs.terminal.progress import study_display
 from towerray.runs.studies.outcome import StudyProgress
 
 

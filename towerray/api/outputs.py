@@ -11,10 +11,11 @@ from towerray.api.arguments import (
 )
 from towerray.errors import InputError
 from towerray.files.atomic import write_new, write_new_files
-from towerray.outputs.formats import FORMATS, OF_A_CHECK, OF_A_FAMILY, as_tower, as_truss
-from towerray.outputs.formats.mechanism import mechanism_picture
+from towerray.outputs.formats import FORMATS, OF_A_CHECK, OF_ALL_TOWERS, as_tower, as_truss
+from towerray.outputs.formats.picture import mechanism_picture, svg_beside
 from towerray.outputs.formats.verdict import failure_comment
 from towerray.outputs.html.file import write_report
+from towerray.problem.variants import named_tower
 from towerray.runs.folder import REPORT_NAME
 from towerray.runs.studies.sources import best_design, problem_file
 from towerray.verdict.check import Check
@@ -75,8 +76,8 @@ def export(
         text = as_tower(compiled, chosen)
         return write_new(Path(out), failure_comment(compiled, chosen) + text, overwrite)
     has_own_members = bool(compiled.layout or compiled.left_out)
-    if variant is None and compiled.family and format not in OF_A_FAMILY:
-        variant = compiled.family.variants[0].name
+    if variant is None and format not in OF_ALL_TOWERS:
+        variant = named_tower(compiled, None).name
     if variant is not None:
         compiled, chosen = one_variant(compiled, chosen, variant, format != "truss")
     if format == "truss":  # even of a mechanism, which it can help to find
@@ -94,9 +95,7 @@ def export(
 
 
 def _beside_the_given_start(check: Check, problem: Source, variant: str | None) -> str:
-    """A design with its own layout or groups is drawn beside the file's start, which has others."""
-    from towerray.outputs.formats.picture import svg_beside
-
+    """Draw a design with its own layout or groups beside the file's start, which has others."""
     given, start = chosen_design(problem_file(problem), None)
     if variant is not None:
         given, start = one_variant(given, start, variant, with_bolts=False)

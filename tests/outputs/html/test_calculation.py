@@ -88,7 +88,7 @@ def test_every_group_has_a_row_of_figures_that_gives_its_capacity(code):
         for row in rows(page, "sections")
     }
 
-    assert [row[1] for row in table] == list(check.problem.structure.group_names)
+    assert [row[1] for row in table] == list(check.basic_tower.problem.structure.group_names)
     for row in (dict(zip(header, row, strict=True)) for row in table):
         if "Fa, MPa" in row:
             factors = [row["Fa, MPa"], steel[row["Group"]]["A, mm²"]]
@@ -105,7 +105,7 @@ def test_every_group_has_a_row_of_figures_that_gives_its_capacity(code):
 
 def test_the_brackets_deflections_and_foot_loads_are_the_hand_solution():
     check = towerray.check(bracket(), {"sections": {"tie": 5.0, "strut": 4.0}})
-    page, modulus = check_html(check), check.problem.sizing.material.modulus
+    page, modulus = check_html(check), check.basic_tower.problem.sizing.material.modulus
 
     # By virtual work, with 50 kN in 5 m of 5 cm² and 40 kN in 4 m of 4 cm², under 30 kN.
     sag = 1000 * (50e3**2 * 5 / 5e-4 + 40e3**2 * 4 / 4e-4) / 30e3 / modulus
@@ -124,7 +124,7 @@ def test_the_views_mark_every_group_and_dimension_every_module():
     marked = {number for view in (front, *others) for number, _ in view.marks}
     widths = {round(level.height, 6): round(level.right - level.left, 6) for level in front.levels}
 
-    assert marked == set(range(1, len(check.problem.structure.group_names) + 1))
+    assert marked == set(range(1, len(check.basic_tower.problem.structure.group_names) + 1))
     assert {0: 4, 5: 3.2, 9: 2.4, 12: 8, 13.5: 1.4, 16: 0}.items() <= widths.items()
 
 
@@ -161,9 +161,9 @@ def test_every_group_of_an_example_is_marked_in_some_view(name):
 
     marked = {n for view in (*views.elevations(split=True), *views.plans()) for n, _ in view.marks}
 
-    assert len(marked) == len(check.problem.structure.group_names) and "Calculations" in check_html(
-        check
-    )
+    assert len(marked) == len(
+        check.basic_tower.problem.structure.group_names
+    ) and "Calculations" in check_html(check)
 
 
 def test_the_line_is_shown_with_what_was_assumed_and_each_sag():
@@ -200,5 +200,5 @@ def test_a_family_has_a_row_for_every_group_with_its_variant():
 
     header, *table = rows(check_html(check), "schedule-buckling")
 
-    assert [row[1] for row in table] == list(check.whole.problem.structure.group_names)
+    assert [row[1] for row in table] == list(check.verdict.problem.structure.group_names)
     assert {row[header.index("Variant")] for row in table} <= {row["name"] for row in check.family}

@@ -53,7 +53,7 @@ def test_names_stay_text_in_the_calculation(show, tmp_path):
 
     summaries = page.locator("summary b").all_text_contents()
     assert summaries == [
-        f"{i} · {name}" for i, name in enumerate(check.problem.structure.group_names, 1)
+        f"{i} · {name}" for i, name in enumerate(check.basic_tower.problem.structure.group_names, 1)
     ]
     assert page.locator("#trees .names text").first.text_content().startswith("</script><img")
     assert page.locator("script").count() == 2 and not page.locator("img").count()

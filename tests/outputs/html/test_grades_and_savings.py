@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 import yaml
-from towerray.cli.summaries import print_run
 
 import towerray
+from towerray.outputs.terminal.run import print_run
 
 CASES = Path(__file__).parents[2] / "data/cases/usage"
 

@@ -9,14 +9,15 @@ import pytest
 import yaml
 from small_problems import MARKUP
 from towerray.cli.main import app
-from towerray.cli.studies import print_study
-from towerray.cli.summaries import print_check, print_run
 from typer.testing import CliRunner
 
 import towerray
 from towerray.mechanics import stability as mechanics
-from towerray.outputs.html.stability_section import weakest_mode
-from towerray.outputs.tables.stability_text import factor_text, reached_text
+from towerray.outputs.html.weakest_mode import weakest_mode
+from towerray.outputs.terminal.check import print_check
+from towerray.outputs.terminal.run import print_run
+from towerray.outputs.terminal.study import print_study
+from towerray.outputs.wording import factor_text, reached_text
 from towerray.problem.schema import ProblemFile
 from towerray.runs.studies.folder import StoredStudy
 from towerray.verdict import stability_summary as results

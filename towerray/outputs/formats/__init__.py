@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 
+from towerray.files.csv_text import csv_text
 from towerray.outputs.formats.model import model_json
 from towerray.outputs.formats.opensees import opensees_script
+from towerray.outputs.formats.picture import svg_picture
 from towerray.outputs.formats.staad import staad_model
 from towerray.outputs.formats.tower import as_tower
 from towerray.outputs.formats.truss import as_truss
-from towerray.outputs.tables.csv_text import csv_text
-from towerray.outputs.tables.design import design_tables
+from towerray.outputs.tables.sheets import sheet_tables
 from towerray.verdict.check import Check
 
 Content = str | bytes | dict[str, str]  # of one file, or of a folder of files by name
@@ -17,11 +18,11 @@ Content = str | bytes | dict[str, str]  # of one file, or of a folder of files b
 def _workbook(check: Check) -> bytes:
     from towerray.outputs.formats.workbook import workbook
 
-    return workbook(design_tables(check))
+    return workbook(sheet_tables(check))
 
 
 def _csv_files(check: Check) -> dict[str, str]:
-    return {f"{t.name.replace(' ', '-')}.csv": csv_text(t) for t in design_tables(check)}
+    return {f"{t.name.replace(' ', '-')}.csv": csv_text(t) for t in sheet_tables(check)}
 
 
 def _dxf(check: Check) -> str:
@@ -30,22 +31,16 @@ def _dxf(check: Check) -> str:
     return dxf_drawing(check)
 
 
-def _svg(check: Check) -> str:
-    from towerray.outputs.formats.picture import svg_picture
-
-    return svg_picture(check)
-
-
 OF_A_CHECK: dict[str, Callable[[Check], Content]] = {
     "xlsx": _workbook,
     "csv": _csv_files,
     "dxf": _dxf,
     "staad": staad_model,
     "opensees": opensees_script,
-    "svg": _svg,
+    "svg": svg_picture,
     "model": model_json,
 }
-OF_A_FAMILY = ("xlsx", "csv")  # the others hold one tower
+OF_ALL_TOWERS = ("xlsx", "csv")  # the others hold one tower
 FORMATS = ("tower", "truss", *OF_A_CHECK)
 
-__all__ = ["FORMATS", "OF_A_CHECK", "OF_A_FAMILY", "Content", "as_tower", "as_truss"]
+__all__ = ["FORMATS", "OF_A_CHECK", "OF_ALL_TOWERS", "Content", "as_tower", "as_truss"]

@@ -1,1 +1,1 @@
-"""The report: one HTML file, built from run folders and study folders alone."""
+"""The report: one HTML file, of a design, a run, a study or a comparison of several."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,16 +19,19 @@ STEPS = "Step of the chain"
 
 @dataclass(frozen=True)
 class ChainCharts:
+    """The charts of a run, and which chain each colour is."""
+
     charts: list[Chart]
     legend: list[Band]
-    left_out: int
+    left_out: int  # chains
 
 
 def chain_charts(run: StoredRun) -> ChainCharts | None:
-    """The winner and the first of the others, as many as there are colours."""
+    """Chart the winner and the first of the others, as many as there are colours."""
     record, units = run.record, run.problem.units
     shown = sorted(range(record.settings.chains), key=lambda i: i != record.chain)[: len(SERIES)]
-    found = {index: curves for index in shown if (curves := run.curves(index))}
+    histories = {index: run.curves(index) for index in shown}
+    found = {index: curves for index, curves in histories.items() if curves}
     if not found:
         return None
     chains = list(found.values())
@@ -69,11 +73,12 @@ def chain_charts(run: StoredRun) -> ChainCharts | None:
 
 def _lines(axes: Axes, chains: list[Curves], values: list[np.ndarray]) -> None:
     for i, (chain, line) in enumerate(zip(chains, values, strict=True)):
-        width, alpha, layer = (1.0, 0.75, 2) if i else (1.6, 1.0, 3)
-        marker = "." if len(line) == 1 else None
-        axes.plot(
-            chain["step"], line, c=SERIES[i], marker=marker, lw=width, alpha=alpha, zorder=layer
-        )
+        pen: dict[str, Any] = {"color": SERIES[i], "linewidth": 1.0, "alpha": 0.75, "zorder": 2}
+        if i == 0:  # the winner
+            pen |= {"linewidth": 1.6, "alpha": 1.0, "zorder": 3}
+        if len(line) == 1:
+            pen["marker"] = "."
+        axes.plot(chain["step"], line, **pen)
     axes.set_xlim(left=0)
 
 

@@ -43,12 +43,15 @@ NO_METADATA: dict[str, Any] = dict.fromkeys(("Creator", "Date", "Format", "Type"
 
 @dataclass(frozen=True)
 class Chart:
+    """A chart for a page, with the title and the note that the page sets around it."""
+
     title: str
     note: str
     svg: Markup
 
 
 def chart(title: str, note: str, x_label: str, draw: Callable[[Axes], object]) -> Chart:
+    """Return the chart that `draw` makes on axes in the report's style."""
     with style.context(["default", STYLE]):
         figure = Figure(SIZE_INCHES)
         axes = figure.add_axes(FRAME)

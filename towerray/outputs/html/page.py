@@ -11,33 +11,42 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from towerray.errors import InputError
 from towerray.model import text
+from towerray.outputs import wording as verdict_wording
 from towerray.outputs.drawing.palette import UTILISATION_BANDS
-from towerray.outputs.drawing.svg import drawing_data
+from towerray.outputs.drawing.svg_writer import inline_svgs
+from towerray.outputs.drawing.viewer_data import drawing_data
 from towerray.outputs.html.check_view import check_tone, check_view
-from towerray.outputs.html.comparison_view import Entry, comparison_view
+from towerray.outputs.html.comparison_view import comparison_view
+from towerray.outputs.html.grid import grid
 from towerray.outputs.html.run_view import run_view
 from towerray.outputs.html.study_view import study_view
-from towerray.outputs.tables import stability_text
+from towerray.outputs.tables.comparison import ReportedFolder
 from towerray.runs.folder import RunFolder
 from towerray.runs.stored import StoredRun
 from towerray.runs.studies import agreement, statistics, wording
 from towerray.runs.studies.folder import StoredStudy, is_study
-from towerray.verdict import saving
 from towerray.verdict.check import Check
 
 
 def report_html(folders: Sequence[Path]) -> str:
-    entries = list(map(_entry, _labels(folders), folders))
-    if len(entries) > 1:
-        return _render("comparison", comparison_view(entries))
-    (entry,) = entries
-    view = {"problem": entry.problem, "run": None, "tone": "bad"} | (
-        run_view(entry.run) if entry.run else {}
-    )
-    return _render("study", view | study_view(entry.study)) if entry.study else _render("run", view)
+    """Return the report of one run's or study's folder, or the comparison of several."""
+    read = list(map(_read_folder, _labels(folders), folders))
+    if len(read) > 1:
+        return _render("comparison", comparison_view(read))
+    return _folder_html(read[0])
+
+
+def _folder_html(folder: ReportedFolder) -> str:
+    view = {"problem": folder.problem, "run": None, "tone": "bad"}
+    if folder.run:
+        view |= run_view(folder.run)
+    if folder.study:
+        return _render("study", view | study_view(folder.study))
+    return _render("run", view)
 
 
 def check_html(check: Check) -> str:
+    """Return the calculation report of one design."""
     view: dict[str, Any] = {"run": None, "tone": check_tone(check)}
     view |= {"drawing": drawing_data({"Design": check}), "search_warnings": []}
     return _render("check", view | check_view(check))
@@ -51,20 +60,20 @@ def load_templates() -> None:
         _templates().get_template(name)
 
 
-def _entry(label: str, path: Path) -> Entry:
+def _read_folder(label: str, path: Path) -> ReportedFolder:
     if is_study(path):
         study = StoredStudy.load(path).read()
-        return Entry(label, study.problem, study.leading_run, study)
+        return ReportedFolder(label, study.problem, study.leading_run, study)
     if not RunFolder(path).record_file.is_file():
         raise InputError(
             f"{path} has no run.json or study.json; give a folder that `optimize` or `study` wrote"
         )
     run = StoredRun(path)
-    return Entry(label, run.problem, run)
+    return ReportedFolder(label, run.problem, run)
 
 
 def _labels(folders: Sequence[Path]) -> list[str]:
-    """As little of each path as tells them apart: a report is handed on."""
+    """Return as little of each path as tells them apart: a report is handed on."""
     paths = [folder.resolve() for folder in folders]
     if len(set(paths)) < len(paths):
         raise InputError("a folder is named twice; give each only once")
@@ -88,8 +97,9 @@ def _templates() -> Environment:
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     templates.globals |= {
         "text": text,
-        "saving": saving,
-        "stability_text": stability_text,
+        "grid": grid,
+        "inline_svgs": inline_svgs,
+        "verdict_wording": verdict_wording,
         "wording": wording,
         "statistics": statistics,
         "agreement": agreement,

@@ -16,22 +16,26 @@ from towerray.runs.studies.statistics import Summary, Weights
 from towerray.verdict.costs.summary import history_unit
 
 MOMENTS = 200
+MOST_DOTS = 40
 BAND = (0.1, 0.5, 0.9)
 
 
 def distribution(series: Sequence[Weights], unit: str, name: str = "Weight") -> Chart:
+    """Chart, for each setting, the share of its seeds at or under each objective."""
     note = "Each dot is a seed. A curve stops short of 100% by the seeds without a design."
     draw = partial(_distribution, series=series)
     return chart(f"Share of seeds at or under a {name.lower()}", note, f"{name}, {unit}", draw)
 
 
 def best_of_k(summaries: Sequence[Summary], unit: str) -> Chart:
+    """Chart, for each setting, the expected best objective against the number of runs."""
     note = "The best of k runs drawn from these seeds, on average, if one of them is feasible."
     draw = partial(_best_of_k, summaries=summaries)
     return chart(f"Expected best of k runs, {unit}", note, "Runs, k", draw)
 
 
 def convergence(series: Sequence[Sequence[StoredRun]], units: Units) -> Chart:
+    """Chart, for each series of runs, the best objective so far against time."""
     note = "The best design that passes, by the search's own figures."
     if any(len(runs) > 1 for runs in series):
         note += " The line is the median seed; the band runs from the 10th to the 90th percentile."
@@ -41,7 +45,7 @@ def convergence(series: Sequence[Sequence[StoredRun]], units: Units) -> Chart:
 
 
 def convergence_band(runs: Sequence[StoredRun]) -> tuple[Floats, Floats]:
-    """Moments, and the quantiles `BAND` of mass at each. A run with no design yet is infinite."""
+    """Return moments, and the quantiles `BAND` of the objective, infinite without a design."""
     curves = [run.lightest_so_far() for run in runs]
     moments = np.linspace(0, max(seconds[-1] for seconds, _ in curves), MOMENTS)
     masses = [masses[np.searchsorted(seconds, moments, "right") - 1] for seconds, masses in curves]
@@ -63,7 +67,8 @@ def _distribution(axes: Axes, series: Sequence[Weights]) -> None:
 def _best_of_k(axes: Axes, summaries: Sequence[Summary]) -> None:
     for i, summary in enumerate(summaries):
         runs, weights = ([getattr(b, key) for b in summary.best_of] for key in ("runs", "weight"))
-        axes.plot(runs, weights, "o-", color=series_colour(i), markersize=4 * (len(runs) <= 40))
+        dot_size = 4 if len(runs) <= MOST_DOTS else 0
+        axes.plot(runs, weights, "o-", color=series_colour(i), markersize=dot_size)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     axes.set_ylim(_not_too_tight(*axes.get_ylim()))
 
@@ -86,6 +91,6 @@ def _convergence(axes: Axes, series: Sequence[Sequence[StoredRun]], kilograms: f
 
 
 def _not_too_tight(low: float, high: float) -> tuple[float, float]:
-    """Or the ticks would tell equal weights apart by their rounding errors."""
+    """Widen an axis's range, or its ticks would tell equal weights apart by rounding errors."""
     lack = max(0.0, 2e-4 * high - (high - low)) / 2
     return low - lack, high + lack

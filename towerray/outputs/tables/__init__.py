@@ -1,1 +1,4 @@
-"""The tables of a design, which every medium prints."""
+"""One builder for each table. The terminal, the report and the sheets all start from these.
+
+A table that does not apply to a design has no rows.
+"""

@@ -1,10 +1,10 @@
 from pathlib import Path
 
 from practical_towers import EVERYTHING, assessed, tower_problem
-from towerray.cli.loads import print_generated_loads, print_limits
-from towerray.cli.terminal import new_console
 
 import towerray
+from towerray.outputs.terminal.check_tables import print_generated_loads, print_limits
+from towerray.outputs.terminal.console import new_console
 from towerray.verdict.check import Check
 
 CASES = Path(__file__).parents[1] / "data" / "cases"
@@ -13,7 +13,7 @@ CASES = Path(__file__).parents[1] / "data" / "cases"
 def printed(capsys, **keys):
     problem = tower_problem(**keys)
     for show in (print_generated_loads, print_limits):
-        show(new_console(), Check(problem, assessed(problem)))
+        show(new_console(), Check.of(assessed(problem)))
     return [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
 
 

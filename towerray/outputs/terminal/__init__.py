@@ -1,0 +1,1 @@
+"""What the terminal shows: results on standard output, and progress on standard error."""
