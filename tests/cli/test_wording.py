@@ -1,8 +1,8 @@
 """What the command line says of itself."""
 
+from towerray.cli.main import app
 from typer.testing import CliRunner
 
-from cli.main import app
 from towerray.outputs.terminal.progress import study_display
 from towerray.runs.studies.outcome import StudyProgress
 
