@@ -1,4 +1,4 @@
-from towerray.outputs.terminal.messages import *  # noqa: F403  TEMPORARY
+from towerray.outputs.terminal.messages import print_imported, print_written  # noqa: F401
 
 
 def print_check(check):  # type: ignore

@@ -15,7 +15,6 @@ from towerray.runs.studies.outcome import compare_named
 from towerray.runs.studies.statistics import Weights
 from towerray.verdict.costs.items import minimises_cost
 from towerray.verdict.costs.summary import objective_label
-from towerray.verdict.gaps import not_checked
 
 MOST_DRAWN = 6
 
@@ -90,10 +89,6 @@ def _not_checked(folders: Sequence[ReportedFolder]) -> dict[str, list[str]]:
     """Return, for each rule set, whatever is left open for any of the folders under it."""
     gaps: dict[str, list[str]] = {}
     for folder in folders:
-        if folder.final:
-            own = folder.final.not_checked
-        else:
-            own = not_checked(folder.problem)
         code = folder.problem.sizing.rules.code
-        gaps[code] = list(dict.fromkeys([*gaps.get(code, ()), *own]))
+        gaps[code] = list(dict.fromkeys([*gaps.get(code, ()), *folder.not_checked]))
     return gaps

@@ -24,6 +24,7 @@ from towerray.runs.stored import StoredRun
 from towerray.runs.studies.outcome import Study
 from towerray.verdict.check import Check
 from towerray.verdict.costs.summary import currency
+from towerray.verdict.gaps import not_checked
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,13 @@ class ReportedFolder:
         if self.run and self.run.confirmed:
             return self.final
         return None
+
+    @property
+    def not_checked(self) -> list[str]:
+        """What its verdict says nothing about, or would if it had a design."""
+        if self.final:
+            return self.final.not_checked
+        return not_checked(self.problem)
 
     def objective(self, by_cost: bool) -> float | None:
         """Return what a confirmed design is ranked by: its cost, or its mass in kilograms."""
@@ -113,10 +121,7 @@ def _search_text(folder: ReportedFolder) -> str:
     if folder.run is None:
         return "no run gave a design"
     settings = folder.run.record.settings
-    if settings.steps:
-        budget = f"{settings.steps:,} steps"
-    else:
-        budget = f"{settings.time_limit:g} s"
+    budget = f"{settings.steps:,} steps" if settings.steps else f"{settings.time_limit:g} s"
     text = f"{settings.method}, {plural(settings.chains, 'chain')}, {budget}, seed {settings.seed}"
     if folder.study:
         text += f"; best of {plural(len(folder.study.ended), 'run')}"

@@ -49,11 +49,10 @@ def print_run(run: Run) -> None:
 
 def _workers_text(run: Run) -> str:
     nodes = run.nodes.keys() - {CALLER}
-    if nodes or not run.nodes:
-        text = f"on {plural(run.workers, 'worker')}"
-    else:
+    text = f"on {plural(run.workers, 'worker')}"
+    if run.nodes and not nodes:
         text = "in this process"
-    if len(nodes) > 1:
+    elif len(nodes) > 1:
         text += f" of {len(nodes)} nodes"
     if run.analysis == "actors":
         text += " with load-case actors"
