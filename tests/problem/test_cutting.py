@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 import towerray
-from towerray.problem import compile_problem, load_problem
+from towerray.problem import compile_problem, load_problem, stored_document
 
 # Each leg is one member, and the bracing ends on it at the nodes 3 and 4.
 FRAME = {
@@ -70,7 +70,7 @@ def test_a_node_is_joined_only_if_it_stays_on_the_member(middle, is_joined):
     problem = compile_problem(frame(nodes=nodes, variables={"w": {"start": 2, "min": 1, "max": 3}}))
     assert ("2-4" in members(problem)) == is_joined
     assert any("node '4' lies on" in warning for warning in problem.warnings) != is_joined
-    assert members(compile_problem(problem.document)) == members(problem)
+    assert members(compile_problem(stored_document(problem))) == members(problem)
 
 
 @pytest.mark.parametrize("document", [frame(unjoined=[3, 4]), frame({"optional": True})])
@@ -79,7 +79,7 @@ def test_a_truss_may_mean_its_members_to_pass(document):
 
 
 def test_a_stored_truss_keeps_its_members(tmp_path):
-    document = compile_problem(frame(unjoined=[3, 4])).document
+    document = stored_document(compile_problem(frame(unjoined=[3, 4])))
     truss = {key: part for key, part in document["truss"].items() if key != "unjoined"}
     (tmp_path / "problem.json").write_text(json.dumps(document | {"truss": truss}))
     (tmp_path / "run.json").write_text("{}")
@@ -94,4 +94,6 @@ def test_cutting_does_not_shorten_a_stated_buckling_length():
 def test_a_crossing_passes_to_the_piece_that_crosses():
     nodes = FRAME["truss"]["nodes"] | {"7": [0.5, 0.5]}
     document = frame(more=[[2, 3], [7, 3]], nodes=nodes, crossings=[[[1, 4], [2, 3]]])
-    assert compile_problem(document).document["truss"]["crossings"] == [[["7", "4"], ["2", "3"]]]
+    assert stored_document(compile_problem(document))["truss"]["crossings"] == [
+        [["7", "4"], ["2", "3"]]
+    ]

@@ -18,6 +18,7 @@ from towerray.problem import (
     example_text,
     json_schema,
     load_problem,
+    stored_document,
     truss_yaml,
 )
 
@@ -33,17 +34,19 @@ def arrays(problem):
 
 
 def assert_round_trips(problem, folder: Path):
-    (folder / "copy.json").write_text(json.dumps(problem.document, indent="\t", allow_nan=False))
+    (folder / "copy.json").write_text(
+        json.dumps(stored_document(problem), indent="\t", allow_nan=False)
+    )
     (folder / "copy.yaml").write_text(truss_yaml(problem), encoding="utf-8")
-    assert yaml.safe_load(truss_yaml(problem)) == problem.document
-    SCHEMA.validate(problem.document)
+    assert yaml.safe_load(truss_yaml(problem)) == stored_document(problem)
+    SCHEMA.validate(stored_document(problem))
     for copy in (
-        compile_problem(json.loads(json.dumps(problem.document))),
+        compile_problem(json.loads(json.dumps(stored_document(problem)))),
         load_problem(folder / "copy.json"),
         load_problem(folder / "copy.yaml"),
         pickle.loads(pickle.dumps(problem)),
     ):
-        assert copy.document == problem.document
+        assert stored_document(copy) == stored_document(problem)
         assert arrays(copy) == arrays(problem)
         assert (copy.sizing.material, copy.sizing.rules) == (
             problem.sizing.material,
@@ -131,7 +134,7 @@ def test_one_hypothesis_can_build_on_another(bracket):
 def test_files_load_in_any_encoding(bracket, encoding, line_end):
     name, spaces = ("tip", "extremo-ñ"), (": ", ":\u00a0")
     saved = bracket(name, spaces, ("\n", line_end), encoding=encoding)
-    assert saved.document == bracket(name).document
+    assert stored_document(saved) == stored_document(bracket(name))
 
 
 @pytest.mark.parametrize(

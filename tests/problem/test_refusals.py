@@ -3,7 +3,7 @@ import random
 import pytest
 
 from towerray.errors import InputError
-from towerray.problem import compile_problem, example_text, load_problem
+from towerray.problem import compile_problem, example_text, load_problem, stored_document
 
 AREAS = "{areas: [100, 250.5]}"
 RULES = "{code: allowable-stress, tension: 0.2, compression: 0.1}"
@@ -160,7 +160,7 @@ def test_an_unknown_example_gets_the_nearest():
 
 
 def test_a_member_is_not_repeated_under_other_node_names(bracket):
-    document = bracket().document
+    document = stored_document(bracket())
     document["truss"]["nodes"]["twin"] = [0, 0]
     document["truss"]["groups"]["tie"]["members"].append(["twin", "tip"])
     with pytest.raises(InputError, match="repeats one in group 'strut'"):

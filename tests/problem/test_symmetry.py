@@ -10,7 +10,7 @@ import yaml
 from drawn_towers import HEADER, stacked, start_points
 
 import towerray
-from towerray.problem import compile_problem, load_problem
+from towerray.problem import compile_problem, load_problem, stored_document
 
 UNITS = {"units": {"length": "m", "force": "kN", "mass": "kg"}}
 QUARTER = {
@@ -63,10 +63,10 @@ def test_a_quarter_gives_the_whole_tower():
     )
     assert (
         problem.structure.fixed.all(axis=1).sum() == 4
-        and len(problem.document["truss"]["crossings"]) == 2
+        and len(stored_document(problem)["truss"]["crossings"]) == 2
     )
-    assert compile_problem(problem.document).document == problem.document
-    assert "symmetry" not in problem.document["truss"]
+    assert stored_document(compile_problem(stored_document(problem))) == stored_document(problem)
+    assert "symmetry" not in stored_document(problem)["truss"]
 
 
 def test_an_eighth_is_enough_with_turns():
@@ -103,7 +103,7 @@ def test_a_group_may_have_less_symmetry():
         clearances=[{"node": "tip", "distance": 0.1, "drop": 1}],
     )
 
-    truss = problem.document["truss"]
+    truss = stored_document(problem)["truss"]
     assert truss["groups"]["arm"]["members"] == [["b", "tip"], ["top", "tip"], ["b.y", "tip"]]
     assert "tip.x" not in problem.structure.node_names and len(truss["clearances"]) == 1
 
@@ -116,7 +116,7 @@ def test_a_turn_carries_a_supports_direction_round():
         groups={"stay": {"role": "bracing", "members": [["c", "b"]]}},
     )
 
-    supports = problem.document["truss"]["supports"]
+    supports = stored_document(problem)["truss"]["supports"]
     assert (supports["c.x"], supports["c.90"], supports["c.270"]) == ("xz", "yz", "yz")
 
 
@@ -139,7 +139,7 @@ def test_a_node_on_a_member_cuts_it_and_moves_with_it():
     assert points["m.xy"] == pytest.approx([-1.5, -1.5, 2]) and points["n"] == pytest.approx(
         [2, 2, 1]
     )
-    legs = problem.document["truss"]["groups"]["leg"]["members"]
+    legs = stored_document(problem)["truss"]["groups"]["leg"]["members"]
     assert legs[:3] == [["a", "n"], ["n", "m"], ["m", "b"]] and ["a.x", "m.x"] in legs
     assert len(legs) == 13 and not [w for w in problem.warnings if "not joined" in w]
 
@@ -183,8 +183,8 @@ def test_a_fault_in_an_image_points_to_the_line_that_was_typed(tmp_path):
 
 
 def test_the_example_in_the_manual_stands():
-    page = (Path(__file__).parents[2] / "docs" / "symmetry.md").read_text()
-    document = HEADER | UNITS | yaml.safe_load(re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1])
+    page = (Path(__file__).parents[2] / "docs" / "problem-file.md").read_text()
+    document = HEADER | UNITS | yaml.safe_load(re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)[1])
 
     problem = towerray.check(document).problem
 

@@ -15,11 +15,10 @@ from towerray.errors import InputError
 from towerray.outputs.live.scenes import scenes
 from towerray.outputs.live.subject import Request
 from towerray.outputs.live.watch import Watch
-from towerray.problem import compile_problem, compiler, load_problem
-from towerray.problem.layouts.choices import chosen_problem
-from towerray.problem.layouts.omissions import without_groups
-from towerray.problem.layouts.towers import outline_of
-from towerray.problem.source import source_of
+from towerray.problem import compile_problem, compiler, load_problem, stored_document
+from towerray.problem.choices import chosen_problem
+from towerray.problem.layouts.space import layout_space
+from towerray.problem.specification import specification_of
 
 CASES = Path(__file__).parents[1] / "data" / "cases" / "typing"
 ENTRY = f"case 3 was dropped {MARKUP}"
@@ -70,7 +69,7 @@ def test_a_doubt_refuses_a_file_unless_it_is_unresolved_already(monkeypatch, tmp
         load_problem(saved(tmp_path / "problem.json", bracket()))
     problem = compile_problem(bracket() | {"unresolved": [ENTRY]})
     assert problem.unresolved == (ENTRY, DOUBT)
-    assert compile_problem(problem.document).document == problem.document
+    assert stored_document(compile_problem(stored_document(problem))) == stored_document(problem)
 
 
 @pytest.mark.slow
@@ -93,8 +92,10 @@ def test_a_family_and_a_layout_keep_the_files_warnings_and_entries(tmp_path):
     document |= {"hypotheses": {"file": "loads.csv", "ignore": ["factor"]}, "warnings": [UNREAD]}
     file = saved(tmp_path / "family.json", document | {"unresolved": [ENTRY], "stability": False})
     family = load_problem(file)
-    laid_out = chosen_problem(family, {"layout": outline_of(source_of(family)).given.as_dict()})
-    for problem in (laid_out, compile_problem(family.document)):
+    laid_out = chosen_problem(
+        family, {"layout": layout_space(specification_of(family)).given.as_dict()}
+    )
+    for problem in (laid_out, compile_problem(stored_document(family))):
         assert (problem.warnings.count(UNREAD), problem.unresolved) == (1, (ENTRY,))
     for variant in (None, family.family.variants[1].name):
         check = towerray.check(file, variant=variant)
@@ -104,5 +105,5 @@ def test_a_family_and_a_layout_keep_the_files_warnings_and_entries(tmp_path):
 def test_a_truss_without_its_optional_group_keeps_them():
     document = bracket() | {"unresolved": [ENTRY], "warnings": [UNREAD]}
     document["truss"]["groups"]["post"] = {"members": [["top", "foot"]], "optional": True}
-    problem = without_groups(compile_problem(document), ["post"])
+    problem = chosen_problem(compile_problem(document), {"left_out": ["post"]})
     assert (problem.warnings, problem.unresolved) == ((UNREAD,), (ENTRY,))

@@ -16,6 +16,7 @@ from pathlib import Path
 
 import towerray
 from towerray.api.arguments import chosen_design
+from towerray.problem import stored_document
 from towerray.runs import checkpoints, layout_stage
 from towerray.runs.workers import coordinator, schedule
 
@@ -76,7 +77,7 @@ def measurements(line, best):
     return {
         "weight": check.weight,
         "members": len(problem.structure.ends),
-        "string_length": problem.document["line"]["conductor"].get("string_length"),
+        "string_length": stored_document(problem)["line"]["conductor"].get("string_length"),
         "nodes": {node: points[node] for node in nodes},
     }
 

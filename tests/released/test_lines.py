@@ -11,6 +11,7 @@ from ray_processes import read
 
 import towerray
 from towerray.api.arguments import chosen_design
+from towerray.problem import stored_document
 
 pytestmark = pytest.mark.slow
 
@@ -88,7 +89,8 @@ def test_a_line_that_is_now_refused_opens_with_its_design_and_fails():
 def test_a_stored_line_with_tensions_by_hand_gets_its_self_weight_and_strings(name):
     problem, _ = chosen_design(LINES / name, None)
     assert (
-        problem.loading.self_weight and "string_weight" not in problem.document["line"]["conductor"]
+        problem.loading.self_weight
+        and "string_weight" not in stored_document(problem)["line"]["conductor"]
     )
 
 
@@ -112,7 +114,7 @@ def test_a_finished_run_opens_as_the_same_tower(name, tmp_path):
 
     if length := measured["string_length"]:
         for each in (problem, on_its_line):
-            assert each.document["line"]["conductor"]["string_length"] == length
+            assert stored_document(each)["line"]["conductor"]["string_length"] == length
     assert f"{measured['weight']:,.2f}" in towerray.report(folder).read_text()
     assert towerray.open_run(folder).feasible == towerray.check(folder).feasible
 

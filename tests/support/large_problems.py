@@ -1,8 +1,8 @@
-from towerray.problem import load_problem
+from towerray.problem import load_problem, stored_document
 
 
 def ten_thousand_members():
-    problem = load_problem("tower220").document
+    problem = stored_document(load_problem("tower220"))
     modules = [{"type": "k", "height": 7, "width": 12}] * 104
     return {key: problem[key] for key in ("format", "units", "material", "rules", "catalog")} | {
         "self_weight": False,

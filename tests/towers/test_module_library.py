@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from towerray.errors import InputError
-from towerray.problem import compile_problem, load_problem
+from towerray.problem import compile_problem, load_problem, stored_document
 
 # These leave no joint for the solver to hold. The others are tested in test_panels.py.
 BODIES = ["k", "braced-x", "x", "super-x", "short-arm", "long-arm", "super-lambda"]
@@ -58,7 +58,7 @@ def test_tower220_is_the_reference_truss():
         len(built.structure.ends),
         len(built.structure.group_names),
     ) == (267, 839, 77)
-    assert built.document == reference.document
+    assert stored_document(built) == stored_document(reference)
     assert built.structure.node_names == reference.structure.node_names
     assert built.structure.group_names == reference.structure.group_names
     assert built.structure.variables.names == reference.structure.variables.names

@@ -8,7 +8,7 @@ from practical_towers import assessed
 
 import towerray
 from towerray.errors import InputError
-from towerray.problem import compile_problem, load_problem
+from towerray.problem import compile_problem, load_problem, stored_document
 
 CASES = Path(__file__).parents[1] / "data" / "cases" / "usage"
 TOWERS = ["06-twin-peak-400kv-laced", "07-waist-modules", "08-zigzag-modules"]
@@ -18,8 +18,11 @@ TOWERS = ["06-twin-peak-400kv-laced", "07-waist-modules", "08-zigzag-modules"]
 def test_an_example_starts_feasible_and_its_document_is_the_same_problem(name):
     problem = load_problem(name)
     assert assessed(problem).feasible and not problem.warnings
-    again = compile_problem(problem.document)
-    assert (again.document, again.sizing.details) == (problem.document, problem.sizing.details)
+    again = compile_problem(stored_document(problem))
+    assert (stored_document(again), again.sizing.details) == (
+        stored_document(problem),
+        problem.sizing.details,
+    )
 
 
 def test_a_staggered_mast_sways_like_a_cantilever():

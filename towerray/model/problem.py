@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -28,26 +29,75 @@ class Design:
     kept_bolts: tuple[EndBolts | None, ...] = ()  # those of its file, which are not chosen again
 
 
+class SpecificationLike(Protocol):
+    """What any layer may ask of the file that a problem was compiled from.
+
+    The full type, `towerray.problem.specification.Specification`, is built on the layers above.
+    """
+
+    @property
+    def has_line(self) -> bool: ...
+
+    @property
+    def has_tower(self) -> bool: ...
+
+    @property
+    def is_drawn(self) -> bool: ...
+
+    @property
+    def has_free_layout(self) -> bool: ...
+
+    @property
+    def layout(self) -> Mapping[str, Any] | None: ...
+
+    @property
+    def left_out(self) -> tuple[str, ...]: ...
+
+    @property
+    def unresolved(self) -> tuple[str, ...]: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A structure with its loads and rules, ready to be checked or optimized."""
 
     name: str
     units: Units
-    document: Mapping[str, Any]  # plain JSON that compiles to this very problem
+    specification: SpecificationLike
     structure: Structure
     loading: Loading
     sizing: Sizing
     limits: Limits
-    tower: str | None = None  # the file as JSON in the `tower:` form, if it has that form
-    drawn_for: Any = None  # the `line` entry as typed, if the file has no structure of its own
+    tower: str | None = None  # TEMPORARY
     family: Family | None = None
-    layout: Mapping[str, Any] | None = None  # the panels that a search chose, if it did
-    left_out: tuple[str, ...] = ()  # the optional groups that it does without
     in_full: Problem | None = None  # the problem whose leading load cases this one has
     notes: tuple[str, ...] = ()  # how the file was understood
     warnings: tuple[str, ...] = ()  # what is allowed, but is likely a slip
-    unresolved: tuple[str, ...] = ()  # what was dropped or guessed; any entry blocks a pass
+
+    @cached_property
+    def document(self) -> Mapping[str, Any]:  # TEMPORARY
+        from importlib import import_module
+
+        return import_module("towerray.problem.documents").stored_document(self)
+
+    @property
+    def drawn_for(self) -> bool:  # TEMPORARY
+        return self.specification.is_drawn
+
+    @property
+    def layout(self) -> Mapping[str, Any] | None:
+        """The panels that a search chose, if it did."""
+        return self.specification.layout
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """The optional groups that the problem does without."""
+        return self.specification.left_out
+
+    @property
+    def unresolved(self) -> tuple[str, ...]:
+        """What was dropped or guessed on the way in. Any entry blocks a pass."""
+        return self.specification.unresolved
 
     @property
     def usage(self) -> Floats:
@@ -80,7 +130,7 @@ class Problem:
         return replace(self, limits=replace(self.limits, **changes))
 
     def with_load_cases(self, kept: list[int]) -> Problem:
-        """Return the problem with only some load cases. Its `document` still has them all."""
+        """Return the problem with only some load cases. Its specification still has them all."""
         return replace(self, loading=self.loading.of(kept))
 
     def without_factors(self) -> Problem:

@@ -89,6 +89,7 @@ class Structure:
     member_group: Indices
     group_names: tuple[str, ...]
     group_roles: tuple[str | None, ...]
+    group_modules: tuple[str, ...]  # the label of the module, or the extension, that has the group
     added_groups: frozenset[str] = frozenset()  # which a design file may leave out
     held: HeldJoints | None = None
 

@@ -1,9 +1,9 @@
 """Problem and design files: reading, validation and compilation to a frozen `Problem`."""
 
-from towerray.files.writer import truss_yaml
-from towerray.problem.compiler import compile_problem, load_problem
 from towerray.problem.designs import design_document, load_design
+from towerray.problem.documents import stored_document, truss_yaml
 from towerray.problem.examples import example_names, example_summary, example_text
+from towerray.problem.reading import compile_problem, load_problem
 from towerray.problem.schema import json_schema
 
 __all__ = [
@@ -15,5 +15,6 @@ __all__ = [
     "json_schema",
     "load_design",
     "load_problem",
+    "stored_document",
     "truss_yaml",
 ]

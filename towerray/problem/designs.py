@@ -1,6 +1,5 @@
 """Design files: a value for each variable, a section for each group, and the tower they are of."""
 
-import json
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +17,7 @@ from towerray.files.validation import check_header, valid_parts
 from towerray.model import NO_SECTION, Design, Material, Problem, Variables
 from towerray.model.quantities import Length
 from towerray.problem.schema import TrussEntry
+from towerray.problem.specification import specification_of
 from towerray.towers.schema import TowerEntry
 
 BOUND_TOLERANCE = 1e-9
@@ -120,19 +120,21 @@ def design_document(problem: Problem, design: Design) -> dict[str, Any]:
         document["layout"] = dict(problem.layout)
     if string_length(problem) is not None:
         document["string_length"] = string_length(problem)
-    if problem.tower and "line" in problem.document:
-        document["tower"] = _own_tower(json.loads(problem.tower)["tower"])
+    specification = specification_of(problem)
+    if specification.has_tower and specification.has_line:
+        document["tower"] = _own_tower(specification.tower.as_written())
     return document
 
 
 def string_length(problem: Problem) -> float | None:
     """The conductor's, given or assumed, in the file's unit. None if the problem has none."""
-    conductor = problem.document.get("line", {}).get("conductor", {})
-    assumed = (
-        float(each.value) for each in problem.loading.line.assumptions if each.key == STRING_LENGTH
-    )
-    length: float | None = conductor.get("string_length", next(assumed, None))
-    return length
+    line = specification_of(problem).file.line
+    if line and line.conductor.string_length is not None:
+        return line.conductor.string_length
+    for assumption in problem.loading.line.assumptions:
+        if assumption.key == STRING_LENGTH:
+            return float(assumption.value)
+    return None
 
 
 def _own_tower(tower: dict[str, Any]) -> dict[str, Any]:

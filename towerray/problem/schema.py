@@ -2,7 +2,7 @@
 
 from functools import reduce
 from operator import or_
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -15,10 +15,11 @@ from pydantic import (
     ValidatorFunctionWrapHandler,
     WithJsonSchema,
     WrapValidator,
+    model_validator,
 )
 
 from towerray.codes.loads.schema import BodyWindEntry, FoundationsEntry, LineEntry
-from towerray.codes.members import RULE_SETS
+from towerray.codes.members import rule_sets
 from towerray.codes.sections.catalog_schema import CatalogEntry
 from towerray.codes.sections.group_schema import FabricationEntry, GroupOptions
 from towerray.codes.sections.steels import MaterialEntry
@@ -51,10 +52,10 @@ from towerray.model.rule_set import RuleSet
 from towerray.model.units import KILOGRAMS, METRES, NEWTONS
 from towerray.problem.limits.buckling import SLIGHT_SECOND_ORDER
 from towerray.problem.prices import CostsEntry
-from towerray.problem.structure.symmetry_schema import OnMemberEntry, Symmetry
-from towerray.problem.targets import TargetUtilisation
 from towerray.towers.outlines.schema import AssumedEntry, OutlineEntry
 from towerray.towers.schema import ClearanceEntry, TowerEntry
+
+MIRRORS = ("x", "y", "xy")
 
 if TYPE_CHECKING:
     LengthUnit = str
@@ -65,8 +66,8 @@ if TYPE_CHECKING:
     CatalogName = str
 else:
     LengthUnit, ForceUnit, MassUnit = Literal[*METRES], Literal[*NEWTONS], Literal[*KILOGRAMS]
-    AnyRuleSet = Annotated[reduce(or_, RULE_SETS.values()), Field(discriminator="code")]
-    RuleSetName, CatalogName = Literal[*RULE_SETS], Literal[*BUILT_IN_CATALOGS]
+    AnyRuleSet = Annotated[reduce(or_, rule_sets().values()), Field(discriminator="code")]
+    RuleSetName, CatalogName = Literal[*rule_sets()], Literal[*BUILT_IN_CATALOGS]
 
 
 def _without_unit(text: Any, info: ValidationInfo) -> Any:
@@ -85,6 +86,8 @@ Supports = dict[Name, Directions]
 Hypotheses = dict[Name, dict[Name, list[Force]]]
 Combination = Annotated[dict[Name, Annotated[float, Field(ge=-1e6, le=1e6)]], Field(min_length=1)]
 Pair = Annotated[list[Name], Field(min_length=2, max_length=2)]
+Target = Annotated[float, Field(ge=0.1, le=1)]
+TargetUtilisation = Target | dict[Literal["leg", "bracing", "redundant"], Target]
 CoordinatePair = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
 
 
@@ -128,6 +131,49 @@ class FaceEntry(Entry):
     axis: Literal["x", "y"] = Field(description="The one along which the wind sees it")
     outline: list[Name] = Field(min_length=3, max_length=4)
     behind: list[Name] = Field(min_length=3, max_length=4, description="They take half the load")
+
+
+class SymmetryEntry(Entry):
+    """Mirrors and turns about the origin's upright axis."""
+
+    mirror: Literal["x", "y", "xy"] | None = Field(None, description="The coordinates to negate")
+    turns: Annotated[int, Field(ge=1, le=12)] = Field(1, description="Copies round the z axis")
+
+    @model_validator(mode="after")
+    def _is_closed(self) -> Self:
+        if self.mirror == "xy" and self.turns > 1 and self.turns % 2:
+            raise ValueError(f"{self.turns} turns cannot have both mirrors; keep x or y")
+        return self
+
+
+def _spelt_out(given: Any) -> Any:
+    if isinstance(given, str) and given not in (*MIRRORS, "none"):
+        raise ValueError(f"got {given[:60]!r}; write x, y, xy, none or {{mirror: xy, turns: 4}}")
+    return {"mirror": None if given == "none" else given} if isinstance(given, str) else given
+
+
+Symmetry = Annotated[
+    SymmetryEntry,
+    BeforeValidator(
+        _spelt_out, json_schema_input_type=SymmetryEntry | Literal["x", "y", "xy", "none"]
+    ),
+]
+
+
+class OnMemberEntry(Entry):
+    """A node on the straight line between two others. A member there is cut at it."""
+
+    between: list[Name] = Field(min_length=2, max_length=2)
+    at: Annotated[str, WithJsonSchema(TEXT_OR_NUMBER)] | None = Field(
+        None, description="The share of the way from the first, such as 1/3. Default: 1/2"
+    )
+    height: Length | None = Field(None, description="Its last coordinate, in place of `at`")
+
+    @model_validator(mode="after")
+    def _is_placed_once(self) -> Self:
+        if self.at is not None and self.height is not None:
+            raise ValueError("give either `at` or `height`")
+        return self
 
 
 class GroupEntry(GroupOptions):
@@ -252,6 +298,21 @@ class ProblemFile(Entry):
     )
     warnings: list[str] | None = Field(None, description="Shown with every result")
 
+    @classmethod
+    def of_sound_entries(cls, entries: dict[str, Any]) -> Self:
+        """Build a file from validated entries. A faulty one that is required becomes None."""
+        required = [key for key, field in cls.model_fields.items() if field.is_required()]
+        return cls.model_construct(**dict.fromkeys(required) | entries)
+
+    @property
+    def loaded_nodes(self) -> set[str]:
+        """The nodes that a load case or a cable names."""
+        nodes = {node for forces in (self.hypotheses or {}).values() for node in forces}
+        if self.line:
+            for cable in self.line.cables.values():
+                nodes.update(cable.at or ())
+        return nodes
+
     @property
     def least_buckling_factor(self) -> float | None:
         """None if stability is not checked."""
@@ -272,7 +333,7 @@ class ProblemFile(Entry):
     @property
     def _must_only_stand(self) -> bool:
         """Whether neither the file nor its rule set asks for a margin of stability."""
-        return self.stability is None and not self.rules.checks_stability
+        return self.stability is None and not self.rules.is_design_code
 
 
 def json_schema() -> dict[str, Any]:

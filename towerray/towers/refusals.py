@@ -8,7 +8,7 @@ from towerray.files.suggestions import correction
 from towerray.towers.bracing import Bracing, choose_bracing, pattern_names, share_a_joint
 from towerray.towers.kinds import PANEL_TYPES, panel_type
 from towerray.towers.own_patterns import pattern_library
-from towerray.towers.patterns import Family
+from towerray.towers.patterns import PatternMaker
 from towerray.towers.schema import ModuleEntry, TowerEntry
 from towerray.towers.shape import bend_levels, start_widths
 
@@ -198,7 +198,7 @@ def _fork_faults(module: ModuleEntry, waist: float) -> Found:
         yield "arm", "a fork's arms start at its knees; add `knee`, or give `arm` to the bridge"
 
 
-def _parts_faults(module: ModuleEntry, library: Mapping[str, Family]) -> Found:
+def _parts_faults(module: ModuleEntry, library: Mapping[str, PatternMaker]) -> Found:
     for key, name in zip(("parts", "side_parts"), pattern_names(module), strict=True):
         parts = getattr(module, key)
         if parts and name in library and parts not in library[name].parts:

@@ -14,8 +14,7 @@ from pydantic import (
 
 from towerray.codes.sections.group_schema import GroupOptions
 from towerray.files.faults import shown
-from towerray.files.fields import TEXT_OR_NUMBER, Entry, Name, written_as
-from towerray.files.lists import one_or_list
+from towerray.files.fields import TEXT_OR_NUMBER, Entry, Name, one_or_list, written_as
 from towerray.model.quantities import Angle, Length, PositiveLength
 from towerray.towers.kinds import GROUP_ROLES, PANEL_TYPES, panel_type
 from towerray.towers.patterns import PATTERNS
@@ -255,6 +254,10 @@ class TowerEntry(Entry):
             return tower
         names = [m.get("name") if isinstance(m, dict) else None for m in modules]
         return tower | {"bends": [names.index(b) + 1 if b and b in names else b for b in bends]}
+
+    def as_written(self) -> dict[str, Any]:
+        """Return the entry as plain JSON, with only the keys that were given."""
+        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
 
     def label(self, number: int) -> str:
         """How the names of a module's groups and nodes begin. Modules count from 1."""

@@ -9,6 +9,7 @@ from small_lines import small_line
 
 import towerray
 from towerray.api.arguments import chosen_design
+from towerray.problem import stored_document
 
 EDITS = {"deviation": 45, "spans": [200, 180], "voltage_kv": 66, "ice": "20 mm"}
 
@@ -19,7 +20,7 @@ def points(source, design):
 
 
 def string_of(check):
-    return check.problem.document["line"]["conductor"]["string_length"]
+    return stored_document(check.problem)["line"]["conductor"]["string_length"]
 
 
 @pytest.fixture(scope="module")

@@ -7,10 +7,10 @@ from small_families import small_family
 from small_towers import small_tower
 
 import towerray
-from towerray.problem import compile_problem
-from towerray.problem.layouts.choices import chosen_problem, with_layout_option
-from towerray.problem.layouts.towers import outline_of
-from towerray.problem.source import source_of
+from towerray.problem import compile_problem, stored_document
+from towerray.problem.choices import chosen_problem, with_layout_option
+from towerray.problem.layouts.space import layout_space
+from towerray.problem.specification import specification_of
 from towerray.search.layout.prices import ZonePrices, uniform_panels
 from towerray.search.layout.stacking import Segment, Stacked, restacked
 from towerray.search.layout.styles import PLAIN, STYLES
@@ -32,7 +32,7 @@ def best(run):
 def uniform(document, style=PLAIN, aspect=0.8):
     """The problem with every free stretch in one style."""
     problem = with_layout_option(compile_problem(document), "free")
-    outline = outline_of(source_of(problem))
+    outline = layout_space(specification_of(problem))
     layout, _ = restacked(
         outline, outline.given, lambda part: uniform_panels(part, style, aspect, 1.0), {}, True
     )
@@ -198,7 +198,7 @@ def test_only_the_patterns_to_choose_from_are_used(tmp_path):
 def test_a_style_has_flat_joints_only_if_it_says_so(style):
     problem = uniform(small_tower(), style, 1.0)
     assert (problem.structure.held is not None) <= style.has_flat_joints
-    assert np.isfinite(towerray.check(dict(problem.document)).max_utilisation)
+    assert np.isfinite(towerray.check(stored_document(problem)).max_utilisation)
 
 
 def test_the_cheapest_chain_follows_the_prices():
@@ -218,13 +218,13 @@ def test_the_cheapest_chain_follows_the_prices():
 
 
 def test_a_diagonal_without_hips_stays_under_eulers_load():
-    check = towerray.check(dict(uniform(small_tower("en1993"), STYLES[7], 0.9).document))
+    check = towerray.check(dict(stored_document(uniform(small_tower("en1993"), STYLES[7], 0.9))))
     problem = check.problem
     member = np.flatnonzero(
         problem.structure.member_group == problem.structure.group_names.index("m2-1.diagonal")
     )[0]
     slender = {**check.design, "sections": dict.fromkeys(check.design["sections"], "L30x3")}
-    found = towerray.check(dict(problem.document), slender).assessment.member_checks
+    found = towerray.check(stored_document(problem), slender).assessment.member_checks
     whole, catalog = (
         2 * problem.structure.lengths(problem.structure.variables.start)[member],
         problem.sizing.catalog,

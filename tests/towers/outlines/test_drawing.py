@@ -9,7 +9,7 @@ import pytest
 from load_case_files import case_document, case_path
 
 import towerray
-from towerray.problem import compile_problem, json_schema, load_problem
+from towerray.problem import compile_problem, json_schema, load_problem, stored_document
 from towerray.problem.limits.spacings import SpacingChecks
 
 CASE = "usage/10-line-data-only"
@@ -37,7 +37,7 @@ def test_the_lowest_arm_stands_at_clearance_plus_sag_plus_string(problem):
     # 1.2·1.7 + 0.4 m of string, over the file's 7 m
     assert places(problem, "conductor")[:, 1].min() == pytest.approx(7 + sag + 2.44, abs=0.3)
     assert problem.loading.self_weight and problem.loading.wind and not problem.warnings
-    assert problem.document["tower"]["layout"] == "free"
+    assert stored_document(problem)["tower"]["layout"] == "free"
 
 
 @pytest.mark.parametrize(
@@ -81,8 +81,8 @@ def test_feet_give_the_tower_that_metres_do(problem):
 
 
 def test_a_stored_problem_keeps_its_assumptions(problem):
-    stored = compile_problem(json.loads(json.dumps(problem.document)))
-    assert stored.document == problem.document
+    stored = compile_problem(json.loads(json.dumps(stored_document(problem))))
+    assert stored_document(stored) == stored_document(problem)
     assert stored.loading.line.assumptions == problem.loading.line.assumptions
     keys = {item.key for item in stored.loading.line.assumptions}
     assert {"outline.arrangement", "line.conductor.string_length", "self_weight"} <= keys
@@ -104,7 +104,10 @@ def test_what_the_file_gives_is_not_assumed():
 def test_the_written_outline_is_the_same_problem(problem, tmp_path):
     path = towerray.outline(case_path(CASE), tmp_path / "drawn.yaml")
     drawn, text = load_problem(path), path.read_text(encoding="utf-8")
-    assert {**drawn.document, "assumed": None} == {**problem.document, "assumed": None}
+    assert {**stored_document(drawn), "assumed": None} == {
+        **stored_document(problem),
+        "assumed": None,
+    }
     assert all(f"# {item.key} = " in text for item in problem.loading.line.assumptions)
     assert len([row for row in text.splitlines() if not row.startswith("#")]) < 50
     with pytest.raises(towerray.InputError, match="already has a `tower`"):

@@ -7,11 +7,11 @@ from load_case_files import case_document
 
 import towerray
 from towerray.problem import compile_problem
-from towerray.problem.layouts.choices import chosen_problem
+from towerray.problem.choices import chosen_problem
 from towerray.problem.layouts.layout import Layout
-from towerray.problem.layouts.towers import outline_of
+from towerray.problem.layouts.space import layout_space
 from towerray.problem.limits.spacings import SpacingChecks
-from towerray.problem.source import source_of
+from towerray.problem.specification import specification_of
 from towerray.problem.variants import named_variant, tower_of
 
 MODULES = [
@@ -93,7 +93,7 @@ def test_body_modules_without_a_range_stretch_in_proportion():
 
 def test_a_layout_carries_the_shape_and_keeps_the_files_bounds(problem):
     values = moved(problem, z2=21.8, a3=4.2, z4=28)
-    layout = outline_of(source_of(problem)).given.shaped_like(problem, values)
+    layout = layout_space(specification_of(problem)).given.shaped_like(problem, values)
     chosen = chosen_problem(problem, {"layout": layout.as_dict()})
     for node in ("m3.left", "m3.right", "peak"):
         found = point(chosen, chosen.structure.variables.start, node)
@@ -110,7 +110,7 @@ def test_a_layout_carries_the_shape_and_keeps_the_files_bounds(problem):
     [(2, {"arm": 2.5}, "min_arm"), (1, {"height": 18.5}, "max_elevation")],
 )
 def test_a_design_cannot_leave_the_bounds(problem, module, keys, message):
-    layout = outline_of(source_of(problem)).given.as_dict()
+    layout = layout_space(specification_of(problem)).given.as_dict()
     layout["modules"][module] |= keys
     with pytest.raises(towerray.InputError, match=message):
         chosen_problem(problem, {"layout": Layout.model_validate(layout).as_dict()})

@@ -5,33 +5,33 @@ A new group takes the options that its part would have in the file's module at t
 
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
-from typing import Any
 
 from towerray.codes.sections.group_schema import GroupOptions
 from towerray.files.faults import Faults
-from towerray.problem.source import Source
+from towerray.problem.specification import Specification
 from towerray.towers.form import Context, expand_tower
 from towerray.towers.schema import TowerEntry
 
 ONLY_A_START = {"section", "added"}
 
 
-def carried_over(source: Source, tower: TowerEntry, origins: Mapping[str, str]) -> dict[str, Any]:
-    """Return the new `tower` and `fabrication`. `origins` gives each module's in the file."""
+def carried_over(
+    specification: Specification, tower: TowerEntry, origins: Mapping[str, str]
+) -> Specification:
+    """Put `tower` in place of the file's. `origins` gives the file's module for each of its."""
     options = {
         pattern: given.model_copy(update=dict.fromkeys(ONLY_A_START))
-        for pattern, given in source.tower.groups.items()
+        for pattern, given in specification.tower.groups.items()
         if given.model_dump(exclude_none=True).keys() - ONLY_A_START
     }
-    fabrication = source.parts["fabrication"]
+    fabrication = specification.file.fabrication
     links = fabrication and fabrication.same_section
     if not (options or links):
-        return {"tower": tower}
+        return specification.with_structure(tower)
     single = tower.model_copy(update={"body_extensions": None, "leg_extensions": None})
     faults = Faults("layout")
-    if not (
-        expansion := expand_tower(single, Context(source.units.metres, (), False, False), faults)
-    ):
+    expansion = expand_tower(single, Context(specification.units.metres, (), False, False), faults)
+    if expansion is None:
         raise faults.error()
     names = _Names(list(expansion.lattice.members), origins, tower.is_family)
     groups: dict[str, GroupOptions] = {}
@@ -39,12 +39,13 @@ def carried_over(source: Source, tower: TowerEntry, origins: Mapping[str, str]) 
         for name in names.standing_for(pattern):
             earlier = groups.pop(name, given)  # and the later goes last, as it must override
             groups[name] = earlier.model_copy(update={k: x for k, x in given if x is not None})
-    if links:
+    if fabrication and links:
         sets = [[name for p in patterns for name in names.standing_for(p)] for patterns in links]
         fabrication = fabrication.model_copy(
             update={"same_section": [s for s in sets if s] or None}
         )
-    return {"tower": tower.model_copy(update={"groups": groups}), "fabrication": fabrication}
+    tower = tower.model_copy(update={"groups": groups})
+    return specification.with_structure(tower).with_entries(fabrication=fabrication)
 
 
 class _Names:

@@ -5,8 +5,9 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, ValidationError
 
+from towerray.errors import InputError
 from towerray.files.fields import Entry
 from towerray.model import Floats, Problem
 from towerray.problem.layouts.zones import Zone
@@ -103,6 +104,16 @@ class Layout(Entry):
             for module, height, width in zip(self.modules, np.diff(levels), widths[1:], strict=True)
         )
         return Layout(base=tuple(widths[0]), modules=tuple(modules))
+
+
+def read_layout(entry: Any) -> Layout:
+    """Validate the `layout` of a design or a choice."""
+    try:
+        return Layout.model_validate(entry)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, ("layout", *fault["loc"])))
+        raise InputError(f"{place}: {fault['msg']}; use the design as it was written") from None
 
 
 def given_layout(tower: TowerEntry) -> Layout:

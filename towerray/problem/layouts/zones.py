@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from typing import Literal, NamedTuple
 
-from towerray.problem.loading.load_cases import loaded_nodes
-from towerray.problem.source import Source
+from towerray.problem.schema import ProblemFile
 from towerray.towers.kinds import GROUP_ROLES, panel_type
 from towerray.towers.schema import TowerEntry
 
@@ -25,10 +24,10 @@ class Zone(NamedTuple):
     keeps_top: bool  # a load or a limit names its top level, so it cannot be left out
 
 
-def zones_of(source: Source) -> list[Zone]:
-    tower = source.tower
-    named = loaded_nodes(source.parts)
-    named |= {node for limit in source.parts["displacement_limits"] for node in limit.nodes or ()}
+def zones_of(tower: TowerEntry, file: ProblemFile) -> list[Zone]:
+    """Cut the file's `tower` into zones, from the ground up."""
+    named = file.loaded_nodes
+    named |= {node for limit in file.displacement_limits for node in limit.nodes or ()}
     owners = {node.partition(".")[0] for node in named if not node.endswith(("left", "right"))}
     zones: list[Zone] = []
     for i, (module, kind) in enumerate(zip(tower.modules, _kinds(tower, owners), strict=True)):
@@ -42,7 +41,11 @@ def zones_of(source: Source) -> list[Zone]:
 
 
 def _kinds(tower: TowerEntry, owners: set[str]) -> Iterator[Kind]:
-    bound = [key for key, given in tower.groups.items() if given.model_fields_set & PATTERN_BOUND]
+    bound = [
+        pattern
+        for pattern, given in tower.groups.items()
+        if given.model_dump(include=PATTERN_BOUND, exclude_none=True)
+    ]
     kinds: dict[str, Kind] = {"body": "stretch", "arm": "arm", "peak": "peak", "twin-peak": "peak"}
     for i, module in enumerate(tower.modules):
         label = tower.label(i + 1)

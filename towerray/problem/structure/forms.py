@@ -1,17 +1,17 @@
 """Brings a `truss`, a `tower` or a family to one form: nodes and members."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from towerray.codes.loads.schema import LineEntry
+from towerray.codes.loads.schema import CABLES, LineEntry
 from towerray.files.faults import Faults, listed
 from towerray.files.reader import read_data
 from towerray.model import Problem
 from towerray.model.family import Variant
-from towerray.model.units import Units
-from towerray.problem.loading.load_cases import attached_to, loaded_nodes
 from towerray.problem.schema import TrussEntry
+from towerray.problem.specification import Specification
 from towerray.problem.structure.node_form import Form
 from towerray.problem.structure.symmetry import written_out
 from towerray.towers.family import usual_variants
@@ -27,47 +27,80 @@ class OneOf(NamedTuple):
     variant: Variant
 
 
-def node_by_node(parts: dict[str, Any], units: Units, faults: Faults, one: OneOf | None) -> Form:
-    """A tower also tells the `line` in `parts` where its cables are attached."""
-    if "truss" not in parts or "tower" not in parts:
-        return Form()
-    if bool(parts["truss"]) == bool(parts["tower"]):
-        message = "give exactly one of `truss` (nodes and members) and `tower` (modules)"
-        if not parts["tower"] and "line" not in parts:  # the line's own fault has been named
-            return Form()
-        message += "" if parts["tower"] else ", or a `line` to draw a tower for"
-        faults.add(("tower",) if parts["tower"] else (), message)
-        return Form()
-    if truss := parts["truss"]:
-        return Form(written_out(truss, faults))
-    rules = parts.get("rules")
+def expand_structure(
+    specification: Specification, faults: Faults, variant: OneOf | None = None
+) -> tuple[Specification, Form]:
+    """Return the structure, and the specification with its `truss` and its cables' nodes."""
+    file = specification.file
+    if specification.truss:
+        return specification, Form(specification.truss)
+    if not _has_one_structure(specification, faults):
+        return specification, Form()
+    if file.truss:
+        form = Form(written_out(file.truss, faults))
+    else:
+        specification, form = _expanded(specification, faults, variant)
+    if form.family:
+        return specification, form
+    return replace(specification, truss=form.truss), form
+
+
+def _has_one_structure(specification: Specification, faults: Faults) -> bool:
+    file, message = specification.file, "give exactly one of `truss` (nodes and members) and "
+    message += "`tower` (modules)"
+    if specification.faulty_keys & {"truss", "tower"}:
+        return False
+    if file.truss and file.tower:
+        faults.add(("tower",), message)
+        return False
+    if file.truss or file.tower:
+        return True
+    if "line" not in specification.faulty_keys:
+        faults.add((), f"{message}, or a `line` to draw a tower for")
+    return False
+
+
+def _expanded(
+    specification: Specification, faults: Faults, one: OneOf | None
+) -> tuple[Specification, Form]:
+    file, tower = specification.file, specification.tower
     context = Context(
-        units.metres,
-        loaded_nodes(parts),
-        needs_crossings=bool(rules and rules.crossing_rule),
-        needs_faces=bool(parts.get("body_wind") or parts.get("line")),
-        has_clearances=bool(parts.get("line")),
+        specification.units.metres,
+        file.loaded_nodes,
+        needs_crossings=bool(file.rules and file.rules.crossing_rule),
+        needs_faces=bool(file.body_wind or file.line),
+        has_clearances=bool(file.line),
     )
-    if not (expansion := expand_tower(parts["tower"], context, faults, one and one.variant)):
-        return Form()
-    if parts.get("line"):
-        parts["line"] = attached_to(parts["line"], expansion.lattice)
-    if "line" in parts:
-        _check_moving_attachments(parts["tower"], parts["line"], expansion.lattice, faults)
+    expansion = expand_tower(tower, context, faults, one and one.variant)
+    if expansion is None:
+        return specification, Form()
+    lattice = expansion.lattice
+    if file.line:
+        specification = specification.with_entries(line=_attached_to(file.line, lattice))
+    if "line" not in specification.faulty_keys:
+        _check_moving_attachments(tower, specification.file.line, lattice, faults)
     if one:
         _mark_hangers(expansion.truss["groups"], one.family)
     truss = TrussEntry.model_validate(read_data(expansion.truss, faults))
     form = Form(truss, expansion.keys, expansion.family, expansion.copies)
-    if not parts["tower"].is_family:
-        return form
-    tower, lattice = parts["tower"], expansion.lattice
+    if not tower.is_family:
+        return specification, form
     basic = usual_variants(tower)[0]
     lift = lattice.start_point(lattice.corners(1)[0])[2] - tower.modules[0].height
-    return form._replace(
-        ground=lift - basic.body - basic.legs[0],
-        clears_ground=not one or one.variant == basic,
-        family_heights=one.family.loading.line.heights if one else None,
-    )
+    form = form._replace(ground=lift - basic.body - basic.legs[0])
+    if one:
+        heights = one.family.loading.line.heights
+        form = form._replace(clears_ground=one.variant == basic, family_heights=heights)
+    return specification, form
+
+
+def _attached_to(line: LineEntry, lattice: Lattice) -> LineEntry:
+    """The line with each cable at the tower's usual nodes, unless it names its own."""
+    for key, usual in zip(CABLES, (lattice.arm_tips, lattice.apexes), strict=True):
+        cable = getattr(line, key)
+        if cable and not cable.at and usual:
+            line = line.model_copy(update={key: cable.model_copy(update={"at": usual})})
+    return line
 
 
 def _check_moving_attachments(
@@ -109,3 +142,7 @@ def _mark_hangers(groups: dict[str, dict[str, Any]], family: Problem) -> None:
         is_open = detail.role == "bracing" and not detail.tension_only
         if name in groups and is_open and "hanger" in family.sizing.rules.group_options:
             groups[name]["hanger"] = detail.hanger
+
+
+def node_by_node(parts: Any, units: Any, faults: Faults, one: None) -> Form:  # TEMPORARY
+    return expand_structure(parts, faults)[1]

@@ -14,9 +14,8 @@ from towerray.files.expressions import CONSTANT, Linear
 from towerray.files.faults import Faults, Key, listed, shown
 from towerray.files.input_limits import MOST_MEMBERS, excess
 from towerray.model import AXES, Floats
-from towerray.problem.schema import TrussEntry
+from towerray.problem.schema import OnMemberEntry, SymmetryEntry, TrussEntry
 from towerray.problem.structure.geometry import dimensions_of, linear_terms, node_terms
-from towerray.problem.structure.symmetry_schema import OnMemberEntry, SymmetryEntry
 from towerray.towers import blend, tidy
 
 Point = list[Linear]

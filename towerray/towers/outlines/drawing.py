@@ -4,16 +4,18 @@ Each value that the file leaves open is recorded under `assumed`, which stays wi
 """
 
 import math
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from towerray.codes.loads.assumptions import OURS
 from towerray.codes.loads.codes import line_geometry
 from towerray.codes.loads.electrical import ARM_STEEL, LineGeometry
 from towerray.codes.loads.schema import LineEntry
+from towerray.codes.sections.catalog_schema import CatalogEntry
 from towerray.codes.sections.catalogs import build_catalog, chosen_sections
 from towerray.codes.sections.group_schema import FabricationEntry
 from towerray.files.faults import Faults, Key
 from towerray.files.reader import read_data
+from towerray.model import Catalog
 from towerray.model.units import Units
 from towerray.towers.lattice import rounded
 from towerray.towers.outlines.heads import STEEPEST_SHIELDING, Brief, Head, draw_head
@@ -37,38 +39,57 @@ MOST_PROFILES = 14
 Value = TypeVar("Value")
 
 
-def with_outline(parts: dict[str, Any], units: Units, faults: Faults) -> dict[str, Any]:
-    """Return a file's entries, with a tower if they have a `line` and no structure."""
-    has_structure = parts.get("truss", True) or parts.get("tower", True)
-    if parts.get("outline") and has_structure:
-        remedy = "remove this key, or the `tower` or `truss`"
-        faults.add(("outline",), f"this is for a file that has only a `line`; {remedy}")
-    if has_structure or not parts.get("line"):
-        return parts
-    if "outline" not in parts:
-        raise faults.error()
-    return parts | _Drawing(parts, units, faults).entries | {"drawn_for": parts["line"]}
+class DrawnTower(NamedTuple):
+    """The entries of a file that drawing its tower adds or completes."""
+
+    line: LineEntry
+    tower: TowerEntry
+    fabrication: FabricationEntry | None
+    assumed: list[AssumedEntry]
 
 
-class _Drawing:
-    def __init__(self, parts: dict[str, Any], units: Units, faults: Faults) -> None:
+def draw_tower(
+    line: LineEntry,
+    outline: OutlineEntry | None,
+    catalog: CatalogEntry | None,
+    fabrication: FabricationEntry | None,
+    units: Units,
+    faults: Faults,
+) -> DrawnTower:
+    """Draw a tower for a line. `catalog` is None if its entry is faulty."""
+    outline = outline or OutlineEntry.model_validate({})
+    drafter = _Drafter(line, outline, _sections_on_offer(catalog, units.metres), units, faults)
+    return drafter.draw(fabrication)
+
+
+def _sections_on_offer(entry: CatalogEntry | None, metres: float) -> Catalog | None:
+    faults = Faults("catalog")  # compiling the problem finds the same faults, and reports them
+    entry = entry and chosen_sections(entry, (), metres, faults)
+    if entry is None:
+        return None
+    return build_catalog(entry, (), metres, faults)
+
+
+class _Drafter:
+    def __init__(
+        self,
+        line: LineEntry,
+        outline: OutlineEntry,
+        catalog: Catalog | None,
+        units: Units,
+        faults: Faults,
+    ) -> None:
+        self._line, self._given, self._catalog = line, outline, catalog
         self._units, self._faults, self._ruler = units, faults, Ruler(units.metres)
-        self._given: OutlineEntry = parts["outline"] or OutlineEntry.model_validate({})
-        self._line: LineEntry = parts["line"]
         self._assumed: list[AssumedEntry] = []
-        ignored = Faults("")  # those of the catalog are reported as the problem is compiled
-        rows = parts.get("catalog") and chosen_sections(parts["catalog"], (), units.metres, ignored)
-        self._catalog = rows and build_catalog(rows, (), units.metres, ignored)
+
+    def draw(self, fabrication: FabricationEntry | None) -> DrawnTower:
         self._check_line()
         self._choose()
-        tower = self._tower(*self._head())
-        self.entries = {
-            "line": self._line,
-            "tower": TowerEntry.model_validate(read_data(tower, faults)),
-            "fabrication": self._fabrication(parts),
-            "outline": None,
-            "assumed": self._assumed,
-        }
+        brief, head = self._head()
+        tower = TowerEntry.model_validate(read_data(self._tower(brief, head), self._faults))
+        fabrication = self._fabrication(fabrication)
+        return DrawnTower(self._line, tower, fabrication, self._assumed)
 
     def _assume(
         self, key: str, given: Value | None, usual: Value, why: str, unit: str = ""
@@ -228,12 +249,14 @@ class _Drawing:
             tower["groups"] = {pattern: {"section": name} for pattern, name in starts.items()}
         return {"layout": layout} | tower
 
-    def _fabrication(self, parts: dict[str, Any]) -> FabricationEntry | None:
+    def _fabrication(self, own: FabricationEntry | None) -> FabricationEntry | None:
         """The file's limits, and for the others the usual ones that its catalog can meet."""
         metres, catalog = self._units.metres, self._catalog
-        if "fabrication" not in parts or not catalog:
-            return parts.get("fabrication")
-        entry = parts["fabrication"].model_dump(exclude_none=True) if parts["fabrication"] else {}
+        if not catalog:
+            return own
+        entry = {}
+        if own:
+            entry = own.model_dump(exclude_none=True)
         reason = f"few enough for a workshop to stock; {OURS}"
         given = entry.get("max_profiles")
         entry["max_profiles"] = self._assume(
