@@ -107,11 +107,18 @@ def require_cluster(address: str | None, pool: Pool | None, workers: int | None)
 
 
 def compiled_problem(source: Source, keeps_doubts: bool = False) -> Problem:
+    """Compile a problem from its content, its file, an example's name or a run's folder."""
     if isinstance(source, Mapping):
         return compile_problem(source, keeps_doubts)
-    if folder := result_folder(source):
+    folder = result_folder(source)
+    if folder:
         return folder.read_problem()
-    return load_problem(source if isinstance(source, str) else Path(source), keeps_doubts)
+    return load_problem(name_or_path(source), keeps_doubts)
+
+
+def name_or_path(source: PathLike) -> str | Path:
+    """Keep a string as it is, since only a string may name an example."""
+    return source if isinstance(source, str) else Path(source)
 
 
 def start_problem(source: Source) -> Problem:
@@ -137,7 +144,7 @@ def chosen_design(problem: Source, design: Source | None) -> tuple[Problem, Desi
 def one_variant(
     problem: Problem, design: Design, name: str, with_bolts: bool = True
 ) -> tuple[Problem, Design]:
-    """Return one tower of a family. Its bolts are the family's, so all towers are analysed."""
+    """Return the tower of that name. All towers share its bolts, so all are analysed for them."""
     tower = named_tower(problem, name)
     if with_bolts and problem.sizing.rules.bolt_table:
         design = full_verdict(problem, design).design
@@ -147,7 +154,9 @@ def one_variant(
 def checked(problem: Problem, design: Design | None, *sources: Source | None) -> Check:
     """Judge a design, or with None the start of a search. An error names the `sources`."""
     try:
-        return analysed(problem, design) if design else start_check(problem)
+        if design is None:
+            return start_check(problem)
+        return analysed(problem, design)
     except InputError as error:
         files = [os.fspath(source) for source in sources if isinstance(source, str | os.PathLike)]
         error.args = (f"{' with '.join(files) or problem.name}: {error}",)

@@ -61,8 +61,9 @@ def init(example: str, file: PathLike | None = None, *, overwrite: bool = False)
     >>> print(towerray.init("tower220", "mine.yaml"))
     mine.yaml
     """
-    text = example_text(example)
-    return write_new(Path(f"{example}.yaml" if file is None else file), text, overwrite)
+    if file is None:
+        file = f"{example}.yaml"
+    return write_new(Path(file), example_text(example), overwrite)
 
 
 def schema() -> dict[str, Any]:

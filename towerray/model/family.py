@@ -16,7 +16,9 @@ class Variant(NamedTuple):
     @property
     def name(self) -> str:
         """Such as `body+3_legs+0`, or with unequal legs `body+3_legs-1.5+3+3+3`."""
-        legs = self.legs if len(set(self.legs)) > 1 else self.legs[:1]
+        legs = self.legs
+        if len(set(legs)) == 1:
+            legs = legs[:1]
         return f"body{self.body:+g}_legs{''.join(f'{leg:+g}' for leg in legs)}"
 
 
@@ -24,7 +26,7 @@ class Part(NamedTuple):
     """What is ordered as one item: the common part, a body extension, or one leg."""
 
     groups: tuple[int, ...]
-    modelled: int  # how many of it the family's own model holds
+    modelled: int  # how many of it the side-by-side model holds
     used: float  # how many of it the average tower of the line has
 
 
@@ -33,7 +35,7 @@ class Family:
     """What a `Problem` lacks to describe a family.
 
     That problem's members are a few of the towers side by side, which together hold every part.
-    The search analyses those. A verdict needs all the `variants`: see `towerray.verdict.family`.
+    The search analyses those. A verdict covers all the `variants`: see `problem.variants`.
     """
 
     variants: tuple[Variant, ...]  # those that are checked; the basic tower comes first

@@ -10,22 +10,19 @@ TOWER_FEET = 4
 
 
 class Site:
-    """The feet are the nodes that are supported along the last axis."""
+    """A structure's feet: the nodes that are supported along the last axis."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self.feet = np.flatnonzero(problem.structure.fixed[:, problem.structure.dimensions - 1])
-        self.foundations = TOWER_FEET if problem.family else len(self.feet)
-        self._origin = problem.structure.origin[self.feet, :2]
-        self._placement = problem.structure.placement[
-            (3 * self.feet[:, None] + [0, 1]).ravel()
-        ].toarray()
+        self._problem, structure = problem, problem.structure
+        self.feet = np.flatnonzero(structure.fixed[:, structure.dimensions - 1])
+        self.foundations = len(self.feet)
+        self._origin = structure.origin[self.feet, :2]
+        self._placement = structure.placement[(3 * self.feet[:, None] + [0, 1]).ravel()].toarray()
         if problem.family:
+            self.foundations = TOWER_FEET
             self._origin[:, 0] -= _tower_axes(problem)[self.feet]
-            usage = np.zeros(len(problem.structure.origin))
-            np.maximum.at(
-                usage, problem.structure.ends, problem.usage[problem.structure.member_group, None]
-            )
+            usage = np.zeros(len(structure.origin))
+            np.maximum.at(usage, structure.ends, problem.usage[structure.member_group, None])
             self._usage = TOWER_FEET * usage[self.feet] / usage[self.feet].sum()
 
     def ground(self, values: Floats) -> Floats:
@@ -44,7 +41,7 @@ class Site:
 
 
 def _tower_axes(family: Problem) -> Floats:
-    """Return, for each node of a family's own model, the x of its tower's axis."""
+    """Return, for each node of a family's side-by-side model, the x of its tower's axis."""
     points = family.structure.coordinates(family.structure.variables.start)
     links = sparse.csr_array(
         (np.ones(len(family.structure.ends)), tuple(family.structure.ends.T)), (len(points),) * 2

@@ -12,7 +12,7 @@ from towerray.model import Design, Floats, Indices, Problem
 from towerray.verdict.assessment import Assessment
 from towerray.verdict.governing import end_names
 
-ByNode = dict[str, dict[str, list[float]]]  # hypothesis -> node -> vector
+ByNode = dict[str, dict[str, list[float]]]  # load case -> node -> vector
 
 
 def factored_response(assessment: Assessment) -> Response:
@@ -92,6 +92,7 @@ def _described_members(
 
 
 def described_reactions(problem: Problem, response: Response) -> ByNode:
+    """Return what each support exerts on the structure, in the file's unit."""
     supports = np.flatnonzero(
         problem.structure.fixed[:, : problem.structure.dimensions].any(axis=1)
     )
@@ -106,25 +107,25 @@ def _described_displacements(problem: Problem, response: Response) -> ByNode:
 def _second_order_forces(
     assessment: Assessment, member: int
 ) -> dict[str, dict[str, float | None]] | None:
-    """Factored. A model that gives way below the load has no force at that load."""
+    """Return a member's factored forces by model and load case; None where it gives way."""
     problem, cases = assessment.problem, assessment.response.stability
     if not cases:
         return None
     models = {"pinned": [c.pinned for c in cases], "continuous": [c.continuous for c in cases]}
     newtons = problem.units.newtons
-    return {
-        model: {
-            name: float(state.forces[member] / newtons) if state.reached == 1 else None
-            for name, state in zip(problem.loading.load_case_names, states, strict=True)
-        }
-        for model, states in models.items()
-    }
+    found: dict[str, dict[str, float | None]] = {}
+    for model, states in models.items():
+        found[model] = dict.fromkeys(problem.loading.load_case_names)
+        for name, state in zip(problem.loading.load_case_names, states, strict=True):
+            if state.reached == 1:
+                found[model][name] = float(state.forces[member] / newtons)
+    return found
 
 
 def _by_node(problem: Problem, vectors: Floats, nodes: Indices) -> ByNode:
     names = [problem.structure.node_names[node] for node in nodes]
     chosen = as_lists(vectors[:, nodes, : problem.structure.dimensions])
     return {
-        hypothesis: dict(zip(names, rows, strict=True))
-        for hypothesis, rows in zip(problem.loading.load_case_names, chosen, strict=True)
+        load_case: dict(zip(names, rows, strict=True))
+        for load_case, rows in zip(problem.loading.load_case_names, chosen, strict=True)
     }
