@@ -7,7 +7,7 @@ from towerray.outputs.terminal.check_tables import print_generated_loads, print_
 from towerray.outputs.terminal.console import new_console
 from towerray.verdict.check import Check
 
-CASES = Path(__file__).parents[1] / "data" / "cases"
+CASES = Path(__file__).parents[2] / "data" / "cases"
 
 
 def printed(capsys, **keys):
