@@ -60,7 +60,7 @@ def rules_one_at_a_time(free: Check) -> Iterator[tuple[str, dict[str, Any]]]:
 
 def greatest_kink(design: Check, bends: list[int]) -> float:
     """How far any corner lies from the straight leg between its two bends, in metres."""
-    problem = design.problem
+    problem = design.basic_tower.problem
     coordinates = problem.structure.coordinates(design.basic_tower.design.values)
     points = dict(zip(problem.structure.node_names, coordinates, strict=True))
     kink = 0.0

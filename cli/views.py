@@ -7,10 +7,10 @@ import typer
 from typer import Option
 
 import towerray
+from towerray.outputs.terminal.messages import print_written
 
 from .options import DesignFile, Overwrite, ProblemName, VariantName
 from .outcome import exit_status
-from .summaries import print_written
 
 commands = typer.Typer()
 

@@ -141,7 +141,6 @@ class PatternMaker(NamedTuple):
     parts: tuple[int, ...]  # the default comes first
 
 
-Family = PatternMaker
 PATTERNS = {
     "zigzag": PatternMaker(cache(_zigzag), (1, 2, 3)),
     "x": PatternMaker(cache(_x), (1, 2, 4, 6)),

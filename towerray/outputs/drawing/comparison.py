@@ -17,10 +17,9 @@ from towerray.outputs.drawing.palette import (
 )
 from towerray.outputs.drawing.projection import projected
 from towerray.outputs.drawing.views import upright_points
-from towerray.outputs.tables.design import graded_sections
-from towerray.outputs.tables.stability_text import factor_text, reached_text
+from towerray.outputs.quantities import graded_sections
+from towerray.outputs.wording import factor_text, reached_text, saving_text
 from towerray.verdict.check import Check
-from towerray.verdict.saving import saving_text
 
 # In pixels.
 TALLEST, LOWEST, WIDEST, NARROWEST_PANEL, GAP = 375, 115, 865, 140, 30

@@ -9,15 +9,15 @@ import numpy as np
 from towerray.model import Design, Flags, Floats, Indices, Problem
 from towerray.model.text import printable
 from towerray.model.units import Units
-from towerray.outputs.drawing.grid import utilisation_cell
+from towerray.outputs import quantities
 from towerray.outputs.drawing.overlays import clearance_zones, point_loads
 from towerray.outputs.drawing.palette import UTILISATION_BANDS, utilisation_band
 from towerray.outputs.drawing.projection import supported_nodes, upright
-from towerray.outputs.tables import design as tables
+from towerray.outputs.wording import used_text
 from towerray.problem.designs import group_grades
 from towerray.problem.limits.buckling import ANALYSES
 from towerray.verdict.check import Check
-from towerray.verdict.governing import GoverningCheck, graded
+from towerray.verdict.governing import GoverningCheck, graded, section_name
 
 MOST_FORCES = 300_000  # of one design; beyond this, load cases are left out of the drawing
 
@@ -105,9 +105,7 @@ def _drawing(models: list[Data], units: Units, sections: dict[str, int], load_ca
 
 
 def _section_names(problem: Problem, design: Design) -> list[str]:
-    labels = [
-        tables.section_name(problem, problem.sizing.catalog.labels[row]) for row in design.sections
-    ]
+    labels = [section_name(problem, problem.sizing.catalog.labels[row]) for row in design.sections]
     return list(map(graded, labels, group_grades(problem, design).values()))
 
 
@@ -146,7 +144,7 @@ def _design_model(
 
 
 def _checked_model(title: str, check: Check, units: Units, sections: dict[str, int]) -> Data:
-    assessment, worst = check.basic_tower, tables.member_checks(check)
+    assessment, worst = check.basic_tower, quantities.member_checks(check)
     causes = list(map(_cause, worst))
     numbers = {cause: i for i, cause in enumerate(dict.fromkeys(causes))}
     cases = _drawn_cases(check, worst)
@@ -157,9 +155,9 @@ def _checked_model(title: str, check: Check, units: Units, sections: dict[str, i
         "band": utilisation_band(assessment.member_utilisation).tolist(),
         "checkBands": {
             name: utilisation_band(used).tolist()
-            for name, used in tables.member_utilisations(check).items()
+            for name, used in quantities.member_utilisations(check).items()
         },
-        "utilisation": [utilisation_cell(item.utilisation).text for item in worst],
+        "utilisation": [used_text(item.utilisation) for item in worst],
         "causes": list(numbers),
         "cause": [numbers[cause] for cause in causes],
         "forces": _rounded(assessment.response.forces[cases] / units.newtons, 6),

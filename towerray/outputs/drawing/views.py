@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from towerray.model import Flags, Floats, Indices
-from towerray.outputs.drawing.projection import upright as turned_up
-from towerray.outputs.tables.design import node_points
+from towerray.outputs.drawing.projection import upright
+from towerray.outputs.quantities import node_points
 from towerray.verdict.check import Check
 
 IN_FACE = 0.3  # the sine up to which a member lies in the plane of a view
@@ -60,11 +60,7 @@ def group_marks(check: Check) -> dict[str, int]:
 
 def upright_points(check: Check) -> Floats:
     """Return the nodes in the file's unit of length, with z up."""
-    return turned_up(node_points(check), check.basic_tower.problem.structure.dimensions)
-
-
-upright = upright_points
-View = SteelView
+    return upright(node_points(check), check.basic_tower.problem.structure.dimensions)
 
 
 def length_text(length: float, unit: str) -> str:

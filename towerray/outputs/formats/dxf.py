@@ -10,7 +10,7 @@ from ezdxf.filemanagement import new
 
 from towerray.model.text import printable
 from towerray.outputs.formats.dxf_views import ANNOTATION, add_views, verdict_word
-from towerray.outputs.tables.design import graded_sections, node_points
+from towerray.outputs.quantities import graded_sections, node_points
 from towerray.verdict.check import Check
 
 DRAWING_UNITS = {

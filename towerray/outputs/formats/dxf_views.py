@@ -12,7 +12,7 @@ from towerray.model.text import printable
 from towerray.outputs.drawing.flat import Dimension, Drawing, Spot, Strokes
 from towerray.outputs.drawing.sheets import FAR_FACE, sheets
 from towerray.outputs.drawing.views import DECIMALS, group_marks
-from towerray.outputs.tables.design import graded_sections
+from towerray.outputs.quantities import graded_sections
 from towerray.verdict.check import Check
 
 SHEET, ANNOTATION = "Views", "towerray-notes"  # the layout, and the layer of all but the members

@@ -11,7 +11,7 @@ from towerray.errors import InputError
 from towerray.mechanics.beam_columns import section_constants, weak_directions
 from towerray.mechanics.holding import hold_springs
 from towerray.model.rule_set import Failure
-from towerray.outputs.tables.design import nodal_loads, node_points
+from towerray.outputs.quantities import nodal_loads, node_points
 from towerray.verdict.check import Check
 
 UNDER_OTHER_FORCES = (Failure.NOTIONAL_FORCE, Failure.CROSSED_BUCKLING)

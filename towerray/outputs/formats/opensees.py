@@ -11,7 +11,7 @@ import numpy as np
 from towerray.errors import MechanismError
 from towerray.mechanics.reference import solve
 from towerray.outputs.formats.model import holds, slack_members, supports
-from towerray.outputs.tables.design import graded_sections, nodal_loads, node_points
+from towerray.outputs.quantities import graded_sections, nodal_loads, node_points
 from towerray.verdict.check import Check
 
 

@@ -8,8 +8,8 @@ from towerray.outputs.drawing.mechanism import mechanism_motion
 from towerray.outputs.drawing.overlays import significant
 from towerray.outputs.drawing.projection import upright
 from towerray.outputs.drawing.viewer_data import Data, drawing_data
-from towerray.outputs.tables.design import nodal_loads
-from towerray.outputs.tables.stability_text import factor_text
+from towerray.outputs.quantities import nodal_loads
+from towerray.outputs.wording import factor_text
 from towerray.problem.limits.buckling import ANALYSES, MOVING
 from towerray.verdict.check import Check
 from towerray.verdict.members.checks import MemberCheck

@@ -8,7 +8,7 @@ from towerray.model.text import plural, printable
 from towerray.outputs.drawing.palette import FAILING, INK
 from towerray.outputs.formats.picture import svg_beside
 from towerray.outputs.live.page import templates
-from towerray.outputs.tables.stability_text import but
+from towerray.outputs.wording import but
 from towerray.runs.run import Run
 from towerray.runs.studies.outcome import Study
 from towerray.verdict.check import Check

@@ -10,11 +10,10 @@ from towerray.mechanics.response import Response
 from towerray.mechanics.stability import analyse
 from towerray.model.text import plural, printable
 from towerray.outputs.drawing.comparison import weight_text
-from towerray.outputs.drawing.grid import utilisation_cell
 from towerray.outputs.drawing.viewer_data import Data, unchecked_drawing
 from towerray.outputs.live.inspection import inspected_drawing, with_mechanism
 from towerray.outputs.live.subject import Subject
-from towerray.outputs.tables.stability_text import but, stability_text
+from towerray.outputs.wording import but, stability_text, used_text
 from towerray.verdict.assessment import TOLERANCE, assess
 from towerray.verdict.check import Check
 
@@ -72,7 +71,7 @@ def _analysed(
     first = Check.of(assess(problem, design, response))
     yield replace(
         shape,
-        verdict=f"To first order, the largest utilisation is {_used(first.max_utilisation)}. "
+        verdict=f"To first order, the largest utilisation is {used_text(first.max_utilisation)}. "
         "Analysing stability…",
         tone="plain" if first.feasible else "bad",
         is_final=False,
@@ -105,7 +104,7 @@ def _judged(subject: Subject, shape: Scene, check: Check) -> Scene:
     if check.feasible:
         word = f"passes{but(check.stability)}"
         tone = "wary" if check.stability.concern else "good"
-    verdict = f"This design {word}. The largest utilisation is {_used(check.max_utilisation)}."
+    verdict = f"This design {word}. The largest utilisation is {used_text(check.max_utilisation)}."
     if check.unresolved:
         verdict += " No design passes until all that is unresolved is settled."
     if subject.variant:
@@ -152,13 +151,9 @@ def _worst(check: Check) -> list[dict[str, Any]]:
                 {
                     "place": item.group or item.place,
                     "check": item.check,
-                    "utilisation": _used(item.utilisation),
+                    "utilisation": used_text(item.utilisation),
                     "fails": fails,
                     "member": finding.member,
                 }
             )
     return listed
-
-
-def _used(utilisation: float) -> str:
-    return utilisation_cell(utilisation).text

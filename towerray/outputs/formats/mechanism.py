@@ -1,3 +1,0 @@
-"""Temporary."""
-
-from towerray.outputs.formats.picture import mechanism_picture  # noqa: F401
