@@ -6,6 +6,7 @@ Nothing else in the package knows of an old format.
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from functools import reduce
 from itertools import groupby
 from typing import Any, NoReturn
@@ -22,7 +23,7 @@ from towerray.files.reader import read_data
 from towerray.files.validation import valid_parts
 from towerray.model import Problem
 from towerray.problem.choices import chosen_from
-from towerray.problem.designs import DesignFile
+from towerray.problem.designs import STRING_LENGTH, DesignFile
 from towerray.problem.layouts.layout import Layout, Module
 from towerray.problem.layouts.space import CHOICES, has_bare_centre
 from towerray.problem.schema import TrussEntry
@@ -37,6 +38,7 @@ from towerray.towers.schema import TowerEntry, level_tag
 from towerray.towers.shape import TowerShape
 from towerray.towers.stack import build_lattice
 
+OUTLINE_CHOICES = ("outline.arrangement", "outline.earth_wires", "outline.attachments")
 STRING_LOADS = ("string_weight", "string_area")
 
 EXACT = 1e-12  # of the weight: the rounding of a sum
@@ -61,6 +63,31 @@ def migrated_problem(content: Any) -> Any:
     if not isinstance(content, dict):
         return content
     return with_units_stated(_with_its_own_joints(_with_todays_defaults(content)))
+
+
+def comparable(document: Mapping[str, Any], stored_content: Any) -> Mapping[str, Any]:
+    """Return the part of a bare line's document that a folder's `stored_content` must match.
+
+    An earlier release drew another tower, which its run keeps. So the lengths that were drawn are
+    left out for such a folder, and only the choices behind them count.
+    """
+    if not is_of_an_earlier_line(stored_content):
+        return document
+    rest = {key: part for key, part in document.items() if key not in ("tower", "truss")}
+    assumed = {entry["key"]: entry["value"] for entry in rest.pop("assumed", ())}
+    rest["outline"] = [document.keys() & {"tower", "truss"}, *map(assumed.get, OUTLINE_CHOICES)]
+    if STRING_LENGTH in assumed:
+        rest["line"] = deepcopy(rest["line"])
+        del rest["line"]["conductor"]["string_length"]
+    return rest
+
+
+def is_of_an_earlier_run(design: Mapping[str, Any]) -> bool:
+    """Whether a run wrote this design before designs held their strings.
+
+    The problem that it was made for may be refused today, and must open all the same.
+    """
+    return "weight" in design and "string_length" not in design
 
 
 def is_of_an_earlier_line(content: Any) -> bool:
