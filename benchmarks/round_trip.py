@@ -20,7 +20,7 @@ from scipy.spatial import KDTree
 
 import towerray
 from towerray.model import Problem
-from towerray.problem import example_text, load_problem
+from towerray.problem import example_text, load_problem, stored_document
 
 MOST_CHANGE = 0.03
 SET_BY_PREPARE = ("members", "role", "section", "added")
@@ -122,7 +122,7 @@ class Match:
 
 def with_loads_and_limits(match: Match, path: Path) -> dict[str, Any]:
     """The prepared truss under the original's loads, rules, catalog, grades and limits."""
-    document: dict[str, Any] = copy.deepcopy(dict(match.original.document))
+    document: dict[str, Any] = copy.deepcopy(stored_document(match.original))
     old, truss, node = document["truss"], yaml.safe_load(path.read_text())["truss"], match.node
     document["truss"], origins = truss, match.origins()
 

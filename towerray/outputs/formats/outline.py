@@ -1,11 +1,12 @@
 """A file that has only a `line`, written out with the tower that was drawn for it."""
 
-import json
 import textwrap
+from contextlib import suppress
 from typing import Any
 
 from towerray.files.writer import Line, document_yaml
 from towerray.model import Problem
+from towerray.problem.documents import document_with_tower
 from towerray.verdict.loads import assumed_text
 
 BUILT_IN = ("angles-european", "angles-aisc")
@@ -15,14 +16,15 @@ HEADING = "# A tower drawn for this line. The values that were assumed are liste
 
 
 def as_outline(problem: Problem, content: dict[str, Any]) -> str:
-    """`content` is that of the file, whose own words are kept. Its tables are written in."""
-    assert problem.tower
-    compiled, document = json.loads(problem.tower), _plain(content)
+    """Return the file's `content` in its own words, with its tables and its tower written in."""
+    compiled, document = document_with_tower(problem), _plain(content)
     document = {"name": problem.name} | document
     for key in ("outline", "assumed", "truss", "tower", "load_cases"):
         document.pop(key, None)
     catalog = document["catalog"]
-    if (catalog.get("file") if isinstance(catalog, dict) else catalog) not in BUILT_IN:
+    if isinstance(catalog, dict):
+        catalog = catalog.get("file")
+    if catalog not in BUILT_IN:
         document["catalog"] = compiled["catalog"]
     document |= {key: compiled[key] for key in ("hypotheses", "fabrication") if key in compiled}
     if problem.unresolved:  # such as a column of a table that is now written in
@@ -30,7 +32,8 @@ def as_outline(problem: Problem, content: dict[str, Any]) -> str:
 
     line, drawn = document["line"], compiled["line"]
     conductor = line["conductor"]
-    conductor = conductor if isinstance(conductor, dict) else {"name": conductor}
+    if not isinstance(conductor, dict):
+        conductor = {"name": conductor}
     line["circuits"] = drawn["circuits"]
     line["conductor"] = conductor | {"string_length": drawn["conductor"]["string_length"]}
 
@@ -53,7 +56,8 @@ def as_outline(problem: Problem, content: dict[str, Any]) -> str:
 
 
 def _single_widths(entry: dict[str, Any]) -> dict[str, Any]:
-    return {key: x[0] if isinstance(x, list) and len(x) == 1 else x for key, x in entry.items()}
+    single = {key: x[0] for key, x in entry.items() if isinstance(x, list) and len(x) == 1}
+    return entry | single
 
 
 def _plain(content: Any) -> Any:
@@ -62,10 +66,10 @@ def _plain(content: Any) -> Any:
         return {key: _plain(item) for key, item in content.items()}
     if isinstance(content, list):
         return list(map(_plain, content))
-    for kind in (int, float) if isinstance(content, str) else ():
-        try:
-            if repr(number := kind(content)) == content and not content.endswith(".0"):
-                return number
-        except ValueError:
-            continue
+    if not isinstance(content, str):
+        return content
+    for kind in (int, float):
+        with suppress(ValueError):
+            if repr(kind(content)) == content and not content.endswith(".0"):
+                return kind(content)
     return {"true": True, "false": False}.get(content, content)

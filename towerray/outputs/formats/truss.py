@@ -1,14 +1,13 @@
 """The problem node by node, with a design as its start."""
 
-from copy import deepcopy
-
 from towerray.model import Design, Problem
-from towerray.problem import compile_problem, design_document, truss_yaml
+from towerray.problem import compile_problem, design_document
+from towerray.problem.documents import stored_document, truss_yaml
 
 
 def starting_from(problem: Problem, design: Design) -> Problem:
-    """The same problem with another start design."""
-    document = deepcopy(dict(problem.document))
+    """Return the same problem with another start design."""
+    document = stored_document(problem)
     named = design_document(problem, design)
     for variable, value in named["variables"].items():
         document["truss"]["variables"][variable]["start"] = value
@@ -18,4 +17,7 @@ def starting_from(problem: Problem, design: Design) -> Problem:
 
 
 def as_truss(problem: Problem, design: Design | None) -> str:
-    return truss_yaml(problem if design is None else starting_from(problem, design))
+    """Return the text of the file. Without a design, the start stays as it is."""
+    if design is not None:
+        problem = starting_from(problem, design)
+    return truss_yaml(problem)

@@ -9,22 +9,20 @@ from typing import Any, NamedTuple
 
 from towerray.errors import InputError
 from towerray.files.faults import Faults
-from towerray.files.reader import read_data
 from towerray.files.tables.locating import find_file
 from towerray.files.words import USUAL
 from towerray.model import Design, Problem
 from towerray.model.units import Units
 from towerray.outputs.drawing.viewer_data import Skeleton
 from towerray.outputs.live.watch import Watch
-from towerray.problem.compiler import (
-    as_spelt_here,
-    build_problem,
+from towerray.problem.compiler import compile_specification
+from towerray.problem.reading import (
     problem_path,
-    read_parts,
+    read_problem_data,
     read_problem_file,
+    read_specification,
 )
-from towerray.problem.source import source_of
-from towerray.problem.structure.forms import node_by_node
+from towerray.problem.structure.forms import expand_structure
 from towerray.problem.structure.geometry import build_structure
 from towerray.problem.variants import named_tower
 from towerray.runs.studies.sources import (
@@ -87,9 +85,8 @@ class Request:
         if not has_loads:
             content = {key: part for key, part in content.items() if key not in LOADS + NEED_LOADS}
             content[USUAL] = {"no loads": {}}
-        problem = build_problem(*read_parts(content, self.name, folder, faults), faults)
-        if problem.family:
-            source_of(problem).problem = problem  # or it would be compiled a second time
+        specification = read_specification(content, self.name, folder, faults)
+        problem = compile_specification(specification, faults=faults)
         problem, chosen = with_design(problem, self.problem, self.design)
         design = chosen or problem.start_design()
         tower = named_tower(problem, self.variant)
@@ -105,8 +102,8 @@ class Request:
         """The nodes and members of a faulty file, as far as they can be read."""
         try:
             content, folder, faults = self._content(Watch())
-            parts, units = read_parts(content, self.name, folder, faults)
-            form = node_by_node(parts, units, faults, None)
+            specification = read_specification(content, self.name, folder, faults)
+            _, form = expand_structure(specification, faults)
             truss, copies = form.truss, form.copies
             structure = truss and build_structure(truss, faults)
         except InputError:
@@ -132,13 +129,12 @@ class Request:
             return None
         if copies:
             frame = frame.without_bare_nodes()
-        return frame, units
+        return frame, specification.units
 
     def _content(self, watch: Watch) -> tuple[Any, Path, Faults]:
         source = problem_file(self.problem)
         if isinstance(source, Mapping):
-            faults, folder = Faults("problem"), Path()
-            content = as_spelt_here(read_data(source, faults), faults)
+            (content, faults), folder = read_problem_data(source), Path()
         else:
             path = Path(source)
             watch.add(path)
