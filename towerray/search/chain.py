@@ -73,7 +73,7 @@ class Searcher:
     """Advances any chain of one problem. It holds the buffers and tables that the chains share."""
 
     def __init__(self, problem: Problem, solver: Solver | None = None) -> None:
-        self._evaluator = Evaluator(problem, solver)
+        self.evaluator = Evaluator(problem, solver)
         self._methods: dict[str, Method] = {}
 
     def advance(
@@ -86,12 +86,12 @@ class Searcher:
         """
         clock = _Clock(state, piece)
         if state.method not in self._methods:
-            self._methods[state.method] = METHOD_TYPES[state.method](self._evaluator)
+            self._methods[state.method] = METHOD_TYPES[state.method](self.evaluator)
         method = self._methods[state.method]
         random = np.random.default_rng([state.seed, state.index])
         if state.memory:
             random.bit_generator.state = state.memory["random"]
-        method.load(brought_up_to_date(state, self._evaluator), random)
+        method.load(brought_up_to_date(state, self.evaluator), random)
 
         step, progress, stop_reason = state.step, state.progress, state.stop_reason
         samples = []

@@ -8,7 +8,7 @@ OUTDATED = (
     "pressure",
     "anchor_pressure",
     "margins",
-    "limit_factors",
+    "factors_by_limit",
     "unjudged",
     "record",
     "idle_cycles",

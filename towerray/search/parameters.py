@@ -1,12 +1,15 @@
 """What a user can set in a method, and its default budget."""
 
 from abc import abstractmethod
-from typing import Any
+from enum import Enum
+from typing import Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from towerray.model import Problem
+from towerray.model.limits import GeometryLimit, Limit, ResponseLimit, SectionLimit
 from towerray.problem.layouts.choices import has_free_layout
+from towerray.verdict.costs.items import minimises_cost
 
 LEAST_STEPS, MOST_STEPS = 1_500, 8_500
 MOST_STEPS_UNDER_STABILITY = 3_000  # each costs about three times as much
@@ -19,19 +22,63 @@ EXACT_TRIALS = 4  # take about as long as a walk on the linear model
 WORK_OF_A_CHAIN = 1.25e9  # steps × members × parameters × bundles of eight load cases
 
 
+class Feature(Enum):
+    """What a problem may use besides its limits, by its name in a refusal."""
+
+    CROSSINGS = "crossed diagonals without a node"
+    FAMILY = "a family"
+    TIES = "tension-only members"
+    FREE_LAYOUT = "a free layout"
+    BODY_WIND = "body wind"
+    ICE = "ice on the steel"
+    DERIVED_VARIABLES = "derived variables"
+    COST = "`objective: cost`"
+
+
+def features_of(problem: Problem) -> list[Feature]:
+    """Return the features that a problem uses."""
+    uses = {
+        Feature.CROSSINGS: (problem.sizing.auxiliary.crossing >= 0).any(),
+        Feature.FAMILY: problem.family,
+        Feature.TIES: any(detail.tension_only for detail in problem.sizing.details),
+        Feature.FREE_LAYOUT: has_free_layout(problem),
+        Feature.BODY_WIND: problem.loading.wind,
+        Feature.ICE: problem.loading.ice,
+        Feature.DERIVED_VARIABLES: problem.structure.variables.derived_names,
+        Feature.COST: minimises_cost(problem),
+    }
+    return [feature for feature, is_used in uses.items() if is_used]
+
+
 class Parameters(BaseModel):
+    """The settings of one search method, and what the method supports."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    supported_limits: ClassVar[tuple[type[Limit], ...]]
+    supported_features: ClassVar[frozenset[Feature]]
 
     @abstractmethod
     def default_steps(self, problem: Problem) -> int:
-        """The budget of each chain when the user gives none."""
+        """Return the budget of each chain when the user gives none."""
 
     def unsupported(self, problem: Problem) -> list[str]:
-        """What the problem uses that the method cannot keep to."""
-        return []
+        """Name the features and limits of a problem that the method cannot keep to."""
+        features = [f.value for f in features_of(problem) if f not in self.supported_features]
+        limits = [
+            limit.title
+            for limit in problem.limits
+            if not isinstance(limit, self.supported_limits) and not limit.is_idle(problem)
+        ]
+        return [*features, *dict.fromkeys(limits)]
 
 
 class AnnealParameters(Parameters):
+    """The settings of the default method."""
+
+    supported_limits = (GeometryLimit, ResponseLimit, SectionLimit)
+    supported_features = frozenset(Feature)
+
     trials: int = Field(400, ge=1, le=100_000, description="trials in a step")
     sensitivities: int = Field(1, ge=0, le=1, description="0 analyses every trial exactly")
 

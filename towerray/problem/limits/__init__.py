@@ -1,1 +1,1 @@
-"""Limits that belong to no one member: on geometry, on the response and on sections."""
+"""The limits that belong to no one member, each in a module of its own: see `registry.py`."""

@@ -1,6 +1,7 @@
-"""The verdict on a design's stability, and where a design that fails needs bracing."""
+"""The least overall buckling factor, and standing under the factored loads: `stability`."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -8,15 +9,103 @@ from scipy.spatial import KDTree
 from towerray.mechanics.holding import named_nodes, way
 from towerray.mechanics.response import Response
 from towerray.model import Design, Floats, Problem
-from towerray.problem.limits.findings import Finding, Verdict
+from towerray.model.limits import Finding, Judgement, Quantity, ResponseLimit
 
 ANALYSES = ("first order", "second order", "continuous legs")
 BUCKLING, COLLAPSE = "overall buckling", "collapse"
 SLIGHT_SECOND_ORDER = 0.05  # of a first-order force; a first-order rule set allows for so much
+SEARCH_RESERVE = 1e-4  # covers the error of the kernel's buckling factor
 LEAST_SHARE = 0.01  # keeps the utilisation of a structure that bears nothing finite
 MOVING = 0.5  # of the greatest movement in a mode
 NEIGHBOURS = 12  # of a moving node, to which a brace is tried
 LEAST_STRAIN = 0.2  # that a brace would take, in the mode's units, if it is to be of use
+
+
+class OverallBuckling(ResponseLimit):
+    """The utilisation is `problem.limits.least_buckling_factor` over a load case's own factor.
+
+    A structure that does not reach its factored load has a second finding, of collapse. Each
+    finding that fails says where bracing is missing.
+    """
+
+    check = BUCKLING
+    title = "`stability`"
+    quantity = Quantity.INVERSE_BUCKLING_FACTOR
+    picks_load_cases = False
+    places = np.zeros(1, np.int64)
+
+    def is_idle(self, problem: Problem) -> bool:
+        return problem.limits.least_buckling_factor is None
+
+    def scales(self, problem: Problem) -> tuple[float, float]:
+        least = problem.limits.least_buckling_factor or 0.0
+        return least * (1 + SEARCH_RESERVE), 0.0
+
+    def judge(self, problem: Problem, design: Design, response: Response) -> Iterator[Judgement]:
+        least = problem.limits.least_buckling_factor
+        if response.stability and least is not None:
+            yield from _buckling(problem, design, response, least)
+            yield from _collapse(problem, design, response)
+
+
+def read(written: Any) -> Iterator[OverallBuckling]:
+    """Yield the limit for every problem, as later steps may turn stability on."""
+    yield OverallBuckling()
+
+
+def least_buckling_factor(file: Any) -> float | None:
+    """Return the factor that a file asks for, or None if it turns stability off."""
+    return file.least_buckling_factor  # type: ignore[no-any-return]
+
+
+def neglected_second_order(file: Any) -> float:
+    """Return the share of a first-order force up to which second order is not held against it."""
+    return file.neglected_second_order  # type: ignore[no-any-return]
+
+
+def _buckling(
+    problem: Problem, design: Design, response: Response, least: float
+) -> Iterator[Judgement]:
+    factors = np.array([case.buckling_factor for case in response.stability])
+    utilisation, worst = least / np.maximum(factors, LEAST_SHARE), int(factors.argmin())
+    if not np.isfinite(factors[worst]):
+        return
+    mode, cure = response.stability[worst].mode, None
+    if utilisation[worst] > 1:
+        cure = remedy(problem, design, mode)
+    finding = Finding(
+        BUCKLING,
+        float(utilisation[worst]),
+        load_case=worst,
+        demand=least,
+        capacity=float(factors[worst]),
+        measure="ratio",
+        subject=moving_nodes(problem, mode),
+        remedy=cure,
+    )
+    yield utilisation, finding
+
+
+def _collapse(problem: Problem, design: Design, response: Response) -> Iterator[Judgement]:
+    reached = np.array([case.continuous.reached for case in response.stability])
+    worst = int(reached.argmin())
+    if not reached[worst] < 1:
+        return
+    case = response.stability[worst]
+    assert case.continuous.mode is not None
+    utilisation = np.where(reached < 1, 1 / np.maximum(reached, LEAST_SHARE), 0)
+    finding = Finding(
+        COLLAPSE,
+        float(utilisation[worst]),
+        load_case=worst,
+        demand=1.0,
+        capacity=float(reached[worst]),
+        measure="ratio",
+        subject=moving_nodes(problem, case.continuous.mode),
+        analysis=ANALYSES[1 if case.pinned.reached < 1 else 2],
+        remedy=remedy(problem, design, case.continuous.mode),
+    )
+    yield utilisation, finding
 
 
 def factored_forces(problem: Problem, response: Response) -> Floats:
@@ -33,51 +122,18 @@ def factored_forces(problem: Problem, response: Response) -> Floats:
     further = np.vstack([first, first])
     for forces, state in zip(further, states, strict=True):
         if state.reached == 1:
-            counts = ~(
-                abs(state.forces - forces) < problem.limits.neglected_second_order * abs(forces)
-            )
+            slight = problem.limits.neglected_second_order * abs(forces)
+            counts = ~(abs(state.forces - forces) < slight)
             forces[counts] = state.forces[counts]
     return np.vstack([first, further])
 
 
-def stability_verdicts(problem: Problem, design: Design, response: Response) -> Iterator[Verdict]:
-    if not response.stability or (least := problem.limits.least_buckling_factor) is None:
-        return
-    factors = np.array([case.buckling_factor for case in response.stability])
-    utilisation, worst = least / np.maximum(factors, LEAST_SHARE), int(factors.argmin())
-    if np.isfinite(factors[worst]):
-        mode = response.stability[worst].mode
-        finding = Finding(
-            BUCKLING,
-            float(utilisation[worst]),
-            load_case=worst,
-            demand=least,
-            capacity=float(factors[worst]),
-            measure="ratio",
-            subject=moving_nodes(problem, mode),
-            remedy=remedy(problem, design, mode) if utilisation[worst] > 1 else None,
-        )
-        yield utilisation, finding
-    reached = np.array([case.continuous.reached for case in response.stability])
-    if reached.min() < 1:
-        case = response.stability[worst := int(reached.argmin())]
-        assert case.continuous.mode is not None
-        utilisation = np.where(reached < 1, 1 / np.maximum(reached, LEAST_SHARE), 0)
-        finding = Finding(
-            COLLAPSE,
-            float(utilisation[worst]),
-            load_case=worst,
-            demand=1.0,
-            capacity=float(reached[worst]),
-            measure="ratio",
-            subject=moving_nodes(problem, case.continuous.mode),
-            analysis=ANALYSES[1 if case.pinned.reached < 1 else 2],
-            remedy=remedy(problem, design, case.continuous.mode),
-        )
-        yield utilisation, finding
+def stability_verdicts(problem: Problem, design: Design, response: Response) -> Iterator[Judgement]:
+    return OverallBuckling().judge(problem, design, response)
 
 
 def moving_nodes(problem: Problem, mode: Floats) -> str:
+    """Name the nodes that move most in a mode, the furthest first."""
     travel = np.linalg.norm(mode, axis=1)
     if travel.max() < MOVING / 2:
         return "a leg between its nodes"
@@ -101,11 +157,10 @@ def remedy(problem: Problem, design: Design, mode: Floats) -> str:
         frozenset(pair) not in members for pair in zip(first.tolist(), second.tolist(), strict=True)
     ]
     leader = int(travel.argmax())
-    motion = f"node {problem.structure.node_names[leader]!r} moves {way(problem, mode[leader])}".removesuffix(
-        ","
-    )
+    names = problem.structure.node_names
+    motion = f"node {names[leader]!r} moves {way(problem, mode[leader])}".removesuffix(",")
     if strain.max() < LEAST_STRAIN:
         return f"{motion}; brace it that way, or widen or stiffen what holds it"
     best = ((strain >= LEAST_STRAIN) * strain**2 / lengths).argmax()
-    one, other = (problem.structure.node_names[nodes[best]] for nodes in (first, second))
+    one, other = names[first[best]], names[second[best]]
     return f"{motion}; bracing is missing between {one!r} and {other!r}"

@@ -1,62 +1,73 @@
-"""Finds where two rules of good practice apply: the least angle, and the order of the legs."""
+"""Keeps the old and the new fields of `Limits` alike. Goes once its callers have moved."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from towerray.codes.members.bolted import BoltedAngles
-from towerray.mechanics.continuity import members_at_nodes, through_pairs
-from towerray.mechanics.joints import sample_shapes
-from towerray.model import Indices, Problem
-
-UPRIGHT = np.sin(np.radians(45))  # a flatter member with the role of a leg is a chord
+from towerray.model import Problem
+from towerray.model.limits import DisplacementLimits, Restriction, ShapeLimits
+from towerray.problem.limits import least_angle, leg_order
+from towerray.problem.limits.allowed_sections import AllowedSections
+from towerray.problem.limits.buckling import OverallBuckling
+from towerray.problem.limits.clearances import Clearances
+from towerray.problem.limits.displacements import Displacements
+from towerray.problem.limits.feet import FootCompression, FootUplift
+from towerray.problem.limits.least_sizes import LeastThickness, LeastWidth
+from towerray.problem.limits.linear import LinearLimits
+from towerray.problem.limits.links import Links
+from towerray.problem.limits.profiles import ProfileCap
+from towerray.problem.limits.spacings import Spacings
 
 
 def with_good_practice(problem: Problem) -> Problem:
-    rules, shape, sections = problem.sizing.rules, problem.limits.shape, problem.limits.sections
-    if not isinstance(rules, BoltedAngles):
-        return problem
-    if rules.least_angle:
-        shape = replace(
-            shape, least_angle=float(np.radians(rules.least_angle)), corners=_corners(problem)
-        )
-    if rules.leg_order:
-        sections = replace(sections, stacked=_stacked_legs(problem))
-    return problem.with_limits(shape=shape, sections=sections)
+    old, catalog = problem.limits, problem.sizing.catalog
+    shape, feet = old.shape, old.feet
+    sections: Any = old.sections
+    none: Any = None
+    each: list[Any] = []
+    if len(old.displacements.places):
+        each.append(Displacements(old.displacements.places, old.displacements.limits))
+    for kind in (FootUplift, FootCompression):
+        if feet and np.isfinite(getattr(feet, kind.option)):
+            places = 3 * feet.nodes + problem.structure.dimensions - 1
+            each.append(kind(places, getattr(feet, kind.option)))
+    if shape.names:
+        variables = problem.structure.variables
+        each.append(LinearLimits(shape.names, shape.offset, shape.derivatives, variables))
+    if shape.clearances:
+        each.append(Clearances(shape.clearances))
+    each += least_angle.complete([], problem, none)
+    if shape.spacings:
+        each.append(Spacings(shape.spacings))
+    if sections.max_profiles:
+        each.append(ProfileCap(sections.max_profiles))
+    groups = np.arange(len(sections.linked_to))
+    common = Restriction(groups, sections.allowed.all(axis=0), "", ())
+    if sections.min_thickness:
+        each.append(LeastThickness(sections.min_thickness, catalog.thickness, common))
+    if sections.min_width:
+        each.append(LeastWidth(sections.min_width, catalog.short_width, common))
+    pairs = np.column_stack([sections.linked_to, groups])[sections.linked_to != groups]
+    each += [AllowedSections((common,)), Links(pairs)]
+    for order in leg_order.complete([], problem, none):
+        each.append(order)
+        sections = replace(sections, stacked=order.stacked)
+    return problem.with_limits(each=(*each, OverallBuckling()), sections=sections)
 
 
-def _corners(problem: Problem) -> Indices:
-    """Any brace holds the legs and chords at its ends. Where none is, a redundant holds bracing."""
-    roles = [problem.structure.group_roles[group] for group in problem.structure.member_group]
-    corners = []
-    for node, members in enumerate(
-        members_at_nodes(problem.structure.ends, len(problem.structure.origin))
-    ):
-        legs, bracing, redundants = (
-            [m for m in members if roles[m] == role] for role in ("leg", "bracing", "redundant")
-        )
-        braces, held = (bracing + redundants, legs) if legs else (redundants, bracing)
-        corners += [(node, brace, main) for brace in braces for main in held]
-    return np.array(corners, np.int64).reshape(-1, 3)
-
-
-def _stacked_legs(problem: Problem) -> Indices:
-    """Pair the groups that run on into each other in the body, which ends at the lowest chord."""
-    values = (problem.structure.variables.lower + problem.structure.variables.upper) / 2
-    heights = problem.structure.coordinates(values)[:, problem.structure.dimensions - 1]
-    is_leg = np.array([role == "leg" for role in problem.structure.group_roles])[
-        problem.structure.member_group
-    ]
-    is_upright = np.ptp(
-        heights[problem.structure.ends], axis=1
-    ) > UPRIGHT * problem.structure.lengths(values)
-    body_top = heights[problem.structure.ends[is_leg & ~is_upright]].min(initial=np.inf)
-    in_body = heights < body_top - 1e-9 * np.ptp(heights)
-    pairs = through_pairs(
-        problem.structure.ends, sample_shapes(problem), in_body, is_leg & is_upright
-    )[:, 1:]
-    upward = np.take_along_axis(
-        pairs, heights[problem.structure.ends[pairs]].sum(axis=2).argsort(axis=1), 1
+def with_old_fields(problem: Problem) -> Problem:
+    limits, moves = problem.limits, Displacements.of(problem)
+    count = problem.structure.placement.shape[1]
+    shape = ShapeLimits((), np.zeros(0), np.zeros((0, count)), ())
+    for linear in limits.of(LinearLimits):
+        shape = ShapeLimits(linear.names, linear.offset, linear.derivatives, ())
+    for near in limits.of(Clearances):
+        shape = replace(shape, clearances=near.clearances)
+    for apart in limits.of(Spacings):
+        shape = replace(shape, spacings=apart.spacings)
+    return problem.with_limits(
+        displacements=DisplacementLimits(moves.places, moves.limits),
+        shape=shape,
+        feet=limits.need_reactions(problem),
     )
-    groups = problem.structure.member_group[upward]
-    return np.unique(groups[groups[:, 0] != groups[:, 1]], axis=0)

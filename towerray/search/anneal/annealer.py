@@ -77,7 +77,7 @@ class Annealer:
         self._walker = self._walkers[self._parameters.sensitivities]
         self._random, self._course = random, Course.model_validate(state.memory)
         self._judge.best, self._judge.unjudged = state.best, self._course.unjudged
-        self._judge.use_margins(self._course.margins, self._course.limit_factors)
+        self._judge.use_margins(self._course.margins, self._course.factors_by_limit)
         self._model.offered = self._evaluator.problem.limits.sections.allowed
         self.temperature = state.temperature or schedule.ladder_temperature(
             state.index, self._model.groups + self._model.variables
@@ -110,7 +110,7 @@ class Annealer:
         )
         if self._judge.is_dear:
             course.margins = self._evaluator.margins.tolist()
-            course.limit_factors = self._evaluator.limit_factors.tolist()
+            course.factors_by_limit = self._evaluator.limit_factors
         return cycle.model_dump(by_alias=True, mode="json") | course.model_dump()
 
     def reading(self) -> Reading:

@@ -98,14 +98,13 @@ class Judge:
         self.use_margins(margins, factors)
         return stands
 
-    def use_margins(self, margins: ArrayLike, limit_factors: ArrayLike = ()) -> None:
+    def use_margins(self, margins: ArrayLike, limit_factors: dict[str, float]) -> None:
         evaluator = self._without_margins
         if np.size(margins):
-            factors = np.array(limit_factors) if np.size(limit_factors) else None
-            evaluator = evaluator.with_margins(np.array(margins), factors)
+            evaluator = evaluator.with_margins(np.array(margins), limit_factors)
         self._model.evaluator = evaluator
 
-    def _margins_for(self, at: Evaluation, exact: Exact) -> tuple[Floats, Floats]:
+    def _margins_for(self, at: Evaluation, exact: Exact) -> tuple[Floats, dict[str, float]]:
         """Return the margins and limit factors with which the evaluator would agree with it."""
         classes, demands = self._without_margins.checks.classes, at.demands
         own = np.array([demands.tension, demands.compression]) - demands.margins
@@ -116,7 +115,7 @@ class Judge:
         wanted = group_utilisations(exact, self._without_margins.targets)
         ratios = wanted / np.maximum(again.demands.utilisation[: len(wanted)], 0.1)
         raised = np.where((wanted > 1) & (ratios > PASSING), np.minimum(ratios, 2) - 1 + 1e-4, 0)
-        factors = np.zeros(0)
+        factors = {}
         if self._without_margins.is_partial:
             factors = limit_factors(exact, self._without_margins.limit_utilisations(at))
         return margins + (own + margins) * raised[classes.group], factors

@@ -1,6 +1,6 @@
 """All that a chain of the default method remembers. An alias is the key in checkpoints."""
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from towerray.search.anneal.relaxation import Iterate
 from towerray.search.state import Incumbent
@@ -8,6 +8,8 @@ from towerray.search.state import Incumbent
 
 class Cycle(BaseModel):
     """The cycle under way."""
+
+    model_config = ConfigDict(populate_by_name=True)
 
     number: int = 0
     fresh: bool = True
@@ -39,7 +41,7 @@ class Course(BaseModel):
 
     relaxed: Incumbent | None = None  # the rounded relaxation, where fresh cycles start
     margins: list[list[float]] = []  # from the last full analysis, under `stability`
-    limit_factors: list[float] = []  # likewise, in a family
+    factors_by_limit: dict[str, float] = {}  # likewise, if the search leaves out load cases
     unjudged: Incumbent | None = None  # the cycle's lightest design that seemed to pass
     record: float | None = None  # kg: the best weight when the last cycle ended
     steps: int = 0

@@ -17,10 +17,13 @@ from towerray.search.evaluation import check_kernels
 from towerray.search.evaluation.auxiliary_kernels import Auxiliaries, AuxiliaryForces
 from towerray.search.evaluation.capacity import KNOTS, find_member_classes, tabulate
 from towerray.search.evaluation.check_kernels import Demands
-from towerray.search.evaluation.geometry import GeometryChecks
-from towerray.search.evaluation.leg_order import legs_above, without_unsupported_sections
-from towerray.search.evaluation.limited import limited_quantities
-from towerray.search.evaluation.margins import LIMIT_KINDS, Exact, over_all_targets
+from towerray.search.evaluation.limits import (
+    LimitedQuantities,
+    StackedRows,
+    groups_above,
+    without_unsupported_sections,
+)
+from towerray.search.evaluation.margins import Exact, over_all_targets
 from towerray.search.evaluation.pricing import Extras, Pricing
 from towerray.search.state import Incumbent
 from towerray.verdict.assessment import assess
@@ -76,11 +79,11 @@ class Evaluator:
         # Every chain of a worker begins by judging the same few designs.
         self._exactly = lru_cache(EXACT_KEPT)(partial(_exactly, problem.in_full or problem))
         self.is_partial = bool(problem.family or problem.in_full)  # it lacks some load cases
-        self.shape = GeometryChecks(problem)
+        self.shape = StackedRows(problem)
         sizing_rules, self.targets = search_aims(problem.in_full or problem)
         self._restraints = Restraints(problem) if claims_restraint(problem) else None
         classes = find_member_classes(problem)
-        limited, self._scales_by_kind = limited_quantities(problem)
+        self._limited = LimitedQuantities(problem)
         prices = (
             problem.sizing.prices
             if problem.sizing.prices and problem.sizing.prices.are_minimised
@@ -93,13 +96,13 @@ class Evaluator:
             classes,
             tabulate(problem.with_sizing(rules=sizing_rules), classes, self.targets, knots),
             bundled(problem.loading.safety_factors[:, None]).reshape(-1, LANES),
-            limited,
-            self._scales_by_kind.sum(axis=0),
-            len(problem.limits.displacements.places) > 0,
+            self._limited.quantities,
+            self._limited.scales({}),
+            self._limited.has_displacements,
             problem.sizing.material.density * problem.sizing.catalog.area,
             problem.sizing.material.density * problem.sizing.catalog.area * self.relative_prices,
             problem.structure.dimensions - 1,
-            *legs_above(problem),
+            *groups_above(problem),
         )
         self.pricing = prices and Pricing(problem, prices, classes, self.checks.safety_factors)
         self._best_estimated: tuple[Incumbent | None, float] = None, 0.0
@@ -116,28 +119,28 @@ class Evaluator:
         )
         self._check = with_fixed_types(check_kernels.check)
         self.margins = np.zeros((2, len(classes.group)))
-        self.limit_factors = np.ones(len(LIMIT_KINDS))
+        self.limit_factors: dict[str, float] = {}
         self._whole_spans = np.ones(len(classes.group))
         linked_to = problem.limits.sections.linked_to
         self._followers = np.flatnonzero(linked_to != np.arange(len(linked_to)))
 
-    def with_margins(self, margins: Floats, limit_factors: Floats | None = None) -> "Evaluator":
+    def with_margins(
+        self, margins: Floats, limit_factors: dict[str, float] | None = None
+    ) -> "Evaluator":
         """Return an evaluator that adds margins, of shape (2, member classes), to the forces.
 
-        It multiplies the utilisation of each of the `LIMIT_KINDS` by its factor.
+        It multiplies the utilisation of each limit on the response by its factor, if it has one.
         """
         other = copy(self)
         other.margins = np.ascontiguousarray(margins, float)
-        if limit_factors is not None:
-            scales = np.tensordot(limit_factors, self._scales_by_kind, 1)
-            other.checks = self.checks._replace(limit_scales=scales)
+        if limit_factors:
+            other.checks = self.checks._replace(limit_scales=self._limited.scales(limit_factors))
             other.limit_factors = limit_factors
         return other
 
-    def limit_utilisations(self, at: Evaluation) -> Floats:
-        """Return the utilisation of each of the `LIMIT_KINDS`, without its factor."""
-        used = self._scales_by_kind * at.response[:, self.checks.limited_quantities]
-        return np.asarray(used.reshape(len(used), -1).max(axis=1, initial=0))
+    def limit_utilisations(self, at: Evaluation) -> dict[str, float]:
+        """Return the utilisation of each limit on the response, without its factor."""
+        return self._limited.utilisations(at.response)
 
     def assess_exactly(self, design: Design) -> Exact | None:
         """Apply the rules themselves to the full analysis, or to a family's screening."""

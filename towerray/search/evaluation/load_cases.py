@@ -7,6 +7,7 @@ import numpy as np
 from towerray.errors import InputError
 from towerray.mechanics.reference import solve
 from towerray.model import Design, Floats, Problem
+from towerray.model.limits import ResponseLimit
 
 PROBES = 2
 MOST_LOAD_CASES = 16
@@ -46,7 +47,7 @@ def with_distinct_load_cases(problem: Problem) -> Problem:
 
 def _effects(problem: Problem, design: Design) -> Floats:
     """Return, for each load case, figures that a symmetry of the problem leaves unchanged."""
-    response, limits = solve(problem, design), problem.limits.displacements
+    response = solve(problem, design)
     factors, lengths = (
         problem.loading.safety_factors[:, None],
         problem.structure.lengths(design.values),
@@ -56,9 +57,13 @@ def _effects(problem: Problem, design: Design) -> Floats:
     )
     forces = factors * response.forces
     order = np.lexsort((forces * lengths, np.broadcast_to(classes, forces.shape)))
-    moves = limits.utilisations(response.displacements.reshape(len(forces), -1)[:, limits.places])
+    limited = [
+        np.sort(limit.utilisations(problem, response))
+        for limit in problem.limits.of(ResponseLimit)
+        if limit.picks_load_cases
+    ]
     feet = factors * response.reactions[..., problem.structure.dimensions - 1]
-    kinds = np.take_along_axis(forces * lengths, order, axis=1), np.sort(moves), np.sort(feet)
+    kinds = np.take_along_axis(forces * lengths, order, axis=1), *limited, np.sort(feet)
     return np.hstack([kind / (abs(kind).max(initial=0) or 1) for kind in kinds])
 
 
@@ -66,7 +71,7 @@ def with_leading_load_cases(problem: Problem, most: int) -> Problem:
     """Keep the `most` load cases that come nearest to the envelope of them all, at the start shape.
 
     Each group's greatest tension and compression count by the root of force times length, and the
-    limited displacements and the feet count as much as all groups together.
+    limits on the response and the feet count as much as all groups together.
     """
     if len(problem.loading.loads) <= most:
         return problem
@@ -78,7 +83,7 @@ def with_leading_load_cases(problem: Problem, most: int) -> Problem:
         response = solve(problem, design)
     except InputError:
         return problem
-    factors, count = problem.loading.safety_factors[:, None], len(problem.loading.loads)
+    factors = problem.loading.safety_factors[:, None]
     starts = np.searchsorted(
         problem.structure.member_group, np.arange(len(problem.structure.group_names))
     )
@@ -87,9 +92,8 @@ def with_leading_load_cases(problem: Problem, most: int) -> Problem:
     lengths = np.add.reduceat(problem.structure.lengths(design.values), starts) * problem.usage
     worth = np.append(lengths / 4, lengths) * np.sqrt(demands.max(axis=0))
     upward = factors * response.reactions[..., problem.structure.dimensions - 1]
-    limits = problem.limits.displacements
-    moves = limits.utilisations(response.displacements.reshape(count, -1)[:, limits.places])
-    others = np.transpose([figure.max(axis=1, initial=0) for figure in (upward, -upward, moves)])
+    feet = [reactions.max(axis=1, initial=0) for reactions in (upward, -upward)]
+    others = np.transpose([*feet, problem.limits.by_load_case(problem, response)])
     demands, worth = np.hstack([demands, others]), np.append(worth, [worth.sum()] * 3)
     cover = (demands / np.maximum(demands.max(axis=0), 1e-300)) ** SHARPNESS
     kept, reached = [], np.zeros(len(worth))

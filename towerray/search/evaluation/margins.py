@@ -9,9 +9,8 @@ import numpy as np
 
 from towerray.mechanics.beam_columns import beam_columns
 from towerray.model import Floats, Indices
-from towerray.problem.limits.buckling import BUCKLING
 from towerray.search.evaluation.capacity import MemberClasses
-from towerray.verdict.assessment import DISPLACEMENT, TOLERANCE, Assessment
+from towerray.verdict.assessment import TOLERANCE, Assessment
 from towerray.verdict.family.verdict import FamilyAssessment
 from towerray.verdict.members.bending import equivalent_forces
 from towerray.verdict.targets import over_targets
@@ -20,7 +19,6 @@ RESERVE = 2e-4  # of a class's force, since the difference changes a little with
 FAMILY_RESERVE = 2e-3  # the same, where the exact analysis is only a screening
 AGAINST_COLLAPSE = 1.02
 CULPRITS = 0.7  # of the greatest share of its Euler load that any continuous member carries
-LIMIT_KINDS = (DISPLACEMENT, "foot compression", "foot uplift", BUCKLING)
 
 Exact = Assessment | FamilyAssessment
 
@@ -39,11 +37,13 @@ def force_margins(classes: MemberClasses, exact: Exact, own: Floats) -> Floats:
     return np.maximum(needed * (1 + reserve) - own, 0)
 
 
-def limit_factors(exact: Exact, own: Floats) -> Floats:
-    """Return how many times `own` the exact analysis uses each of the `LIMIT_KINDS`."""
-    parts = [part for _, part in _towers(exact)]
-    needed = [max(np.max(part.by_check.get(kind, 0.0)) for part in parts) for kind in LIMIT_KINDS]
-    return np.maximum(np.multiply(needed, 1 + FAMILY_RESERVE) / np.maximum(own, 1e-3), 1)
+def limit_factors(exact: Exact, own: dict[str, float]) -> dict[str, float]:
+    """Return how many times its `own` utilisation the exact analysis uses each limit, at least 1."""
+    factors = {}
+    for check, utilisation in own.items():
+        needed = max(np.max(part.by_check.get(check, 0.0)) for _, part in _towers(exact))
+        factors[check] = max(float(needed) * (1 + FAMILY_RESERVE) / max(utilisation, 1e-3), 1.0)
+    return factors
 
 
 def over_all_targets(exact: Exact, targets: Floats) -> float:

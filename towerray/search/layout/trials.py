@@ -6,16 +6,17 @@ import numpy as np
 
 from towerray.errors import InputError
 from towerray.model import Design, Floats, Problem
+from towerray.model.limits import Limit, Quantity, ResponseLimit
 from towerray.problem.layouts.choices import chosen_problem
 from towerray.problem.layouts.layout import Layout
 from towerray.problem.limits.buckling import BUCKLING
+from towerray.problem.limits.least_angle import row_name
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.anneal.regions import Regions
 from towerray.search.anneal.relaxation import Relaxation
 from towerray.search.chain import Searcher
 from towerray.search.evaluation.evaluator import Evaluation, Evaluator, passes
 from towerray.search.evaluation.load_cases import with_distinct_load_cases, with_leading_load_cases
-from towerray.search.evaluation.margins import LIMIT_KINDS
 from towerray.search.evaluation.repair import section_utilisations
 from towerray.search.layout.trial import Outcome, Trial
 from towerray.search.methods import start_chain
@@ -49,7 +50,8 @@ def _price(problem: Problem, trial: Trial) -> dict[str, object]:
         .with_structure(variables=replace(problem.structure.variables, lower=start, upper=start))
         .with_limits(
             least_buckling_factor=None,
-            feet=problem.limits.feet if minimises_cost(problem) else None,
+            each=tuple(limit for limit in problem.limits if _is_priced(problem, limit)),
+            feet=minimises_cost(problem),
         )
     )
     evaluator = Evaluator(fixed, knots=KNOTS)
@@ -66,10 +68,16 @@ def _price(problem: Problem, trial: Trial) -> dict[str, object]:
     return {
         "objective": float(prices.sum()),
         "prices": {
-            name: round(price * max(angles.get(f"angle of {name}", 0), 1) ** OVERLOAD, 3)
+            name: round(price * max(angles.get(row_name(name), 0), 1) ** OVERLOAD, 3)
             for name, price in zip(problem.structure.group_names, prices.tolist(), strict=True)
         },
     }
+
+
+def _is_priced(problem: Problem, limit: Limit) -> bool:
+    """Tell whether a limit counts in a panel's price. Those on reactions do only under costs."""
+    is_on_reactions = isinstance(limit, ResponseLimit) and limit.quantity is Quantity.REACTION
+    return minimises_cost(problem) or not is_on_reactions
 
 
 def _fully_stressed(evaluator: Evaluator) -> tuple[Evaluation, Floats] | None:
@@ -122,7 +130,7 @@ def _relax(problem: Problem, trial: Trial) -> dict[str, object]:
             @ problem.structure.lengths(at.design.values)
         ),
         "pieces": round(piece_count(problem, at.design.values)),
-        "buckling": float(evaluator.limit_utilisations(at)[LIMIT_KINDS.index(BUCKLING)]),
+        "buckling": evaluator.limit_utilisations(at).get(BUCKLING, 0.0),
     }
 
 

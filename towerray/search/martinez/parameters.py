@@ -1,18 +1,25 @@
 """The settings of the published method, with the paper's values. Importing compiles nothing."""
 
-import math
-
 from pydantic import Field
 
 from towerray.model import Problem
-from towerray.problem.layouts.choices import has_free_layout
+from towerray.problem.limits.buckling import OverallBuckling
+from towerray.problem.limits.displacements import Displacements
+from towerray.problem.limits.least_angle import LeastAngle
+from towerray.problem.limits.leg_order import LegOrder
+from towerray.problem.limits.spacings import Spacings
 from towerray.search.parameters import Parameters
-from towerray.verdict.costs.items import minimises_cost
 
 MOST_ITERATIONS = 1500  # the paper's example stopped after 984
 
 
 class MartinezParameters(Parameters):
+    """The settings of the method of Martínez et al. (2014)."""
+
+    # It steers by the displacements alone. The others only decide whether a design is its best.
+    supported_limits = (Displacements, OverallBuckling, LeastAngle, Spacings, LegOrder)
+    supported_features = frozenset()
+
     sensitivities: int = Field(1, ge=0, le=1, description="0 analyses every trial exactly")
     active_utilisation: float = Field(0.9, ge=0, le=1, description="annealing starts above it")
     move_limit: float = Field(0.01, gt=0, le=1, description="share of a variable's range")
@@ -32,21 +39,3 @@ class MartinezParameters(Parameters):
 
     def default_steps(self, problem: Problem) -> int:
         return MOST_ITERATIONS
-
-    def unsupported(self, problem: Problem) -> list[str]:
-        sections, shape, feet = problem.limits.sections, problem.limits.shape, problem.limits.feet
-        is_linked = sections.linked_to.tolist() != list(range(len(sections.linked_to)))
-        features = {
-            "crossed diagonals without a node": (problem.sizing.auxiliary.crossing >= 0).any(),
-            "a family": problem.family,
-            "tension-only members": any(detail.tension_only for detail in problem.sizing.details),
-            "a free layout": has_free_layout(problem),
-            "body wind": problem.loading.wind,
-            "ice on the steel": problem.loading.ice,
-            "limits on the shape": shape.names or shape.clearances,
-            "derived variables": problem.structure.variables.derived_names,
-            "`objective: cost`": minimises_cost(problem),
-            "limits on the feet": feet and min(feet.uplift, feet.compression) < math.inf,
-            "limits on sections": sections.max_profiles or is_linked or not sections.allowed.all(),
-        }
-        return [name for name, is_used in features.items() if is_used]

@@ -8,6 +8,7 @@ import numpy as np
 from towerray.mechanics.fast.engine import unbundled
 from towerray.mechanics.fast.layout import length_jacobian, span_jacobian
 from towerray.model import Design, Floats, Indices
+from towerray.problem.limits.displacements import Displacements
 from towerray.search.evaluation.evaluator import Evaluation, Evaluator
 from towerray.search.martinez.sensitivities import PROPERTIES, differentiate_rules
 from towerray.search.martinez.trial_kernels import Expansion
@@ -103,9 +104,10 @@ class Expander:
             by_property = (demand[at] * unit_utilisation.derivatives[:, member]).T
             yield Constraints(utilisation[at], member, load_case, per_force, member, by_property)
 
-        limited = problem.limits.displacements.places
+        displacements = Displacements.of(problem)
+        limited = displacements.places
         moves = quantities[:, members + limited]
-        per_move = problem.limits.displacements.slopes(moves)
+        per_move = np.sign(moves) / displacements.limits
         load_case, place = at = kept(per_move * moves, np.zeros_like(limited))
         yield Constraints(
             (per_move * moves)[at],
