@@ -178,7 +178,7 @@ def _nearest(x: Floats, z: Floats, span_x: Floats, span_z: Floats) -> tuple[Floa
 
 
 class ClearanceRows:
-    """Measures the clearances in any design of one structure. `sections` give the steel its width."""
+    """Measures the clearances in any design. `sections` give the steel its width."""
 
     def __init__(self, problem: Problem, clearances: Sequence[Clearance], cutoff: float) -> None:
         structure, catalog = problem.structure, problem.sizing.catalog

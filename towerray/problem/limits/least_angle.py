@@ -18,7 +18,7 @@ NEVER_SHARP = np.radians(60)
 
 @dataclass(frozen=True, eq=False)
 class LeastAngle(GeometryLimit):
-    """A corner of θ has the utilisation sin(least)/sin θ, as the brace's force goes with 1/sin θ."""
+    """A corner of θ has the utilisation sin(least)/sin θ, as a brace's force goes with 1/sin θ."""
 
     check = "least angle"
 

@@ -64,7 +64,7 @@ def _places_in_response(problem: Problem, limit: ResponseLimit) -> tuple[Indices
     """Return where the solver keeps a limit's quantities, and whether it finds each of them.
 
     It keeps the forces, then a figure for each component of each node, and then the inverse of the
-    buckling factor. That figure is the reaction if the component is fixed, and else the displacement.
+    buckling factor. That figure is the reaction of a fixed component, or else the displacement.
     """
     members, fixed = len(problem.structure.ends), problem.structure.fixed.ravel()
     match limit.quantity:

@@ -38,7 +38,7 @@ def force_margins(classes: MemberClasses, exact: Exact, own: Floats) -> Floats:
 
 
 def limit_factors(exact: Exact, own: dict[str, float]) -> dict[str, float]:
-    """Return how many times its `own` utilisation the exact analysis uses each limit, at least 1."""
+    """Return how many times its `own` utilisation the exact analysis uses each limit, or 1."""
     factors = {}
     for check, utilisation in own.items():
         needed = max(np.max(part.by_check.get(check, 0.0)) for _, part in _towers(exact))
