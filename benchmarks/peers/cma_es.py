@@ -9,6 +9,7 @@ from benchmarks.peers.profiles import within_cap
 from benchmarks.peers.record import Record
 from benchmarks.peers.resizing import Resizer, cost
 from towerray.model import Floats, Indices, Problem
+from towerray.problem.limits.displacements import Displacements
 from towerray.search.evaluation.evaluator import Evaluation
 
 SPREAD = 0.05  # of each range, in the first generation
@@ -33,7 +34,7 @@ class Encoding:
             problem.structure.variables.upper,
         )
         self._variables, self._ladder = len(self._lower), free.ladder
-        self._has_areas = len(problem.limits.displacements.places) > 0 or not self._variables
+        self._has_areas = bool(problem.limits.of(Displacements)) or not self._variables
         self._log_range = np.log(free.ladder.greatest / free.ladder.least)
 
     def point(self, at: Evaluation) -> Floats:

@@ -9,8 +9,9 @@ from benchmarks.peers.ladder import Ladder
 from towerray.mechanics.fast.engine import quantity_count
 from towerray.mechanics.fast.jit.vectors import LANES
 from towerray.model import Floats, Indices
+from towerray.problem.limits.buckling import SEARCH_RESERVE
+from towerray.problem.limits.displacements import Displacements
 from towerray.search.evaluation.evaluator import Evaluation, Evaluator
-from towerray.search.evaluation.limited import BUCKLING_RESERVE
 
 LIMITS_KEPT = 40
 NEAR_LIMIT = 0.4
@@ -39,13 +40,13 @@ class Limits(NamedTuple):
 
 def nearest_limits(evaluator: Evaluator, at: Evaluation) -> Limits | None:
     problem = evaluator.problem
-    quantities = len(problem.structure.ends) + problem.limits.displacements.places
-    scales = 1 / problem.limits.displacements.limits
+    quantities = len(problem.structure.ends) + Displacements.of(problem).places
+    scales = 1 / Displacements.of(problem).limits
     if (
         least := problem.limits.least_buckling_factor
     ):  # the last quantity is 1/(the buckling factor)
         quantities = np.append(quantities, quantity_count(problem) - 1)
-        scales = np.append(scales, least * (1 + BUCKLING_RESERVE))
+        scales = np.append(scales, least * (1 + SEARCH_RESERVE))
     by_case = at.response[:, quantities].transpose(0, 2, 1)
     signed = (
         by_case.reshape(len(by_case) * LANES, len(scales))[: len(problem.loading.loads)] * scales
