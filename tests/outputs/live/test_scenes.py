@@ -12,12 +12,12 @@ from towerray.cli.main import app
 from typer.testing import CliRunner
 
 import towerray
-from towerray.model.limits import Clearance
 from towerray.outputs.drawing import overlays
 from towerray.outputs.live import scenes as scenes_module
 from towerray.outputs.live.scenes import scenes
 from towerray.outputs.live.subject import Request
 from towerray.outputs.live.watch import Watch
+from towerray.problem.limits.clearances import Clearance, Clearances
 
 CASES = Path(__file__).parents[2] / "data/cases"
 MECHANISM = CASES / "usage/11-draw-a-mechanism.yaml"
@@ -133,9 +133,9 @@ def test_a_zone_fails_when_steel_is_in_it():
     problem, design, *_ = Request(file).subject(Watch())
 
     def passes(distance):
-        limits = problem.limits.shape
+        (limits,) = problem.limits.of(Clearances)
         asked = tuple(replace(each, distance=distance) for each in limits.clearances)
-        changed = problem.with_limits(shape=replace(limits, clearances=asked))
+        changed = problem.with_limits(each=(Clearances(asked),))
         return [zone["passes"] for zone in overlays.clearance_zones(changed, design, problem.units)]
 
     assert (passes(0.9), passes(1.1)) == ([True, True], [False, False])  # the arm is 1 m above

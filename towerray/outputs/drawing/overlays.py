@@ -5,17 +5,16 @@ from typing import Any
 import numpy as np
 
 from towerray.model import Design, Floats, Problem
-from towerray.model.limits import Clearance
 from towerray.model.units import Units
 from towerray.outputs.drawing.projection import upright
-from towerray.problem.limits.shape import ShapeChecks
+from towerray.problem.limits.clearances import Clearance, Clearances
 from towerray.verdict.assessment import TOLERANCE
 
 ARC_POINTS = 17
 
 
 def significant(values: Floats) -> list[float | None]:
-    """Five digits of each value. JSON has no infinity, so that becomes None."""
+    """Return five digits of each value. JSON has no infinity, so that becomes None."""
     finite = np.isfinite(values).tolist()
     return [
         float(f"{v:.5g}") if ok else None for v, ok in zip(values.tolist(), finite, strict=True)
@@ -23,26 +22,30 @@ def significant(values: Floats) -> list[float | None]:
 
 
 def point_loads(problem: Problem, case: int, units: Units) -> list[list[Any]]:
-    """A row (node, Fx, Fy, Fz) for each loaded node: its point load before the safety factor."""
+    """Return (node, Fx, Fy, Fz) for each loaded node, before the safety factor."""
     forces = upright(problem.loading.loads[case], problem.structure.dimensions) / units.newtons
     return [[int(node), *significant(forces[node])] for node in np.flatnonzero(forces.any(axis=1))]
 
 
 def clearance_zones(problem: Problem, design: Design, units: Units) -> list[dict[str, Any]]:
-    """For each clearance: the conductor's swing and the zone round it, as (x, z) from its node."""
-    if not (clearances := problem.limits.shape.clearances):
-        return []
-    used = ShapeChecks(problem).utilisations(design.values, design.sections)[-len(clearances) :]
-    return [
-        {
-            "node": int(clearance.node),
-            "distance": float(f"{clearance.distance / units.metres:.4g}"),
-            "passes": bool(utilisation <= 1 + TOLERANCE),
-            "swing": (_shifted(_swing(clearance), clearance) / units.metres).round(3).tolist(),
-            "zone": (_shifted(_zone(clearance), clearance) / units.metres).round(3).tolist(),
-        }
-        for clearance, utilisation in zip(clearances, used, strict=True)
-    ]
+    """Return each conductor's swing and the zone round it, as (x, z) from its node."""
+    expanded = problem.structure.variables.expand(design.values)
+    zones = []
+    for limit in problem.limits.of(Clearances):
+        used = limit.rows(problem, np.inf).utilisations(expanded, design.sections)
+        for clearance, utilisation in zip(limit.clearances, used, strict=True):
+            zones.append(_described(clearance, utilisation, units))
+    return zones
+
+
+def _described(clearance: Clearance, utilisation: float, units: Units) -> dict[str, Any]:
+    return {
+        "node": int(clearance.node),
+        "distance": float(f"{clearance.distance / units.metres:.4g}"),
+        "passes": bool(utilisation <= 1 + TOLERANCE),
+        "swing": (_shifted(_swing(clearance), clearance) / units.metres).round(3).tolist(),
+        "zone": (_shifted(_zone(clearance), clearance) / units.metres).round(3).tolist(),
+    }
 
 
 def _shifted(points: Floats, clearance: Clearance) -> Floats:
