@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from practical_towers import tower_problem
 
+from towerray.codes.loads.body_wind import terrain_curves
 from towerray.errors import InputError
 from towerray.mechanics.reference import nodal_loads
-from towerray.mechanics.wind import gust_factor
 from towerray.model.loading import SteelIce
 from towerray.problem import compile_problem
 
@@ -79,10 +79,10 @@ def test_terrains_and_the_ends_of_the_curves(changes, roughness, gust, solid, dr
 def test_the_gust_factor_keeps_up_with_the_eurocode_above_its_curve(
     terrain, at_60, roughness_length
 ):
-    assert gust_factor(terrain, 60.001) == pytest.approx(at_60, rel=1e-5)
+    assert terrain_curves(terrain).gust.at(60.001) == pytest.approx(at_60, rel=1e-5)
     logs = np.log(np.array([60, 150]) / roughness_length)
     low, high = logs**2 * (1 + 7 / logs)  # the peak pressure of EN 1991-1-4, to scale
-    assert 1 <= gust_factor(terrain, 150) / at_60 / (high / low) < 1.03
+    assert 1 <= terrain_curves(terrain).gust.at(150) / at_60 / (high / low) < 1.03
 
 
 def test_each_face_of_a_tower_has_its_own_members():

@@ -24,14 +24,14 @@ def test_staggered_lacing_agrees_with_continuous_legs():
     and 4 % of the movement, since a hold does not yield as a bent leg does.
     """
     check = towerray.check(FIELD / "staggered-lacing.yaml")
-    response = check.assessment.response
+    response = check.basic_tower.response
     for forces in response.forces[0], response.stability[0].continuous.forces:
         assert forces[:4] == pytest.approx([-8850, 6740, 6770, -8810], abs=44)
         assert abs(forces[28:]).max() == pytest.approx(430, abs=44)
     assert np.linalg.norm(response.displacements[0, -1]) == pytest.approx(1.41e-3, rel=0.04)
     assert response.reactions[0].sum(axis=0) == pytest.approx([-6000, 0, 4000], abs=1e-6)
     assert any("'leg'" in warning and "by bending" in warning for warning in check.warnings)
-    assert check.assessment.by_check[BENDING][:28].min() > 0
+    assert check.basic_tower.by_check[BENDING][:28].min() > 0
 
 
 def strut(offset, load, **entries):
@@ -69,7 +69,7 @@ def test_the_moment_grows_between_the_nodes_of_a_compressed_leg():
     document = strut(0.02, -5e4)
     document["truss"]["nodes"] = {"a": [0, 0], "b": [0.02, 0.5], "d": [0.02, 2.5], "c": [0, 3]}
     document["truss"]["groups"]["leg"]["members"] = [["a", "b"], ["b", "d"], ["d", "c"]]
-    moments = towerray.check(document).assessment.response.stability[1].continuous.moments
+    moments = towerray.check(document).basic_tower.response.stability[1].continuous.moments
     assert moments[1] == pytest.approx(moments[0] / np.cos(np.sqrt(5e4 / 8e4)), rel=0.005)
 
 
@@ -101,7 +101,7 @@ def test_a_rounded_mast_has_nearly_the_forces_of_the_exact_one(pattern, legs, fl
     )
     assert isinstance(rounded.problem.structure.held, KinkedJoints)
     assert BENDING not in exact.assessment.by_check
-    expected, forces = (check.assessment.response.forces for check in (exact, rounded))
+    expected, forces = (check.basic_tower.response.forces for check in (exact, rounded))
     assert forces == pytest.approx(expected, abs=0.06 * abs(expected).max())
 
     problem, design = (
@@ -125,7 +125,7 @@ def test_rounded_crossings_between_horizontals_do_not_collapse(pattern, legs, tu
         ),
         rounded.assessment.design,
     )
-    expected, forces = (check.assessment.response.forces for check in (exact, rounded))
+    expected, forces = (check.basic_tower.response.forces for check in (exact, rounded))
     assert forces == pytest.approx(expected, abs=0.06 * abs(expected).max())
     assert rounded.stability.reached == 1 and BENDING in rounded.assessment.by_check
 
@@ -136,7 +136,7 @@ def test_a_rounded_splice_in_a_redundant_bar_takes_its_share():
     truss = document["truss"]
     truss["nodes"]["d"], truss["supports"]["d"] = [0, 4], "xy"
     truss["groups"]["leg"]["members"].append(["c", "d"])
-    forces = towerray.check(document).assessment.response.forces[0]
+    forces = towerray.check(document).basic_tower.response.forces[0]
     assert forces == pytest.approx([-1e3, -1e3, 1e3], rel=1e-3)
 
     document["hypotheses"]["across"] = {"b": [10, 0]}  # which makes it a shallow arch
@@ -172,7 +172,7 @@ def test_the_search_sizes_the_legs_for_their_bending(tmp_path):
 
     straight, bowed = searched(0), searched(0.15)
     assert bowed.final.feasible
-    assert bowed.final.assessment.by_check[BENDING].max() > 0.85
+    assert bowed.final.basic_tower.by_check[BENDING].max() > 0.85
     assert not towerray.check(mast(bow=0.15)[0], straight.final.design).feasible
 
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from towerray.model.arrays import Floats, Indices
 
@@ -24,11 +25,50 @@ class Assumption(NamedTuple):
 class LineRecord:
     """What was worked out from a line's data, in the file's units."""
 
+    code: str | None = None  # the name of its load code; None without a line
     cables: dict[str, dict[str, Any]] = field(default_factory=dict)
     assumptions: tuple[Assumption, ...] = ()
     not_checked: tuple[str, ...] = ()
     heights: dict[str, float] = field(default_factory=dict)  # m, where cables and `top` take wind
     range_of_use: dict[str, list[float]] = field(default_factory=dict)  # key -> [least, greatest]
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A function of x that is a parabola between each two `edges`, and level below the first.
+
+    Above the last edge e it is its value there, times (x/e)^growth. Only a gust factor may grow.
+    """
+
+    edges: Floats  # (pieces + 1,), rising
+    pieces: Floats  # (pieces, 3): the factors of x², x and 1
+    growth: float = 0.0
+
+    @classmethod
+    def parabola(
+        cls, factors: Sequence[float], start: float, end: float, growth: float = 0.0
+    ) -> Curve:
+        """Return a curve of one piece, with these factors of x², x and 1."""
+        return cls(np.array([start, end], float), np.array([factors], float), growth)
+
+    @classmethod
+    def constant(cls, value: float) -> Curve:
+        """Return a curve that has one value everywhere."""
+        return cls.parabola((0, 0, value), 0, 1)
+
+    @classmethod
+    def through(cls, points: Mapping[float, float], growth: float = 0.0) -> Curve:
+        """Return the straight lines between the points of a table, each given as x: value."""
+        x, values = np.array(sorted(points.items()), float).T.copy()
+        slopes = np.diff(values) / np.diff(x)
+        return cls(x, np.column_stack([0 * slopes, slopes, values[:-1] - slopes * x[:-1]]), growth)
+
+    def at(self, x: ArrayLike) -> Floats:
+        """Return the curve's values."""
+        within = np.clip(x, self.edges[0], self.edges[-1])
+        a, b, c = self.pieces[np.searchsorted(self.edges[1:-1], within)].T
+        beyond = np.maximum(np.asarray(x) / self.edges[-1], 1)
+        return np.asarray(((a * within + b) * within + c) * beyond**self.growth)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +81,9 @@ class BodyWind:
     member_start: Indices  # (faces + 1,), into `members`
     members: Indices
     uncovered: Floats  # (all members, 2): the share of each that no face covers, along x and y
-    gust: Floats  # Gt as a polynomial in the height, highest power first
-    gust_growth: float  # the power of the height by which Gt grows above that curve
+    gust: Curve  # Gt, by the height in metres
     ground: float  # the z from which that height is measured, in metres
-    drag: Floats  # C as a polynomial in the solidity
+    drag: Curve  # C, by the solidity
     speeds: Floats  # for each load case, in m/s; 0 without wind
     directions: Floats  # in degrees, from +x towards +y
     pressures: Floats  # (load cases, 2, 3): the force on each m² of Gt·S·C seen along x and y
@@ -52,6 +91,7 @@ class BodyWind:
 
     @classmethod
     def none(cls, members: int, load_cases: int) -> BodyWind:
+        """Return a wind that has no faces and no pressure."""
         empty, corners = np.zeros(0, np.int64), np.zeros((0, 4), np.int64)
         return cls(
             axis=empty,
@@ -60,10 +100,9 @@ class BodyWind:
             member_start=np.zeros(1, np.int64),
             members=empty,
             uncovered=np.zeros((members, 2)),
-            gust=np.zeros(3),
-            gust_growth=0.0,
+            gust=Curve.constant(0),
             ground=0.0,
-            drag=np.zeros(3),
+            drag=Curve.constant(0),
             speeds=np.zeros(load_cases),
             directions=np.zeros(load_cases),
             pressures=np.zeros((load_cases, 2, 3)),
@@ -78,6 +117,7 @@ class SteelIce:
     unit_weights: Floats  # in N/m³, with every factor but the safety factor
 
     def of(self, load_cases: list[int]) -> SteelIce:
+        """Return only some load cases."""
         return SteelIce(self.thicknesses[load_cases], self.unit_weights[load_cases])
 
 
@@ -91,6 +131,7 @@ class UnfactoredLoads:
     ice: SteelIce | None
 
     def of(self, load_cases: list[int]) -> UnfactoredLoads:
+        """Return only some load cases."""
         return UnfactoredLoads(
             self.loads[load_cases],
             self.self_weight_multiples[load_cases],
@@ -125,7 +166,9 @@ class Loading:
     @property
     def ice_thicknesses(self) -> Floats:
         """The radial ice on the steel in each load case, in metres."""
-        return self.ice.thicknesses if self.ice else np.zeros(len(self.loads))
+        if self.ice:
+            return self.ice.thicknesses
+        return np.zeros(len(self.loads))
 
     @property
     def is_exposed(self) -> bool:

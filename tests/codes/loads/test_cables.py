@@ -6,7 +6,7 @@ import pytest
 from lines import line_problem, states
 
 from towerray.codes.loads.cable_table import listed_cable, listed_cables
-from towerray.codes.loads.cables import Loading, State, Weather, unequal_pulls
+from towerray.codes.loads.cables import CableLoad, CableState, Weather, unequal_pulls
 from towerray.codes.loads.sag import Span, ruling_span, sag
 from towerray.errors import InputError
 
@@ -61,8 +61,8 @@ def test_a_string_relieves_uneven_ice_no_more_than_in_mechaphlowers():
     """Three spans of 400 m on each side, with 30 and 10 mm of ice: 67,108 and 60,072 N."""
     span = Span(400, ASTER[0] * ASTER[1], ASTER[2])
     heavy, light = (
-        State(
-            Loading(Weather(-5), -5, load, 0, 0),
+        CableState(
+            CableLoad(Weather(-5), -5, load, 0, 0),
             changed(ASTER, 400, (ASTER[3], 15, 31784.4), (load, -5)),
             0,
             "",

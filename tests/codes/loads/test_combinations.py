@@ -37,9 +37,9 @@ def factored(problem):
 
 def test_the_weight_takes_its_own_factor_against_uplift():
     check = towerray.check(case_path(DEAD))
-    assert check.problem.loading.load_case_names == ("uplift",)
+    assert check.basic_tower.problem.loading.load_case_names == ("uplift",)
     assert check.max_utilisation == pytest.approx(2.670 / 2.6, abs=5e-4)
-    assert not check.problem.warnings
+    assert not check.basic_tower.problem.warnings
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,7 @@ def test_the_weight_takes_its_own_factor_against_uplift():
 )
 def test_a_heavy_weight_does_not_help_against_uplift(keys):
     check = towerray.check(case_document(DEAD, **keys))
-    assert check.problem.loading.load_case_names[1].endswith(".uplift")
+    assert check.basic_tower.problem.loading.load_case_names[1].endswith(".uplift")
     assert check.max_utilisation == pytest.approx(2.670 / 2.6, abs=5e-4)
 
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from lines import ZEBRA_LINE, force, line_problem, states
 from practical_towers import tower_problem
-from towerray.cli.summaries import print_check
 
-from towerray.codes.loads.nesc import PSF
+from towerray.codes.loads.standards.nesc import PSF
 from towerray.errors import InputError
 from towerray.mechanics.fast.engine import Engine, unbundled
 from towerray.mechanics.reference import nodal_loads, solve
+from towerray.outputs.terminal.check import print_check
 from towerray.problem import compile_problem
 from towerray.verdict.check import analysed
 

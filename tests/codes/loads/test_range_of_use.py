@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from lines import force, line_problem
 from load_case_files import case_document, case_path
-from towerray.cli.summaries import print_check
 
 import towerray
 from towerray.errors import InputError
 from towerray.mechanics.reference import solve
+from towerray.outputs.terminal.check import print_check
 from towerray.problem import compile_problem
 from towerray.verdict.check import analysed
 
@@ -82,7 +82,7 @@ def test_a_tower_drawn_for_a_range_keeps_its_clearances_at_every_angle(capsys):
     print_check(check)
     assert "Checked for: deviation 30 to 60°, longest span 300 m" in capsys.readouterr().out
     for angle in (30, 41, 60):
-        document = dict(check.problem.document)
+        document = dict(check.basic_tower.problem.document)
         document["line"] = document["line"] | {"deviation": angle}
         one = towerray.check(document)
         assert all(item.group for item in one.failures)

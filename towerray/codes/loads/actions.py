@@ -9,6 +9,8 @@ SIGNS = {"+y": 1, "-y": -1}
 
 
 class Attachment(NamedTuple):
+    """A node that carries a cable."""
+
     node: str
     cable: Cable
     height: float  # the greatest that it can have above the lowest support
@@ -28,15 +30,20 @@ class Action(NamedTuple):
     tension: float = 1.0  # factors
     vertical: float = 1.0
     worker: float = 0.0  # N
+    spans: float = 1.0  # the share of its wind span and its weight span that is left
+    extra_pull: float = 0.0  # N on each sub-conductor, along the line towards the near span
+    is_straight: bool = False  # its pull is taken without the line's deviation
 
 
-Pattern = Callable[[Attachment], Action | None]  # None for a cable that is not there
+ActionPattern = Callable[[Attachment], Action | None]  # None for a cable that is not there
 
 
-class Case(NamedTuple):
+class StatedCase(NamedTuple):
+    """One case of a loading tree, before any force is worked out."""
+
     name: str
     origin: str
-    action: Pattern
+    action: ActionPattern
     direction: float | None = None  # of the wind
     sign: int = 1  # the side along y of the near span
     wind: float = 1.0  # factors
@@ -46,15 +53,18 @@ class Case(NamedTuple):
     is_work: bool = False  # stringing or maintenance
 
 
-def every(action: Action) -> Pattern:
+def every(action: Action) -> ActionPattern:
+    """Return the pattern in which every cable does the same."""
     return lambda _: action
 
 
-def on_side(side: int, action: Action | None, rest: Action) -> Pattern:
+def on_side(side: int, action: Action | None, rest: Action) -> ActionPattern:
+    """Return the pattern in which the cables on one side of the tower differ from the rest."""
     return lambda at: action if at.side == side else rest
 
 
-def at_node(node: str, action: Action, rest: Pattern) -> Pattern:
+def at_node(node: str, action: Action, rest: ActionPattern) -> ActionPattern:
+    """Return the pattern in which the cable at one node differs from the rest."""
     return lambda at: action if at.node == node else rest(at)
 
 

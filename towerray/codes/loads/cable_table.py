@@ -10,8 +10,7 @@ from typing import NamedTuple
 from towerray.files.faults import shown
 from towerray.files.suggestions import mistyped
 from towerray.files.words import COUNT_WORDS
-from towerray.model.unit_names import with_plain_signs
-from towerray.model.units import GRAVITY
+from towerray.model.units import GRAVITY, with_plain_signs
 
 TABLE = Path(__file__).parent / "tables" / "cables.csv"
 KCMIL = 0.506707  # mm²
@@ -64,6 +63,7 @@ class Designation(NamedTuple):
 
 @cache
 def listed_cables() -> tuple[ListedCable, ...]:
+    """Return every built-in cable, in the table's order."""
     with TABLE.open(encoding="utf-8", newline="") as file:
         return tuple(
             ListedCable(
@@ -119,7 +119,7 @@ def designated(text: str) -> Designation:
         figures = [cable.stranding, cable.trade_size, f"{cable.area * 1e6:g} mm2 in all"]
         own = f"the built-in {cable.names[0]} ({', '.join(filter(None, figures))})"
         raise ValueError(f"{shown(text)} is not {own}; give your cable's own figures")
-    return Designation(cable.names[0], bundles.pop() if bundles else None)
+    return Designation(cable.names[0], next(iter(bundles), None))
 
 
 def _describes(words: str, cable: ListedCable) -> bool:
@@ -154,8 +154,10 @@ def _is_its_size(size: float, unit: str, cable: ListedCable) -> bool:
         return abs(size - float(trade)) < 1
     areas = [cable.area * 1e6]
     areas += [float(name.partition("-")[0]) for name in cable.names if "-AL" in name]
-    if trade:
-        areas.append(float(trade) * (KCMIL if trade_unit == "kcmil" else 1))
+    if trade_unit == "kcmil":
+        areas.append(float(trade) * KCMIL)
+    elif trade:
+        areas.append(float(trade))
     if unit and "mm" not in unit:
         size *= KCMIL
     return any(abs(size / area - 1) <= SAME_SIZE for area in areas)
@@ -164,7 +166,8 @@ def _is_its_size(size: float, unit: str, cable: ListedCable) -> bool:
 def _not_listed(text: str) -> ValueError:
     names = {_plain(name): name for cable in listed_cables() for name in cable.names}
     remedy = "give its figures, or a name from docs/cables.md"
-    if meant := mistyped(_plain(text), names):
+    meant = mistyped(_plain(text), names)
+    if meant:
         remedy = f"give its figures, or did you mean {names[meant]!r}?"
     return ValueError(f"{shown(text)} is not a built-in cable; {remedy}")
 

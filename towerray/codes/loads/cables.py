@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from towerray.codes.loads.assumptions import OURS, Assumptions
+from towerray.codes.loads.cable_schema import CableEntry
 from towerray.codes.loads.cable_table import listed_cable
-from towerray.codes.loads.sag import Span
-from towerray.codes.loads.schema import CableEntry
-from towerray.codes.loads.stretch import STEEL_EXPANSION
+from towerray.codes.loads.sag import STEEL_EXPANSION, Span
 from towerray.model.quantities import AREA, FORCE, LENGTH, LINE_LOAD, STRESS
 from towerray.model.units import Units
 
@@ -17,6 +16,8 @@ STRING_WEIGHT, STRING_AREA = 400.0, 0.15  # for each metre of a string of cap-an
 
 
 class Weather(NamedTuple):
+    """The temperature, wind and ice of one state of a line."""
+
     temperature: float  # °C
     speed: float = 0.0  # of the wind, as its load code measures it
     ice: float = 0.0  # radial thickness
@@ -28,7 +29,7 @@ class Weather(NamedTuple):
     weights: float = 1.0  # how many times the cable's own weight acts
 
 
-class Loading(NamedTuple):
+class CableLoad(NamedTuple):
     """The load on each metre of one sub-conductor."""
 
     weather: Weather
@@ -40,11 +41,14 @@ class Loading(NamedTuple):
 
     @property
     def load(self) -> float:
+        """The resultant in N/m, with the code's constant."""
         return math.hypot(self.vertical, self.wind) + self.weather.constant
 
 
-class State(NamedTuple):
-    loading: Loading
+class CableState(NamedTuple):
+    """A cable's load, tension and sag in one weather."""
+
+    loading: CableLoad
     tension: float  # horizontal, of one sub-conductor
     sag: float  # over the ruling span
     source: str  # `given`, `change of state`, or `bound` if it is scaled from those given
@@ -55,18 +59,18 @@ class State(NamedTuple):
         return self.sag * self.loading.vertical / self.loading.load
 
 
-class Section(NamedTuple):
+class LineSection(NamedTuple):
     """A cable between two dead ends, whose tension follows one ruling span."""
 
     ruling_span: float
     span: Span | None  # None if the cable's elasticity is unknown
-    states: dict[str, State]
+    states: dict[str, CableState]
     stretch: float = 0.0  # the lasting strain after its heaviest load
 
 
 @dataclass
 class Cable:
-    """`area`, `modulus` and `expansion` are all there, or no sag can be calculated."""
+    """A conductor or an earth wire. Its sag needs all of `area`, `modulus` and `expansion`."""
 
     key: str
     entry: CableEntry
@@ -80,26 +84,30 @@ class Cable:
     string_length: float = 0.0
     string_weight: float = 0.0
     string_area: float = 0.0
-    sections: list[Section] = field(default_factory=list)  # one for each span
+    sections: list[LineSection] = field(default_factory=list)  # one for each span
 
     @property
     def is_earth_wire(self) -> bool:
+        """Whether this is the earth wire, and not the conductor."""
         return self.key == "earth_wire"
 
     @property
     def is_elastic(self) -> bool:
+        """Whether enough is known of it for a change of state."""
         return self.entry.is_elastic
 
     @property
-    def longest(self) -> Section:
+    def longest(self) -> LineSection:
+        """The section with the longest ruling span."""
         return max(self.sections, key=lambda section: section.ruling_span)
 
     @property
-    def states(self) -> dict[str, State]:
-        """Those of the section with the longest ruling span."""
+    def states(self) -> dict[str, CableState]:
+        """The states of the section with the longest ruling span."""
         return self.longest.states
 
     def span_of(self, length: float) -> Span | None:
+        """Return this cable over a span in metres, or None if its elasticity is unknown."""
         if not (self.area and self.modulus and self.expansion):
             return None
         return Span(length, self.area * self.modulus, self.expansion)
@@ -108,7 +116,9 @@ class Cable:
         """The rise in temperature that stands for the cable's creep, which steel hardly has."""
         if self.entry.creep is not None:
             return self.entry.creep
-        usual = CREEP if (self.expansion or 0) > STEEL_EXPANSION else 0.0
+        usual = 0.0
+        if (self.expansion or 0) > STEEL_EXPANSION:
+            usual = CREEP
         reason = f"added to the temperature for the greatest sag; none for steel; {OURS}"
         return assumed.note(f"{self.key}.creep", usual, "°C", reason)
 
@@ -117,21 +127,36 @@ def cable_from(
     key: str, entry: CableEntry, height: float, units: Units, assumed: Assumptions
 ) -> Cable:
     """The file's figures in SI, and for the rest those of the built-in cable that it names."""
-    row = listed_cable(entry.name) if entry.name else None
-    if row:
-        assumed.note(key, row.names[0], "", f"built-in figures; source: {row.source}")
+    figures = {"expansion": entry.expansion}
     kinds = {"diameter": LENGTH, "weight": LINE_LOAD, "area": AREA, "E": STRESS, "strength": FORCE}
-    diameter, weight, area, modulus, strength = (
-        given * kind.size_in(units) if (given := getattr(entry, name)) else getattr(row, name, None)
-        for name, kind in kinds.items()
+    for name, kind in kinds.items():
+        given = getattr(entry, name)
+        figures[name] = given and given * kind.size_in(units)
+    if entry.name:
+        row = listed_cable(entry.name)
+        assumed.note(key, row.names[0], "", f"built-in figures; source: {row.source}")
+        figures = {name: figure or getattr(row, name) for name, figure in figures.items()}
+    assert figures["diameter"] and figures["weight"]
+    return Cable(
+        key,
+        entry,
+        diameter=figures["diameter"],
+        weight=figures["weight"],
+        area=figures["area"],
+        modulus=figures["E"],
+        expansion=figures["expansion"],
+        strength=figures["strength"],
+        height=height,
     )
-    assert diameter and weight
-    expansion = entry.expansion or (row.expansion if row else None)
-    return Cable(key, entry, diameter, weight, area, modulus, expansion, strength, height)
 
 
 def unequal_pulls(
-    span: Span, heavy: State, light: State | None, string: float, spans: float, weight: float
+    span: Span,
+    heavy: CableState,
+    light: CableState | None,
+    string: float,
+    spans: float,
+    weight: float,
 ) -> tuple[float, float]:
     """Return the tensions on the two sides of a suspension string, of which `light` may be broken.
 
@@ -140,7 +165,7 @@ def unequal_pulls(
     other.
     """
 
-    def pull(state: State | None, shift: float) -> float:
+    def pull(state: CableState | None, shift: float) -> float:
         if not state:
             return 0.0
         load, temperature = state.loading.load, state.loading.temperature
@@ -151,6 +176,8 @@ def unequal_pulls(
     for _ in range(40):
         shift = (low + high) / 2
         excess = pull(heavy, shift) - pull(light, -shift)
-        is_short = shift * math.hypot(excess, down) < string * excess
-        low, high = (shift, high) if is_short else (low, shift)
+        if shift * math.hypot(excess, down) < string * excess:
+            low = shift
+        else:
+            high = shift
     return pull(heavy, low), pull(light, -low)

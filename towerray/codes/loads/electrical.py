@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from towerray.codes.loads.assumptions import OURS, RECALLED
-from towerray.codes.loads.cables import Cable, Section
+from towerray.codes.loads.assumptions import OURS
+from towerray.codes.loads.cables import Cable, LineSection
 from towerray.codes.loads.load_code import LoadCode
 from towerray.codes.loads.statics import Statics
-from towerray.codes.loads.typed import overriding, sag_doubt
+from towerray.codes.loads.tensions import overriding, sag_doubt
 from towerray.codes.loads.uses import uses
 from towerray.model.loading import Assumption
 from towerray.model.quantities import LENGTH
@@ -18,6 +18,8 @@ STEEPEST = math.radians(70)  # no string is lengthened for a swing beyond this
 
 
 class SwingGap(NamedTuple):
+    """The room that a conductor needs at one swing of its string."""
+
     swing: float  # radians, to either side
     distance: float  # from the middle of the bundle to the steel's surface
 
@@ -63,9 +65,11 @@ def swing_angle(code: LoadCode, state_name: str) -> float:
 
 
 def electrical_geometry(code: LoadCode) -> LineGeometry:
+    """Return the distances that a line needs under its code, and list what they assume."""
     line, assumed, cable = code.line, code.assumed, code.cables["conductor"]
-    count, hangs = cable.entry.bundle, line.support == "suspension"
-    radius = code.figure("bundle_spacing") / 2 / math.sin(math.pi / count) if count > 1 else 0.0
+    count, radius = cable.entry.bundle, 0.0
+    if count > 1:
+        radius = code.figure("bundle_spacing") / 2 / math.sin(math.pi / count)
     clearances = _clearances(code, radius + cable.diameter / 2)
     drop = cable.string_length
     if cable.entry.string_length is None:
@@ -73,20 +77,21 @@ def electrical_geometry(code: LoadCode) -> LineGeometry:
         usual = math.ceil(20 * max(cable.string_length, clear)) / 20
         reason = f"1.2·Del + 0.4 m, or what keeps the swung conductor clear of its arm; {OURS}"
         drop = assumed.value("conductor.string_length", None, usual, LENGTH, reason)
-    string = drop if hangs else 0.0
+    string = swing = 0.0
+    if line.support == "suspension":
+        string, swing = drop, swing_angle(code, "swing")
 
     sag, is_known = _conductor_sag(code), line.is_sag_known
-    swing = swing_angle(code, "swing") if hangs else 0.0
     gap, reason = code.phase_gap(cable, sag, string, swing)
     spacing = _at_least(code, "phase_spacing", gap + 2 * radius, reason)
     ground = _at_least(code, "ground_clearance", *code.ground_gap())
     earth_distance = shielding = None
-    if wire := code.cables.get("earth_wire"):
+    if "earth_wire" in code.cables:
+        wire = code.cables["earth_wire"]
         least = spacing - radius
         if not line.overrides("phase_spacing"):  # the slacker of the two cables decides
             greater = max(sag, _greatest_sag(code, wire))
-            gaps = [code.phase_gap(each, greater, string, swing)[0] for each in (cable, wire)]
-            least = max(least, max(gaps) + radius)
+            least = max(least, code.earth_wire_gap(greater, string, swing) + radius)
         earth_distance = least + _approach(code, wire, cable)
         shielding = math.radians(_shielding_angle(code))
     return LineGeometry(
@@ -108,7 +113,7 @@ def electrical_geometry(code: LoadCode) -> LineGeometry:
 
 
 def _clearances(code: LoadCode, radius: float) -> tuple[SwingGap, ...]:
-    """The code's, and beside them those that the file gives."""
+    """Return the code's gaps to the steel, and beside them those that the file gives."""
     metres, line = code.units.metres, code.line
     own = tuple(
         SwingGap(math.radians(pair.swing), pair.distance * metres + radius)
@@ -118,7 +123,7 @@ def _clearances(code: LoadCode, radius: float) -> tuple[SwingGap, ...]:
         return own
     gaps = code.swing_gaps()
     if line.support == "suspension":
-        pairs = [(swing_angle(code, name), gap) for name, gap in gaps.items()]
+        pairs = [(_radians(code, swing), gap) for swing, gap in gaps.items()]
     else:
         pairs = [(math.radians(code.figure("jumper_swing")), max(gaps.values()))]
     if max(swing for swing, _ in pairs) >= math.pi / 2:
@@ -134,16 +139,18 @@ def _clearances(code: LoadCode, radius: float) -> tuple[SwingGap, ...]:
     return (*of_code, *added)
 
 
+def _radians(code: LoadCode, swing: str | float) -> float:
+    """Return the angle of a swing that a code states in degrees, or by its weather."""
+    if isinstance(swing, str):
+        return swing_angle(code, swing)
+    return math.radians(swing)
+
+
 def _shielding_angle(code: LoadCode) -> float:
-    """In degrees from the vertical."""
-    line = code.line
-    if line.shielding_angle is not None:
-        return line.shielding_angle
-    degrees, reason = 30.0, f"usual at this voltage; {OURS}"
-    if line.voltage_kv > 245:
-        degrees = 20.0
-    if not (line.is_sag_known or line.wind_speed):  # a given tower, under the regulation alone
-        degrees, reason = 35.0, f"the most that ITC-LAT 07, 2.1.7 advises; {RECALLED}"
+    """Return the file's angle or else the code's, in degrees from the vertical."""
+    if code.line.shielding_angle is not None:
+        return code.line.shielding_angle
+    degrees, reason = code.shielding_angle()
     return code.assumed.note("shielding_angle", degrees, "°", reason)
 
 
@@ -159,13 +166,13 @@ def _covers(one: SwingGap, other: SwingGap) -> bool:
     return one.swing >= other.swing and one.distance >= other.distance
 
 
-def _in_span(sag: float, section: Section, span: float) -> float:
+def _in_span(sag: float, section: LineSection, span: float) -> float:
     """The sag in a span, from that over its section's ruling span."""
     return sag * (span / section.ruling_span) ** 2
 
 
 def _greatest_sag(code: LoadCode, cable: Cable) -> float:
-    """In either span. For a cable of unknown elasticity, that under the given tensions."""
+    """Return the greatest sag in either span; if the elasticity is unknown, at given tensions."""
     sags = []
     for section, span in zip(cable.sections, code.spans, strict=True):
         for state in section.states.values():
@@ -185,7 +192,8 @@ def _conductor_sag(code: LoadCode) -> float:
     typed = cable.entry.sag * code.units.metres
     if code.line.overrides("sag"):
         return typed
-    if doubt := sag_doubt(typed, calculated, cable.is_elastic, code.units):
+    doubt = sag_doubt(typed, calculated, cable.is_elastic, code.units)
+    if doubt:
         code.doubts["line", "conductor", "sag"] = doubt
     return max(typed, calculated)
 

@@ -7,8 +7,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from towerray.codes.loads.actions import Action, Attachment, Case
-from towerray.codes.loads.cables import Cable, State, unequal_pulls
+from towerray.codes.loads.actions import Action, Attachment, StatedCase
+from towerray.codes.loads.cables import Cable, CableState, unequal_pulls
 from towerray.codes.loads.load_case import LoadCase, Wind
 from towerray.codes.loads.load_code import LoadCode
 from towerray.codes.loads.uses import Use, uses
@@ -45,7 +45,8 @@ class Statics:
         self._is_terminal = code.line.support == "terminal"
         self._pulls_found: dict[tuple[str, Action, int], tuple[float, float]] = {}
 
-    def load_case(self, case: Case, attachments: Sequence[Attachment]) -> LoadCase:
+    def load_case(self, case: StatedCase, attachments: Sequence[Attachment]) -> LoadCase:
+        """Return a case as forces, with its unfactored twin if it holds any load factor."""
         factored = self._written_out(case, attachments)
 
         def without_factors(at: Attachment) -> Action | None:
@@ -59,7 +60,7 @@ class Statics:
         plain = case._replace(action=without_factors, wind=1.0, self_weight=1.0)
         return replace(factored, unfactored=self._written_out(plain, attachments))
 
-    def weight(self, states: Sequence[State]) -> float:
+    def weight(self, states: Sequence[CableState]) -> float:
         """What one sub-conductor puts on the support, from its state in each span.
 
         That is Σ w·a/2 + H·h/a over the spans, or their mean w times the weight span.
@@ -73,11 +74,12 @@ class Statics:
             weight += state.loading.vertical * span * metres / 2 + state.tension * height / span
         return weight
 
-    def _written_out(self, case: Case, attachments: Sequence[Attachment]) -> LoadCase:
+    def _written_out(self, case: StatedCase, attachments: Sequence[Attachment]) -> LoadCase:
         code, forces, light = self._code, {}, {}
         for at in attachments:
             forces[at.node] = light[at.node] = [0.0, 0.0, 0.0]
-            if action := case.action(at):
+            action = case.action(at)
+            if action:
                 x, y, down = self._force(at, case, action)
                 factored = self._factored_weight(at.cable, action, case.sign, down)
                 forces[at.node] = self._in_file_units(x, y, -factored)
@@ -91,6 +93,9 @@ class Statics:
         if case.direction is not None:
             speed, multiple = code.body_wind(iced.weather)
             winds.append(Wind(speed / code.units.metres, case.direction, case.wind * multiple))
+        ice_weight = 0.0
+        if ice:
+            ice_weight = code.ice_weight
         return LoadCase(
             forces,
             factor=code.safety_factor(case),
@@ -100,36 +105,40 @@ class Statics:
             broken=case.broken,
             light_forces=light if case.self_weight > 1 else None,
             ice=ice,
-            ice_weight=ice and code.ice_weight,
+            ice_weight=ice_weight,
             strength_share=code.strength_share(case),
         )
 
     def _in_file_units(self, *force: float) -> list[float]:
         return [round(part, 6) / self._code.units.newtons + 0.0 for part in force]
 
-    def _force(self, at: Attachment, case: Case, action: Action) -> Force:
-        """Across and along the line with their factors, and down without."""
+    def _force(self, at: Attachment, case: StatedCase, action: Action) -> Force:
+        """Return the force across and along the line with its factors, and down without."""
         cable, skew, count = at.cable, self._use.skew, at.cable.entry.bundle
+        if action.is_straight:
+            skew = 0.0
         near, far = self._pulls(cable, action, case.sign)
         pull = count * action.tension * self._use.excess
         x = pull * (near + far) * math.sin(skew)
-        y = 0.0 if action.is_stayed else case.sign * pull * (near - far) * math.cos(skew)
+        y = case.sign * count * action.extra_pull
+        if not action.is_stayed:
+            y += case.sign * pull * (near - far) * math.cos(skew)
         if case.direction is not None:
-            wind_x, wind_y = self._wind(at, cable.states[action.state], case.direction)
+            wind_x, wind_y = self._wind(at, action, case.direction)
             x, y = x + case.wind * wind_x, y + case.wind * wind_y
-        down = count * self.weight(self._states(cable, action, case.sign)) + cable.string_weight
-        return x, y, down
+        weight = action.spans * self.weight(self._states(cable, action, case.sign))
+        return x, y, count * weight + cable.string_weight
 
     def _factored_weight(self, cable: Cable, action: Action, sign: int, down: float) -> float:
-        """With the worker, and the pull of a back-stay times the tangent of its slope."""
+        """Return the factored weight, with the worker and the downward pull of a back-stay."""
         factored = action.vertical * down + action.worker
         if action.is_stayed:
             pull = cable.entry.bundle * action.tension * self._pulls(cable, action, sign)[0]
             factored += pull * math.tan(math.radians(self._code.figure("stay_slope")))
         return factored
 
-    def _states(self, cable: Cable, action: Action, sign: int) -> list[State]:
-        """In the order of the spans: towards -y, then towards +y."""
+    def _states(self, cable: Cable, action: Action, sign: int) -> list[CableState]:
+        """Return the cable's state in each span: towards -y, then towards +y."""
         names = [action.far_state or action.state, action.state]
         if self._is_terminal:
             return [cable.sections[0].states[action.state]]
@@ -155,25 +164,29 @@ class Statics:
             if action.imbalance:
                 left = min(left, (1 - action.imbalance) * near.tension)
             return near.tension, left
-        light = None if action.is_one_sided else far
-        if not cable.is_elastic and light:  # the least that the light side can pull
-            return near.tension, near.tension * light.loading.load / near.loading.load
+        light: CableState | None = far
+        left = far.tension
+        if action.is_one_sided:
+            light, left = None, 0.0
+        elif not cable.is_elastic:  # the least that the light side can pull
+            left = near.tension * far.loading.load / near.loading.load
         span = cable.sections[0].span
         if not (span and cable.string_length and self._line.support == "suspension"):
-            return near.tension, light.tension if light else 0.0
+            return near.tension, left
         # The heavier the string hangs, the less it gives way.
         hanging = self.weight([near, near]) + cable.string_weight / cable.entry.bundle
-        spans = self._code.figure("relieving_spans")
+        spans = self._code.relieving_spans()
         return unequal_pulls(span, near, light, cable.string_length, spans, hanging)
 
-    def _wind(self, at: Attachment, state: State, direction: float) -> tuple[float, float]:
-        """Along x and y, on the cable and its string, with the wind `direction` degrees from +x.
+    def _wind(self, at: Attachment, action: Action, direction: float) -> tuple[float, float]:
+        """Return the wind along x and y on a cable and its string, at `direction` degrees from +x.
 
         Each span's share a of the wind span takes a·cos²ψ along its own normal, with ψ between
         that and the wind. Wind along x is taken as square to each span, and two spans then push
         along x alone, as is customary.
         """
         code, use, cable = self._code, self._use, at.cable
+        state = cable.states[action.state]
         weather, wind, spans = state.loading.weather, math.radians(direction), self._line.spans
         normals = (use.skew, -use.skew)[-len(spans) :]
         is_square = direction % 180 == 0
@@ -185,7 +198,7 @@ class Statics:
             y += seen * math.sin(normal)
         if is_square and not self._is_terminal:
             y = 0.0
-        drag = cable.entry.bundle * state.loading.diameter
+        drag = cable.entry.bundle * state.loading.diameter * action.spans
         drag *= code.cable_pressure(cable, weather, at.height)
         on_string = cable.string_area * code.string_pressure(weather, at.height)
         return drag * x + on_string * math.cos(wind), drag * y + on_string * math.sin(wind)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
+from towerray.codes.loads.line_schema import LineEntry
 from towerray.codes.loads.load_case import LEAST
-from towerray.codes.loads.schema import LineEntry
 
 WIDEST_ARC = math.radians(15)  # of skew under one corner, which then lies under 0.9 % outside it
 FLAT_ARC = 1e-4  # an arc that bulges by less than this share is its chord
@@ -23,21 +23,30 @@ class Use(NamedTuple):
     remark: str = ""  # for their origins
 
 
+class _End(NamedTuple):
+    """One end of the range of a span."""
+
+    span: float | None  # in metres
+    suffix: str = ""
+    remark: str = ""
+
+
 def uses(line: LineEntry, metres: float) -> Iterator[Use]:
-    """Each bounding angle with each end of the spans' ranges. The first has the greatest of all."""
-    winds = _ends(line.wind_spans, ".short", "least wind span")
-    weights = _ends(line.weight_span or [], LEAST, "least weight span") or [(None, "", "")]
+    """Yield each bounding angle with each end of the spans' ranges, the greatest of all first."""
+    winds = _ends(line.wind_spans, metres, ".short", "least wind span")
+    weights = _ends(line.weight_span, metres, LEAST, "least weight span")
     for (degrees, excess), wind, weight in product(_angles(line), winds, weights):
         suffix = remark = ""
         if degrees != line.deviation[-1]:
             suffix, remark = f".at{degrees:.4g}", f"; at {degrees:.4g}°"
+        assert wind.span
         yield Use(
             skew=line.skew_at(degrees),
-            wind_span=(wind[0] or 0) * metres,
-            weight_span=weight[0] and weight[0] * metres,
+            wind_span=wind.span,
+            weight_span=weight.span,
             excess=excess,
-            suffix=suffix + wind[1] + weight[1],
-            remark=remark + wind[2] + weight[2],
+            suffix=suffix + wind.suffix + weight.suffix,
+            remark=remark + wind.remark + weight.remark,
         )
 
 
@@ -54,10 +63,12 @@ def described_range(line: LineEntry) -> dict[str, list[float]]:
     return {key: [ends[0], ends[-1]] for key, ends in spans.items() if ends}
 
 
-def _ends(values: list[float], suffix: str, name: str) -> list[tuple[float | None, str, str]]:
-    ends: list[tuple[float | None, str, str]] = [(value, "", "") for value in values[-1:]]
-    if values and values[0] < values[-1]:
-        ends.append((values[0], suffix, f"; {name}"))
+def _ends(spans: list[float] | None, metres: float, suffix: str, name: str) -> list[_End]:
+    if not spans:
+        return [_End(None)]
+    ends = [_End(spans[-1] * metres)]
+    if spans[0] < spans[-1]:
+        ends.append(_End(spans[0] * metres, suffix, f"; {name}"))
     return ends
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from towerray.mechanics.fast.factor_kernels import node_vectors, relative_move, solve, store_node
 from towerray.mechanics.fast.jit.kernels import kernel
 from towerray.mechanics.fast.jit.vectors import LANES, least, load, store
-from towerray.mechanics.fast.layout import Influence, Pattern, TrussArrays, Unsigned
+from towerray.mechanics.fast.layout import BlockPattern, Influence, TrussArrays, Unsigned
 from towerray.model import Floats
 
 FIRST_TEST, TEST_EVERY, MOST_STEPS = 9, 3, 60
@@ -21,7 +21,7 @@ NEAR_LIMIT = 0.6
 BISECTIONS = 44
 
 
-class Members(NamedTuple):
+class MemberArrays(NamedTuple):
     """The members of the design that was analysed last."""
 
     ends: Unsigned
@@ -61,7 +61,7 @@ def add_pair(field: Floats, ends: Unsigned, member: int, x: Any, y: Any, z: Any)
 
 @kernel
 def _add_softening(
-    members: Members, forces: Floats, factors: Any, field: Floats, out: Floats
+    members: MemberArrays, forces: Floats, factors: Any, field: Floats, out: Floats
 ) -> None:
     """Add G·field to `out`."""
     for member in range(len(members.ends)):
@@ -82,7 +82,7 @@ def _dot(one: Floats, other: Floats) -> Any:
 
 
 @kernel
-def _extend_basis(pattern: Pattern, blocks: Floats, work: Lanczos, step: int) -> None:
+def _extend_basis(pattern: BlockPattern, blocks: Floats, work: Lanczos, step: int) -> None:
     """Turn the loads of a step into its basis vector, and scale both to unit energy."""
     loads, shape = work.loads[step % 3], work.basis[step]
     for row in range(len(loads)):
@@ -152,9 +152,9 @@ def _ritz_vector(work: Lanczos, steps: int, lane: int) -> float:
 
 @kernel
 def find_modes(
-    pattern: Pattern,
+    pattern: BlockPattern,
     blocks: Floats,
-    members: Members,
+    members: MemberArrays,
     forces: Floats,
     limit: float,
     work: Lanczos,
@@ -212,7 +212,7 @@ def find_modes(
 @kernel
 def eigenvalue_derivative(
     truss: TrussArrays,
-    members: Members,
+    members: MemberArrays,
     influence: Influence,
     parameter: int,
     areas: Floats,

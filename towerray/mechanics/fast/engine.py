@@ -14,13 +14,13 @@ from typing import Protocol
 import numpy as np
 
 from towerray.mechanics.fast import truss_kernels
-from towerray.mechanics.fast.buckling_kernels import Members
+from towerray.mechanics.fast.buckling_kernels import MemberArrays
 from towerray.mechanics.fast.exposure_kernels import NO_EXPOSURES, ExposedLoads, channel_pressures
 from towerray.mechanics.fast.hold_engine import NO_HOLDS, JointHolder
 from towerray.mechanics.fast.jit.kernels import with_fixed_types
 from towerray.mechanics.fast.jit.vectors import LANES, aligned_empty, aligned_zeros
 from towerray.mechanics.fast.layout import (
-    Pattern,
+    BlockPattern,
     Unsigned,
     influence_of_parameters,
     lay_out,
@@ -115,7 +115,9 @@ class Engine:
             own = problem if load_cases is None else problem.with_load_cases(list(load_cases))
             self._exposed = ExposedLoads(own, bundled_loads, bundled(channel_pressures(own)))
         work = self._work
-        self._members = Members(self._truss.ends, work.directions, work.lengths, work.stiffness)
+        self._members = MemberArrays(
+            self._truss.ends, work.directions, work.lengths, work.stiffness
+        )
         self._stability = None
         if least := problem.limits.least_buckling_factor:
             factors = bundled(problem.loading.safety_factors[share, None])[:, 0]
@@ -209,7 +211,7 @@ class Engine:
         """Give these members no stiffness in the analyses that follow."""
         self._work, self._factorised_for = self._work._replace(slack=members), b""
 
-    def first_order(self) -> tuple[Pattern, Floats, Members, Floats]:
+    def first_order(self) -> tuple[BlockPattern, Floats, MemberArrays, Floats]:
         """Return the pattern, the factor, the members and the response of the last analysis."""
         return self._pattern, self._work.blocks, self._members, self._work.response
 
@@ -240,7 +242,7 @@ def as_response(problem: Problem, bundles: Floats) -> Response:
     return Response(forces, moves * ~problem.structure.fixed, moves * problem.structure.fixed)
 
 
-def _supports(problem: Problem) -> truss_kernels.Supports:
+def _supports(problem: Problem) -> truss_kernels.SupportArrays:
     is_held = (problem.structure.fixed[:, : problem.structure.dimensions].sum(axis=1) > 0) & bool(
         problem.limits.feet
     )
@@ -250,4 +252,6 @@ def _supports(problem: Problem) -> truss_kernels.Supports:
     )
     slots = np.where(is_held, np.cumsum(is_held) - 1, len(nodes))[problem.structure.ends[members]]
     unbalanced = aligned_zeros((3 * (len(nodes) + 1), LANES))
-    return truss_kernels.Supports(unsigned(nodes), unsigned(members), unsigned(slots), unbalanced)
+    return truss_kernels.SupportArrays(
+        unsigned(nodes), unsigned(members), unsigned(slots), unbalanced
+    )

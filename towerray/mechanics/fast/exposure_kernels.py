@@ -16,9 +16,9 @@ from towerray.mechanics.fast.jit.vectors import LANES
 from towerray.mechanics.fast.layout import Placement, Unsigned, place_of, unsigned
 from towerray.mechanics.fast.truss_kernels import ExposureDerivatives, add_exposed, place_nodes
 from towerray.mechanics.ice import sleeve_weights
-from towerray.mechanics.wind import HIGHEST, LOWEST, MOST_SOLID
 from towerray.model import COMPLEX_STEP, Floats, Indices, Problem, complex_steps
-from towerray.model.loading import BodyWind
+from towerray.model.loading import BodyWind, Curve
+from towerray.model.structure import Structure
 
 NO_EXPOSURES = ExposureDerivatives(np.zeros((0, 0, 0)), np.zeros((0, 0, LANES)))
 
@@ -33,7 +33,9 @@ class _Steel(NamedTuple):
     members: Indices
     singles: Indices  # the members that carry ice, or take wind by themselves
     uncovered: Floats
-    curves: Floats  # Gt, and the drag
+    gust: Floats  # (pieces, 5): where each starts and ends, and its factors of x², x and 1
+    drag: Floats  # likewise
+    open_drag: float  # at no solidity
     gust_growth: float
     least: float  # of Gt·C
     ground: float
@@ -50,16 +52,26 @@ def _at_least(steel: _Steel, coefficient: Any) -> Any:
 
 
 @kernel
+def _piece_at(pieces: Floats, x: float) -> int:
+    """Return the piece of a curve that holds x, or else the nearest."""
+    piece = 0
+    while piece < len(pieces) - 1 and x > pieces[piece, 1]:
+        piece += 1
+    return piece
+
+
+@kernel
 def _gust(steel: _Steel, z: Any) -> Any:
     """Return Gt at a level in metres."""
-    height = z - steel.ground
+    height, curve = z - steel.ground, steel.gust
+    piece = _piece_at(curve, height.real)
+    lowest, highest = curve[piece, 0], curve[piece, 1]
     beyond = 0 * height + 1
-    if height.real > HIGHEST:
-        beyond = np.exp(steel.gust_growth * np.log(height / HIGHEST))
-    if not LOWEST <= height.real <= HIGHEST:
-        height = 0 * height + min(max(height.real, LOWEST), HIGHEST)
-    curves = steel.curves
-    return ((curves[0, 0] * height + curves[0, 1]) * height + curves[0, 2]) * beyond
+    if height.real > highest:
+        beyond = np.exp(steel.gust_growth * np.log(height / highest))
+    if not lowest <= height.real <= highest:
+        height = 0 * height + min(max(height.real, lowest), highest)
+    return ((curve[piece, 2] * height + curve[piece, 3]) * height + curve[piece, 4]) * beyond
 
 
 @kernel
@@ -90,7 +102,7 @@ def _expose_face(steel: _Steel, face: int, points: Any, widths: Any, exposures: 
     centroid, and C the drag coefficient at its solidity. Half goes to the outline and half to the
     nodes behind it. A face of no area writes NaN.
     """
-    axis, curves = steel.axis[face], steel.curves
+    axis, curve = steel.axis[face], steel.drag
     bare = length = height = zero = 0 * widths[0]
     for member in steel.members[steel.member_start[face] : steel.member_start[face + 1]]:
         seen = _seen_length(steel, points, member, axis)
@@ -107,9 +119,12 @@ def _expose_face(steel: _Steel, face: int, points: Any, widths: Any, exposures: 
     for layer, ice in enumerate(steel.layers):
         solid = bare + 2 * ice * length
         solidity = solid / doubled * (2 * np.sign(doubled.real))
-        if solidity.real > MOST_SOLID:
-            solidity = zero + MOST_SOLID
-        drag = (curves[1, 0] * solidity + curves[1, 1]) * solidity + curves[1, 2]
+        piece = _piece_at(curve, solidity.real)
+        if solidity.real > curve[piece, 1]:
+            solidity = zero + curve[piece, 1]
+        elif solidity.real < curve[piece, 0]:
+            solidity = zero + curve[piece, 0]
+        drag = (curve[piece, 2] * solidity + curve[piece, 3]) * solidity + curve[piece, 4]
         coefficient = _at_least(steel, gust * drag)
         for corner in range(4):
             half = solid * coefficient * (_corner(steel, points, face, corner) / doubled + 1) / 12
@@ -136,7 +151,7 @@ def _expose_member(steel: _Steel, member: int, points: Any, widths: Any, exposur
             continue
         gust = _gust(steel, (points[3 * first + 2] + points[3 * second + 2]) / 2)
         seen = steel.uncovered[member, axis] * _seen_length(steel, points, member, axis)
-        half = seen * _at_least(steel, gust * steel.curves[1, 2] / 2) / 2
+        half = seen * _at_least(steel, gust * steel.open_drag / 2) / 2
         for layer, ice in enumerate(steel.layers):
             for node in (first, second):
                 exposures[node, 2 * layer + axis] += half * (width + 2 * ice)
@@ -215,7 +230,7 @@ class ExposedLoads:
     def __init__(self, problem: Problem, loads: Floats, pressures: Floats) -> None:
         self._problem, self._placement, self._pressures = problem, place_of(problem), pressures
         self._steel = steel = _steel_of(problem)
-        self._changed = _changed_parts(problem, steel)
+        self._changed = _changed_parts(problem.structure, steel)
         self._shape = len(problem.structure.origin), self._pressures.shape[1] // 3
         parts = np.arange(len(steel.axis) + len(steel.singles))
         points, exposures = np.zeros(problem.structure.origin.size), np.zeros(self._shape)
@@ -231,36 +246,42 @@ class ExposedLoads:
         self, values: Floats, widths: Floats, parameters: Indices
     ) -> ExposureDerivatives:
         """Differentiate the exposures to some of the variables, the areas and the widths."""
-        problem = self._problem
-        expanded = problem.structure.variables.expand(np.vstack([complex_steps(values), values]))
-        points = np.ascontiguousarray(
-            (problem.structure.placement @ expanded.T).T + problem.structure.origin.ravel()
-        )
+        structure = self._problem.structure
+        expanded = structure.variables.expand(np.vstack([complex_steps(values), values]))
+        points = (structure.placement @ expanded.T).T + structure.origin.ravel()
+        points = np.ascontiguousarray(points)
         stepped, out = np.zeros(self._shape, complex), np.zeros((len(parameters), *self._shape))
         _differentiate(self._steel, self._changed, parameters, points, widths + 0j, stepped, out)
         return ExposureDerivatives(out, self._pressures)
 
 
 def _steel_of(problem: Problem) -> _Steel:
-    wind = problem.loading.wind
+    structure, loading = problem.structure, problem.loading
+    wind = loading.wind
     if not (wind and wind.pressures.any()):
-        wind = BodyWind.none(len(problem.structure.ends), len(problem.loading.loads))
-    has_ice = bool(problem.loading.ice and problem.loading.ice.unit_weights.any())
+        wind = BodyWind.none(len(structure.ends), len(loading.loads))
+    has_ice = bool(loading.ice and loading.ice.unit_weights.any())
     return _Steel(
-        unsigned(np.column_stack([problem.structure.ends, problem.structure.member_group])),
+        unsigned(np.column_stack([structure.ends, structure.member_group])),
         wind.axis.copy(),
         unsigned(np.stack([wind.outline, wind.behind], axis=1)),
         unsigned(wind.member_start),
         wind.members.copy(),
         np.flatnonzero(wind.uncovered.any(axis=1) | has_ice),
         wind.uncovered.copy(),
-        np.array([wind.gust, wind.drag]),
-        wind.gust_growth,
-        wind.least_coefficient,
+        _pieces(wind.gust),
+        _pieces(wind.drag),
+        float(wind.drag.at(0)),
+        float(wind.gust.growth),
+        float(wind.least_coefficient),
         wind.ground,
-        np.unique(problem.loading.ice_thicknesses[wind.pressures.any(axis=(1, 2))]),
+        np.unique(loading.ice_thicknesses[wind.pressures.any(axis=(1, 2))]),
         has_ice,
     )
+
+
+def _pieces(curve: Curve) -> Floats:
+    return np.column_stack([curve.edges[:-1], curve.edges[1:], curve.pieces])
 
 
 def channel_pressures(problem: Problem) -> Floats:
@@ -277,7 +298,7 @@ def channel_pressures(problem: Problem) -> Floats:
     return np.concatenate(channels, axis=1).reshape(count, -1)
 
 
-def _changed_parts(problem: Problem, steel: _Steel) -> tuple[Unsigned, Indices]:
+def _changed_parts(structure: Structure, steel: _Steel) -> tuple[Unsigned, Indices]:
     """Return the parts that each parameter changes, as the rows of a sparse matrix."""
     faces, singles = len(steel.axis), len(steel.singles)
     own_faces = np.repeat(np.arange(faces), np.diff(steel.member_start))
@@ -289,11 +310,11 @@ def _changed_parts(problem: Problem, steel: _Steel) -> tuple[Unsigned, Indices]:
 
     nodes = np.concatenate([first, second, steel.corners[:, 0].ravel()])
     their_parts = np.concatenate([parts, parts, np.repeat(np.arange(faces), 4)])
-    by_node = touching(nodes, their_parts, len(problem.structure.origin))
-    moved = abs(problem.structure.placement) @ problem.structure.variables.dependence()
-    moved = moved.reshape(len(problem.structure.origin), 3, -1).any(axis=1)
+    by_node = touching(nodes, their_parts, len(structure.origin))
+    moved = abs(structure.placement) @ structure.variables.dependence()
+    moved = moved.reshape(len(structure.origin), 3, -1).any(axis=1)
     by_variable = sparse.csr_array(moved.T, dtype=float) @ by_node
-    by_width = touching(groups, parts, len(problem.structure.group_names))
+    by_width = touching(groups, parts, len(structure.group_names))
     by_area = sparse.csr_array(by_width.shape)
     changed = sparse.vstack([by_variable, by_area, by_width], format="csr")
     return unsigned(changed.indptr), changed.indices.astype(np.int64)

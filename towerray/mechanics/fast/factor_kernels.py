@@ -7,7 +7,7 @@ from typing import Any
 
 from towerray.mechanics.fast.jit.kernels import kernel
 from towerray.mechanics.fast.jit.vectors import LANES, load, load4, store
-from towerray.mechanics.fast.layout import Pattern, Unsigned
+from towerray.mechanics.fast.layout import BlockPattern, Unsigned
 from towerray.model import Floats
 
 BLOCK = 12
@@ -67,7 +67,7 @@ def _invert_diagonal(blocks: Floats, node: int, free: Floats, scale: float) -> b
 
 
 @kernel
-def factorise(pattern: Pattern, blocks: Floats, node_stiffness: Floats) -> bool:
+def factorise(pattern: BlockPattern, blocks: Floats, node_stiffness: Floats) -> bool:
     """Factorise the stiffness matrix in place, as K = L·D·Lᵀ.
 
     `blocks` must hold the assembled K, in N/m. Its diagonal blocks become D⁻¹ and the others L.
@@ -111,6 +111,7 @@ def relative_move(ends: Unsigned, field: Floats, member: int) -> tuple[Any, Any,
 
 @kernel
 def store_node(field: Floats, node: int, x: Any, y: Any, z: Any) -> None:
+    """Write a node's x, y and z vectors into a field of shape (3 * nodes, LANES)."""
     at = 3 * LANES * node
     store(field, at, x)
     store(field, at + LANES, y)
@@ -118,7 +119,7 @@ def store_node(field: Floats, node: int, x: Any, y: Any, z: Any) -> None:
 
 
 @kernel
-def solve(pattern: Pattern, blocks: Floats, field: Floats) -> None:
+def solve(pattern: BlockPattern, blocks: Floats, field: Floats) -> None:
     """Solve K·u = f in place, by forward and back substitution.
 
     `field` has the shape (3 * nodes, LANES), with one load case in each lane. It enters as loads in

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from towerray.mechanics.fast import hold_kernels
-from towerray.mechanics.fast.hold_kernels import Holds, Joints
+from towerray.mechanics.fast.hold_kernels import Holds, JointArrays
 from towerray.mechanics.fast.layout import Unsigned, place_of, unsigned
 from towerray.mechanics.fast.truss_kernels import place_nodes
 from towerray.mechanics.holding import load_directions
@@ -27,7 +27,7 @@ class JointHolder:
     def __init__(self, problem: Problem, held: HeldJoints, blocks: Unsigned) -> None:
         self._problem, self._placement = problem, place_of(problem)
         nodes, beside = held.spring_nodes, neighbours_of(problem)[held.nodes]
-        self._joints = Joints(
+        self._joints = JointArrays(
             unsigned(beside.indptr),
             unsigned(beside.indices),
             unsigned(held.freedoms),

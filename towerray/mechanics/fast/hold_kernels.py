@@ -18,7 +18,7 @@ STEP = 1e-5  # as a share of the joint's shortest member
 MOST_SWEEPS = 12
 
 
-class Joints(NamedTuple):
+class JointArrays(NamedTuple):
     """What the springs need that is the same in every design. See `HeldJoints` for the fields."""
 
     neighbour_start: Unsigned
@@ -99,7 +99,7 @@ def _offset(
 
 @kernel
 def _spring(
-    joints: Joints,
+    joints: JointArrays,
     holds: Holds,
     j: int,
     points: Floats,
@@ -168,7 +168,12 @@ def _spring(
 
 @kernel
 def place_springs(
-    joints: Joints, holds: Holds, points: Floats, most_lean: float, loaded: Unsigned, loads: Floats
+    joints: JointArrays,
+    holds: Holds,
+    points: Floats,
+    most_lean: float,
+    loaded: Unsigned,
+    loads: Floats,
 ) -> bool:
     """Compute every spring for the coordinates `points`, of shape (3 * nodes,).
 
@@ -190,7 +195,7 @@ def place_springs(
 
 
 @kernel
-def start_matrix(joints: Joints, holds: Holds, blocks: Floats) -> None:
+def start_matrix(joints: JointArrays, holds: Holds, blocks: Floats) -> None:
     """Set the matrix to the stiffness of the springs alone. Call `place_springs` first."""
     blocks.fill(0)
     for j in range(len(holds.springs)):
@@ -206,7 +211,7 @@ def start_matrix(joints: Joints, holds: Holds, blocks: Floats) -> None:
 
 @kernel
 def differentiate_springs(
-    joints: Joints, holds: Holds, points: Floats, jacobian: Floats, spare: Floats
+    joints: JointArrays, holds: Holds, points: Floats, jacobian: Floats, spare: Floats
 ) -> None:
     """Fill `holds.derivatives` by central differences of each spring's P and factors.
 

@@ -18,7 +18,7 @@ def unsigned(indices: ArrayLike) -> Unsigned:
     return np.ascontiguousarray(indices, np.uint32)
 
 
-class Pattern(NamedTuple):
+class BlockPattern(NamedTuple):
     """The 3×3 blocks of the factor. Block n is node n's diagonal; the others follow by column."""
 
     order: Unsigned  # nodes in the order of elimination
@@ -74,7 +74,7 @@ def place_of(problem: Problem) -> Placement:
     )
 
 
-def lay_out(problem: Problem) -> tuple[Pattern, TrussArrays, Unsigned]:
+def lay_out(problem: Problem) -> tuple[BlockPattern, TrussArrays, Unsigned]:
     """Order the nodes for elimination, and give each 3×3 block of the factor its place.
 
     Also return the block that couples each pair of nodes in the spring of each held joint.
@@ -104,7 +104,7 @@ def lay_out(problem: Problem) -> tuple[Pattern, TrussArrays, Unsigned]:
 
     pairs = {height: np.triu_indices(height) for height in set(heights)}
     targets = [unsigned(block_at(*(rows[i] for i in pairs[len(rows)]))) for rows in columns]
-    pattern = Pattern(
+    pattern = BlockPattern(
         unsigned(order),
         unsigned(nodes + np.cumsum([0, *heights])),
         unsigned(np.concatenate([np.arange(nodes), order[rows]])),

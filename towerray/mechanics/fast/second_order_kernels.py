@@ -7,11 +7,11 @@ point is the exact equilibrium, and the error falls by about the buckling factor
 
 from typing import NamedTuple
 
-from towerray.mechanics.fast.buckling_kernels import Members, add_pair
+from towerray.mechanics.fast.buckling_kernels import MemberArrays, add_pair
 from towerray.mechanics.fast.factor_kernels import relative_move, solve
 from towerray.mechanics.fast.jit.kernels import kernel
 from towerray.mechanics.fast.jit.vectors import LANES, larger, load, root, store
-from towerray.mechanics.fast.layout import Pattern
+from towerray.mechanics.fast.layout import BlockPattern
 from towerray.model import Floats
 
 CONVERGED = 2e-6  # the last change of any force, relative to the greatest force
@@ -29,7 +29,7 @@ class Passes(NamedTuple):
 
 
 @kernel
-def _false_loads(members: Members, work: Passes) -> None:
+def _false_loads(members: MemberArrays, work: Passes) -> None:
     work.correction.fill(0)
     for member in range(len(members.ends)):
         e, length = members.directions[member], members.lengths[member]
@@ -52,9 +52,9 @@ def _false_loads(members: Members, work: Passes) -> None:
 
 @kernel
 def amplify(
-    pattern: Pattern,
+    pattern: BlockPattern,
     blocks: Floats,
-    members: Members,
+    members: MemberArrays,
     linear: Floats,
     factors: Floats,
     stands: Floats,

@@ -7,11 +7,11 @@ unit of its slack takes up each released tie and raises the force of each taut o
 import math
 from typing import NamedTuple
 
-from towerray.mechanics.fast.buckling_kernels import Members
+from towerray.mechanics.fast.buckling_kernels import MemberArrays
 from towerray.mechanics.fast.factor_kernels import solve
 from towerray.mechanics.fast.jit.kernels import kernel
 from towerray.mechanics.fast.jit.vectors import LANES, load, store
-from towerray.mechanics.fast.layout import Pattern, Unsigned
+from towerray.mechanics.fast.layout import BlockPattern, Unsigned
 from towerray.mechanics.slack import LEAST_CURVATURE, LEAST_MOTION, MOST_MOVES, ROUNDING
 from towerray.model import Flags, Floats
 
@@ -34,7 +34,7 @@ class Ties(NamedTuple):
 
 
 @kernel
-def couple(pattern: Pattern, blocks: Floats, members: Members, ties: Ties) -> None:
+def couple(pattern: BlockPattern, blocks: Floats, members: MemberArrays, ties: Ties) -> None:
     """Fill `ties.coupling` with I - √k·B·K⁻¹·Bᵀ·√k, on the factor of the truss with all taut."""
     count, field, ends = len(ties.members), ties.field, members.ends
     for first in range(0, count, LANES):
@@ -115,7 +115,7 @@ def _descend(ties: Ties) -> int:
 
 
 @kernel
-def settle(members: Members, ties: Ties, bundle: Floats, lane: int) -> bool:
+def settle(members: MemberArrays, ties: Ties, bundle: Floats, lane: int) -> bool:
     """Fill `ties.is_slack`, from one lane's forces with all ties taut. Call `couple` first.
 
     Returns False if the load cannot be carried.

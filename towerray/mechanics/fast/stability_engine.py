@@ -2,10 +2,16 @@
 
 import numpy as np
 
-from towerray.mechanics.fast.buckling_kernels import MOST_STEPS, Lanczos, Members, Modes, find_modes
+from towerray.mechanics.fast.buckling_kernels import (
+    MOST_STEPS,
+    Lanczos,
+    MemberArrays,
+    Modes,
+    find_modes,
+)
 from towerray.mechanics.fast.jit.kernels import with_fixed_types
 from towerray.mechanics.fast.jit.vectors import LANES, aligned_empty, aligned_zeros
-from towerray.mechanics.fast.layout import Pattern
+from towerray.mechanics.fast.layout import BlockPattern
 from towerray.mechanics.fast.second_order_kernels import Passes, amplify
 from towerray.model import Floats
 
@@ -18,9 +24,9 @@ class StabilityAnalysis:
 
     def __init__(
         self,
-        pattern: Pattern,
+        pattern: BlockPattern,
         blocks: Floats,
-        members: Members,
+        members: MemberArrays,
         factors: Floats,
         least_factor: float,
         neglected: float,

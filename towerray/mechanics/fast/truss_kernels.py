@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from towerray.mechanics.fast.buckling_kernels import Members, Modes, eigenvalue_derivative
+from towerray.mechanics.fast.buckling_kernels import MemberArrays, Modes, eigenvalue_derivative
 from towerray.mechanics.fast.factor_kernels import (
     BLOCK,
     factorise,
@@ -19,7 +19,7 @@ from towerray.mechanics.fast.hold_kernels import (
 )
 from towerray.mechanics.fast.jit.kernels import kernel
 from towerray.mechanics.fast.jit.vectors import LANES, load, load4, store
-from towerray.mechanics.fast.layout import Influence, Pattern, Placement, TrussArrays, Unsigned
+from towerray.mechanics.fast.layout import BlockPattern, Influence, Placement, TrussArrays, Unsigned
 from towerray.model import Floats, Indices
 
 
@@ -43,7 +43,7 @@ class Workspace(NamedTuple):
     derivatives: Floats  # like one bundle of `response` with a row for μ, for one parameter
 
 
-class Supports(NamedTuple):
+class SupportArrays(NamedTuple):
     """The supports whose reactions are wanted, if any."""
 
     nodes: Unsigned
@@ -143,7 +143,7 @@ def _add_weight(truss: TrussArrays, loads: Floats, node: int, weight: Any) -> No
 
 @kernel
 def analyse(
-    pattern: Pattern, truss: TrussArrays, work: Workspace, values: Floats, areas: Floats
+    pattern: BlockPattern, truss: TrussArrays, work: Workspace, values: Floats, areas: Floats
 ) -> bool:
     """Solve K·u = f for all load cases, and write forces and displacements into `work.response`.
 
@@ -173,7 +173,11 @@ def analyse(
 
 @kernel
 def _react(
-    pattern: Pattern, truss: TrussArrays, work: Workspace, supports: Supports, moves: Floats
+    pattern: BlockPattern,
+    truss: TrussArrays,
+    work: Workspace,
+    supports: SupportArrays,
+    moves: Floats,
 ) -> None:
     """Write K·u - f into the fixed directions of `moves`, which must be zero.
 
@@ -197,7 +201,7 @@ def _react(
 
 @kernel
 def add_reactions(
-    pattern: Pattern, truss: TrussArrays, work: Workspace, supports: Supports
+    pattern: BlockPattern, truss: TrussArrays, work: Workspace, supports: SupportArrays
 ) -> None:
     """Write the support reactions K·u - f, in newtons, into `work.response`. Call `analyse` first.
 
@@ -267,11 +271,11 @@ def _add_pseudo_load(
 
 @kernel
 def differentiate(
-    pattern: Pattern,
+    pattern: BlockPattern,
     truss: TrussArrays,
     influence: Influence,
     work: Workspace,
-    supports: Supports,
+    supports: SupportArrays,
     exposed: ExposureDerivatives,
     holds: Holds,
     modes: Modes,
@@ -318,7 +322,7 @@ def differentiate(
             _react(pattern, truss, work, supports, moves)
             add_spring_reactions(holds, moves)
         if len(modes.shapes):
-            members = Members(truss.ends, work.directions, work.lengths, work.stiffness)
+            members = MemberArrays(truss.ends, work.directions, work.lengths, work.stiffness)
             change = eigenvalue_derivative(
                 truss,
                 members,

@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from towerray.codes.loads.body_wind import WindCurves
 from towerray.codes.loads.load_case import LoadCase
-from towerray.codes.loads.schema import BodyWindEntry
 from towerray.files.faults import Faults, shown
 from towerray.model import Floats
 from towerray.model.loading import SteelIce, UnfactoredLoads
@@ -46,7 +46,7 @@ def steel_ice(cases: Collection[LoadCase]) -> SteelIce | None:
 
 def unfactored_loads(
     cases: Mapping[str, LoadCase],
-    wind: BodyWindEntry | None,
+    wind: WindCurves | None,
     structure: WrittenStructure,
     units: Units,
     faults: Faults,

@@ -7,18 +7,16 @@ from typing import Any
 import numpy as np
 
 from towerray.codes.loads.actions import Attachment
-from towerray.codes.loads.cables import Cable, Section
-from towerray.codes.loads.codes import load_code
+from towerray.codes.loads.body_wind import BodyWindEntry, WindCurves
+from towerray.codes.loads.cables import Cable, LineSection
 from towerray.codes.loads.electrical import electrical_geometry
-from towerray.codes.loads.iec60826 import Iec60826
-from towerray.codes.loads.itc_lat07 import ItcLat07
+from towerray.codes.loads.line_schema import LineEntry
 from towerray.codes.loads.load_case import LoadCase
 from towerray.codes.loads.load_code import LoadCode
-from towerray.codes.loads.schema import BodyWindEntry, LineEntry
+from towerray.codes.loads.registry import code_of, load_code
 from towerray.codes.loads.statics import line_load_cases
 from towerray.codes.loads.uses import described_range
 from towerray.files.faults import Faults, shown
-from towerray.mechanics.wind import mean_pressure
 from towerray.model import Floats
 from towerray.model.limits import Clearance, ShapeLimits, Spacing
 from towerray.model.loading import Assumption, BodyWind, LineRecord
@@ -36,7 +34,7 @@ CENTRAL = 0.1  # an attachment this near the axis, over the longest arm, is on n
 class CompiledLine:
     """What a line adds to a problem. Without one, only `body_wind` is set."""
 
-    body_wind: BodyWindEntry | None  # the file's, or the one that follows from the line
+    body_wind: WindCurves | None  # those of the line's code, or else of the key `body_wind`
     code: LoadCode | None = None
     cases: dict[str, LoadCase] = field(default_factory=dict)
     clearances: tuple[Clearance, ...] = ()
@@ -49,15 +47,7 @@ class CompiledLine:
         )
 
     def with_curves(self, wind: BodyWind) -> BodyWind:
-        """The wind with the gust factor, the drag and the least pressure of the line's code."""
-        if isinstance(self.code, ItcLat07) and self.body_wind:
-            terrain, density = self.body_wind.terrain, self.body_wind.air_density_factor
-            mean = mean_pressure(terrain, density, self.code.mean_speed)
-            return replace(wind, least_coefficient=self.code.body_pressure / mean)
-        if not (self.code and self.code.has_uniform_body_wind):
-            return wind
-        one = np.array([0, 0, 1.0])
-        return replace(wind, gust=one, gust_growth=0.0, drag=one)
+        return wind
 
 
 def compile_line(
@@ -72,20 +62,18 @@ def compile_line(
     assert truss
     structure = form.first_tower(structure)
     if not line or not _is_attached(line, structure, faults):
-        return CompiledLine(wind)
+        return CompiledLine(wind and wind.curves())
     line, reach = _with_keys_from_elsewhere(line, wind, truss, faults), _greatest_heights(structure)
     reach *= units.metres
     heights = {
         key: float(max(reach[structure.rows[node]] for node in cable.at or ()))
         for key, cable in line.cables.items()
     } | {"top": float(reach.max())}
-    if not (code := load_code(line, units, heights, faults)):
-        return CompiledLine(wind)
-    if wind and isinstance(code, ItcLat07):
-        code.body_speed = wind.speed
+    code = load_code(line, units, heights, faults, wind)
+    if not code:
+        return CompiledLine(wind and wind.curves())
     cases = line_load_cases(code, _attachments(code, structure, reach), parts["safety_factors"])
-    if not (wind and isinstance(code, ItcLat07)):
-        wind, cases = _wind_of_line(code, wind, cases, faults)
+    code.check_given_wind(faults)
     # The variants of a family share one head, so all have the strings and swings of the tallest.
     tallest = form.family_heights and load_code(line, units, form.family_heights, faults) or code
     limits = ElectricalLimits(tallest, electrical_geometry(tallest), form, structure, faults)
@@ -99,13 +87,14 @@ def compile_line(
     ]
     assumed += [a for a in made if limits.clearances or a.key != "line.clearance"]
     record = LineRecord(
+        code.name,
         {key: _described(cable, code) for key, cable in code.cables.items()},
         tuple(assumed),
         (*([] if parts["self_weight"] else ["self weight"]), *limits.not_checked),
         heights,
         described_range(line),
     )
-    return CompiledLine(wind, code, cases, limits.clearances, limits.spacings, record)
+    return CompiledLine(code.wind_curves(), code, cases, limits.clearances, limits.spacings, record)
 
 
 def _is_attached(line: LineEntry, structure: WrittenStructure, faults: Faults) -> bool:
@@ -137,16 +126,13 @@ def _with_keys_from_elsewhere(
     line: LineEntry, wind: BodyWindEntry | None, truss: TrussEntry, faults: Faults
 ) -> LineEntry:
     """The line with the string length of the file's `clearance`, and the site of `body_wind`."""
-    changes: dict[str, Any] = {}
     drops = [c.drop for c in truss.clearances or () if c.node in (line.conductor.at or ())]
     if any(drops) and line.conductor.string_length is None:
-        changes["conductor"] = line.conductor.model_copy(update={"string_length": max(drops)})
-    if wind and line.code == "iec60826":
-        changes["terrain"] = line.terrain or wind.terrain
-        changes["figures"] = {"air_density_factor": wind.air_density_factor} | (line.figures or {})
-        if wind.terrain not in ("B", changes["terrain"]):
-            faults.add(("body_wind", "terrain"), "this differs from `line.terrain`; keep one")
-    return line.model_copy(update=changes)
+        conductor = line.conductor.model_copy(update={"string_length": max(drops)})
+        line = line.model_copy(update={"conductor": conductor})
+    if wind:
+        line = code_of(line).with_site_of(line, wind, faults)
+    return line
 
 
 def _greatest_heights(structure: WrittenStructure) -> Floats:
@@ -171,35 +157,6 @@ def _attachments(code: LoadCode, structure: WrittenStructure, heights: Floats) -
     ]
 
 
-def _wind_of_line(
-    code: LoadCode,
-    given: BodyWindEntry | None,
-    cases: dict[str, LoadCase],
-    faults: Faults,
-) -> tuple[BodyWindEntry, dict[str, LoadCase]]:
-    """The `body_wind` that carries the line's winds, and its cases with the winds to suit it."""
-    if given and not given.hypotheses:
-        faults.warnings.append(
-            "body_wind: its `speed` is not used, since `line.wind_speed` gives the wind on the "
-            "body; remove this key"
-        )
-    elif given and code.has_uniform_body_wind:
-        cause = f"this is the wind of IEC 60826, which cannot be mixed with that of {code.title}"
-        faults.add(("body_wind",), f"{cause}; remove it, and write such loads as forces")
-    terrain = code.terrain if isinstance(code, Iec60826) else "B"
-    # The line's winds already hold its air density.
-    density = given.air_density_factor if given else 1.0
-    entry = (given or BodyWindEntry.model_validate({"speed": 1})).model_copy(
-        update={"terrain": terrain}
-    )
-    return entry, {
-        name: replace(
-            case, winds=tuple(w._replace(multiple=w.multiple / density) for w in case.winds)
-        )
-        for name, case in cases.items()
-    }
-
-
 def _described(cable: Cable, code: LoadCode) -> dict[str, Any]:
     """What `check --json` has under `cables`."""
     units = code.units
@@ -219,11 +176,8 @@ def _described(cable: Cable, code: LoadCode) -> dict[str, Any]:
     }
 
 
-def _described_section(section: Section, code: LoadCode) -> dict[str, Any]:
+def _described_section(section: LineSection, code: LoadCode) -> dict[str, Any]:
     units = code.units
-    states = section.states
-    if isinstance(code, ItcLat07):  # which needs no bound but that for stringing
-        states = {n: s for n, s in states.items() if s.source != "bound" or n == "stringing"}
     return {
         "ruling_span": section.ruling_span / units.metres,
         "stretch": section.stretch,
@@ -236,6 +190,7 @@ def _described_section(section: Section, code: LoadCode) -> dict[str, Any]:
                 "sag": state.sag / units.metres,
                 "source": state.source,
             }
-            for name, state in states.items()
+            for name, state in section.states.items()
+            if code.shows_state(name, state)
         ],
     }

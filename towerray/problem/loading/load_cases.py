@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from towerray.codes.loads.line_schema import CABLES, LineEntry
 from towerray.codes.loads.load_case import LoadCase, Wind
-from towerray.codes.loads.schema import CABLES, LineEntry
 from towerray.files.faults import Faults, shown
 from towerray.model import AXES
 from towerray.problem.loading.combinations import combined, used_cases, whole_ice_weight

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from towerray.codes.loads.line_schema import LineEntry
 from towerray.codes.loads.load_case import LEAST, LoadCase
 from towerray.codes.loads.load_code import LoadCode
-from towerray.codes.loads.schema import LineEntry
 from towerray.problem.structure.geometry import WrittenStructure
 
 CENTRED = 1e-6  # the eccentricity that counts as none, as a share of the structure's size

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from towerray.codes.loads.body_wind import WindCurves
 from towerray.codes.loads.load_case import LoadCase, Wind
-from towerray.codes.loads.schema import BodyWindEntry
 from towerray.files.faults import Faults
-from towerray.mechanics.wind import DRAG, GUST_GROWTH, TERRAINS, face_pressures
 from towerray.model import AXES, Floats, Indices
 from towerray.model.loading import BodyWind
 from towerray.problem.loading.wind_cover import IN_FACE, uncovered_shares
@@ -27,7 +26,7 @@ def check_wind_needs(
 
 
 def body_wind(
-    entry: BodyWindEntry,
+    curves: WindCurves,
     faces: list[FaceEntry],
     hypotheses: Collection[LoadCase],
     structure: WrittenStructure,
@@ -61,23 +60,23 @@ def body_wind(
         member_start=np.cumsum([0, *map(len, members)]),
         members=np.concatenate([np.zeros(0, np.int64), *members]),
         uncovered=np.zeros((len(structure.ends), 2)),
-        gust=np.array(TERRAINS[entry.terrain][1]),
-        gust_growth=GUST_GROWTH[entry.terrain],
+        gust=curves.gust,
         ground=metres * float(points[structure.fixed[:, 2], 2].min(initial=0)),
-        drag=np.array(DRAG),
+        drag=curves.drag,
         speeds=speeds * metres,
         directions=directions,
-        pressures=np.array([wind_pressures(entry, case.winds, metres) for case in hypotheses]),
+        pressures=np.array([wind_pressures(curves, case.winds, metres) for case in hypotheses]),
+        least_coefficient=curves.least_coefficient,
     )
     if faults.found:
         return wind
     return replace(wind, uncovered=uncovered_shares(wind, points, structure.ends))
 
 
-def wind_pressures(entry: BodyWindEntry, winds: tuple[Wind, ...], metres: float) -> Floats:
+def wind_pressures(curves: WindCurves, winds: tuple[Wind, ...], metres: float) -> Floats:
     """Σ multiple·pressure over the winds of one load case, in pascals, as (2, 3)."""
     speeds, directions, multiples = np.array(winds, float).reshape(-1, 3).T
-    each = face_pressures(entry.terrain, entry.air_density_factor, speeds * metres, directions)
+    each = curves.face_pressures(speeds * metres, directions)
     return np.tensordot(multiples, each, 1)
 
 

@@ -8,7 +8,7 @@ from functools import reduce
 from operator import getitem
 from typing import Any, NamedTuple
 
-from towerray.codes.loads.schema import CABLES
+from towerray.codes.loads.line_schema import CABLES
 from towerray.files.faults import Faults
 from towerray.files.words import squeezed
 from towerray.model.quantities import bare_number

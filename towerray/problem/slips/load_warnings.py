@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from towerray.codes.loads.itc_lat07 import LEAST_YIELD
+from towerray.codes.loads.registry import LOAD_CODES
 from towerray.files.faults import listed
 from towerray.model import Problem
 from towerray.problem.designs import group_materials
@@ -13,26 +13,28 @@ from towerray.problem.slips.reporting import Slip
 
 def weak_steel(problem: Problem) -> Iterator[Slip]:
     """Find the grades that the load code of a `line` does not allow."""
-    if "zone" not in problem.document.get("line", ()):  # which only ITC-LAT 07 has
+    code = problem.loading.line.code
+    least = code and LOAD_CODES[code].least_steel
+    if not least:
         return
     catalog, entries = problem.sizing.catalog, problem.document["truss"]["groups"]
     groups: dict[str | None, list[str]] = {}
     places = []
     if not (catalog.steels and all(catalog.steels)):
         for name, steel in group_materials(problem).items():
-            if (steel.yield_stress or np.inf) < LEAST_YIELD:
+            if (steel.yield_stress or np.inf) < least.yield_stress:
                 is_own = entries[name].get("grade") or entries[name].get("material")
                 groups.setdefault(steel.grade if is_own else None, []).append(name)
     for grade, names in groups.items():
         own = f"the grade of {listed(names)}: {grade}"
         places.append(own if grade else str(problem.sizing.material.grade))
     for steel in dict.fromkeys(filter(None, catalog.steels)):
-        if (steel.yield_stress or np.inf) < LEAST_YIELD:
+        if (steel.yield_stress or np.inf) < least.yield_stress:
             places.append(f"in the catalog, {steel.grade}")
     for place in places:
         message = (
-            f"{place} yields below the {LEAST_YIELD / 1e6:g} MPa that ITC-LAT 07, 3.5.2 asks of "
-            "a support's steel; use S275 or a stronger grade"
+            f"{place} yields below the {least.yield_stress / 1e6:g} MPa that {least.clause} asks "
+            f"of a support's steel; use {least.grade} or a stronger grade"
         )
         yield Slip("material.grade", message, may_lighten=True)
 

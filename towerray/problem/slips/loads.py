@@ -1,42 +1,30 @@
 """Finds cables, weather and loads that no real line has, with the likely cause."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
-from towerray.codes.loads.schema import CABLES
-from towerray.codes.members.bolted import BoltedAngles
+from towerray.codes.loads.line_schema import CABLES
+from towerray.codes.loads.load_code import USUAL_MEAN_WIND, UsualRange
+from towerray.codes.loads.registry import LOAD_CODES
 from towerray.model import Problem
 from towerray.model.quantities import (
     AREA,
     FORCE,
     LENGTH,
     LINE_LOAD,
-    SPEED,
     STRESS,
-    Kind,
     size_or_refuse,
 )
 from towerray.problem.slips.reporting import A_TOWER, Slip
 
-
-class _Range(NamedTuple):
-    kind: Kind
-    least: float  # in the first of the `units`
-    most: float
-    units: tuple[str, ...]  # the commonest first
-
-
-_PULL = _Range(FORCE, 0.5, 1500, ("kN", "daN", "N", "lbf"))
+_PULL = UsualRange(FORCE, 0.5, 1500, ("kN", "daN", "N", "lbf"))
 _CABLE = {
-    "diameter": _Range(LENGTH, 3, 80, ("mm", "in", "m")),
-    "weight": _Range(LINE_LOAD, 0.03, 8, ("kg/m", "kg/km", "N/m", "kN/m")),
-    "area": _Range(AREA, 8, 4000, ("mm2", "in2", "m2")),
-    "E": _Range(STRESS, 30, 250, ("GPa", "MPa", "daN/mm2", "psi", "Pa")),
+    "diameter": UsualRange(LENGTH, 3, 80, ("mm", "in", "m")),
+    "weight": UsualRange(LINE_LOAD, 0.03, 8, ("kg/m", "kg/km", "N/m", "kN/m")),
+    "area": UsualRange(AREA, 8, 4000, ("mm2", "in2", "m2")),
+    "E": UsualRange(STRESS, 30, 250, ("GPa", "MPa", "daN/mm2", "psi", "Pa")),
     "strength": _PULL,
 }
-_MEAN_WIND = _Range(SPEED, 5, 65, ("m/s", "km/h", "mph"))
-_GUST = _Range(SPEED, 37.5, 90, ("m/s", "mph", "km/h"))  # the maps of the NESC start at 85 mph
-_ICE = _Range(LENGTH, 1, 150, ("mm", "in", "m"))
 
 
 def load_slips(problem: Problem) -> Iterator[Slip]:
@@ -52,9 +40,7 @@ def load_slips(problem: Problem) -> Iterator[Slip]:
             axis = "xyz"[problem.structure.dimensions - 1]
             cause = f"{axis} points up, so a weight is negative; check the signs"
             yield Slip("hypotheses", f"every vertical load acts upward; {cause}", True)
-    is_real = (
-        line or isinstance(problem.sizing.rules, BoltedAngles) and problem.structure.dimensions == 3
-    )
+    is_real = line or problem.sizing.rules.is_design_code and problem.structure.dimensions == 3
     if is_tower and is_real and not problem.loading.self_weight:
         remedy = "remove `self_weight: false`, unless the loads already hold it"
         yield Slip("self_weight", f"the tower's own weight is left out; {remedy}", False)
@@ -62,14 +48,12 @@ def load_slips(problem: Problem) -> Iterator[Slip]:
 
 def _unlikely_figures(problem: Problem, line: Mapping[str, Any]) -> Iterator[Slip]:
     wind = problem.document.get("body_wind", {})
-    speeds = _GUST if line.get("code") == "nesc" else _MEAN_WIND
-    figures = [
-        ("body_wind.speed", wind.get("speed"), _MEAN_WIND),
-        ("line.wind_speed", line.get("wind_speed"), speeds),
-        ("line.ice", line.get("ice"), _ICE),
-    ]
+    figures = [("body_wind.speed", wind.get("speed"), USUAL_MEAN_WIND)]
+    if problem.loading.line.code:
+        for key, usual in LOAD_CODES[problem.loading.line.code].usual_ranges.items():
+            figures.append((f"line.{key}", line.get(key), usual))
     for name, case in wind.get("hypotheses", {}).items():
-        usual = _MEAN_WIND._replace(least=0)
+        usual = USUAL_MEAN_WIND._replace(least=0)
         figures.append((f"body_wind.hypotheses.{name}.speed", case.get("speed"), usual))
     for key in CABLES:
         cable = line.get(key, {})
@@ -85,7 +69,7 @@ def _unlikely_figures(problem: Problem, line: Mapping[str, Any]) -> Iterator[Sli
             yield Slip(key, slip, may_lighten=typed * usual.kind.size_in(problem.units) < least)
 
 
-def _slip(typed: float, usual: _Range, problem: Problem) -> str | None:
+def _slip(typed: float, usual: UsualRange, problem: Problem) -> str | None:
     shown_in = usual.units[0]
 
     def in_usual_unit(size: float) -> float:
@@ -100,8 +84,8 @@ def _slip(typed: float, usual: _Range, problem: Problem) -> str | None:
         f"{typed:g} in the file's units is {figure:,.5g} {shown_in}, "
         f"where {usual.least:g} to {usual.most:g} {shown_in} is usual"
     )
-    if usual is _GUST and figure < usual.least:
-        cause += " for a 3-second gust, which is about 1.43 times the 10-minute mean"
+    if figure < usual.least:
+        cause += usual.if_low
     # Every unit that fits is named, since the first may be the lighter one.
     meant = [u for u in usual.units if is_usual(in_usual_unit(size_or_refuse(u, usual.kind)))]
     if meant:
