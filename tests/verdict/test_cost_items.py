@@ -6,7 +6,7 @@ from practical_towers import tower_file, tower_problem
 
 import towerray
 from towerray.errors import InputError
-from towerray.problem import compile_problem
+from towerray.problem import compile_problem, stored_document
 from towerray.search.methods import require_support
 from towerray.verdict.costs.pieces import group_pieces, piece_count
 
@@ -97,7 +97,7 @@ def test_the_document_keeps_the_prices():
     costs = PRICES | {"grade_extras": {"S275": 0.3}, "section_extras": {"L50x5": 1}}
     file = tower_file(objective="cost", costs=costs, stability=False)
     problem = compile_problem(file)
-    assert towerray.check(dict(problem.document)).objective == towerray.check(file).cost
+    assert towerray.check(stored_document(problem)).objective == towerray.check(file).cost
 
 
 def test_the_published_method_refuses_cost():

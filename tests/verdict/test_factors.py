@@ -5,7 +5,7 @@ import pytest
 from load_case_files import case_document
 
 import towerray
-from towerray.outputs.tables import design as tables
+from towerray.outputs.tables import response, structure
 
 
 @pytest.fixture(scope="module")
@@ -16,6 +16,11 @@ def check():
 @pytest.fixture(scope="module")
 def found(check):
     return check.as_dict()
+
+
+def sheet_rows(table):
+    headers = [column.sheet_header for column in table.columns]
+    return [dict(zip(headers, row, strict=True)) for row in table.rows()]
 
 
 def total(by_node):
@@ -52,14 +57,14 @@ def test_records_and_tables_agree_with_the_json(check, found):
     name, member = "250B+x", found["members"][0]
     expected = member["forces"][name], member["factored_forces"][name]
     assert abs(expected[1]) > 1.4 * abs(expected[0])
-    record, row = check.members[0], tables.members(check).rows[0]
+    record, row = check.members[0], sheet_rows(structure.members(check))[0]
     assert (record[f"force: {name}"], record[f"factored force: {name}"]) == expected
     assert (row[f"force: {name} (kip)"], row[f"factored force: {name} (kip)"]) == expected
     for table, title, key in (
-        (tables.reactions(check), "Rz (kip)", "reactions"),
-        (tables.displacements(check), "uz (ft)", "displacements"),
+        (response.reactions(check), "Rz (kip)", "reactions"),
+        (response.displacements(check), "uz (ft)", "displacements"),
     ):
-        row = next(row for row in table.rows if row["hypothesis"] == name)
+        row = next(row for row in sheet_rows(table) if row["hypothesis"] == name)
         assert row[title] == found[key][name][row["node"]][2]
         assert row[f"factored {title}"] == found[f"factored_{key}"][name][row["node"]][2]
 

@@ -8,7 +8,7 @@ from small_families import small_family
 
 import towerray
 from towerray.model import Design
-from towerray.problem import compile_problem, load_design, load_problem
+from towerray.problem import compile_problem, load_design, load_problem, stored_document
 from towerray.problem.variants import tower_of
 from towerray.search.family import mended, screening, side_by_side_demands
 from towerray.verdict.check import Check
@@ -165,7 +165,7 @@ def test_a_body_extension_suits_any_lowest_module(lowest):
 def test_options_of_the_lowest_module_reach_its_legs():
     problem = compile_problem(small_family(groups={"m1.leg": {"fixed": "L80x7"}}))
     tower = tower_of(problem, problem.family.variants[-1])
-    sections = towerray.check(dict(tower.problem.document)).design["sections"]
+    sections = towerray.check(stored_document(tower.problem)).design["sections"]
     assert {s for g, s in sections.items() if g.startswith("body") and g.endswith(".leg")} == {
         "L80x7"
     }

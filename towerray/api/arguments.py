@@ -14,7 +14,7 @@ from towerray.model.text import printable
 from towerray.outputs.formats.tower import tower_document
 from towerray.outputs.formats.truss import starting_from
 from towerray.problem import compile_problem, load_problem
-from towerray.problem.layouts.choices import with_layout_option
+from towerray.problem.choices import with_layout_option
 from towerray.problem.variants import named_tower
 from towerray.runs.settings import AUTO, Settings, chains_for_cpus, require_workers
 from towerray.runs.studies.plan import StudyPlan
@@ -127,7 +127,7 @@ def start_problem(source: Source) -> Problem:
     if best is None:
         return compiled_problem(source)
     problem, design = chosen_design(source, best)
-    if problem.tower and not problem.left_out:
+    if problem.specification.has_tower and not problem.left_out:
         return compile_problem(tower_document(problem, design))
     return starting_from(problem, design)
 

@@ -10,9 +10,10 @@ from towerray.errors import InputError
 from towerray.files.faults import shown, suggestion
 from towerray.model import Design, Indices, Problem
 from towerray.model.family import Variant
-from towerray.problem.source import Source, source_of
+from towerray.problem.compiler import compile_variant
+from towerray.problem.specification import Specification, specification_of
 
-TOWERS_KEPT = 400
+FAMILIES_KEPT = 8
 OTHER_LEGS = "combinations of unequal legs other than those listed, which --variant can check"
 
 TowerKey = Variant | None  # picks one tower of a problem; None is a single tower
@@ -54,15 +55,19 @@ def tower_of(problem: Problem, variant: TowerKey) -> Tower:
     """Return one variant, compiled when it is first needed, or with None the problem itself."""
     if variant is None:
         return Tower(None, problem, np.arange(len(problem.structure.group_names)))
-    return _compiled(source_of(problem), variant)
+    compiled = _compiled_towers(specification_of(problem))
+    if variant not in compiled:
+        own = compile_variant(problem, variant)
+        places = {name: group for group, name in enumerate(problem.structure.group_names)}
+        groups = [places[name] for name in own.structure.group_names]
+        compiled[variant] = Tower(variant, own, np.array(groups))
+    return compiled[variant]
 
 
-@lru_cache(TOWERS_KEPT)
-def _compiled(source: Source, variant: Variant) -> Tower:
-    problem = source.variant(variant)
-    places = {name: group for group, name in enumerate(source.problem.structure.group_names)}
-    groups = [places[name] for name in problem.structure.group_names]
-    return Tower(variant, problem, np.array(groups))
+@lru_cache(FAMILIES_KEPT)
+def _compiled_towers(specification: Specification) -> dict[Variant, Tower]:
+    """Return the variants of a file that are compiled so far. Equal files share them."""
+    return {}
 
 
 def named_tower(problem: Problem, name: str | None) -> Tower:

@@ -22,10 +22,10 @@ from towerray.verdict.governing import GoverningCheck, governing_checks, named_f
 from towerray.verdict.loads import described_loads
 from towerray.verdict.members.connections import described_bolts, described_stitches
 from towerray.verdict.range_of_use import range_text
-from towerray.verdict.records import member_records, reaction_records
 from towerray.verdict.response import described_response
 from towerray.verdict.shortfalls import described_shortfalls
 from towerray.verdict.stability_summary import StabilitySummary, in_second_order, stability_summary
+from towerray.verdict.tables import member_table, reaction_table
 from towerray.verdict.verdict import Verdict, full_verdict
 
 
@@ -186,12 +186,12 @@ class Check(Pictured):
     @property
     def members(self) -> list[dict[str, Any]]:
         """A flat record for each member, as `pandas.DataFrame` takes them."""
-        return member_records(self.basic_tower, self.grades)
+        return member_table(self.basic_tower, self.grades).records()
 
     @property
     def reactions(self) -> list[dict[str, Any]]:
         """A flat record for each load case and support, with unfactored and factored forces."""
-        return reaction_records(self.basic_tower)
+        return reaction_table(self.basic_tower).records()
 
     @property
     def failures(self) -> list[GoverningCheck]:
