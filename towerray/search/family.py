@@ -35,7 +35,7 @@ from towerray.verdict.verdict import (
 SIGNS = np.array([[1], [-1]])  # of tension and compression
 WELL_USED = 0.7  # of its target: a group under this is not judged in full
 AS_GOOD = 0.997  # of the greatest force
-LIMITS = 3  # the feet's compression and uplift, and the displacements
+LIMITS = 3  # the feet's compression and uplift, and the worst limit on the response
 RESERVE = 0.995  # of its target, that a mended group may use under the old forces
 FAMILIES_KEPT = 8
 
@@ -207,9 +207,9 @@ def _first_order(tower: Tower, of_all: Design, kinds: _BarKinds) -> tuple[Floats
     demands = np.full(2 * kinds.count + LIMITS, -np.inf)
     load_cases = np.zeros(len(demands), np.int64)
     demands[places], load_cases[places] = forces[rising], own.rows.ravel()[rising]
-    upward, limits = factors * response.reactions[..., 2], problem.limits.displacements
-    moves = limits.utilisations(response.displacements.reshape(len(upward), -1)[:, limits.places])
-    limited = np.array([figure.max(axis=1, initial=0) for figure in (upward, -upward, moves)])
+    upward = factors * response.reactions[..., 2]
+    feet = upward.max(axis=1, initial=0), (-upward).max(axis=1, initial=0)
+    limited = np.array([*feet, problem.limits.by_load_case(problem, response)])
     demands[-LIMITS:], load_cases[-LIMITS:] = limited.max(axis=1), limited.argmax(axis=1)
     return demands, load_cases
 

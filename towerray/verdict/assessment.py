@@ -1,4 +1,4 @@
-"""Apply a problem's rules to an analysed design."""
+"""Applies a problem's rules and limits to one analysed tower."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,14 +8,14 @@ import numpy as np
 
 from towerray.mechanics.response import Response
 from towerray.model import Design, Floats, Indices, Problem
+from towerray.model.limits import Finding
 from towerray.model.rule_set import Failure
-from towerray.problem.limits.buckling import ANALYSES, stability_verdicts
-from towerray.problem.limits.findings import DISPLACEMENT, Finding, limit_verdicts
+from towerray.problem.limits.buckling import ANALYSES
 from towerray.verdict.members.bending import CONTINUOUS
 from towerray.verdict.members.bolt_schedule import Loaded, design_bolts
 from towerray.verdict.members.checks import TOLERANCE, Envelope, MemberCheck, failing_nan
 
-__all__ = ["DISPLACEMENT", "TOLERANCE", "Assessment", "Finding", "assess"]
+__all__ = ["TOLERANCE", "Assessment", "assess"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,8 +107,8 @@ def assess_loaded(tower: Loaded, variant: str | None = None) -> Assessment:
     problem, design, response, demands, groups = tower
     member_checks = tower.checks()
     by_check, found = {name: check.utilisation for name, check in member_checks.items()}, []
-    for verdicts in (limit_verdicts, stability_verdicts):
-        for utilisation, finding in verdicts(problem, design, response):
+    for limit in problem.limits:
+        for utilisation, finding in limit.judge(problem, design, response):
             by_check[finding.check] = failing_nan(utilisation)
             found.append(replace(finding, utilisation=float(by_check[finding.check].max())))
     return Assessment(

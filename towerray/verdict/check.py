@@ -8,12 +8,13 @@ from typing import Any
 from towerray.files.faults import listed
 from towerray.mechanics.holding import described_joints
 from towerray.model import Design, Problem
+from towerray.model.limits import Finding
 from towerray.model.pictured import Pictured
 from towerray.model.units import Units
 from towerray.problem import design_document
 from towerray.problem.designs import group_grades, is_chosen
 from towerray.problem.limits.buckling import BUCKLING, COLLAPSE
-from towerray.verdict.assessment import TOLERANCE, Assessment, Finding, assess
+from towerray.verdict.assessment import TOLERANCE, Assessment, assess
 from towerray.verdict.costs.items import minimises_cost
 from towerray.verdict.costs.summary import described_costs, described_weights
 from towerray.verdict.family import described_parts, described_variants

@@ -1,6 +1,7 @@
 """What a verdict leaves unchecked."""
 
 from towerray.model import Problem
+from towerray.problem.limits.clearances import Clearances
 from towerray.problem.variants import towers_not_checked
 
 
@@ -12,6 +13,6 @@ def not_checked(problem: Problem) -> list[str]:
     if not problem.specification.has_line:  # a line says these of itself
         if not problem.loading.self_weight:
             gaps.append("self weight")
-        if problem.specification.has_tower and not problem.limits.shape.clearances:
+        if problem.specification.has_tower and not problem.limits.of(Clearances):
             gaps.append("electrical clearances")
     return [*gaps, *towers_not_checked(problem), *problem.loading.line.not_checked]

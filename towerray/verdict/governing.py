@@ -6,13 +6,12 @@ from typing import Any
 
 from towerray.codes.sections.names import SectionName
 from towerray.model import AXES, Design, Problem
-from towerray.verdict.assessment import Assessment, Finding
+from towerray.model.limits import Finding
+from towerray.verdict.assessment import Assessment
 from towerray.verdict.verdict import Verdict
 
 Grades = Mapping[str, str | None]  # by group
 BoltRecords = Mapping[str, Mapping[str, Any]]  # by group, as `Check.bolts` has them
-
-OF_ALL_TOWERS = ("profiles", "same section")  # the limits that no single tower shows
 
 
 @dataclass(frozen=True)
@@ -66,10 +65,7 @@ def governing_checks(verdict: Verdict, grades: Grades, bolts: BoltRecords) -> li
             named = named_finding(tower, finding, grades, bolts)
             worst[key] = replace(named, variant=tower.variant)
     for finding in verdict.shared_findings:
-        known = worst.get(finding.check)
-        is_worse = finding.utilisation > (known.utilisation if known else 0)
-        if is_worse or finding.check in OF_ALL_TOWERS:
-            worst[finding.check] = _named(verdict.problem, verdict.design, finding, grades, bolts)
+        worst[finding.check] = _named(verdict.problem, verdict.design, finding, grades, bolts)
     return sorted(worst.values(), key=lambda item: -item.utilisation)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from towerray.mechanics.response import Response
 from towerray.mechanics.stability import analyse
 from towerray.model import Design, Floats, Problem
-from towerray.problem.limits.findings import Finding, _leg_order, _sections
+from towerray.model.limits import Finding, SectionLimit
 from towerray.problem.variants import Tower, TowerKey, average_mass, tower_of, towers_of
 from towerray.verdict.assessment import TOLERANCE, Assessment, assess_loaded
 from towerray.verdict.members.bolt_schedule import Loaded, design_bolts
@@ -57,8 +57,11 @@ class Verdict:
         """The limits on the sections of all towers together, such as the cap on profiles."""
         if self.towers[0].variant is None:  # a single tower has these among its own
             return []
-        limits = (*_sections(self.problem, self.design), *_leg_order(self.problem, self.design))
-        return [finding for _, finding in limits]
+        found = []
+        for limit in self.problem.limits.of(SectionLimit):
+            if limit.spans_towers:
+                found += [finding for _, finding in limit.judge(self.problem, self.design)]
+        return found
 
     @property
     def max_utilisation(self) -> float:
