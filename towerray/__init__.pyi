@@ -1,13 +1,13 @@
-from .api.calculations import explain as explain
 from .api.imports import import_dxf as import_dxf
 from .api.imports import import_staad as import_staad
-from .api.outlines import outline as outline
 from .api.outputs import export as export
 from .api.outputs import report as report
 from .api.preparing import prepare as prepare
 from .api.problems import check as check
 from .api.problems import examples as examples
+from .api.problems import explain as explain
 from .api.problems import init as init
+from .api.problems import outline as outline
 from .api.problems import schema as schema
 from .api.remote import fetch as fetch
 from .api.remote import jobs as jobs
@@ -41,8 +41,8 @@ from .runs.studies.outcome import StudyProgress as StudyProgress
 from .runs.studies.statistics import Summary as Summary
 from .runs.workers.pool import Pool as Pool
 from .verdict.check import Check as Check
+from .verdict.explanation.calculation import Explanation as Explanation
 from .verdict.governing import GoverningCheck as GoverningCheck
-from .verdict.members.explanation import Explanation as Explanation
 from .verdict.stability_summary import StabilitySummary as StabilitySummary
 
 __version__: str
