@@ -3,6 +3,7 @@
 import math
 
 from towerray.model.text import change_text, utilisation_text
+from towerray.problem.specification import specification_of
 from towerray.verdict.assessment import TOLERANCE
 from towerray.verdict.check import Check
 from towerray.verdict.costs.items import minimises_cost
@@ -67,7 +68,8 @@ def but(stability: StabilitySummary) -> str:
 
 def saving_text(final: Check, start: Check) -> str | None:
     """Return the change from the start, if the design passes and the user sized the start."""
-    is_drawn = bool(start.verdict.problem.document.get("assumed"))  # and sized by rule of thumb
+    # A tower that was drawn from a line is sized by rule of thumb.
+    is_drawn = bool(specification_of(start.verdict.problem).file.assumed)
     if is_drawn or not (final.feasible and start.sections_chosen):
         return None
     if not minimises_cost(final.basic_tower.problem):

@@ -16,6 +16,7 @@ from towerray.outputs.html.calculations import calculations_view
 from towerray.outputs.html.weakest_mode import weakest_mode
 from towerray.outputs.tables import basis, checks, family, loads, materials, response, structure
 from towerray.outputs.wording import buckles
+from towerray.problem.documents import stored_document
 from towerray.verdict.check import Check
 from towerray.verdict.governing import GoverningCheck
 
@@ -124,11 +125,11 @@ def _spreads(check: Check) -> list[UtilisationSpread]:
 def _title_block(check: Check) -> dict[str, str]:
     """Return the title block. It holds no date, so that one input always gives one file."""
     problem, unit = check.verdict.problem, check.units.length
-    line, loads_from = problem.document.get("line"), "as given"
+    line, loads_from = stored_document(problem).get("line"), "as given"
     if line:
         loads_from = line.get("code") or "itc-lat07"
     height = f"{length_text(float(np.ptp(upright_points(check)[:, 2])), unit)} {unit}"
-    inputs = json.dumps([problem.document, check.design], sort_keys=True, default=dict)
+    inputs = json.dumps([stored_document(problem), check.design], sort_keys=True, default=dict)
     return {
         "Design rules": problem.sizing.rules.code,
         "Loads": loads_from,

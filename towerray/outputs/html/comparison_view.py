@@ -10,6 +10,7 @@ from towerray.outputs.html.run_view import tone
 from towerray.outputs.html.study_view import finished_runs
 from towerray.outputs.tables import comparison, searches
 from towerray.outputs.tables.comparison import ReportedFolder
+from towerray.problem.documents import stored_document
 from towerray.runs.stored import StoredRun
 from towerray.runs.studies.outcome import compare_named
 from towerray.runs.studies.statistics import Weights
@@ -29,7 +30,7 @@ def comparison_view(folders: Sequence[ReportedFolder]) -> dict[str, Any]:
     winner = next((folder for folder in ranked if folder.confirmed), None)
     drawn = [folder.label for folder in ranked if folder.final][:MOST_DRAWN]
     finals = {each.label: each.final for each in folders if each.label in drawn and each.final}
-    unnamed = [dict(problem.document) | {"name": ""} for problem in problems]
+    unnamed = [stored_document(problem) | {"name": ""} for problem in problems]
     one_problem = all(document == unnamed[0] for document in unnamed)
     series, objectives = _series(folders), {}
     if one_problem:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from threading import Thread
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from towerray.errors import ClusterLost, Interrupted
 from towerray.files.atomic import write_new
@@ -20,13 +20,17 @@ Listener = Callable[[Any], None]
 
 
 def write_report(folders: Sequence[Path], out: Path, overwrite: bool) -> Path:
-    """An earlier report is replaced unasked, since its folders can always give it again."""
+    """Write the report of some folders.
+
+    An earlier report is replaced unasked, since its folders can always give it again.
+    """
     from towerray.outputs.html.page import report_html
 
     return write_new(out, report_html(folders), overwrite or _is_a_report(out))
 
 
 def write_check_report(check: Check, out: Path, overwrite: bool) -> Path:
+    """Write the calculation report of one design. It too replaces an earlier report."""
     from towerray.outputs.html.page import check_html
 
     return write_new(out, check_html(check), overwrite or _is_a_report(out))
@@ -53,9 +57,9 @@ def with_report(search: Callable[[Listener], Outcome], progress: Listener | None
             if loader.is_alive():
                 loader.join()
     except (Interrupted, ClusterLost) as interruption:
-        _report_on(interruption.run.folder)
+        _report_on(cast(Run | Study, interruption.run))
         raise
-    _report_on(outcome.folder)
+    _report_on(outcome)
     return outcome
 
 
@@ -66,12 +70,14 @@ def _load_libraries() -> None:
         load_templates()
 
 
-def _report_on(folder: Path) -> None:
-    """The results are saved by now, and no fault of the report may take them from the caller."""
-    out = folder / REPORT_NAME
+def _report_on(outcome: Run | Study) -> None:
+    """Write a search's report. No fault of it may take the saved results from the caller."""
+    out = outcome.folder / REPORT_NAME
     try:
         out.unlink(missing_ok=True)
-        write_report([folder], out, overwrite=True)
+        from towerray.outputs.html.page import outcome_html
+
+        write_new(out, outcome_html(outcome), overwrite=True)
     except Exception as error:
         message = f"the results are saved, but {out} is not ({error}); try `towerray report`"
         warnings.warn(message, RuntimeWarning, stacklevel=1)

@@ -22,9 +22,11 @@ from towerray.outputs.html.run_view import run_view
 from towerray.outputs.html.study_view import study_view
 from towerray.outputs.tables.comparison import ReportedFolder
 from towerray.runs.folder import RunFolder
+from towerray.runs.run import Run
 from towerray.runs.stored import StoredRun
 from towerray.runs.studies import agreement, statistics, wording
 from towerray.runs.studies.folder import StoredStudy, is_study
+from towerray.runs.studies.outcome import Study
 from towerray.verdict.check import Check
 
 
@@ -34,6 +36,14 @@ def report_html(folders: Sequence[Path]) -> str:
     if len(read) > 1:
         return _render("comparison", comparison_view(read))
     return _folder_html(read[0])
+
+
+def outcome_html(outcome: Run | Study) -> str:
+    """Return the report of a search that has just ended, from the checks that it has made."""
+    if isinstance(outcome, Study):
+        return _folder_html(ReportedFolder("", outcome.problem, outcome.leading_run, outcome))
+    run = StoredRun.of(outcome)
+    return _folder_html(ReportedFolder("", run.problem, run))
 
 
 def _folder_html(folder: ReportedFolder) -> str:

@@ -7,6 +7,7 @@ from towerray.model import AXES, Material
 from towerray.model.table import Column, ColumnKind, Record, Table, column_of, prose_column
 from towerray.model.text import plural
 from towerray.problem.designs import group_materials
+from towerray.problem.documents import stored_document
 from towerray.verdict.check import Check
 from towerray.verdict.explanation.working import working_units
 from towerray.verdict.loads import assumed_text
@@ -46,7 +47,7 @@ def _analysis_text(check: Check) -> str:
 
 
 def _axes_text(check: Check) -> str:
-    if check.basic_tower.problem.tower:
+    if check.verdict.problem.specification.has_tower:
         return "x across the line, y along it, z up"
     return f"{AXES[check.basic_tower.problem.structure.dimensions - 1]} is up"
 
@@ -102,9 +103,10 @@ def _value_text(value: Any, digits: int = 6) -> str:
 
 def line_data(check: Check) -> Table:
     """Return the keys of the line and of the wind on its body, if the problem has a line."""
-    document = check.verdict.problem.document
+    problem = check.verdict.problem
     given: dict[str, list[str]] = {}
-    if document.get("line"):
+    if problem.specification.has_line:
+        document = stored_document(problem)
         for key, value in _entries({key: document.get(key) for key in ("line", "body_wind")}):
             part, _, name = key.rpartition(".")
             given.setdefault(part, []).append(f"{name} = {value}")

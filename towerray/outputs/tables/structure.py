@@ -127,14 +127,13 @@ def modules(check: Check, start: Check | None = None) -> Table:
         return Table("modules", [])
     structure, unit = check.basic_tower.problem.structure, check.units.length
     points, arms = node_points(check), _arm_lengths(check)
-    module_of = [group.partition(".")[0] for group in structure.group_names]
-    by_tag = {level_tag(module): module for module in module_of} | {"0": "base"}
+    by_tag = {level_tag(module): module for module in structure.group_modules} | {"0": "base"}
     names = [by_tag.get(tag, f"L{tag}") for tag in levels]
     tops = [float(level[0, 2]) for level in levels.values()]
     apex = points[:, 2].argmax()
     if points[apex, 2] > tops[-1] + 1e-9:  # a peak has no level at its top
         member = (structure.ends == apex).any(axis=1).argmax()
-        names.append(module_of[structure.member_group[member]])
+        names.append(structure.group_modules[structure.member_group[member]])
         tops.append(float(points[apex, 2]))
         if "peak" in arms:
             arms[names[-1]] = arms["peak"]
@@ -144,9 +143,8 @@ def modules(check: Check, start: Check | None = None) -> Table:
         Column("height", [None, *np.diff(tops).tolist()], unit),
         *_width_columns("width", levels, len(tops), unit),
     ]
-    if (
-        start and not check.verdict.problem.layout
-    ):  # a chosen layout has other levels than its start
+    # A chosen layout has other levels than its start.
+    if start and not check.verdict.problem.layout:
         columns += _width_columns("start", _levels(start), len(tops), unit)
     columns.append(Column("arm", [arms.get(name) for name in names], unit))
     return Table("modules", columns).taking(reversed(range(len(tops))))

@@ -46,7 +46,7 @@ def print_generated_loads(console: Console, check: Check) -> None:
     say(console, f"Generated loads in {problem.units.force}, before the factor beside them", "bold")
     if problem.loading.combinations:
         say(console, "Those of a combination already hold the factors of its parts.")
-    if problem.loading.unfactored and "line" in problem.document:
+    if problem.loading.unfactored and problem.specification.has_line:
         say(console, "Those of the line hold its code's load factors; --json has them without.")
     print_table(console, _without_repeats(table, "hypothesis", "from", "factor"))
 

@@ -93,9 +93,10 @@ def _print_obstacle(console: Console, run: Run) -> None:
 
 def _print_layout(console: Console, run: Run) -> None:
     chosen = [layout["description"] for layout in run.layouts if layout["chosen"]]
+    has_panels = run.start.verdict.problem.specification.has_tower
     if chosen:
         say(console, f"Layout {chosen[0]}")
-    elif run.start.verdict.problem.tower and not run.layouts and run.status == "finished":
+    elif has_panels and not run.layouts and run.status == "finished":
         say(console, "The panels were fixed. --layout free chooses them too, and is often lighter.")
 
 
