@@ -33,6 +33,13 @@ def test_the_report_is_small_and_comes_from_the_folder_alone(folders, moved):
     assert (folders / "tower" / "report.html").stat().st_size < 1e6
 
 
+@pytest.mark.parametrize("name", ["impossible", "study"])
+def test_a_search_writes_the_report_that_its_folder_gives(folders, tmp_path, name):
+    again = towerray.report(folders / name, out=tmp_path / "report.html")
+
+    assert again.read_text() == (folders / name / "report.html").read_text()
+
+
 @pytest.mark.parametrize("tie", [4.0, 6.0], ids=["failing", "heavier"])
 def test_an_edited_design_is_not_called_confirmed(moved, tie):
     edit(moved / "best.json", lambda best: best["sections"].update(tie=tie))

@@ -125,14 +125,11 @@ def _spreads(check: Check) -> list[UtilisationSpread]:
 def _title_block(check: Check) -> dict[str, str]:
     """Return the title block. It holds no date, so that one input always gives one file."""
     problem, unit = check.verdict.problem, check.units.length
-    line, loads_from = stored_document(problem).get("line"), "as given"
-    if line:
-        loads_from = line.get("code") or "itc-lat07"
     height = f"{length_text(float(np.ptp(upright_points(check)[:, 2])), unit)} {unit}"
     inputs = json.dumps([stored_document(problem), check.design], sort_keys=True, default=dict)
     return {
         "Design rules": problem.sizing.rules.code,
-        "Loads": loads_from,
+        "Loads": check.basic_tower.problem.loading.line.code or "as given",
         "Height": height + family.after_a_height(check),
         "Input fingerprint": hashlib.sha256(inputs.encode()).hexdigest()[:12],
     }
