@@ -13,9 +13,25 @@ from towerray.model.arrays import Floats, Indices
 
 ROLES = ("leg", "bracing", "redundant")
 NO_SECTION = -1
+# The keys of a group that bear on its `Detail`, and that a rule set may or may not read
+DETAIL_OPTIONS = (
+    "grade",
+    "material",
+    "eccentric_ends",
+    "restrained_ends",
+    "single_bolt_ends",
+    "bolts",
+    "buckling_lengths",
+    "pinned_runs",
+    "bracing",
+    "bolted_leg",
+    "hanger",
+)
 
 
 class Pairing(IntEnum):
+    """How the angles of a section lie."""
+
     SINGLE = 0
     BACK_TO_BACK = 1
     CRUCIFORM = 2  # heel to heel
@@ -63,6 +79,7 @@ class Catalog:
         return np.where(np.isnan(self.width), stand_in, self.width)
 
     def steel(self, row: int) -> Material | None:
+        """Return a section's own steel, or None if it has that of its group."""
         return self.steels[row] if self.steels else None
 
 
@@ -86,16 +103,16 @@ class Material:
 
 
 class CheckKind(Enum):
-    """Which of a member's checks a detail stands for."""
+    """Which of a member's checks a detail stands for. What each guards against is a `Failure`."""
 
     PLAIN = "plain"  # all of them
     CROSSED = "crossed"  # all but buckling, which the next two check
     TO_CROSSING = "to crossing"
     WHOLE_LENGTH = "whole length"
-    OUT_OF_PLANE = "out of plane"  # buckling of a run whose joints are braced in one plane only
-    RUN_SLENDERNESS = "run slenderness"  # of the same run
-    RUN_CLIMBER = "run climber"  # on such a run, if nothing holds its joints up
-    NOTIONAL = "notional"
+    OUT_OF_PLANE = "out of plane"  # buckling of a continuous strut that is braced in one plane
+    STRUT_SLENDERNESS = "strut slenderness"  # of the same strut
+    STRUT_CLIMBER = "strut climber"  # on such a strut, if nothing holds its joints up
+    NOTIONAL = "notional"  # the force with which it holds another member
 
 
 @dataclass(frozen=True)
@@ -132,8 +149,9 @@ class Detail:
     check_kind: CheckKind = CheckKind.PLAIN
     bolts: EndBolts | None = None  # None while they are not chosen: then the strongest that fit
     tension_only: bool = False  # it goes slack, so it is never compressed
-    pinned_run: bool = False  # a run of it is held under the Euler load of a pinned bar
-    hanger: bool = False  # it may be more slender than a strut, if nothing then compresses it
+    pinned_strut: bool = False  # a continuous strut of it stays under a pinned bar's Euler load
+    # It may be more slender than a strut, if nothing then compresses it. None until that is found.
+    hanger: bool | None = False
     long_leg_bolted: bool = False  # of an unequal angle that is bolted by one leg
 
     @property

@@ -72,6 +72,11 @@ class Members:
         return np.array(self.material.tensile_strength, float)
 
     @property
+    def fillet_radius(self) -> Floats:
+        """The root radius, or zero where the catalog gives none."""
+        return np.where(np.isnan(self.root_radius), 0, self.root_radius)
+
+    @property
     def is_unequal(self) -> Flags:
         """Whether the legs differ. Legs within 1 % of each other are equal ones, rounded."""
         return np.asarray(self.short_width.real < 0.99 * self.width.real)
@@ -99,10 +104,6 @@ class Members:
     def material(self) -> Material:
         """The steel of the members' group. A section's own grade is in `strengths`."""
         return self.detail.material
-
-    @property
-    def role(self) -> str | None:
-        return self.detail.role
 
 
 def _strengths(catalog: Catalog, rows: Indices, usual: Material) -> tuple[Floats, Floats] | None:
@@ -233,12 +234,12 @@ class RuleSet(BaseModel):
         Derivatives use a complex step, so the arrays may be complex: compare `.real`, avoid `abs`.
         """
 
-    def limits(self, members: Members) -> Any:
+    def limits(self, members: Members) -> Any:  # TEMPORARY
         found = self.capacities(members)
         return Capacities(*({c.name: v for c, v in part.items()} for part in vars(found).values()))
 
     @property
-    def checks_stability(self) -> bool:
+    def checks_stability(self) -> bool:  # TEMPORARY
         return self.is_design_code
 
     @property

@@ -29,31 +29,32 @@ class AuxiliaryChecks:
     pieces: csr_array  # (checks, members): 1 for those whose lengths add up to its own
     crossing: Indices  # the member that crosses it without a node, where its length ends
     partner: Indices  # the other diagonal of an X, whose force enters the `CrossingRule`
-    twin: Indices  # the other piece of a run of two, whose force shortens its buckling length
+    twin: Indices  # the other piece of a strut of two, whose force shortens its buckling length
     # What each check of a notional force may hold. Whether it does depends on the design.
     hold_start: Indices  # (checks + 1,), into the next three
     held: Indices
     held_at: Indices  # the node
-    next_leg: Indices  # for primary bracing: the leg that may run on; else -1 or `SAME_RUN`
+    next_leg: Indices  # for primary bracing: the leg that may run on; else -1 or `SAME_STRUT`
     main_start: Indices  # (nodes + 1,), into `mains`
     mains: Indices  # the legs and bracing at each node where a redundant ends
 
     @classmethod
     def none(cls, members: int, nodes: int) -> AuxiliaryChecks:
-        empty, start = np.zeros(0, np.int64), np.zeros(nodes + 1, np.int64)
+        """Return no checks, for a structure with so many members and nodes."""
+        empty = np.zeros(0, np.int64)
         return cls(
-            empty,
-            empty,
-            csr_array((0, members)),
-            empty,
-            empty,
-            empty,
-            start[:1],
-            empty,
-            empty,
-            empty,
-            start,
-            empty,
+            member=empty,
+            detail=empty,
+            pieces=csr_array((0, members)),
+            crossing=empty,
+            partner=empty,
+            twin=empty,
+            hold_start=np.zeros(1, np.int64),
+            held=empty,
+            held_at=empty,
+            next_leg=empty,
+            main_start=np.zeros(nodes + 1, np.int64),
+            mains=empty,
         )
 
 

@@ -1,10 +1,9 @@
-"""Each group's detail and start section, and the limits on the sections that it may have."""
+"""Each group's detail and start section, from its entry in the file."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from towerray.codes.members.bolted import BoltedAngles, with_bolts
 from towerray.codes.sections.catalogs import find_section, find_sections
 from towerray.codes.sections.group_schema import BucklingLengths, FabricationEntry
 from towerray.codes.sections.steels import GRADES
@@ -12,16 +11,20 @@ from towerray.files.faults import Faults, Key, shown
 from towerray.files.group_names import OptionKeys, matching_groups
 from towerray.model import NO_SECTION, ROLES, Catalog, Detail, Flags, Indices, Material
 from towerray.model.limits import SectionLimits
-from towerray.model.members import EndBolts
+from towerray.model.members import DETAIL_OPTIONS, EndBolts
 from towerray.model.rule_set import RuleSet
 from towerray.model.units import Units
 from towerray.problem.schema import GroupEntry, TrussEntry
 
 
 def named_sections(truss: TrussEntry | None) -> list[str]:
-    """Every section that a group names."""
-    groups = truss.groups.values() if truss else ()
-    texts = (text for g in groups for text in (g.fixed or g.section, *(g.allowed or ())))
+    """Return every section that a group names."""
+    if truss is None:
+        return []
+    texts = []
+    for group in truss.groups.values():
+        texts.append(group.fixed or group.section)
+        texts += group.allowed or ()
     return list(dict.fromkeys(filter(None, texts)))
 
 
@@ -39,51 +42,119 @@ def bolt_faults(rules: RuleSet, detail: Detail, bolts: EndBolts) -> list[str]:
     return found
 
 
+def _with_ends(plain: Detail, group: GroupEntry, rules: RuleSet) -> Detail:
+    """Return the detail with how the group's members are bolted, restrained and braced."""
+    lengths = group.buckling_lengths or BucklingLengths.model_validate({})
+    eccentric_ends, parallel_length = group.eccentric_ends, lengths.parallel
+    if eccentric_ends is None:
+        eccentric_ends = 0 if group.role == "leg" else 2
+    if parallel_length is None:
+        parallel_length = 2.0 if group.bracing == "staggered" else 1.0
+    hanger = group.hanger  # None leaves it to the loads
+    if not (_may_hang(group) and "hanger" in rules.group_options):
+        hanger = False
+    return replace(
+        plain,
+        eccentric_ends=eccentric_ends,
+        restrained_ends=group.restrained_ends or 0,
+        single_bolt_ends=group.single_bolt_ends or 0,
+        weak_length=lengths.weak,
+        parallel_length=parallel_length,
+        through_length=lengths.through,
+        bracing=group.bracing,
+        pinned_strut=bool(group.pinned_runs),
+        hanger=hanger,
+        long_leg_bolted=group.bolted_leg == "long",
+    )
+
+
+def _may_hang(group: GroupEntry) -> bool:
+    return group.role == "bracing" and not group.tension_only
+
+
 class GroupEntries:
-    """The groups of a truss, with the place in the file where each option was given."""
+    """The groups of a truss, with the place in the file where each option was given.
+
+    A pattern gives its options to many groups. Each of its faults is reported once.
+    """
 
     def __init__(self, entries: dict[str, GroupEntry], keys: OptionKeys, faults: Faults) -> None:
-        self._entries, self._keys, self._faults = entries, keys, faults
+        self.entries, self.faults, self._keys = entries, faults, keys
         self._reported: set[Key] = set()
+        self._found: dict[tuple[Key, str, str | None], int] = {}
+        self._named: dict[tuple[Key, str], list[int]] = {}
 
-    def _key(self, name: str, option: str) -> Key:
+    def key(self, name: str, option: str) -> Key:
+        """Return the place in the file that gives a group one of its options."""
         return self._keys.get((name, option), ("truss", "groups", name, option))
 
-    def _add_fault(self, name: str, option: str, message: str) -> None:
-        """Once for a pattern, however many groups it covers."""
-        if (key := self._key(name, option)) not in self._reported:
-            self._reported.add(key)
-            self._faults.add(key, message)
-
     def check_options(self, rules: RuleSet) -> None:
-        for name, group in self._entries.items():
+        """Refuse a group that lacks a role which the rules need, or has a key that they ignore."""
+        for name, group in self.entries.items():
             if rules.needs_roles and group.role is None:
                 remedy = f"add `role` with one of {', '.join(ROLES)}"
                 message = f"{rules.code} needs this group's role; {remedy}"
-                self._faults.add(("truss", "groups", name), message)
-            for option in BoltedAngles.group_options:
+                self.faults.add(("truss", "groups", name), message)
+            for option in DETAIL_OPTIONS:
                 if getattr(group, option) is not None and option not in rules.group_options:
                     self._add_fault(name, option, f"{rules.code} makes no use of this; remove it")
 
     def details(
         self, rules: RuleSet, material: Material, catalog: Catalog, units: Units
     ) -> list[Detail]:
+        """Return each group's detail. `material` is the problem's."""
         found = []
-        for name, group in self._entries.items():
+        for name, group in self.entries.items():
             steel = self._steel(name, material, units)
-            if steel is not material and (
-                need := rules.unmet_needs(steel, catalog).get("material")
-            ):
-                self._add_fault(name, "grade" if group.grade else "material", need)
+            if steel is not material:
+                need = rules.unmet_needs(steel, catalog).get("material")
+                if need:
+                    self._add_fault(name, "grade" if group.grade else "material", need)
             detail = Detail(group.role, steel, tension_only=bool(group.tension_only))
-            if isinstance(rules, BoltedAngles):
-                detail = self._with_stated_bolts(name, self._bolted(name, detail), rules)
+            if rules.reads_ends:
+                detail = _with_ends(detail, group, rules)
+                self._check_ends(name, detail)
+            if group.bolts and rules.bolt_table:
+                bolts = EndBolts(group.bolts.number, group.bolts.size)
+                for message in bolt_faults(rules, detail, bolts):
+                    self._add_fault(name, "bolts", message)
+                detail = detail.with_bolts(bolts)
             found.append(detail)
         return found
 
+    def start_sections(self, catalog: Catalog, material: Material | None) -> Indices:
+        """Return each group's row of the catalog, or `NO_SECTION` if it names none."""
+        rows = np.full(len(self.entries), NO_SECTION, np.int64)
+        for i, (name, group) in enumerate(self.entries.items()):
+            option, text = "section", group.section
+            if group.fixed:
+                option, text = "fixed", group.fixed
+            if not (text and self.sections_named(name, option, text, catalog)):
+                continue
+            key, grade = self.key(name, option), group.grade
+            if material and not grade:
+                grade = material.grade
+            if (key, text, grade) not in self._found:
+                self._found[key, text, grade] = find_section(catalog, text, grade, key, self.faults)
+            rows[i] = self._found[key, text, grade]
+        return rows
+
+    def sections_named(self, name: str, option: str, text: str, catalog: Catalog) -> list[int]:
+        """Return the rows of a section that a group's option names. An unknown one has none."""
+        key = self.key(name, option)
+        if (key, text) not in self._named:
+            self._named[key, text] = find_sections(catalog, text, key, self.faults)
+        return self._named[key, text]
+
+    def _add_fault(self, name: str, option: str, message: str) -> None:
+        key = self.key(name, option)
+        if key not in self._reported:
+            self._reported.add(key)
+            self.faults.add(key, message)
+
     def _steel(self, name: str, usual: Material, units: Units) -> Material:
-        """A group's steel changes the strengths only."""
-        group = self._entries[name]
+        """Return a group's steel, which differs from the `usual` one only in its strengths."""
+        group = self.entries[name]
         if group.grade and group.material:
             self._add_fault(name, "material", "the group has a `grade` too; keep one")
         if group.grade:
@@ -97,27 +168,12 @@ class GroupEntries:
             self._add_fault(name, "material", f"{cause}; give only `fy` and `fu` here")
         return replace(steel, modulus=usual.modulus, density=usual.density)
 
-    def _bolted(self, name: str, plain: Detail) -> Detail:
-        group = self._entries[name]
-        lengths = group.buckling_lengths or BucklingLengths.model_validate({})
-        usual = 0 if group.role == "leg" else 2
-        detail = replace(
-            plain,
-            eccentric_ends=usual if group.eccentric_ends is None else group.eccentric_ends,
-            restrained_ends=group.restrained_ends or 0,
-            single_bolt_ends=group.single_bolt_ends or 0,
-            weak_length=lengths.weak,
-            parallel_length=lengths.parallel or (2.0 if group.bracing == "staggered" else 1.0),
-            through_length=lengths.through,
-            bracing=group.bracing,
-            pinned_run=bool(group.pinned_runs),
-            hanger=bool(group.hanger),
-            long_leg_bolted=group.bolted_leg == "long",
-        )
-        if group.hanger and (group.role != "bracing" or group.tension_only):
-            self._add_fault(
-                name, "hanger", "this is for bracing that is not `tension_only`; remove it"
-            )
+    def _check_ends(self, name: str, detail: Detail) -> None:
+        """Refuse the options on a group's ends that contradict each other."""
+        group = self.entries[name]
+        if group.hanger and not _may_hang(group):
+            message = "this is for bracing that is not `tension_only`; remove it"
+            self._add_fault(name, "hanger", message)
         if group.bolted_leg and not detail.eccentric_ends:
             self._add_fault(name, "bolted_leg", "with no eccentric end both are bolted; remove it")
         if detail.single_bolt_ends > min(detail.eccentric_ends, 2 - detail.restrained_ends):
@@ -126,49 +182,18 @@ class GroupEntries:
             self._add_fault(name, "single_bolt_ends", f"{cause}; {remedy}")
         if detail.bracing and (detail.role != "leg" or detail.eccentric_ends):
             self._add_fault(name, "bracing", "this is for legs with no eccentric end; remove it")
-        return detail
 
-    def _with_stated_bolts(self, name: str, detail: Detail, rules: BoltedAngles) -> Detail:
-        stated = self._entries[name].bolts
-        if not stated:
-            return detail
-        if stated.size not in rules.known_sizes:
-            remedy = f"use one of {', '.join(rules.known_sizes)}"
-            cause = f"{rules.code} has no bolt of size {shown(stated.size)}"
-            self._add_fault(name, "bolts", f"{cause}; {remedy}")
-        if stated.number % 2 and not detail.eccentric_ends:
-            remedy = "give the even number in both together, or set `eccentric_ends: 2`"
-            self._add_fault(name, "bolts", f"both legs of this angle are bolted; {remedy}")
-        if stated.number > 1 and detail.single_bolt_ends == 2:
-            self._add_fault(name, "bolts", "`single_bolt_ends` gives each end one; correct either")
-        return with_bolts(detail, EndBolts(stated.number, stated.size))
-
-    def start_sections(self, catalog: Catalog, material: Material | None) -> Indices:
-        rows = np.full(len(self._entries), NO_SECTION, np.int64)
-        for i, (name, group) in enumerate(self._entries.items()):
-            if text := group.fixed or group.section:
-                place = self._place(name, "fixed" if group.fixed else "section", text)
-                grade = group.grade or (material.grade if material else None)
-                rows[i] = find_section(catalog, text, grade, *place)
-        return rows
-
-    def _place(self, name: str, option: str, text: str) -> tuple[Key, Faults]:
-        """Where a section is named, and what takes its fault: nothing, the second time."""
-        key = self._key(name, option)
-        faults = Faults("") if (*key, text) in self._reported else self._faults
-        self._reported.add((*key, text))
-        return key, faults
-
+    # TEMPORARY from here
     def section_limits(
         self, entry: FabricationEntry | None, catalog: Catalog, metres: float
     ) -> SectionLimits:
         entry = entry or FabricationEntry.model_validate({})
-        names = list(self._entries)
+        names = list(self.entries)
         common = self._least_sizes(entry, catalog, metres)
         own = [self._own_choices(name, catalog) for name in names]
         linked_to = self._links(entry)
         allowed = np.ones((len(names), len(catalog.labels)), bool)
-        is_sound = not self._faults.found  # a misspelt section would look like a conflict
+        is_sound = not self.faults.found  # a misspelt section would look like a conflict
         for leader in np.unique(linked_to):
             linked = np.flatnonzero(linked_to == leader)
             choices = common | {
@@ -180,8 +205,8 @@ class GroupEntries:
                 is_sound = False
                 culprits = " and ".join(_smallest_conflict(choices))
                 links = ", whose groups `same_section` ties" if len(linked) > 1 else ""
-                key = ("fabrication",) if common or links else self._key(names[leader], "allowed")
-                self._faults.add(
+                key = ("fabrication",) if common or links else self.key(names[leader], "allowed")
+                self.faults.add(
                     key, f"no section of the catalog meets {culprits}{links}; relax one"
                 )
         if is_sound and entry.max_profiles:
@@ -203,19 +228,15 @@ class GroupEntries:
                 choices[f"`{option}` {least:g}"] = sizes * (1 + 1e-12) >= least * metres
                 if np.isnan(sizes).any():
                     cause = "the catalog does not give every section's leg and thickness"
-                    self._faults.add(("fabrication", option), f"{cause}; add them, or remove this")
+                    self.faults.add(("fabrication", option), f"{cause}; add them, or remove this")
         return choices
 
     def _own_choices(self, name: str, catalog: Catalog) -> dict[str, Flags]:
-        group, rows = self._entries[name], np.arange(len(catalog.labels))
+        group, rows = self.entries[name], np.arange(len(catalog.labels))
         choices = {
             f"`{option}` of group {shown(name)}": np.isin(
                 rows,
-                [
-                    r
-                    for t in texts
-                    for r in find_sections(catalog, t, *self._place(name, option, t))
-                ],
+                [r for t in texts for r in self.sections_named(name, option, t, catalog)],
             )
             for option, texts in (
                 ("allowed", group.allowed),
@@ -229,12 +250,12 @@ class GroupEntries:
         return choices
 
     def _links(self, entry: FabricationEntry) -> Indices:
-        index = {name: i for i, name in enumerate(self._entries)}
+        index = {name: i for i, name in enumerate(self.entries)}
         linked_to = np.arange(len(index))
         for i, patterns in enumerate(entry.same_section or ()):
             key = ("fabrication", "same_section", i)
             linked = [
-                index[g] for p in patterns for g in matching_groups(p, index, key, self._faults)
+                index[g] for p in patterns for g in matching_groups(p, index, key, self.faults)
             ]
             if linked:
                 linked_to[np.isin(linked_to, linked_to[linked])] = linked_to[linked].min()
@@ -249,11 +270,9 @@ class GroupEntries:
         ones = np.ones(allowed.shape[1])
         cover = milp(ones, integrality=ones, constraints=(choices.astype(float), 1, np.inf))
         if (needed := round(cover.fun)) > cap:
-            names = [name for name, group in self._entries.items() if group.fixed or group.allowed]
+            names = [name for name, group in self.entries.items() if group.fixed or group.allowed]
             cause = f"`fixed` and `allowed` of the groups {shown(names)} need {needed} profiles"
-            self._faults.add(
-                ("fabrication", "max_profiles"), f"{cause}; raise {cap}, or relax them"
-            )
+            self.faults.add(("fabrication", "max_profiles"), f"{cause}; raise {cap}, or relax them")
 
 
 Groups = GroupEntries

@@ -10,8 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from towerray.codes.members import RULE_SETS
-from towerray.codes.members.eurocode_buckling import effective_area
+from towerray.codes.members import criteria, rule_sets
 from towerray.codes.members.sets import asce10, en1993
 from towerray.model import CheckKind, Detail, Material
 from towerray.model.rule_set import Members
@@ -72,7 +71,9 @@ def assert_figure(found, recomputed, published=None):
 )
 def test_asce_compression(area, radius, flat, fy, length, curve, recomputed, published):
     member = american(fy, length, area, radius, 0.25 * (flat + 1), 0.25, **CURVES[curve])
-    assert_figure(ASCE.limits(member).compression["compression"] / KIP, recomputed, published)
+    assert_figure(
+        ASCE.capacities(member).compression[criteria.COMPRESSION] / KIP, recomputed, published
+    )
 
 
 @pytest.mark.parametrize(
@@ -90,7 +91,7 @@ def test_asce_local_buckling(flat, fy, recomputed, published):
 
 
 def test_a11_bearing_and_end_distance():
-    force = asce10.bearing(58, 0.75, 0.25)
+    force = asce10.bearing(58, 74, 0.75, 0.25)
     assert_figure(force, 16.31, 16.31)
     assert_figure(asce10.end_distance(force, 58, 0.75, 0.25), 1.350, 1.35)
 
@@ -98,33 +99,33 @@ def test_a11_bearing_and_end_distance():
 def test_asce_net_section_and_bolts():
     member = american(50, 50, 1.44, 0.585, 3, 0.25, **WEB)
     joint = ASCE.joint(member, 2, "5/8")
-    assert_figure(joint.tension["net section"] / KIP, 56.36)
+    assert_figure(joint.tension[criteria.NET_SECTION] / KIP, 56.36)
     # Shear through the threads governs: 55.2 ksi · 0.2017 in² = 11.1 kip, against 15.2 of bearing.
     assert_figure(joint.bolts / KIP, 22.20)
     # e = 0.8197, s = 1.1947, so Av = 0.2223 in²; At = (1.5 - 0.375) · 0.25.
-    assert_figure(joint.tension["block shear"] / KIP, 22.73)
+    assert_figure(joint.tension[asce10.BLOCK_SHEAR] / KIP, 22.73)
     both_legs = ASCE.joint(american(50, 50, 1.44, 0.585, 3, 0.25), 4, "5/8")
-    assert_figure(both_legs.tension["net section"] / KIP, 53.25)
+    assert_figure(both_legs.tension[criteria.NET_SECTION] / KIP, 53.25)
 
 
 def test_asce_limits_of_proportion():
     member = replace(american(36, 240, 1, 1, 3, 0.1, **CURVES[6]), root_radius=0.3 * INCH)
-    utilisation = ASCE.limits(member).proportions
-    assert_figure(utilisation["member slenderness"], round((46.2 + 0.615 * 240) / 200, 4))
-    assert_figure(utilisation["section slenderness"], 1.040)
-    assert utilisation["member thickness"] > 1
+    utilisation = ASCE.capacities(member).proportions
+    assert_figure(utilisation[criteria.SLENDERNESS], round((46.2 + 0.615 * 240) / 200, 4))
+    assert_figure(utilisation[criteria.SECTION_SLENDERNESS], 1.040)
+    assert utilisation[asce10.THICKNESS] > 1
 
 
 def test_asce_staggered_leg():
     member = american(36, 100, 8.68, 1.59, 8, 0.6, 2, bracing="staggered", parallel_length=2)
     # 1.2 · 200 / 2 = 120, under Cc = 126.1.
-    assert_figure(ASCE.limits(member).compression["compression"] / KIP, 171.0)
+    assert_figure(ASCE.capacities(member).compression[criteria.COMPRESSION] / KIP, 171.0)
 
 
 def test_e1_e2_net_section_and_bearing():
     rules = en1993.En1993(code="en1993", pitch=80 / 22, end_distance=50 / 22)
     member = european(275, 1000, 2270, 17, 120, 12, **WEB)
-    assert_figure(rules.net_section(member, 3, 0.022, 0.08) / 1e3, 407.8, 407)
+    assert_figure(rules.net_section(member, 3, "M20", 0.08) / 1e3, 407.8, 407)
     end_bolt, inner_bolt = rules.bearing(member, "M20", 0.08)
     assert_figure(end_bolt / 1e3, 156.4, 156.9)
     assert_figure(inner_bolt / 1e3, 198.6, 198.1)
@@ -141,13 +142,15 @@ def test_e1_e2_net_section_and_bearing():
 )
 def test_eurocode_columns(area, fy, critical, chi):
     length = np.pi * (210e3 * area / critical) ** 0.5 * 30
-    capacity = EN.limits(european(fy, length, area, 30, 150, 15)).compression["compression"]
+    capacity = EN.capacities(european(fy, length, area, 30, 150, 15)).compression[
+        criteria.COMPRESSION
+    ]
     assert_figure(capacity / (area * fy), chi, chi)
 
 
 def test_e6_web_angle():
     member = european(235, 5315, 1920, 19.5, 100, 10, 30.4, **WEB)
-    assert_figure(EN.limits(member).compression["compression"] / 1e3, 68.89, 68.9)
+    assert_figure(EN.capacities(member).compression[criteria.COMPRESSION] / 1e3, 68.89, 68.9)
 
 
 @pytest.mark.parametrize(
@@ -160,17 +163,16 @@ def test_e6_web_angle():
 def test_eurocode_net_section_and_block_tearing(
     monkeypatch, section, count, size, hole, net, block
 ):
-    diameter, _, stress_area = en1993.BOLTS[size]
-    monkeypatch.setitem(en1993.BOLTS, size, (diameter, hole / 1e3, stress_area))
+    monkeypatch.setitem(en1993.BOLTS, size, replace(en1993.BOLTS[size], hole=hole / 1e3))
     rules = en1993.En1993(code="en1993", pitch=60 / hole, end_distance=40 / hole)
     found = rules.joint(european(235, 1000, *section, fu=360, **WEB), count, size).tension
-    assert_figure(found["net section"] / 1e3, net, net)
-    assert_figure(found["block tearing"] / 1e3, block, block)
+    assert_figure(found[criteria.NET_SECTION] / 1e3, net, net)
+    assert_figure(found[en1993.BLOCK_TEARING] / 1e3, block, block)
 
 
 def test_e9_gross_tension():
-    limits = EN.limits(european(265, 1000, 9060, 39, 200, 24))
-    assert_figure(limits.tension["tension"] / 1e3, 2400.9, 2400.9)
+    capacities = EN.capacities(european(265, 1000, 9060, 39, 200, 24))
+    assert_figure(capacities.tension[criteria.TENSION] / 1e3, 2400.9, 2400.9)
 
 
 L150X15, L150X10 = (4300, 29.3, 150, 15, 45.7), (2930, 29.7, 150, 10, 46.2)
@@ -191,13 +193,15 @@ L100X10, L60X5 = (1920, 19.5, 100, 10, 30.4), (582, 11.7, 60, 5, 18.2)
     ],
 )
 def test_eurocode_tower_members(section, fy, length, detail, kilonewtons):
-    capacity = EN.limits(european(fy, length, *section, **detail)).compression["compression"]
+    capacity = EN.capacities(european(fy, length, *section, **detail)).compression[
+        criteria.COMPRESSION
+    ]
     assert_figure(capacity / 1e3, kilonewtons)
 
 
 def test_class_4_area():
-    assert_figure(effective_area(2930, 150, 10, 355e6), 2385)
-    assert effective_area(4300, 150, 15, 355e6) == 4300
+    assert_figure(en1993.effective_area(2930, 150, 10, 355e6), 2385)
+    assert en1993.effective_area(4300, 150, 15, 355e6) == 4300
 
 
 def test_eurocode_bolts():
@@ -211,17 +215,17 @@ def test_eurocode_bolts():
 
 def test_a_leg_too_narrow_for_any_bolt_fails():
     for rules in (EN, ASCE):
-        limits = rules.limits(european(275, 300, 112, 3.8, 20, 3, **WEB))
-        assert limits.proportions["leg width for bolts"] > 1
-        assert all(c > 0 for c in (*limits.tension.values(), *limits.compression.values()))
+        capacities = rules.capacities(european(275, 300, 112, 3.8, 20, 3, **WEB))
+        assert capacities.proportions[criteria.LEG_WIDTH] > 1
+        assert all(c > 0 for c in (*capacities.tension.values(), *capacities.compression.values()))
 
 
 def test_one_joint_serves_tension_and_compression():
     member = european(275, 1000, *L100X10, **WEB)  # six M24 need 442 mm at each end
-    found = EN.limits(member)
+    found = EN.capacities(member)
     pairs = [EN.joint(member, EN.max_bolts, size) for size in EN.sizes()]
-    best = (found.tension["net section"], found.compression["bolts in compression"])
-    assert best in [(joint.tension["net section"], joint.bolts) for joint in pairs]
+    best = (found.tension[criteria.NET_SECTION], found.compression[criteria.BOLTS_IN_COMPRESSION])
+    assert best in [(joint.tension[criteria.NET_SECTION], joint.bolts) for joint in pairs]
 
 
 @pytest.mark.parametrize("rules", [EN, ASCE], ids=lambda rules: rules.code)
@@ -232,8 +236,13 @@ def test_a_complex_step_gives_the_derivative(rules, check_kind, what):
     member = replace(member, length=np.array([0.4, 2.0, 9.0]))
 
     def figures(step):
-        limits = rules.limits(replace(member, **{what: getattr(member, what) * (1 + step)}))
-        found = limits.tension | limits.compression | limits.proportions | limits.bending
+        capacities = rules.capacities(replace(member, **{what: getattr(member, what) * (1 + step)}))
+        found = (
+            capacities.tension
+            | capacities.compression
+            | capacities.proportions
+            | capacities.bending
+        )
         return np.array(np.broadcast_arrays(*found.values()))
 
     expected = (figures(1e-6) - figures(-1e-6)) / 2e-6 / figures(0)
@@ -241,4 +250,4 @@ def test_a_complex_step_gives_the_derivative(rules, check_kind, what):
 
 
 def test_every_file_of_the_folder_is_offered():
-    assert set(RULE_SETS) == {"allowable-stress", "asce10", "en1993", "martinez2014"}
+    assert set(rule_sets()) == {"allowable-stress", "asce10", "en1993", "martinez2014"}

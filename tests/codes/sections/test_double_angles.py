@@ -91,10 +91,10 @@ def test_single_angles_are_judged_alike_among_double_ones():
     def table(**offer):
         problem = towerray.check(bar(catalog={"angles": ["L60x5", "L75x50x6"]} | offer)).problem
         rows = np.arange(len(problem.sizing.catalog.labels))
-        limits = problem.sizing.rules.limits(
+        found = problem.sizing.rules.capacities(
             problem.members(problem.sizing.details[0], rows, np.array([2.0]))
         )
-        return problem.sizing.catalog.labels, {k: v[:2] for k, v in limits.compression.items()}
+        return problem.sizing.catalog.labels, {k: v[:2] for k, v in found.compression.items()}
 
     labels, mixed = table(double=["back-to-back", "cruciform"])
     assert labels[2:] == ("2L60x5", "2L75x50x6", "2L60x5 cruciform")

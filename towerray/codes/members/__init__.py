@@ -1,5 +1,6 @@
-"""Rules turn lengths and sections into capacities, and an analysed design into a verdict."""
+"""The rule sets, which turn lengths and sections into capacities, and what they share."""
 
+from functools import cache
 from importlib import import_module
 from inspect import getmembers, isabstract, isclass
 from pkgutil import iter_modules
@@ -8,13 +9,18 @@ from typing import get_args
 from towerray.codes.members import sets
 from towerray.model.rule_set import RuleSet
 
-RULE_SETS: dict[str, type[RuleSet]] = {
-    get_args(kind.model_fields["code"].annotation)[0]: kind
-    for module in iter_modules(sets.__path__, f"{sets.__name__}.")
-    for _, kind in getmembers(import_module(module.name), isclass)
-    if issubclass(kind, RuleSet) and not isabstract(kind)
-}
 
-
+@cache
 def rule_sets() -> dict[str, type[RuleSet]]:
-    return RULE_SETS
+    """Return each rule set that a file of `sets/` defines, by its `code`."""
+    found: dict[str, type[RuleSet]] = {}
+    for module in iter_modules(sets.__path__, f"{sets.__name__}."):
+        for _, kind in getmembers(import_module(module.name), isclass):
+            if issubclass(kind, RuleSet) and not isabstract(kind):
+                (code,) = get_args(kind.model_fields["code"].annotation)
+                if found.setdefault(code, kind) is not kind:
+                    raise TypeError(f"{found[code]} and {kind} both have the `code` {code!r}")
+    return found
+
+
+RULE_SETS = rule_sets()  # TEMPORARY

@@ -1,6 +1,6 @@
 """The checks that several rule sets make. Each rule set cites its own clause for them."""
 
-from towerray.codes.members.steps.shared import OURS
+from towerray.codes.members.formulas import OURS
 from towerray.model.rule_set import Criterion, Failure
 
 TENSION = Criterion("tension", Failure.TENSION)

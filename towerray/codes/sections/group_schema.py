@@ -9,7 +9,7 @@ from towerray.codes.sections.steels import Grade, SteelEntry
 from towerray.files.fields import Entry, Name
 from towerray.model import ROLES
 from towerray.model.quantities import PositiveLength
-from towerray.model.unit_names import with_plain_signs
+from towerray.model.units import with_plain_signs
 
 if TYPE_CHECKING:
     Role = str

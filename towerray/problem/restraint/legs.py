@@ -22,22 +22,19 @@ def member_details(problem: Problem) -> list[Detail]:
 
     So far each member has its group's detail.
     """
-    shapes = np.array(sample_shapes(problem))
-    is_leg = np.array([role == "leg" for role in problem.structure.group_roles])[
-        problem.structure.member_group
-    ]
+    structure, sizing, shapes = problem.structure, problem.sizing, np.array(sample_shapes(problem))
+    is_leg = np.array([role == "leg" for role in structure.group_roles])[structure.member_group]
     is_leg |= _stands_on_a_foot(problem, shapes, is_leg)
     is_uneven, is_staggered = _faces(problem, shapes, is_leg)
-    kinds = np.column_stack(
-        [problem.sizing.member_detail, is_leg, is_uneven, is_staggered]
-    ).tolist()
-    made: dict[tuple[int, ...], Detail] = {}
-    for kind in map(tuple, kinds):
-        if kind not in made:
-            index, leg, uneven, staggered = kind
-            given = problem.sizing.details[index]
-            made[kind] = _as_leg(given, uneven, staggered) if leg else given
-    return [made[tuple(kind)] for kind in kinds]
+    columns = [sizing.member_detail, is_leg, is_uneven, is_staggered]
+    kinds = list(map(tuple, np.column_stack(columns).tolist()))
+    made = {}
+    for kind in dict.fromkeys(kinds):
+        index, leg, uneven, staggered = kind
+        made[kind] = sizing.details[index]
+        if leg:
+            made[kind] = _as_leg(made[kind], uneven, staggered)
+    return [made[kind] for kind in kinds]
 
 
 def _as_leg(given: Detail, is_uneven: bool, is_staggered: bool) -> Detail:
@@ -61,17 +58,16 @@ def _stands_on_a_foot(problem: Problem, shapes: Floats, has_role: Flags) -> Flag
 
     Each starts with the `leg` at its foot, or else with the steepest member there.
     """
-    spans = np.diff(shapes[:, problem.structure.ends], axis=2)[:, :, 0]
+    structure = problem.structure
+    spans = np.diff(shapes[:, structure.ends], axis=2)[:, :, 0]
     # Summed over the shapes, since one of them may shrink a member to nothing.
-    heights = abs(spans[..., problem.structure.dimensions - 1]).sum(axis=0)
+    heights = abs(spans[..., structure.dimensions - 1]).sum(axis=0)
     rises = np.asarray(heights / np.linalg.norm(spans, axis=2).sum(axis=0))
-    meeting = members_at_nodes(problem.structure.ends, len(problem.structure.origin))
-    feet = np.flatnonzero(problem.structure.fixed[:, problem.structure.dimensions - 1])
+    meeting = members_at_nodes(structure.ends, len(structure.origin))
+    feet = np.flatnonzero(structure.fixed[:, structure.dimensions - 1])
     lowest = [max(meeting[f], key=lambda m: (has_role[m], rises[m])) for f in feet if meeting[f]]
     everywhere, is_steep = np.ones(len(meeting), bool), (rises > STEEP) & ~tension_only(problem)
-    bars = bars_of(
-        through_pairs(problem.structure.ends, list(shapes), everywhere, is_steep), len(rises)
-    )
+    bars = bars_of(through_pairs(structure.ends, list(shapes), everywhere, is_steep), len(rises))
     running = {bar for bar in bars[lowest].tolist() if (bars == bar).sum() > 1}
     return np.isin(bars, list(running)) & (len(running) > 1)
 
@@ -81,16 +77,16 @@ def _faces(problem: Problem, shapes: Floats, is_leg: Flags) -> tuple[Flags, Flag
 
     A stretch between nodes that both faces hold is staggered if they hold its inner nodes in turn.
     """
-    count = len(problem.structure.ends)
-    if problem.structure.dimensions == 2:  # which stands for one face
+    structure, count = problem.structure, len(problem.structure.ends)
+    if structure.dimensions == 2:  # which stands for one face
         return np.zeros(count, bool), np.zeros(count, bool)
-    is_free = np.asarray(~problem.structure.fixed.any(axis=1))
-    pairs = through_pairs(problem.structure.ends, list(shapes), is_free, is_leg)
-    meeting, is_tie = members_at_nodes(problem.structure.ends, len(is_free)), tension_only(problem)
+    is_free = np.asarray(~structure.fixed.any(axis=1))
+    pairs = through_pairs(structure.ends, list(shapes), is_free, is_leg)
+    meeting, is_tie = members_at_nodes(structure.ends, len(is_free)), tension_only(problem)
     open_pairs, faces = [], []
     for node, one, other in pairs.tolist():
         braces = [m for m in meeting[node] if m not in (one, other) and not is_tie[m]]
-        across = _across(problem.structure.ends, shapes[0], node, [one, other, *braces])
+        across = _across(structure.ends, shapes[0], node, [one, other, *braces])
         if (abs(across @ across.T) > ONE_FACE).all():
             open_pairs.append((node, one, other))
             faces.append(across[:1])

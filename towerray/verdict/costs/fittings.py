@@ -1,13 +1,10 @@
 """An estimate of what a tower of bolted angles weighs as delivered."""
 
-from fractions import Fraction
 from typing import NamedTuple
 
-from towerray.codes.members.bolted import BoltedAngles
 from towerray.codes.sections.steels import STEEL_DENSITY
-from towerray.model.units import INCH
-from towerray.verdict.costs.items import Assessed, end_bolts
 from towerray.verdict.costs.pieces import angles_in, group_pieces
+from towerray.verdict.verdict import Verdict
 
 BOLT_VOLUME = 4.5  # in diameters cubed, with its nut and washer: 0.145 kg for an M16
 PLATES = 0.05  # of the members: gussets, splice covers and packings
@@ -15,7 +12,7 @@ ZINC = 0.035  # of the members and the plates
 
 
 class Masses(NamedTuple):
-    """In kg. The plates and the zinc are allowances."""
+    """The parts of a tower as delivered, in kg. The plates and the zinc are allowances."""
 
     members: float
     bolts: float
@@ -23,19 +20,13 @@ class Masses(NamedTuple):
     zinc: float
 
 
-def delivered_masses(assessed: Assessed) -> Masses | None:
-    """Return None under rules without bolts. Of a family, these are of its average tower."""
-    problem, design, members = assessed.problem, assessed.design, assessed.mass
-    if not isinstance(problem.sizing.rules, BoltedAngles):
+def delivered_masses(verdict: Verdict) -> Masses | None:
+    """Return the masses of the average tower used, or None under rules without bolts."""
+    problem, design, members = verdict.problem, verdict.design, verdict.mass
+    if not design.bolts:
         return None
-    pieces = (
-        group_pieces(problem, design.values) * angles_in(problem.sizing.catalog)[design.sections]
-    )
-    cubes = [number * _diameter(size) ** 3 for number, size in end_bolts(assessed)]
+    angles = angles_in(problem.sizing.catalog)[design.sections]
+    pieces, table = group_pieces(problem, design.values) * angles, problem.sizing.rules.bolt_table
+    cubes = [number * table[size].diameter ** 3 for number, size in design.bolts]
     bolts = float(2 * pieces @ cubes) * BOLT_VOLUME * STEEL_DENSITY
     return Masses(members, bolts, PLATES * members, ZINC * (1 + PLATES) * members)
-
-
-def _diameter(size: str) -> float:
-    """Read `M16` or `5/8`, and return metres."""
-    return float(size[1:]) / 1000 if size.startswith("M") else float(Fraction(size)) * INCH

@@ -4,18 +4,26 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from towerray.codes.members.steps import wording
-from towerray.codes.members.steps.shared import MARKS, OURS, RECALLED
-from towerray.codes.members.trace import Figure
+from towerray.codes.members.formulas import MARKS, OURS, RECALLED, Term
+from towerray.model.rule_set import Failure
 from towerray.model.text import plural, printable, utilisation_text
-from towerray.outputs.tables.design import section_name
 from towerray.problem.limits.buckling import ANALYSES
-from towerray.verdict.assessment import TOLERANCE
 from towerray.verdict.check import Check
 from towerray.verdict.explanation.working import Step, Working, number_text
-from towerray.verdict.explanation.worst_bars import Bars, WorstBar
-from towerray.verdict.governing import end_names, graded
-from towerray.verdict.members.bending import BENDING, CONTINUOUS
+from towerray.verdict.explanation.worst_bars import WorstBar, worst_bars
+from towerray.verdict.governing import end_names, graded, section_name
+from towerray.verdict.members.bending import CONTINUOUS
+from towerray.verdict.members.checks import TOLERANCE
+
+# The order in which checks are shown. All other kinds come after these.
+FIRST_SHOWN = {
+    Failure.COMPRESSION: 0,
+    Failure.CROSSED_BUCKLING: 0,
+    Failure.TWISTING: 1,
+    Failure.TENSION: 2,
+    Failure.BOLTS: 3,
+    Failure.NOTIONAL_FORCE: 4,
+}
 
 
 @dataclass(frozen=True)
@@ -27,7 +35,7 @@ class WorkedCheck:
     utilisation: float
     member: tuple[str, str]
     variant: str | None
-    hypothesis: str | None
+    hypothesis: str | None  # the load case
     analysis: str | None
     demand: float | None  # a factored force in the file's unit, tension positive
     capacity: float | None
@@ -36,24 +44,32 @@ class WorkedCheck:
 
     @property
     def passes(self) -> bool:
+        """Whether the utilisation is at most 1."""
         return self.utilisation <= 1 + TOLERANCE
 
     @property
     def title(self) -> str:
+        """The check's name, as a heading."""
         return self.check.capitalize()
 
     @property
     def place(self) -> str:
-        case = None if self.hypothesis is None else f"load case {self.hypothesis}"
-        variant = self.variant and f"variant {self.variant}"
-        parts = (f"member {' – '.join(self.member)}", variant, case, self.analysis)
-        return ", ".join(filter(None, parts))
+        """The member, variant, load case and analysis, in words."""
+        parts = [f"member {' – '.join(self.member)}"]
+        if self.variant:
+            parts.append(f"variant {self.variant}")
+        if self.hypothesis is not None:
+            parts.append(f"load case {self.hypothesis}")
+        if self.analysis:
+            parts.append(self.analysis)
+        return ", ".join(parts)
 
     @property
     def verdict(self) -> str:
+        """The force, the capacity, the utilisation and whether it passes, in words."""
         used = f"utilisation {utilisation_text(self.utilisation, self.passes)}"
         if self.demand is not None and self.capacity is not None:
-            force, capacity = (number_text(abs(f)) for f in (self.demand, self.capacity))
+            force, capacity = number_text(abs(self.demand)), number_text(abs(self.capacity))
             used = f"force {force} {self.unit}, capacity {capacity} {self.unit}, {used}"
         return f"{used}, {'passes' if self.passes else 'FAILS'}"
 
@@ -78,14 +94,19 @@ class Explanation:
 
     @property
     def description(self) -> str:
-        bolts = self.bolts and f"{self.bolts} at each end"
-        return ", ".join(filter(None, (graded(self.section, self.grade), self.role, bolts)))
+        """The group's section, grade, role and bolts, in words."""
+        parts = [graded(self.section, self.grade)]
+        if self.role:
+            parts.append(self.role)
+        if self.bolts:
+            parts.append(f"{self.bolts} at each end")
+        return ", ".join(parts)
 
     def __str__(self) -> str:
         return "\n".join(map(printable, self._lines()))
 
     def as_dict(self) -> dict[str, Any]:
-        """What `explain --json` prints."""
+        """Return what `explain --json` prints."""
         return {"format": 1, **asdict(self)}
 
     def _lines(self) -> Iterator[str]:
@@ -106,19 +127,23 @@ class Calculation:
     """The worst bars of some groups, with the bolts that are listed for them."""
 
     def __init__(self, check: Check, groups: Iterable[int]) -> None:
-        self._check, self._problem = check, check.whole.problem
-        self.clauses = {BENDING: OURS, **wording(check.problem.sizing.rules.code).clauses}
+        self._problem = check.verdict.problem
         self.governing = {item.group: item for item in check.governing}
-        found = Bars(check).worst(list(groups))
-        self.bars = {group: _in_order(bars.values()) for group, bars in found.items()}
+        found = worst_bars(check.verdict, list(groups))
+        self.bars = {group: _in_order(bars) for group, bars in found.items()}
+        rules = self._problem.sizing.rules
+        self.clauses = {
+            bar.check: rules.clause_of(bar.criterion) for bars in found.values() for bar in bars
+        }
 
     def explanation(self, group: int) -> Explanation:
+        """Return every check of one of the groups, with its steps."""
         problem, working = self._problem, Working(self._problem.units)
-        item = self.governing[problem.structure.group_names[group]]
-        checks = [self.worked(bar, working) for bar in self.bars[group]]
+        name = problem.structure.group_names[group]
+        item = self.governing[name]
         assert item.section is not None
         return Explanation(
-            problem.structure.group_names[group],
+            name,
             problem.structure.group_roles[group],
             section_name(problem, item.section),
             item.grade,
@@ -126,65 +151,70 @@ class Calculation:
             problem.sizing.rules.code,
             item.utilisation,
             item.check,
-            tuple(checks),
+            tuple(self.worked(bar, working) for bar in self.bars[group]),
         )
 
-    def tabulated(self, bar: WorstBar) -> dict[str, Figure | None]:
+    def tabulated(self, bar: WorstBar) -> dict[str, Term | None]:
         """Return title -> step, for the length and the steps that the rule set tabulates."""
-        steps = {"L": bar.length} | dict(_by_key(bar.figure))
-        titles = {"L": "L", **wording(self._problem.sizing.rules.code).tabulated}
-        return {title: steps.get(key) for key, title in titles.items()}
+        steps = {"L": bar.length} | dict(_by_symbol(bar.term))
+        titles = {"L": "L", **self._problem.sizing.rules.tabulated}
+        return {title: steps.get(symbol) for symbol, title in titles.items()}
 
     def worked(self, bar: WorstBar, working: Working | None = None) -> WorkedCheck:
-        """Without a `working`, the steps are left out."""
-        assessment, clause = bar.tower.demands.assessment, self.clauses.get(bar.check, "")
-        problem, side = assessment.problem, int(bar.sign < 0)
-        further = bar.bar - len(problem.structure.ends)
-        member = bar.bar if further < 0 else problem.sizing.auxiliary.member[further]
-        force = bar.sign * max(bar.sign * float(assessment.envelope.forces[side, bar.bar]), 0.0)
-        analysis, case = divmod(assessment.envelope.rows[side, bar.bar], len(problem.loading.loads))
-        if is_bent := bar.check == BENDING:
-            analysis, case = CONTINUOUS, assessment.member_checks[BENDING].row[member]
+        """Return one check with its place and figures. Without a `working` it has no steps."""
+        tower, clause, units = bar.demands.tower, self.clauses[bar.check], self._problem.units
+        member, load_cases = bar.demands.member(bar.bar), tower.problem.loading.load_case_names
+        load_case = analysis = demand = capacity = unit = None
+        if bar.sign:
+            side = int(bar.sign < 0)
+            force = bar.sign * max(bar.sign * float(tower.envelope.forces[side, bar.bar]), 0.0)
+            demand = force / units.newtons + 0.0  # which makes -0.0 plain 0.0
+            capacity, unit = bar.limit / units.newtons, units.force
+            if force:
+                which, case = divmod(int(tower.envelope.rows[side, bar.bar]), len(load_cases))
+                load_case, analysis = load_cases[case], ANALYSES[which]
+        elif bar.failure is Failure.KINK:
+            load_case = load_cases[tower.member_checks[bar.check].row[member]]
+            analysis = ANALYSES[CONTINUOUS]
+        steps: tuple[Step, ...] = ()
+        if working:
+            steps = tuple(_steps(bar, clause, working))
         return WorkedCheck(
             bar.check,
             clause,
             bar.utilisation,
-            end_names(problem, member),
-            bar.tower.variant,
-            problem.loading.load_case_names[case] if force or is_bent else None,
-            ANALYSES[analysis] if force or is_bent else None,
-            force / problem.units.newtons + 0.0 if bar.sign else None,
-            bar.limit / problem.units.newtons if bar.sign else None,
-            problem.units.force if bar.sign else None,
-            tuple(_steps(bar, clause, working)) if working else (),
+            end_names(tower.problem, member),
+            tower.variant,
+            load_case,
+            analysis,
+            demand,
+            capacity,
+            unit,
+            steps,
         )
 
 
 def _in_order(bars: Iterable[WorstBar]) -> list[WorstBar]:
-    """Buckling first, then tension, the bolts and the proportions; only what applies."""
-
-    def rank(bar: WorstBar) -> tuple[int, bool]:
-        if bar.sign and bar.check.startswith(("bolts", "notional")):
-            return 2, bar.check.startswith("notional")
-        return (-1, 1, 2, 0).index(bar.sign), bar.check.startswith("torsional")
-
-    return sorted((bar for bar in bars if bar.sign or bar.utilisation), key=rank)
+    """Return the checks that apply: buckling first, then tension, the bolts and the proportions."""
+    applying = [bar for bar in bars if bar.sign or bar.utilisation]
+    return sorted(applying, key=lambda bar: FIRST_SHOWN.get(bar.failure, len(FIRST_SHOWN)))
 
 
 def _steps(bar: WorstBar, clause: str, working: Working) -> Iterator[Step]:
-    yield from working.steps(bar.figure)
+    yield from working.steps(bar.term)
     if bar.sign:
-        force = bar.tower.demands.force(bar.bar, bar.sign, clause)
+        force = bar.demands.force(bar.bar, bar.sign, clause)
         yield from working.steps(force)
-        formula = (force, "/", bar.figure)
-        yield from working.steps(Figure("U", "utilisation", bar.utilisation, formula=formula))
+        formula = (force, "/", bar.term)
+        yield from working.steps(Term("U", "utilisation", bar.utilisation, formula=formula))
 
 
-def _by_key(figure: Figure) -> Iterator[tuple[str, Figure]]:
-    for part in figure.inputs:
-        yield from _by_key(part)
-    for key in figure.keys:
-        yield key, figure
+def _by_symbol(term: Term) -> Iterator[tuple[str, Term]]:
+    """Yield every step behind a term with its usual symbol, the later ones last."""
+    for part in term.inputs:
+        yield from _by_symbol(part)
+    for symbol in term.usual_symbols:
+        yield symbol, term
 
 
 def _cited(clause: str) -> str:

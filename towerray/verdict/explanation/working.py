@@ -1,14 +1,13 @@
-"""Recorded figures as lines of a hand calculation, in units that need no conversion."""
+"""Recorded terms as lines of a hand calculation, in units that need no conversion."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from towerray.codes.members.trace import Figure
+from towerray.codes.members.formulas import Term
 from towerray.model.units import INCH, KSI, NEWTONS, Units
 
 DIGITS = 5
-POWERS = {"length": 1, "area": 2, "length³": 3, "length⁴": 4, "length⁶": 6}
 
 
 @dataclass(frozen=True)
@@ -25,12 +24,16 @@ class Step:
 
     @property
     def result(self) -> str:
+        """The value with its unit."""
         return f"{number_text(self.value)} {self.unit}".strip()
 
     @property
     def working(self) -> str:
-        formula = "" if self.formula == self.symbol else self.formula
-        return " = ".join(filter(None, (self.symbol, formula, self.numbers)))
+        """The symbol, the formula and the numbers, joined by equals signs."""
+        parts = [self.symbol, self.formula, self.numbers]
+        if self.formula == self.symbol:
+            parts = [self.symbol, self.numbers]
+        return " = ".join(filter(None, parts))
 
     def __str__(self) -> str:
         return f"{self.working} = {self.result}"
@@ -38,50 +41,71 @@ class Step:
 
 def working_units(units: Units) -> dict[str, tuple[str, float]]:
     """Each kind's unit and its size in SI: N, mm and MPa, or for a file in feet kip, in and ksi."""
-    is_us = units.length in ("in", "ft")
-    length, size = ("in", INCH) if is_us else ("mm", 1e-3)
-    force, newtons = ("kip", NEWTONS["kip"]) if is_us else ("N", 1.0)
+    if units.length in ("in", "ft"):
+        length, metres = "in", INCH
+        force, newtons = "kip", NEWTONS["kip"]
+        stress = "ksi", KSI
+    else:
+        length, metres = "mm", 1e-3
+        force, newtons = "N", 1.0
+        stress = "MPa", 1e6
     return {
         "": ("", 1.0),
         "force": (force, newtons),
-        "moment": (f"{force}·{length}", newtons * size),
-        "stress": ("ksi", KSI) if is_us else ("MPa", 1e6),
-        **{kind: (length + "  ²³⁴ ⁶"[n].strip(), size**n) for kind, n in POWERS.items()},
+        "moment": (f"{force}·{length}", newtons * metres),
+        "stress": stress,
+        "length": (length, metres),
+        "area": (f"{length}²", metres**2),
+        "length³": (f"{length}³", metres**3),
+        "length⁴": (f"{length}⁴", metres**4),
+        "length⁶": (f"{length}⁶", metres**6),
     }
 
 
 def number_text(value: float) -> str:
-    """To five digits, or all of a whole number's."""
+    """Return a number to five digits, or with all the digits before its point."""
     if not math.isfinite(value):
         return str(value)
     text = f"{value:z.{DIGITS}g}" if abs(value) < 10**DIGITS - 1 else f"{value:.0f}"
-    return "−" + text[1:] if text.startswith("-") else text
+    if text.startswith("-"):
+        return "−" + text[1:]
+    return text
 
 
 class Working:
-    """Lists the steps behind figures. It repeats one only if its symbol has changed since."""
+    """Lists the steps behind terms. It repeats one only if its symbol has changed since."""
 
     def __init__(self, units: Units) -> None:
         self._units = working_units(units)
         self._latest: dict[str, tuple[str, str]] = {}
 
-    def steps(self, figure: Figure, is_result: bool = True) -> Iterator[Step]:
-        shown = figure.meaning, self._number(figure)
-        if not is_result and self._latest.get(figure.symbol) == shown:
+    def steps(self, term: Term, is_result: bool = True) -> Iterator[Step]:
+        """Yield the steps that lead to a term, and then its own. A result is always shown."""
+        shown = term.meaning, self._number(term)
+        if not is_result and self._latest.get(term.symbol) == shown:
             return
-        for part in figure.inputs:
+        for part in term.inputs:
             yield from self.steps(part, is_result=False)
-        self._latest[figure.symbol] = shown
-        unit, size = self._units[figure.kind]
-        formula = "".join(p if isinstance(p, str) else _term(p.symbol) for p in figure.formula)
-        numbers = "".join(p if isinstance(p, str) else self._number(p) for p in figure.formula)
-        numbers, value = numbers.replace("·", " × "), float(figure.value / size)
-        yield Step(figure.symbol, figure.meaning, formula, numbers, value, unit, figure.clause)
+        self._latest[term.symbol] = shown
+        formula = numbers = ""
+        for piece in term.formula:
+            if isinstance(piece, str):
+                formula += piece
+                numbers += piece.replace("·", " × ")
+            else:
+                formula += _in_a_formula(piece.symbol)
+                numbers += self._number(piece)
+        unit, size = self._units[term.kind]
+        value = float(term.value / size)
+        yield Step(term.symbol, term.meaning, formula, numbers, value, unit, term.clause)
 
-    def _number(self, figure: Figure) -> str:
-        text = number_text(figure.value / self._units[figure.kind][1])
+    def _number(self, term: Term) -> str:
+        text = number_text(term.value / self._units[term.kind][1])
         return f"({text})" if text.startswith("−") else text
 
 
-def _term(symbol: str) -> str:
-    return f"({symbol})" if "/" in symbol and not symbol.startswith("(") else symbol
+def _in_a_formula(symbol: str) -> str:
+    """A symbol such as L/r needs brackets."""
+    if "/" in symbol and not symbol.startswith("("):
+        return f"({symbol})"
+    return symbol

@@ -1,1 +1,1 @@
-"""The checks of members and their bolts, and the hand calculation behind each."""
+"""The checks of members and their bolts. A *bar* is a real member, or an auxiliary check of one."""

@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from towerray.codes.members.bolted import BoltedAngles
 from towerray.mechanics.response import Response
 from towerray.model import CheckKind, Design, Detail, Flags, Floats, Indices, Problem
 from towerray.model.members import EndBolts
-from towerray.model.rule_set import Members
+from towerray.model.rule_set import Members, RuleSet
 from towerray.problem.limits.buckling import factored_forces
 from towerray.verdict.members.bending import bending_checks
 from towerray.verdict.members.checks import (
@@ -19,7 +17,6 @@ from towerray.verdict.members.checks import (
     Envelope,
     MemberCheck,
     check_members,
-    checked_bars,
     envelope,
     failing_nan,
 )
@@ -33,7 +30,7 @@ Choices = tuple[EndBolts, ...]
 
 
 class Loaded(NamedTuple):
-    """A tower under its loads: a whole problem, or one variant of a family."""
+    """One of a verdict's towers under its loads, before its members are judged."""
 
     problem: Problem
     design: Design
@@ -45,6 +42,7 @@ class Loaded(NamedTuple):
     def of(
         cls, problem: Problem, design: Design, response: Response, groups: Indices | None = None
     ) -> "Loaded":
+        """Return the tower under the forces of a response. By default it has all the groups."""
         demands = envelope(problem, design, factored_forces(problem, response))
         if groups is None:
             groups = np.arange(len(problem.structure.group_names))
@@ -64,12 +62,8 @@ class Loaded(NamedTuple):
         return found | bending_checks(problem, design, response, demands, found)
 
 
-def group_details(problem: Problem) -> list[Detail]:
-    """Return the detail of each group's first member, which stands for its bolted ends."""
-    first_members = np.searchsorted(
-        problem.structure.member_group, np.arange(len(problem.structure.group_names))
-    )
-    return [problem.sizing.details[index] for index in problem.sizing.member_detail[first_members]]
+def group_details(problem: Problem) -> list[Detail]:  # TEMPORARY
+    return problem.sizing.group_details(problem.structure)
 
 
 def design_bolts(
@@ -77,8 +71,10 @@ def design_bolts(
 ) -> tuple[EndBolts, ...] | None:
     """Return the bolts that a design has or keeps from its file, and choose those that it lacks."""
     kept = design.kept_bolts
-    if design.bolts or (kept and all(kept)):
-        return design.bolts or tuple(filter(None, kept))
+    if design.bolts:
+        return design.bolts
+    if kept and all(kept):
+        return tuple(filter(None, kept))
     chosen = choose_bolts(problem, towers)
     if not (chosen and kept):
         return chosen
@@ -92,13 +88,14 @@ def choose_bolts(problem: Problem, towers: Sequence[Loaded]) -> tuple[EndBolts, 
     keeps to its target. If none do, they are those with which it comes nearest.
     """
     rules = problem.sizing.rules
-    if not isinstance(rules, BoltedAngles):
+    if not rules.bolt_table:
         return None
-    offered = [tuple(rules.bolt_choices(detail)) for detail in group_details(problem)]
+    details = problem.sizing.group_details(problem.structure)
+    offered = [tuple(rules.bolt_choices(detail)) for detail in details]
     targets = group_targets(problem)
     scores = [np.zeros(len(choices)) for choices in offered]
     for tower in towers:
-        for group, found in _joint_scores(rules, tower, offered, targets):
+        for group, found in _joint_scores(tower, offered, targets):
             scores[group] = np.maximum(scores[group], found)
     shortlists = list(map(_shortlist, offered, scores))
 
@@ -119,7 +116,7 @@ def choose_bolts(problem: Problem, towers: Sequence[Loaded]) -> tuple[EndBolts, 
 
 
 def _score(utilisation: Floats, over_target: Floats) -> Floats:
-    """Lower is better, and all that keep to the target have 1."""
+    """Return the score of some bolts: lower is better, and all that keep to the target have 1."""
     if_passing = np.where(over_target <= 1 + TOLERANCE, 1, over_target)
     return np.where(utilisation <= 1 + TOLERANCE, if_passing, FAILING + utilisation)
 
@@ -128,7 +125,7 @@ def _shortlist(choices: Sequence[EndBolts], over_target: Floats) -> list[EndBolt
     """Return the first joint that will do, the first with several bolts, and the strongest."""
     is_single = np.array([bolts.number == 1 for bolts in choices])
     enough = np.maximum(over_target, 1 + TOLERANCE)
-    if is_single.all():
+    if is_single.all():  # so there is nothing else to choose
         is_single = ~is_single
     places = (
         enough.argmin(),
@@ -139,11 +136,11 @@ def _shortlist(choices: Sequence[EndBolts], over_target: Floats) -> list[EndBolt
 
 
 def _joint_scores(
-    rules: BoltedAngles, tower: Loaded, offered: Sequence[Choices], targets: Floats
+    tower: Loaded, offered: Sequence[Choices], targets: Floats
 ) -> Iterator[tuple[int, Floats]]:
     """Yield a group and the score of each joint offered to it, for each of its kinds of bar."""
     problem, demands = tower.problem, tower.demands
-    members, details = checked_bars(problem)
+    members, details = problem.sizing.checked_bars()
     numbers: dict[Choices, int] = {}
     offers = np.array([numbers.setdefault(choices, len(numbers)) for choices in offered])
     own_group = problem.structure.member_group[members]
@@ -151,38 +148,28 @@ def _joint_scores(
     for offer, choices in enumerate(numbers):
         is_offered = offers[group] == offer
         for index in np.unique(details[is_offered]):
-            detail, bars = (
-                problem.sizing.details[index],
-                np.flatnonzero(is_offered & (details == index)),
-            )
+            detail = problem.sizing.details[index]
             if detail.check_kind not in JOINTED:
                 continue
+            bars = np.flatnonzero(is_offered & (details == index))
             sections = tower.design.sections[own_group[bars]]
             alike = problem.members(detail, sections, demands.lengths[bars])
-            used, misfit = _joint_utilisations(rules, alike, demands.forces[:, bars], choices)
+            forces = demands.forces[:, bars]
+            used, misfit = _joint_utilisations(problem.sizing.rules, alike, forces, choices)
             scores = np.where(used <= 1 + TOLERANCE, used / targets[group[bars]], FAILING + used)
             scores = np.where(misfit <= 1 + TOLERANCE, scores, MISFIT * misfit)
             for each in np.unique(group[bars]).tolist():
                 yield each, scores[:, group[bars] == each].max(axis=1)
 
 
-def _joint_utilisations(
-    rules: BoltedAngles, bars: Members, forces: Floats, choices: Choices
-) -> Floats:
+def _joint_utilisations(rules: RuleSet, bars: Members, forces: Floats, choices: Choices) -> Floats:
     """Return (2, choices, bars): each joint's utilisation in strength, and in the room it takes."""
     pull, push = np.maximum(forces * [[1], [-1]], 0)
-    is_notional = bars.detail.check_kind is CheckKind.NOTIONAL
-    if is_notional:  # which acts either way
-        pull = push
-    found = np.zeros((2, len(choices), len(pull)))
-    for size in {bolts.size for bolts in choices}:
-        rows = [row for row, bolts in enumerate(choices) if bolts.size == size]
-        counts = np.array([[choices[row].number] for row in rows])
-        joint, too_short = rules.fitted_joint(bars, counts, size)
-        of_steel = reduce(np.minimum, joint.tension.values())
-        found[0, rows] = np.maximum(pull / of_steel, np.maximum(pull, push) / joint.bolts)
-        if not is_notional:
-            found[1, rows] = np.maximum(joint.fit, too_short)
+    if bars.detail.check_kind is not CheckKind.NOTIONAL:
+        return failing_nan(rules.joint_utilisations(bars, choices, pull, push))
+    # A notional force acts either way, and the room is checked on the member itself.
+    found = rules.joint_utilisations(bars, choices, push, push)
+    found[1] = 0
     return failing_nan(found)
 
 

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from towerray.codes.members.bolted import with_bolts
-from towerray.codes.members.steps import shared as say
+from towerray.codes.members.formulas import formula, given
 from towerray.model import Design, Detail, Flags, Floats, Indices, Problem
-from towerray.model.rule_set import Criterion, Failure, Members
+from towerray.model.rule_set import Criterion, Failure, Members, RuleSet
 from towerray.problem.restraint.auxiliary import auxiliary_demands
 from towerray.verdict.members.restraint import Restraints, claims_restraint, unrestrained
 
@@ -36,14 +35,16 @@ class MemberCheck(NamedTuple):
     demand: Floats
     row: Indices
 
+    @classmethod
+    def unused(cls, failure: Failure, sign: int, members: int) -> "MemberCheck":
+        """Return a check that none of so many members has yet."""
+        utilisation, demand = np.zeros(members), np.zeros(members)
+        capacity, row = np.full(members, np.inf), np.zeros(members, np.int64)
+        return cls(failure, sign, utilisation, capacity, demand, row)
 
-def checked_bars(problem: Problem) -> tuple[Indices, Indices]:
-    """Return the real member and the detail of each bar. The real members come first."""
-    auxiliary = problem.sizing.auxiliary
-    return (
-        np.concatenate([np.arange(len(problem.structure.ends)), auxiliary.member]),
-        np.concatenate([problem.sizing.member_detail, auxiliary.detail]),
-    )
+
+def checked_bars(problem: Problem) -> tuple[Indices, Indices]:  # TEMPORARY
+    return problem.sizing.checked_bars()
 
 
 def built_details(problem: Problem, design: Design) -> tuple[list[Detail], Indices]:
@@ -51,15 +52,15 @@ def built_details(problem: Problem, design: Design) -> tuple[list[Detail], Indic
 
     They have the design's bolts, if those are chosen, and only the restraint that its legs give.
     """
-    members, given = checked_bars(problem)
+    members, stated = problem.sizing.checked_bars()
     count = len(problem.structure.group_names)
     is_lost = np.zeros(count, bool)
     if claims_restraint(problem):
         is_lost = Restraints(problem).lost(design)
     elif not design.bolts:
-        return list(problem.sizing.details), given
+        return list(problem.sizing.details), stated
     pairs, pair_of_bar = np.unique(
-        given * count + problem.structure.member_group[members], return_inverse=True
+        stated * count + problem.structure.member_group[members], return_inverse=True
     )
     numbers: dict[Detail, int] = {}
     made: dict[tuple[object, ...], int] = {}
@@ -72,7 +73,7 @@ def built_details(problem: Problem, design: Design) -> tuple[list[Detail], Indic
             if is_lost[group]:
                 detail = unrestrained(detail)
             if bolts:
-                detail = with_bolts(detail, bolts)
+                detail = detail.with_bolts(bolts)
             made[key] = numbers.setdefault(detail, len(numbers))
         places.append(made[key])
     return list(numbers), np.array(places)[pair_of_bar]
@@ -80,14 +81,14 @@ def built_details(problem: Problem, design: Design) -> tuple[list[Detail], Indic
 
 def envelope(problem: Problem, design: Design, forces: Floats) -> Envelope:
     """Envelop factored member forces of shape (rows, members)."""
-    auxiliary = auxiliary_demands(problem, design, forces)
+    structure, auxiliary = problem.structure, auxiliary_demands(problem, design, forces)
     signed = np.array([1, -1])[:, None, None] * np.hstack([forces, auxiliary.forces])
     greatest = signed.max(axis=1)
-    rise = abs(problem.structure.directions(design.values)[:, problem.structure.dimensions - 1])
+    rise = abs(structure.directions(design.values)[:, structure.dimensions - 1])
     footholds = np.where(rise < np.sin(STEEPEST_FOOTHOLD), np.sqrt(abs(1 - rise**2)), 0)
     return Envelope(
-        np.concatenate([problem.structure.lengths(design.values), auxiliary.lengths]),
-        footholds[checked_bars(problem)[0]],
+        np.concatenate([structure.lengths(design.values), auxiliary.lengths]),
+        footholds[problem.sizing.checked_bars()[0]],
         greatest * [[1], [-1]],
         (signed >= (greatest - SAME_FORCE * abs(greatest))[:, None]).argmax(axis=1),
     )
@@ -97,68 +98,71 @@ def check_members(
     problem: Problem, design: Design, demands: Envelope, groups: Flags | None = None
 ) -> dict[str, MemberCheck]:
     """Return each check by name, for all members or only for those of some groups."""
-    members, (built, details) = checked_bars(problem)[0], built_details(problem, design)
+    members = problem.sizing.checked_bars()[0]
+    built, details = built_details(problem, design)
     group = problem.structure.member_group[members]
-    details = details if groups is None else np.where(groups[group], details, -1)
+    if groups is not None:
+        details = np.where(groups[group], details, -1)
     found: dict[tuple[Criterion, int], list[tuple[Indices, Floats]]] = defaultdict(list)
     for detail in np.unique(details[details >= 0]).tolist():
         bars = np.flatnonzero(details == detail)
         alike = problem.members(built[detail], design.sections[group[bars]], demands.lengths[bars])
-        for key, figures in bar_limits(problem, alike, demands.footholds[bars]).items():
+        for key, figures in bar_figures(
+            problem.sizing.rules, alike, demands.footholds[bars]
+        ).items():
             found[key].append((bars, np.broadcast_to(figures, bars.shape)))
-    order = sorted(found, key=lambda key: (1, -1, 0).index(key[1]))
-    return {
-        name.name: _worst_bars(problem, demands, name.failure, sign, members, found[name, sign])
-        for name, sign in order
-    }
+    checks = {}
+    for criterion, sign in sorted(found, key=lambda key: (1, -1, 0).index(key[1])):
+        check = MemberCheck.unused(criterion.failure, sign, len(problem.structure.ends))
+        _fill_from_worst_bars(check, demands, members, found[criterion, sign])
+        checks[criterion.name] = check
+    return checks
 
 
-def bar_limits(
-    problem: Problem, alike: Members, slopes: Floats
+def bar_figures(
+    rules: RuleSet, alike: Members, footholds: Floats
 ) -> dict[tuple[Criterion, int], Floats]:
     """Return, by check and sign of force, each capacity; or with sign 0 the utilisation."""
-    limits = problem.sizing.rules.capacities(alike)
-    bending = {
-        name: say.SLOPING(level * say.SLOPE(slopes), level=level)
-        for name, level in limits.bending.items()
+    capacities = rules.capacities(alike)
+    slope = given(footholds, "cos β", "of the member's slope")
+    bending = {check: _on_slope(level, slope) for check, level in capacities.bending.items()}
+    by_sign = {
+        1: capacities.tension,
+        -1: capacities.compression,
+        0: capacities.proportions | bending,
     }
-    by_sign = {1: limits.tension, -1: limits.compression, 0: limits.proportions | bending}
-    return {(name, sign): of for sign, checks in by_sign.items() for name, of in checks.items()}
+    return {(check, sign): of for sign, checks in by_sign.items() for check, of in checks.items()}
+
+
+@formula("U", "bending on its slope", "level·slope")
+def _on_slope(level: Floats, slope: Floats) -> Floats:
+    return level * slope
 
 
 def bar_utilisation(sign: int, forces: Floats, figures: Floats) -> Floats:
-    return failing_nan(np.maximum(sign * forces, 0) / figures if sign else figures)
+    """Return the utilisation under these forces, from one entry of `bar_figures`."""
+    if not sign:
+        return failing_nan(figures)
+    return failing_nan(np.maximum(sign * forces, 0) / figures)
 
 
-def _worst_bars(
-    problem: Problem,
-    demands: Envelope,
-    failure: Failure,
-    sign: int,
-    members: Indices,
-    parts: list[tuple[Indices, Floats]],
-) -> MemberCheck:
+def _fill_from_worst_bars(
+    check: MemberCheck, demands: Envelope, members: Indices, parts: list[tuple[Indices, Floats]]
+) -> None:
+    """Give each member the figures of its worst bar. Each of `parts` is some bars and theirs."""
     bars, figures = map(np.concatenate, zip(*parts, strict=True))
-    forces, rows = demands.forces[int(sign < 0), bars], demands.rows[int(sign < 0), bars]
-    utilisation = bar_utilisation(sign, forces, figures)
+    side = int(check.sign < 0)
+    forces, rows = demands.forces[side, bars], demands.rows[side, bars]
+    utilisation = bar_utilisation(check.sign, forces, figures)
     worst_first = np.lexsort((figures, -utilisation))
     checked, place = np.unique(members[bars[worst_first]], return_index=True)
-    worst, count = worst_first[place], len(problem.structure.ends)
-    check = MemberCheck(
-        failure,
-        sign,
-        np.zeros(count),
-        np.full(count, np.inf),
-        np.zeros(count),
-        np.zeros(count, np.int64),
-    )
+    worst = worst_first[place]
     check.utilisation[checked] = utilisation[worst]
-    if sign:
+    if check.sign:
         check.capacity[checked], check.demand[checked] = figures[worst], forces[worst]
         check.row[checked] = rows[worst]
-    return check
 
 
 def failing_nan(utilisation: Floats) -> Floats:
-    """A figure that could not be computed must fail, and NaN would pass some comparisons."""
+    """Return infinity for NaN: what could not be computed must fail every comparison."""
     return np.where(np.isnan(utilisation), np.inf, utilisation)

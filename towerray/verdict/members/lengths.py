@@ -4,7 +4,6 @@ import numpy as np
 
 from towerray.model import CheckKind, Design, Floats, Problem
 from towerray.problem.restraint.auxiliary import auxiliary_lengths
-from towerray.verdict.members.checks import checked_bars
 
 # Whether a check is of buckling about the weak axis, and about one parallel to a leg
 _AXES = {
@@ -17,14 +16,11 @@ _AXES = {
 
 def longest_lengths(problem: Problem, design: Design) -> Floats:
     """Return each member's longest length about either axis, as (members, 2), in metres."""
-    members, details = checked_bars(problem)
-    bars = np.concatenate(
-        [problem.structure.lengths(design.values), auxiliary_lengths(problem, design.values)]
-    )
-    shares = np.array(
-        [(detail.weak_length, detail.parallel_length) for detail in problem.sizing.details]
-    )
-    shares *= [_AXES.get(detail.check_kind, (False, False)) for detail in problem.sizing.details]
-    longest = np.zeros((len(problem.structure.ends), 2))
+    sizing, own = problem.sizing, problem.structure.lengths(design.values)
+    members, details = sizing.checked_bars()
+    bars = np.concatenate([own, auxiliary_lengths(problem, design.values)])
+    shares = np.array([(detail.weak_length, detail.parallel_length) for detail in sizing.details])
+    shares *= [_AXES.get(detail.check_kind, (False, False)) for detail in sizing.details]
+    longest = np.zeros((len(own), 2))
     np.maximum.at(longest, members, bars[:, None] * shares[details])
     return longest
