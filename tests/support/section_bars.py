@@ -24,7 +24,7 @@ def bar(length=3000, loads=(-80,), rules="en1993", catalog="angles-european", **
 
 def capacities(problem):
     """Each check's capacity, in kN."""
-    checks = towerray.check(problem).assessment.member_checks
+    checks = towerray.check(problem).basic_tower.member_checks
     return {name: check.capacity[0] / 1e3 for name, check in checks.items() if check.sign}
 
 

@@ -3,11 +3,11 @@ import json
 import pytest
 from kinked_masts import mast
 from section_bars import bar
+from towerray.cli.main import app
 from typer.testing import CliRunner
 from worked_towers import evaluated, sized_tower, tiny_family, varied_problems
 
 import towerray
-from cli.main import app
 from towerray.verdict.explanation.calculation import Calculation
 
 PROBLEMS = dict(varied_problems())
@@ -15,7 +15,7 @@ LARGER, IN_CI = ("family", "tower", "runs", "martinez"), (pytest.mark.slow, pyte
 
 
 def explanations(check):
-    groups = range(len(check.whole.problem.structure.group_names))
+    groups = range(len(check.verdict.problem.structure.group_names))
     return list(map(Calculation(check, groups).explanation, groups))
 
 

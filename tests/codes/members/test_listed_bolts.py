@@ -64,8 +64,8 @@ def test_every_tower_of_a_family_has_the_same_bolts():
         assert (
             joints(towerray.check(small_family(), variant=name)).items() <= joints(family).items()
         )
-    for _, part in family.of_family.verdicts:
-        assert set(part.design.bolts) <= set(family.whole.design.bolts)
+    for part in family.verdict.towers:
+        assert set(part.design.bolts) <= set(family.verdict.design.bolts)
 
 
 @pytest.mark.parametrize(

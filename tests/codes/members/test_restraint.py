@@ -34,7 +34,7 @@ def test_a_leg_restrains_only_braces_that_are_no_stiffer(height, slenderness):
 @pytest.mark.parametrize("height", [1990, 2010])
 def test_the_search_grants_the_same_restraint(height):
     document = strut_on_a_leg(height, push=30)
-    expected = towerray.check(document).assessment.member_utilisation[0]
+    expected = towerray.check(document).basic_tower.member_utilisation[0]
     at = Evaluator(compile_problem(document)).evaluate(Design(np.zeros(0), np.zeros(2, int)))
     assert at.demands.utilisation[0] == pytest.approx(expected, rel=TOLERANCE)
 

@@ -59,7 +59,7 @@ def test_only_the_bolts_that_fit_along_a_bar_count():
 
 def test_a_flat_brace_fails_three_ways():
     found = checked("p-flat-brace")
-    notional = found.assessment.member_checks["notional force"]
+    notional = found.basic_tower.member_checks["notional force"]
     assert found.stability.buckling_factor == pytest.approx(0.70, abs=0.005)
     assert notional.demand[2] == pytest.approx(-80.6e3, abs=50) and notional.utilisation[2] > 1
     assert utilisations(found)["least angle"] == pytest.approx(0.25882 / 0.08700, rel=1e-4)

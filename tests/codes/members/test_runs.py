@@ -136,7 +136,7 @@ def test_an_x_is_the_same_with_a_node_and_without(rules, sign, dimensions, two_g
 @pytest.mark.parametrize("dimensions", [2, 3])
 def test_a_redundant_on_an_x_does_not_hold_it_out_of_the_face(dimensions):
     held, loose = (
-        towerray.check(cross_with_a_redundant(sign, dimensions)).assessment for sign in (-1, 1)
+        towerray.check(cross_with_a_redundant(sign, dimensions)).basic_tower for sign in (-1, 1)
     )
     for found, check, carried in (
         (held, "buckling out of plane", euler(3125)),
@@ -160,7 +160,7 @@ def test_a_much_longer_partner_does_not_hold_a_crossing(rules, node, reach, is_h
     else:
         pair = group("ac bd")
         document = truss(nodes, supports, {"x": pair}, loads, rules, crossings=[pair["members"]])
-    whole = towerray.check(document).assessment.member_checks["buckling over whole length"]
+    whole = towerray.check(document).basic_tower.member_checks["buckling over whole length"]
     assert whole.demand[0] == pytest.approx(0 if is_held else -10e3)
 
 

@@ -91,5 +91,5 @@ def test_a_truss_need_not_say_that_it_is_staggered():
     assert staggered_groups(silent) == laced
     for name in laced:
         stated["truss"]["groups"][name]["bracing"] = "staggered"
-    found, expected = (towerray.check(each).assessment for each in (silent, stated))
+    found, expected = (towerray.check(each).basic_tower for each in (silent, stated))
     np.testing.assert_allclose(found.member_utilisation, expected.member_utilisation)

@@ -48,7 +48,7 @@ def test_a_stocky_hanger_is_a_strut_like_any_other():
 )
 def test_a_tension_only_member_has_its_own_limit_and_no_compression(rules, limit, tmp_path):
     problem = bar(3000, [10], rules, section="L45x4", tension_only=True)
-    checks = towerray.check(problem).assessment.member_checks
+    checks = towerray.check(problem).basic_tower.member_checks
     assert checks["member slenderness"].utilisation == pytest.approx(343 / limit, rel=3e-3)
     assert all(check.sign >= 0 for check in checks.values())
     model = towerray.export(problem, format="model", out=tmp_path / "model.json")

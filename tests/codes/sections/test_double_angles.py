@@ -52,7 +52,7 @@ def test_stitches_weaken_the_axis_between_the_angles():
         rules = {"code": "en1993", "stitch_slenderness": stitches}
         lengths = {"weak": 0.7, "parallel": 1}
         problem = bar(6000, rules=rules, section="2L100x10 star", buckling_lengths=lengths)
-        return 180 * towerray.check(problem).assessment.by_check["member slenderness"][0]
+        return 180 * towerray.check(problem).basic_tower.by_check["member slenderness"][0]
 
     # About a leg, i = √(30.4² + 33.2²) = 45.0 mm
     assert slenderness(10) == pytest.approx(np.hypot(6000 / 45.0, 10), rel=3e-3)
@@ -65,7 +65,7 @@ def test_stitches_weaken_the_axis_between_the_angles():
 )
 def test_properties_agree_with_the_aisc_tables(section, through, between, polar, wide):
     offer = {"file": "angles-aisc", "only": [section], "gap": "0.375 in"}
-    catalog = towerray.check(bar(catalog=offer)).problem.sizing.catalog
+    catalog = towerray.check(bar(catalog=offer)).verdict.problem.sizing.catalog
     radii = np.ravel(catalog.pairs[-3:]) / INCH
     assert catalog.labels == (section,) and catalog.width / INCH == pytest.approx([wide])
     assert [*radii[:2], np.linalg.norm(radii)] == pytest.approx([through, between, polar], rel=0.01)
@@ -89,7 +89,9 @@ def test_each_angle_brings_its_own_joint(rules, size):
 
 def test_single_angles_are_judged_alike_among_double_ones():
     def table(**offer):
-        problem = towerray.check(bar(catalog={"angles": ["L60x5", "L75x50x6"]} | offer)).problem
+        problem = towerray.check(
+            bar(catalog={"angles": ["L60x5", "L75x50x6"]} | offer)
+        ).verdict.problem
         rows = np.arange(len(problem.sizing.catalog.labels))
         found = problem.sizing.rules.capacities(
             problem.members(problem.sizing.details[0], rows, np.array([2.0]))

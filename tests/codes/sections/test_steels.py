@@ -5,7 +5,7 @@ import yaml
 from section_bars import CASES, bar, capacities, lightest
 
 import towerray
-from towerray.problem import compile_problem
+from towerray.problem import compile_problem, stored_document
 
 GRADED = {"file": "angles-european", "only": ["L80x8", "L90x9"], "grades": ["S355", "S275"]}
 
@@ -21,7 +21,7 @@ def test_a_pattern_gives_groups_their_own_steel():
     problem = yaml.safe_load((CASES / "usage" / "01-two-grades.yaml").read_text())
     problem["tower"]["groups"] = {"*.leg": {"material": {"fy": "60 ksi", "fu": "75 ksi"}}}
     compiled = compile_problem(problem)
-    for each in (compiled, compile_problem(compiled.document)):
+    for each in (compiled, compile_problem(stored_document(compiled))):
         steels = {detail.material.grade for detail in each.sizing.details if detail.role == "leg"}
         assert "413.7/517.1 MPa" in steels
 
@@ -81,11 +81,14 @@ def test_a_table_has_one_size_in_several_grades(tmp_path):
     table = tmp_path / "stock.csv"
     table.write_text("\n".join(["name,b (mm),t (mm),area (mm2),r_v (mm),Grade", *rows]))
     problem = compile_problem(bar(catalog={"file": str(table)}, section="L60x6"))
-    for each in (problem, compile_problem(problem.document)):
+    for each in (problem, compile_problem(stored_document(problem))):
         assert each.sizing.catalog.labels == ("L60x6 S355", "L60x6 A572-50", "L60x6")
         assert each.sizing.start_sections.tolist() == [2]
     problem = compile_problem(bar(catalog={"file": str(table)}, section="2L60x6", grade="S355"))
-    assert compile_problem(problem.document).sizing.catalog.labels == problem.sizing.catalog.labels
+    assert (
+        compile_problem(stored_document(problem)).sizing.catalog.labels
+        == problem.sizing.catalog.labels
+    )
     table.write_text(table.read_text().replace("S355J2", "S356"))
     with pytest.raises(towerray.InputError, match=r"stock.csv:2: .*unknown grade 'S356'"):
         compile_problem(bar(catalog={"file": str(table)}))

@@ -7,7 +7,7 @@ from section_bars import bar, capacities
 import towerray
 from towerray.codes.members.angle_properties import torsional_flexural_load
 from towerray.model.angle_outline import outline
-from towerray.problem import compile_problem
+from towerray.problem import compile_problem, stored_document
 
 
 def test_the_outline_gives_published_properties():
@@ -27,7 +27,7 @@ def test_the_built_in_tables_agree_with_geometry(family, count):
     assert alone.parallel_radius == pytest.approx(shape.xx**0.5, rel=0.018)
 
     problem = compile_problem(bar(catalog={"file": family, "unequal": True}))
-    for both in (problem.sizing.catalog, compile_problem(problem.document).sizing.catalog):
+    for both in (problem.sizing.catalog, compile_problem(stored_document(problem)).sizing.catalog):
         assert both.labels[-count:] == alone.labels
         for name in ("area", "radius", "parallel_radius", "short_width", "root_radius"):
             assert getattr(both, name)[-count:] == pytest.approx(getattr(alone, name))
