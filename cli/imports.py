@@ -8,10 +8,10 @@ import typer
 from typer import Argument, Option
 
 import towerray
+from towerray.outputs.terminal.messages import print_imported
 
 from .options import AsJson, Overwrite
 from .outcome import exit_status, print_json
-from .summaries import print_imported
 
 TOLERANCE, UP = "5mm", "z"
 

@@ -7,8 +7,8 @@ import typer
 from typer import Argument, Option
 
 import towerray
+from towerray.outputs.terminal.messages import print_imported
 
-from . import summaries
 from .options import AsJson, Overwrite
 from .outcome import exit_status, print_json
 
@@ -67,4 +67,4 @@ def prepare(
     if as_json:
         print_json(prepared.as_dict())
     else:
-        summaries.print_imported(prepared)
+        print_imported(prepared)

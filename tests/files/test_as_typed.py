@@ -11,9 +11,9 @@ import towerray
 from towerray import InputError
 from towerray.files.faults import Faults
 from towerray.files.reader import read_data
-from towerray.problem import load_problem
+from towerray.outputs.wording import saving_text
+from towerray.problem import load_problem, stored_document
 from towerray.problem.compiler import as_spelt_here, read_entries, read_problem_file
-from towerray.verdict.saving import saving_text
 
 CASES = Path(__file__).parent.parent / "data" / "cases" / "typing"
 CLEAN = """\
@@ -283,14 +283,14 @@ def test_a_file_in_feet_must_give_these_units(read, typed, key):
 
 def test_a_document_states_its_units_and_a_stored_one_need_not(tmp_path):
     problem = load_problem(CASES / "us-fahrenheit.yaml")
-    line = problem.document["line"]
+    line = stored_document(problem)["line"]
     assert (line["figures"], line["wind_speed"]) == ({"hot_temperature": "100.0 °C"}, "132.0 ft/s")
 
     bare = line | {"figures": {"hot_temperature": 100}, "wind_speed": 132}
-    (tmp_path / "problem.json").write_text(json.dumps({**problem.document, "line": bare}))
+    (tmp_path / "problem.json").write_text(json.dumps({**stored_document(problem), "line": bare}))
     (tmp_path / "run.json").write_text("{}")
     stored = load_problem(tmp_path / "problem.json")
-    assert stored.document["line"] == line and not stored.unresolved
+    assert stored_document(stored)["line"] == line and not stored.unresolved
 
 
 def test_the_us_bolts_are_listed_once(read):

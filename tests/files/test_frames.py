@@ -6,9 +6,9 @@ import pytest
 from own_towers import TABLES, TRIPOD, tabled_tripod
 
 import towerray
-from towerray.problem import compile_problem, load_problem
+from towerray.problem import compile_problem, load_problem, stored_document
 
-CLEAN = compile_problem(TRIPOD).document
+CLEAN = stored_document(compile_problem(TRIPOD))
 NODES = list(TRIPOD["truss"]["nodes"])
 LOADS = [
     ["case", "node", "Fx", "Fy", "Fz"],
@@ -35,10 +35,11 @@ def test_a_blank_or_merged_case_continues_the_one_above(tmp_path):
     book.save(tmp_path / "own.xlsx")
     text = "\n".join(",".join("" if c is None else str(c) for c in row) for row in LOADS)
     assert (
-        load_problem(tabled_tripod(tmp_path, loads=text.encode())).document["hypotheses"] == CASES
+        stored_document(load_problem(tabled_tripod(tmp_path, loads=text.encode())))["hypotheses"]
+        == CASES
     )
     problem = compile_problem(TRIPOD | {"hypotheses": str(tmp_path / "own.xlsx")})
-    assert problem.document["hypotheses"] == CASES
+    assert stored_document(problem)["hypotheses"] == CASES
 
 
 def test_frames_stand_wherever_tables_do():
@@ -48,8 +49,11 @@ def test_frames_stand_wherever_tables_do():
         "hypotheses": frame(TABLES["loads"]),
         "catalog": frame(TABLES["catalog"]),
     }
-    assert compile_problem(TRIPOD | tables).document == CLEAN
-    assert compile_problem(TRIPOD | {"hypotheses": frame(LOADS)}).document["hypotheses"] == CASES
+    assert stored_document(compile_problem(TRIPOD | tables)) == CLEAN
+    assert (
+        stored_document(compile_problem(TRIPOD | {"hypotheses": frame(LOADS)}))["hypotheses"]
+        == CASES
+    )
 
 
 def test_a_frame_takes_a_files_options_and_its_faults_name_the_row():
@@ -67,4 +71,4 @@ def test_an_index_gives_names():
     loads = pandas.DataFrame(TABLES["loads"][1:], columns=TABLES["loads"][0]).convert_dtypes()
     tables = {"hypotheses": loads.set_index(TABLES["loads"][0][:2])}
     tables["truss"] = TRIPOD["truss"] | {"nodes": nodes}
-    assert compile_problem(TRIPOD | tables).document == CLEAN
+    assert stored_document(compile_problem(TRIPOD | tables)) == CLEAN

@@ -17,7 +17,7 @@ import towerray
 from towerray.errors import InputError
 from towerray.files.expressions import CONSTANT, linear_text, parse_linear
 from towerray.files.tables.numbers import Notation
-from towerray.problem import compile_problem, example_text, load_problem
+from towerray.problem import compile_problem, example_text, load_problem, stored_document
 
 WORDS = ["", "nan", "1e308", "1e-320", "1,231", " mm", "~", "<<"]
 JUNK = st.sampled_from([*",;\t\n\r\"'.-+ ()[]{}:*&#=0159exyz\x00\u2212\u00a0²ñ", *WORDS])
@@ -54,7 +54,9 @@ def loads_or_is_refused(path):
     except InputError as error:
         assert str(error).replace("\n", "").isprintable()
     else:
-        assert compile_problem(problem.document).document == problem.document
+        assert stored_document(compile_problem(stored_document(problem))) == stored_document(
+            problem
+        )
 
 
 POINT = {"a": Fraction(3), "b_2": Fraction(-5, 4), CONSTANT: 1}
@@ -130,7 +132,7 @@ def test_a_table_saved_in_any_way_gives_the_clean_problem(encoding, marks, respe
 
     with tempfile.TemporaryDirectory() as folder:
         path = tabled_tripod(Path(folder), **{name: saved_as(t) for name, t in TABLES.items()})
-        assert load_problem(path).document == compile_problem(TRIPOD).document
+        assert stored_document(load_problem(path)) == stored_document(compile_problem(TRIPOD))
 
 
 @quick_and_fuzzed(30, 5000, st.sampled_from(list(TABLES)), st.sampled_from(",;"), EDITS)

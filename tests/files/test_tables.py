@@ -8,9 +8,9 @@ from small_problems import saved
 
 import towerray
 from towerray.files.tables.numbers import Notation
-from towerray.problem import compile_problem, load_problem
+from towerray.problem import compile_problem, load_problem, stored_document
 
-CLEAN = compile_problem(TRIPOD).document
+CLEAN = stored_document(compile_problem(TRIPOD))
 NODES = csv_text(TABLES["nodes"])
 BY_LINE = "Hipótesis;Nudo;Vertical (daN);Transversal (daN);Longitudinal (daN)\n"
 BY_LINE += "wind;cúspide;550;123,1;0\nice;cúspide;1200;0;-225\n"
@@ -32,7 +32,7 @@ def test_any_locale_gives_the_clean_problem(tmp_path, encoding, separator, decim
         name: csv_text(rows, separator, decimal, minus, newline).encode(encoding)
         for name, rows in TABLES.items()
     }
-    assert load_problem(tabled_tripod(tmp_path, **tables)).document == CLEAN
+    assert stored_document(load_problem(tabled_tripod(tmp_path, **tables))) == CLEAN
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_any_locale_gives_the_clean_problem(tmp_path, encoding, separator, decim
     ],
 )
 def test_any_layout_gives_the_clean_problem(tmp_path, table):
-    assert load_problem(tabled_tripod(tmp_path, **table)).document == CLEAN
+    assert stored_document(load_problem(tabled_tripod(tmp_path, **table))) == CLEAN
 
 
 def test_a_workbook_gives_the_clean_problem_and_is_not_needed_again(tmp_path, monkeypatch):
@@ -87,7 +87,9 @@ def test_a_workbook_gives_the_clean_problem_and_is_not_needed_again(tmp_path, mo
     references["loads"] = {"file": "tables/own.xlsx", "sheet": "LOADS"}
     problem = load_problem(tabled_tripod(folder.parent, references))
     (folder / "own.xlsx").unlink()
-    assert compile_problem(json.loads(json.dumps(problem.document))).document == CLEAN
+    assert (
+        stored_document(compile_problem(json.loads(json.dumps(stored_document(problem))))) == CLEAN
+    )
 
 
 def test_line_loads_follow_the_stated_sign(tmp_path):
@@ -96,7 +98,7 @@ def test_line_loads_follow_the_stated_sign(tmp_path):
 
     assert "a weight or an uplift" in refusal_of(loaded())
     assert load_problem(loaded(vertical="up")).loading.loads[1, 3].tolist() == [0, -2250, 12000]
-    assert load_problem(loaded(vertical="down")).document == CLEAN
+    assert stored_document(load_problem(loaded(vertical="down"))) == CLEAN
     notes = towerray.check(loaded(vertical="down")).notes
     assert "transverse as +x, longitudinal as +y, vertical as -z" in notes[0]
 
@@ -258,7 +260,8 @@ def test_groups_add_keys_to_a_table_of_members(tmp_path):
         "back": {"role": "bracing", "section": "L60x5"},
     }
     assert (
-        load_problem(tabled_tripod(tmp_path, {"groups": groups}, members=members)).document == CLEAN
+        stored_document(load_problem(tabled_tripod(tmp_path, {"groups": groups}, members=members)))
+        == CLEAN
     )
     assert "the table of members gives this too" in refusal_of(
         tabled_tripod(tmp_path, {"groups": groups})

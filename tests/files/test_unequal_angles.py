@@ -82,7 +82,7 @@ def test_the_long_leg_buckles_and_the_short_one_takes_the_bolts(rules):
         problem = written_in_place("mine", **legs) | {"rules": rules}
         problem["truss"]["nodes"]["b"] = [0, 0.5]
         problem["hypotheses"]["pull"] = {"b": [0, 100]}
-        return {k: v[0] for k, v in towerray.check(problem).assessment.by_check.items()}
+        return {k: v[0] for k, v in towerray.check(problem).basic_tower.by_check.items()}
 
     both = by_check(width=0.12, short_width=0.06)
     long, short = by_check(width=0.12), by_check(width=0.06)

@@ -31,7 +31,7 @@ def struts(**keys):
 
 
 def slenderness(check):
-    return check.assessment.member_checks["member slenderness"].utilisation.max()
+    return check.basic_tower.member_checks["member slenderness"].utilisation.max()
 
 
 def saved(path, rows):
@@ -200,14 +200,16 @@ def test_aisc_s_workbook_reads_as_it_is(unit, name, tmp_path):
     document = struts(catalog={"file": file, "units": {"length": unit}})
     document["truss"]["groups"]["struts"]["section"] = name
     check = towerray.check(document)
-    assert check.feasible and check.problem.sizing.catalog.labels == (name,)
+    assert check.feasible and check.basic_tower.problem.sizing.catalog.labels == (name,)
     assert slenderness(check) == pytest.approx(0.684, abs=1e-3)
 
 
 def test_a_last_row_of_totals_is_no_load(tmp_path):
     file = saved(tmp_path / "loads.csv", [*LOADS, ["Total", "", 0, -20]])
     check = towerray.check(struts(hypotheses=file))
-    assert check.feasible and check.problem.loading.loads.sum() == pytest.approx(-20 * 4448.2216)
+    assert check.feasible and check.basic_tower.problem.loading.loads.sum() == pytest.approx(
+        -20 * 4448.2216
+    )
     for row in (["Total", "top", 0, -20], ["", "Total", 0, -20]):
         with pytest.raises(towerray.InputError, match="looks like a row of totals"):
             towerray.check(struts(hypotheses=saved(tmp_path / "loads.csv", [*LOADS, row])))

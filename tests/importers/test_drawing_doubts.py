@@ -94,7 +94,7 @@ def test_a_post_in_a_low_arm_is_no_foot(tmp_path):
     _, document = imported(CASES / "imports" / "arm-as-foot.dxf", tmp_path)
     assert list(document["truss"]["supports"]) == [1, 2]
     loaded = document | {"self_weight": False, "hypotheses": {"wind": {16: [20, 0]}}}
-    reactions = towerray.check(loaded).assessment.response.reactions
+    reactions = towerray.check(loaded).basic_tower.response.reactions
     assert reactions[0, :2, 1] == pytest.approx([-120e3, 120e3])  # 20 kN · 12 m / 2 m
 
 

@@ -66,7 +66,7 @@ def test_layers_become_groups_and_ends_merge_and_repeats_are_counted(imported, v
     )
     assert document["truss"]["supports"] == {1: "xyz", 2: "xyz", 3: "xyz"}
     check = towerray.check(result.path)
-    assert check.problem.structure.group_roles == ("leg", "bracing")
+    assert check.basic_tower.problem.structure.group_roles == ("leg", "bracing")
     assert "no load case has a load" in check.warnings[0]
 
 
@@ -163,7 +163,7 @@ def test_a_jittered_drawing_of_the_reference_tower_gives_it_back(imported):
 def test_a_hillside_tower_stands_on_four_feet(tmp_path):
     result = towerray.import_dxf(FIELD / "short-leg.dxf", tmp_path / "own.yaml")
     check = towerray.check(result.path)
-    problem, lifts = check.problem, check.assessment.response.reactions[0, :, 2]
+    problem, lifts = check.basic_tower.problem, check.basic_tower.response.reactions[0, :, 2]
     points = problem.structure.coordinates(problem.structure.variables.start)
     shares = {tuple(points[n]): 100 * lifts[n] / lifts.sum() for n in np.flatnonzero(lifts)}
     by_opensees = {
@@ -251,12 +251,24 @@ def test_points_mark_the_supports(imported, marks, options, held):
     ],
 )
 def test_layer_names_are_decoded(tmp_path, page, written, name, options):
-    drawn([("NAME_HERE", foot, TOP) for foot in FEET], "R2000").saveas(tmp_path / "own.dxf")
-    raw = (tmp_path / "own.dxf").read_bytes().replace(b"ANSI_1252", page.encode())
     encoded = written if isinstance(written, bytes) else name.encode(written)
-    (tmp_path / "own.dxf").write_bytes(raw.replace(b"NAME_HERE", encoded))
-    result = towerray.import_dxf(tmp_path / "own.dxf", **options)
+    result = towerray.import_dxf(with_layer(tmp_path, page, encoded), **options)
     problem = load_problem(result.path)
     assert problem.structure.group_names == (name,)
     assert problem.structure.group_roles == ("leg" if "主材" in name else "bracing",)
     assert bool(result.other_warnings) == (page == "ANSI_1252" and written in ("gbk", "big5"))
+
+
+def test_a_name_in_another_code_page_is_shown_with_the_remedy(tmp_path):
+    result = towerray.import_dxf(with_layer(tmp_path, "ANSI_1252", "Пояс".encode("cp1251")))
+    (warning,) = result.other_warnings
+    assert "'Ïîÿñ'" in warning and "--encoding" in warning
+
+
+def with_layer(folder, page, name):
+    """A drawing whose header names this code page, and whose only layer has these bytes."""
+    path = folder / "own.dxf"
+    drawn([("NAME_HERE", foot, TOP) for foot in FEET], "R2000").saveas(path)
+    raw = path.read_bytes().replace(b"ANSI_1252", page.encode())
+    path.write_bytes(raw.replace(b"NAME_HERE", name))
+    return path

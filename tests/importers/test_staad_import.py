@@ -11,8 +11,8 @@ from towerray.cli.main import app
 from typer.testing import CliRunner
 
 import towerray
+from towerray.codes.sections.staad import sharp_angle, tabulated
 from towerray.importers.staad.parser import read_model
-from towerray.importers.staad.sections import sharp_angle, tabulated
 from towerray.problem import load_problem
 
 MAST_FILE = Path(__file__).parents[1] / "data/cases/field/mast.std"
@@ -50,7 +50,7 @@ def test_the_mast_has_the_forces_that_opensees_finds(tmp_path):
     result = CliRunner().invoke(app, ["import", str(MAST_FILE), "--out", str(out), "--json"])
     account = json.loads(result.stdout)
     check = towerray.check(out)
-    problem, response = check.problem, check.assessment.response
+    problem, response = check.basic_tower.problem, check.basic_tower.response
 
     assert not account["unresolved"] and not check.unresolved
     assert not account["warnings"] and "towerray prepare" in account["notes"][-1]
@@ -256,8 +256,8 @@ def test_a_plane_truss_of_bars_in_feet_and_kips(imported):
     )
     check = towerray.check(result.path)
     assert document["truss"]["supports"] == {1: "xy", 2: "y"}
-    assert check.assessment.response.forces[0] / 4448.2216 == pytest.approx([4, -5, -5])
-    catalog = check.problem.sizing.catalog
+    assert check.basic_tower.response.forces[0] / 4448.2216 == pytest.approx([4, -5, -5])
+    catalog = check.basic_tower.problem.sizing.catalog
     assert catalog.area / 0.0254**2 == pytest.approx([2, 4 * np.pi])
     assert catalog.radius / 0.0254 == pytest.approx([0.5, 34**0.5 / 4])
     # The tie has L/r = 192, but a strut would buckle at Euler's stress.

@@ -30,9 +30,11 @@ def read(path):
 
 
 def forces(check, case=-1):
-    names = check.problem.structure.node_names
-    members = ("-".join(names[end] for end in ends) for ends in check.problem.structure.ends)
-    return dict(zip(members, check.assessment.response.forces[case] / 1e3, strict=True))
+    names = check.basic_tower.problem.structure.node_names
+    members = (
+        "-".join(names[end] for end in ends) for ends in check.basic_tower.problem.structure.ends
+    )
+    return dict(zip(members, check.basic_tower.response.forces[case] / 1e3, strict=True))
 
 
 @pytest.mark.parametrize(

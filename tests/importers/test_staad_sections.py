@@ -22,7 +22,7 @@ def test_steels_are_taken_as_numbers(tmp_path):
     text = MAST.replace("2.1e+08", "2.05e+08").replace("275000 FU 430000", "253200 FU 407800")
     text = text.replace("FINISH", "PARAMETER\nFYLD 330000 MEMB _LEGS\nFINISH")
     for check in checked_and_again(text, tmp_path):
-        legs, web = (detail.material for detail in check.problem.sizing.details[:2])
+        legs, web = (detail.material for detail in check.basic_tower.problem.sizing.details[:2])
         assert [legs.yield_stress, web.yield_stress] == pytest.approx([330e6, 253.2e6])
         assert [web.tensile_strength, web.modulus] == pytest.approx([407.8e6, 205e9])
 
@@ -40,7 +40,7 @@ def test_steels_are_taken_as_numbers(tmp_path):
 )
 def test_other_angles_keep_their_size_and_capacity(tmp_path, given, name, area):
     first, second = checked_and_again(MAST.replace("ST L100X100X8", given), tmp_path)
-    row = first.assessment.design.sections[1]
+    row = first.basic_tower.design.sections[1]
     assert first.problem.sizing.catalog.labels[row] == name
     assert first.problem.sizing.catalog.area[row] * 1e4 == pytest.approx(area, rel=0.005)
     assert second.weight == pytest.approx(first.weight)

@@ -10,7 +10,7 @@ import towerray
 from towerray.files.section_names import section_key
 from towerray.model import quantities
 from towerray.model.quantities import unit_size
-from towerray.problem import compile_problem, example_text, json_schema
+from towerray.problem import compile_problem, example_text, json_schema, stored_document
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,7 @@ def test_quantities_with_units_give_the_problem_of_bare_numbers():
     document["hypotheses"]["hang"]["tip"] = ["0 N", "\u22123000 daN"]
     document["truss"]["nodes"] |= {"top": ["\u22120", "3 m"], "tip": ["4e3mm", 0]}
     jsonschema.Draft202012Validator(json_schema()).validate(document)
-    assert compile_problem(document).document == compile_problem(bracket()).document
+    assert stored_document(compile_problem(document)) == stored_document(compile_problem(bracket()))
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_every_kind_of_key_takes_a_unit(path, quantity, bare):
         for key in parents:
             entry = entry.setdefault(key, {})
         entry[last] = value
-        return compile_problem(document).document
+        return stored_document(compile_problem(document))
 
     assert compiled(quantity) == compiled(bare)
 

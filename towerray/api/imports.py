@@ -68,10 +68,11 @@ def import_dxf(
     >>> imported.path.name, imported.counts["members"]
     ('tripod.yaml', 3)
     """
-    from towerray.importers.importer import problem_from_drawing
+    from towerray.importers.dxf.document import problem_from_drawing
 
     source, target = _paths(drawing, out)
-    layers = [layers] if isinstance(layers, str) else layers
+    if isinstance(layers, str):
+        layers = [layers]
     text, imported = problem_from_drawing(
         source, target, units, tolerance, layers, up, supports, encoding
     )
@@ -122,7 +123,9 @@ def import_staad(
 
 def _paths(given: PathLike, out: PathLike | None) -> tuple[Path, Path]:
     source = Path(given)
-    target = source.parent / f"{source.stem}.yaml" if out is None else Path(out)
+    if out is None:
+        out = source.parent / f"{source.stem}.yaml"
+    target = Path(out)
     with suppress(OSError, ValueError):  # reading or writing will say why
         if target.samefile(source):
             raise InputError(f"--out: {target} is the file to import; give another name")

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from towerray.api.arguments import PathLike, Source, start_problem
 from towerray.errors import InputError
 from towerray.files.atomic import write_new
 from towerray.files.imported import Imported
-from towerray.importers.preparing.options import Options
 from towerray.importers.preparing.preparer import prepared_problem
+from towerray.importers.preparing.survey import PrepareOptions
+from towerray.problem.documents import stored_document
 from towerray.runs.studies.sources import result_folder
 
 
@@ -74,12 +76,17 @@ def prepare(
     >>> prepared.counts["members"], prepared.counts["variables"]
     (160, 3)
     """
-    source = problem if isinstance(problem, Mapping) else Path(problem)
-    named = source if isinstance(source, Path) else Path("problem")
+    source: Path | Mapping[str, Any]
+    if isinstance(problem, Mapping):
+        source, named = problem, Path("problem")
+    else:
+        source = named = Path(problem)
     if result_folder(problem):
-        source = start_problem(problem).document
-    target = named.parent / f"{named.stem}-prepared.yaml" if out is None else Path(out)
-    options = Options(
+        source = stored_document(start_problem(problem))
+    if out is None:
+        out = named.parent / f"{named.stem}-prepared.yaml"
+    target = Path(out)
+    options = PrepareOptions(
         tolerance,
         keep_geometry,
         keep_groups,

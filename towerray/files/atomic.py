@@ -15,14 +15,18 @@ RENAME_PAUSES = (0.01, 0.1, 0.5)  # seconds
 
 
 def json_text(document: Any, indent: int | None = 2) -> str:
+    """Return a document as the text of a JSON file."""
     return json.dumps(document, indent=indent) + "\n"
 
 
 def replace_file(path: Path, content: str | bytes) -> None:
+    """Write a file beside `path` and rename it into place. Text is written as UTF-8."""
+    if isinstance(content, str):
+        content = content.encode()
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         with partial.open("wb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
         _rename(partial, path)
@@ -31,7 +35,7 @@ def replace_file(path: Path, content: str | bytes) -> None:
 
 
 def _rename(source: Path, target: Path) -> None:
-    """Windows refuses while the target is open, be it only in a virus scanner."""
+    """Rename a file. Windows refuses while the target is open, as in a virus scanner, so retry."""
     for pause in RENAME_PAUSES:
         with suppress(PermissionError):
             source.replace(target)
@@ -52,7 +56,7 @@ def write_new(path: Path, content: str | bytes, overwrite: bool) -> Path:
 
 
 def write_new_files(folder: Path, contents: Mapping[str, str], overwrite: bool) -> Path:
-    """Write none of the files if one of them is in the way."""
+    """Write several files into a folder, or none of them if one is in the way."""
     if os.path.isfile(folder):
         raise InputError(f"{folder} is a file; this format needs a folder, for several files")
     for name in contents:

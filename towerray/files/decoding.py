@@ -1,29 +1,27 @@
 """The one place where a user's file becomes text: its size, encoding and line ends."""
 
-import codecs
+import io
 import re
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
+
+from charset_normalizer import from_bytes
 
 from towerray.errors import InputError
 from towerray.files.input_limits import MOST_FILE_BYTES
 
-_MARKS = (  # UTF-32 goes first, since its mark starts with that of UTF-16
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_WESTERN = "cp1252"
-_NEITHER_ASCII_NOR_STRAY = re.compile("[^\x00-\x7f\udc80-\udcff]")
-# No Western word has four accented letters in a row; Cyrillic, Greek or Chinese bytes do.
-_OTHER_SCRIPT = re.compile(rb"[\xa1-\xff]{4}")
+UNICODE = ("utf_8", "utf_16")
+_UNMARKED_UTF_16 = ("utf_16_le", "utf_16_be")  # without a byte-order mark
+# charset-normalizer scores how garbled a reading looks, and real text stays under the first figure.
+# Valid Unicode is no accident, so it has the second. UTF-16 that is read as UTF-8 exceeds both.
+_MOST_CHAOS, _MOST_CHAOS_IN_UNICODE = 0.32, 3.0
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u00ad]")
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return the bytes of a file, or refuse one that is unreadable or too large."""
     try:
         with path.open("rb") as file:
             raw = file.read(MOST_FILE_BYTES + 1)
@@ -37,47 +35,41 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
+    """Return the text of a file in UTF-8, UTF-16 or Windows-1252."""
     return decode(read_bytes(path), path)
 
 
 def decode(raw: bytes, path: Path) -> str:
-    """Text with `\\n` for line ends, and without the characters that an editor does not show."""
-    encoding = _encoding(raw, path)
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        raise _undecodable(raw, error.start, path, "this is not valid text") from None
-    text = text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    return plain(text)
+    """Return text with `\\n` for line ends, and without the characters that editors hide."""
+    encoding = find_encoding(raw, ["cp1252"])
+    if encoding is None:
+        line = raw.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
+        cause = "the file mixes encodings, or is in neither UTF-8, UTF-16 nor Windows-1252"
+        raise InputError(f"{path}:{line}: {cause}; save it as UTF-8")
+    text = raw.decode(encoding, "replace")
+    return plain(text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def find_encoding(raw: bytes, code_pages: Sequence[str]) -> str | None:
+    """Return UTF-8, UTF-16 or the first of `code_pages` in which charset-normalizer finds text.
+
+    It is shown only the lines that are not plain ASCII, since it samples, and would miss a few
+    names among thousands of figures. Its own favourite is not taken: for valid UTF-8, that can be
+    Windows-1252 or UTF-16.
+    """
+    lines = b"".join(line for line in io.BytesIO(raw) if not line.isascii() or b"\0" in line)
+    encodings = [*UNICODE, *code_pages]
+    if b"\0" in lines:  # otherwise any even number of bytes could pass for Chinese in UTF-16
+        encodings += _UNMARKED_UTF_16
+    readings = from_bytes(
+        lines, cp_isolation=encodings, threshold=_MOST_CHAOS_IN_UNICODE, preemptive_behaviour=False
+    )
+    sound = [r.encoding for r in readings if r.encoding in UNICODE or r.chaos < _MOST_CHAOS]
+    return min(sound, key=encodings.index, default=None)
 
 
 def plain(text: str) -> str:
-    """One spelling for what looks the same: macOS splits accents, and web pages add spaces."""
+    """Give one spelling to what looks the same: macOS splits accents, and web pages add spaces."""
     if text.isascii():
         return text
     return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text)))
-
-
-def _encoding(raw: bytes, path: Path) -> str:
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return encoding
-    even, odd = raw[:200:2].count(0), raw[1:200:2].count(0)
-    if max(even, odd) > len(raw[:200]) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError as error:
-        if other := _OTHER_SCRIPT.search(raw):
-            cause = "this is neither UTF-8, UTF-16 nor Windows-1252"
-            raise _undecodable(raw, other.start(), path, cause) from None
-        if _NEITHER_ASCII_NOR_STRAY.search(raw.decode("utf-8", "surrogateescape")):
-            cause = "the file mixes UTF-8 with another encoding"
-            raise _undecodable(raw, error.start, path, cause) from None
-        return _WESTERN
-    return "utf-8"
-
-
-def _undecodable(raw: bytes, at: int, path: Path, cause: str) -> InputError:
-    line = len(raw[: at + 1].splitlines())
-    return InputError(f"{path}:{line}: {cause}; save it as UTF-8")

@@ -18,7 +18,7 @@ _REMEDY = "write a number, or a sum such as 0.5*w + 2"
 
 
 def parse_linear(text: str) -> Linear:
-    """Numbers and names joined by + - * / and brackets. Raises ValueError with the remedy."""
+    """Parse numbers and names joined by + - * / and brackets. Raises ValueError with a remedy."""
     return dict(_parsed(text))
 
 
@@ -40,15 +40,19 @@ def _parsed(text: str) -> Linear:
 
 
 def linear_text(terms: Linear) -> str | float:
-    """The plainest form that parses back to exactly these terms: no brackets and no division."""
+    """Return the plainest form that parses back to exactly these terms."""
     if not terms.keys() - {CONSTANT}:
         return terms.get(CONSTANT, 0.0)
     text = ""
     for name, factor in sorted(terms.items(), key=lambda term: (term[0] == CONSTANT, term[0])):
-        number = repr(abs(factor)).removesuffix(".0")
-        term = f"{number}*{name}".removeprefix("1*") if name else number
-        text += f" {'-' if factor < 0 else '+'} {term}"
-    return text[3:] if text[1] == "+" else f"-{text[3:]}"
+        term = repr(abs(factor)).removesuffix(".0")
+        if name:
+            term = f"{term}*{name}".removeprefix("1*")
+        sign = "-" if factor < 0 else "+"
+        text += f" {sign} {term}"
+    if text.startswith(" - "):
+        return "-" + text.removeprefix(" - ")
+    return text.removeprefix(" + ")
 
 
 def _sum(tokens: list[str]) -> Linear:
@@ -62,7 +66,8 @@ def _sum(tokens: list[str]) -> Linear:
 def _product(tokens: list[str]) -> Linear:
     terms = _factor(tokens)
     while tokens and tokens[-1] in "*/":
-        divides, other = tokens.pop() == "/", _factor(tokens)
+        divides = tokens.pop() == "/"
+        other = _factor(tokens)
         if not divides and terms.keys() == {CONSTANT}:
             terms, other = other, terms
         if other.keys() != {CONSTANT}:
@@ -72,14 +77,18 @@ def _product(tokens: list[str]) -> Linear:
             raise ValueError("is not finite; use ordinary numbers")
         if divides and not number:
             raise ValueError("divides by zero; correct the divisor")
-        terms = {name: a / number if divides else a * number for name, a in terms.items()}
+        if divides:
+            terms = {name: factor / number for name, factor in terms.items()}
+        else:
+            terms = {name: factor * number for name, factor in terms.items()}
     return terms
 
 
 def _factor(tokens: list[str]) -> Linear:
     sign = 1.0
     while tokens and tokens[-1] in "+-":
-        sign *= -1.0 if tokens.pop() == "-" else 1.0
+        if tokens.pop() == "-":
+            sign = -sign
     if not tokens:
         raise ValueError(f"is incomplete; {_REMEDY}")
     token = tokens.pop()

@@ -26,7 +26,7 @@ _HOMES: dict[str, Key] = {
 
 @dataclass
 class Faults:
-    """Besides faults, it gathers the notes, warnings and unresolved entries of a result."""
+    """Collects the faults of one input, and its notes, warnings and unresolved entries."""
 
     source: str
     lines: dict[Key, int] = field(default_factory=dict)
@@ -42,7 +42,7 @@ class Faults:
     blanks: set[Key] = field(default_factory=set)  # keys without a value, as typed
 
     def within(self, key: Key) -> "Faults":
-        """A collector of its own for the entry at this key, whose keys start from there."""
+        """Return a collector for the entry at this key, whose keys start from there."""
         return Faults(
             self.source,
             self.lines,
@@ -54,18 +54,22 @@ class Faults:
         )
 
     def add(self, key: Key, message: str, line: int | None = None) -> None:
+        """Record a fault at `line`, or else at the key's row in a table or line in the file."""
         key = (*self.prefix, *key)
-        row = None if line else _nearest(self.rows, key)
-        line = line or self.line_of(key)
-        place = row or (f"{self.source}:{line}" if line else self.source)
-        self.add_at(place, line, ": ".join(filter(None, [dotted(self.as_typed(key)), message])))
+        place = None
+        if not line:
+            place = _nearest(self.rows, key)
+            line = self.line_of(key)
+        if not place:
+            place = f"{self.source}:{line}" if line else self.source
+        self.add_at(place, line, _about(self.as_typed(key), message))
 
     def as_typed(self, key: Key) -> Key:
         """The key as the file spells it."""
         return tuple(self.spellings.get(key[:end], step) for end, step in enumerate(key, 1))
 
     def doubt(self, key: Key, message: str) -> None:
-        """A fault that leaves the problem whole, but too uncertain for a design to pass."""
+        """Record a fault that leaves the problem whole, but too uncertain for a design to pass."""
         if self.keeps_doubts:
             self.leave_unresolved(key, message)
         else:
@@ -74,24 +78,29 @@ class Faults:
     def leave_unresolved(self, key: Key, message: str) -> None:
         """Record what was dropped or guessed. The problem compiles, but no design of it passes."""
         # With no file or line, so that compiling the stored problem gives the same entry again.
-        entry = ": ".join(filter(None, [dotted((*self.prefix, *key)), message]))
+        entry = _about((*self.prefix, *key), message)
         self.unresolved.append(printable(entry))
 
     def add_at(self, place: str, line: int, message: str) -> None:
-        """A fault in another file, which this one names on `line`."""
+        """Record a fault at `place`, such as a table's row, which this file names on `line`."""
         self.found.append((line, printable(f"{place}: {message}")))
 
     def stop(self, key: Key, message: str, line: int | None = None) -> NoReturn:
+        """Record a fault after which nothing more can be read, and raise all of them."""
         self.add(key, message, line)
         raise self.error()
 
     def unknown(self, key: Key, kind: str, name: str, valid: Collection[str]) -> None:
+        """Record that `name` is no known `kind`, such as a node, and suggest one of `valid`."""
         if self.was_set_aside(kind, name):
             return
         # Comparing with thousands of names is slow, and later faults are only counted.
-        is_cheap = len(self.found) < 4 * MOST_SHOWN and len(self.found) * len(valid) < 100_000
-        remedy_for = suggestion if kind in _OWN_NAMES else correction
-        remedy = remedy_for(name, valid) if is_cheap else "correct it"
+        if len(self.found) >= 4 * MOST_SHOWN or len(self.found) * len(valid) >= 100_000:
+            remedy = "correct it"
+        elif kind in _OWN_NAMES:
+            remedy = suggestion(name, valid)
+        else:
+            remedy = correction(name, valid)
         self.add(key, f"unknown {kind} {shown(name)}; {remedy}")
 
     def was_set_aside(self, kind: str, name: str) -> bool:
@@ -108,20 +117,30 @@ class Faults:
         return _nearest(self.lines, self.as_typed(key)) or 0
 
     def where(self, key: Key) -> str:
-        """A phrase that points to the key from the message about another, or nothing."""
-        if row := _nearest(self.rows, key):
+        """Return a phrase such as " on line 7" that points to the key; empty if it has no place."""
+        row = _nearest(self.rows, key)
+        if row:
             return f" at {row}"
-        return f" on line {line}" if (line := self.line_of(key)) else ""
+        line = self.line_of(key)
+        if line:
+            return f" on line {line}"
+        return ""
 
     def error(self) -> InputError:
+        """Return one error that lists the faults in the order of their lines."""
         messages = [message for _, message in sorted(self.found, key=lambda fault: fault[0])]
         if len(messages) > MOST_SHOWN:
             messages[MOST_SHOWN:] = [f"{self.source}: and {len(messages) - MOST_SHOWN} more errors"]
         return InputError("\n".join(messages))
 
     def raise_any(self) -> None:
+        """Raise the faults, if there are any."""
         if self.found:
             raise self.error()
+
+
+def _about(key: Key, message: str) -> str:
+    return ": ".join(filter(None, [dotted(key), message]))
 
 
 def _nearest(places: dict[Key, Place], key: Key) -> Place | None:
@@ -140,10 +159,14 @@ def shown(value: object) -> str:
 
 
 def listed(items: Sequence[object]) -> str:
-    more = f" and {len(items) - MOST_LISTED} more" if len(items) > MOST_LISTED else ""
-    return ", ".join(map(shown, items[:MOST_LISTED])) + more
+    """Quote the first few items for a message, and count the rest."""
+    text = ", ".join(map(shown, items[:MOST_LISTED]))
+    if len(items) > MOST_LISTED:
+        text += f" and {len(items) - MOST_LISTED} more"
+    return text
 
 
 def dotted(key: Key) -> str:
+    """Write a key as in `truss.groups.legs.members[3]`."""
     steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in key)
     return "".join(steps).removeprefix(".")

@@ -24,6 +24,8 @@ FORMAT = 1
 
 
 class Entry(BaseModel):
+    """The base of every schema: frozen, with no unknown keys and only finite numbers."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
@@ -59,13 +61,13 @@ class TableUnits(Entry):
     force: Name | None = None
 
     def of(self, kind: Kind) -> str:
-        """Empty if none is stated."""
+        """Return the unit stated for a kind of quantity; empty if there is none."""
         square = self.length and f"{self.length}2"
         return {LENGTH: self.length, AREA: square, FORCE: self.force}[kind] or ""
 
 
 def _as_table_units(given: Any) -> Any:
-    """A single unit may stand for the entry."""
+    """Read a single unit, such as `mm`, as the entry `{length: mm}`."""
     if not isinstance(given, str):
         return given
     return {"force" if unit_size(given, FORCE) else "length": given}

@@ -1,15 +1,10 @@
-"""The account of a problem file that `import` or `prepare` wrote, and that file's text."""
+"""The account of a problem file that `import` or `prepare` wrote."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from towerray.files.fields import FORMAT
-from towerray.files.writer import commented_yaml
-from towerray.model.text import printable
-
-# How the entry starts that `prepare` settles by finding the roles
-GUESSED_ROLES = "these layers were taken for bracing, since their names tell no role"
 
 
 @dataclass(frozen=True)
@@ -31,19 +26,5 @@ class Imported:
         return [warning for warning in self.warnings if warning not in self.unresolved]
 
     def as_dict(self) -> dict[str, Any]:
+        """Return the account as the content of a JSON file."""
         return {"format": FORMAT, **vars(self), "path": str(self.path)}
-
-
-def with_unresolved(document: dict[str, Any], entries: list[str]) -> dict[str, Any]:
-    """The document with just these entries, placed after its name so that they are seen."""
-    first: dict[str, Any] = {key: document[key] for key in ("format", "name") if key in document}
-    rest = {key: part for key, part in document.items() if key != "unresolved"}
-    if entries:
-        first["unresolved"] = [printable(entry) for entry in entries]
-    return first | rest
-
-
-def problem_text(origin: str, document: dict[str, Any], imported: Imported) -> str:
-    """The problem file, under a comment that keeps its origin, notes and warnings with it."""
-    warnings = (f"Warning: {warning}" for warning in imported.other_warnings)
-    return commented_yaml((origin, *imported.notes, *warnings), document)

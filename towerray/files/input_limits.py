@@ -29,24 +29,27 @@ _MOST: dict[Key, tuple[int, str]] = {
 
 
 def excess(count: int, most: int, things: str) -> str:
+    """Word a count that is beyond its limit."""
     return f"{count:,} {things} are more than the limit of {most:,}"
 
 
 def refuse_oversized_file(content: dict[str, Any], faults: Faults) -> None:
-    """From the content as it was read, whatever else is wrong with it."""
+    """Refuse a file with too many entries, before it is validated."""
     for key, (most, things) in _MOST.items():
         _refuse(len(_at(content, key)), most, things, key, faults)
     groups = _at(content, ("truss", "groups"))
-    entries = groups.values() if isinstance(groups, dict) else ()
-    members = sum(len(_at(group, ("members",))) for group in entries)
+    members = 0
+    if isinstance(groups, dict):
+        members = sum(len(_at(group, ("members",))) for group in groups.values())
     refuse_oversized_model(members, len(_at(content, ("hypotheses",))), faults)
 
 
-def refuse_oversized_model(members: int, hypotheses: int, faults: Faults) -> None:
+def refuse_oversized_model(members: int, load_cases: int, faults: Faults) -> None:
+    """Refuse a model with too many members, load cases, or member forces in all."""
     _refuse(members, MOST_MEMBERS, "members", (), faults)
-    _refuse(hypotheses, MOST_HYPOTHESES, "load cases", ("hypotheses",), faults)
+    _refuse(load_cases, MOST_HYPOTHESES, "load cases", ("hypotheses",), faults)
     things = "member forces (members times load cases)"
-    _refuse(members * hypotheses, MOST_FORCES, things, ("hypotheses",), faults)
+    _refuse(members * load_cases, MOST_FORCES, things, ("hypotheses",), faults)
 
 
 def _refuse(count: int, most: int, things: str, key: Key, faults: Faults) -> None:
@@ -55,6 +58,11 @@ def _refuse(count: int, most: int, things: str, key: Key, faults: Faults) -> Non
 
 
 def _at(content: Any, key: Key) -> list[Any] | dict[str, Any]:
+    """Return the list or mapping at a key; an empty list if anything else is there."""
     for step in key:
-        content = content.get(step) if isinstance(content, dict) else None
-    return content if isinstance(content, list | dict) else []
+        if not isinstance(content, dict):
+            return []
+        content = content.get(step)
+    if isinstance(content, list | dict):
+        return content
+    return []

@@ -16,7 +16,7 @@ import yaml
 from towerray.files.decoding import plain, read_text
 from towerray.files.faults import Faults, Key, shown
 from towerray.files.input_limits import MOST_NESTING, MOST_VALUES
-from towerray.files.tables.frames import Frame, is_frame
+from towerray.files.tables.frames import FrameTable, is_frame
 from towerray.files.words import squeezed
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -60,25 +60,30 @@ def _syntax_remedy(text: str) -> str:
 
 
 def read_data(data: Any, faults: Faults) -> Any:
-    """Python data as if it came from a file. A float's text gives back the very same float."""
+    """Return Python data as if it came from a file. A float's text gives back the same float."""
     count = 0
 
     def read(value: Any, key: Key) -> Any:
         nonlocal count
-        count += value.size if is_frame(value) else 1
+        if is_frame(value):
+            count += value.size
+        else:
+            count += 1
         if count > MOST_VALUES:
             faults.stop(key[:1], f"{_TOO_MANY}; make the model smaller")
         _check_nesting(key, faults)
         if type(value) is str:  # by far the most
             return plain(value)
         if is_frame(value):
-            return Frame(value)
+            return FrameTable(value)
         if isinstance(value, np.ndarray | np.generic):
             value = value.tolist()
         if isinstance(value, list | tuple):
             return [read(item, (*key, i)) for i, item in enumerate(value)]
+        if value is None:
+            return None
         if not isinstance(value, Mapping):
-            return None if value is None else plain(str(value))
+            return plain(str(value))
         entries = {}
         for given, item in value.items():
             name = plain(str(given))
@@ -102,12 +107,15 @@ class _Anchor(NamedTuple):
 
 
 class _TreeBuilder:
+    """Builds the content from PyYAML's events, noting each key's line and counting the values."""
+
     def __init__(self, events: Iterator[Any], faults: Faults) -> None:
         self.events, self.faults = events, faults
         self.anchors: dict[str, _Anchor] = {}
         self.values = self.deepest = 0
 
     def document(self) -> Any:
+        """Return the file's only document, or None if it is empty."""
         documents = []
         for event in self.events:
             if isinstance(event, yaml.DocumentStartEvent):
@@ -119,9 +127,11 @@ class _TreeBuilder:
         return documents[0] if documents else None
 
     def refuse(self, key: Key, event: Any, message: str) -> None:
+        """Stop with a fault on the event's line."""
         self.faults.stop(key, message, event.start_mark.line + 1)
 
     def value(self, event: Any, key: Key) -> Any:
+        """Read the value that starts with this event, and remember it if it has an anchor."""
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event, key)
         if event.tag:
@@ -137,6 +147,7 @@ class _TreeBuilder:
         return content
 
     def alias(self, event: Any, key: Key) -> Any:
+        """Return what an alias stands for, counted as if it were written out."""
         if event.anchor not in self.anchors:
             self.refuse(key, event, f"*{event.anchor} has no anchor above it; define or quote it")
         anchor = self.anchors[event.anchor]
@@ -144,14 +155,17 @@ class _TreeBuilder:
         return anchor.content
 
     def content(self, event: Any, key: Key) -> Any:
+        """Read a scalar, a list or a mapping."""
         if isinstance(event, yaml.ScalarEvent):
             self.count(event, key, 1 + len(event.value) // _CHARACTERS_PER_VALUE)
             return plain(event.value)
         self.count(event, key, 1)
-        is_list = isinstance(event, yaml.SequenceStartEvent)
-        return self.sequence(key) if is_list else self.mapping(key)
+        if isinstance(event, yaml.SequenceStartEvent):
+            return self.sequence(key)
+        return self.mapping(key)
 
     def count(self, event: Any, key: Key, values: int, depth: int = 0) -> None:
+        """Count values, and refuse a file that has too many or nests them too deep."""
         self.values += values
         if self.values > MOST_VALUES:
             self.refuse(key[:3], event, f"{_TOO_MANY}; use fewer aliases, or a smaller model")
@@ -160,9 +174,12 @@ class _TreeBuilder:
             self.refuse(key[:3], event, f"nested more than {MOST_NESTING} deep; check the brackets")
 
     def sequence(self, key: Key) -> list[Any]:
+        """Read a list up to its end."""
         items: list[Any] = []
         events = []
-        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
+        for event in self.events:
+            if isinstance(event, yaml.SequenceEndEvent):
+                break
             place = (*key, len(items))
             self.faults.lines[place] = event.start_mark.line + 1
             items.append(self.value(event, place))
@@ -172,7 +189,7 @@ class _TreeBuilder:
         return items
 
     def check_commas(self, key: Key, items: list[Any], events: list[Any]) -> None:
-        """`[1,62, 1,8]` and `[1,150]` are whole numbers to YAML, and fewer to their author."""
+        """Refuse `[1,62, 1,8]` and `[1,150]`, where YAML would split a number at its comma."""
         name = squeezed(str(key[-1]))
         if not name.endswith((*_LISTS_OF_ANY_LENGTH, *_LISTS_OF_SPANS)):
             return
@@ -195,9 +212,12 @@ class _TreeBuilder:
             return
 
     def mapping(self, key: Key) -> dict[str, Any]:
+        """Read a mapping up to its end, with what it inherits by `<<`."""
         entries: dict[str, Any] = {}
         inherited: dict[str, Any] = {}
-        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+        for event in self.events:
+            if isinstance(event, yaml.MappingEndEvent):
+                break
             if not isinstance(event, yaml.ScalarEvent):
                 self.refuse(key, event, "a key must be a plain name; write one name for each entry")
             name = plain(event.value)
@@ -215,6 +235,7 @@ class _TreeBuilder:
         return inherited | entries
 
     def entry(self, name: Any, event: Any, key: Key) -> Any:
+        """Read the value of the key whose event is `name`; None if it is blank or null."""
         content = self.value(event, key)
         has_colon = name.end_mark.index < event.start_mark.index
         if not isinstance(event, yaml.ScalarEvent) or event.style or content not in _EMPTY:
@@ -226,8 +247,10 @@ class _TreeBuilder:
         return None
 
     def merged(self, given: Any, key: Key, event: Any) -> dict[str, Any]:
-        """As YAML has it, the first of several parents wins."""
-        parents = given if isinstance(given, list) and given else [given]
+        """Return the entries that `<<` inherits. As in YAML, the first of several parents wins."""
+        parents = [given]
+        if isinstance(given, list) and given:
+            parents = given
         if not all(isinstance(parent, dict) and parent for parent in parents):
             self.refuse(key, event, "`<<` takes mappings with entries, as in `<<: *wind`")
         entries: dict[str, Any] = {}

@@ -21,8 +21,9 @@ def angle_size(name: str) -> Angle | None:
     name = name.strip().lower()
     if not name.startswith(("l", "∠")):
         return None
-    # Only in a name without a multiplication sign do points separate the sizes.
-    parts = _TIMES.split(name[1:]) if _TIMES.search(name) else name[1:].split(".")
+    parts = _TIMES.split(name[1:])
+    if len(parts) == 1:  # only without a multiplication sign do points separate the sizes
+        parts = name[1:].split(".")
     matches = [_SIZE.fullmatch(part.strip()) for part in parts]
     sizes = [_number(match) for match in matches if match]
     if len(sizes) != len(parts) or len(sizes) not in (2, 3):
@@ -31,11 +32,12 @@ def angle_size(name: str) -> Angle | None:
 
 
 def is_tube(name: str) -> bool:
+    """Whether a section's name is that of a tube, such as `CHS 60x4`."""
     return bool(_TUBE.match(name))
 
 
 def section_key(name: str) -> Hashable:
-    """Equal for all the spellings of one section. Any other name matches only itself."""
+    """Return a key that all spellings of one angle share. Any other name is its own key."""
     return angle_size(name) or name
 
 

@@ -12,9 +12,10 @@ SHORTEST_WORD, SHORTEST_WITH_A_WRONG_LETTER = 4, 6
 
 
 def suggestion(name: str, valid: Collection[str]) -> str:
-    """The remedy for a name of the user's own, such as that of a node or a file: the nearest."""
+    """Return the remedy for an unknown name of the user's own, such as a node: the nearest one."""
     by_lower_case = {choice.lower(): choice for choice in valid}
-    if close := difflib.get_close_matches(name[:100].lower(), by_lower_case, n=1):
+    close = difflib.get_close_matches(name[:100].lower(), by_lower_case, n=1)
+    if close:
         return f"did you mean {by_lower_case[close[0]]!r}?"
     return _one_of(valid, MOST_LISTED)
 
@@ -57,4 +58,6 @@ def _one_of(valid: Collection[str], most: int) -> str:
     if not valid:
         return "none is defined, so define it or remove this"
     choices = list(dict.fromkeys(valid))
-    return f"use one of {', '.join(choices[:most])}{', ...' if len(choices) > most else ''}"
+    if len(choices) > most:
+        choices[most:] = ["..."]
+    return f"use one of {', '.join(choices)}"

@@ -93,7 +93,8 @@ def valid_parts(
             if key not in explained:
                 _report(error, root, faults)
         for key in keys:
-            if entry := _set_aside(key, content, faults):
+            entry = _set_aside(key, content, faults)
+            if entry:
                 explained |= {entry, entry[:-1]}
             elif key:
                 broken.add(key[0])
@@ -102,6 +103,7 @@ def valid_parts(
 
 
 def _without(model: type[BaseModel], broken: set[str | int]) -> type[BaseModel]:
+    """Return the model without its broken fields, and without the validators that need them."""
     if not broken:
         return model
     sound: dict[str, Any] = {
@@ -117,7 +119,9 @@ def _unshared(content: Any) -> Any:
     """A copy in which an alias is no longer the same object as its anchor."""
     if isinstance(content, dict):
         return {name: _unshared(item) for name, item in content.items()}
-    return [_unshared(item) for item in content] if isinstance(content, list) else content
+    if isinstance(content, list):
+        return [_unshared(item) for item in content]
+    return content
 
 
 def _holder(key: Key, content: Any) -> Any:
@@ -126,26 +130,28 @@ def _holder(key: Key, content: Any) -> Any:
         holder = reduce(getitem, key[:-1], content)
     except (LookupError, TypeError):
         return None
-    return holder if isinstance(holder, dict) and key[-1] in holder else None
+    if isinstance(holder, dict) and key[-1] in holder:
+        return holder
+    return None
 
 
 def _mend_unknown_key(
     error: ErrorDetails, content: dict[str, Any], root: dict[str, Any], faults: Faults
 ) -> None:
+    """Report an unknown key, and rename it to the one that was meant, or else drop it."""
     key = _follow(error["loc"], root)[0]
     valid = list(_follow(error["loc"][:-1], root)[1].get("properties", ()))
     remedy = correction(str(key[-1]), valid)
     if error["input"] is None and str(key[-1])[:1].isdecimal():
         remedy = "if this is the end of a number, write its decimals with a point"
     refusals = (text for keys, text in _UNSUPPORTED.items() if re.fullmatch(keys, str(key[-1])))
-    if refusal := next(refusals, None):
-        faults.add(key, remedy := refusal)
-    else:
-        faults.add(key, f"unknown key; {remedy}")
-    if (holder := _holder(key, content)) is None:
+    message = next(refusals, f"unknown key; {remedy}")
+    faults.add(key, message)
+    holder = _holder(key, content)
+    if holder is None:
         raise faults.error()
     value = holder.pop(key[-1])
-    meant = next((name for name in valid if repr(name) in remedy and name not in holder), None)
+    meant = next((name for name in valid if repr(name) in message and name not in holder), None)
     if meant:
         holder[meant] = value
         place = (*faults.prefix, *key)
@@ -158,7 +164,8 @@ def _set_aside(key: Key, content: dict[str, Any], faults: Faults) -> Key | None:
     if len(entry) < 3 or entry[0] not in ("truss", "hypotheses"):
         return None
     if entry not in faults.set_aside:
-        if (holder := _holder(entry, content)) is None:
+        holder = _holder(entry, content)
+        if holder is None:
             return None
         del holder[entry[-1]]
         faults.set_aside.add(entry)
@@ -166,6 +173,7 @@ def _set_aside(key: Key, content: dict[str, Any], faults: Faults) -> Key | None:
 
 
 def _report(error: ErrorDetails, root: dict[str, Any], faults: Faults) -> None:
+    """Record one of pydantic's errors as a fault, in our words."""
     key, schema = _follow(error["loc"], root)
     context, given = error.get("ctx", {}), error["input"]
     if faults.as_typed((*faults.prefix, *key)) in faults.blanks:
@@ -195,6 +203,8 @@ def _follow(location: Key, root: dict[str, Any]) -> tuple[Key, dict[str, Any]]:
             inner = schema.get("items" if isinstance(step, int) else "additionalProperties")
             schema = schema.get("properties", {}).get(step) or inner or {}
         while "$ref" in schema or "anyOf" in schema:
-            name = schema.get("$ref", "").rpartition("/")[2]
-            schema = root["$defs"][name] if name else schema["anyOf"][0]
+            if "$ref" in schema:
+                schema = root["$defs"][schema["$ref"].rpartition("/")[2]]
+            else:
+                schema = schema["anyOf"][0]
     return tuple(key), schema

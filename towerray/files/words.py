@@ -1,6 +1,7 @@
 """The trade's words. Each counts only where the schema offers what it stands for."""
 
 import re
+import unicodedata
 
 from towerray.model.units import UNIT_NAMES, with_plain_signs
 
@@ -23,8 +24,6 @@ _VALUES = {
     "suspension": "tangent",
     "strain": "tension angle angle/tension tension/angle",
     "terminal": "dead-end",
-    "iec60826": "iec iec60826:2003",
-    "itc-lat07": "itc-lat rlat",
     "en1993": "en1993-3-1 ec3 eurocode3",
     "asce10": "asce asce10-15",
     "angles-european": "european",
@@ -46,6 +45,19 @@ _COUNTS = {
     "4": "four quad quadruple quadruplex",
     "6": "six hex hexa",
 }
+# The words for each role, in the order in which they decide: `LEG_BRACING` is bracing.
+_ROLES = {
+    "redundant": ("redundant", "redundants", "redundante", "redundantes", "ausfachung"),
+    "bracing": ("bracing", "brace", "braces", "diagonal", "diagonals", "diagonales", "diagonale"),
+    "leg": ("leg", "legs", "montante", "montantes", "eckstiel", "eckstiele", "mainpost"),
+}
+_CHINESE_ROLES = {
+    "辅助材": "redundant",
+    "輔助材": "redundant",
+    "补助材": "redundant",
+    "斜材": "bracing",
+    "主材": "leg",
+}
 # As in `suspension tower`, `category B` and `3/4 in`
 FILLERS = ("tower", "support", "structure", "type", "category", "loading", "in", "inch")
 
@@ -61,6 +73,24 @@ def words_of(text: str) -> list[str]:
 def squeezed(text: str) -> str:
     """What is left of a key or a value without letter case, spaces and hyphens."""
     return "".join(words_of(text))
+
+
+def bare_letters(text: str) -> str:
+    """The letters and digits of a text, in lower case and without accents."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+
+
+def role_named(word: str) -> str | None:
+    """The role that one word stands for, such as `leg` for `Montante`."""
+    return next((role for role, words in _ROLES.items() if bare_letters(word) in words), None)
+
+
+def role_in(name: str) -> str | None:
+    """The role that the name of a layer or a group tells, if any."""
+    roles = {role_named(word) for word in re.findall(r"[^\W\d_]+", name)}
+    # Chinese sets no space between words.
+    roles.update(role for word, role in _CHINESE_ROLES.items() if word in name)
+    return next((role for role in _ROLES if role in roles), None)
 
 
 def _by_spelling(table: dict[str, str]) -> dict[str, str]:

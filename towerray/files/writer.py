@@ -7,8 +7,7 @@ from typing import Any
 
 import yaml
 
-from towerray.files.faults import printable
-from towerray.model import Problem
+from towerray.model.text import printable
 
 LONGEST_IN_BRACKETS = 50  # a longer text in a list gets a line of its own
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
@@ -21,6 +20,7 @@ class Line(dict[str, Any]):
 
 class _Dumper(yaml.SafeDumper):
     def ignore_aliases(self, data: Any) -> bool:
+        """Write a repeated value out again, and never as an alias."""
         return True
 
 
@@ -32,7 +32,9 @@ def _text(dumper: _Dumper, text: str) -> yaml.Node:
 
 def _number(dumper: _Dumper, number: float) -> yaml.Node:
     is_whole = repr(number).endswith(".0") and repr(number) != "-0.0"
-    return dumper.represent_int(int(number)) if is_whole else dumper.represent_float(number)
+    if is_whole:
+        return dumper.represent_int(int(number))
+    return dumper.represent_float(number)
 
 
 def _is_sentence(item: Any) -> bool:
@@ -54,12 +56,8 @@ _Dumper.add_representer(float, _number)
 _Dumper.add_representer(list, _list)
 
 
-def truss_yaml(problem: Problem) -> str:
-    """`problem.document` as YAML, which loads back to the same problem."""
-    return document_yaml(problem.document)
-
-
 def document_yaml(document: Mapping[str, Any]) -> str:
+    """Return a document as YAML, in the order of its keys."""
     return yaml.dump(
         dict(document),
         Dumper=_Dumper,
@@ -85,12 +83,15 @@ def comment_lines(remarks: Iterable[str]) -> str:
 
 
 def _as_typed(value: Any) -> Any:
-    """Only text that is written back letter for letter changes, since it may be a name."""
+    """Turn text into the number that is written back letter for letter, as it may be a name."""
     if isinstance(value, Mapping):
-        return {
-            _as_typed(key): item == "true" if item in ("true", "false") else _as_typed(item)
-            for key, item in value.items()
-        }
+        entries = {}
+        for key, item in value.items():
+            if item in ("true", "false"):
+                entries[_as_typed(key)] = item == "true"
+            else:
+                entries[_as_typed(key)] = _as_typed(item)
+        return entries
     if isinstance(value, list | tuple):
         return [_as_typed(item) for item in value]
     if isinstance(value, str) and _INTEGER.fullmatch(value):

@@ -26,6 +26,8 @@ Powers = tuple[int, ...]  # of length, force, mass, time, angle and voltage
 
 @dataclass(frozen=True)
 class Kind:
+    """A kind of quantity, such as a length or a stress, with examples of its units."""
+
     name: str
     powers: Powers
     examples: str
@@ -80,14 +82,18 @@ _MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d
 
 
 def with_plain_minus(text: str) -> str:
-    return text if text.isascii() else text.translate(_MINUS_SIGNS)
+    """The text with `-` for every dash that stands for a minus sign."""
+    if text.isascii():
+        return text
+    return text.translate(_MINUS_SIGNS)
 
 
 def unit_size(unit: str, kind: Kind) -> float | None:
     """The size in SI of a unit of this kind, in any letter case, or None if it is not one."""
     if kind is SPEED and unit == "kn":  # anywhere else it is kN
         unit = "knot"
-    if (parsed := _parse_unit(unit)) is None:
+    parsed = _parse_unit(unit)
+    if parsed is None:
         return None
     size, (length, force, mass, *others) = parsed
     # Mass and weight stand for each other: engineers write kg/cm² and kN/m³.
@@ -98,6 +104,7 @@ def unit_size(unit: str, kind: Kind) -> float | None:
 
 
 def is_unit(text: str) -> bool:
+    """Whether the text is a unit of any kind."""
     return _parse_unit(text) is not None
 
 
@@ -105,25 +112,33 @@ def _parse_unit(unit: str) -> tuple[float, Powers] | None:
     above, slash, below = plain_unit(unit).partition("/")
     size = 1.0
     total: Powers = (0, 0, 0, 0, 0, 0)
-    for text, sign in [(above, 1), (below, -1)] if slash else [(above, 1)]:
+    factors = [(above, 1)]
+    if slash:
+        factors.append((below, -1))
+    for text, sign in factors:
         match = _FACTOR.fullmatch(text.strip())
         if not match or match[1] not in _UNITS:
             return None
-        (base, powers), power = _UNITS[match[1]], sign * int(match[2] or 1)
+        base, powers = _UNITS[match[1]]
+        power = sign * int(match[2] or 1)
         size *= base**power
         total = tuple(sum_ + power * own for sum_, own in zip(total, powers, strict=True))
     return size, total
 
 
 def size_or_refuse(unit: str, kind: Kind) -> float:
-    if (size := unit_size(unit, kind)) is None:
+    """The size in SI of a unit of this kind. Raises ValueError with a remedy if it is not one."""
+    size = unit_size(unit, kind)
+    if size is None:
         raise ValueError(f"{unit!r} is not a unit of {kind.name}; use one such as {kind.examples}")
     return size
 
 
 def rescaled(number: float, size: float, new_size: float) -> float:
-    """Rounded to 15 digits, so that 4300 mm is the very same number as 4.3 m."""
-    return number if size == new_size else float(f"{number * size / new_size:.15g}")
+    """Convert between units of two sizes, to 15 digits, so that 4300 mm is exactly 4.3 m."""
+    if size == new_size:
+        return number
+    return float(f"{number * size / new_size:.15g}")
 
 
 def _tidied(text: str) -> str:
@@ -133,14 +148,20 @@ def _tidied(text: str) -> str:
 def split_unit(text: str) -> tuple[float, str] | None:
     """The number and the unit after it, if the text has that form, as `1'-6 1/2"` has too."""
     text = _tidied(text)
-    if inches := _INCHES.fullmatch(text):
+    inches = _INCHES.fullmatch(text)
+    if inches:
         feet, whole, above = (float(inches[part] or 0) for part in ("feet", "whole", "above"))
         size = 12 * feet + whole + above / float(inches["below"] or 1)
-        return -size if inches["sign"] else size, "in"
-    if angle := _MINUTES.fullmatch(text):
+        if inches["sign"]:
+            size = -size
+        return size, "in"
+    angle = _MINUTES.fullmatch(text)
+    if angle:
         return int(angle[1]) + int(angle[2]) / 60 + int(angle[3] or 0) / 3600, "deg"
     match = _WITH_UNIT.fullmatch(text)
-    return (float(match[1]), match[2]) if match else None
+    if not match:
+        return None
+    return float(match[1]), match[2]
 
 
 def split_range(text: str) -> list[str]:
@@ -149,7 +170,8 @@ def split_range(text: str) -> list[str]:
     if not match or _INCHES.fullmatch(match[0]):
         return [text]
     least, unit, greatest = match.groups()
-    if not unit and (quantity := split_unit(greatest)):
+    quantity = split_unit(greatest)
+    if quantity and not unit:
         unit = quantity[1]
     return [f"{least} {unit}".strip(), greatest]
 
@@ -174,9 +196,20 @@ def in_unit(value: Any, kind: Kind, size: float) -> Any:
     """Convert a number that carries a unit of this kind to the unit of that `size` in SI."""
     if not isinstance(value, str):
         return value
-    if (quantity := split_unit(value)) is None:
+    quantity = split_unit(value)
+    if quantity is None:
         return with_plain_minus(value)
-    return rescaled(quantity[0], size_or_refuse(quantity[1], kind), size)
+    number, unit = quantity
+    return rescaled(number, size_or_refuse(unit, kind), size)
+
+
+def length_in(given: str | float, unit: str) -> float:
+    """The size in `unit` of a length such as `5mm`, or of a bare number; 0 if it is neither."""
+    try:
+        number, own_unit = split_unit(str(given)) or (float(given), unit)
+    except ValueError:
+        return 0.0
+    return number * (unit_size(own_unit, LENGTH) or 0) / METRES[unit]
 
 
 def units_of(info: ValidationInfo) -> Units | None:
@@ -194,7 +227,9 @@ def measured(kind: Kind, bare: str | None = None) -> BeforeValidator:
         units = units_of(info)
         if not isinstance(value, str) or units is None:
             return value
-        return in_unit(value, kind, size_or_refuse(bare, kind) if bare else kind.size_in(units))
+        if bare:
+            return in_unit(value, kind, size_or_refuse(bare, kind))
+        return in_unit(value, kind, kind.size_in(units))
 
     return BeforeValidator(convert, json_schema_input_type=float | str)
 
@@ -224,29 +259,37 @@ _FOR_EACH = re.compile(r"^(?:/|per ) *")
 
 
 def celsius(value: Any) -> Any:
-    """A temperature in °C: 100 for `212 °F`."""
-    if not (quantity := _quantity(value)):
+    """A temperature in °C: 100 for `212 °F`. A bare number is in °C already."""
+    quantity = _quantity(value)
+    if not quantity:
         return value
-    scale = _scale(quantity[1])
-    return round((quantity[0] - scale.freezing) * scale.degree, 10)
+    number, unit = quantity
+    scale = _scale(unit)
+    return round((number - scale.freezing) * scale.degree, 10)
 
 
 def celsius_rise(value: Any) -> Any:
     """A difference of temperatures in °C: 15 for `27 °F`."""
-    if not (quantity := _quantity(value)):
+    quantity = _quantity(value)
+    if not quantity:
         return value
-    return rescaled(quantity[0], _scale(quantity[1]).degree, 1)
+    number, unit = quantity
+    return rescaled(number, _scale(unit).degree, 1)
 
 
 def per_celsius(value: Any) -> Any:
     """A coefficient of expansion for each °C: 18e-6 for `10e-6 /°F`."""
-    if not (quantity := _quantity(value)):
+    quantity = _quantity(value)
+    if not quantity:
         return value
-    return rescaled(quantity[0], 1, _scale(_FOR_EACH.sub("", quantity[1])).degree)
+    number, unit = quantity
+    return rescaled(number, 1, _scale(_FOR_EACH.sub("", unit)).degree)
 
 
 def _quantity(value: Any) -> tuple[float, str] | None:
-    return split_unit(value) if isinstance(value, str) else None
+    if not isinstance(value, str):
+        return None
+    return split_unit(value)
 
 
 def _scale(unit: str) -> _TemperatureScale:

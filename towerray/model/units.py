@@ -20,7 +20,7 @@ KILOGRAMS = {"kg": 1.0, "t": 1e3, "lb": 0.45359237}
 
 @dataclass(frozen=True)
 class Units:
-    """Multiply a number of the file by a property to get SI; divide to go back."""
+    """The units of a file. Multiply one of its numbers by a property to get SI."""
 
     length: str
     force: str
@@ -28,18 +28,22 @@ class Units:
 
     @property
     def metres(self) -> float:
+        """The unit of length, in metres."""
         return METRES[self.length]
 
     @property
     def newtons(self) -> float:
+        """The unit of force, in newtons."""
         return NEWTONS[self.force]
 
     @property
     def kilograms(self) -> float:
+        """The unit of mass, in kilograms."""
         return KILOGRAMS[self.mass]
 
     @property
     def pascals(self) -> float:
+        """The unit of stress, in pascals."""
         return self.newtons / self.metres**2
 
 
@@ -102,8 +106,10 @@ def plain_unit(unit: str) -> str:
     factors = []
     for factor in re.split("/|\\bper ", with_plain_signs(unit).lower()):
         factor = factor.strip()
+        power = ""
         square = _SQUARE.fullmatch(factor)
-        name = (square[1] if square else factor).replace(".", "")
-        name = UNIT_NAMES.get(name.replace(" ", ""), name)
-        factors.append(f"{name}2" if square else name)
+        if square:
+            factor, power = square[1], "2"
+        name = factor.replace(".", "")
+        factors.append(UNIT_NAMES.get(name.replace(" ", ""), name) + power)
     return "/".join(factors)

@@ -14,7 +14,7 @@ from towerray.cli.main import app
 from typer.testing import CliRunner
 
 import towerray
-from towerray.problem import load_problem
+from towerray.problem import load_problem, stored_document
 
 TESTS = Path(__file__).parents[2]
 MODULES = [
@@ -45,13 +45,13 @@ def test_sections_options_and_links_stay_with_their_members(tmp_path):
 
     drawn = towerray.check(document | {"fabrication": None})
     assert towerray.check(result.path).weight == pytest.approx(drawn.weight)
-    entries, name = found.document["truss"]["groups"], groups(found)
+    entries, name = stored_document(found)["truss"]["groups"], groups(found)
     assert {m for m in name if entries[name[m]].get("grade")} == {m for m in name if "L0.0" in m}
     at_tip = {name[m] for m in name if "m3.left" in m}
     assert not at_tip & {name[m] for m in name if "m3.right" in m}
-    linked = found.document["fabrication"]["same_section"]
+    linked = stored_document(found)["fabrication"]["same_section"]
     assert (set(linked[0]), linked[1]) == (at_tip, ["m2.leg", "m3.leg"])
-    assert set(found.document["truss"]["clearances"][0]["ignore"]) == at_tip
+    assert set(stored_document(found)["truss"]["clearances"][0]["ignore"]) == at_tip
 
 
 def test_the_files_own_roles_are_kept_and_doubts_are_named(tmp_path):
@@ -81,7 +81,7 @@ def test_a_problem_that_is_ready_loses_nothing(tmp_path):
 
     _, found = prepared(source, tmp_path, keep_groups=True)
 
-    assert found.document == load_problem(source).document
+    assert stored_document(found) == stored_document(load_problem(source))
 
 
 def test_names_stay_as_typed(tmp_path):
@@ -147,7 +147,7 @@ def test_a_stack_of_modules_and_the_file_itself_are_refused(tmp_path):
 @pytest.mark.slow
 @pytest.mark.ci
 def test_the_how_to_page_leads_to_a_lighter_tower(tmp_path, monkeypatch):
-    page = (TESTS.parent / "docs" / "lighter-tower.md").read_text()
+    page = (TESTS.parent / "docs" / "importing.md").read_text()
     commands = re.findall(r"^towerray (.*)$", page, re.MULTILINE)
     loads = yaml.safe_load(re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1])
     monkeypatch.chdir(tmp_path)

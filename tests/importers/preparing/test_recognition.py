@@ -19,7 +19,7 @@ from drawn_towers import (
 )
 
 import towerray
-from towerray.problem import load_problem
+from towerray.problem import load_problem, stored_document
 
 ONE_LAYER = Path(__file__).parents[2] / "data" / "cases" / "field" / "one-layer.dxf"
 ROUGH = {"turn": 33, "shift": (500.123, -20.457, 7.004), "rounding": 0.01, "seed": 1}
@@ -32,7 +32,7 @@ K_TOWER = [
 
 
 def crossings(problem):
-    pairs = problem.document["truss"].get("crossings", ())
+    pairs = stored_document(problem)["truss"].get("crossings", ())
     return {frozenset(map(frozenset, pair)) for pair in pairs}
 
 
@@ -136,7 +136,7 @@ def test_a_mast_with_staggered_lacing_and_arms_on_one_side(tmp_path):
     staggered = [
         {
             frozenset(m)
-            for g in p.document["truss"]["groups"].values()
+            for g in stored_document(p)["truss"]["groups"].values()
             if g.get("bracing")
             for m in g["members"]
         }

@@ -25,8 +25,8 @@ def exported(document, folder):
 def greatest_difference(document, folder):
     """Between STAAD's factored forces and ours, as a share of the greatest in each load case."""
     check = towerray.check(document)
-    problem, model = check.problem, Model(exported(document, folder))
-    ours = check.assessment.response.forces * problem.loading.safety_factors[:, None]
+    problem, model = check.basic_tower.problem, Model(exported(document, folder))
+    ours = check.basic_tower.response.forces * problem.loading.safety_factors[:, None]
     ours /= problem.units.newtons
     primary = list(model.cases)[: len(ours)]
     factored = iter(sorted(model.forces.keys() - set(primary)))

@@ -16,22 +16,30 @@ Legs = tuple[float, float]  # the long one first
 def named_legs(name: str, width: float, thickness: float) -> Legs | None:
     """The legs of an angle whose name says that they differ. `width` may be either."""
     sizes = angle_size(name)
-    if not sizes and (found := _THREE_SIZES.search(name)):
-        sizes = angle_size("L" + (found[0].replace(found[1], "x") if found[1] else found[0]))
+    found = _THREE_SIZES.search(name)
+    if found and not sizes:
+        text, separator = found[0], found[1]
+        if separator:
+            text = text.replace(separator, "x")
+        sizes = angle_size(f"L{text}")
     if not sizes or sizes[0] == sizes[1] or min(sizes) <= 0:
         return None
     long, short = max(sizes[:2]), min(sizes[:2])
     is_long = width / thickness > (long * short) ** 0.5 / sizes[2]
-    return (width, width * short / long) if is_long else (width * long / short, width)
+    if is_long:
+        return width, width * short / long
+    return width * long / short, width
 
 
 def tabulated_legs(name: str, area: float, thickness: float, widths: list[float]) -> Legs | None:
-    """None for what is no single angle. The area shows which of `widths` is a second leg.
+    """The legs of a table's angle, or None if the section is no single angle.
 
-    A column such as `d` or `h` may as well be a hole or a distance to the centroid.
+    The area shows which of `widths` is the second leg: a column such as `d` or `h` may as well be a
+    hole or a distance to the centroid.
     """
     width, both = widths[0], area / thickness + thickness
-    if named := named_legs(name, width, thickness):
+    named = named_legs(name, width, thickness)
+    if named:
         return named
     other = min(widths, key=lambda leg: abs(width + leg - both))
     if abs((width + other) / both - 1) <= AREA_TOLERANCE:
@@ -48,5 +56,6 @@ def parallel_radius(least: float, radii: Iterable[float], legs: Legs | None) -> 
     others = [radius for radius in given if abs(radius / least - 1) > 0.01] or given
     if not others or (legs and legs[0] > legs[1] and len(others) < 2):
         return None
-    # About the strong principal axis, if it is larger still.
-    return None if legs and others[0] > GREATEST_PARALLEL_RADIUS * legs[1] else others[0]
+    if legs and others[0] > GREATEST_PARALLEL_RADIUS * legs[1]:
+        return None  # so large a radius is about the strong principal axis
+    return others[0]

@@ -1,22 +1,24 @@
 """A DataFrame as a table. It is known by its methods, so pandas is never imported."""
 
+import math
 from numbers import Real
 from typing import Any, Self
 
 from towerray.files.decoding import plain
 from towerray.files.input_limits import MOST_COLUMNS
-from towerray.files.tables.grids import Cell, Grid, Row
-from towerray.files.tables.headers import Column, match_columns
+from towerray.files.tables.grids import SheetCell, SheetGrid, SheetRow
+from towerray.files.tables.headers import KnownColumn, match_columns
 
 _NAMING_COLUMNS = ("node", "name")
 
 
 def is_frame(value: Any) -> bool:
+    """Whether a value behaves as a pandas DataFrame."""
     return hasattr(type(value), "itertuples") and hasattr(value, "columns")
 
 
-class Frame(str):
-    """Stands where a file's name would, so that `{file: frame, ...}` takes a file's options."""
+class FrameTable(str):
+    """A DataFrame that stands for a file's name, so that `{file: frame, ...}` takes options."""
 
     data: Any
 
@@ -25,8 +27,8 @@ class Frame(str):
         frame.data = data
         return frame
 
-    def grid(self, place: str, first: Column, chosen: dict[str, str]) -> Grid:
-        """The rows count from 1. `first` is the column that an index without a name may give."""
+    def grid(self, place: str, first: KnownColumn, chosen: dict[str, str]) -> SheetGrid:
+        """Return the cells, in rows from 1. An unnamed index may give the column `first`."""
         data = self.data
         titles = [_title(title) for title in data.columns][:MOST_COLUMNS]
         if any(name is not None for name in data.index.names):
@@ -41,28 +43,42 @@ class Frame(str):
             index_titles = []
         # An index may repeat a column, as `set_index(..., drop=False)` leaves it.
         levels = [at for at, title in enumerate(index_titles) if title and title not in titles]
-        rows = [Row(0, [Cell(text) for text in (*(index_titles[at] for at in levels), *titles)])]
+        rows = [
+            SheetRow(
+                0, [SheetCell(text) for text in (*(index_titles[at] for at in levels), *titles)]
+            )
+        ]
         for line, (label, *values) in enumerate(data.itertuples(name=None), 1):
-            labels = label if isinstance(label, tuple) else (label,)
+            labels = _levels(label)
             cells = [_cell(value) for value in (*(labels[at] for at in levels), *values)]
             if any(cell.text for cell in cells):
-                rows.append(Row(line, cells))
-        return Grid(place, iter(rows))
+                rows.append(SheetRow(line, cells))
+        return SheetGrid(place, iter(rows))
+
+
+def _levels(label: Any) -> tuple[Any, ...]:
+    """The parts of a label, which has several under a MultiIndex."""
+    if isinstance(label, tuple):
+        return label
+    return (label,)
 
 
 def _title(title: Any) -> str:
-    """The second level of a header holds the unit."""
-    levels = title if isinstance(title, tuple) else (title,)
-    words, *below = (_cell(level).text for level in levels)
+    """A column's title as text. The second level of a header holds the unit."""
+    words, *below = (_cell(level).text for level in _levels(title))
     units = [text.strip("()[]") for text in below if text and not text.startswith("Unnamed:")]
-    return f"{words} ({units[-1]})" if units else words
+    if units:
+        return f"{words} ({units[-1]})"
+    return words
 
 
-def _cell(value: Any) -> Cell:
+def _cell(value: Any) -> SheetCell:
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
-        return Cell()
+        return SheetCell()
     if not isinstance(value, Real) or isinstance(value, bool):
-        return Cell(plain(str(value)).strip())
+        return SheetCell(plain(str(value)).strip())
     number = float(value)
+    if math.isnan(number):
+        return SheetCell()
     # One gap turns a column of whole numbers into floats, but node 7 is not named 7.0.
-    return Cell() if number != number else Cell(f"{number:.15g}", number)
+    return SheetCell(f"{number:.15g}", number)

@@ -20,26 +20,32 @@ _LAST_SHEET_ROW = 2**20
 _PADDED_FORMAT = re.compile(r"(0{1,20})(?:\.(0{1,20}))?")
 
 
-class Cell(NamedTuple):
+class SheetCell(NamedTuple):
     text: str = ""
     number: float | None = None  # only where a workbook stores one
     flaw: str = ""  # why the cell cannot be used
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     line: int
-    cells: list[Cell]
+    cells: list[SheetCell]
     flaw: str = ""
 
 
 @dataclass(frozen=True)
-class Grid:
+class SheetGrid:
     """A sheet, or a CSV file as one separator splits it. Its rows can be read once."""
 
     place: str
-    rows: Iterator[Row]  # all but the empty ones
+    rows: Iterator[SheetRow]  # all but the empty ones
     sheet: str = ""
     separator: str = ""
+
+    def place_of(self, row: SheetRow) -> str:
+        """Where a message says that the row is. A DataFrame's header has no line."""
+        if row.line:
+            return f"{self.place}:{row.line}"
+        return self.place
 
 
 class GridReader:
@@ -48,7 +54,8 @@ class GridReader:
     def __init__(self) -> None:
         self._workbooks: dict[Path, _Workbook] = {}
 
-    def grids(self, path: Path) -> list[Grid]:
+    def grids(self, path: Path) -> list[SheetGrid]:
+        """Return a grid for each sheet of a workbook, or for each separator of a CSV file."""
         if path in self._workbooks:
             return self._workbooks[path].grids()
         raw = read_bytes(path)
@@ -58,10 +65,12 @@ class GridReader:
         if raw.startswith(_ZIP):
             return self._workbooks.setdefault(path, _Workbook(raw, path)).grids()
         text = decode(raw, path)
-        return [Grid(str(path), _within_limit(_csv_rows(text, s), path), "", s) for s in SEPARATORS]
+        return [
+            SheetGrid(str(path), _within_limit(_csv_rows(text, s), path), "", s) for s in SEPARATORS
+        ]
 
 
-def _within_limit(rows: Iterator[Row], path: Path) -> Iterator[Row]:
+def _within_limit(rows: Iterator[SheetRow], path: Path) -> Iterator[SheetRow]:
     values = 0
     for row in rows:
         values += sum(bool(cell.text) for cell in row.cells) or 1
@@ -72,7 +81,7 @@ def _within_limit(rows: Iterator[Row], path: Path) -> Iterator[Row]:
             yield row
 
 
-def _csv_rows(text: str, separator: str) -> Iterator[Row]:
+def _csv_rows(text: str, separator: str) -> Iterator[SheetRow]:
     lines = (line.rstrip(" \n") + "\n" for line in io.StringIO(text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     remedy = "close the quotation mark, or save the table again from the spreadsheet"
@@ -83,13 +92,13 @@ def _csv_rows(text: str, separator: str) -> Iterator[Row]:
         except StopIteration:
             return
         except csv.Error as error:
-            yield Row(line, [], f"not a row of a CSV table ({error}); {remedy}")
+            yield SheetRow(line, [], f"not a row of a CSV table ({error}); {remedy}")
             continue
         # Two stray quotation marks, such as ditto marks, swallow the rows between them.
         if any("\n" in field and field.count(separator) >= len(fields) - 1 for field in fields):
-            yield Row(line, [], f"a quoted cell runs on into the next rows; {remedy}")
+            yield SheetRow(line, [], f"a quoted cell runs on into the next rows; {remedy}")
         else:
-            yield Row(line, [Cell(field.strip()) for field in fields[:MOST_COLUMNS]])
+            yield SheetRow(line, [SheetCell(field.strip()) for field in fields[:MOST_COLUMNS]])
 
 
 class _Workbook:
@@ -97,28 +106,32 @@ class _Workbook:
         self.raw, self.path = raw, path
         self.loaded: dict[bool, Any] = {}
 
-    def grids(self) -> list[Grid]:
+    def grids(self) -> list[SheetGrid]:
+        """Return a grid for each sheet."""
         try:
             with zipfile.ZipFile(io.BytesIO(self.raw)) as archive:
                 unpacked = sum(entry.file_size for entry in archive.infolist())
-            is_small = unpacked <= MOST_UNPACKED_BYTES
-            names = [sheet.title for sheet in self.book(False).worksheets] if is_small else []
+            if unpacked <= MOST_UNPACKED_BYTES:
+                names = [sheet.title for sheet in self.book(False).worksheets]
         except Exception as error:  # openpyxl has no error type of its own for a damaged file
             raise self.damaged(error) from None
-        if not is_small:
+        if unpacked > MOST_UNPACKED_BYTES:
             cause = f"unpacks to more than the limit of {MOST_UNPACKED_BYTES >> 20} MB"
             raise InputError(f"{self.path}: {cause}; copy the tables to a workbook of their own")
         return [
-            Grid(f"{self.path}[{name}]", _within_limit(self.rows(name), self.path), plain(name))
+            SheetGrid(
+                f"{self.path}[{name}]", _within_limit(self.rows(name), self.path), plain(name)
+            )
             for name in names
         ]
 
     def damaged(self, error: Exception) -> InputError:
+        """Word an error of openpyxl's as a fault of the file."""
         cause = f"not an .xlsx workbook, or a damaged one ({type(error).__name__})"
         return InputError(f"{self.path}: {cause}; save it again as .xlsx, or as CSV")
 
     def book(self, with_results: bool) -> Any:
-        """openpyxl gives either the formulas or their stored results."""
+        """Load the workbook with its formulas, or their stored results: openpyxl gives one."""
         import openpyxl
 
         if with_results not in self.loaded:
@@ -129,6 +142,7 @@ class _Workbook:
         return self.loaded[with_results]
 
     def numbered(self, name: str, with_results: bool) -> Iterator[tuple[int, Any]]:
+        """Yield openpyxl's rows of a sheet with their numbers."""
         sheet = self.book(with_results)[name]
         sheet.reset_dimensions()  # some programs state too few rows
         rows = sheet.iter_rows()
@@ -139,32 +153,37 @@ class _Workbook:
                 return
             yield line, row[:MOST_COLUMNS]
 
-    def rows(self, name: str) -> Iterator[Row]:
+    def rows(self, name: str) -> Iterator[SheetRow]:
+        """Yield the rows of a sheet, with each formula's stored result."""
         results = self.numbered(name, True)
         try:
             for line, written in self.numbered(name, False):
                 stored = written
                 if any(cell.data_type == "f" for cell in written):
                     stored = next(row for at, row in results if at == line)
-                yield Row(line, list(map(_cell, written, stored)))
+                yield SheetRow(line, list(map(_cell, written, stored)))
         except Exception as error:
             raise self.damaged(error) from None
 
 
-def _cell(written: Any, stored: Any) -> Cell:
+def _cell(written: Any, stored: Any) -> SheetCell:
     value = stored.value
     if value is None and written.data_type == "f" and stored.data_type == "n":
-        return Cell(flaw="the formula has no stored result; open the workbook and save it again")
+        return SheetCell(
+            flaw="the formula has no stored result; open the workbook and save it again"
+        )
     if value is None:
-        return Cell()
+        return SheetCell()
     if stored.data_type == "e":
-        return Cell(value, flaw=f"the cell holds the error {value}; mend its formula")
+        return SheetCell(value, flaw=f"the cell holds the error {value}; mend its formula")
     if isinstance(value, str | bool):
-        return Cell(plain(str(value)).strip())
+        return SheetCell(plain(str(value)).strip())
     if not isinstance(value, int | float):
         remedy = "format the column as text or as numbers, and type the value again"
-        return Cell(str(value), flaw=f"the spreadsheet made this cell a date, {value}; {remedy}")
-    return Cell(_as_displayed(float(value), stored.number_format or ""), float(value))
+        return SheetCell(
+            str(value), flaw=f"the spreadsheet made this cell a date, {value}; {remedy}"
+        )
+    return SheetCell(_as_displayed(float(value), stored.number_format or ""), float(value))
 
 
 def _as_displayed(number: float, number_format: str) -> str:

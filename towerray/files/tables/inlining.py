@@ -9,13 +9,12 @@ from typing import Any
 from towerray.errors import InputError
 from towerray.files.faults import Faults, Key, dotted
 from towerray.files.fields import CatalogTableEntry, LoadTableEntry, TableEntry
-from towerray.files.tables.aisc import with_angles_only
-from towerray.files.tables.frames import Frame
+from towerray.files.tables.frames import FrameTable
 from towerray.files.tables.grids import GridReader
 from towerray.files.tables.loads import LOADS, read_loads
-from towerray.files.tables.locating import Layout, choose_header, find_file
-from towerray.files.tables.sections import SECTIONS, read_sections
-from towerray.files.tables.table import Table
+from towerray.files.tables.locating import TableKind, choose_header, find_file
+from towerray.files.tables.sections import SECTIONS, read_sections, with_angles_only
+from towerray.files.tables.table import InputTable
 from towerray.files.tables.truss import (
     MEMBERS,
     NODES,
@@ -66,33 +65,32 @@ class _Reader:
     units: Units
     faults: Faults
     files: GridReader = field(default_factory=GridReader)
-    tables: dict[Key, Table] = field(default_factory=dict)  # those that were read
+    tables: dict[Key, InputTable] = field(default_factory=dict)  # those that were read
 
     def replace(
-        self, holder: dict[Any, Any], key: Key, layout: Layout, read: Callable[[Table], Any]
+        self,
+        holder: dict[Any, Any],
+        key: Key,
+        table_kind: TableKind,
+        read: Callable[[InputTable], Any],
     ) -> bool:
-        """True if the key named a table. It is then replaced, or removed if that is at fault."""
+        """If the key names a table, put its entries there, or remove the key after a fault.
+
+        Returns whether it named a table.
+        """
         given: Any = holder.get(key[-1])
-        given = {"file": given} if isinstance(given, str) else given
-        file = given.get("file") if isinstance(given, dict) else None
+        file = _as_entry(given).get("file")
         # A node may be called `file`, but its coordinates or directions are no file's name.
         if not isinstance(file, str) or set(file) <= set("xyz"):
             return False
         del holder[key[-1]]
         faults_before = len(self.faults.found)
         try:
-            if entry := self.entry(given, key, layout):
-                if isinstance(file, Frame):
-                    path = Path(f"{dotted(key)} (DataFrame)")
-                    grids = [file.grid(str(path), layout.columns[0], entry.columns)]
-                else:
-                    path = find_file(self.folder, entry.file)
-                    grids = self.files.grids(path)
-                if layout is SECTIONS:
-                    grids = [with_angles_only(grid, entry) for grid in grids]
-                header = choose_header(path, grids, entry, layout)
-                table = Table(header, entry, layout, self.units, key, self.faults)
-                if entries := read(table):
+            entry = self.entry(_as_entry(given), key, table_kind)
+            if entry:
+                table = self.table(file, entry, key, table_kind)
+                entries = read(table)
+                if entries:
                     holder[key[-1]] = entries
                 elif len(self.faults.found) == faults_before:
                     raise table.refusal(f"no row gives any {key[-1]}; check the columns")
@@ -104,20 +102,43 @@ class _Reader:
             self.faults.set_aside.add(key)
         return True
 
-    def entry(self, given: dict[str, Any], key: Key, layout: Layout) -> TableEntry | None:
+    def table(self, file: str, entry: TableEntry, key: Key, table_kind: TableKind) -> InputTable:
+        """Open a file or a DataFrame, and find the table in it."""
+        if isinstance(file, FrameTable):
+            path = Path(f"{dotted(key)} (DataFrame)")
+            grids = [file.grid(str(path), table_kind.columns[0], entry.columns)]
+        else:
+            path = find_file(self.folder, entry.file)
+            grids = self.files.grids(path)
+        if table_kind is SECTIONS:
+            grids = [with_angles_only(grid, entry) for grid in grids]
+        header = choose_header(path, grids, entry, table_kind)
+        return InputTable(header, entry, table_kind, self.units, key, self.faults)
+
+    def entry(self, given: dict[str, Any], key: Key, table_kind: TableKind) -> TableEntry | None:
+        """Validate the entry that names a table. None after a fault."""
         model = _ENTRIES.get(key, TableEntry)
         own = self.faults.within(key)
         parts = valid_parts(model, given, own)
-        names = [column.name for column in layout.columns]
+        names = [column.name for column in table_kind.columns]
         for name in parts.get("columns", ()):
             if name not in names:
                 own.unknown(("columns", name), "column", name, names)
         self.faults.found += own.found
-        return None if own.found else model.model_construct(**parts)
+        if own.found:
+            return None
+        return model.model_construct(**parts)
+
+
+def _as_entry(given: Any) -> dict[str, Any]:
+    """Read a bare name as the entry `{file: name}`."""
+    if isinstance(given, dict):
+        return given
+    return {"file": given}
 
 
 def _join_groups(truss: dict[str, Any], faults: Faults) -> None:
-    """`groups` may add keys to the table's groups, and groups of its own."""
+    """Join the groups of a table of members with `groups`, which may add keys and groups."""
     tabled, written = truss.pop("members", None), truss.get("groups") or {}
     if tabled is None:
         truss.pop("groups", None)
@@ -142,24 +163,27 @@ def _join_groups(truss: dict[str, Any], faults: Faults) -> None:
 
 
 def _dimensions(content: dict[str, Any]) -> int:
-    nodes = content["truss"].get("nodes") if isinstance(content.get("truss"), dict) else None
-    points = nodes.values() if isinstance(nodes, dict) else ()
-    counts = Counter(len(point) for point in points if isinstance(point, list))
+    """2 if most nodes have two coordinates, and otherwise 3."""
+    truss = content.get("truss")
+    if not isinstance(truss, dict) or not isinstance(truss.get("nodes"), dict):
+        return 3
+    counts = Counter(len(point) for point in truss["nodes"].values() if isinstance(point, list))
     return 2 if counts[2] > counts[3] else 3
 
 
 def _inline_catalog(content: dict[str, Any], reader: _Reader) -> None:
-    given = content.get("catalog")
-    file = given.get("file") if isinstance(given, dict) else given
+    """Replace a catalog that names a built-in table or a file by its sections."""
+    given = _as_entry(content.get("catalog"))
+    file = given.get("file")
     if file in BUILT_IN_CATALOGS:
         reader = _Reader(_BUILT_IN_FOLDER, reader.units, reader.faults)
-        content["catalog"] = (given if isinstance(given, dict) else {}) | {"file": f"{file}.csv"}
-    elif isinstance(file, str) and not isinstance(file, Frame) and not PurePath(file).suffix:
+        content["catalog"] = given | {"file": f"{file}.csv"}
+    elif isinstance(file, str) and not isinstance(file, FrameTable) and not PurePath(file).suffix:
         reader.faults.unknown(("catalog",), "built-in catalog", file, BUILT_IN_CATALOGS)
         reader.faults.set_aside.add(("catalog",))
         del content["catalog"]
     faults_before = len(reader.faults.found)
-    offers = {key: given[key] for key in _OFFERS & given.keys()} if isinstance(given, dict) else {}
+    offers = {key: given[key] for key in _OFFERS & given.keys()}
     offers["built_in"] = file if file in _EQUAL_ANGLES else None
     if reader.replace(content, ("catalog",), SECTIONS, read_sections) and "catalog" in content:
         content["catalog"] = {"sections": content["catalog"], **offers}

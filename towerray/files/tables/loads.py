@@ -2,11 +2,11 @@
 
 from towerray.files.faults import shown
 from towerray.files.fields import LoadTableEntry
-from towerray.files.tables import harmless
-from towerray.files.tables.grids import Cell
-from towerray.files.tables.headers import Column
-from towerray.files.tables.locating import Layout
-from towerray.files.tables.table import Table
+from towerray.files.tables import unread
+from towerray.files.tables.grids import SheetCell
+from towerray.files.tables.headers import KnownColumn
+from towerray.files.tables.locating import TableKind
+from towerray.files.tables.table import InputTable
 from towerray.files.tables.truss import NODE
 from towerray.model import AXES
 from towerray.model.quantities import FORCE
@@ -17,33 +17,36 @@ _BY_LINE = {
     "longitudinal": "langs laengs l f_l",
     "vertical": "vertikal v f_v",
 }
-LOADS = Layout(
+LOADS = TableKind(
     "loads hypotheses cargas hipotesis lasten lastfalle",
     [
-        Column("hypothesis", "case load_case hipotesis caso caso_de_carga lastfall | lc lf"),
+        KnownColumn("hypothesis", "case load_case hipotesis caso caso_de_carga lastfall | lc lf"),
         NODE,
         *(
-            Column(f"f{a}", f"p{a} force_{a} load_{a} fuerza_{a} kraft_{a}", FORCE, False)
+            KnownColumn(f"f{a}", f"p{a} force_{a} load_{a} fuerza_{a} kraft_{a}", FORCE, False)
             for a in AXES
         ),
         *(
-            Column(name, f"{name}_load carga_{short.split()[0]} carga_{name} {short}", FORCE, False)
+            KnownColumn(
+                name, f"{name}_load carga_{short.split()[0]} carga_{name} {short}", FORCE, False
+            )
             for name, short in _BY_LINE.items()
         ),
     ],
     "hypothesis,node,Fx,Fy,Fz",
     one_of=(*_BY_AXIS, *_BY_LINE),
-    harmless=harmless.PLACES,
+    harmless=unread.PLACES,
 )
 
 
-def read_loads(table: Table, dimensions: int) -> dict[str, dict[str, list[str]]]:
+def read_loads(table: InputTable, dimensions: int) -> dict[str, dict[str, list[str]]]:
+    """Return each load case's forces by node, as the file's `hypotheses` would give them."""
     signs, across_the_plane = _components(table, dimensions)
-    hypotheses: dict[str, dict[str, list[str]]] = {}
+    load_cases: dict[str, dict[str, list[str]]] = {}
     name = None
     for row in table.rows:
         # A blank cell, which is also how a merged one reads, continues the case above it.
-        if row is table.rows[0] or table.cell(row, "hypothesis") != Cell():
+        if row is table.rows[0] or table.cell(row, "hypothesis") != SheetCell():
             name = table.label(row, "hypothesis")
         node = table.text(row, "node")
         numbers = [(table.number(row, column), sign) for column, sign in signs.items()]
@@ -52,14 +55,14 @@ def read_loads(table: Table, dimensions: int) -> dict[str, dict[str, list[str]]]
             title = table.columns[across_the_plane].title
             table.fault(row, f"{title}: a plane truss takes no load across its plane; write 0")
         if name and node:
-            forces = hypotheses.setdefault(name, {})
+            forces = load_cases.setdefault(name, {})
             what = f"the load on node {shown(node)} in {shown(name)}"
             if table.claim(row, ("hypotheses", name, node), what) and len(force) == dimensions:
                 forces[node] = force
-    return hypotheses
+    return load_cases
 
 
-def _components(table: Table, dimensions: int) -> tuple[dict[str, float], str]:
+def _components(table: InputTable, dimensions: int) -> tuple[dict[str, float], str]:
     """The column and the sign for each axis, and the column that a plane truss leaves over."""
     assert isinstance(table.entry, LoadTableEntry)
     by_line, positive = table.columns.keys() & _BY_LINE.keys(), table.entry.vertical
@@ -71,9 +74,16 @@ def _components(table: Table, dimensions: int) -> tuple[dict[str, float], str]:
         raise table.refusal(
             "Fx, Fy and Fz follow the axes; remove `vertical` from the problem file"
         )
-    names = list(_BY_LINE) if by_line else list(_BY_AXIS)
-    left_over = names.pop(1 if by_line else 2) if dimensions == 2 else ""
-    if missing := [name for name in names if name not in table.columns]:
+    if by_line:
+        names, across_the_plane = list(_BY_LINE), "longitudinal"
+    else:
+        names, across_the_plane = list(_BY_AXIS), "fz"
+    left_over = ""
+    if dimensions == 2:
+        left_over = across_the_plane
+        names.remove(left_over)
+    missing = [name for name in names if name not in table.columns]
+    if missing:
         raise table.refusal(
             f"the header has no column for {missing[0]}; add it, with 0 for no load"
         )

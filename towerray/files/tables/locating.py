@@ -10,19 +10,20 @@ from pathlib import Path
 from towerray.errors import InputError
 from towerray.files.faults import shown, suggestion
 from towerray.files.fields import TableEntry
-from towerray.files.tables.grids import Grid, Row
-from towerray.files.tables.headers import Column, Match, match_columns, squeezed
+from towerray.files.tables.grids import SheetGrid, SheetRow
+from towerray.files.tables.headers import ColumnMatch, KnownColumn, match_columns
+from towerray.files.words import bare_letters
 from towerray.model.text import printable
 
 MOST_TITLE_ROWS = 50
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableKind:
     """What one kind of table holds."""
 
     sheet_names: str  # they settle which sheet is meant where several have the columns
-    columns: Sequence[Column]
+    columns: Sequence[KnownColumn]
     example: str
     one_of: Sequence[str] = ()  # optional columns of which at least one must be there
     needs_units: bool = False
@@ -31,17 +32,22 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Header:
-    grid: Grid
-    above: list[Row]
-    row: Row
-    matches: dict[str, list[Match]]
+class HeaderRow:
+    """A row that may be a table's header, with the columns that it has and lacks."""
+
+    grid: SheetGrid
+    above: list[SheetRow]
+    row: SheetRow
+    matches: dict[str, list[ColumnMatch]]
     missing: list[str]
-    passed_over: Sequence["Header"] = ()  # the nearest to a header in each of the other sheets
+    passed_over: Sequence["HeaderRow"] = ()  # the nearest to a header in each of the other sheets
 
 
 def find_file(folder: Path, name: str) -> Path:
-    """Windows writes \\ between folders, and macOS may store an accent apart from its letter."""
+    """Find a table's file from the problem's folder.
+
+    Windows writes \\ between folders, and macOS may store an accent apart from its letter.
+    """
     for spelling in (name, name.replace("\\", "/"), unicodedata.normalize("NFD", name)):
         if os.path.exists(folder / spelling):
             return folder / spelling
@@ -50,22 +56,20 @@ def find_file(folder: Path, name: str) -> Path:
         beside = [file.name for file in islice(path.parent.iterdir(), 1000)]
     except OSError:
         beside = []
-    hint = suggestion(path.name, beside)
-    remedy = hint if hint.endswith("?") else "give its path from the problem file's folder"
+    remedy = suggestion(path.name, beside)
+    if not remedy.endswith("?"):  # no name is near
+        remedy = "give its path from the problem file's folder"
     raise InputError(printable(f"{path}: cannot be read, as there is no such file; {remedy}"))
 
 
-def choose_header(path: Path, grids: list[Grid], entry: TableEntry, layout: Layout) -> Header:
+def choose_header(
+    path: Path, grids: list[SheetGrid], entry: TableEntry, table_kind: TableKind
+) -> HeaderRow:
+    """Find the one sheet or separator, and the row, that has the columns of this kind of table."""
     if entry.sheet is not None:
-        sheets = [grid.sheet for grid in grids if grid.sheet]
-        named = [grid for grid in grids if grid.sheet == entry.sheet]
-        wanted = entry.sheet.strip().casefold()
-        grids = named or [grid for grid in grids if grid.sheet.strip().casefold() == wanted]
-        if not grids:
-            remedy = suggestion(entry.sheet, sheets) if sheets else "it is not a workbook"
-            raise InputError(printable(f"{path}: has no sheet {shown(entry.sheet)}; {remedy}"))
-    headers = [header for grid in grids if (header := _find_header(grid, entry, layout))]
-    example = f"write a header such as {layout.example}"
+        grids = _sheets_named(entry.sheet, grids, path)
+    headers = list(filter(None, (_find_header(grid, entry, table_kind) for grid in grids)))
+    example = f"write a header such as {table_kind.example}"
     if not headers:
         raise InputError(f"{path}: the table is empty; {example}, then the rows")
     complete = [header for header in headers if not header.missing]
@@ -74,9 +78,9 @@ def choose_header(path: Path, grids: list[Grid], entry: TableEntry, layout: Layo
         titles, first = [cell.text for cell in nearest.row.cells], nearest.missing[0]
         cause = f"the header {shown(titles)} has no column for {', '.join(nearest.missing)}"
         remedy = f"{example}, or name yours: {{file: ..., columns: {{{first}: My title}}}}"
-        place = nearest.grid.place + (f":{nearest.row.line}" if nearest.row.line else "")
+        place = nearest.grid.place_of(nearest.row)
         raise InputError(printable(f"{place}: {cause}; {remedy}"))
-    named_so = [h for h in complete if squeezed(h.grid.sheet) in layout.sheet_names.split()]
+    named_so = [h for h in complete if bare_letters(h.grid.sheet) in table_kind.sheet_names.split()]
     if len(complete) > 1 and len(named_so) != 1:
         sheets = [header.grid.sheet or header.grid.separator for header in complete]
         remedy = "choose one, as in {file: ..., sheet: ...}"
@@ -85,17 +89,31 @@ def choose_header(path: Path, grids: list[Grid], entry: TableEntry, layout: Layo
     return replace(chosen, passed_over=[header for header in headers if header is not chosen])
 
 
-def _find_header(grid: Grid, entry: TableEntry, layout: Layout) -> Header | None:
+def _sheets_named(name: str, grids: list[SheetGrid], path: Path) -> list[SheetGrid]:
+    """The sheet of this name, or else those that differ from it only in case and spaces."""
+    named = [grid for grid in grids if grid.sheet == name]
+    if not named:
+        named = [g for g in grids if g.sheet.strip().casefold() == name.strip().casefold()]
+    if not named:
+        sheets = [grid.sheet for grid in grids if grid.sheet]
+        remedy = suggestion(name, sheets) if sheets else "it is not a workbook"
+        raise InputError(printable(f"{path}: has no sheet {shown(name)}; {remedy}"))
+    return named
+
+
+def _find_header(grid: SheetGrid, entry: TableEntry, table_kind: TableKind) -> HeaderRow | None:
     """The first row that has every required column, or else the one that comes nearest."""
-    needed = [c.name for c in layout.columns if c.is_required or c.name in entry.columns]
-    above: list[Row] = []
+    needed = [c.name for c in table_kind.columns if c.is_required or c.name in entry.columns]
+    above: list[SheetRow] = []
     nearest = None
     for row in islice(grid.rows, MOST_TITLE_ROWS):
-        matches = match_columns([cell.text for cell in row.cells], layout.columns, entry.columns)
+        matches = match_columns(
+            [cell.text for cell in row.cells], table_kind.columns, entry.columns
+        )
         missing = [name for name in needed if name not in matches]
-        if layout.one_of and matches.keys().isdisjoint(layout.one_of):
-            missing.append(layout.one_of[0])
-        header = Header(grid, above, row, matches, missing)
+        if table_kind.one_of and matches.keys().isdisjoint(table_kind.one_of):
+            missing.append(table_kind.one_of[0])
+        header = HeaderRow(grid, above, row, matches, missing)
         if not header.missing:
             return header
         if nearest is None or len(matches) > len(nearest.matches):

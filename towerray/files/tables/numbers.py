@@ -29,14 +29,17 @@ def _parts(text: str) -> tuple[str, str, str, str] | None:
         # Superscripts stay, or 10² would be read as 102.
         text = "".join(unicodedata.normalize("NFKC", c) if c >= "\uff00" else c for c in text)
     match = _PARTS.fullmatch(with_plain_minus(text).replace("\u2019", "'"))
-    return (match[1], match[2], match[3] or "", match[4] or "") if match else None
+    if not match:
+        return None
+    return match[1], match[2], match[3] or "", match[4] or ""
 
 
 def _readings(digits: str, exponent: str) -> dict[str, str]:
     """For each decimal mark under which these digits make sense, the number in Python's form."""
     found = {}
     for mark, pattern in _DIGITS.items():
-        if (match := pattern.fullmatch(digits)) and not (match[1] and exponent):
+        match = pattern.fullmatch(digits)
+        if match and not (match[1] and exponent):
             found[mark] = digits.replace(match[1] or " ", "").replace(mark, ".") + exponent
     return found
 
@@ -51,17 +54,21 @@ class Notation:
 
     @classmethod
     def of(cls, texts: Iterable[str], stated: str | None, separator: str) -> "Notation":
+        """Take the mark that the problem file states, or else the one that the cells show."""
         if stated:
             return cls(MARKS[stated], True, True)
         marks, groups_thousands = set(), False
         for parts in filter(None, (_parts(text) for text in texts if not text.isdecimal())):
-            if len(readings := _readings(parts[1], parts[2])) == 1:
+            readings = _readings(parts[1], parts[2])
+            if len(readings) == 1:
                 (mark,) = readings
                 marks.add(mark)
                 groups_thousands |= _OTHER[mark] in parts[1]
         if not marks and separator == ",":
             marks = {"."}
-        return cls(marks.pop() if len(marks) == 1 else None, False, groups_thousands)
+        if len(marks) != 1:
+            return cls(None, False, groups_thousands)
+        return cls(marks.pop(), False, groups_thousands)
 
     def read(self, text: str) -> tuple[float, str]:
         """The number, and the unit after it if any. Raises ValueError with the remedy."""

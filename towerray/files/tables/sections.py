@@ -1,72 +1,77 @@
 """A table of sections, as the `catalog.sections` that it stands for."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from math import inf
 
 from towerray.files.faults import shown
+from towerray.files.fields import TableEntry
 from towerray.files.input_limits import MOST_SECTIONS, excess
-from towerray.files.tables import angles, harmless
-from towerray.files.tables.grids import Row
-from towerray.files.tables.headers import Column, split_title
-from towerray.files.tables.locating import Layout
-from towerray.files.tables.table import Table
-from towerray.model.quantities import AREA, LENGTH
+from towerray.files.tables import angles, unread
+from towerray.files.tables.grids import SheetCell, SheetGrid, SheetRow
+from towerray.files.tables.headers import KnownColumn, split_title
+from towerray.files.tables.locating import TableKind
+from towerray.files.tables.table import InputTable
+from towerray.model.quantities import AREA, LENGTH, unit_size
 
 AXIS_RADII = ("radius_x", "radius_y", "radius_z")
 MAY_BE_BLANK = ("other_width", *AXIS_RADII)  # as they are for the equal angles of a mixed table
-SECTIONS = Layout(
+SECTIONS = TableKind(
     "catalog catalogue sections profiles catalogo perfiles katalog profile querschnitte",
     [
-        Column(
+        KnownColumn(
             "name",
             "section profile designation nombre perfil designacion profil bezeichnung "
             "aisc_manual_label | size shape",
         ),
-        Column("area", "flache querschnittsflache | a", AREA),
-        Column(
+        KnownColumn("area", "flache querschnittsflache | a", AREA),
+        KnownColumn(
             "radius",
             "r_min i_min i_v r_v r_vv i_vv least_radius radio_de_giro_minimo | r_z r_zz",
             LENGTH,
         ),
-        Column(
+        KnownColumn(
             "width",
             "b leg leg_width ala ancho breite schenkel | b_1 leg_1 long_leg | a | h",
             LENGTH,
             False,
             "h",
         ),
-        Column(
+        KnownColumn(
             "other_width",
             "b_2 leg_2 short_leg short_width | long_leg | h height depth altura hohe | d | a",
             LENGTH,
             False,
             "h d a",
         ),
-        Column("thickness", "t espesor dicke | e s", LENGTH, False),
-        Column("parallel_radius", "", LENGTH, False),
+        KnownColumn("thickness", "t espesor dicke | e s", LENGTH, False),
+        KnownColumn("parallel_radius", "", LENGTH, False),
         # Standards disagree on which axis is which, so the values decide.
         *(
-            Column(f"radius_{a}", f"| r_{a} r_{a}{a} | i_{a} i_{a}{a}", LENGTH, False)
+            KnownColumn(f"radius_{a}", f"| r_{a} r_{a}{a} | i_{a} i_{a}{a}", LENGTH, False)
             for a in "xyz"
         ),
-        Column("root_radius", "r_1 radio_de_acuerdo ausrundungsradius", LENGTH, False),
-        Column("grade", "steel_grade calidad stahlsorte | steel acero stahl", None, False),
+        KnownColumn("root_radius", "r_1 radio_de_acuerdo ausrundungsradius", LENGTH, False),
+        KnownColumn("grade", "steel_grade calidad stahlsorte | steel acero stahl", None, False),
     ],
     "name,b (mm),t (mm),area (cm2),radius (cm)",
     needs_units=True,
-    harmless=harmless.SECTION_DATA,
+    harmless=unread.SECTION_DATA,
     must_be_whole=False,
 )
+AISC_LABEL = "AISC_Manual_Label"
+AISC_TITLES = (AISC_LABEL, "A", "b", "t", "rx", "ry", "rz")
 
 
-def read_sections(table: Table) -> dict[str, dict[str, str]]:
+def read_sections(table: InputTable) -> dict[str, dict[str, str]]:
+    """Return each section's figures by its name, as `catalog.sections` would give them."""
     if len(table.rows) > MOST_SECTIONS:
         raise table.refusal(f"{excess(len(table.rows), MOST_SECTIONS, 'sections')}; use fewer")
     sections = {}
     for row in table.rows:
         name = table.text(row, "name")
-        # One size may come in several grades. The catalog checks that each is known.
-        grade = table.text(row, "grade", may_be_blank=True) if "grade" in table.columns else None
-        if name and (grade := grade and grade.strip("-\u2013 ")):
+        grade = _grade(table, row)
+        if name and grade:  # one size may come in several grades
             name = f"{name.removesuffix(f' {grade}')} {grade}"
         numbers = {
             key: table.number(row, key)
@@ -78,13 +83,21 @@ def read_sections(table: Table) -> dict[str, dict[str, str]]:
             given = {key: number for key, number in numbers.items() if number is not None}
             try:
                 sections[name] = {k: repr(v) for k, v in _section(table, name, given).items()}
-                sections[name] |= {"grade": grade} if grade else {}
+                if grade:
+                    sections[name]["grade"] = grade
             except ValueError as error:
                 table.fault(row, f"{shown(name)}: {error}")
     return sections
 
 
-def _is_given(table: Table, row: Row, key: str) -> bool:
+def _grade(table: InputTable, row: SheetRow) -> str:
+    """A row's grade; empty if it has none. The catalog checks that it is known."""
+    text = table.text(row, "grade", may_be_blank=True) or ""
+    return text.strip("-\u2013 ")
+
+
+def _is_given(table: InputTable, row: SheetRow, key: str) -> bool:
+    """Whether a row gives this figure, or has to."""
     if key not in MAY_BE_BLANK:
         return True
     # One title may fit two columns: r_z is the least radius in one standard, and not in another.
@@ -95,7 +108,8 @@ def _is_given(table: Table, row: Row, key: str) -> bool:
     )
 
 
-def _section(table: Table, name: str, given: dict[str, float]) -> dict[str, float]:
+def _section(table: InputTable, name: str, given: dict[str, float]) -> dict[str, float]:
+    """A section's keys from a row's figures, with its legs and its radii told apart."""
     section = {key: number for key, number in given.items() if key not in MAY_BE_BLANK}
     if min(section.values()) <= 0 or section.get("thickness", 0) >= section.get("width", inf):
         return section  # which its schema refuses in better words
@@ -116,3 +130,34 @@ def _section(table: Table, name: str, given: dict[str, float]) -> dict[str, floa
     elif parallel := angles.parallel_radius(given["radius"], radii, legs):
         section["parallel_radius"] = parallel
     return section
+
+
+def with_angles_only(grid: SheetGrid, entry: TableEntry) -> SheetGrid:
+    """Cut AISC's Shapes Database down to its single angles. Any other table stays as it is.
+
+    That sheet has each column twice, in inches and then in millimetres, and some of its titles
+    differ only in letter case, as `b` and `B` do.
+    """
+    length = entry.units.of(LENGTH) if entry.units else ""
+    is_metric = unit_size(length, LENGTH) == unit_size("mm", LENGTH)
+    return replace(grid, rows=_aisc_angles(grid.rows, is_metric))
+
+
+def _aisc_angles(rows: Iterator[SheetRow], is_metric: bool) -> Iterator[SheetRow]:
+    header = next(rows, None)
+    if header is None:
+        return
+    titles = [cell.text for cell in header.cells]
+    if titles.count(AISC_LABEL) != 2 or not {"Type", *AISC_TITLES} <= set(titles):
+        yield header
+        yield from rows
+        return
+    start = 0
+    if is_metric:
+        start = titles.index(AISC_LABEL, titles.index(AISC_LABEL) + 1)
+    places = [titles.index(title, start) for title in AISC_TITLES if title in titles[start:]]
+    yield header._replace(cells=[header.cells[at] for at in places])
+    for row in rows:
+        cells = [*row.cells, *[SheetCell()] * len(titles)]
+        if row.flaw or cells[titles.index("Type")].text == "L":
+            yield row._replace(cells=[cells[at] for at in places])

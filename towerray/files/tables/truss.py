@@ -6,25 +6,26 @@ from typing import Any
 from towerray.files.faults import shown
 from towerray.files.input_limits import MOST_MEMBERS, excess
 from towerray.files.section_names import section_key
-from towerray.files.tables import harmless
-from towerray.files.tables.grids import Row
-from towerray.files.tables.headers import Column, squeezed
-from towerray.files.tables.locating import Layout
-from towerray.files.tables.table import Table
+from towerray.files.tables import unread
+from towerray.files.tables.grids import SheetRow
+from towerray.files.tables.headers import KnownColumn
+from towerray.files.tables.locating import TableKind
+from towerray.files.tables.table import InputTable
+from towerray.files.words import bare_letters, role_named
 from towerray.model import AXES
 from towerray.model.quantities import LENGTH
 
-NODE = Column(
+NODE = KnownColumn(
     "node",
     "joint node_id node_name node_no nudo nodo knoten knoten_nr"
     "| name nombre point punto punkt | id no nr number numero nummer",
 )
-NODES = Layout(
+NODES = TableKind(
     "nodes joints nudos nodos knoten",
     [
         NODE,
         *(
-            Column(
+            KnownColumn(
                 a,
                 f"coord_{a} {a}_coord {a}_coordinate coordenada_{a} {a}_koordinate",
                 LENGTH,
@@ -34,43 +35,46 @@ NODES = Layout(
         ),
     ],
     "node,x,y,z",
-    harmless=harmless.PLACES,
+    harmless=unread.PLACES,
 )
-SUPPORTS = Layout(
+SUPPORTS = TableKind(
     "supports apoyos lager auflager",
     [
         NODE,
-        Column(
+        KnownColumn(
             "directions",
             "fixed held restraint restraints direcciones coacciones richtungen"
             "| support apoyo lager",
             is_required=False,
         ),
-        *(Column(axis, f"u{axis} d{axis} t{axis} fix_{axis}", is_required=False) for axis in AXES),
+        *(
+            KnownColumn(axis, f"u{axis} d{axis} t{axis} fix_{axis}", is_required=False)
+            for axis in AXES
+        ),
     ],
     "node,directions",
     one_of=("directions", *AXES),
-    harmless=f"{harmless.PLACES}|{harmless.ROTATIONS}",
+    harmless=f"{unread.PLACES}|{unread.ROTATIONS}",
 )
-MEMBERS = Layout(
+MEMBERS = TableKind(
     "members bars barras stabe",
     [
-        Column(
+        KnownColumn(
             "from",
             "start start_node from_node node_1 node_i node_a nudo_1 nudo_i nudo_inicial nodo_1 "
             "nodo_i nodo_inicial desde inicio von knoten_1 knoten_i anfangsknoten | i n1",
         ),
-        Column(
+        KnownColumn(
             "to",
             "end end_node to_node node_2 node_j node_b nudo_2 nudo_j nudo_final nodo_2 nodo_j "
             "nodo_final hasta fin nach bis knoten_2 knoten_j endknoten | j n2",
         ),
-        Column("group", "group_name grupo gruppe"),
-        Column("role", "funcion rol funktion", is_required=False),
-        Column("section", "profile perfil seccion profil querschnitt", is_required=False),
+        KnownColumn("group", "group_name grupo gruppe"),
+        KnownColumn("role", "funcion rol funktion", is_required=False),
+        KnownColumn("section", "profile perfil seccion profil querschnitt", is_required=False),
     ],
     "from,to,group,role,section",
-    harmless=f"{harmless.PLACES}|{harmless.MEMBER_DATA}",
+    harmless=f"{unread.PLACES}|{unread.MEMBER_DATA}",
 )
 
 _VARIABLE = re.compile(r"(?:^|[-+*/(\u2212])\s*(?!(?i:nan|inf|n/?a)\b)[A-Za-z_]")
@@ -90,23 +94,18 @@ _HELD = (
     "fest",
 )
 _FREE = ("0", "-", "no", "n", "false", "free", "falso", "libre", "nein", "falsch", "frei")
-_ROLES = {
-    "leg": ("leg", "legs", "montante", "montantes", "eckstiel", "eckstiele", "mainpost"),
-    "bracing": ("bracing", "brace", "braces", "diagonal", "diagonals", "diagonales", "diagonale"),
-    "redundant": ("redundant", "redundants", "redundante", "redundantes", "ausfachung"),
-}
 
 
-def role_named(word: str) -> str | None:
-    return next((role for role, words in _ROLES.items() if squeezed(word) in words), None)
-
-
-def read_nodes(table: Table) -> dict[str, list[str]]:
+def read_nodes(table: InputTable) -> dict[str, list[str]]:
+    """Return each node's coordinates by its name."""
     nodes = {}
     for row in table.rows:
         name = table.text(row, "node")
         point = [_coordinate(table, row, axis) for axis in AXES if axis in table.columns]
-        if name and table.claim(row, key := ("truss", "nodes", name), f"node {shown(name)}"):
+        if not name:
+            continue
+        key = ("truss", "nodes", name)
+        if table.claim(row, key, f"node {shown(name)}"):
             if all(point):
                 nodes[name] = point
             else:
@@ -114,7 +113,7 @@ def read_nodes(table: Table) -> dict[str, list[str]]:
     return nodes
 
 
-def _coordinate(table: Table, row: Row, axis: str) -> str:
+def _coordinate(table: InputTable, row: SheetRow, axis: str) -> str:
     """A number or an expression of the variables. Empty after a fault."""
     cell = table.cell(row, axis)
     if cell.flaw or not _VARIABLE.search(cell.text):
@@ -128,7 +127,8 @@ def _coordinate(table: Table, row: Row, axis: str) -> str:
     return ""
 
 
-def read_supports(table: Table) -> dict[str, str]:
+def read_supports(table: InputTable) -> dict[str, str]:
+    """Return the directions in which each supported node is held, such as `xyz`."""
     axes = [axis for axis in AXES if axis in table.columns]
     if axes and "directions" in table.columns:
         raise table.refusal("give either a `directions` column, or one for each axis; not both")
@@ -148,9 +148,11 @@ def read_supports(table: Table) -> dict[str, str]:
     return supports
 
 
-def _is_held(table: Table, row: Row, axis: str, may_be_blank: bool) -> bool:
+def _is_held(table: InputTable, row: SheetRow, axis: str, may_be_blank: bool) -> bool:
     text = table.text(row, axis, may_be_blank) or "0"
-    word = re.sub(r"^([01])[.,]0+$", r"\1", text) if text[0] in "01-" else squeezed(text)
+    word = bare_letters(text)
+    if text[0] in "01-":  # a figure keeps its marks, so that 0.1 is not taken for 01
+        word = re.sub(r"^([01])[.,]0+$", r"\1", text)
     with table.blaming(row, axis):
         if word not in _HELD + _FREE:
             raise ValueError(
@@ -159,8 +161,8 @@ def _is_held(table: Table, row: Row, axis: str, may_be_blank: bool) -> bool:
     return word in _HELD
 
 
-def read_members(table: Table) -> dict[str, dict[str, Any]]:
-    """The groups. A role or a section need be on only one of a group's rows."""
+def read_members(table: InputTable) -> dict[str, dict[str, Any]]:
+    """Return the groups. A role or a section need be on only one of a group's rows."""
     if len(table.rows) > MOST_MEMBERS:
         raise table.refusal(f"{excess(len(table.rows), MOST_MEMBERS, 'members')}; use fewer")
     groups: dict[str, dict[str, Any]] = {}
@@ -173,15 +175,23 @@ def read_members(table: Table) -> dict[str, dict[str, Any]]:
         table.faults.rows[(*key, "members", len(group["members"]))] = table.where(row)
         group["members"].append(ends)
         for column in ("role", "section"):
-            if not (text := table.text(row, column, may_be_blank=True)):
-                continue
-            given = (role_named(text) or text) if column == "role" else text
-            table.faults.rows.setdefault((*key, column), table.where(row))
-            if section_key(first := group.setdefault(column, given)) != section_key(given):
-                cause = (
-                    f"group {shown(name)} has {shown(first)}{table.faults.where((*key, column))}"
-                )
-                table.fault(
-                    row, f"{cause}, and {shown(text)} here; give it one {column}, or split it"
-                )
+            _take_option(table, row, column, name, group)
     return groups
+
+
+def _take_option(
+    table: InputTable, row: SheetRow, column: str, name: str, group: dict[str, Any]
+) -> None:
+    """Give a group the role or the section in this row, unless an earlier row gave another."""
+    text = table.text(row, column, may_be_blank=True)
+    if not text:
+        return
+    given = text
+    if column == "role":
+        given = role_named(text) or text
+    key = ("truss", "groups", name, column)
+    table.faults.rows.setdefault(key, table.where(row))
+    first = group.setdefault(column, given)
+    if section_key(first) != section_key(given):
+        cause = f"group {shown(name)} has {shown(first)}{table.faults.where(key)}"
+        table.fault(row, f"{cause}, and {shown(text)} here; give it one {column}, or split it")

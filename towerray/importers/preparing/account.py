@@ -4,7 +4,7 @@ import numpy as np
 
 from towerray.files.faults import listed, shown
 from towerray.importers.preparing.groups import Grouping
-from towerray.importers.preparing.legs import Frame
+from towerray.importers.preparing.legs import TowerAxes
 from towerray.importers.preparing.source import Draft
 from towerray.importers.preparing.survey import Survey
 from towerray.model import Flags, Indices
@@ -21,6 +21,8 @@ _SYMMETRIES = {
 
 
 class Account:
+    """Gathers the notes and warnings of `prepare`, one step of its work at a time."""
+
     def __init__(self, draft: Draft, survey: Survey) -> None:
         self._draft, self._survey, self._unit = draft, survey, draft.units.length
         self._moves = np.linalg.norm(survey.wires.points - survey.drawn.points, axis=1)
@@ -38,14 +40,20 @@ class Account:
     def _length(self, length: float) -> str:
         return f"{length:.4g} {self._unit}"
 
-    def of_frame(self, written: Frame) -> None:
+    def of_frame(self, written: TowerAxes) -> None:
+        """Say where the tower stands and which symmetries it has. `written` has the new axes."""
         survey, frame = self._survey, self._survey.frame
         x, y, _ = frame.centre.round(4) + 0.0
-        place = f"x = {x:.10g}" if survey.wires.is_plane else f"x = {x:.10g}, y = {y:.10g}"
+        place = f"x = {x:.10g}"
+        if not survey.wires.is_plane:
+            place += f", y = {y:.10g}"
         is_turned = frame.angle and len(survey.legs) == 4
-        turn = f", turned by {np.degrees(frame.angle):.4g}°" if is_turned else ""
-        what = f"{len(survey.legs)} legs stand round the axis" if survey.legs else "The middle is"
-        self.notes.append(f"{what} at {place}{turn}.")
+        if is_turned:
+            place += f", turned by {np.degrees(frame.angle):.4g}°"
+        if survey.legs:
+            self.notes.append(f"{len(survey.legs)} legs stand round the axis at {place}.")
+        else:
+            self.notes.append(f"The middle is at {place}.")
         ground = survey.wires.points[survey.wires.supported, 2].min()
         if written is not frame:
             self.notes.append("The tower now stands on the origin; its loads have turned with it.")
@@ -55,25 +63,30 @@ class Account:
                 "x and y, and this one does not; before you use them, prepare it with --align"
             )
         shares = {name: (s.members >= 0).mean() for name, s in survey.symmetries.items()}
-        found = [
-            words + ("" if share == 1 else f" ({int(100 * share)} % of the members)")
-            for name, words in _SYMMETRIES.items()
-            if (share := shares.get(name, 0)) >= 0.25
-        ]
+        found = []
+        for name, words in _SYMMETRIES.items():
+            share = shares.get(name, 0)
+            if share == 1:
+                found.append(words)
+            elif share >= 0.25:
+                found.append(f"{words} ({int(100 * share)} % of the members)")
         within = self._length(survey.wires.tolerance)
         self.notes.append(f"Symmetry, within {within}: {', '.join(found) or 'none'}.")
         if not survey.body:
-            cause = (
-                "the legs do not stand evenly round one axis" if survey.legs else "no legs found"
-            )
+            cause = "no legs found"
+            if survey.legs:
+                cause = "the legs do not stand evenly round one axis"
             self.warnings.append(
                 f"{cause}, so no width varies and no chord or redundant is told from bracing; if "
                 "this is a tower, check that each foot is in `supports`, or raise --tolerance"
             )
 
     def of_kept_shape(self) -> None:
-        own = " and the file's own variables" if self._draft.structure.variables.names else ""
-        self.notes.append(f"The coordinates{own} are kept.")
+        """Say that the nodes stay, and how far from straight or symmetric that leaves them."""
+        if self._draft.structure.variables.names:
+            self.notes.append("The coordinates and the file's own variables are kept.")
+        else:
+            self.notes.append("The coordinates are kept.")
         if self._is_moved.any():
             self.notes.append(f"Left off line or out of symmetry: {self._moved(self._is_moved)}.")
 
@@ -83,6 +96,7 @@ class Account:
         return f"{nodes.sum()} nodes, by at most {most}"
 
     def of_shape(self) -> None:
+        """Say which nodes were moved, which widths vary, and why others do not."""
         survey, shape, body = self._survey, self._survey.shape, self._survey.body
         on_legs = np.isin(np.arange(len(self._moves)), [n for leg in survey.legs for n in leg])
         for nodes, what in (
@@ -124,11 +138,7 @@ class Account:
                 "joint out of its plane"
             )
         self._of_slight_bends()
-        if (
-            widths
-            and survey.anatomy.arm_sides
-            and "clearances" not in self._draft.structure.document
-        ):
+        if widths and survey.anatomy.arm_sides and "clearances" not in self._draft.truss:
             self.warnings.append(
                 "a wider body comes nearer to the conductors, and nothing checks that; add "
                 "`clearances`, or lower each width's `max` to its `start`"
@@ -140,7 +150,8 @@ class Account:
         rise, lean = np.diff(body.heights), np.diff(body.halves, axis=0)
         turn = np.linalg.norm(np.diff(lean / rise[:, None], axis=0), axis=1)
         off = turn * rise[:-1] * rise[1:] / (rise[:-1] + rise[1:])
-        if (slight := np.flatnonzero(off < SLIGHT_BEND * tolerance)).size:
+        slight = np.flatnonzero(off < SLIGHT_BEND * tolerance)
+        if slight.size:
             heights = listed([float(f"{z:.5g}") for z in body.heights[1 + slight]])
             self.warnings.append(
                 f"the legs are taken to bend at the heights {heights}, though they are at most "
@@ -149,9 +160,10 @@ class Account:
             )
 
     def of_groups(self, grouping: Grouping) -> None:
+        """Say which roles were guessed."""
         survey, kinds = self._survey, self._survey.anatomy.kinds
         is_found = grouping.roles == survey.roles()
-        roles_matter = self._draft.parts["rules"].needs_roles
+        roles_matter = self._draft.file.rules.needs_roles
 
         def groups(members: Flags) -> str:
             return listed([name for name, own in grouping.members.items() if members[own].any()])
@@ -201,12 +213,16 @@ class Account:
             )
 
     def of_crossings(self, crossed: Indices, others: Indices, are_bolted: bool) -> None:
+        """Say which crossing members are taken as bolted together."""
         if len(crossed) and are_bolted:
             self.guess(
                 f"{len(crossed)} pairs of diagonals are taken to be bolted where they cross, which "
                 "a drawing cannot show; if they are not, pass --no-bolted-crossings"
             )
-        if loose := len(others) + (0 if are_bolted else len(crossed)):
+        loose = len(others)
+        if not are_bolted:
+            loose += len(crossed)
+        if loose:
             self.notes.append(
                 f"{loose} pairs of members that cross are taken as not bolted there; add any that "
                 "are to `crossings`."

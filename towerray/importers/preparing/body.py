@@ -16,7 +16,7 @@ FORK_METRES = 1.5  # and wider by this much
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """In the tower's own axes. A half width is the distance from the axis to a face."""
+    """A tower's body, in its own axes. A half width is the distance from the axis to a face."""
 
     legs: list[list[int]]  # leg k stands between faces k and k + 1
     normals: Floats  # (faces, 2), the first along x
@@ -29,14 +29,18 @@ class Body:
 
     @property
     def top(self) -> float:
-        """Above this height stands the head: the waist, or the end of the legs."""
-        return float(self.heights[self.free - 1 if self.has_fork else -1])
+        """The height above which the head stands: that of the waist, or of the end of the legs."""
+        if self.has_fork:
+            return float(self.heights[self.free - 1])
+        return float(self.heights[-1])
 
     @property
     def width_per_half(self) -> float:
+        """The width of a face over its distance from the axis."""
         return 2 * np.sqrt(3) if len(self.legs) == 3 else 2.0
 
     def halves_at(self, heights: Floats) -> Floats:
+        """(heights, 2): the half widths along x and y."""
         return np.transpose([np.interp(heights, self.heights, half) for half in self.halves.T])
 
     def bent_at(self, heights: Floats) -> "Body":
@@ -66,8 +70,9 @@ class Body:
 
 
 def find_body(wires: Wires, legs: list[list[int]], may_be_square: bool) -> Body | None:
-    """None unless two, three or four legs stand evenly round the axis, for one panel at least."""
-    if not 2 <= (count := len(legs)) <= 4:
+    """The body, if two, three or four legs stand evenly round the axis for one panel at least."""
+    count = len(legs)
+    if not 2 <= count <= 4:
         return None
     angles = 2 * np.pi / count * np.arange(count)
     normals = np.transpose([np.cos(angles), np.sin(angles)]).round(15)
@@ -83,11 +88,14 @@ def find_body(wires: Wires, legs: list[list[int]], may_be_square: bool) -> Body 
     bends = corners_of(np.column_stack([halves, heights]), wires.tolerance)
     heights, halves = heights[bends], np.where(halves[bends] < wires.tolerance, 0, halves[bends])
     waist = _waist(heights, halves, wires.metres)
-    free = int(np.cumprod(halves.all(axis=1)).sum()) if waist is None else waist + 1
+    free = int(np.cumprod(halves.all(axis=1)).sum())  # up to the first bend without a width
+    if waist is not None:
+        free = waist + 1
     if not free or not halves[:free].all():
         return None
     is_even = np.ptp(halves[:free], axis=1).max() <= wires.tolerance / 2
-    if is_square := count < 4 or bool(may_be_square and is_even):
+    is_square = count < 4 or bool(may_be_square and is_even)
+    if is_square:
         halves[:free] = halves[:free].mean(axis=1, keepdims=True)
     return Body(legs, normals, corners, heights, halves, free, waist is not None, is_square)
 

@@ -21,7 +21,9 @@ _LEGS_OF_FACES = ((0, (3, 0), (2, 1)), (1, (0, 1), (3, 2)))
 _BATCH = 512
 
 
-class Face(NamedTuple):
+class FoundFace(NamedTuple):
+    """A face that catches the wind along one axis: its corner nodes, and those behind them."""
+
     axis: int  # of the tower's own
     outline: list[int]
     behind: list[int]
@@ -29,7 +31,7 @@ class Face(NamedTuple):
 
 def wind_faces(
     wires: Wires, body: Body, anatomy: Anatomy, panels: Panels, symmetries: dict[str, Symmetry]
-) -> list[Face]:
+) -> list[FoundFace]:
     """Two faces for each panel of a four-legged body, and two for each arm."""
     faces = []
     for face in chain(_body_faces(wires, body, anatomy, panels), _arms(wires, anatomy, symmetries)):
@@ -38,12 +40,12 @@ def wind_faces(
             a, b, c = wires.points[outline[:3]]
             normal = np.cross(b - a, c - a)
             if abs(normal[face.axis]) > SEEN * np.linalg.norm(normal):
-                faces.append(Face(face.axis, outline, behind))
+                faces.append(FoundFace(face.axis, outline, behind))
     return faces
 
 
-def _body_faces(wires: Wires, body: Body, anatomy: Anatomy, panels: Panels) -> Iterator[Face]:
-    """A face ends where every leg has a node, unless a member would then lie in neither face."""
+def _body_faces(wires: Wires, body: Body, anatomy: Anatomy, panels: Panels) -> Iterator[FoundFace]:
+    """The body's faces. One ends where every leg has a node, unless a member runs through there."""
     heights, slack, levels = wires.points[:, 2], wires.tolerance, panels.levels[1:]
     places = [np.searchsorted(heights[leg], levels - slack) for leg in body.legs]
     rings = np.transpose(
@@ -65,20 +67,20 @@ def _body_faces(wires: Wires, body: Body, anatomy: Anatomy, panels: Panels) -> I
             width = np.ptp(wires.points[top, :2], axis=0)
             if heights[top[0]] > body.top + slack and width[axis] > width[1 - axis] > 0:
                 # A window is too wide for one limb to shield the other.
-                yield from (Face(axis, front, front), Face(axis, back, back))
+                yield from (FoundFace(axis, front, front), FoundFace(axis, back, back))
             else:
-                yield Face(axis, front, back)
+                yield FoundFace(axis, front, back)
 
 
-def _arms(wires: Wires, anatomy: Anatomy, symmetries: dict[str, Symmetry]) -> Iterator[Face]:
+def _arms(wires: Wires, anatomy: Anatomy, symmetries: dict[str, Symmetry]) -> Iterator[FoundFace]:
     """The side of each arm, and the slope between its two ties."""
     for tip, low, high in anatomy.arm_sides:
         along = int(abs(wires.points[tip] - wires.points[low])[:2].argmax())
         if wires.points[low, 1 - along] > 0:
             image = symmetries["yx"[along]].nodes.tolist()
-            yield Face(1 - along, [low, high, tip], [image[low], image[high], image[tip]])
+            yield FoundFace(1 - along, [low, high, tip], [image[low], image[high], image[tip]])
             slope = [high, image[high], image[tip], tip]
-            yield Face(along, slope, slope)
+            yield FoundFace(along, slope, slope)
 
 
 def crossing_pairs(points: Floats, ends: Indices, members: Indices) -> Indices:

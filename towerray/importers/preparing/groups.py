@@ -13,11 +13,11 @@ from towerray.model import Indices
 
 
 class Grouping:
-    """`members` and `entries` are by the new groups' names. `roles` has each member's."""
+    """The new groups. `members` and `entries` are by their names; `roles` has each member's."""
 
     def __init__(self, draft: Draft, survey: Survey, keep_groups: bool) -> None:
         self._draft, self._survey = draft, survey
-        self._old: dict[str, dict[str, Any]] = draft.structure.document["groups"]
+        self._old: dict[str, dict[str, Any]] = draft.truss["groups"]
         self._of_member = of_member = draft.structure.member_group
         options = [{k: v for k, v in old.items() if k != "members"} for old in self._old.values()]
         # An import calls `bracing` whatever it cannot tell, so that role alone says nothing.
@@ -43,7 +43,7 @@ class Grouping:
         }
 
     def _by_symmetry(self, options: list[dict[str, Any]]) -> dict[str, Indices]:
-        """Members stay apart if the file gave them different sections, options or limits."""
+        """Group by symmetry, but keep apart members that the file gave different options."""
         named = [self._matching(patterns) for patterns in self._references()]
         keys = [
             (repr(own), *(name in names for names in named))
@@ -58,18 +58,19 @@ class Grouping:
     def _entry(self, name: str, members: Indices, options: dict[str, Any]) -> dict[str, Any]:
         entry = {"role": self.roles[members[0]], **options}
         if entry["role"] == "leg" and self._survey.panels.is_staggered[members].all():
-            is_read = "bracing" in self._draft.parts["rules"].group_options
+            is_read = "bracing" in self._draft.file.rules.group_options
             if self._survey.anatomy.in_body[members].all() and "bracing" not in entry:
                 self.staggered.append(name)
-                entry |= (
-                    {"bracing": "staggered"} if is_read and not entry.get("eccentric_ends") else {}
-                )
+                if is_read and not entry.get("eccentric_ends"):
+                    entry["bracing"] = "staggered"
         return entry | {"members": pair_names(self._draft, members)}
 
     def _references(self) -> Iterator[list[str]]:
-        fabrication = self._draft.parts["fabrication"]
-        yield from fabrication and fabrication.same_section or ()
-        for clearance in self._draft.structure.document.get("clearances", ()):
+        """Each list of groups' names or patterns that the file gives outside `groups`."""
+        fabrication = self._draft.file.fabrication
+        if fabrication and fabrication.same_section:
+            yield from fabrication.same_section
+        for clearance in self._draft.truss.get("clearances", ()):
             yield clearance.get("ignore", [])
 
     def _matching(self, patterns: list[str]) -> set[str]:

@@ -13,7 +13,7 @@ LEAST_SLOPE = np.sin(np.radians(30))  # of a leg
 FOOT_CORNER = 0.1  # how far a corner stands out of its neighbours' line, over their distance
 
 
-class Frame(NamedTuple):
+class TowerAxes(NamedTuple):
     """The tower's own axes: z is its axis, and x is square to one of its faces."""
 
     centre: Floats  # with z = 0
@@ -21,11 +21,12 @@ class Frame(NamedTuple):
 
     @property
     def turn(self) -> Floats:
-        """Its columns are the tower's axes."""
+        """The rotation whose columns are the tower's axes."""
         cos, sin = np.cos(self.angle), np.sin(self.angle)
         return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]).round(15)
 
     def local(self, points: Floats) -> Floats:
+        """The file's points in the tower's axes."""
         return np.asarray((points - self.centre) @ self.turn)
 
 
@@ -34,30 +35,38 @@ def trace_legs(wires: Wires, bars: list[Bar]) -> list[list[int]]:
     rising: dict[int, list[list[int]]] = {}
     for bar in bars:
         for place, node in enumerate(bar.nodes[:-1]):
-            rising.setdefault(node, []).append(bar.nodes[place:] if place else bar.nodes)
+            rising.setdefault(node, []).append(bar.nodes[place:])
     feet = _corner_feet(wires)
     legs = []
     for foot in feet:
         outward = wires.points[foot, :2] - wires.points[feet, :2].mean(axis=0)
         leg = [foot]
-        while onward := _onward(wires, rising.get(leg[-1], []), outward):
+        while True:
+            onward = _onward(wires, rising.get(leg[-1], []), outward)
+            if not onward:
+                break
             leg += onward[1:]
         legs.append(leg)
     if any(len(leg) < 2 for leg in legs):
         return []
     shared = Counter(node for leg in legs for node in leg)
     tops = [next((i for i, node in enumerate(leg) if shared[node] > 1), len(leg)) for leg in legs]
-    return [leg[: top + 1] for leg, top in zip(legs, tops, strict=True)] if all(tops) else []
+    if not all(tops):
+        return []
+    return [leg[: top + 1] for leg, top in zip(legs, tops, strict=True)]
 
 
 def _corner_feet(wires: Wires) -> list[int]:
+    """The supported nodes at the corners of the base, anticlockwise."""
     feet = np.flatnonzero(wires.supported)
     braced = [foot for foot in feet if len(wires.meeting[foot]) > 1]
-    feet = np.array(braced) if braced else feet  # the others hold guys
+    if braced:  # the others hold guys
+        feet = np.array(braced)
     plan = wires.points[feet] * [1, 1, 0]
     if wires.is_plane:
-        is_wide = len(feet) > 1 and np.ptp(plan[:, 0]) > wires.tolerance
-        return feet[[plan[:, 0].argmax(), plan[:, 0].argmin()]].tolist() if is_wide else []
+        if len(feet) < 2 or np.ptp(plan[:, 0]) <= wires.tolerance:
+            return []
+        return feet[[plan[:, 0].argmax(), plan[:, 0].argmin()]].tolist()
     try:
         hull = ConvexHull(plan[:, :2]).vertices
     except (QhullError, ValueError):
@@ -65,7 +74,9 @@ def _corner_feet(wires: Wires) -> list[int]:
     before, after = plan[np.roll(hull, 1)], plan[np.roll(hull, -1)]
     stands_out = off_line(plan[hull], before, after) / np.linalg.norm(after - before, axis=1)
     corners = feet[hull[stands_out > FOOT_CORNER]].tolist()
-    return corners if len(corners) > 2 else []
+    if len(corners) < 3:
+        return []
+    return corners
 
 
 def _onward(wires: Wires, paths: list[list[int]], outward: Floats) -> list[int]:
@@ -80,7 +91,9 @@ def _onward(wires: Wires, paths: list[list[int]], outward: Floats) -> list[int]:
     lean = rays[:, :2] @ outward
     is_fork = (lean > max(lean[best], 0)) & (rays[:, 2] > LEAST_SLOPE)
     is_fork &= spans[:, 2] > spans[best, 2] + wires.tolerance
-    return paths[int(np.where(is_fork, spans[:, 2], 0).argmax()) if is_fork.any() else best]
+    if is_fork.any():
+        best = int(np.where(is_fork, spans[:, 2], 0).argmax())
+    return paths[best]
 
 
 def leg_places(points: Floats, legs: list[list[int]], heights: Floats) -> Floats:
@@ -93,8 +106,8 @@ def leg_places(points: Floats, legs: list[list[int]], heights: Floats) -> Floats
     ).swapaxes(1, 2)
 
 
-def find_frame(wires: Wires, legs: list[list[int]]) -> Frame:
-    """From the lower half of the legs, where all of them stand and no head disturbs them."""
+def find_frame(wires: Wires, legs: list[list[int]]) -> TowerAxes:
+    """The tower's axes, from the lower half of the legs, where no head disturbs them."""
     points, slack = wires.points, wires.tolerance / 2
     low = max((points[leg[0], 2] for leg in legs), default=0)
     high = min((points[leg[-1], 2] for leg in legs), default=0)
@@ -108,8 +121,8 @@ def find_frame(wires: Wires, legs: list[list[int]]) -> Frame:
             angle = (np.angle(edges.sum() / 1j) + step / 2) % step - step / 2
     centre = np.append(np.where(abs(centre) < slack, 0, centre), 0)
     if abs(angle) * np.linalg.norm((points - centre)[:, :2], axis=1).max() < slack:
-        return Frame(centre, 0.0)
-    across, along, _ = np.ptp(Frame(centre, angle).local(points), axis=0)
+        return TowerAxes(centre, 0.0)
+    across, along, _ = np.ptp(TowerAxes(centre, angle).local(points), axis=0)
     if len(legs) == 4 and along > across + 2 * wires.tolerance:  # x goes along the arms
         angle -= np.copysign(np.pi / 2, angle)
-    return Frame(centre, float(angle))
+    return TowerAxes(centre, float(angle))

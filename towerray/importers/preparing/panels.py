@@ -19,12 +19,15 @@ _BY_PANEL = ["leg", *(kind for kind, role in ROLE_OF.items() if role == "redunda
 
 
 class Panels:
-    """`levels` rise from the ground. Panel n stands between levels n - 1 and n."""
+    """A tower's panels. Panel n stands between `levels` n - 1 and n, from the ground."""
 
     def __init__(self, wires: Wires, body: Body | None, anatomy: Anatomy) -> None:
         self._wires, slack = wires, wires.tolerance
         heights = wires.points[:, 2]
-        self.levels = self._levels(body, anatomy) if body else levels_of(heights, slack)
+        if body:
+            self.levels = self._levels(body, anatomy)
+        else:
+            self.levels = levels_of(heights, slack)
         middles = heights[wires.ends].mean(axis=1)
         # A horizontal belongs to the panel under it, and an arm's chord to the one over it.
         is_arm = ~anatomy.in_body & bool(body)
@@ -51,11 +54,14 @@ class Panels:
         for low, high in pairwise(levels):
             parts = int(np.ceil((high - low) * wires.metres / LONGEST_LACED_METRES))
             inner = laced[slice(*np.searchsorted(laced, [low + slack, high - slack]))]
-            for height in np.linspace(low, high, parts + 1)[1:-1] if inner.size else ():
+            if not inner.size:
+                continue
+            for height in np.linspace(low, high, parts + 1)[1:-1]:
                 cuts.append(inner[abs(inner - height).argmin()])
         return levels_of(np.append(levels, cuts), slack)
 
     def level_at(self, height: float) -> int:
+        """The number of the level at this height, or of the next above it."""
         return int(np.searchsorted(self.levels, height - self._wires.tolerance))
 
 
@@ -100,6 +106,9 @@ def find_groups(
 
     named, taken = {}, Counter[str]()
     for (panel, kind, _), i in sorted((place(members), i) for i, members in enumerate(groups)):
-        taken[name := f"m{panel}.{order[kind]}"] += 1
-        named[name if taken[name] == 1 else f"{name}-{taken[name]}"] = groups[i]
+        name = f"m{panel}.{order[kind]}"
+        taken[name] += 1
+        if taken[name] > 1:
+            name = f"{name}-{taken[name]}"
+        named[name] = groups[i]
     return named

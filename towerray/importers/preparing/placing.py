@@ -22,9 +22,10 @@ Span = tuple[int, int]
 STEEP = 0.5  # the sine above which a node on a bar keeps its height
 
 
-class Placement:
-    """`points` are in the tower's own axes. Bars come in `ranks`, those to keep straight first.
+class NodePlacement:
+    """Each node's coordinates in the tower's own axes, as linear expressions of the widths.
 
+    Bars come in `ranks`, those to keep straight first.
     `widths` has the two widths of each bend, and `start` the value of each variable in them.
     """
 
@@ -45,7 +46,9 @@ class Placement:
         shares[:, 0] = 1
         self._values = {name: start[name] * row for name, row in zip(start, shares, strict=True)}
         self._values[CONSTANT] = np.ones(3)
-        on_legs = self._place_body(body, widths) if body else set()
+        on_legs: set[int] = set()
+        if body:
+            on_legs = self._place_body(body, widths)
         spans = _carrying_spans(ranks, on_legs)
         for node in _in_order(spans):
             self.points[node] = self._on_bars(node, spans[node])
@@ -56,11 +59,13 @@ class Placement:
         return values.transpose(2, 0, 1)
 
     def variables_of(self, node: int) -> set[str]:
+        """The widths that move a node, directly or through a derived variable."""
         names = {name for terms in self.points[node] for name in terms}
         behind = [terms for name in names & self.derived.keys() for terms in self.derived[name]]
         return names.union(*behind) & self._free
 
     def derived_entries(self) -> dict[str, dict[str, Any]]:
+        """The problem's `derived` variables, which place the crossings of diagonals."""
         return {
             name: {
                 "between": [linear_text(first), linear_text(last)],
@@ -102,13 +107,17 @@ class Placement:
         return on_legs
 
     def _on_bars(self, node: int, spans: list[Span]) -> Point:
-        if len(spans) == 2 and (crossing := self._crossing(*spans)):
-            return crossing
+        if len(spans) == 2:
+            crossing = self._crossing(*spans)
+            if crossing:
+                return crossing
         weights = []
         for first, last in spans:
             start, here, end = self._wires.points[[first, node, last]]
             span = end - start
-            way = np.array([0, 0, 1]) if abs(span[2]) > STEEP * np.linalg.norm(span) else span
+            way = span
+            if abs(span[2]) > STEEP * np.linalg.norm(span):
+                way = np.array([0, 0, 1])
             share = float((here - start) @ way / (span @ way))
             weights += [((1 - share) / len(spans), first), (share / len(spans), last)]
         return [tidy(blend(*((w, self.points[n][axis]) for w, n in weights))) for axis in range(3)]

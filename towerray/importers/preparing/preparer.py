@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from towerray.errors import InputError
-from towerray.files.expressions import CONSTANT, linear_text
+from towerray.files.expressions import CONSTANT, Linear, linear_text
 from towerray.files.faults import shown
-from towerray.files.imported import GUESSED_ROLES, Imported, problem_text, with_unresolved
+from towerray.files.imported import Imported
+from towerray.importers.imported import GUESSED_ROLES, problem_text, with_unresolved
 from towerray.importers.preparing.account import Account
 from towerray.importers.preparing.faces import wind_faces
 from towerray.importers.preparing.groups import Grouping, pair_names
-from towerray.importers.preparing.legs import Frame
-from towerray.importers.preparing.options import Options
+from towerray.importers.preparing.legs import TowerAxes
 from towerray.importers.preparing.source import Draft, read_draft
-from towerray.importers.preparing.survey import Survey
+from towerray.importers.preparing.survey import PrepareOptions, Survey
 from towerray.importers.preparing.wires import Wires
 from towerray.model import Floats
-from towerray.model.quantities import LENGTH, split_unit, unit_size
+from towerray.model.quantities import length_in
 from towerray.problem import compile_problem
 from towerray.problem.loading.wind_cover import IN_FACE
 from towerray.towers import blend, tidy
@@ -30,7 +30,7 @@ PLANE_AXES = [0, 2, 1]  # swaps y and z, so that a plane truss stands up, or lie
 
 
 def prepared_problem(
-    source: Path | Mapping[str, Any], out: Path, options: Options
+    source: Path | Mapping[str, Any], out: Path, options: PrepareOptions
 ) -> tuple[str, Imported]:
     """The text of the problem file, and the account of it."""
     draft = read_draft(source)
@@ -44,8 +44,10 @@ def prepared_problem(
         cause = "--keep-geometry" if options.keep_geometry else "the file's own `variables`"
         raise InputError(f"--align moves every node, which {cause} would keep; leave one out")
 
-    document, truss = dict(draft.content), dict(draft.structure.document)
-    frame = _aligned(draft, survey, document) if options.align else survey.frame
+    document, truss = dict(draft.content), dict(draft.truss)
+    frame = survey.frame
+    if options.align:
+        frame = _aligned(draft, survey, document)
     account.of_frame(frame)
     if keeps_shape:
         account.of_kept_shape()
@@ -56,7 +58,9 @@ def prepared_problem(
     account.of_groups(grouping)
     if "crossings" not in truss:
         crossed, others = survey.crossings()
-        truss["crossings"] = pair_names(draft, crossed) if options.bolted_crossings else []
+        truss["crossings"] = []
+        if options.bolted_crossings:
+            truss["crossings"] = pair_names(draft, crossed)
         account.of_crossings(crossed, others, options.bolted_crossings)
     if "faces" not in truss:
         truss["faces"] = _faces(draft, survey, frame, keeps_shape, account)
@@ -87,7 +91,7 @@ def prepared_problem(
 
 def _inherited(draft: Draft, grouping: Grouping) -> list[str]:
     """The unresolved entries of the file and its tables, less that on roles which are now found."""
-    entries = draft.parts["unresolved"] or []
+    entries = draft.file.unresolved or []
     return [e for e in entries if grouping.has_own_roles or not e.startswith(GUESSED_ROLES)]
 
 
@@ -97,11 +101,8 @@ def _wires(draft: Draft, axes: list[int], given: str | float | None) -> Wires:
     most = MOST_TOLERANCE * np.linalg.norm(np.diff(points[structure.ends], axis=1), axis=2).min()
     tolerance = min(USUAL_TOLERANCE_METRES / metres, most)
     if given is not None:
-        try:
-            number, unit = split_unit(str(given)) or (float(given), draft.units.length)
-        except ValueError:
-            number, unit = 0.0, draft.units.length
-        if not 0 < (tolerance := number * (unit_size(unit, LENGTH) or 0) / metres) <= most:
+        tolerance = length_in(given, draft.units.length)
+        if not 0 < tolerance <= most:
             limit = f"at most {most:.3g}{draft.units.length}, a fifth of the shortest member"
             raise InputError(f"--tolerance: got {shown(given)}; give a length above 0 and {limit}")
     loaded = np.isin(np.arange(len(points)), draft.attachments)
@@ -109,51 +110,54 @@ def _wires(draft: Draft, axes: list[int], given: str | float | None) -> Wires:
     return Wires(points, structure.ends, supported, loaded, axes == PLANE_AXES, tolerance, metres)
 
 
-def _aligned(draft: Draft, survey: Survey, document: dict[str, Any]) -> Frame:
+def _aligned(draft: Draft, survey: Survey, document: dict[str, Any]) -> TowerAxes:
     """The frame that stands the tower on the origin. The loads in `document` turn with it."""
     ground = survey.wires.points[survey.wires.supported, 2].min()
-    if survey.frame.angle and len(survey.legs) == 4:
-        ways = [limit.directions for limit in draft.parts["displacement_limits"]]
-        ways += draft.structure.document["supports"].values()
-        wind = draft.parts["body_wind"]
+    centre = np.array([0, 0, -ground])
+    if len(survey.legs) != 4:  # only a four-legged tower is turned
+        return TowerAxes(centre, survey.frame.angle)
+    if survey.frame.angle:
+        ways = [limit.directions for limit in draft.file.displacement_limits]
+        ways += draft.truss["supports"].values()
+        wind = draft.file.body_wind
         if any(("x" in way) != ("y" in way) for way in ways) or (wind and wind.hypotheses):
             cause = "--align turns the tower, but not `body_wind`, nor a support or limit in x or y"
             raise InputError(f"{draft.name}: {cause}; write those after `prepare`")
-        if hypotheses := draft.parts["hypotheses"]:
+        load_cases = draft.file.hypotheses
+        if load_cases:
             document["hypotheses"] = {
                 name: {n: _turned(force, survey.frame.turn) for n, force in forces.items()}
-                for name, forces in hypotheses.items()
+                for name, forces in load_cases.items()
             }
-    return Frame(np.array([0, 0, -ground]), 0.0 if len(survey.legs) == 4 else survey.frame.angle)
+    return TowerAxes(centre, 0.0)
 
 
 def _turned(force: list[float], turn: Floats) -> list[float]:
     return list((np.round(force @ turn, 9) + 0.0).tolist())
 
 
-def _geometry(draft: Draft, survey: Survey, frame: Frame, axes: list[int]) -> dict[str, Any]:
+def _geometry(draft: Draft, survey: Survey, frame: TowerAxes, axes: list[int]) -> dict[str, Any]:
     """The variables and nodes, in the file's axes."""
     shape, nodes = survey.shape, {}
     rows = np.column_stack([frame.turn, frame.centre])[axes[: draft.structure.dimensions]].tolist()
     decimals = 9 + int(np.log10(draft.units.metres))
     for name, point in zip(draft.structure.rows, shape.placement.points, strict=True):
         sums = [tidy(blend(*zip(row, [*point, {CONSTANT: 1.0}], strict=True))) for row in rows]
-        nodes[name] = [
-            linear_text(
-                {
-                    n: short
-                    for n, f in terms.items()
-                    if (short := round(f, decimals if n == CONSTANT else 10))
-                }
-            )
-            for terms in sums
-        ]
+        nodes[name] = [linear_text(_rounded(terms, decimals)) for terms in sums]
     derived = shape.placement.derived_entries()
     return {"variables": shape.variables, "derived": derived, "nodes": nodes}
 
 
+def _rounded(terms: Linear, decimals: int) -> Linear:
+    """The terms that are not zero once the constant has `decimals`, and each factor ten."""
+    rounded = {name: round(factor, 10) for name, factor in terms.items()}
+    if CONSTANT in terms:
+        rounded[CONSTANT] = round(terms[CONSTANT], decimals)
+    return {name: factor for name, factor in rounded.items() if factor}
+
+
 def _faces(
-    draft: Draft, survey: Survey, frame: Frame, keeps_shape: bool, account: Account
+    draft: Draft, survey: Survey, frame: TowerAxes, keeps_shape: bool, account: Account
 ) -> list[dict[str, Any]]:
     wires, body, lack = survey.wires, survey.body, ""
     faces = []
@@ -166,7 +170,7 @@ def _faces(
         least = min(np.ptp(wires.points[face.outline], axis=0).max() for face in faces)
         if keeps_shape and abs(wires.points - survey.drawn.points).max() > IN_FACE * least / 2:
             lack, faces = "the faces are not flat as drawn; let `prepare` straighten them", []
-    if lack and draft.parts["body_wind"]:
+    if lack and draft.file.body_wind:
         raise InputError(f"{draft.name}: body_wind: no wind faces were found, since {lack}")
     if lack and not wires.is_plane:
         account.notes.append(f"No wind faces, which `body_wind` needs: {lack}.")
@@ -174,9 +178,11 @@ def _faces(
         account.guess(
             "the wind faces of the head follow its outer legs, and steel off those planes counts "
             "as shielded; check `faces` before you use `body_wind`",
-            matters=bool(draft.parts["body_wind"] or draft.parts["line"]),
+            matters=bool(draft.file.body_wind or draft.file.line),
         )
-    axes, names = "yx" if abs(np.sin(frame.angle)) > 0.5 else "xy", draft.node_names
+    axes, names = "xy", draft.node_names
+    if abs(np.sin(frame.angle)) > 0.5:  # the tower's x lies along the file's y
+        axes = "yx"
     return [
         {"axis": axes[axis], "outline": list(names[outline]), "behind": list(names[behind])}
         for axis, outline, behind in faces
@@ -186,10 +192,12 @@ def _faces(
 def _rename_groups(
     document: dict[str, Any], truss: dict[str, Any], draft: Draft, grouping: Grouping
 ) -> None:
-    if (fabrication := draft.parts["fabrication"]) and fabrication.same_section:
+    """Give the new groups' names wherever the file names the old ones."""
+    fabrication = draft.file.fabrication
+    if fabrication and fabrication.same_section:
         sets = list(map(grouping.renamed, fabrication.same_section))
         document["fabrication"] = document["fabrication"] | {"same_section": sets}
-    truss["clearances"] = [
-        entry | {"ignore": grouping.renamed(entry["ignore"])} if "ignore" in entry else entry
-        for entry in truss.get("clearances", ())
-    ]
+    truss["clearances"] = [dict(entry) for entry in truss.get("clearances", ())]
+    for entry in truss["clearances"]:
+        if "ignore" in entry:
+            entry["ignore"] = grouping.renamed(entry["ignore"])

@@ -6,10 +6,13 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from towerray.importers.preparing.body import IN_FACE, Body
 from towerray.importers.preparing.legs import LEAST_SLOPE
 from towerray.importers.preparing.wires import Bar, Wires
+from towerray.model import Flags, Floats
 
 # Each kind of member with its role, in the order in which a panel lists its groups.
 ROLE_OF = {
@@ -17,6 +20,10 @@ ROLE_OF = {
     **dict.fromkeys(("diagonal", "horizontal", "tie", "frame", "brace"), "bracing"),
     **dict.fromkeys(("redundant", "hip", "plan", "plan-tie", "strut", "lacing"), "redundant"),
 }
+SOFT = 1e-5  # the stiffness of a supposed redundant, and below of the ground, over a main member's
+SOFTEST = 1e-11
+LOADED = 0.1  # a member's force, over the greatest load of the case
+MOST_PROBES = 60
 
 
 class ArmSide(NamedTuple):
@@ -28,7 +35,7 @@ class ArmSide(NamedTuple):
 
 
 class Anatomy:
-    """`kinds` has a key of ROLE_OF for each member. No bar may run through a leg of the body."""
+    """What each member is: `kinds` has a key of ROLE_OF for each. No bar runs through a leg."""
 
     def __init__(
         self, wires: Wires, legs: list[list[int]], body: Body | None, bars: list[Bar]
@@ -58,6 +65,7 @@ class Anatomy:
         return bool(self._points[high, 2] - self._points[low, 2] <= self._wires.tolerance)
 
     def _name_body(self, bars: list[Bar]) -> None:
+        """Name the bars between the legs, in the faces and across the inside."""
         in_face = []
         for bar in bars:
             if (self._faces[bar.nodes[0]] & self._faces[bar.nodes[-1]]).any():
@@ -99,7 +107,10 @@ class Anatomy:
     def _is_mid_face(self, node: int) -> bool:
         assert self._body
         x, y, _ = self._points[node]
-        nx, ny = (0, 1) if self._wires.is_plane else self._body.normals[self._faces[node].argmax()]
+        if self._wires.is_plane:
+            nx, ny = 0, 1
+        else:
+            nx, ny = self._body.normals[self._faces[node].argmax()]
         return bool(abs(x * ny - y * nx) <= IN_FACE * self._wires.tolerance)
 
     def _name_head(self, bars: list[Bar], legs: list[list[int]]) -> None:
@@ -169,7 +180,7 @@ class Anatomy:
             yield [n for n, z in zip(leg, heights, strict=True) if low - slack <= z <= high + slack]
 
     def _name_lacing(self, bars: list[Bar], main: list[list[int]]) -> None:
-        """Two main bars that meet in a sharp point need nothing between them to carry a load."""
+        """Name the bars between two main bars that meet in a sharp point: they carry no load."""
         lying_on = defaultdict(list)
         for nodes in main:
             for node in nodes:
@@ -188,3 +199,32 @@ class Anatomy:
                     continue  # a corner, whose diagonal is part of a frame
                 is_strut = np.ptp(near / far) * far.min() <= 2 * self._wires.tolerance
                 self.kinds[bar.members] = "strut" if is_strut else "lacing"
+
+
+def needed_members(wires: Wires, redundant: Flags, probed: list[int], loads: Floats) -> Flags:
+    """The `redundant` members that carry load even when they are far softer than the rest.
+
+    The cases are `loads`, as (cases, nodes, 3), and a force along each axis at each `probed` node.
+    """
+    if not redundant.any():
+        return redundant
+    count, probed = len(wires.points), probed[:: 1 + len(probed) // MOST_PROBES]
+    axes = (0, 2) if wires.is_plane else (0, 1, 2)
+    places = [3 * node + axis for node in probed for axis in axes]
+    probes = np.zeros((len(places), 3 * count))
+    probes[np.arange(len(places)), places] = 1
+    forces = np.vstack([probes, loads.reshape(-1, 3 * count)])
+    forces /= np.maximum(abs(forces).max(axis=1, keepdims=True), 1e-300)
+
+    spans = np.diff(wires.points[wires.ends], axis=1)
+    rays = spans / np.linalg.norm(spans, axis=2, keepdims=True) * [[-1], [1]]
+    columns = 3 * wires.ends[:, :, None] + np.arange(3)
+    rows = np.repeat(np.arange(len(rays)), 6)
+    free = np.flatnonzero(np.repeat(~wires.supported, 3))
+    stretch = sparse.csc_array((rays.ravel(), (rows, columns.ravel())), (len(rays), 3 * count))
+    stretch = stretch[:, free]
+    pull = sparse.diags_array(np.where(redundant, SOFT, 1.0)) @ stretch
+    stiffness = sparse.csc_array(stretch.T @ pull + SOFTEST * sparse.eye_array(len(free)))
+    factor = splu(stiffness, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+    greatest = abs(pull @ factor.solve(forces[:, free].T)).max(axis=1, initial=0)
+    return np.asarray(redundant & (greatest > LOADED))

@@ -1,5 +1,6 @@
 """Chooses the widths that may vary, and their bounds."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from towerray.files.expressions import CONSTANT
 from towerray.importers.preparing.body import Body
 from towerray.importers.preparing.panels import Panels
-from towerray.importers.preparing.placing import Placement
+from towerray.importers.preparing.placing import NodePlacement
 from towerray.importers.preparing.roles import ROLE_OF, Anatomy
 from towerray.importers.preparing.wires import Bar, Wires, leans
 from towerray.mechanics.joints import FLAT
@@ -18,8 +19,10 @@ from towerray.towers.shape import LEAST_WIDTH_METRES
 _RANKS = {"leg": 0, "chord": 0, "diagonal": 1, "bracing": 2, "redundant": 3}
 
 
-class Shape(NamedTuple):
-    placement: Placement
+class FreeWidths(NamedTuple):
+    """The widths that vary, and the nodes in terms of them."""
+
+    placement: NodePlacement
     start: Floats  # the nodes, straightened, in the tower's own axes
     variables: dict[str, dict[str, float]]
     loaded: list[str]  # the widths that stay, since they would move a loaded node
@@ -33,39 +36,50 @@ def find_shape(
     panels: Panels,
     bars: list[Bar],
     carry_loads: bool,
-) -> Shape:
+) -> FreeWidths:
+    """Give each bend a variable width, unless that would move a load or warp a planar joint."""
     ranks: list[list[Bar]] = [[] for _ in range(4)]
     for bar in bars:
         kind = anatomy.kinds[bar.members[0]]
         ranks[_RANKS.get(kind, _RANKS.get(ROLE_OF[kind], 0))].append(bar)
-    names, sizes = _names(body, panels), body.halves * body.width_per_half if body else np.zeros(0)
-    sizes = sizes.round(9 + int(np.log10(wires.metres)))
+    names, sizes, room = [], np.zeros((0, 2)), {}
+    if body:
+        names = _names(body, panels)
+        sizes = (body.halves * body.width_per_half).round(9 + int(np.log10(wires.metres)))
+        room = _room(wires, body, anatomy, names)
     start = {str(n): float(w) for n, w in zip(np.ravel(names), sizes.ravel(), strict=True) if n}
+    pinned = []
+    if not carry_loads:
+        pinned = np.flatnonzero(wires.loaded).tolist()
     loaded: list[str] = []
     warping: list[str] = []
-    while True:
+    while True:  # fixing one width may warp a joint that moves with another
         widths = [
             [{n: 1.0} if n in start else {CONSTANT: w} for n, w in zip(*bend, strict=True)]
             for bend in zip(names, sizes.tolist(), strict=True)
         ]
-        placement = Placement(wires, body, ranks, widths, start)
+        placement = NodePlacement(wires, body, ranks, widths, start)
         shapes = placement.shapes()
-        pinned = [] if carry_loads else np.flatnonzero(wires.loaded).tolist()
-        for stay, nodes in ((loaded, pinned), (warping, _warped(wires, shapes))):
-            if moving := set().union(*map(placement.variables_of, nodes)):
-                stay += [name for name in start if name in moving]
-                start = {name: width for name, width in start.items() if name not in moving}
-                break
-        else:
-            room = _room(wires, body, anatomy, names) if body else {}
-            variables = {n: _bounds(w, room.get(n, np.inf), wires.metres) for n, w in start.items()}
-            return Shape(placement, shapes[0], variables, loaded, warping)
+        fixed = _widths_moving(pinned, placement, start)
+        loaded += fixed
+        if not fixed:
+            fixed = _widths_moving(_warped(wires, shapes), placement, start)
+            warping += fixed
+        if not fixed:
+            break
+        start = {name: width for name, width in start.items() if name not in fixed}
+    variables = {n: _bounds(w, room.get(n, np.inf), wires.metres) for n, w in start.items()}
+    return FreeWidths(placement, shapes[0], variables, loaded, warping)
 
 
-def _names(body: Body | None, panels: Panels) -> list[list[str]]:
+def _widths_moving(nodes: list[int], placement: NodePlacement, names: Iterable[str]) -> list[str]:
+    """Those of the widths that move any of these nodes."""
+    moving = set().union(*map(placement.variables_of, nodes))
+    return [name for name in names if name in moving]
+
+
+def _names(body: Body, panels: Panels) -> list[list[str]]:
     """Each bend's variables along x and y, named as in the `tower` form; "" if it has none."""
-    if not body:
-        return []
     prefixes = ("w", "w") if body.is_square else ("wx", "wy")
     return [
         [f"{prefix}{panels.level_at(height)}" if bend < body.free else "" for prefix in prefixes]

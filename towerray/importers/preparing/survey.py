@@ -1,21 +1,39 @@
 """Runs each step of the recognition on a truss, in the order in which they need each other."""
 
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from towerray.errors import InputError
+from towerray.files.faults import shown
 from towerray.importers.preparing.body import find_body
 from towerray.importers.preparing.faces import crossing_pairs
 from towerray.importers.preparing.legs import find_frame, trace_legs
-from towerray.importers.preparing.load_paths import needed_members
-from towerray.importers.preparing.options import Options
 from towerray.importers.preparing.panels import Panels
-from towerray.importers.preparing.roles import ROLE_OF, Anatomy
+from towerray.importers.preparing.roles import ROLE_OF, Anatomy, needed_members
 from towerray.importers.preparing.shape import find_shape
 from towerray.importers.preparing.symmetry import evened, find_symmetries
 from towerray.importers.preparing.wires import Wires, straight_bars
 from towerray.model import Floats, Indices
+
+BENDS = ("auto", "drawn", "horizontals")
+
+
+@dataclass(frozen=True)
+class PrepareOptions:
+    tolerance: str | float | None
+    keep_geometry: bool
+    keep_groups: bool
+    bends: str
+    rectangular: bool
+    carry_loads: bool
+    bolted_crossings: bool
+    align: bool
+
+    def __post_init__(self) -> None:
+        if self.bends not in BENDS:
+            raise InputError(f"--bends: got {shown(self.bends)}; give one of {', '.join(BENDS)}")
 
 
 class Survey:
@@ -24,7 +42,7 @@ class Survey:
     `loads` is (cases, nodes, 3), in the axes of `drawn`.
     """
 
-    def __init__(self, drawn: Wires, loads: Floats, options: Options) -> None:
+    def __init__(self, drawn: Wires, loads: Floats, options: PrepareOptions) -> None:
         lines = straight_bars(drawn)
         self.legs = legs = trace_legs(drawn, lines)
         self.frame = find_frame(drawn, legs)
@@ -34,7 +52,9 @@ class Survey:
         wires = replace(wires, points=evened(wires.points, self.symmetries))
 
         on_leg = np.isin(np.arange(len(wires.points)), [node for leg in legs for node in leg])
-        waist = body.top + wires.tolerance if body and body.has_fork else np.inf
+        waist = np.inf
+        if body and body.has_fork:
+            waist = body.top + wires.tolerance
         self.bars = straight_bars(wires, on_leg & (wires.points[:, 2] <= waist))
         self.anatomy = anatomy = Anatomy(wires, legs, body, self.bars)
         self.panels = Panels(wires, body, anatomy)
@@ -64,6 +84,7 @@ class Survey:
         anatomy.kinds[self.needed] = "brace"
 
     def roles(self) -> np.ndarray:
+        """Each member's role, as the geometry suggests it."""
         return np.array([ROLE_OF[kind] for kind in self.anatomy.kinds], object)
 
     def crossings(self) -> tuple[Indices, Indices]:
@@ -83,14 +104,16 @@ class Survey:
 
         Left to itself, it offers them only where the drawing shows no bend and prefers no level.
         """
-        if not (body := self.body) or choice == "drawn":
+        body = self.body
+        if not body or choice == "drawn":
             return np.zeros(0)
         slack, levels = wires.tolerance, self.panels.levels
         levels = levels[(levels > levels[0]) & (levels < body.heights[body.free - 1] - slack)]
         count = np.bincount(
             wires.ends[self.anatomy.kinds == "horizontal"].ravel(), minlength=len(wires.points)
         )
-        tied = [node for leg in body.legs for node in leg if count[node] >= 2 - wires.is_plane]
+        faces_at_a_leg = 1 if wires.is_plane else 2
+        tied = [node for leg in body.legs for node in leg if count[node] >= faces_at_a_leg]
         heights = np.sort(wires.points[tied, 2])
         first, last = np.searchsorted(heights, [levels - slack, levels + slack])
         # A diagonal that runs on through a level could not stay in a face that folds there.
@@ -106,6 +129,5 @@ class Survey:
     def _promote_plan_bracing(self) -> None:
         """Plan bracing is secondary only in a panel whose faces have redundants to be held."""
         kinds, panel = self.anatomy.kinds, self.panels.of_member
-        kinds[
-            np.isin(kinds, ("plan", "plan-tie")) & ~np.isin(panel, panel[kinds == "redundant"])
-        ] = "frame"
+        has_redundants = np.isin(panel, panel[kinds == "redundant"])
+        kinds[np.isin(kinds, ("plan", "plan-tie")) & ~has_redundants] = "frame"

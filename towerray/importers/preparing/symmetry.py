@@ -15,7 +15,7 @@ from towerray.problem.structure.images import operations
 
 
 class Symmetry(NamedTuple):
-    """`nodes` and `members` give the image of each, or -1 where it has none."""
+    """A mirror or a turn. `nodes` and `members` give each one's image, or -1 if it has none."""
 
     matrix: Floats
     nodes: Indices
@@ -23,20 +23,23 @@ class Symmetry(NamedTuple):
 
 
 def find_symmetries(wires: Wires, body: Body | None, may_turn: bool) -> dict[str, Symmetry]:
-    """By the suffix that `symmetry` in a problem file gives to an image; "" is the identity."""
+    """The symmetries, by the suffix that a problem's `symmetry` gives; "" is the identity."""
     if wires.is_plane:
         matrices = operations("x", 1)
     elif body and len(body.legs) == 3:
         matrices = operations("y", 3)
+    elif (body and body.is_square) or (not body and may_turn):
+        matrices = operations("xy", 4)
     else:
-        matrices = operations("xy", 4 if (body.is_square if body else may_turn) else 1)
+        matrices = operations("xy", 1)
     tree, count = KDTree(wires.points), len(wires.points)
     found = {}
     for suffix, matrix in matrices.items():
         nodes = tree.query(wires.points @ matrix.T, distance_upper_bound=wires.tolerance)[1]
         # Of two nodes at one place, neither is known to be the image.
         nodes[(nodes == count) | (np.bincount(nodes)[nodes] > 1)] = -1
-        nodes = nodes if suffix else np.arange(count)
+        if not suffix:
+            nodes = np.arange(count)
         members = np.array([wires.member(*pair) for pair in nodes[wires.ends].tolist()])
         found[suffix] = Symmetry(matrix, nodes, members)
     return found

@@ -17,7 +17,7 @@ EDGE_LEAN = 0.2  # above this lean, a node is braced in two planes
 
 @dataclass(frozen=True, eq=False)
 class Wires:
-    """Lengths are in the file's unit, and z is up. A plane truss stands in the xz plane."""
+    """A truss as centre lines, in the file's unit with z up. A plane one stands in xz."""
 
     points: Floats
     ends: Indices
@@ -29,6 +29,7 @@ class Wires:
 
     @cached_property
     def meeting(self) -> list[list[int]]:
+        """The members at each node."""
         return members_at_nodes(self.ends, len(self.points))
 
     @cached_property
@@ -41,9 +42,11 @@ class Wires:
         return self._numbers.get((one, other), -1)
 
     def along(self, nodes: list[int]) -> list[int]:
+        """The members from each of these nodes to the next."""
         return [self.member(*pair) for pair in pairwise(nodes)]
 
     def neighbours(self, node: int) -> list[int]:
+        """The nodes at the far ends of a node's members."""
         return [int(self.ends[member].sum()) - node for member in self.meeting[node]]
 
     @cached_property
@@ -60,10 +63,12 @@ class Bar(NamedTuple):
 
     @property
     def ends(self) -> list[int]:
+        """The lower end and the upper."""
         return [self.nodes[0], self.nodes[-1]]
 
     @property
     def inner(self) -> list[int]:
+        """The nodes between the ends."""
         return self.nodes[1:-1]
 
 
@@ -89,11 +94,17 @@ def corners_of(path: Floats, tolerance: float) -> list[int]:
     def misses(first: int, last: int) -> Floats:
         return off_line(path[first:last], path[first], path[last])
 
+    if len(path) == 2:
+        return [0, 1]
     found, open_parts = {0, len(path) - 1}, [(0, len(path) - 1)]
     while open_parts:
         first, last = open_parts.pop()
-        if last - first > 1 and (off := misses(first, last)).max() > tolerance:
-            found.add(worst := first + int(off.argmax()))
+        if last - first < 2:
+            continue
+        off = misses(first, last)
+        if off.max() > tolerance:
+            worst = first + int(off.argmax())
+            found.add(worst)
             open_parts += [(first, worst), (worst, last)]
     # Rounding can make the worst point one in the middle of a straight part.
     kept, ordered = [0], sorted(found)
@@ -106,16 +117,19 @@ def corners_of(path: Floats, tolerance: float) -> list[int]:
 def straight_bars(wires: Wires, stops: Flags | None = None) -> list[Bar]:
     """Put every member in one bar. No bar runs through a node of `stops`."""
     points, ends = wires.points, wires.ends
-    passable = np.ones(len(points), bool) if stops is None else ~stops
+    passable = np.ones(len(points), bool)
+    if stops is not None:
+        passable = ~stops
     pairs = through_pairs(ends, [points], passable, np.ones(len(ends), bool), MOST_KINK)
     beside = ends[pairs[:, 1:]].sum(axis=2) - pairs[:, :1]
     off = off_line(points[pairs[:, 0]], points[beside[:, 0]], points[beside[:, 1]])
     bars = []
     for path in _paths(ends, pairs[off <= wires.tolerance, 0], beside[off <= wires.tolerance]):
-        corners = corners_of(points[path], wires.tolerance) if len(path) > 2 else [0, 1]
+        corners = corners_of(points[path], wires.tolerance)
         for first, last in pairwise(corners):
             nodes = path[first : last + 1]
-            nodes = nodes[::-1] if points[nodes[0], 2] > points[nodes[-1], 2] else nodes
+            if points[nodes[0], 2] > points[nodes[-1], 2]:
+                nodes.reverse()
             bars.append(Bar(nodes, wires.along(nodes)))
     return bars
 
@@ -131,7 +145,8 @@ def _paths(ends: Indices, nodes: Indices, beside: Indices) -> Iterator[list[int]
             continue
         walked.add(frozenset(path))
         for _ in range(2):
-            while (node := onward.get((path[-2], path[-1]))) is not None:
+            while (path[-2], path[-1]) in onward:
+                node = onward[path[-2], path[-1]]
                 if frozenset((path[-1], node)) in walked:
                     break
                 walked.add(frozenset((path[-1], node)))

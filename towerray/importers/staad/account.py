@@ -6,11 +6,12 @@ from typing import Any
 from towerray.files.faults import MOST_SHOWN, listed
 from towerray.importers.staad.cases import INCOMPLETE
 from towerray.importers.staad.groups import without_role
-from towerray.importers.staad.model import Model
+from towerray.importers.staad.model import StaadModel
 from towerray.model.text import plural
 
 
-def notes(model: Model, document: dict[str, Any]) -> Iterator[str]:
+def notes(model: StaadModel, document: dict[str, Any]) -> Iterator[str]:
+    """How the model was read: its axes, and what was cut, left out or taken for granted."""
     nodes, rules = document["truss"]["nodes"], document["rules"]
     if len(next(iter(nodes.values()))) == 2:
         yield f"A plane truss: x is STAAD's X, and y is its {'Z' if model.is_z_up else 'Y'}."
@@ -19,11 +20,14 @@ def notes(model: Model, document: dict[str, Any]) -> Iterator[str]:
     else:
         yield "A space truss, turned upright: x is STAAD's X, y is its -Z, and z is its Y."
     yield from model.notes
-    if cut := [member for member, pieces in model.pieces.items() if pieces[1:]]:
+    cut = [member for member, pieces in model.pieces.items() if len(pieces) > 1]
+    if cut:
         yield f"Cut at the joints that lie on them: the members {listed(cut)}."
-    if idle := sorted(model.joints.keys() - nodes.keys()):
+    idle = sorted(model.joints.keys() - nodes.keys())
+    if idle:
         yield f"Not imported, as no member reaches them: the joints {listed(idle)}."
-    if guessed := without_role(model, document["truss"]["groups"]):
+    guessed = without_role(model, document["truss"]["groups"])
+    if guessed:
         yield f"Taken for bracing, since the name tells no role: {listed(guessed)}."
     given = [item for lengths in model.buckling.values() for item in lengths.items()]
     if any(key[0] == "K" and size < 1 for key, size in given):
@@ -32,8 +36,8 @@ def notes(model: Model, document: dict[str, Any]) -> Iterator[str]:
     yield f"The loads are taken as factored, and checked to {code}. Check `rules` and `role`."
 
 
-def warnings(model: Model) -> Iterator[str]:
-    """What sets any pin-jointed truss apart from a frame, and what only adds steel."""
+def warnings(model: StaadModel) -> Iterator[str]:
+    """The warnings that block no pass, such as that a frame's beams become pinned bars."""
     for text, line in model.warnings.items():
         yield _at(line) + text
     beams = model.members.keys() - model.trusses - model.ties
@@ -44,8 +48,8 @@ def warnings(model: Model) -> Iterator[str]:
         )
 
 
-def unresolved(model: Model) -> Iterator[str]:
-    """Each entry ends in how to settle it. The lost loads come first, and all of them are named."""
+def unresolved(model: StaadModel) -> Iterator[str]:
+    """The entries that block a pass, each with how to settle it. Lost loads come first."""
     for what, (line, cases) in model.lost_loads.items():
         yield (
             f"{_at(line)}load left out: {what}, in the cases {listed(list(cases))}; add its "

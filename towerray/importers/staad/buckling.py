@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
+from towerray.codes.sections.staad import StaadSection
 from towerray.errors import InputError
 from towerray.files.faults import listed
-from towerray.importers.staad.model import Model, Piece
-from towerray.importers.staad.sections import Section
+from towerray.importers.staad.model import Piece, StaadModel
 from towerray.problem import compile_problem
 from towerray.verdict.members.lengths import longest_lengths
 
@@ -17,9 +17,9 @@ Multiples = tuple[tuple[str, float], ...]
 
 
 def buckling_lengths(
-    model: Model, document: dict[str, Any], are_angles: bool
+    model: StaadModel, document: dict[str, Any], are_angles: bool
 ) -> dict[Piece, Multiples]:
-    """The multiples of each piece that needs any. `document` is the problem without them."""
+    """Each piece's buckling lengths, as multiples. `document` is the problem without them."""
     members = sorted(model.buckling.keys() & model.members.keys())
     if not members:
         return {}
@@ -27,7 +27,8 @@ def buckling_lengths(
     for member in members:
         for piece in model.pieces[member]:
             anyway = found.get(piece, [model.length(piece)] * 2)
-            if keys := _multiples(model, member, piece, anyway):
+            keys = _multiples(model, member, piece, anyway)
+            if keys:
                 lengths[piece] = keys
             if any(share > 1 for _, share in keys):
                 longer.append(member)
@@ -53,6 +54,7 @@ def evened(of_pieces: list[Multiples]) -> list[Multiples]:
 
 
 def _found_lengths(document: dict[str, Any]) -> dict[Piece, list[float]]:
+    """The two lengths over which towerray checks each piece anyway, in metres."""
     try:
         problem = compile_problem(document, keeps_doubts=True)
     except InputError:
@@ -63,13 +65,13 @@ def _found_lengths(document: dict[str, Any]) -> dict[Piece, list[float]]:
     return dict(zip(pieces, lengths, strict=True))
 
 
-def _multiples(model: Model, member: int, piece: Piece, found: list[float]) -> Multiples:
+def _multiples(model: StaadModel, member: int, piece: Piece, found: list[float]) -> Multiples:
     """The keys of `buckling_lengths` for a piece of a member, but for those at their default.
 
     `found` are the lengths over which the piece is checked anyway, about the weak axis and one
-    parallel to a leg, in metres. They exceed its own in a run through joints that hold nothing.
+    parallel to a leg, in metres. They exceed its own where it is part of a continuous strut.
     """
-    section, own = model.sections.get(member, Section("")), model.length(piece)
+    section, own = model.sections.get(member, StaadSection("")), model.length(piece)
     weak_axis = section.weak_axis
     weak = _length(model, member, weak_axis, own)
     other = _length(model, member, "Y" if weak_axis == "Z" else "Z", own)
@@ -94,7 +96,7 @@ def _multiples(model: Model, member: int, piece: Piece, found: list[float]) -> M
     return tuple(keys.items())
 
 
-def _length(model: Model, member: int, axis: str, otherwise: float) -> float:
+def _length(model: StaadModel, member: int, axis: str, otherwise: float) -> float:
     """K·L about a local axis, in metres.
 
     A factor under 1 stands for fixed ends, which the rule sets allow for by themselves. So it

@@ -2,9 +2,9 @@
 
 import re
 
-from towerray.importers.staad.model import Model
-from towerray.importers.staad.properties import Properties
-from towerray.importers.staad.records import Record, is_label, is_number, number, positive
+from towerray.files.staad import StaadRecord, is_label, is_number, number, padded, positive
+from towerray.importers.staad.model import StaadModel
+from towerray.importers.staad.properties import PropertyReader
 
 _LENGTHS = ("LY", "LZ", "LX", "LT")
 _FACTORS = ("KY", "KZ", "KX", "KT")
@@ -22,10 +22,10 @@ _HARMLESS = re.compile(
 LEAST_LIMIT = {"MAIN": 200, "TMAIN": 300}  # of L/r; a small figure is a switch, not a limit
 
 
-class Design:
+class DesignReader:
     """Reads the commands that follow PARAMETER."""
 
-    def __init__(self, model: Model, properties: Properties) -> None:
+    def __init__(self, model: StaadModel, properties: PropertyReader) -> None:
         self.model, self.properties = model, properties
         self.has_code = False
         self.checked: set[int] = set()
@@ -33,8 +33,8 @@ class Design:
         self.unlisted_at_checks: list[set[str]] = []
         self.unlisted_by_lists: list[set[str]] = []
 
-    def code(self, record: Record) -> None:
-        """The code tells whether the loads are factored, and may tell the rule set."""
+    def code(self, record: StaadRecord) -> None:
+        """Read CODE, which tells whether the loads are factored, and may tell the rule set."""
         self.has_code, name = True, " ".join(record.words[1:])
         rules = next((rules for start, rules in _RULES.items() if re.match(start, name)), None)
         if _SERVICE.search(name):
@@ -48,16 +48,19 @@ class Design:
                 record,
             )
 
-    def check(self, record: Record) -> None:
-        """CHECK CODE or SELECT. Without a CODE, STAAD designs by AISC's allowable stresses."""
+    def check(self, record: StaadRecord) -> None:
+        """Read CHECK CODE or SELECT. Without a CODE, STAAD uses AISC's allowable stresses."""
         if not self.has_code:
             self.model.service_line = record.line
-        words = record.words[2 if record.words[0].startswith("CHE") else 1 :]
+        command, *words = record.words
+        if command.startswith("CHE"):
+            words = words[1:]
         self.checked.update(self._members(words) or self.model.members)
         self.unlisted_at_checks.append(self.unlisted)
 
-    def parameter(self, record: Record) -> None:
-        key, value, *words = *record.words, *[""] * (2 - len(record.words))
+    def parameter(self, record: StaadRecord) -> None:
+        """Read `key value (list)`. Strengths and buckling lengths are kept."""
+        key, value, *words = padded(record.words, 2)
         members = self._members(words)
         if key == "METHOD" and _SERVICE.search(value):
             self.model.service_line = record.line
@@ -70,8 +73,8 @@ class Design:
         else:
             self.model.unread_design.setdefault(key[:20], record.line)
 
-    def _strength(self, record: Record, members: list[int]) -> None:
-        """A member that has been checked keeps a lower strength."""
+    def _strength(self, record: StaadRecord, members: list[int]) -> None:
+        """Set a design strength. A member that has been checked keeps a lower one."""
         earlier = {m: self.model.steels.get(m, {}) for m in self.checked.intersection(members)}
         self.properties.constant(record)
         for member, steel in earlier.items():
@@ -79,24 +82,26 @@ class Design:
             self.model.steels[member] = now | {key: min(steel[key], now[key]) for key in steel}
 
     def _length(self, key: str, value: str, members: list[int]) -> None:
-        """Zero stands for the default. A member that has been checked keeps a greater figure."""
+        """Set a buckling length or factor, unless it is 0. A checked member keeps a greater one."""
         if not number(value):
             return
-        size = positive(value) * (self.model.metres if key in _LENGTHS else 1)
+        size = positive(value)
+        if key in _LENGTHS:
+            size *= self.model.metres
         for member in members:
             given = self.model.buckling.setdefault(member, {})
-            given[key] = max(size, given.get(key, 0)) if member in self.checked else size
+            if member not in self.checked or size > given.get(key, 0):
+                given[key] = size
 
     def _members(self, words: list[str]) -> list[int] | None:
-        """None if the words are no list of members, as one of physical members is not."""
-        if words and words[0].startswith(("MEM", "LIS")):
-            words = words[1:]
-        elif words and not (words[0] == "ALL" or words[0][0] == "_" or is_label(words[0])):
-            return None
-        return self.model.whole_list("member", words or ["ALL"], False)
+        """The members that the words list; None for another list, as of physical members."""
+        first = words[0] if words else "ALL"
+        if first == "ALL" or first.startswith(("MEM", "LIS", "_")) or is_label(first):
+            return self.model.members_or_all(words)
+        return None
 
-    def load_list(self, record: Record) -> None:
-        """Anything but numbers and ranges, such as ALL or an envelope, lists every case."""
+    def load_list(self, record: StaadRecord) -> None:
+        """Read LOAD LIST. Anything but numbers and ranges, such as ALL, lists every case."""
         words, cases = record.words[2:], self.model.cases
         self.unlisted = set()
         if words and is_label(words[0]) and all(is_label(w) or w in ("TO", "BY") for w in words):
@@ -110,7 +115,7 @@ class Design:
         self.unlisted_by_lists.append(self.unlisted)
 
     def unlisted_cases(self) -> set[str]:
-        """Those that no check takes, or without any check, those that no LOAD LIST takes."""
+        """The cases that no check takes, or without any check, that no LOAD LIST takes."""
         return set.intersection(*(self.unlisted_at_checks or self.unlisted_by_lists or [set()]))
 
 

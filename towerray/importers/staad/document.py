@@ -6,21 +6,21 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from towerray.codes.sections.staad import StaadSection
 from towerray.errors import InputError
 from towerray.files.faults import MOST_LISTED
-from towerray.files.imported import Imported, problem_text
-from towerray.importers.imported import heading, next_step
+from towerray.files.imported import Imported
+from towerray.importers.imported import heading, next_step, problem_text
 from towerray.importers.staad import account
 from towerray.importers.staad.buckling import buckling_lengths
 from towerray.importers.staad.cases import load_entries
 from towerray.importers.staad.catalog import catalog_entry, short
 from towerray.importers.staad.geometry import cut_members, take_out_sliding
 from towerray.importers.staad.groups import group_entries
-from towerray.importers.staad.inactive import are_slack_ties, ever_inactive, take_out_inactive
-from towerray.importers.staad.member_loads import doubt_bending, move_to_joints
-from towerray.importers.staad.model import Model, Piece
+from towerray.importers.staad.loads import doubt_bending, move_to_joints
+from towerray.importers.staad.model import Piece, StaadModel
 from towerray.importers.staad.parser import read_model
-from towerray.importers.staad.sections import Section
+from towerray.importers.staad.stages import are_slack_ties, ever_inactive, take_out_inactive
 from towerray.importers.staad.steel import material_and_rules, member_steels, weakest
 from towerray.model import AXES
 from towerray.model.text import printable
@@ -55,15 +55,15 @@ def problem_from_staad(source: Path, out: Path) -> tuple[str, Imported]:
     return problem_text(f"Imported from {source.name}.", document, imported), imported
 
 
-def _model_and_document(source: Path) -> tuple[Model, dict[str, Any]]:
-    """Inactive members are read as tension-only ones, if that gives the model's forces."""
+def _model_and_document(source: Path) -> tuple[StaadModel, dict[str, Any]]:
+    """Read the model. Its inactive members become tension-only ones if that gives its forces."""
     model = read_model(source)
     take_out_sliding(model)
     if ever_inactive(model):
         trial = copy.deepcopy(model)
         trial.ties |= ever_inactive(model)
         trial.unlisted_cases = set()
-        trial.notes["The INACTIVE members are those that go slack, so they are `tension_only`."] = 0
+        trial.note("The INACTIVE members are those that go slack, so they are `tension_only`.")
         document = _document(trial, source)
         if are_slack_ties(trial, document):
             return trial, document
@@ -71,7 +71,7 @@ def _model_and_document(source: Path) -> tuple[Model, dict[str, Any]]:
     return model, _document(model, source)
 
 
-def _document(model: Model, source: Path) -> dict[str, Any]:
+def _document(model: StaadModel, source: Path) -> dict[str, Any]:
     if not model.members:
         raise ValueError(
             "the model has no members; it needs JOINT COORDINATES and MEMBER INCIDENCES"
@@ -108,16 +108,18 @@ def _document(model: Model, source: Path) -> dict[str, Any]:
             "groups": group_entries(model, names, steels, units, {}),
         },
     }
-    if lengths := buckling_lengths(model, document, are_angles):
+    lengths = buckling_lengths(model, document, are_angles)
+    if lengths:
         document["truss"]["groups"] = group_entries(model, names, steels, units, lengths)
     return document
 
 
-def _supports(model: Model, joints: list[int], axes: list[tuple[int, int]]) -> dict[int, str]:
+def _supports(model: StaadModel, joints: list[int], axes: list[tuple[int, int]]) -> dict[int, str]:
     supports = {}
     for joint in filter(model.supports.__contains__, joints):
         named = zip(AXES, axes, strict=False)
-        if held := "".join(name for name, (axis, _) in named if axis in model.supports[joint]):
+        held = "".join(name for name, (axis, _) in named if axis in model.supports[joint])
+        if held:
             supports[joint] = held
     if not supports:
         raise ValueError("no member reaches a support; add SUPPORTS, such as 1 TO 4 PINNED")
@@ -128,7 +130,7 @@ def _unit_named(size: float | None, units: dict[str, float], otherwise: str) -> 
     return next((name for name, own in units.items() if own == size), otherwise)
 
 
-def _axes(model: Model, joints: list[int]) -> list[tuple[int, int]]:
+def _axes(model: StaadModel, joints: list[int]) -> list[tuple[int, int]]:
     """For each axis of the problem, the file's axis and a sign. The last is up."""
     downs = {axis for case in model.cases.values() for axis, by, _ in case.weights if by < 0}
     heights = [model.joints[joint][2] for joint in joints]
@@ -136,25 +138,29 @@ def _axes(model: Model, joints: list[int]) -> list[tuple[int, int]]:
     # Some models stand on Z without saying so.
     if downs == {2} and feet and max(feet) - min(heights) < (max(heights) - min(heights)) / 2:
         model.is_z_up = True
-    axes = [(0, 1), (1, 1), (2, 1)] if model.is_z_up else [(0, 1), (2, -1), (1, 1)]
-    is_flat = len({model.joints[joint][axes[1][0]] for joint in joints}) == 1
+    across, along, up = (0, 1), (2, -1), (1, 1)
+    if model.is_z_up:
+        along, up = (1, 1), (2, 1)
+    is_flat = len({model.joints[joint][model.depth_axis] for joint in joints}) == 1
     if model.is_plane and not is_flat:
         raise ValueError("a PLANE model has joints outside its plane; start it with STAAD SPACE")
-    return [axes[0], axes[2]] if is_flat else axes
+    if is_flat:
+        return [across, up]
+    return [across, along, up]
 
 
-def _weights(model: Model, density: float) -> dict[Piece, float]:
-    """In newtons; NaN if the section is not known."""
+def _weights(model: StaadModel, density: float) -> dict[Piece, float]:
+    """The weight of each piece in newtons; NaN if its section is not known."""
     weights: dict[Piece, float] = {}
     for member, pieces in model.pieces.items():
-        section = model.sections.get(member, Section(""))
-        area = (section.area or math.nan) * (2 if section.pairing else 1)
+        section = model.sections.get(member, StaadSection(""))
+        area = (section.area or math.nan) * section.pieces
         weights |= {piece: area * model.length(piece) * density * GRAVITY for piece in pieces}
     return weights
 
 
 def _faults(document: dict[str, Any]) -> Iterator[str]:
-    """What STAAD allows and a problem does not, such as members that overlap."""
+    """Warnings on what STAAD allows and a problem does not, such as members that overlap."""
     try:
         compile_problem(document)
     except InputError as error:

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from itertools import count
 from typing import Any
 
-from towerray.importers.imported import role_in
+from towerray.codes.sections.staad import StaadSection
+from towerray.files.words import role_in
 from towerray.importers.staad.buckling import Multiples, evened
-from towerray.importers.staad.model import Model, Piece
-from towerray.importers.staad.sections import Section
+from towerray.importers.staad.model import Piece, StaadModel
 from towerray.importers.staad.steel import group_keys, weakest
 from towerray.model import Material
 from towerray.model.text import printable
@@ -15,13 +15,13 @@ from towerray.model.units import Units
 
 
 def group_entries(
-    model: Model,
-    names: dict[Section, str],
+    model: StaadModel,
+    names: dict[StaadSection, str],
     steels: dict[int, Material],
     units: Units,
     lengths: Mapping[Piece, Multiples],
 ) -> dict[str, dict[str, Any]]:
-    """A member goes to its smallest STAAD group, which is split where its members differ."""
+    """The problem's groups: each member's smallest STAAD group, split where members differ."""
     homes, roles = _homes_and_roles(model)
     kinds: dict[tuple[Any, ...], list[Piece]] = {}
     for m in sorted(model.members):
@@ -32,17 +32,16 @@ def group_entries(
         own = evened([lengths.get(piece, ()) for piece in pieces])
         for piece, multiples in zip(pieces, own, strict=True):
             alike.setdefault((*key, multiples), []).append(list(piece))
-    sections_at: dict[str, set[Section]] = {}
+    sections_at: dict[str, set[StaadSection]] = {}
     for home, section, *_ in alike:
         sections_at.setdefault(home, set()).add(section)
     groups: dict[str, dict[str, Any]] = {}
     numbers, usual = count(2), weakest(steels)
     for (home, section, steel, role, is_tie, multiples), members in alike.items():
-        label = (
-            names.get(section) or f"{printable(section.name) if section else 'section'} (unknown)"
-        )
-        is_told = home and section in names and len(sections_at[home]) == 1
-        name = stem = home if is_told else f"{home} {label}".strip()
+        stem = home
+        if not (home and section in names and len(sections_at[home]) == 1):
+            stem = f"{home} {_label(section, names)}".strip()
+        name = stem
         while name in groups:
             name = f"{stem} ({next(numbers)})"
         group = groups[name] = {"role": role or "bracing"}
@@ -58,20 +57,29 @@ def group_entries(
     return groups
 
 
-def without_role(model: Model, groups: dict[str, dict[str, Any]]) -> list[str]:
+def _label(section: StaadSection | None, names: dict[StaadSection, str]) -> str:
+    """How a group's name tells its section."""
+    if section is None:
+        return "section (unknown)"
+    return names.get(section) or f"{printable(section.name)} (unknown)"
+
+
+def without_role(model: StaadModel, groups: dict[str, dict[str, Any]]) -> list[str]:
     """The groups that were taken for bracing, since no name tells their role."""
     roles = _homes_and_roles(model)[1]
     told = {piece for member in roles for piece in model.pieces.get(member, ())}
     return [name for name, group in groups.items() if tuple(group["members"][0]) not in told]
 
 
-def _homes_and_roles(model: Model) -> tuple[dict[int, str], dict[int, str]]:
+def _homes_and_roles(model: StaadModel) -> tuple[dict[int, str], dict[int, str]]:
+    """For each member, its smallest group, and the role of the smallest that tells one."""
     homes: dict[int, str] = {}
     roles: dict[int, str] = {}
     for (kind, name), members in sorted(model.groups.items(), key=lambda item: -len(item[1])):
         if kind != "member":
             continue
         homes.update(dict.fromkeys(members, printable(name).strip("_ ")))
-        if role := role_in(name):
+        role = role_in(name)
+        if role:
             roles.update(dict.fromkeys(members, role))
     return homes, roles

@@ -5,10 +5,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from towerray.codes.sections.staad import StaadSection
 from towerray.files.faults import shown
 from towerray.files.input_limits import MOST_VALUES
-from towerray.importers.staad.records import Record, is_label, label
-from towerray.importers.staad.sections import Section
+from towerray.files.staad import StaadRecord, is_label, label, padded
 
 Vector = tuple[float, float, float]
 Piece = tuple[int, int]  # the joints of a member, or of its part between two that lie on it
@@ -19,7 +19,9 @@ class TooLarge(ValueError):
 
 
 class MemberLoad(NamedTuple):
-    record: Record
+    """One MEMBER LOAD on one member, kept until the member's pieces are known."""
+
+    record: StaadRecord
     member: int
     kind: str  # UNI, CON, TRA or LIN
     direction: str
@@ -28,7 +30,7 @@ class MemberLoad(NamedTuple):
 
 
 @dataclass
-class Case:
+class StaadCase:
     """A load case, a reference load or a combination."""
 
     key: str  # such as 7 or R1
@@ -45,7 +47,9 @@ class Case:
 
 
 @dataclass
-class Model:
+class StaadModel:
+    """All that has been read of a STAAD file, and what was left out or doubted on the way."""
+
     metres: float = 0.3048  # the units in force; STAAD starts in feet and kips
     newtons: float = 4448.2216152605
     length_unit: float | None = None  # of the first joint
@@ -57,7 +61,7 @@ class Model:
     members: dict[int, tuple[int, int]] = field(default_factory=dict)
     pieces: dict[int, list[Piece]] = field(default_factory=dict)
     groups: dict[tuple[str, str], list[int]] = field(default_factory=dict)  # by kind and name
-    sections: dict[int, Section] = field(default_factory=dict)
+    sections: dict[int, StaadSection] = field(default_factory=dict)
     steels: dict[int, dict[str, float]] = field(default_factory=dict)  # E, weight, fy and fu
     betas: dict[int, float] = field(default_factory=dict)  # in degrees; NaN if it is not known
     buckling: dict[int, dict[str, float]] = field(default_factory=dict)  # LY, KY and their kin
@@ -65,12 +69,12 @@ class Model:
     trusses: set[int] = field(default_factory=set)
     ties: set[int] = field(default_factory=set)
     supports: dict[int, set[int]] = field(default_factory=dict)  # the axes that are held
-    cases: dict[str, Case] = field(default_factory=dict)
+    cases: dict[str, StaadCase] = field(default_factory=dict)
     unlisted_cases: set[str] = field(default_factory=set)  # left out by LOAD LIST
     rules: str = ""  # the rule set that the model's CODE stands for
     service_line: int = 0  # of a command that makes the loads service loads
-    notes: dict[str, int] = field(default_factory=dict)  # text -> its first line
-    warnings: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: dict[str, int] = field(default_factory=dict)  # text -> its first line
     unresolved: dict[str, int] = field(default_factory=dict)
     unread: dict[str, int] = field(default_factory=dict)  # command -> its first line
     unread_design: dict[str, int] = field(default_factory=dict)
@@ -78,31 +82,49 @@ class Model:
     lost_loads: dict[str, tuple[int, dict[str, None]]] = field(default_factory=dict)
     values: int = 0
 
+    @property
+    def up_axis(self) -> int:
+        """The file's vertical axis: 1 for Y, or 2 for Z."""
+        return 2 if self.is_z_up else 1
+
+    @property
+    def depth_axis(self) -> int:
+        """The file's axis across a plane truss."""
+        return 1 if self.is_z_up else 2
+
     def spend(self, values: int) -> None:
-        """A short record can stand for very many values, so all that it makes is counted."""
+        """Count the values that a record makes, as a short one can stand for very many."""
         self.values += values
         if self.values > MOST_VALUES:
             cause = f"more than the limit of {MOST_VALUES:,} values, with every list written out"
             raise TooLarge(f"{cause}; make the model smaller")
 
-    def warn(self, record: Record, text: str) -> None:
+    def note(self, text: str) -> None:
+        """Record how something was read."""
+        self.notes.append(text)
+
+    def warn(self, record: StaadRecord, text: str) -> None:
+        """Record a warning that blocks no pass."""
         self.warnings.setdefault(text, record.line)
 
-    def doubt(self, text: str, record: Record | None = None) -> None:
+    def doubt(self, text: str, record: StaadRecord | None = None) -> None:
         """Record what can change a force or a capacity. The text ends in how to settle it."""
         self.unresolved.setdefault(text, record.line if record else 0)
 
-    def pass_over(self, record: Record, what: str) -> None:
+    def pass_over(self, record: StaadRecord, what: str) -> None:
         """Record a command, or a word in one, that is not read."""
         self.unread.setdefault(what[:60], record.line)
 
     def reached_joints(self) -> list[int]:
+        """The joints at which a member, or a piece of one, ends."""
         return sorted({joint for own in self.pieces.values() for piece in own for joint in piece})
 
     def length(self, piece: Piece) -> float:
+        """The distance between two joints, in metres."""
         return math.dist(self.joints[piece[0]], self.joints[piece[1]])
 
-    def leave_out(self, case: Case, record: Record, what: str) -> None:
+    def leave_out(self, case: StaadCase, record: StaadRecord, what: str) -> None:
+        """Record a load that is not taken, and mark its case as incomplete."""
         case.is_incomplete = True
         self.lost_loads.setdefault(what, (record.line, {}))[1][case.key] = None
 
@@ -125,12 +147,13 @@ class Model:
             elif not is_label(word):
                 break
             elif words[at + 1 : at + 2] == ["TO"]:
+                last = " ".join(words[at + 2 : at + 3])
                 span, at = self._range(words, at)
-                shorter = span if len(span) < len(known) else known
+                shorter = min(known, span, key=len)
                 self.spend(len(shorter))
                 found += [item for item in shorter if item in span and item in known]
                 if is_strict and len(found) == before:
-                    raise ValueError(f"no {kind} is in {word} TO {span.stop - 1}; correct the list")
+                    raise ValueError(f"no {kind} is in {word} TO {last}; correct the list")
             elif int(word) in known:
                 found.append(int(word))
             elif is_strict:
@@ -144,10 +167,17 @@ class Model:
         return found, list(words[at:])
 
     def whole_list(self, kind: str, words: Sequence[str], is_strict: bool = True) -> list[int]:
+        """The joints or members that `words` list, with nothing after them."""
         found, rest = self.take_list(kind, words, is_strict)
         if rest:
             raise ValueError(f"{shown(rest[0])} does not belong in a list of {kind}s; remove it")
         return found
+
+    def members_or_all(self, words: Sequence[str]) -> list[int]:
+        """The members that `words` list, perhaps after MEMB or LIST. No list means all."""
+        if words and words[0].startswith(("MEM", "LIS")):
+            words = words[1:]
+        return self.whole_list("member", words or ["ALL"], is_strict=False)
 
     def _group(self, kind: str, name: str, known: Collection[int], is_strict: bool) -> list[int]:
         if (kind, name) in self.groups:
@@ -159,8 +189,10 @@ class Model:
     @staticmethod
     def _range(words: Sequence[str], at: int) -> tuple[range, int]:
         """`a TO b`, perhaps with `BY step`, and the place of its last word."""
-        first, _, last, by, step = (*words[at : at + 5], "", "", "")[:5]
-        span = range(label(first), label(last) + 1, max(label(step), 1) if by == "BY" else 1)
+        first, _, last, by, step = padded(words[at : at + 5], 5)
+        span, end = range(label(first), label(last) + 1), at + 2
+        if by == "BY":
+            span, end = span[:: max(label(step), 1)], at + 4
         if not span:
             raise ValueError(f"{first} TO {last} runs backwards; swap the numbers")
-        return span, at + (4 if by == "BY" else 2)
+        return span, end

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from enum import Enum, auto
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -9,15 +10,16 @@ from pathlib import Path
 from towerray.files.decoding import read_text
 from towerray.files.faults import MOST_SHOWN, Faults, shown
 from towerray.files.input_limits import MOST_VALUES
+from towerray.files.staad import StaadRecord, padded, records, repeats
 from towerray.importers.staad import geometry, loads
-from towerray.importers.staad.design import Design
-from towerray.importers.staad.member_loads import read_member_load
-from towerray.importers.staad.model import Case, Model, TooLarge
-from towerray.importers.staad.properties import Properties
-from towerray.importers.staad.records import Record, records, repeats
+from towerray.importers.staad.design import DesignReader
+from towerray.importers.staad.loads import read_member_load
+from towerray.importers.staad.model import StaadCase, StaadModel, TooLarge
+from towerray.importers.staad.properties import PropertyReader
+from towerray.importers.staad.stages import AnalysisStages
 from towerray.model.units import METRES, NEWTONS
 
-Reader = Callable[[Record], None]
+RecordReader = Callable[[StaadRecord], None]
 
 # STAAD reads only the first letters of a keyword.
 _LENGTHS = {"IN": "in", "FT": "ft", "FE": "ft", "FO": "ft", "ME": "m", "CM": "cm", "MM": "mm"}
@@ -45,7 +47,8 @@ _HARMLESS_OPTIONS = re.compile("NOC|CAR")  # NOCHECK and CARTESIAN
 _MOVES_JOINTS = _command("JOI COO .*CYL|JTO|PER ROT")
 
 
-def read_model(path: Path) -> Model:
+def read_model(path: Path) -> StaadModel:
+    """Read a STAAD file. Raises InputError with the faults of all its records."""
     parser, faults = _Parser(), Faults(str(path))
     text = read_text(path)
     if next(islice(re.finditer(r"[^\s;]+|[;\n]", text), MOST_VALUES, None), None):
@@ -55,14 +58,14 @@ def read_model(path: Path) -> Model:
     first = next(found, None)
     if first is None or not re.match("STA(AD)?$|ASTRA$", first.words[0]):
         faults.stop((), "this is not a STAAD input file, whose first word is STAAD; check the path")
-    kind = first.words[1][:3] if first.words[1:] else ""
+    kind = padded(first.words, 2)[1][:3]
     if kind == "FLO":
         faults.stop(
             (), "a FLOOR model works by bending; import a truss or a space frame", first.line
         )
     parser.model.is_plane, parser.model.is_truss = kind == "PLA", kind == "TRU"
     for record in found:
-        is_in_geometry = isinstance(parser.reader, geometry.Joints | geometry.Members)
+        is_in_geometry = isinstance(parser.reader, geometry.JointReader | geometry.MemberReader)
         is_in_geometry |= not parser.model.members
         if faults.found and is_in_geometry and not _DATA.match(" ".join(record.words[:2])):
             break  # whatever names the faulty joints or members would be a fault too
@@ -70,7 +73,8 @@ def read_model(path: Path) -> Model:
             parser.read(record)
         except ValueError as error:
             faults.add((), str(error), record.line)
-            parser.reader = _skip if parser.reader is _stray else parser.reader
+            if parser.reader is _stray:
+                parser.reader = _skip
             if isinstance(error, TooLarge) or len(faults.found) >= MOST_SHOWN:
                 break
     faults.raise_any()
@@ -84,36 +88,42 @@ def read_model(path: Path) -> Model:
     return parser.model
 
 
-def _skip(record: Record) -> None:
+def _skip(record: StaadRecord) -> None:
     """Reads the records under a command that has been named as left out."""
 
 
-def _stray(record: Record) -> None:
+def _stray(record: StaadRecord) -> None:
     raise ValueError(f"{shown(record.text)} stands under no command that takes data; add one")
 
 
+class _Mode(Enum):
+    """What a command that we do not know is taken for."""
+
+    LOADS = auto()  # a load of the open case, or else an unread command
+    GENERATOR = auto()  # a part of the definition of a load generator
+    DESIGN = auto()  # a design parameter
+
+
 class _Parser:
+    """Each method that takes a command's record returns the reader of the records under it."""
+
     def __init__(self) -> None:
-        self.model = Model()
-        self.properties = Properties(self.model)
-        self.reader: Reader = _stray
-        self.opening: Record | None = None  # of a block that runs until END
-        self.case: Case | None = None
-        self.stage = ""  # `definition` of a load generator, or `design`
-        self.design = Design(self.model, self.properties)
+        self.model = StaadModel()
+        self.properties = PropertyReader(self.model)
+        self.reader: RecordReader = _stray
+        self.opening: StaadRecord | None = None  # of a block that runs until END
+        self.case: StaadCase | None = None
+        self.mode = _Mode.LOADS
+        self.stages = AnalysisStages(self.model)
+        self.design = DesignReader(self.model, self.properties)
         self.is_finished = self.has_length_unit = self.has_force_unit = False
-        self.inactive: set[int] = set()
-        self.unsolved: list[Case] = []
-        self.analyses = 0
-        # For each command that describes the structure: its records before each analysis
-        self.statements: dict[str, dict[int, list[Record]]] = {}
-        actions: dict[str, Callable[[Record], Reader]] = {
+        actions: dict[str, Callable[[StaadRecord], RecordReader]] = {
             "FIN": self.finish,
             "SET Z UP": self.set_z_up,
-            "JOI COO": lambda record: self.block(geometry.Joints(self.model), 2, record),
-            "MEM INC": lambda record: self.block(geometry.Members(self.model), 2, record),
+            "JOI COO": lambda record: self.block(geometry.JointReader(self.model), 2, record),
+            "MEM INC": lambda record: self.block(geometry.MemberReader(self.model), 2, record),
             "DEL MEM": self.delete_members,
-            "STA GRO": partial(self.open, geometry.Groups(self.model)),
+            "STA GRO": partial(self.open, geometry.GroupReader(self.model)),
             "STA USE": partial(self.open, self.properties.user_table),
             "DEF MAT": partial(self.open, self.properties.material_definition),
             "DEF REF|END DEF": lambda _: _stray,
@@ -123,7 +133,7 @@ class _Parser:
             "MEM TRU": partial(self.member_list, self.model.trusses),
             "MEM TEN|MEM CAB": partial(self.member_list, self.model.ties),
             "MEM REL": self.releases,
-            "INA MEM": partial(self.member_list, self.inactive),
+            "INA MEM": partial(self.member_list, self.stages.inactive),
             r"SUP\w*$": self.supports,
             "LOA LIS": self.load_list,
             "LOA COM": self.combination,
@@ -138,7 +148,8 @@ class _Parser:
         }
         self.commands = [(_command(pattern), action) for pattern, action in actions.items()]
 
-    def read(self, record: Record) -> None:
+    def read(self, record: StaadRecord) -> None:
+        """Carry out a command, or hand a record of data to the reader in force."""
         counted = list(map(repeats, record.words))
         self.model.spend(sum(count for count, _ in counted))
         record = record._replace(words=[word for count, word in counted for _ in range(count)])
@@ -158,27 +169,30 @@ class _Parser:
             self.reader = self.command(record, head)
 
     def is_data(self, head: str) -> bool:
+        """Whether a record that starts so is data under the last command."""
         if self.reader == self.constant and _CONSTANT.match(head):
             return True
         return bool(self.opening or _DATA.match(head))
 
-    def command(self, record: Record, head: str) -> Reader:
+    def command(self, record: StaadRecord, head: str) -> RecordReader:
         """Carry out a command, and return the reader of the records under it."""
         for pattern, action in self.commands:
             if pattern.match(head):
-                self.stage = "" if self.stage == "definition" else self.stage
+                if self.mode is _Mode.GENERATOR:
+                    self.mode = _Mode.LOADS
                 return action(record)
         if _HARMLESS.match(head):
             return _stray
         if _CHANGES_THE_STRUCTURE.match(head):
             self.model.pass_over(record, record.command)
-        elif self.stage == "design":
+        elif self.mode is _Mode.DESIGN:
             self.design.parameter(record)
-        elif self.stage != "definition":
+        elif self.mode is _Mode.LOADS:
             return self.load_or_unknown(record, head)
         return _skip
 
-    def load_or_unknown(self, record: Record, head: str) -> Reader:
+    def load_or_unknown(self, record: StaadRecord, head: str) -> RecordReader:
+        """Start a load of the open case, or record a command that is not read."""
         readers = {
             "JOI LOA": loads.read_joint_load,
             "MEM LOA": read_member_load,
@@ -201,7 +215,8 @@ class _Parser:
             return partial(read, self.model, self.case)
         return _skip
 
-    def set_units(self, record: Record) -> None:
+    def set_units(self, record: StaadRecord) -> None:
+        """Read UNIT, which may stand anywhere."""
         for word in record.words[1:]:
             if word[:2] in _METRES:
                 self.model.metres = _METRES[word[:2]]
@@ -212,19 +227,23 @@ class _Parser:
             else:
                 raise ValueError(f"{shown(word)} is not a unit; write as in UNIT METER KN")
 
-    def finish(self, record: Record) -> Reader:
+    def finish(self, record: StaadRecord) -> RecordReader:
+        """FINISH."""
         self.is_finished = True
         return _skip
 
-    def set_z_up(self, record: Record) -> Reader:
+    def set_z_up(self, record: StaadRecord) -> RecordReader:
+        """SET Z UP."""
         self.model.is_z_up = True
         return _stray
 
-    def open(self, reader: Reader, record: Record) -> Reader:
+    def open(self, reader: RecordReader, record: StaadRecord) -> RecordReader:
+        """Start a block that runs until END."""
         self.opening = record
         return reader
 
-    def delete_members(self, record: Record) -> Reader:
+    def delete_members(self, record: StaadRecord) -> RecordReader:
+        """DELETE MEMBER, which is applied to every load case."""
         for member in self.model.whole_list("member", record.words[2:]):
             self.model.members.pop(member, None)
         if self.model.cases:
@@ -235,36 +254,37 @@ class _Parser:
             )
         return _stray
 
-    def member_properties(self, record: Record) -> Reader:
+    def member_properties(self, record: StaadRecord) -> RecordReader:
+        """MEMBER PROPERTY, with the country of its tables."""
         self.properties.country = " ".join(record.words[2:])
-        return partial(self.state, "MEMBER PROPERTY", self.properties.member_property)
+        return self.stages.noting("MEMBER PROPERTY", self.properties.member_property)
 
-    def block(self, reader: Reader, length: int, record: Record) -> Reader:
+    def block(self, reader: RecordReader, length: int, record: StaadRecord) -> RecordReader:
         """The reader of the records under a command of `length` words."""
         for word in record.words[length:]:
             if not _HARMLESS_OPTIONS.match(word):
                 self.model.pass_over(record, " ".join(record.words))
         return reader
 
-    def state(self, command: str, reader: Reader, record: Record) -> None:
-        """Read a record that describes the structure, and keep it to compare the analyses."""
-        self.statements.setdefault(command, {}).setdefault(self.analyses, []).append(record)
-        reader(record)
-
-    def constants(self, record: Record) -> Reader:
+    def constants(self, record: StaadRecord) -> RecordReader:
+        """CONSTANTS."""
         return self.block(self.constant, 1, record)
 
-    def constant(self, record: Record) -> None:
+    def constant(self, record: StaadRecord) -> None:
+        """Read one record under CONSTANTS."""
         if not _CONSTANT.match(record.words[0]):
             _stray(record)
-        self.state("CONSTANTS", self.properties.constant, record)
+        self.stages.noting("CONSTANTS", self.properties.constant)(record)
 
-    def releases(self, record: Record) -> Reader:
+    def releases(self, record: StaadRecord) -> RecordReader:
+        """MEMBER RELEASE."""
         read = partial(geometry.read_release, self.model)
-        return self.block(partial(self.state, "MEMBER RELEASE", read), 2, record)
+        return self.block(self.stages.noting("MEMBER RELEASE", read), 2, record)
 
-    def member_list(self, members: set[int], record: Record) -> Reader:
-        def read(data: Record) -> None:
+    def member_list(self, members: set[int], record: StaadRecord) -> RecordReader:
+        """A command such as MEMBER TRUSS, whose lists are added to `members`."""
+
+        def read(data: StaadRecord) -> None:
             found, rest = self.model.take_list("member", data.words, False)
             members.update(found)
             if rest and not rest[0].startswith("TEN"):
@@ -278,24 +298,28 @@ class _Parser:
                     data,
                 )
 
-        reader: Reader = read
+        reader: RecordReader = read
         if members is self.model.ties:
-            reader = partial(self.state, "MEMBER TENSION", read)
+            reader = self.stages.noting("MEMBER TENSION", read)
         if record.words[2:]:
             reader(record._replace(words=record.words[2:]))
         return reader
 
-    def supports(self, record: Record) -> Reader:
-        return partial(self.state, "SUPPORTS", partial(geometry.read_support, self.model))
+    def supports(self, record: StaadRecord) -> RecordReader:
+        """SUPPORTS."""
+        return self.stages.noting("SUPPORTS", partial(geometry.read_support, self.model))
 
-    def load_case(self, record: Record) -> Reader:
-        self.stage, self.case = "", Case("", "")  # which takes the loads of a faulty heading
+    def load_case(self, record: StaadRecord) -> RecordReader:
+        """LOAD, which opens a case."""
+        self.mode = _Mode.LOADS
+        self.case = StaadCase("", "")  # which takes the loads of a faulty heading
         self.case = loads.new_case(self.model, record)
-        self.unsolved.append(self.case)
+        self.stages.unsolved.append(self.case)
         return _stray
 
-    def combination(self, record: Record) -> Reader:
-        self.stage, self.case = "", None
+    def combination(self, record: StaadRecord) -> RecordReader:
+        """LOAD COMB. Only a plain sum is read."""
+        self.case, self.mode = None, _Mode.LOADS
         case = loads.new_case(self.model, record)
         case.is_sum = True
         if record.words[2] in ("SRSS", "ABS"):
@@ -303,56 +327,43 @@ class _Parser:
             return _skip
         return partial(loads.read_parts, self.model, case)
 
-    def load_list(self, record: Record) -> Reader:
+    def load_list(self, record: StaadRecord) -> RecordReader:
+        """LOAD LIST."""
         self.design.load_list(record)
         return _stray
 
-    def analysis(self, record: Record) -> Reader:
+    def analysis(self, record: StaadRecord) -> RecordReader:
+        """PERFORM ANALYSIS, or another kind of analysis."""
         if not _USUAL_ANALYSIS.match(" ".join(record.words[:2])):
             self.model.pass_over(record, record.command)
-        self.solve()
+        self.stages.analyse()
         self.case = None
-        self.analyses += 1
         return _stray
 
-    def solve(self) -> None:
-        self.model.spend(len(self.inactive))
-        inactive = frozenset(self.inactive)
-        for case in self.unsolved:
-            case.inactive = inactive
-        self.unsolved = []
-
-    def change(self, record: Record) -> Reader:
-        self.case, self.stage = None, ""
-        self.inactive.clear()
+    def change(self, record: StaadRecord) -> RecordReader:
+        """CHANGE, which comes between two analyses."""
+        self.case, self.mode = None, _Mode.LOADS
+        self.stages.change()
         return _stray
 
-    def design_command(self, read: Reader, record: Record) -> Reader:
-        self.case, self.stage = None, "design"
+    def design_command(self, read: RecordReader, record: StaadRecord) -> RecordReader:
+        """PARAMETER, CODE, CHECK CODE or SELECT, after which design parameters follow."""
+        self.case, self.mode = None, _Mode.DESIGN
         read(record)
         return _stray
 
     def close(self) -> None:
         """Settle what only the whole file tells."""
-        self.solve()
         if not (self.has_length_unit and self.has_force_unit):
             self.model.doubt(
                 "no UNIT comes before the first joint or load, so feet or kips are taken; confirm "
                 "`units`, or add UNIT to the model and import it again"
             )
         self.model.unlisted_cases = self.design.unlisted_cases()
-        for command, stages in self.statements.items():
-            first = [record.words for record in stages.get(0, [])]
-            for stage in stages.values():
-                if [record.words for record in stage] != first:
-                    self.model.doubt(
-                        f"{command} after an analysis is applied to every case; import each "
-                        "analysis from a model of its own",
-                        stage[0],
-                    )
+        self.stages.close()
 
-    def definition(self, record: Record) -> Reader:
+    def definition(self, record: StaadRecord) -> RecordReader:
         """A generator of wind, earthquake or moving loads. The cases that use it name it again."""
-        self.case, self.stage = None, "definition"
+        self.case, self.mode = None, _Mode.GENERATOR
         self.model.pass_over(record, record.command)
         return _skip

@@ -4,11 +4,11 @@ import math
 import re
 from collections.abc import Sequence
 
+from towerray.codes.sections.staad import StaadSection, bar, pipe, tabulated, user_section
 from towerray.files.faults import shown
-from towerray.importers.staad import sections
-from towerray.importers.staad.model import Model
-from towerray.importers.staad.records import Record, is_number, label, number, pairs, positive
-from towerray.importers.staad.sections import Section
+from towerray.files.staad import StaadRecord, is_number, label, number, padded, pairs, positive
+from towerray.importers.staad.model import StaadModel
+from towerray.model.units import METRES
 
 _ARRANGEMENTS = ("ST", "RA", "D", "LD", "SD", "SA", "T", "CM", "TC", "BC", "TB", "FR")
 # STAAD's own steel: E in Pa, and the weight in N/m³
@@ -22,37 +22,40 @@ _HARMLESS_CONSTANT = re.compile(r"G$|POI|ALP|C?DAM")
 _HARMLESS_STRENGTHS = ("RY", "RT")  # for seismic design
 
 
-class Properties:
-    """Each public method reads the records of one block."""
+class PropertyReader:
+    """Reads the records of MEMBER PROPERTY, user tables, DEFINE MATERIAL and CONSTANTS."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: StaadModel) -> None:
         self.model = model
         self.country = ""
         self.materials: dict[str, dict[str, float]] = {}
         self.material: dict[str, float] = {}
         self.material_name = ""
-        self.unread: dict[str, list[tuple[Record, str]]] = {}  # by material; only a used one counts
-        self.user_sections: dict[tuple[int, str], Section] = {}
+        self.unread: dict[
+            str, list[tuple[StaadRecord, str]]
+        ] = {}  # by material; only a used one counts
+        self.user_sections: dict[tuple[int, str], StaadSection] = {}
         self.table, self.shape, self.name = 0, "", ""
 
-    def member_property(self, record: Record) -> None:
+    def member_property(self, record: StaadRecord) -> None:
+        """`list TABLE ...`, `list PRIS ...` or `list UPTABLE n name`."""
         members, words = self.model.take_list("member", record.words, False)
         kind, *words = words or [""]
         if kind.startswith("PR"):
             section = self._prismatic(record, words)
         elif kind.startswith("UPT") and len(words) == 2:
-            section = self.user_sections.get((label(words[0]), words[1]), Section(words[1]))
+            section = self.user_sections.get((label(words[0]), words[1]), StaadSection(words[1]))
         elif kind.startswith("TA") and not kind.startswith("TAP"):
             section = self._tabulated(record, words)
         elif kind.startswith(("TAP", "ASS")):
-            section = Section(kind)
+            section = StaadSection(kind)
         else:
             raise ValueError(
                 f"{shown(kind)} gives no section; write as in 1 TO 4 TABLE ST L90X90X7"
             )
         self.model.sections.update(dict.fromkeys(members, section))
 
-    def _tabulated(self, record: Record, words: list[str]) -> Section:
+    def _tabulated(self, record: StaadRecord, words: list[str]) -> StaadSection:
         """`(family) arrangement name (options)`."""
         at = next((at for at, word in enumerate(words[:-1][:2]) if word in _ARRANGEMENTS), None)
         if at is None:
@@ -60,9 +63,11 @@ class Properties:
         arrangement, name, *options = words[at:]
         if name == "PIPE" and options:
             sizes = self._lengths(record, options, ("OD", "ID"))
-            return sections.pipe(sizes.get("OD", 0.0), sizes.get("ID", 0.0))
-        gap = self._lengths(record, options, ("SP",)).get("SP", 0.0) if options else 0.0
-        section = sections.tabulated(name, arrangement, self.country, max(gap, 0.0))
+            return pipe(sizes.get("OD", 0.0), sizes.get("ID", 0.0))
+        gap = 0.0
+        if options:
+            gap = self._lengths(record, options, ("SP",)).get("SP", 0.0)
+        section = tabulated(name, arrangement, self.country, max(gap, 0.0))
         if section.area and (not _TRUE_SIZES.match(self.country) or name.startswith(("A", "EA"))):
             self.model.doubt(
                 f"{name[:30]} is taken as {section.name}, but in STAAD's table {self.country[:30]} "
@@ -71,7 +76,9 @@ class Properties:
             )
         return section
 
-    def _lengths(self, record: Record, words: list[str], known: Sequence[str]) -> dict[str, float]:
+    def _lengths(
+        self, record: StaadRecord, words: list[str], known: Sequence[str]
+    ) -> dict[str, float]:
         """Lengths, areas and second moments by their keys, in SI."""
         sizes = {}
         for key, word in pairs(words, "PRIS AX 0.002 IY 3e-6 IZ 3e-6"):
@@ -80,9 +87,9 @@ class Properties:
                 self.model.pass_over(record, f"{key} under MEMBER PROPERTY")
         return sizes
 
-    def _prismatic(self, record: Record, words: list[str]) -> Section:
+    def _prismatic(self, record: StaadRecord, words: list[str]) -> StaadSection:
         if words and words[0] == "ROUND":
-            return Section("PRISMATIC ROUND")
+            return StaadSection("PRISMATIC ROUND")
         sizes = self._lengths(record, words, _PRISMATIC)
         given = {key: size for key, size in sizes.items() if size > 0}
         depth, width = given.get("YD"), given.get("ZD")
@@ -93,24 +100,27 @@ class Properties:
             area = math.pi * depth**2 / 4
             given = {"AX": area, "IY": area * depth**2 / 16, "IZ": area * depth**2 / 16} | given
         if "AX" not in given:
-            return Section("PRISMATIC")
-        return sections.bar("", given["AX"], given.get("IY"), given.get("IZ"))
+            return StaadSection("PRISMATIC")
+        return bar("", given["AX"], given.get("IY"), given.get("IZ"))
 
-    def user_table(self, record: Record) -> None:
+    def user_table(self, record: StaadRecord) -> None:
         """`TABLE n`, a shape, and then a name and a row of figures for each section."""
         words = record.words
         if words[0] == "TABLE" and words[1:]:
             self.table, self.shape, self.name = label(words[1]), "", ""
         elif not self.shape:
             self.shape = words[0]
+        elif len(words) == 1 and words[0].startswith(("PROFILE_", "STRESS_")):
+            self.name = ""
         elif len(words) == 1:
-            self.name = "" if words[0].startswith(("PROFILE_", "STRESS_")) else words[0]
+            self.name = words[0]
         elif self.name:
             row = [number(word) for word in words]
-            section = sections.user_section(self.name, self.shape, row, self.model.metres)
+            section = user_section(self.name, self.shape, row, self.model.metres)
             self.user_sections[self.table, self.name], self.name = section, ""
 
-    def material_definition(self, record: Record) -> None:
+    def material_definition(self, record: StaadRecord) -> None:
+        """Read one record between DEFINE MATERIAL START and END."""
         key, *words = record.words
         if key.startswith(("ISO", "2DO")):
             self.material_name = " ".join(words)
@@ -127,21 +137,23 @@ class Properties:
         elif record.words != ["TYPE", "STEEL"] and not _HARMLESS_CONSTANT.match(key):
             self._pass_over(record, record.command)
 
-    def _pass_over(self, record: Record, what: str) -> None:
+    def _pass_over(self, record: StaadRecord, what: str) -> None:
         self.unread.setdefault(self.material_name, []).append((record, what))
 
-    def constant(self, record: Record) -> None:
+    def constant(self, record: StaadRecord) -> None:
         """`MATERIAL name list`, or `E value list` and its like, design strengths included."""
-        key, value, *words = *record.words, *[""] * (2 - len(record.words))
+        key, value, *words = padded(record.words, 2)
         quantity, is_material = _QUANTITIES.get(key[:3]), key.startswith("MAT")
         if key.startswith(("BET", "REF")):
             self._orientation(record)
         if not (quantity or is_material):
             return  # the others, such as POISSON, change nothing in a truss
-        listed = words[1:] if words and words[0].startswith(("MEM", "LIS")) else words
-        if not (members := self.model.whole_list("member", listed or ["ALL"], False)):
+        members = self.model.members_or_all(words)
+        if not members:
             return
-        given = self.materials.get(value, self._own_steel() if value == "STEEL" else None)
+        given = self.materials.get(value)
+        if given is None and value == "STEEL":
+            given = self._own_steel()
         if quantity and is_number(value):
             given = {quantity: self._value(key, value)}
         elif given is None or (quantity and quantity not in given):
@@ -152,22 +164,25 @@ class Properties:
         for definition, what in self.unread.pop(value, ()):
             self.model.pass_over(definition, f"{what} in the material {value}")
         for member in members:
-            earlier = {} if is_material else self.model.steels.get(member, {})
-            self.model.steels[member] = earlier | given
+            if is_material:
+                self.model.steels[member] = dict(given)
+            else:
+                self.model.steels[member] = self.model.steels.get(member, {}) | given
 
-    def _orientation(self, record: Record) -> None:
-        """Only loads along local axes need it, and only a BETA in degrees is read."""
+    def _orientation(self, record: StaadRecord) -> None:
+        """Read BETA in degrees, which loads along local axes need. Any other way gives NaN."""
         key, *words = record.words
         starts = (at for at, word in enumerate(words) if re.match("MEM|LIS|ALL$|_", word))
-        listed = words[next(starts, len(words)) :]
-        if listed and listed[0].startswith(("MEM", "LIS")):
-            listed = listed[1:]
-        is_angle = key.startswith("BET") and words and is_number(words[0])
-        members = self.model.whole_list("member", listed or ["ALL"], False)
-        self.model.betas.update(dict.fromkeys(members, number(words[0]) if is_angle else math.nan))
+        members = self.model.members_or_all(words[next(starts, len(words)) :])
+        beta = math.nan
+        if key.startswith("BET") and words and is_number(words[0]):
+            beta = number(words[0])
+        self.model.betas.update(dict.fromkeys(members, beta))
 
     def _own_steel(self) -> dict[str, float]:
-        return _US_STEEL if self.model.length_unit in (0.3048, 0.0254) else _STEEL
+        if self.model.length_unit in (METRES["ft"], METRES["in"]):
+            return _US_STEEL
+        return _STEEL
 
     def _value(self, key: str, word: str) -> float:
         power = 3 if key.startswith("DEN") else 2
@@ -175,4 +190,7 @@ class Properties:
 
 
 def _power(key: str) -> int:
-    return 1 if key in ("OD", "ID") else {"A": 2, "I": 4}.get(key[0], 1)
+    """The power of a length in a figure: 2 for an area, and 4 for a second moment."""
+    if key == "ID":  # the inner diameter
+        return 1
+    return {"A": 2, "I": 4}.get(key[0], 1)

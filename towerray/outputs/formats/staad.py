@@ -6,15 +6,19 @@ from itertools import count
 
 import numpy as np
 
-from towerray.importers.imported import role_in
+from towerray.files.staad import WIDTH, comment, continued, numbers_for, span
+from towerray.files.words import role_in
 from towerray.mechanics.joints import KinkedJoints
 from towerray.mechanics.slack import tension_only
 from towerray.model import Floats, Problem
 from towerray.outputs.formats.flattening import flattened
-from towerray.outputs.formats.staad_lengths import length_parameters
-from towerray.outputs.formats.staad_loads import analyses, has_slack_ties, has_weight_on_joints
-from towerray.outputs.formats.staad_sections import materials, properties
-from towerray.outputs.formats.staad_text import WIDTH, comment, continued, numbers_for, span, y_up
+from towerray.outputs.formats.staad_loads import (
+    analyses,
+    has_slack_ties,
+    has_weight_on_joints,
+    y_up,
+)
+from towerray.outputs.formats.staad_sections import length_parameters, materials, properties
 from towerray.verdict.check import Check
 
 LONGEST_WORD = 24
@@ -33,53 +37,58 @@ FORCES = {
 
 def staad_model(check: Check) -> str:
     """The text of the file, in which STAAD's own rules give the forces of this design."""
-    problem, units, design = check.problem, check.problem.units, check.assessment.design
-    joints = numbers_for(problem.structure.node_names)
-    lists = [
-        span(problem.structure.member_group == group)
-        for group in range(len(problem.structure.group_names))
-    ]
-    is_tension = tension_only(problem) & (not has_slack_ties(check))
-    given = problem.structure.coordinates(design.values)
+    return "".join(f"{continued(line)}\n" for line in _records(check))
+
+
+def _records(check: Check) -> Iterator[str]:
+    problem, design, units = check.basic_tower.problem, check.basic_tower.design, check.units
+    structure = problem.structure
+    joints = numbers_for(structure.node_names)
+    lists = [span(structure.member_group == group) for group in range(len(structure.group_names))]
+    given = structure.coordinates(design.values)
     points = flattened(problem, given)
-    lines = [
-        f"STAAD {'PLANE' if problem.structure.dimensions == 2 else 'SPACE'}",
-        f"INPUT WIDTH {WIDTH}",
-        *([f"SET NL {len(problem.loading.loads)}"] if has_slack_ties(check) else []),
-        *comment(_preface(check)),
-        *comment(_about_held_joints(problem, joints, points - given)),
-        f"UNIT {LENGTHS[units.length]} {FORCES[units.force]}",
-        "JOINT COORDINATES",
-        *_coordinates(problem, joints, points),
-        "MEMBER INCIDENCES",
-        *(
-            f"{m} {joints[start]} {joints[end]}"
-            for m, (start, end) in enumerate(problem.structure.ends, 1)
-        ),
-        "START GROUP DEFINITION",
-        "MEMBER",
-        *(f"{name} {members}" for name, members in zip(_group_names(problem), lists, strict=True)),
-        "END GROUP DEFINITION",
-        *properties(check, lists),
-        *materials(check, lists),
-        *(["MEMBER TRUSS", span(~is_tension)] if not is_tension.all() else []),
-        "SUPPORTS",
-        *_supports(problem, joints),
-        *(["MEMBER TENSION", span(is_tension)] if is_tension.any() else []),
-        *analyses(check, joints, points, is_linear=not is_tension.any()),
-        "PRINT MEMBER FORCES",
-        "PRINT SUPPORT REACTIONS",
-        *length_parameters(problem, design),
-        *_node_key(problem, joints),
-        "FINISH",
-    ]
-    return "".join(f"{continued(line)}\n" for line in lines)
+    is_tension = tension_only(problem)
+
+    yield f"STAAD {'PLANE' if structure.dimensions == 2 else 'SPACE'}"
+    yield f"INPUT WIDTH {WIDTH}"
+    if has_slack_ties(check):
+        is_tension = np.zeros_like(is_tension)  # each load case names its slack members instead
+        yield f"SET NL {len(problem.loading.loads)}"
+    yield from comment(_preface(check))
+    yield from comment(_about_held_joints(problem, joints, points - given))
+    yield f"UNIT {LENGTHS[units.length]} {FORCES[units.force]}"
+
+    yield "JOINT COORDINATES"
+    yield from _coordinates(problem, joints, points)
+    yield "MEMBER INCIDENCES"
+    for member, (start, end) in enumerate(structure.ends, 1):
+        yield f"{member} {joints[start]} {joints[end]}"
+    yield from ("START GROUP DEFINITION", "MEMBER")
+    for name, members in zip(_group_names(problem), lists, strict=True):
+        yield f"{name} {members}"
+    yield "END GROUP DEFINITION"
+
+    yield from properties(check, lists)
+    yield from materials(check, lists)
+    if not is_tension.all():
+        yield from ("MEMBER TRUSS", span(~is_tension))
+    yield "SUPPORTS"
+    yield from _supports(problem, joints)
+    if is_tension.any():
+        yield from ("MEMBER TENSION", span(is_tension))
+
+    yield from analyses(check, joints, points, is_linear=not is_tension.any())
+    yield from ("PRINT MEMBER FORCES", "PRINT SUPPORT REACTIONS")
+    yield from length_parameters(problem, design)
+    yield from _node_key(problem, joints)
+    yield "FINISH"
 
 
 def _preface(check: Check) -> Iterator[str]:
-    problem = check.problem
+    problem = check.basic_tower.problem
     verdict = "passes" if check.feasible else "FAILS"
-    yield f"{problem.name}, written by towerray. It {verdict} the rule set {problem.sizing.rules.code}."
+    code = problem.sizing.rules.code
+    yield f"{problem.name}, written by towerray. It {verdict} the rule set {code}."
     yield from (f"Unresolved: {entry}" for entry in check.unresolved)
     if problem.structure.dimensions == 3:
         yield "Y is up: X is x of the problem, Y is z, and Z is minus y."
@@ -111,7 +120,7 @@ def _about_held_joints(problem: Problem, joints: list[int], moves: Floats) -> It
 
 
 def _coordinates(problem: Problem, joints: list[int], points: Floats) -> Iterator[str]:
-    """All have the same decimals, or 1e-17 in place of 0 would take a joint off its plane."""
+    """The joints, all to the same decimals: 1e-17 for 0 would take a joint off its plane."""
     points = y_up(problem, points) / problem.units.metres
     decimals = DIGITS - int(np.ceil(np.log10(abs(points).max())))
     for joint, (x, y, z) in zip(joints, points.round(decimals) + 0.0, strict=True):
@@ -142,10 +151,13 @@ def _group_names(problem: Problem) -> list[str]:
 
 
 def _supports(problem: Problem, joints: list[int]) -> Iterator[str]:
-    order, moments = (
-        ([0, 1], "MZ") if problem.structure.dimensions == 2 else ([0, 2, 1], "MX MY MZ")
-    )
+    if problem.structure.dimensions == 2:
+        order, moments = [0, 1], "MZ"
+    else:
+        order, moments = [0, 2, 1], "MX MY MZ"
     for joint, held in zip(joints, problem.structure.fixed[:, order], strict=True):
         free = [f"F{axis}" for axis, is_held in zip("XYZ", held, strict=False) if not is_held]
-        if held.any():
-            yield f"{joint} FIXED BUT {' '.join(free)} {moments}" if free else f"{joint} PINNED"
+        if not free:
+            yield f"{joint} PINNED"
+        elif held.any():
+            yield f"{joint} FIXED BUT {' '.join(free)} {moments}"

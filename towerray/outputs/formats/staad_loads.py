@@ -7,16 +7,22 @@ from itertools import count
 import numpy as np
 from scipy.sparse.linalg import splu
 
-from towerray.importers.staad.cases import SAFETY_FACTOR
+from towerray.files.staad import SAFETY_FACTOR, numbers_for, plain_text, span
 from towerray.mechanics.holding import placed_springs
 from towerray.mechanics.joints import freedom
 from towerray.mechanics.reference import nodal_loads
 from towerray.model import Floats, Problem
-from towerray.outputs.formats.staad_text import numbers_for, plain_text, span, y_up
 from towerray.verdict.check import Check
 
 LARGEST_CASE_NUMBER = 99_999
 LONGEST_TITLE = 48
+
+
+def y_up(problem: Problem, vectors: Floats) -> Floats:
+    """Points or forces in STAAD's axes, without negative zeros."""
+    if problem.structure.dimensions == 3:
+        vectors = vectors[..., [0, 2, 1]] * [1, 1, -1]
+    return vectors + 0.0
 
 
 def has_slack_ties(check: Check) -> bool:
@@ -25,26 +31,25 @@ def has_slack_ties(check: Check) -> bool:
     Under MEMBER TENSION, STAAD switches off every compressed tie at once. That can leave a
     mechanism, so each case then names its own slack members.
     """
-    response = check.assessment.response
+    response = check.basic_tower.response
     return any(flags is not None and flags.any() for flags in (response.slack, response.idle))
 
 
 def has_weight_on_joints(check: Check) -> bool:
     """Whether SELFWEIGHT would be wrong: it loads held joints, and misses inactive members."""
-    return check.problem.loading.self_weight and (
-        bool(check.problem.structure.held) or has_slack_ties(check)
-    )
+    problem = check.basic_tower.problem
+    return problem.loading.self_weight and (bool(problem.structure.held) or has_slack_ties(check))
 
 
 def analyses(check: Check, joints: list[int], points: Floats, is_linear: bool) -> Iterator[str]:
     """Each load case before its safety factor, and then those that have one once more, with it."""
-    problem = check.problem
+    problem = check.basic_tower.problem
     cases, titles = _case_numbers(problem)
     loads = y_up(problem, _joint_loads(check, points)) / problem.units.newtons
-    weights = problem.loading.self_weight_multiples * problem.loading.self_weight
-    if has_weight_on_joints(check):
-        weights = np.zeros(len(cases))
-    slack = check.assessment.response.slack
+    weights = np.zeros(len(cases))
+    if problem.loading.self_weight and not has_weight_on_joints(check):
+        weights = problem.loading.self_weight_multiples
+    slack = check.basic_tower.response.slack
     is_staged = has_slack_ties(check)
     for at, case in enumerate(cases):
         if is_staged and at:
@@ -102,17 +107,13 @@ def _joint_loads(check: Check, points: Floats) -> Floats:
     nodes, as the hold would pass it on. A master node may be held too, as in staggered lacing, so
     the holds' forces are solved for together.
     """
-    problem, design = check.problem, check.assessment.design
+    problem, design = check.basic_tower.problem, check.basic_tower.design
     loads = nodal_loads(problem, design, self_weight=has_weight_on_joints(check))
-    if held := problem.structure.held:
+    held = problem.structure.held
+    if held:
         springs = placed_springs(held, points, freedom(problem, points)[1][held.nodes])
-        on_nodes, on_joints = (
-            each.matrix(len(problem.structure.node_names))
-            for each in (
-                springs,
-                replace(springs, factors=springs.factors[:, :1], nodes=springs.nodes[:, :1]),
-            )
-        )
+        own_parts = replace(springs, factors=springs.factors[:, :1], nodes=springs.nodes[:, :1])
+        on_nodes, on_joints = springs.matrix(len(points)), own_parts.matrix(len(points))
         unbalanced = on_joints @ loads.reshape(len(loads), -1).T
         passed = splu((on_joints @ on_nodes.T).tocsc()).solve(unbalanced)
         loads -= (on_nodes.T @ passed).T.reshape(loads.shape)

@@ -1,35 +1,35 @@
-"""The sections and steels of a design, as STAAD's commands. `lists` has each group's members."""
+"""The sections, steels and buckling lengths of a design, as STAAD's commands.
 
-import math
-import re
+`lists` has each group's members, as STAAD lists them.
+"""
+
 from collections.abc import Iterator
 
 import numpy as np
 
-from towerray.files.section_names import angle_size
-from towerray.importers.staad.sections import METRIC_TABLE, US_TABLE, built_in
+from towerray.codes.sections.catalogs import USUAL_GAP
+from towerray.codes.sections.staad import exported_name
+from towerray.codes.sections.steels import GRADES
+from towerray.files.staad import comment, span
 from towerray.mechanics.beam_columns import section_constants
-from towerray.model import Floats, Material, Problem
+from towerray.model import Design, Floats, Material, Problem
 from towerray.model.members import Pairing
 from towerray.model.units import GRAVITY
-from towerray.problem.groups import GRADES
+from towerray.problem.specification import specification_of
 from towerray.verdict.check import Check
+from towerray.verdict.members.lengths import longest_lengths
 
-USUAL_GAP = 0.01  # between the angles of a double one, in metres
-_PAIRINGS = {
-    Pairing.SINGLE: "",
-    Pairing.BACK_TO_BACK: "LD",
-    Pairing.CRUCIFORM: "SA",
-    Pairing.SHORT_LEGS: "SD",
-}
-_LABEL = re.compile(r"(2?)(L\S+)( cruciform)?( \S+)?")
+_ABOUT_LENGTHS = (
+    "LY is the buckling length about the weak axis, and LZ that about an axis parallel to a leg. "
+    "Each is the longest over which towerray checks the member, before any factor for its ends."
+)
 
 
 def properties(check: Check, lists: list[str]) -> Iterator[str]:
-    """Every section goes by its own figures, since STAAD's tables may lack it or differ."""
-    problem, rows = check.problem, check.assessment.design.sections
+    """Give every section by its own figures, since STAAD's tables may lack it or differ."""
+    problem, rows = check.basic_tower.problem, check.basic_tower.design.sections
     metres, catalog = problem.units.metres, problem.sizing.catalog
-    inertias = np.transpose(section_constants(problem, check.assessment.design)) / metres**4
+    inertias = np.transpose(section_constants(problem, check.basic_tower.design)) / metres**4
     firsts = np.searchsorted(problem.structure.member_group, np.arange(len(lists)))
     assigned: list[str] = []
     table: dict[int, tuple[str, str]] = {}
@@ -46,7 +46,9 @@ def properties(check: Check, lists: list[str]) -> Iterator[str]:
         general = [area, depth, t, breadth, t, greatest, least, torsion]
         general += [*moduli, 0, 0, *moduli, 0, 0]
         if row not in table:
-            name = _user_name(problem, row, [taken for taken, _ in table.values()])
+            taken = [name for name, _ in table.values()]
+            label, pairing = str(catalog.labels[row]), _pairing(problem, row)
+            name = exported_name(label, catalog.area[row], pairing, taken)
             table[row] = name, " ".join(f"{figure:.13g}" for figure in general)
         assigned.append(f"{members} UPTABLE 1 {table[row][0]}")
     if table:
@@ -61,8 +63,8 @@ def _outline(problem: Problem, row: int) -> Floats:
     catalog = problem.sizing.catalog
     long, short = catalog.width[row], catalog.short_width[row]
     if catalog.pairs and catalog.pairs.pairing[row]:
-        metres = problem.units.metres
-        gap = problem.document["catalog"].get("gap", USUAL_GAP / metres) * metres
+        given = specification_of(problem).file.catalog.gap
+        gap = USUAL_GAP if given is None else given * problem.units.metres
         long = catalog.pairs.angle_width[row]
         if catalog.pairs.pairing[row] == Pairing.SHORT_LEGS:
             long, short = short, long
@@ -70,38 +72,16 @@ def _outline(problem: Problem, row: int) -> Floats:
     return np.array([long, short, catalog.thickness[row]])
 
 
-def _built_in_name(problem: Problem, row: int) -> str | None:
-    """STAAD's name for the angle of this section, if it is a built-in one or a pair of them."""
-    label = _LABEL.fullmatch(str(problem.sizing.catalog.labels[row]))
-    if not label or not (sizes := angle_size(label[2])):
-        return None
-    area = problem.sizing.catalog.area[row] / (2 if label[1] else 1)
-    long, short, thickness = sizes
-    names = {
-        METRIC_TABLE: f"L{long:g}X{short:g}X{thickness:g}",
-        US_TABLE: f"L{long * 10:g}{short * 10:g}{thickness * 16:g}",
-    }
-    for table, name in names.items():
-        angle = built_in(table).get(sizes)
-        if angle and math.isclose(angle.area or 0, area, rel_tol=1e-9):
-            return name
-    return None
-
-
-def _user_name(problem: Problem, row: int, taken: list[str]) -> str:
-    """Letters and digits only. The L tells an angle, and LD, SD or SA at the end a pair of them."""
-    catalog = problem.sizing.catalog
-    label = _built_in_name(problem, row) or str(catalog.labels[row])
-    stem = re.sub("[^A-Z0-9]", "", label.upper().replace(".", "P").replace("×", "X"))[:18]
-    if not re.match("L[0-9]", stem):
-        stem = f"L{len(taken) + 1}N{stem}"
-    if catalog.pairs:
-        stem += _PAIRINGS[catalog.pairs.pairing[row]]
-    return f"{stem}N{len(taken) + 1}" if stem in taken else stem
+def _pairing(problem: Problem, row: int) -> Pairing:
+    pairs = problem.sizing.catalog.pairs
+    if not pairs:
+        return Pairing.SINGLE
+    return Pairing(pairs.pairing[row])
 
 
 def materials(check: Check, lists: list[str]) -> Iterator[str]:
-    problem, units = check.problem, check.problem.units
+    """Define a material for each steel of the design, and give it to its members."""
+    problem, units = check.basic_tower.problem, check.units
     firsts = np.searchsorted(problem.structure.member_group, np.arange(len(lists)))
     steels: dict[Material, list[str]] = {}
     for group, members, detail in zip(
@@ -117,9 +97,27 @@ def materials(check: Check, lists: list[str]) -> Iterator[str]:
         yield "POISSON 0.3"
         yield f"DENSITY {weight:.13g}"
         stresses = {"FY": steel.yield_stress, "FU": steel.tensile_strength}
-        if given := [f"{key} {s / units.pascals:.13g}" for key, s in stresses.items() if s]:
+        given = [f"{key} {s / units.pascals:.13g}" for key, s in stresses.items() if s]
+        if given:
             yield from ("TYPE STEEL", f"STRENGTH {' '.join(given)}")
     yield from ("END DEFINE MATERIAL", "CONSTANTS")
     for number, spans in enumerate(steels.values(), 1):
         where = "ALL" if len(steels) == 1 else f"MEMB {' '.join(spans)}"
         yield f"MATERIAL STEEL{number} {where}"
+
+
+def length_parameters(problem: Problem, design: Design) -> Iterator[str]:
+    """Give LY and LZ for the members that do not buckle over their own length."""
+    lengths = longest_lengths(problem, design)
+    own = problem.structure.lengths(design.values)
+    is_given = ~np.isclose(lengths, own[:, None], rtol=1e-9, atol=0)
+    if not is_given.any():
+        return
+    yield from comment([_ABOUT_LENGTHS])
+    yield "PARAMETER 1"
+    if problem.sizing.rules.staad_code:
+        yield f"CODE {problem.sizing.rules.staad_code}"
+    for axis, name in enumerate(("LY", "LZ")):
+        texts = np.char.mod("%.10g", lengths[:, axis] / problem.units.metres)
+        for text in dict.fromkeys(texts[is_given[:, axis]]):
+            yield f"{name} {text} MEMB {span(is_given[:, axis] & (texts == text))}"

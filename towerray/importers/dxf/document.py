@@ -11,19 +11,22 @@ from scipy.spatial import KDTree
 from towerray.errors import InputError
 from towerray.files.decoding import plain
 from towerray.files.faults import listed, shown, suggestion
-from towerray.files.imported import GUESSED_ROLES, Imported, problem_text, with_unresolved
+from towerray.files.imported import Imported
 from towerray.files.input_limits import MOST_MEMBERS, excess
-from towerray.importers.drawing import Drawing, read_drawing
-from towerray.importers.feet import Supports, find_supports
+from towerray.files.words import role_in
+from towerray.importers.dxf.drawing import CentreLines, read_drawing
+from towerray.importers.dxf.feet import FoundSupports, find_supports
+from towerray.importers.dxf.wireframe import Wireframe, join_lines
 from towerray.importers.imported import (
+    GUESSED_ROLES,
     heading,
     is_metric,
     next_step,
-    role_in,
+    problem_text,
+    with_unresolved,
 )
-from towerray.importers.wireframe import Wireframe, join_lines
 from towerray.model import AXES, Floats, Indices
-from towerray.model.quantities import LENGTH, split_unit, unit_size
+from towerray.model.quantities import length_in
 from towerray.model.units import METRES
 
 NEAR_MISS = 10  # in tolerances
@@ -84,20 +87,25 @@ def problem_from_drawing(
         *_doubts(points, frame, drawing, unit, reach, held.nodes),
     ]
     warnings = list(_about_names(drawing))
-    size_doubts = unresolved if units is None else warnings  # the user's own unit is no guess
-    size_doubts.extend(_about_size(points, unit))
+    if units is None:
+        unresolved.extend(_about_size(points, unit))
+    else:  # the user's own unit is no guess
+        warnings.extend(_about_size(points, unit))
     imported = Imported(out, counts, notes, [*warnings, *unresolved], unresolved)
     document = with_unresolved(document, unresolved)
     return problem_text(f"Imported from {source.name}.", document, imported), imported
 
 
-def _checked_lines(drawing: Drawing, source: Path) -> Floats:
+def _checked_lines(drawing: CentreLines, source: Path) -> Floats:
     if not drawing.lines:
-        others = f", only {_counted(drawing.skipped)}" if drawing.skipped else ""
+        cause = "the model space has no lines"
+        if drawing.skipped:
+            cause += f", only {_counted(drawing.skipped)}"
         remedy = "draw each member's centre line as a line or a polyline"
-        raise InputError(f"{source}: the model space has no lines{others}; {remedy}")
+        raise InputError(f"{source}: {cause}; {remedy}")
     lines = np.array(drawing.lines, float)
-    if (unusable := np.flatnonzero(~(abs(lines) < LARGEST_COORDINATE).all(axis=(1, 2)))).size:
+    unusable = np.flatnonzero(~(abs(lines) < LARGEST_COORDINATE).all(axis=(1, 2)))
+    if unusable.size:
         line = f"the line {drawing.lines[unusable[0]]} on layer {drawing.layers[unusable[0]]!r}"
         raise InputError(f"{source}: {line} has no usable coordinates; remove it")
     return lines.round(9)  # what turning a block adds is no part of the design
@@ -109,7 +117,7 @@ def _usable(spots: list[Any]) -> Floats:
 
 
 def _unit(given: str | None, stated: str | None, lines: Floats, source: Path) -> str:
-    """CAD programs write a default unit into the header, so it must fit what is drawn."""
+    """The user's unit, or the header's if it fits what is drawn: CAD programs leave a default."""
     if given is not None:
         if given not in METRES:
             raise InputError(f"--units: got {shown(given)}; {suggestion(given, METRES)}")
@@ -138,36 +146,39 @@ def _unit(given: str | None, stated: str | None, lines: Floats, source: Path) ->
 
 
 def _tolerance(given: str | float, unit: str) -> float:
-    try:
-        number, own = split_unit(str(given)) or (float(given), unit)
-    except ValueError:
-        number, own = 0.0, unit
-    if not 0 < (reach := number * (unit_size(own, LENGTH) or 0) / METRES[unit]) < np.inf:
+    reach = length_in(given, unit)
+    if not 0 < reach < np.inf:
         raise InputError(f"--tolerance: got {shown(given)}; give a length above zero, such as 5mm")
     return reach
 
 
 def _upright(points: Floats, is_plane: bool, up: str) -> Floats:
-    """With the last axis up. A drawing on the sheet's own plane is a plane truss."""
+    """The points with their last axis up. A drawing on the sheet's own plane is a plane truss."""
     if is_plane:
         return points[:, :2]
-    return points if up == "z" else points[:, [0, 2, 1]] * [1, -1, 1] + 0.0
+    if up == "z":
+        return points
+    return points[:, [0, 2, 1]] * [1, -1, 1] + 0.0
 
 
 def _document(
-    source: Path, unit: str, points: Floats, frame: Wireframe, drawing: Drawing, feet: Indices
+    source: Path, unit: str, points: Floats, frame: Wireframe, drawing: CentreLines, feet: Indices
 ) -> dict[str, Any]:
     groups: dict[str, dict[str, Any]] = {}
     for line, ends in zip(frame.line, (frame.ends + 1).tolist(), strict=True):
         layer = drawing.layers[line]
         group = groups.setdefault(layer, {"role": role_in(layer) or "bracing", "members": []})
         group["members"].append(ends)
+    if is_metric(unit):
+        force, grade, rules, catalog = "kN", "S275", "en1993", "angles-european"
+    else:
+        force, grade, rules, catalog = "kip", "A36", "asce10", "angles-aisc"
     return {
-        **heading(source, unit, "kN" if is_metric(unit) else "kip"),
-        "material": {"grade": "S275" if is_metric(unit) else "A36"},
+        **heading(source, unit, force),
+        "material": {"grade": grade},
         "self_weight": True,
-        "rules": "en1993" if is_metric(unit) else "asce10",
-        "catalog": "angles-european" if is_metric(unit) else "angles-aisc",
+        "rules": rules,
+        "catalog": catalog,
         "hypotheses": {"self-weight": {}},
         "truss": {
             "nodes": dict(enumerate(points.tolist(), 1)),
@@ -182,7 +193,7 @@ def _counted(entities: Counter[str]) -> str:
 
 
 def _notes(
-    document: dict[str, Any], points: Floats, drawing: Drawing, held: Supports
+    document: dict[str, Any], points: Floats, drawing: CentreLines, held: FoundSupports
 ) -> Iterator[str]:
     unit = document["units"]["length"]
     size = " x ".join(f"{extent:g}" for extent in np.ptp(points, axis=0))
@@ -194,7 +205,7 @@ def _notes(
         yield f"If points on {listed(list(drawing.points))} mark supports, pass --supports."
 
 
-def _stand_ins(document: dict[str, Any], drawing: Drawing) -> Iterator[str]:
+def _stand_ins(document: dict[str, Any], drawing: CentreLines) -> Iterator[str]:
     """What a drawing cannot say, and what this one may have lost."""
     yield "a drawing has no loads, so only the self weight acts; write `hypotheses` or a `line`"
     steel, rules, catalog = document["material"]["grade"], document["rules"], document["catalog"]
@@ -202,7 +213,8 @@ def _stand_ins(document: dict[str, Any], drawing: Drawing) -> Iterator[str]:
         f"a drawing has no steel, rules or sections, so {steel}, {rules} and {catalog} stand in; "
         "choose `material`, `rules` and `catalog`"
     )
-    if guessed := [layer for layer in document["truss"]["groups"] if not role_in(layer)]:
+    guessed = [layer for layer in document["truss"]["groups"] if not role_in(layer)]
+    if guessed:
         yield f"{GUESSED_ROLES}: {listed(guessed)}; set each `role`, or let `prepare` find them"
     if drawing.lost:
         yield (
@@ -211,14 +223,15 @@ def _stand_ins(document: dict[str, Any], drawing: Drawing) -> Iterator[str]:
         )
 
 
-def _about_names(drawing: Drawing) -> Iterator[str]:
+def _about_names(drawing: CentreLines) -> Iterator[str]:
     foreign = [layer for layer in dict.fromkeys(drawing.layers) if not layer.isascii()]
+    garbled = [n for n in dict.fromkeys(drawing.layers) if "\ufffd" in n or "\\udc" in n]
     if foreign and drawing.guessed_encoding:
         yield (
-            f"the header does not name the code page, and {drawing.guessed_encoding} gives the "
+            f"the code page of the text is in doubt, and {drawing.guessed_encoding} gives the "
             f"layers {listed(foreign)}; if that is garbled, pass --encoding"
         )
-    elif garbled := [n for n in dict.fromkeys(drawing.layers) if "\ufffd" in n or "\\udc" in n]:
+    elif garbled:
         yield f"these layers' names are garbled: {listed(garbled)}; pass the right --encoding"
 
 
@@ -229,19 +242,21 @@ def _about_size(points: Floats, unit: str) -> Iterator[str]:
 
 
 def _doubts(
-    points: Floats, frame: Wireframe, drawing: Drawing, unit: str, reach: float, feet: Indices
+    points: Floats, frame: Wireframe, drawing: CentreLines, unit: str, reach: float, feet: Indices
 ) -> Iterator[str]:
     """Where the lines may have been joined or grouped otherwise than was meant."""
     layers = {(drawing.layers[kept], drawing.layers[other]) for kept, other in frame.repeats}
     for kept, other in sorted(pair for pair in layers if pair[0] != pair[1])[:10]:
         yield f"lines on layer {other!r} repeat lines on {kept!r}, and stay in group {kept!r}"
     distances, nearest = (figures[:, 1] for figures in KDTree(points).query(points, 2))
-    if (near := np.flatnonzero(distances <= NEAR_MISS * reach)).size:
+    near = np.flatnonzero(distances <= NEAR_MISS * reach)
+    if near.size:
         first = near[distances[near].argmin()]
         yield (
             f"{len(near)} nodes lie close to others, such as {first + 1} and {nearest[first] + 1}, "
             f"{distances[first]:.3g} {unit} apart; if they are one joint, raise --tolerance"
         )
-    if (loose := np.setdiff1d(np.flatnonzero(np.bincount(frame.ends.ravel()) == 1), feet)).size:
+    loose = np.setdiff1d(np.flatnonzero(np.bincount(frame.ends.ravel()) == 1), feet)
+    if loose.size:
         remedy = "support or join them, or choose the members' layers with --layer"
         yield f"only one line ends at these nodes: {listed((loose + 1).tolist())}; {remedy}"

@@ -1,15 +1,21 @@
-"""Splits a STAAD file into records, and reads the numbers in them.
+"""STAAD's text, read and written: records, numbers, lists and comments.
 
-Here and in the other readers of this folder, a ValueError is a fault of the record in hand.
+A ValueError is a fault of the record in hand, and the parser adds its line.
 """
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from towerray.files.faults import shown
+import numpy as np
 
+from towerray.files.faults import shown
+from towerray.model import Flags
+
+WIDTH = 79  # of a written line
+SAFETY_FACTOR = "SAFETY FACTOR ON LOAD"  # the title by which an export marks a factored case
 LARGEST_NUMBER = 1e15
 _WORD = re.compile(r"""'([^']{1,200})'|"([^"]{1,200})"|(\S+)""")
 _NUMBER = re.compile(r"[-+]?([0-9]{1,40}(\.[0-9]{0,40})?|\.[0-9]{1,40})(E[-+]?[0-9]{1,3})?")
@@ -20,7 +26,9 @@ _COMMENT_AFTER_RECORD = re.compile(r"; *\*")
 _DASHES = str.maketrans("\u2212\u2013\t", "-- ")
 
 
-class Record(NamedTuple):
+class StaadRecord(NamedTuple):
+    """One command, or one row of data, with the line on which it starts."""
+
     line: int
     words: list[str]  # in capitals, without quotes
     text: str  # as typed
@@ -29,19 +37,24 @@ class Record(NamedTuple):
     def command(self) -> str:
         """Its first words up to any data, for a message."""
         head = re.match(r"[^\W\d]\S*( [^\W\d]\S*){0,2}", " ".join(self.words[:3]))
-        return (head[0] if head else self.text)[:40]
+        if head:
+            return head[0][:40]
+        return self.text[:40]
 
 
-def records(text: str) -> Iterator[Record]:
-    """A line holds several records between `;`, and a final `-` continues the last of them."""
+def records(text: str) -> Iterator[StaadRecord]:
+    """Split a file into records. `;` parts those of one line, and a final `-` continues one."""
     pieces: list[str] = []
     first = 0
     for number, line in _content(text):
         line = _COMMENT_AFTER_RECORD.split(line, maxsplit=1)[0]
         continues = line.endswith("-") and (len(line) == 1 or line[-2] in " 0123456789")
-        parts = (line[:-1] if continues else line).split(";")
+        if continues:
+            line = line.removesuffix("-")
+        parts = line.split(";")
         for at, part in enumerate(parts, 1):
-            first = first if pieces else number
+            if not pieces:
+                first = number
             pieces.append(part)
             if at < len(parts) or not continues:
                 yield from _record(first, pieces)
@@ -49,9 +62,10 @@ def records(text: str) -> Iterator[Record]:
     yield from _record(first, pieces)
 
 
-def _record(line: int, pieces: list[str]) -> Iterator[Record]:
-    if text := " ".join(pieces).strip():
-        yield Record(line, ["".join(found) for found in _WORD.findall(text.upper())], text)
+def _record(line: int, pieces: list[str]) -> Iterator[StaadRecord]:
+    text = " ".join(pieces).strip()
+    if text:
+        yield StaadRecord(line, ["".join(found) for found in _WORD.findall(text.upper())], text)
 
 
 def _content(text: str) -> Iterator[tuple[int, str]]:
@@ -75,25 +89,36 @@ def repeats(word: str) -> tuple[int, str]:
     return 1, word
 
 
+def padded(words: Sequence[str], count: int) -> list[str]:
+    """The words, with empty ones after them until there are `count`."""
+    return [*words, *[""] * (count - len(words))]
+
+
 def is_number(word: str) -> bool:
+    """Whether a word in capitals is a number."""
     return bool(_NUMBER.fullmatch(word))
 
 
 def is_label(word: str) -> bool:
+    """Whether a word is a whole number that can name a joint, a member or a load case."""
     return bool(_LABEL.fullmatch(word))
 
 
 def number(word: str) -> float:
+    """The number that a word stands for."""
     if not is_number(word):
         remedy = "write decimals with a point, and only spaces between numbers"
         raise ValueError(f"{shown(word)} is not a number; {remedy}")
-    if abs(value := float(word)) > LARGEST_NUMBER:
+    value = float(word)
+    if abs(value) > LARGEST_NUMBER:
         raise ValueError(f"{word} is too large; check the exponent")
     return value
 
 
 def positive(word: str) -> float:
-    if (value := number(word)) < 1 / LARGEST_NUMBER:
+    """The number that a word stands for, which must be above zero."""
+    value = number(word)
+    if value < 1 / LARGEST_NUMBER:
         raise ValueError(f"{word} is not above zero; correct it")
     return value
 
@@ -106,6 +131,40 @@ def label(word: str) -> int:
 
 
 def pairs(words: Sequence[str], example: str) -> list[tuple[str, str]]:
+    """The words two by two, as in `FX 10 FY -8`."""
     if not words or len(words) % 2:
         raise ValueError(f"{shown(' '.join(words))} is not a list of pairs; write as in {example}")
     return list(zip(words[::2], words[1::2], strict=True))
+
+
+def continued(line: str) -> str:
+    """A record over as many lines as it needs."""
+    if len(line) <= WIDTH:
+        return line
+    pieces = textwrap.wrap(line.replace(" TO ", "~TO~"), WIDTH - 2, break_on_hyphens=False)
+    return " -\n".join(pieces).replace("~", " ")
+
+
+def plain_text(name: str) -> str:
+    """A name in ASCII, with nothing that would end or continue a record."""
+    return re.sub(r"[^A-Za-z0-9.,:+()= -]", "_", name).lstrip().rstrip(" -")
+
+
+def comment(paragraphs: Iterable[str]) -> Iterator[str]:
+    """Paragraphs as comment lines."""
+    for paragraph in paragraphs:
+        for line in textwrap.wrap(plain_text(paragraph), WIDTH - 2, break_on_hyphens=False):
+            yield f"* {line.rstrip(' -')}"
+
+
+def numbers_for(names: Sequence[str]) -> list[int]:
+    """The names themselves if each is a number of up to six digits; else 1, 2, 3 and so on."""
+    if all(re.fullmatch("[1-9][0-9]{0,5}", name) for name in names) and len({*names}) == len(names):
+        return list(map(int, names))
+    return list(range(1, len(names) + 1))
+
+
+def span(is_listed: Flags) -> str:
+    """The flagged members as a list such as `1 TO 4 9`."""
+    edges = np.flatnonzero(np.diff(is_listed, prepend=False, append=False)).reshape(-1, 2)
+    return " ".join(f"{a + 1} TO {b}" if b > a + 1 else str(b) for a, b in edges)

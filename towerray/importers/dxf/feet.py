@@ -23,7 +23,9 @@ _LOAD_WORDS = re.compile(r"load|force|carga|fuerza|last|荷载|荷載", re.IGNOR
 
 
 @dataclass
-class Supports:
+class FoundSupports:
+    """The nodes to pin, the note that says why, and what the user has to confirm."""
+
     nodes: Indices
     note: str
     points_used: int = 0
@@ -32,28 +34,38 @@ class Supports:
 
 def find_supports(
     points: Floats, ends: Indices, marks: Mapping[str, Floats], reach: float, chosen: str | None
-) -> Supports:
-    """`points` have their last axis up. `marks` holds each layer's points, in the same axes."""
+) -> FoundSupports:
+    """Find the supports: under the points of the layer `chosen` or a likely one, or at the feet.
+
+    `points` have their last axis up. `marks` holds each layer's points, in the same axes.
+    """
     feet, doubtful, is_carried = _feet(points, ends, reach)
     marked = _marked(points, marks, reach, chosen, is_carried)
-    if marked:
-        nodes = np.unique(np.concatenate(list(marked.values())))
-        where = f"the points on {listed(list(marked))}"
-        note = f"The nodes at {where} are pinned: {_named(nodes)}. Check `supports`."
-        found = Supports(nodes, note, sum(map(len, marked.values())))
-        if chosen is None and not all(map(_SUPPORT_WORDS.search, marked)):
-            found.doubts.append(f"{where} were taken for supports; check `supports`")
-        if missed := sum(len(marks[layer]) for layer in marked) - found.points_used:
-            found.doubts.append(f"{missed} of {where} lie on no node, and hold nothing")
-        if (free := np.setdiff1d(feet, nodes)).size:
-            found.doubts.append(
-                f"these nodes look like feet, but no point marks them: {_named(free)}; "
-                "if they stand on the ground, add them to `supports`"
-            )
-        return found
-    found = Supports(feet, f"The lowest nodes are pinned: {_named(feet)}. Check `supports`.")
-    rise = points[feet, -1] - points[:, -1].min()
-    if (raised := feet[rise > reach]).size:
+    if not marked:
+        return _at_feet(points, feet, doubtful, reach)
+    nodes = np.unique(np.concatenate(list(marked.values())))
+    where = f"the points on {listed(list(marked))}"
+    note = f"The nodes at {where} are pinned: {_named(nodes)}. Check `supports`."
+    found = FoundSupports(nodes, note, sum(map(len, marked.values())))
+    if chosen is None and not all(map(_SUPPORT_WORDS.search, marked)):
+        found.doubts.append(f"{where} were taken for supports; check `supports`")
+    missed = sum(len(marks[layer]) for layer in marked) - found.points_used
+    if missed:
+        found.doubts.append(f"{missed} of {where} lie on no node, and hold nothing")
+    free = np.setdiff1d(feet, nodes)
+    if free.size:
+        found.doubts.append(
+            f"these nodes look like feet, but no point marks them: {_named(free)}; "
+            "if they stand on the ground, add them to `supports`"
+        )
+    return found
+
+
+def _at_feet(points: Floats, feet: Indices, doubtful: Indices, reach: float) -> FoundSupports:
+    """The supports of a drawing in which no point marks any."""
+    found = FoundSupports(feet, f"The lowest nodes are pinned: {_named(feet)}. Check `supports`.")
+    raised = feet[points[feet, -1] - points[:, -1].min() > reach]
+    if raised.size:
         found.note = f"The feet are pinned: {_named(feet)}. Check `supports`."
         found.doubts.append(
             f"the feet are at different levels: legs end above the lowest at nodes "
@@ -123,7 +135,8 @@ class _Legs:
         """Whether a bar reaches the upper half, without joining a straighter one from below."""
         while True:
             node = self.others[member]
-            if not (upward := self._steep(node, 1)).size:
+            upward = self._steep(node, 1)
+            if not upward.size:
                 return bool(self.is_high[node])
             onward = self._straightest(upward, self.spans[member])
             below = self._straightest(self._steep(node, -1), -self.spans[onward])
@@ -155,15 +168,18 @@ def _marked(
     tree, hits = KDTree(points), {}
     for layer, spots in marks.items():
         distances, nearest = tree.query(spots)
-        if (nodes := nearest[distances <= reach]).size:
+        nodes = nearest[distances <= reach]
+        if nodes.size:
             hits[layer] = nodes
     if chosen is not None:
-        if named := {k: nodes for k, nodes in hits.items() if k.casefold() == chosen.casefold()}:
+        named = {k: nodes for k, nodes in hits.items() if k.casefold() == chosen.casefold()}
+        if named:
             return named
         remedy = f"use one of {listed(list(hits))}" if hits else "draw a point at each support"
         raise InputError(f"--supports: no point on layer {shown(chosen)} lies on a node; {remedy}")
     hits = {layer: nodes for layer, nodes in hits.items() if not _LOAD_WORDS.search(layer)}
-    if named := {layer: nodes for layer, nodes in hits.items() if _SUPPORT_WORDS.search(layer)}:
+    named = {layer: nodes for layer, nodes in hits.items() if _SUPPORT_WORDS.search(layer)}
+    if named:
         return named
     # Whatever their layer is called, points that mark the whole base and nothing else are supports.
     lowest = points[:, -1].min() + reach

@@ -1,21 +1,21 @@
 """Reads the straight lines of a DXF drawing, with their layers."""
 
+import codecs
 import io
 import logging
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from towerray.errors import InputError
-from towerray.files.decoding import plain, read_bytes
+from towerray.files.decoding import find_encoding, plain, read_bytes
 from towerray.files.faults import shown, suggestion
 from towerray.files.input_limits import MOST_MEMBERS, MOST_NESTING
-from towerray.importers.code_pages import drawing_text
 from towerray.model.text import printable
 
 MOST_ENTITIES = 5 * MOST_MEMBERS  # with every block written out
@@ -27,10 +27,21 @@ ANNOTATIONS = re.compile(
 )
 STRAIGHT = 1e-4  # how far a spline's control points may be off its chord, as a share of it
 _BINARY = b"AutoCAD Binary DXF"
+_CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3[ \t]*[\r\n]+[ \t]*([\w-]{1,20})")
+_CHINESE = ("gb18030", "cp950")  # which drawings have under a header that says Western
+_WIDER = {
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "big5": "cp950",
+    "shift_jis": "cp932",
+    "iso8859-1": "cp1252",
+}
 
 
 @dataclass
-class Drawing:
+class CentreLines:
+    """The straight lines and the points of a DXF drawing, and a count of what else it has."""
+
     unit: str | None
     lines: list[Any] = field(default_factory=list)  # pairs of points
     layers: list[str] = field(default_factory=list)  # of each line
@@ -42,7 +53,7 @@ class Drawing:
 
 def read_drawing(
     path: Path, layers: Sequence[str] = (), supports: str | None = None, encoding: str | None = None
-) -> Drawing:
+) -> CentreLines:
     """The model space's straight lines of any kind: on `layers`, or else on every visible one.
 
     Points are taken from every visible layer, and from the layer `supports`.
@@ -52,7 +63,7 @@ def read_drawing(
         raise InputError(f"{path}: this is a DWG file; save it as DXF from the CAD program")
     try:
         with _quiet_library():
-            document, guess = _load(raw, path, encoding)
+            document, guess = _load(raw, encoding)
             collector = _Collector(document, path, layers, supports)
             collector.drawing.guessed_encoding = guess
             collector.collect(document.modelspace(), "0", 0)
@@ -78,16 +89,49 @@ def _quiet_library() -> Iterator[None]:
         logger.disabled = was_disabled
 
 
-def _load(raw: bytes, path: Path, encoding: str | None) -> tuple[Any, str | None]:
-    """Strictly: ezdxf's recovery mode would drop or guess what it cannot read."""
+def _load(raw: bytes, encoding: str | None) -> tuple[Any, str | None]:
+    """Load a DXF strictly, as ezdxf's recovery mode would drop or guess what it cannot read.
+
+    Also returns the encoding, if it had to be guessed.
+    """
     from ezdxf.document import Drawing as Document
     from ezdxf.lldxf.tagger import binary_tags_loader
 
     if raw.startswith(_BINARY):
         return Document.load(binary_tags_loader(raw)), None
-    text, guess = drawing_text(raw, path, encoding)
+    codec, guess = _encoding(raw, encoding)
+    text = raw.decode(codec, "replace").removeprefix("\ufeff").removesuffix("\x1a")
     lines = (line.rstrip() + "\n" for line in io.StringIO(text.lstrip(), newline=None))
     return Document.read(io.StringIO("".join(lines))), guess
+
+
+def _encoding(raw: bytes, given: str | None) -> tuple[str, str | None]:
+    """The encoding of a text DXF, and the same again if the user should check its result."""
+    if given is not None:
+        codec = _codec(given)
+        if not codec:
+            raise InputError(f"--encoding: got {shown(given)}; give one such as gbk or cp1251")
+        return codec, None
+    header = _CODE_PAGE.search(raw)
+    stated = "cp1252"
+    if header:
+        stated = _codec(header[1].decode()) or stated
+    # New releases write UTF-8 whatever the header says.
+    codec = find_encoding(raw, [stated, *_CHINESE])
+    if not codec:
+        return stated, stated
+    if codec in _CHINESE and codec != stated:
+        return codec, codec
+    return codec, None
+
+
+def _codec(name: str) -> str | None:
+    """Python's name for a code page such as `ANSI_936`, `DOS850` or `BIG5`, if it extends ASCII."""
+    with suppress(LookupError, ValueError):
+        codec = codecs.lookup(re.sub(r"(?i)^(ansi_?|dos)(?=\d)", "cp", name)).name
+        if b"0\nA\\U+".decode(codec, "replace") == "0\nA\\U+":
+            return _WIDER.get(codec, codec).replace("-", "_")
+    return None
 
 
 def _corners(spline: Any) -> list[Any]:
@@ -104,10 +148,14 @@ def _corners(spline: Any) -> list[Any]:
     chord = end - start
     # A spline stays within the hull of its control points.
     offsets = ((point - start).cross(chord).magnitude for point in curve.control_points)
-    return [start, end] if max(offsets) < STRAIGHT * chord.magnitude_square else []
+    if max(offsets) < STRAIGHT * chord.magnitude_square:
+        return [start, end]
+    return []
 
 
 class _Collector:
+    """Goes through a drawing's entities and blocks, and keeps the lines and points."""
+
     def __init__(
         self, document: Any, path: Path, layers: Sequence[str], supports: str | None
     ) -> None:
@@ -123,21 +171,27 @@ class _Collector:
         for layer in document.layers:
             self.name(layer.dxf.name)
         # For a file that has no such header, ezdxf makes one up that says metres.
-        is_stated = document.dxfversion > "AC1009"
-        self.drawing = Drawing(_UNITS.get(document.header.get("$INSUNITS")) if is_stated else None)
+        unit = None
+        if document.dxfversion > "AC1009":
+            unit = _UNITS.get(document.header.get("$INSUNITS"))
+        self.drawing = CentreLines(unit)
 
     def name(self, layer: str) -> str:
+        """A layer's name without its escapes, in the letter case in which it first came."""
         from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
 
         text = printable(plain(decode_dxf_unicode(decode_mif_to_unicode(layer)))).strip() or "0"
         return self.names.setdefault(text.casefold(), text)
 
     def collect(self, entities: Iterable[Any], inherited: str, depth: int) -> None:
-        """What a block draws on layer 0 takes the layer of the block's reference."""
+        """Keep or skip each entity. One on layer 0 takes `inherited`, the layer of its block."""
         for entity in entities:
             self.count(depth)
-            own = self.name(entity.dxf.layer) if entity.dxf.is_supported("layer") else "0"
-            layer, kind = inherited if own == "0" else own, entity.dxftype()
+            layer, kind = inherited, entity.dxftype()
+            if entity.dxf.is_supported("layer"):
+                own = self.name(entity.dxf.layer)
+                if own != "0":
+                    layer = own
             is_hidden = layer in self.hidden and layer.casefold() not in self.wanted
             if kind == "POINT" and (not is_hidden or layer.casefold() == self.supports):
                 self.drawing.points.setdefault(layer, []).append(entity.dxf.location.xyz)
@@ -158,6 +212,7 @@ class _Collector:
                 self.skip(kind, kind)
 
     def add(self, corners: Sequence[Any], layer: str) -> None:
+        """Keep the lines between each corner and the next."""
         for start, end in pairwise(corners):
             self.drawing.lines.append((start.xyz, end.xyz))
             self.drawing.layers.append(layer)
@@ -169,6 +224,7 @@ class _Collector:
             self.drawing.lost[label] += 1
 
     def collect_block(self, reference: Any, layer: str, depth: int) -> None:
+        """Collect what a block's reference draws, once for each copy in its array."""
         block = reference.block()
         if block is None or block.block.is_xref:
             cause = f"the block {shown(reference.dxf.name)} is not in this file"
@@ -177,11 +233,15 @@ class _Collector:
         def skip(entity: Any, reason: str) -> None:
             self.skip(entity.dxftype(), entity.dxftype())
 
-        for copy in reference.multi_insert() if reference.mcount > 1 else [reference]:
+        copies = [reference]
+        if reference.mcount > 1:
+            copies = reference.multi_insert()
+        for copy in copies:
             self.count(depth + 1)
             self.collect(copy.virtual_entities(skipped_entity_callback=skip), layer, depth + 1)
 
     def count(self, depth: int) -> None:
+        """Count an entity, and refuse a drawing that has too many or nests them too deep."""
         self.entities += 1
         if depth > MOST_NESTING:
             cause = f"blocks are nested more than {MOST_NESTING} deep"

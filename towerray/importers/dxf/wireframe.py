@@ -18,6 +18,8 @@ _TOO_COARSE = "the ends that it would merge are not one joint; give a smaller --
 
 @dataclass(frozen=True, eq=False)
 class Wireframe:
+    """The nodes and members that a drawing's lines make, and what joining them changed."""
+
     points: Floats  # from the lowest up
     ends: Indices
     line: Indices  # for each member: the line that it comes from
@@ -28,7 +30,7 @@ class Wireframe:
 
 
 def join_lines(lines: Floats, tolerance: float) -> Wireframe:
-    """A line is cut where another ends on it, but lines that merely cross stay apart."""
+    """Join lines whose ends meet. One is cut where another ends on it, but not where they cross."""
     points, ends = _merge_ends(lines, tolerance)
     line = np.flatnonzero(ends[:, 0] != ends[:, 1])
     if not line.size:
@@ -49,7 +51,7 @@ def join_lines(lines: Floats, tolerance: float) -> Wireframe:
 
 
 def _merge_ends(lines: Floats, tolerance: float) -> tuple[Floats, Indices]:
-    """A node lies where most of its ends do, or else at the end nearest to their mean."""
+    """Merge near ends into nodes: where most of them lie, or at the one nearest their mean."""
     spots, spot_of, votes = np.unique(
         lines.reshape(-1, 3) + 0.0, axis=0, return_inverse=True, return_counts=True
     )
