@@ -13,31 +13,35 @@ SELF_WEIGHT = "self_weight"
 Combinations = Mapping[str, Mapping[str, float]]
 
 
-class Combination(LoadCase):
+class CombinedCase(LoadCase):
     """A sum of load cases. Its ice has the factors of its parts, not that of its self weight."""
 
 
 def whole_ice_weight(case: LoadCase) -> float:
     """The unit weight of a case's ice on the steel in N/m³, with all but its safety factor."""
-    if isinstance(case, Combination):
+    if isinstance(case, CombinedCase):
         return case.ice_weight
     return case.ice_weight * case.self_weight
 
 
 def used_cases(combinations: Combinations) -> set[str]:
+    """Return the names of the load cases that are part of a combination."""
     return {part for factors in combinations.values() for part in factors} - {SELF_WEIGHT}
 
 
 def with_self_weight(combinations: Combinations, self_weight: bool) -> Combinations:
-    """Each with its factor on the self weight, which is 1 where none is given."""
-    usual = {SELF_WEIGHT: 1.0} if self_weight else {}
-    return {name: {**factors, **usual, **factors} for name, factors in combinations.items()}
+    """Return each combination with its factor on the self weight, which by default is 1."""
+    complete = {name: dict(factors) for name, factors in combinations.items()}
+    if self_weight:
+        for factors in complete.values():
+            factors.setdefault(SELF_WEIGHT, 1.0)
+    return complete
 
 
 def combined(
     combinations: Combinations, cases: Mapping[str, LoadCase], self_weight: bool, faults: Faults
 ) -> dict[str, LoadCase]:
-    """Each combination as Σ factor·case, with a safety factor of 1.
+    """Return each combination as Σ factor·case, with a safety factor of 1.
 
     A case brings its forces and its wind and ice on the steel, but neither its safety factor nor
     any self weight.
@@ -52,7 +56,8 @@ def combined(
         return {}
     complete = with_self_weight(combinations, self_weight)
     sums = {name: _combination(factors, cases) for name, factors in complete.items()}
-    if windy := [name for name, case in sums.items() if len(case.winds) > 1]:
+    windy = [name for name, case in sums.items() if len(case.winds) > 1]
+    if windy:
         faults.notes.append(
             f"Several parts of {listed(windy)} have wind on the body. Their forces are added, "
             "and the speed and direction shown are those of the strongest."
@@ -134,6 +139,6 @@ def _sum(factors: Mapping[str, float], cases: Mapping[str, LoadCase]) -> LoadCas
             for wind in cases[part].winds
         ]
     origin = " + ".join(f"{factor:g}·{part}" for part, factor in factors.items())
-    case = Combination(forces, 1.0, origin, tuple(winds), factors.get(SELF_WEIGHT, 0.0))
+    case = CombinedCase(forces, 1.0, origin, tuple(winds), factors.get(SELF_WEIGHT, 0.0))
     ice, ice_weight = _ice(factors, cases)
     return replace(case, ice=ice, ice_weight=ice_weight)

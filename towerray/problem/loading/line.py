@@ -1,13 +1,12 @@
 """Compiles a `line` on its structure: load cases, wind on the body, and electrical limits."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from towerray.codes.loads.actions import Attachment
-from towerray.codes.loads.body_wind import BodyWindEntry, WindCurves
+from towerray.codes.loads.body_wind import BodyWindEntry
 from towerray.codes.loads.cables import Cable, LineSection
 from towerray.codes.loads.electrical import electrical_geometry
 from towerray.codes.loads.line_schema import LineEntry
@@ -18,12 +17,13 @@ from towerray.codes.loads.statics import line_load_cases
 from towerray.codes.loads.uses import described_range
 from towerray.files.faults import Faults, shown
 from towerray.model import Floats
-from towerray.model.limits import Clearance, ShapeLimits, Spacing
-from towerray.model.loading import Assumption, BodyWind, LineRecord
+from towerray.model.loading import Assumption, LineRecord
 from towerray.model.quantities import AREA, LINE_LOAD, STRESS
-from towerray.model.units import Units
+from towerray.problem.limits.clearances import Clearance
 from towerray.problem.limits.electrical import ElectricalLimits
+from towerray.problem.limits.spacings import Spacing
 from towerray.problem.schema import TrussEntry
+from towerray.problem.specification import Specification
 from towerray.problem.structure.geometry import WrittenStructure
 from towerray.problem.structure.node_form import Form
 
@@ -31,70 +31,68 @@ CENTRAL = 0.1  # an attachment this near the axis, over the longest arm, is on n
 
 
 @dataclass(frozen=True, eq=False)
-class CompiledLine:
-    """What a line adds to a problem. Without one, only `body_wind` is set."""
+class LineLoads:
+    """What a line adds to a problem. It is empty without one."""
 
-    body_wind: WindCurves | None  # those of the line's code, or else of the key `body_wind`
     code: LoadCode | None = None
     cases: dict[str, LoadCase] = field(default_factory=dict)
     clearances: tuple[Clearance, ...] = ()
     spacings: tuple[Spacing, ...] = ()
     record: LineRecord = field(default_factory=LineRecord)
 
-    def added_to(self, limits: ShapeLimits) -> ShapeLimits:
-        return replace(
-            limits, clearances=limits.clearances + self.clearances, spacings=self.spacings
-        )
 
-    def with_curves(self, wind: BodyWind) -> BodyWind:
-        return wind
-
-
-def compile_line(
-    parts: Mapping[str, Any],
-    defaults: Mapping[str, Any],
-    form: Form,
-    structure: WrittenStructure,
-    units: Units,
-    faults: Faults,
-) -> CompiledLine:
-    line, wind, truss = parts["line"], parts["body_wind"], form.truss
-    assert truss
+def line_loads(
+    specification: Specification, form: Form, structure: WrittenStructure, faults: Faults
+) -> LineLoads:
+    """Put the file's line under its load code, at the heights that this structure gives it."""
+    file, units = specification.file, specification.units
+    assert form.truss
     structure = form.first_tower(structure)
-    if not line or not _is_attached(line, structure, faults):
-        return CompiledLine(wind and wind.curves())
-    line, reach = _with_keys_from_elsewhere(line, wind, truss, faults), _greatest_heights(structure)
-    reach *= units.metres
+    if not file.line or not _is_attached(file.line, structure, faults):
+        return LineLoads()
+    line = _with_keys_from_elsewhere(file.line, file.body_wind, form.truss, faults)
+    reach = _greatest_heights(structure) * units.metres
     heights = {
         key: float(max(reach[structure.rows[node]] for node in cable.at or ()))
         for key, cable in line.cables.items()
     } | {"top": float(reach.max())}
-    code = load_code(line, units, heights, faults, wind)
+    code = load_code(line, units, heights, faults, file.body_wind)
     if not code:
-        return CompiledLine(wind and wind.curves())
-    cases = line_load_cases(code, _attachments(code, structure, reach), parts["safety_factors"])
+        return LineLoads()
+    cases = line_load_cases(code, _attachments(code, structure, reach), file.safety_factors)
     code.check_given_wind(faults)
     # The variants of a family share one head, so all have the strings and swings of the tallest.
-    tallest = form.family_heights and load_code(line, units, form.family_heights, faults) or code
+    tallest = code
+    if form.family_heights:
+        tallest = type(code)(line, units, form.family_heights, file.body_wind)
     limits = ElectricalLimits(tallest, electrical_geometry(tallest), form, structure, faults)
     faults.warnings += dict.fromkeys([*code.warnings, *tallest.warnings])
     for key, doubt in (code.doubts | tallest.doubts).items():
         faults.doubt(key, doubt)
-    made = {a.key: a for a in (*tallest.assumed.made, *code.assumed.made)}.values()
-    assumed = [Assumption(**dict(entry)) for entry in parts["assumed"] or ()]
-    assumed += [
-        Assumption(key, "true", "", "a load code counts the tower's weight") for key in defaults
-    ]
-    assumed += [a for a in made if limits.clearances or a.key != "line.clearance"]
+
+    made = {each.key: each for each in (*tallest.assumed.made, *code.assumed.made)}
+    if not limits.clearances:
+        made.pop("line.clearance", None)
+    not_checked = list(limits.not_checked)
+    if not specification.self_weight:
+        not_checked.insert(0, "self weight")
     record = LineRecord(
-        code.name,
-        {key: _described(cable, code) for key, cable in code.cables.items()},
-        tuple(assumed),
-        (*([] if parts["self_weight"] else ["self weight"]), *limits.not_checked),
-        heights,
-        described_range(line),
+        code=code.name,
+        cables={key: _described(cable, code) for key, cable in code.cables.items()},
+        assumptions=(*_assumed_by_the_file(specification), *made.values()),
+        not_checked=tuple(not_checked),
+        heights=heights,
+        range_of_use=described_range(line),
     )
-    return CompiledLine(code.wind_curves(), code, cases, limits.clearances, limits.spacings, record)
+    return LineLoads(code, cases, limits.clearances, limits.spacings, record)
+
+
+def _assumed_by_the_file(specification: Specification) -> list[Assumption]:
+    assumed = [Assumption(**dict(entry)) for entry in specification.file.assumed or ()]
+    if specification.assumes_self_weight:
+        reason = "a load code counts the tower's weight"
+        assumed.append(Assumption("self_weight", "true", "", reason))
+    return assumed
 
 
 def _is_attached(line: LineEntry, structure: WrittenStructure, faults: Faults) -> bool:
@@ -110,7 +108,8 @@ def _is_attached(line: LineEntry, structure: WrittenStructure, faults: Faults) -
                 faults.add(("line", key, "at"), f"{shown(node)} already has a cable; keep one")
             taken.add(node)
     is_sound = len(faults.found) == faults_before
-    if line.circuits and (count := len(line.conductor.at or ())) != 3 * line.circuits:
+    count = len(line.conductor.at or ())
+    if line.circuits and count != 3 * line.circuits:
         message = (
             f"{line.circuits} means {3 * line.circuits} phases, but the loads are those of the "
             f"{count} that the tower carries; change its arms, or `conductor.at`, or remove this"
@@ -125,7 +124,7 @@ def _is_attached(line: LineEntry, structure: WrittenStructure, faults: Faults) -
 def _with_keys_from_elsewhere(
     line: LineEntry, wind: BodyWindEntry | None, truss: TrussEntry, faults: Faults
 ) -> LineEntry:
-    """The line with the string length of the file's `clearance`, and the site of `body_wind`."""
+    """Return the line with the string length of `clearance`, and the site of `body_wind`."""
     drops = [c.drop for c in truss.clearances or () if c.node in (line.conductor.at or ())]
     if any(drops) and line.conductor.string_length is None:
         conductor = line.conductor.model_copy(update={"string_length": max(drops)})
@@ -136,17 +135,19 @@ def _with_keys_from_elsewhere(
 
 
 def _greatest_heights(structure: WrittenStructure) -> Floats:
-    """A bound on each node's height above the lowest support, so that wind loads need not move."""
+    """Return a bound on each node's height above the feet, so that wind loads need not move."""
     lower, upper = structure.variables.expanded_bounds()
     rises = structure.placement[2::3]
     middle = structure.origin[:, 2] + rises @ (lower + upper) / 2
     play = abs(rises) @ (upper - lower) / 2
     feet = (middle - play)[structure.fixed[:, 2]]
-    return middle + play - (feet.min() if len(feet) else 0)
+    if not len(feet):
+        return middle + play
+    return middle + play - feet.min()
 
 
 def _attachments(code: LoadCode, structure: WrittenStructure, heights: Floats) -> list[Attachment]:
-    """The earth wires come first."""
+    """Return the nodes that carry a cable, those of the earth wires first."""
     cables = {node: c for c in reversed(code.cables.values()) for node in c.entry.at or ()}
     rows, x = [structure.rows[node] for node in cables], structure.start_points()[:, 0]
     offsets = x[rows] - x[structure.fixed.any(axis=1)].mean()
@@ -194,3 +195,20 @@ def _described_section(section: LineSection, code: LoadCode) -> dict[str, Any]:
             if code.shows_state(name, state)
         ],
     }
+
+
+def compile_line(  # TEMPORARY
+    parts: Any, _: Any, form: Form, structure: WrittenStructure, __: Any, faults: Faults
+) -> Any:
+    from dataclasses import replace
+    from types import SimpleNamespace
+
+    line, wind = line_loads(parts, form, structure, faults), parts.file.body_wind
+    return SimpleNamespace(
+        **vars(line),
+        body_wind=line.code.wind_curves() if line.code else wind and wind.curves(),
+        with_curves=lambda wind: wind,
+        added_to=lambda own: replace(
+            own, clearances=own.clearances + line.clearances, spacings=line.spacings
+        ),
+    )

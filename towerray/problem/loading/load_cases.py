@@ -2,64 +2,62 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from towerray.codes.loads.line_schema import CABLES, LineEntry
 from towerray.codes.loads.load_case import LoadCase, Wind
 from towerray.files.faults import Faults, shown
 from towerray.model import AXES
 from towerray.problem.loading.combinations import combined, used_cases, whole_ice_weight
-from towerray.problem.loading.line import CompiledLine
-from towerray.problem.loading.uplift import uplift_twins
+from towerray.problem.loading.line import LineLoads
+from towerray.problem.loading.uplift import plain_weight_twins, uplift_twins
+from towerray.problem.schema import ProblemFile
+from towerray.problem.specification import Specification
 from towerray.problem.structure.geometry import WrittenStructure
-from towerray.towers import Lattice
+
+FLIPS = {"x": ("x",), "y": ("y",), "xy": ("x", "y", "xy")}  # the images that each `mirror` makes
 
 
-def loaded_nodes(parts: Mapping[str, Any]) -> set[str]:
+def loaded_nodes(parts):  # type: ignore  # TEMPORARY
     nodes = {node for forces in (parts.get("hypotheses") or {}).values() for node in forces}
-    cables = [getattr(parts.get("line"), key, None) for key in CABLES]
+    cables = [getattr(parts.get("line"), key, None) for key in ("conductor", "earth_wire")]
     return nodes | {node for cable in cables if cable for node in cable.at or ()}
 
 
-def attached_to(line: LineEntry, lattice: Lattice) -> LineEntry:
-    """The line with each cable at the tower's usual nodes, unless it names its own."""
-    for key, usual in zip(CABLES, (lattice.arm_tips, lattice.apexes), strict=True):
-        if (cable := getattr(line, key)) and not cable.at and usual:
-            line = line.model_copy(update={key: cable.model_copy(update={"at": usual})})
-    return line
-
-
 def all_load_cases(
-    parts: Mapping[str, Any], line: CompiledLine, structure: WrittenStructure, faults: Faults
+    specification: Specification, line: LineLoads, structure: WrittenStructure, faults: Faults
 ) -> dict[str, LoadCase]:
-    """The written ones must be sound. A mirror image has the safety factor of its original."""
-    factors, own, of_line = parts["safety_factors"], _written(parts, faults), line.cases
-    images = _mirrored(own, parts["mirror"], structure, faults)
+    """Return the file's load cases, their mirror images, the line's, and the twins for uplift.
+
+    The written ones must be sound. A mirror image has the safety factor of its original.
+    """
+    file, self_weight = specification.file, specification.self_weight
+    factors, own, of_line = file.safety_factors, _written(file, faults), line.cases
+    images = _mirrored(own, file.mirror, structure, faults)
     for name in own.keys() & (images | of_line).keys():
         faults.add(("hypotheses", name), "a generated load case has this name; rename yours")
 
-    if combinations := parts["combinations"]:
+    if file.combinations:
         faults.raise_any()  # a case that could not be made would look like a misspelt part
-        sums = combined(combinations, own | images | of_line, parts["self_weight"], faults)
-        used = used_cases(combinations)
+        sums = combined(file.combinations, own | images | of_line, self_weight, faults)
+        used = used_cases(file.combinations)
         _check_used(used - of_line.keys(), factors, faults)
         faults.raise_any()
         own = _without(own, used) | _factored(sums, factors)
-        images = _without(_mirrored(own, parts["mirror"], structure, faults), used)
+        images = _without(_mirrored(own, file.mirror, structure, faults), used)
         # A combination never replaces a case that the line's code asks for.
         of_line = {_free_name(name, sums): case for name, case in of_line.items()}
         for name in own.keys() & images.keys():
             key = "combinations" if name in sums else "hypotheses"
             faults.add((key, name), "a mirror image has this name; rename yours")
-    if parts["mirror"] and not own:
+    if file.mirror and not own:
         faults.add(("mirror",), "this reflects `hypotheses`, and there are none; remove it")
 
-    cases = own | _factored(images | of_line, factors)
-    twins = _with_plain_weight(own | _factored(images, factors), parts)
+    cases, twins = own | _factored(images | of_line, factors), {}
+    if self_weight and file.foundations and file.foundations.uplift:
+        twins = plain_weight_twins(own | _factored(images, factors), factors)
     if line.code:
-        weighty = {n: case for n, case in of_line.items() if parts["self_weight"] or case.ice}
+        weighty = {name: case for name, case in of_line.items() if self_weight or case.ice}
         twins |= uplift_twins(_factored(weighty, factors), line.code, factors, structure)
     for name, twin in twins.items():
         cases[_free_name(name, cases)] = twin
@@ -76,41 +74,22 @@ def _free_name(name: str, taken: Mapping[str, LoadCase]) -> str:
     return name
 
 
-def _with_plain_weight(cases: dict[str, LoadCase], parts: Mapping[str, Any]) -> dict[str, LoadCase]:
-    """`NAME.uplift` for each of the file's cases whose factored self weight holds the feet down.
-
-    It has factor·loads + 1·self weight, and is made only where the uplift is limited.
-    """
-    if not (parts["self_weight"] and parts["foundations"] and parts["foundations"].uplift):
-        return {}
-    heavy = {name: case for name, case in cases.items() if case.factor * case.self_weight > 1}
-    twins = {}
-    for name, case in heavy.items():
-        factor = parts["safety_factors"].get(f"{name}.uplift", case.factor)
-        origin = f"{name}; 1·self weight"
-        twins[f"{name}.uplift"] = replace(
-            case,
-            factor=factor,
-            origin=origin,
-            self_weight=1 / factor,
-            unfactored=case.unfactored or case,
-        )
-    return twins
-
-
-def _written(parts: Mapping[str, Any], faults: Faults) -> dict[str, LoadCase]:
-    wind = parts["body_wind"]
-    written = {name: LoadCase(forces) for name, forces in (parts["hypotheses"] or {}).items()}
-    for name, case in (wind and wind.hypotheses or {}).items():
+def _written(file: ProblemFile, faults: Faults) -> dict[str, LoadCase]:
+    """Return the file's own load cases, with their safety factors and their wind on the body."""
+    wind = file.body_wind
+    written = {name: LoadCase(forces) for name, forces in (file.hypotheses or {}).items()}
+    if not (wind and wind.hypotheses):
+        return _factored(written, file.safety_factors)
+    for name, case in wind.hypotheses.items():
         key = ("body_wind", "hypotheses", name)
         if name in written:
             winds = (Wind(case.speed or wind.speed, case.direction),)
             written[name] = replace(written[name], winds=winds)
-        elif name in (parts["combinations"] or ()):
+        elif name in (file.combinations or ()):
             faults.add(key, "a combination takes the wind of its parts; name one of those here")
         else:
             faults.unknown(key, "load case", name, written)
-    return _factored(written, parts["safety_factors"])
+    return _factored(written, file.safety_factors)
 
 
 def _factored(cases: dict[str, LoadCase], factors: Mapping[str, float]) -> dict[str, LoadCase]:
@@ -133,14 +112,15 @@ def _check_used(used: set[str], factors: Mapping[str, float], faults: Faults) ->
 def _mirrored(
     written: dict[str, LoadCase], axes: str | None, structure: WrittenStructure, faults: Faults
 ) -> dict[str, LoadCase]:
-    """The images that differ from every hypothesis before them."""
+    """Return the mirror images that differ from every load case before them."""
     if not axes:
         return {}
     seen, images = {_signature(load_case) for load_case in written.values()}, {}
-    for flipped in ("x", "y", "xy") if axes == "xy" else (axes,):
-        loaded = {node for case in written.values() for node in case.forces}
+    loaded = {node for case in written.values() for node in case.forces}
+    for flipped in FLIPS[axes]:
         opposite = _opposite_nodes(loaded, _signs(flipped), structure)
-        if lonely := sorted(node for node, image in opposite.items() if image is None):
+        lonely = sorted(node for node, image in opposite.items() if image is None)
+        if lonely:
             cause = f"no node lies opposite the loaded {shown(lonely)} in {flipped}"
             faults.add(("mirror",), f"{cause}; write those load cases out, or mirror another axis")
             return {}
@@ -154,7 +134,7 @@ def _mirrored(
 
 
 def _signs(flipped: str) -> np.ndarray:
-    return np.array([-1.0 if axis in flipped else 1.0 for axis in AXES])
+    return np.where([axis in flipped for axis in AXES], -1.0, 1.0)
 
 
 def _image(case: LoadCase, opposite: Mapping[str, str | None], flipped: str) -> LoadCase:
@@ -171,8 +151,12 @@ def _image(case: LoadCase, opposite: Mapping[str, str | None], flipped: str) -> 
 
 
 def _reflected(wind: Wind, flipped: str) -> Wind:
-    direction = 180 - wind.direction if "x" in flipped else wind.direction
-    return wind._replace(direction=(-direction if "y" in flipped else direction) % 360)
+    direction = wind.direction
+    if "x" in flipped:
+        direction = 180 - direction
+    if "y" in flipped:
+        direction = -direction
+    return wind._replace(direction=direction % 360)
 
 
 def _signature(load_case: LoadCase) -> tuple[object, ...]:
@@ -185,11 +169,13 @@ def _signature(load_case: LoadCase) -> tuple[object, ...]:
 def _opposite_nodes(
     nodes: set[str], signs: np.ndarray, structure: WrittenStructure
 ) -> dict[str, str | None]:
-    """At the start. A node on the mirror's plane is its own image."""
+    """Return each node's image in the start design. One on the mirror's plane is its own."""
     points, names = structure.start_points(), list(structure.rows)
     opposite = {}
     for node in nodes:
         misses = abs(points - signs * points[structure.rows[node]]).max(axis=1)
         hits = [names[row] for row in np.flatnonzero(misses <= 1e-6 * np.ptp(points, axis=0).max())]
-        opposite[node] = node if node in hits else next(iter(hits), None)
+        opposite[node] = next(iter(hits), None)
+        if node in hits:
+            opposite[node] = node
     return opposite

@@ -1,4 +1,4 @@
-"""Twins of a line's load cases, in which the self weight is too light to help against uplift."""
+"""Twins of load cases, in which the self weight is too light to help against uplift."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -14,39 +14,68 @@ CENTRED = 1e-6  # the eccentricity that counts as none, as a share of the struct
 WELL_WITHIN = 0.1  # a weight this near the middle, over the feet's radius, presses on every foot
 
 
+def plain_weight_twins(
+    cases: Mapping[str, LoadCase], factors: Mapping[str, float]
+) -> dict[str, LoadCase]:
+    """Return `NAME.uplift` for each of a file's cases whose factored self weight holds it down.
+
+    It has factor·loads + 1·self weight. Only a limit on the uplift of the feet needs it.
+    """
+    twins = {}
+    for name, case in cases.items():
+        if case.factor * case.self_weight <= 1:
+            continue
+        factor = factors.get(f"{name}.uplift", case.factor)
+        twins[f"{name}.uplift"] = replace(
+            case,
+            factor=factor,
+            origin=f"{name}; 1·self weight",
+            self_weight=1 / factor,
+            unfactored=case.unfactored or case,
+        )
+    return twins
+
+
 def uplift_twins(
     cases: Mapping[str, LoadCase],
     code: LoadCode,
     factors: Mapping[str, float],
     structure: WrittenStructure,
 ) -> dict[str, LoadCase]:
-    """`NAME.uplift` for each case that may govern uplift: factor·loads + light·self weight.
+    """Return `NAME.uplift` for each case of a line that may lift: factor·loads + light·self weight.
 
     The weight of ice on the steel does not help in a twin. It has the safety factor of its
     original, unless `factors` names it.
     """
     line = code.line
-    light = code.light_weight if line.uplift_weight_factor is None else line.uplift_weight_factor
+    light = line.uplift_weight_factor
+    if light is None:
+        light = code.light_weight
     twins = {}
     for name, case in cases.items():
-        factor = factors.get(twin := f"{name}.uplift", case.factor)
-        lighter = cases.get(name + LEAST)
-        is_needless = lighter and _only_adds_central_weight(case, lighter, structure)
+        twin = f"{name}.uplift"
+        factor = factors.get(twin, case.factor)
         is_heavy = factor / case.strength_share * case.self_weight > light + 1e-12
-        if (is_heavy or case.ice) and (
-            twin in factors or not is_needless and _may_lift(case, cases, line, structure)
-        ):
-            origin = f"{case.origin}; {light:g}·self weight"
-            origin += " and cable weight" if case.light_forces else ""
-            twins[twin] = replace(
-                case,
-                forces=case.light_forces or case.forces,
-                factor=factor,
-                origin=origin,
-                self_weight=light / factor,
-                ice_weight=0.0,
-                unfactored=replace(case.unfactored or case, ice_weight=0.0),
-            )
+        if not (is_heavy or case.ice):
+            continue
+        if twin not in factors:
+            lighter = cases.get(name + LEAST)
+            if lighter and _only_adds_central_weight(case, lighter, structure):
+                continue
+            if not _may_lift(case, cases, line, structure):
+                continue
+        origin = f"{case.origin}; {light:g}·self weight"
+        if case.light_forces:
+            origin += " and cable weight"
+        twins[twin] = replace(
+            case,
+            forces=case.light_forces or case.forces,
+            factor=factor,
+            origin=origin,
+            self_weight=light / factor,
+            ice_weight=0.0,
+            unfactored=replace(case.unfactored or case, ice_weight=0.0),
+        )
     return twins
 
 

@@ -23,7 +23,8 @@ def uncovered_shares(wind: BodyWind, points: Floats, ends: Indices) -> Floats:
 
 def uncovered_steel(problem: Problem) -> Iterator[str]:
     """Name the members that the wind sees outside every face, with their share of the mass."""
-    if not (wind := problem.loading.wind):
+    wind = problem.loading.wind
+    if not wind:
         return
     design = problem.start_design()
     is_seen = abs(problem.structure.directions(design.values)[:, :2]) < np.cos(IN_FACE)
@@ -37,17 +38,18 @@ def uncovered_steel(problem: Problem) -> Iterator[str]:
         " to ".join(problem.structure.node_names[node] for node in problem.structure.ends[member])
         for member in members[:MOST_NAMED]
     )
-    more = f" and {len(members) - MOST_NAMED} more" if len(members) > MOST_NAMED else ""
+    if len(members) > MOST_NAMED:
+        named += f" and {len(members) - MOST_NAMED} more"
     axes = " and ".join(AXES[axis] for axis in np.flatnonzero(shares.any(axis=0)))
     yield (
         f"Along {axes}, no face covers {100 * exposed.sum() / masses.sum():.3g} % of the steel, by "
-        f"weight at the start: {named}{more}. It takes the wind member by member, with no "
+        f"weight at the start: {named}. It takes the wind member by member, with no "
         "shielding; `faces` around it would give less."
     )
 
 
 def _exposed(wind: BodyWind, points: Floats, ends: Indices, axis: int) -> Flags:
-    """(members, stations): the places in the shadow of no face, seen along the axis."""
+    """Return which places are in the shadow of no face along an axis, as (members, stations)."""
     seen = points[:, [1 - axis, 2]]
     first, second = seen[ends[:, 0]], seen[ends[:, 1]]
     places = first[:, None] + STATIONS[:, None] * (second - first)[:, None]

@@ -1,4 +1,4 @@
-"""Compiles body wind: finds the members of each face, and each hypothesis's pressures."""
+"""Compiles body wind: finds the members of each face, and each load case's pressures."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -15,12 +15,10 @@ from towerray.problem.schema import FaceEntry
 from towerray.problem.structure.geometry import WrittenStructure
 
 
-def check_wind_needs(
-    hypotheses: Collection[LoadCase], structure: WrittenStructure, faults: Faults
-) -> None:
+def _check_needs(cases: Collection[LoadCase], structure: WrittenStructure, faults: Faults) -> None:
     if structure.dimensions == 2:
         faults.add(("body_wind",), "this needs a space truss; give each node three coordinates")
-    if not any(load_case.winds for load_case in hypotheses):
+    if not any(load_case.winds for load_case in cases):
         remedy = "name those that have it, as in `hypotheses: {wind: {direction: 0}}`"
         faults.add(("body_wind",), f"no load case has this wind; {remedy}")
 
@@ -28,12 +26,13 @@ def check_wind_needs(
 def body_wind(
     curves: WindCurves,
     faces: list[FaceEntry],
-    hypotheses: Collection[LoadCase],
+    cases: Collection[LoadCase],
     structure: WrittenStructure,
     metres: float,
     faults: Faults,
 ) -> BodyWind:
     """Compile the wind on the faces, of which there may be none, and on the steel outside them."""
+    _check_needs(cases, structure, faults)
     points = structure.start_points()
     corners, members = np.zeros((2, len(faces), 4), np.int64), []
     for i, face in enumerate(faces):
@@ -50,7 +49,7 @@ def body_wind(
             faults.add(key, f"{cause}; list its corners in order, going round it")
     strongest = [
         max(case.winds, key=lambda wind: wind.multiple * wind.speed**2, default=Wind(0.0, 0.0))
-        for case in hypotheses
+        for case in cases
     ]
     speeds, directions, _ = np.array(strongest, float).T
     wind = BodyWind(
@@ -65,7 +64,7 @@ def body_wind(
         drag=curves.drag,
         speeds=speeds * metres,
         directions=directions,
-        pressures=np.array([wind_pressures(curves, case.winds, metres) for case in hypotheses]),
+        pressures=np.array([wind_pressures(curves, case.winds, metres) for case in cases]),
         least_coefficient=curves.least_coefficient,
     )
     if faults.found:
@@ -74,14 +73,14 @@ def body_wind(
 
 
 def wind_pressures(curves: WindCurves, winds: tuple[Wind, ...], metres: float) -> Floats:
-    """Σ multiple·pressure over the winds of one load case, in pascals, as (2, 3)."""
+    """Return Σ multiple·pressure over the winds of one load case, in pascals, as (2, 3)."""
     speeds, directions, multiples = np.array(winds, float).reshape(-1, 3).T
     each = curves.face_pressures(speeds * metres, directions)
     return np.tensordot(multiples, each, 1)
 
 
 def _members_within(outline: Floats, axis: str, points: Floats, ends: Indices) -> Indices:
-    """Those in the polygon or on its edges, except the first edge. None if it is unsound."""
+    """Return the members in a polygon or on its edges but the first; none if it is unsound."""
     tolerance = IN_FACE * np.ptp(outline, axis=0).max()
     normal = np.cross(outline[2] - outline[0], outline[3] - outline[1])
     edges = np.roll(outline, -1, axis=0) - outline
@@ -95,3 +94,7 @@ def _members_within(outline: Floats, axis: str, points: Floats, ends: Indices) -
     on_first_edge = depths[:, 0] <= tolerance
     is_sound = inside[len(points) :].all()
     return np.flatnonzero(is_sound & inside[ends].all(axis=1) & ~on_first_edge[ends].all(axis=1))
+
+
+def check_wind_needs(*_: object) -> None:
+    """TEMPORARY."""

@@ -24,13 +24,14 @@ class _Bare(NamedTuple):
 
 
 def doubt_bare_numbers(content: Mapping[str, Any], faults: Faults) -> None:
+    """Doubt each speed or temperature in a file's content that lacks the unit it needs."""
     for key, number, unit, other in _bare_numbers(content):
         remedy = f"write `{number:g} {other}` or `{number:g} {unit}`"
         faults.doubt(key, f"{number:g} needs its unit in a file in feet or inches; {remedy}")
 
 
 def with_units_stated(document: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy of a document that towerray wrote, with the unit on each number that needs it."""
+    """Return a document that towerray wrote, with a unit on each number that needs one."""
     stated = dict(document)
     for key, number, unit, _ in _bare_numbers(document):
         stated = _with(stated, key, f"{number!r} {unit}")
@@ -45,7 +46,8 @@ def _bare_numbers(content: Mapping[str, Any]) -> Iterator[_Bare]:
     for case in _names(content, ("body_wind", "hypotheses")):
         speeds.append(("body_wind", "hypotheses", case, "speed"))
     for key in speeds:
-        if speed := bare_number(_at(content, key)):
+        speed = bare_number(_at(content, key))
+        if speed:
             yield _Bare(key, speed, f"{length}/s", "mph")
     for name in _names(content, ("line", "figures")):
         key = ("line", "figures", name)
@@ -53,7 +55,8 @@ def _bare_numbers(content: Mapping[str, Any]) -> Iterator[_Bare]:
         if squeezed(name).endswith("temperature") and temperature is not None:
             yield _Bare(key, temperature, "°C", "°F")
     for cable in CABLES:
-        if creep := bare_number(_at(content, ("line", cable, "creep"))):
+        creep = bare_number(_at(content, ("line", cable, "creep")))
+        if creep:
             yield _Bare(("line", cable, "creep"), creep, "°C", "°F")
         expansion = bare_number(_at(content, ("line", cable, "expansion")))
         if expansion and expansion < LEAST_EXPANSION:
@@ -69,9 +72,13 @@ def _at(content: Any, key: tuple[str, ...]) -> Any:
 
 def _names(content: Any, key: tuple[str, ...]) -> list[str]:
     entries = _at(content, key)
-    return list(entries) if isinstance(entries, dict) else []
+    if not isinstance(entries, dict):
+        return []
+    return list(entries)
 
 
 def _with(entries: Mapping[str, Any], key: tuple[str, ...], value: str) -> dict[str, Any]:
     name, *rest = key
-    return {**entries, name: _with(entries[name], tuple(rest), value) if rest else value}
+    if not rest:
+        return {**entries, name: value}
+    return {**entries, name: _with(entries[name], tuple(rest), value)}
