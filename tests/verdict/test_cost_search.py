@@ -10,6 +10,7 @@ from practical_towers import SECTIONS, assessed, random_design, tower_file, towe
 
 import towerray
 from towerray.model import Design
+from towerray.problem.site import Site
 from towerray.problem.variants import tower_of
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.chain import Searcher
@@ -18,7 +19,6 @@ from towerray.search.methods import start_chain
 from towerray.search.state import StepSlice
 from towerray.verdict.check import analysed
 from towerray.verdict.costs.items import objective
-from towerray.verdict.costs.site import Site
 
 FREE = dict.fromkeys(("piece", "bolt", "profile", "uplift", "compression", "ground"), 0)
 STEPS = 150

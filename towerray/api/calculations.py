@@ -1,3 +1,0 @@
-from towerray.api.problems import explain
-
-__all__ = ["explain"]

@@ -1,3 +1,0 @@
-from towerray.api.problems import outline
-
-__all__ = ["outline"]
