@@ -2,17 +2,13 @@
 
 from pathlib import Path
 
-from towerray.api.arguments import (
-    PathLike,
-    Source,
-    checked,
-    chosen_design,
-    one_variant,
-)
+from towerray.api.arguments import PathLike, Source, checked, chosen_design, one_variant
 from towerray.errors import InputError
 from towerray.files.atomic import write_new, write_new_files
-from towerray.outputs.formats import FORMATS, OF_A_CHECK, OF_ALL_TOWERS, as_tower, as_truss
+from towerray.outputs.formats import FORMATS, OF_A_CHECK, OF_ALL_TOWERS
 from towerray.outputs.formats.picture import mechanism_picture, svg_beside
+from towerray.outputs.formats.tower import as_tower
+from towerray.outputs.formats.truss import as_truss
 from towerray.outputs.formats.verdict import failure_comment
 from towerray.outputs.html.file import write_report
 from towerray.problem.variants import named_tower
@@ -83,8 +79,10 @@ def export(
     if format == "truss":  # even of a mechanism, which it can help to find
         text = as_truss(compiled, None if design is None else chosen)
         return write_new(Path(out), failure_comment(compiled, chosen) + text, overwrite)
-    if format == "svg" and (picture := mechanism_picture(compiled, chosen)):
-        return write_new(Path(out), picture, overwrite)
+    if format == "svg":
+        picture = mechanism_picture(compiled, chosen)
+        if picture:
+            return write_new(Path(out), picture, overwrite)
     check = checked(compiled, chosen, problem, design)
     if format == "svg" and has_own_members:
         return write_new(Path(out), _beside_the_given_start(check, problem, variant), overwrite)

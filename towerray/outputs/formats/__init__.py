@@ -7,8 +7,6 @@ from towerray.outputs.formats.model import model_json
 from towerray.outputs.formats.opensees import opensees_script
 from towerray.outputs.formats.picture import svg_picture
 from towerray.outputs.formats.staad import staad_model
-from towerray.outputs.formats.tower import as_tower
-from towerray.outputs.formats.truss import as_truss
 from towerray.outputs.tables.sheets import sheet_tables
 from towerray.verdict.check import Check
 
@@ -42,5 +40,3 @@ OF_A_CHECK: dict[str, Callable[[Check], Content]] = {
 }
 OF_ALL_TOWERS = ("xlsx", "csv")  # the others hold one tower
 FORMATS = ("tower", "truss", *OF_A_CHECK)
-
-__all__ = ["FORMATS", "OF_A_CHECK", "OF_ALL_TOWERS", "Content", "as_tower", "as_truss"]
