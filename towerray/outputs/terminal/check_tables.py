@@ -5,6 +5,7 @@ from rich.console import Console
 from towerray.model.table import TWO_DECIMALS, ColumnKind, Table
 from towerray.outputs.tables import basis, checks, family, loads, materials
 from towerray.outputs.terminal.console import print_table, say
+from towerray.problem.limits.displacements import Displacements
 from towerray.verdict.check import Check
 from towerray.verdict.costs.summary import currency, illustrative_note
 from towerray.verdict.governing import GoverningCheck, graded
@@ -65,7 +66,7 @@ def _without_repeats(table: Table, *keys: str) -> Table:
 
 def is_a_limit(item: GoverningCheck) -> bool:
     """Tell whether a check is listed among the limits. A displacement ranks with the groups."""
-    return item.group is None and item.check != "displacement"
+    return item.group is None and item.check != Displacements.check
 
 
 def print_governing(console: Console, check: Check) -> None:
