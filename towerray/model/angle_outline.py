@@ -10,7 +10,7 @@ FILLET_AREA, FILLET_CENTRE = 1 - np.pi / 4, 0.2234  # of a fillet of unit radius
 
 
 class Outline(NamedTuple):
-    """The heel is the origin. The long leg runs along y and the short one along x."""
+    """An angle's area and moments. The heel is the origin, and the long leg runs along y."""
 
     area: Floats
     x: Floats  # of the centroid
@@ -21,7 +21,7 @@ class Outline(NamedTuple):
 
     @property
     def least_radius(self) -> Floats:
-        """About the weak principal axis, from Mohr's circle."""
+        """The radius of gyration about the weak principal axis, from Mohr's circle."""
         spread = np.sqrt((self.yy - self.xx) ** 2 / 4 + self.xy**2)
         return np.sqrt((self.xx + self.yy) / 2 - spread)
 
@@ -42,15 +42,10 @@ def outline(long: Floats, short: Floats, thickness: Floats, root: Floats) -> Out
         (-FILLET_AREA * toe**2, t - at_toe, long - at_toe, 0, 0),
         (-FILLET_AREA * toe**2, short - at_toe, t - at_toe, 0, 0),
     )
-    area, x, y, xx, yy, xy = (
-        sum(terms[1:], terms[0])
-        for terms in zip(
-            *(
-                (a, a * x, a * y, a * (x * x + w * w / 12), a * (y * y + h * h / 12), a * x * y)
-                for a, x, y, w, h in parts
-            ),
-            strict=True,
-        )
-    )
+    of_parts = [
+        (a, a * x, a * y, a * (x * x + w * w / 12), a * (y * y + h * h / 12), a * x * y)
+        for a, x, y, w, h in parts
+    ]
+    area, x, y, xx, yy, xy = (sum(terms[1:], terms[0]) for terms in zip(*of_parts, strict=True))
     x, y = x / area, y / area
     return Outline(area, x, y, xx / area - x * x, yy / area - y * y, xy / area - x * y)

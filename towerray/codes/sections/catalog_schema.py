@@ -17,7 +17,13 @@ else:
     Double = Literal[*PAIRINGS]
 
 _BUILT_IN_OR_FILE = written_as({"enum": list(BUILT_IN_CATALOGS)}, {"type": "string"})
-_ONE_OR_MORE = BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
+
+
+def _as_a_list(given: Any) -> Any:
+    return [given] if isinstance(given, str) else given
+
+
+_ONE_OR_MORE = BeforeValidator(_as_a_list)
 
 
 class SectionEntry(Entry):

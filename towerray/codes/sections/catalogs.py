@@ -9,7 +9,7 @@ import numpy as np
 
 from towerray.codes.sections.catalog_schema import CatalogEntry, SectionEntry
 from towerray.codes.sections.names import SectionName, unknown_section
-from towerray.codes.sections.offers import Offer, assembled, offered, origins
+from towerray.codes.sections.offers import assembled, offered, origins
 from towerray.codes.sections.steels import GRADES, grade_named
 from towerray.codes.sections.unequal import with_unequal_angles
 from towerray.files.faults import Faults, Key, shown
@@ -25,12 +25,16 @@ from towerray.model.angle_outline import outline
 from towerray.model.members import Pairing
 
 USUAL_GAP, WIDEST_GAP = 0.01, 0.05  # between two angles, in metres
+HOW_TO_NAME_ANGLES = (
+    "write the legs, the longer first, and then a smaller thickness, in mm, such as "
+    "L60x5, L75x50x6, 2L60x5 or 2L60x5 cruciform"
+)
 
 
 def chosen_sections(
     entry: CatalogEntry, named: Sequence[str], metres: float, faults: Faults
 ) -> CatalogEntry | None:
-    """The catalog without what `only` leaves out, or None if that is everything.
+    """Return the entry without the sections that `only` leaves out, or None if that is all.
 
     `named` are the sections that the groups name.
     """
@@ -39,48 +43,60 @@ def chosen_sections(
     entry = with_unequal_angles(entry, named, metres)
     if not entry.sections:
         return entry
+    sections = _labelled(entry.sections, faults)
+    if not entry.only:
+        return entry.model_copy(update={"sections": sections})
+    labels, chosen, only = list(sections), {}, []
+    find, is_plain = origins(labels), True
+    for i, text in enumerate(entry.only):
+        offers = find(text)
+        if not offers:
+            unknown_section(text, labels, ("catalog", "only", i), faults)
+            continue
+        only.append(text)
+        for offer in offers:
+            chosen[labels[offer.row]] = sections[labels[offer.row]]
+            is_plain &= offer.is_plain
+    if not chosen:
+        return None
+    # `only` stays if it names doubles or grades, which the chosen rows alone would not say.
+    return entry.model_copy(update={"sections": chosen, "only": None if is_plain else only})
+
+
+def _labelled(rows: dict[str, SectionEntry], faults: Faults) -> dict[str, SectionEntry]:
+    """Return a table's rows under their labels, and refuse two spellings of one section."""
     sections: dict[str, SectionEntry] = {}
-    names: dict[Hashable, str] = {}
-    for given, section in entry.sections.items():
-        name, section = _graded(given, section, faults)
-        if (first := names.setdefault(SectionName.of(name).key, given)) != given:
+    spellings: dict[Hashable, str] = {}
+    for given, section in rows.items():
+        label, section = _graded(given, section, faults)
+        first = spellings.setdefault(SectionName.of(label).key, given)
+        if first != given:
             place = faults.where(("catalog", "sections", first))
             message = f"another spelling of {shown(first)}{place}; keep one"
             faults.add(("catalog", "sections", given), message)
-        sections[name] = section
-    if not entry.only:
-        return entry.model_copy(update={"sections": sections})
-    labels, only, is_plain = list(sections), [], True
-    find, chosen = origins(labels), {}
-    for i, text in enumerate(entry.only):
-        if not (offers := find(text)):
-            unknown_section(text, labels, ("catalog", "only", i), faults)
-        for offer in offers:
-            chosen[labels[offer.row]] = sections[labels[offer.row]]
-            is_plain &= offer == Offer(offer.row)
-        only += [text] * bool(offers)
-    update = {"sections": chosen, "only": None if is_plain else only}
-    return entry.model_copy(update=update) if chosen else None
+        sections[label] = section
+    return sections
 
 
 def _graded(name: str, section: SectionEntry, faults: Faults) -> tuple[str, SectionEntry]:
-    """A row that has a grade ends its name with it, so that one size can come in several."""
+    """A row that has a grade ends its label with it, so that one size can come in several."""
     if not section.grade:
         return name, section
     key, grade = ("catalog", "sections", name, "grade"), grade_named(section.grade)
+    graded = section.model_copy(update={"grade": grade})
     if not grade:
         faults.unknown(key, "grade", section.grade, GRADES)
+        return name, graded
     parts = SectionName.of(name.removesuffix(f" {section.grade}"))
-    if grade and parts.grade not in (None, grade):
+    if parts.grade not in (None, grade):
         faults.add(key, f"the name says {parts.grade}, and this says {grade}; correct one")
-    label = str(parts._replace(grade=grade)) if grade else name
-    return label, section.model_copy(update={"grade": grade})
+    return str(parts._replace(grade=grade)), graded
 
 
 def build_catalog(
     entry: CatalogEntry, named: Iterable[str], metres: float, faults: Faults
 ) -> Catalog | None:
-    """The sections on offer, with the double angles and grades that the entry or a group names."""
+    """Return the sections on offer, with the doubles and grades that the entry or a group names."""
     if entry.areas:
         _check_distinct(entry.areas, entry.areas, "areas", faults)
         unknown = np.full(len(entry.areas), np.nan)
@@ -100,7 +116,9 @@ def build_catalog(
     if gap > WIDEST_GAP * (1 + 1e-9):
         cause = f"{gap * 1e3:g} mm is too wide for stitches to make two angles act as one"
         faults.add(("catalog", "gap"), f"{cause}; give at most 50 mm, with its unit")
-    return assembled(stock, offers, gap) if offers else None
+    if not offers:
+        return None
+    return assembled(stock, offers, gap)
 
 
 def _tabulated(entry: CatalogEntry, metres: float, faults: Faults) -> Catalog:
@@ -119,20 +137,19 @@ def _tabulated(entry: CatalogEntry, metres: float, faults: Faults) -> Catalog:
         for s in sections
     ]
     catalog = Catalog(tuple(entry.sections), *np.array(rows, float).T.copy() * metres)
-    steels = tuple(GRADES[s.grade] if s.grade else None for s in sections)
-    return replace(catalog, steels=steels) if any(steels) else catalog
+    steels = tuple(GRADES.get(s.grade or "") for s in sections)
+    if any(steels):
+        return replace(catalog, steels=steels)
+    return catalog
 
 
 def _with_both_legs(name: str, section: SectionEntry, faults: Faults) -> SectionEntry:
     """An angle may be unequal by its name alone. Its radii must then be the smaller ones."""
     width, thickness = section.width, section.thickness
-    if (
-        width
-        and thickness
-        and not section.short_width
-        and (legs := named_legs(name, width, thickness))
-    ):
-        section = section.model_copy(update={"width": legs[0], "short_width": legs[1]})
+    if width and thickness and not section.short_width:
+        legs = named_legs(name, width, thickness)
+        if legs:
+            section = section.model_copy(update={"width": legs[0], "short_width": legs[1]})
     for key, share, axis in (
         ("radius", GREATEST_LEAST_RADIUS, "the weak principal axis"),
         ("parallel_radius", GREATEST_PARALLEL_RADIUS, "the axis along the long leg"),
@@ -144,61 +161,75 @@ def _with_both_legs(name: str, section: SectionEntry, faults: Faults) -> Section
 
 
 def find_sections(catalog: Catalog, text: str, key: Key, faults: Faults) -> list[int]:
-    """The rows of a section that is named in any spelling, or given by its area.
+    """Return the rows of a section that is named in any spelling, or given by its area.
 
     A name without a grade stands for the section in every grade. An unknown one has no rows.
     """
     with suppress(ValueError, KeyError):
-        is_named = isinstance(catalog.labels[0], str)
-        return _rows(catalog)[SectionName.of(text).key if is_named else float(text)]
+        if isinstance(catalog.labels[0], str):
+            return _rows(catalog)[SectionName.of(text).key]
+        return _rows(catalog)[float(text)]
     unknown_section(text, [str(label) for label in catalog.labels], key, faults)
     return []
 
 
 def find_section(catalog: Catalog, text: str, grade: str | None, key: Key, faults: Faults) -> int:
-    """The one row that a name stands for. If it leaves the grade open, that is `grade`."""
+    """Return the one row that a name stands for. If it leaves the grade open, that is `grade`."""
     rows = find_sections(catalog, text, key, faults)
-    if len(rows) > 1:
-        steels = (catalog.steel(row) for row in rows)
-        own = [row for row, s in zip(rows, steels, strict=True) if not s or s.grade == grade]
-        if not own:
-            choices = " or ".join(repr(catalog.labels[row]) for row in rows)
-            faults.add(key, f"{shown(text)} comes in several grades; write {choices}")
-        rows = own
-    return rows[0] if rows else NO_SECTION
+    if not rows:
+        return NO_SECTION
+    if len(rows) == 1:
+        return rows[0]
+    for row in rows:
+        steel = catalog.steel(row)
+        if steel is None or steel.grade == grade:
+            return row
+    choices = " or ".join(repr(catalog.labels[row]) for row in rows)
+    faults.add(key, f"{shown(text)} comes in several grades; write {choices}")
+    return NO_SECTION
 
 
 @lru_cache(maxsize=1)
 def _rows(catalog: Catalog) -> dict[Hashable, list[int]]:
+    """Return the rows by the key of their name, with its grade and without, or by their area."""
     rows: dict[Hashable, list[int]] = {}
     for row, label in enumerate(catalog.labels):
-        name = SectionName.of(label) if isinstance(label, str) else None
-        rows.setdefault(name.key if name else label, []).insert(0, row)
-        if name and catalog.steel(row):
+        if not isinstance(label, str):
+            rows.setdefault(label, []).insert(0, row)
+            continue
+        name = SectionName.of(label)
+        rows.setdefault(name.key, []).insert(0, row)
+        if catalog.steel(row):
             rows.setdefault(name._replace(grade=None).key, []).append(row)
     return rows
 
 
+def _metric_size(text: str) -> tuple[float, float, float] | None:
+    """Return the long leg, the short one and the thickness in mm, if a name is a possible angle."""
+    name = SectionName.of(text)
+    size = angle_size(name.angle)
+    if not size or "/" in text:  # a fraction is in inches
+        return None
+    long, short, thickness = size
+    if not 0 < thickness < short <= long or (name.pairing is Pairing.CRUCIFORM and short < long):
+        return None
+    return size
+
+
 def _angle_catalog(names: list[str], faults: Faults) -> Catalog | None:
-    """The single angles, with sharp corners, that the names speak of."""
-    sizes, keys = {}, []
+    """Return the single angles, with sharp corners, that the names speak of."""
+    sizes = {}
     for i, text in enumerate(names):
-        name = SectionName.of(text)
-        # A fraction is in inches.
-        long, short, thick = ("/" not in text and angle_size(name.angle)) or (0.0, 0.0, 0.0)
-        if not 0 < thick < short <= long or (name.pairing is Pairing.CRUCIFORM and short < long):
-            remedy = (
-                "write the legs, the longer first, and then a smaller thickness, in mm, such as "
-                "L60x5, L75x50x6, 2L60x5 or 2L60x5 cruciform"
-            )
-            cause = f"{shown(text)} is not an angle; {NO_TUBES if is_tube(text) else remedy}"
-            faults.add(("catalog", "angles", i), cause)
-            faults.set_aside.add(("catalog", "sections", text))
+        size = _metric_size(text)
+        if size:
+            long, short, thick = size
+            legs = f"{long:.10g}x{short:.10g}" if short < long else f"{long:.10g}"
+            sizes[f"L{legs}x{thick:.10g}"] = size
         else:
-            legs = f"{long:.10g}" + f"x{short:.10g}" * (short < long)
-            sizes[f"L{legs}x{thick:.10g}"] = long, short, thick
-        keys.append(name.key)
-    _check_distinct(keys, names, "angles", faults)
+            remedy = NO_TUBES if is_tube(text) else HOW_TO_NAME_ANGLES
+            faults.add(("catalog", "angles", i), f"{shown(text)} is not an angle; {remedy}")
+            faults.set_aside.add(("catalog", "sections", text))
+    _check_distinct([SectionName.of(text).key for text in names], names, "angles", faults)
     if not sizes:
         return None
     width, short_width, thickness = np.array(list(sizes.values())).T.copy() / 1e3

@@ -32,7 +32,7 @@ class BucklingLengths(Entry):
 
 
 def _bolt_size(typed: str) -> str:
-    """`m 16` is M16, and `3/4"` is 3/4."""
+    """Return a size as a `bolt_table` spells it: `m 16` is M16, and `3/4"` is 3/4."""
     return re.sub(r'inch|in\.?|[ "]', "", with_plain_signs(typed).lower()).upper()
 
 

@@ -32,6 +32,11 @@ class Offer(NamedTuple):
     pairing: Pairing = Pairing.SINGLE
     grade: str = ""
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is the row just as the table has it."""
+        return not (self.pairing or self.grade)
+
 
 def origins(labels: Sequence[str]) -> Callable[[str], list[Offer]]:
     """Return a function from a section's name to the ways of making it from a table's rows."""
@@ -41,8 +46,10 @@ def origins(labels: Sequence[str]) -> Callable[[str], list[Offer]]:
 
     def find(text: str) -> list[Offer]:
         size, pairing, grade = SectionName.of(text).key
-        found = rows.get((size, pairing))
-        pairing, found = (Pairing.SINGLE, found) if found else (pairing, rows.get((size, 0), []))
+        if (size, pairing) in rows:  # the table has it as it is, so nothing is doubled
+            found, pairing = rows[size, pairing], Pairing.SINGLE
+        else:
+            found = rows.get((size, Pairing.SINGLE), [])
         same = [Offer(row, pairing) for row, own in found if grade in (None, own)]
         return same or [Offer(row, pairing, grade) for row, own in found if grade and not own]
 
@@ -52,7 +59,7 @@ def origins(labels: Sequence[str]) -> Callable[[str], list[Offer]]:
 def offered(
     stock: Catalog, entry: CatalogEntry, listed: Sequence[str], named: Iterable[str], faults: Faults
 ) -> list[Offer]:
-    """The sections `listed`, or else every row; then the double angles; each in `entry.grades`."""
+    """Return the sections `listed` or else every row, then the doubles, in `entry.grades`."""
     labels = [str(label) for label in stock.labels]
     find = origins(labels)
 
@@ -84,15 +91,14 @@ def offered(
         if offer.pairing
     )
     # The weakest first, which the search then takes where either will do.
-    weakest_first = sorted(entry.grades or [""], key=lambda g: g and GRADES[g].yield_stress or 0)
-    graded = (
-        offer if offer.grade or stock.steel(offer.row) else offer._replace(grade=grade)
-        for offer in filter(can_be_made, offers)
-        for grade in weakest_first
-    )
+    weakest_first = sorted(entry.grades or (), key=lambda grade: GRADES[grade].yield_stress or 0)
     distinct: dict[Hashable, Offer] = {}
-    for offer in graded:
-        distinct.setdefault(_name(labels[offer.row], offer).key, offer)
+    for offer in filter(can_be_made, offers):
+        graded = [offer]
+        if weakest_first and not (offer.grade or stock.steel(offer.row)):
+            graded = [offer._replace(grade=grade) for grade in weakest_first]
+        for each in graded:
+            distinct.setdefault(_name(labels[each.row], each).key, each)
     return list(distinct.values())
 
 
@@ -102,10 +108,7 @@ def assembled(stock: Catalog, offers: list[Offer], gap: float) -> Catalog:
         return stock
     rows = [offer.row for offer in offers]
     steels = tuple(GRADES.get(offer.grade) or stock.steel(offer.row) for offer in offers)
-    labels = tuple(
-        str(_name(str(stock.labels[o.row]), o)) if o != Offer(o.row) else stock.labels[o.row]
-        for o in offers
-    )
+    labels = tuple(_label(stock.labels[offer.row], offer) for offer in offers)
     singles = replace(
         stock,
         labels=labels,
@@ -113,6 +116,13 @@ def assembled(stock: Catalog, offers: list[Offer], gap: float) -> Catalog:
         **{name: getattr(stock, name)[rows] for name in _PROPERTIES},
     )
     return doubled(singles, np.array([offer.pairing for offer in offers], np.int64), gap)
+
+
+def _label(own: str | float, offer: Offer) -> str | float:
+    """A plain row keeps the table's own spelling."""
+    if offer.is_plain:
+        return own
+    return str(_name(str(own), offer))
 
 
 def _name(label: str, offer: Offer) -> SectionName:

@@ -21,7 +21,7 @@ _FIELDS = {
 
 
 def with_unequal_angles(entry: CatalogEntry, named: Iterable[str], metres: float) -> CatalogEntry:
-    """Add them all under `unequal: true`, and otherwise those that are named."""
+    """Return the entry with the unequal angles that are named, or all under `unequal: true`."""
     if not (entry.built_in and entry.sections):
         return entry
     sizes = (angle_size(SectionName.of(text).angle) for text in (*named, *(entry.only or ())))
@@ -40,6 +40,8 @@ def _section(row: dict[str, str], metres: float) -> SectionEntry:
     figures = {}
     for title, cell in row.items():
         column, _, unit = title.rpartition("_")
-        scale = (METRES[unit.removesuffix("2")] / metres) ** (1 + unit.endswith("2"))
+        scale = METRES[unit.removesuffix("2")] / metres
+        if unit.endswith("2"):
+            scale = scale**2
         figures[_FIELDS[column]] = float(f"{float(cell) * scale:.14g}")
     return SectionEntry.model_validate(figures)
