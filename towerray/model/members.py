@@ -14,7 +14,7 @@ from towerray.model.arrays import Floats, Indices
 ROLES = ("leg", "bracing", "redundant")
 NO_SECTION = -1
 # The keys of a group that bear on its `Detail`, and that a rule set may or may not read
-DETAIL_OPTIONS = (
+DETAIL_OPTIONS: tuple[str, ...] = (
     "grade",
     "material",
     "eccentric_ends",

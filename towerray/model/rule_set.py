@@ -239,10 +239,6 @@ class RuleSet(BaseModel):
         return Capacities(*({c.name: v for c, v in part.items()} for part in vars(found).values()))
 
     @property
-    def checks_stability(self) -> bool:  # TEMPORARY
-        return self.is_design_code
-
-    @property
     def good_practice(self) -> GoodPractice:
         """The rules of good practice that these rules ask for."""
         return GoodPractice()

@@ -21,6 +21,3 @@ def rule_sets() -> dict[str, type[RuleSet]]:
                 if found.setdefault(code, kind) is not kind:
                     raise TypeError(f"{found[code]} and {kind} both have the `code` {code!r}")
     return found
-
-
-RULE_SETS = rule_sets()  # TEMPORARY

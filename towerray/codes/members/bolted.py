@@ -37,7 +37,7 @@ class BoltedAngles(RuleSet):
     reads_ends = True
     depends_on_slope = True
     group_options = DETAIL_OPTIONS
-    not_checked = (
+    not_checked: ClassVar[tuple[str, ...]] = (
         "bending from eccentric joints, from wind and in continuous legs",
         "gussets and splice plates",
         "notional forces on several nodes at once",
@@ -253,10 +253,6 @@ class BoltedAngles(RuleSet):
 
     def fitted_joint(self, *args):  # TEMPORARY
         return self._fitted_joint(*args)
-
-    @property
-    def known_sizes(self):  # TEMPORARY
-        return tuple(self.bolt_table)
 
     # The joint
 

@@ -157,7 +157,7 @@ def depending_on(value: Value, *others: Any) -> Value:
     if trace is None:
         return value
     step = trace.node_of(value)
-    assert isinstance(step, _Step)
+    assert isinstance(step, _RecordedStep)
     return trace.record(value, replace(step, uses=tuple(map(trace.node_of, others))))
 
 
@@ -179,7 +179,7 @@ def _chosen(value: Floats, index: Any, options: Sequence[Any]) -> Floats:
 
 
 @dataclass(eq=False)
-class _Step:
+class _RecordedStep:
     """A recorded step, with a value for each member."""
 
     blank: Term
@@ -203,7 +203,7 @@ class _Unrecorded:
     values: Any
 
 
-_Node = _Step | _Choice | _Unrecorded
+_Node = _RecordedStep | _Choice | _Unrecorded
 
 
 class Trace:
@@ -225,11 +225,11 @@ class Trace:
                 blank = Term(symbol, meaning, 0.0, kind)
                 self._properties[symbol] = self.step(blank, read(members.pairs))
 
-    def step(self, blank: Term, values: Any, parts: Sequence[str | _Node] = ()) -> _Step:
+    def step(self, blank: Term, values: Any, parts: Sequence[str | _Node] = ()) -> _RecordedStep:
         """Return a step under the symbol that the rule set's standard has for it."""
         usual = blank.symbol
         named = blank._replace(symbol=self._symbols.get(usual, usual), usual_symbols=(usual,))
-        return _Step(named, values, tuple(parts))
+        return _RecordedStep(named, values, tuple(parts))
 
     def record(self, value: Value, node: _Node) -> Value:
         """Return `value` as a new object, by whose identity its `node` is found again."""
@@ -294,7 +294,7 @@ def _resolved(node: str | _Node, member: int, known: dict[_Node, Term | str]) ->
     return known[node]
 
 
-def _filled(step: _Step, member: int, known: dict[_Node, Term | str]) -> Term:
+def _filled(step: _RecordedStep, member: int, known: dict[_Node, Term | str]) -> Term:
     parts = _without_factors_of_one([_resolved(part, member, known) for part in step.parts if part])
     if len(parts) == 1 and isinstance(parts[0], Term):
         return parts[0]._replace(usual_symbols=parts[0].usual_symbols + step.blank.usual_symbols)

@@ -40,10 +40,6 @@ class WorstBar:
         """The kind of the check."""
         return self.criterion.failure
 
-    @property
-    def figure(self) -> Term:  # TEMPORARY
-        return self.term
-
     @cached_property
     def length(self) -> Term:
         """The length over which the bar is checked."""
@@ -77,6 +73,7 @@ class _BarColumns(NamedTuple):
     compression: Floats  # negative
 
     def at(self, rows: Indices) -> "_BarColumns":
+        """Return the bars in these rows."""
         return _BarColumns._make(column[rows] for column in self)
 
 

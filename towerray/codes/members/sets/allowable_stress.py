@@ -109,6 +109,7 @@ class _StatedStress(NamedTuple):
 
     @classmethod
     def of(cls, number: float, unit: float, symbol: str, meaning: str) -> "_StatedStress":
+        """Return a stress of `number` times `unit` pascals, named as a step."""
         return cls(number, given(number * unit, symbol, meaning, "stress"))
 
 

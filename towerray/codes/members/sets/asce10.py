@@ -3,9 +3,9 @@
 Every formula takes and returns SI. docs/rules.md says which figures were verified.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, PrivateAttr, WithJsonSchema
@@ -99,7 +99,7 @@ class _BoltInLeg(NamedTuple):
 class Asce10(BoltedAngles):
     """Chapters 3 and 4 of ASCE/SEI 10-15."""
 
-    unverified = (
+    unverified: ClassVar[tuple[str, ...]] = (
         "The bolts' root areas and strengths (ASTM A394), but for the shear of a 3/4 in bolt of "
         "type 0, and the climber's 250 lb (ASCE 74) are from memory.",
         "The least buckling factor, the least angle and the notional force on primary bracing are "
@@ -137,7 +137,7 @@ class Asce10(BoltedAngles):
     tabulated = {"λv": "L/rz", "λy": "L/rx", "KL/r": "KL/r", "w/t": "w/t", "Fcr": "Fcr", "Fa": "Fa"}
     staad_code = "ASCE"
 
-    bolt_table = BOLTS
+    bolt_table: ClassVar[Mapping[str, Bolt]] = BOLTS
     usual_climber = 250 * NEWTONS["lbf"]
     # The column curve leaves no reserve when many legs sit on it at once.
     usual_targets = {"leg": 0.9}

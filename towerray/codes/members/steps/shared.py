@@ -1,1 +1,0 @@
-from towerray.codes.members.formulas import MARKS  # noqa: F401 TEMPORARY

@@ -1,1 +1,0 @@
-from towerray.verdict.explanation.calculation import Calculation, Explanation  # noqa: F401

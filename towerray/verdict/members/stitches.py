@@ -1,5 +1,0 @@
-from towerray.verdict.members import connections  # TEMPORARY
-
-
-def stitch_spacings(of):
-    return connections.stitch_spacings(of.problem, of.design, of.envelope)

@@ -1,1 +1,0 @@
-from towerray.verdict.explanation.working import number_text, working_units  # noqa: F401

@@ -1,1 +1,0 @@
-from towerray.verdict.explanation.worst_bars import WorstBar  # noqa: F401
