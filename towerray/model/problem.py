@@ -22,6 +22,8 @@ from towerray.model.units import Units
 
 @dataclass(frozen=True, eq=False)
 class Design:
+    """What a search chooses for a problem: its geometry, its sections and its bolts."""
+
     values: Floats  # one for each geometry variable
     sections: Indices  # a catalog row for each group
     lacking: tuple[str, ...] = ()  # the groups that its file left to their start sections
@@ -36,25 +38,32 @@ class SpecificationLike(Protocol):
     """
 
     @property
-    def has_line(self) -> bool: ...
+    def has_line(self) -> bool:
+        """Whether a `line` gives the loads."""
 
     @property
-    def has_tower(self) -> bool: ...
+    def has_tower(self) -> bool:
+        """Whether the structure is a stack of modules, typed or drawn."""
 
     @property
-    def is_drawn(self) -> bool: ...
+    def is_drawn(self) -> bool:
+        """Whether the file has only a `line`, for which this tower was drawn."""
 
     @property
-    def has_free_layout(self) -> bool: ...
+    def has_free_layout(self) -> bool:
+        """Whether a search may restack the tower."""
 
     @property
-    def layout(self) -> Mapping[str, Any] | None: ...
+    def layout(self) -> Mapping[str, Any] | None:
+        """The panels that a search chose, if it did."""
 
     @property
-    def left_out(self) -> tuple[str, ...]: ...
+    def left_out(self) -> tuple[str, ...]:
+        """The optional groups that are left out."""
 
     @property
-    def unresolved(self) -> tuple[str, ...]: ...
+    def unresolved(self) -> tuple[str, ...]:
+        """What was dropped or guessed on the way in."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +111,9 @@ class Problem:
     @property
     def usage(self) -> Floats:
         """How many times each group's members count in the objective: 1, except in a family."""
-        return self.family.usage if self.family else np.ones(len(self.structure.group_names))
+        if self.family:
+            return self.family.usage
+        return np.ones(len(self.structure.group_names))
 
     def member_masses(self, design: Design) -> Floats:
         """Return ρ·A·L of each member, in kg."""

@@ -103,6 +103,7 @@ class Structure:
         return points[self.ends[:, 1]] - points[self.ends[:, 0]]
 
     def lengths(self, values: Floats) -> Floats:
+        """Return each member's length in metres."""
         return np.linalg.norm(self.spans(values), axis=1)
 
     def directions(self, values: Floats) -> Floats:

@@ -198,7 +198,7 @@ def _compile_members(
             member_group=structure.member_group,
             group_names=tuple(truss.groups),
             group_roles=tuple(group.role for group in truss.groups.values()),
-            group_modules=tuple(name.partition(".")[0] for name in truss.groups),
+            group_modules=tuple(map(form.module_of, truss.groups)),
             added_groups=frozenset(name for name, group in truss.groups.items() if group.added),
         ),
         sizing=Sizing(

@@ -25,6 +25,8 @@ STRING_LENGTH = "line.conductor.string_length"
 
 
 class DesignFile(Entry):
+    """The choices that every design holds."""
+
     model_config = ConfigDict(extra="ignore")
 
     variables: dict[Name, Length] = {}
@@ -32,6 +34,8 @@ class DesignFile(Entry):
 
 
 class DesignBolts(BoltsEntry):
+    """The bolts that a design holds for one group."""
+
     model_config = ConfigDict(extra="ignore")
 
     section: Name | None = None  # that they were chosen for
@@ -54,6 +58,7 @@ def load_design(problem: Problem, source: str | Path | Mapping[str, Any]) -> Des
 
 
 def read_design(source: str | Path | Mapping[str, Any]) -> tuple[dict[str, Any], Faults]:
+    """Return the content of a design file or mapping, and the collector of its faults."""
     if isinstance(source, Mapping):
         faults = Faults("design")
         content = read_data(source, faults)
@@ -64,57 +69,42 @@ def read_design(source: str | Path | Mapping[str, Any]) -> tuple[dict[str, Any],
 
 
 def design_from(problem: Problem, content: dict[str, Any], faults: Faults) -> Design:
-    parts = valid_parts(DesignFile, content, faults, problem.units)
-    values, rows = parts.get("variables", {}), {}
+    """Turn a design file's content into a `Design`, or raise all its faults."""
+    entries = valid_parts(DesignFile, content, faults, problem.units)
+    variables, groups = problem.structure.variables, problem.structure.group_names
+    values, rows = entries.get("variables", {}), {}
     lacking: tuple[str, ...] = ()
-    if "variables" in parts:
-        _check_names(values, problem.structure.variables.names, "variables", "variable", faults)
-        _check_bounds(values, problem.structure.variables, faults)
-    if "sections" in parts:
-        start = dict(
-            zip(
-                problem.structure.group_names, problem.start_design().sections.tolist(), strict=True
-            )
-        )
-        rows = {
-            group: start[group]
-            for group in sorted(problem.structure.added_groups - parts["sections"].keys())
-        }
-        lacking = tuple(rows)
-        _check_names(
-            [*parts["sections"], *lacking],
-            problem.structure.group_names,
-            "sections",
-            "group",
-            faults,
-        )
-        usual = group_grades(problem)
-        for group, section in parts["sections"].items():
+    if "variables" in entries:
+        _check_names(values, variables.names, "variables", "variable", faults)
+        _check_bounds(values, variables, faults)
+    if "sections" in entries:
+        sections = entries["sections"]
+        lacking = tuple(sorted(problem.structure.added_groups - sections.keys()))
+        _check_names([*sections, *lacking], groups, "sections", "group", faults)
+        rows = dict(zip(groups, problem.start_design().sections.tolist(), strict=True))
+        catalog, grades = problem.sizing.catalog, group_grades(problem)
+        for group, text in sections.items():
             key = ("sections", group)
-            rows[group] = find_section(
-                problem.sizing.catalog, section, usual.get(group), key, faults
-            )
+            rows[group] = find_section(catalog, text, grades.get(group), key, faults)
     faults.raise_any()
     return Design(
-        np.array([values[name] for name in problem.structure.variables.names], float),
-        np.array([rows[name] for name in problem.structure.group_names], np.int64),
+        np.array([values[name] for name in variables.names], float),
+        np.array([rows[name] for name in groups], np.int64),
         lacking,
     )
 
 
 def design_document(problem: Problem, design: Design) -> dict[str, Any]:
-    """Plain JSON that `load_design` reads back to exactly this design."""
+    """Return plain JSON that `load_design` reads back to exactly this design."""
+    variables, groups = problem.structure.variables.names, problem.structure.group_names
     labels = [problem.sizing.catalog.labels[row] for row in design.sections]
     document: dict[str, Any] = {
-        "variables": dict(
-            zip(problem.structure.variables.names, design.values.tolist(), strict=True)
-        ),
-        "sections": dict(zip(problem.structure.group_names, labels, strict=True))
-        | dict.fromkeys(problem.left_out),
+        "variables": dict(zip(variables, design.values.tolist(), strict=True)),
+        "sections": dict(zip(groups, labels, strict=True)) | dict.fromkeys(problem.left_out),
         "grades": group_grades(problem, design),  # for the reader: they are not read back
     }
     if design.bolts:
-        rows = zip(problem.structure.group_names, design.bolts, labels, strict=True)
+        rows = zip(groups, design.bolts, labels, strict=True)
         document["bolts"] = {group: own._asdict() | {"section": text} for group, own, text in rows}
     if problem.layout:
         document["layout"] = dict(problem.layout)
@@ -127,7 +117,7 @@ def design_document(problem: Problem, design: Design) -> dict[str, Any]:
 
 
 def string_length(problem: Problem) -> float | None:
-    """The conductor's, given or assumed, in the file's unit. None if the problem has none."""
+    """Return the conductor's string length in the file's unit, given or assumed, if it has one."""
     line = specification_of(problem).file.line
     if line and line.conductor.string_length is not None:
         return line.conductor.string_length
@@ -142,7 +132,8 @@ def _own_tower(tower: dict[str, Any]) -> dict[str, Any]:
     own = _without(tower, "layout", "start", "clearance", "groups")
     own["modules"] = [_without(module, "sections") for module in tower["modules"]]
     for pattern, given in tower.get("groups", {}).items():
-        if options := _without(given, "section", "added", "bolts"):
+        options = _without(given, "section", "added", "bolts")
+        if options:
             own.setdefault("groups", {})[pattern] = options
     return own
 
@@ -153,27 +144,23 @@ def _without(entry: Mapping[str, Any], *keys: str) -> dict[str, Any]:
 
 def group_materials(problem: Problem, design: Design | None = None) -> dict[str, Material]:
     """Each group's steel. With a design, a section's own grade comes first."""
-    first_members = np.searchsorted(
-        problem.structure.member_group, np.arange(len(problem.structure.group_names))
-    )
-    materials = [
-        problem.sizing.details[row].material for row in problem.sizing.member_detail[first_members]
-    ]
-    for group, row in enumerate(design.sections.tolist()) if design else ():
-        steel = problem.sizing.catalog.steel(row) or materials[group]
-        materials[group] = replace(
-            steel, modulus=problem.sizing.material.modulus, density=problem.sizing.material.density
-        )
+    sizing = problem.sizing
+    materials = [detail.material for detail in sizing.group_details(problem.structure)]
+    if design:
+        usual = sizing.material
+        for group, row in enumerate(design.sections.tolist()):
+            steel = sizing.catalog.steel(row) or materials[group]
+            materials[group] = replace(steel, modulus=usual.modulus, density=usual.density)
     return dict(zip(problem.structure.group_names, materials, strict=True))
 
 
 def group_grades(problem: Problem, design: Design | None = None) -> dict[str, str | None]:
-    """None for a material that has no strengths."""
+    """Return each group's grade of steel, or None for a material that has no strengths."""
     return {group: steel.grade for group, steel in group_materials(problem, design).items()}
 
 
 def is_chosen(problem: Problem, design: Design) -> bool:
-    """False for a start design in which a group has the heaviest section for want of any."""
+    """Whether somebody chose the sections, as a start with the heaviest by default did not."""
     has_choice = problem.limits.sections.allowed.sum(axis=1) > 1
     is_start = np.array_equal(design.sections, problem.start_design().sections)
     return not (is_start and (has_choice & (problem.sizing.start_sections == NO_SECTION)).any())
@@ -186,7 +173,8 @@ def _check_names(
     for name in given:
         if name not in known:
             faults.unknown((key, name), kind, name, known)
-    if missing := [name for name in expected if name not in given]:
+    missing = [name for name in expected if name not in given]
+    if missing:
         faults.add((key,), f"{shown(missing)} missing; give every {kind} of the problem")
 
 

@@ -9,16 +9,20 @@ _PACKAGE = Path(__file__).parent.parent
 
 
 def example_names() -> list[str]:
+    """Return the names of the examples, in order."""
     return sorted(path.stem for path in _folder().glob("*.yaml"))
 
 
 def example_path(name: str) -> Path:
-    if name not in (names := example_names()):
+    """Return an example's file, or raise InputError with the name that was likely meant."""
+    names = example_names()
+    if name not in names:
         raise InputError(f"unknown example {shown(name)}; {suggestion(name, names)}")
     return _folder() / f"{name}.yaml"
 
 
 def example_text(name: str) -> str:
+    """Return an example's YAML."""
     return example_path(name).read_text(encoding="utf-8")
 
 
@@ -30,4 +34,6 @@ def example_summary(name: str) -> str:
 def _folder() -> Path:
     """A wheel has the examples inside the package; a checkout has them beside it."""
     installed = _PACKAGE / "configs"
-    return installed if installed.is_dir() else _PACKAGE.parent / "configs"
+    if installed.is_dir():
+        return installed
+    return _PACKAGE.parent / "configs"

@@ -92,13 +92,15 @@ def is_of_an_earlier_run(design: Mapping[str, Any]) -> bool:
 
 def is_of_an_earlier_line(content: Any) -> bool:
     """Whether a stored problem has a `line` without the keys that are now always written out."""
-    line = content.get("line") if isinstance(content, dict) else None
+    if not isinstance(content, dict):
+        return False
+    line = content.get("line")
     return isinstance(line, dict) and "back_stays" not in line
 
 
 def _with_its_own_joints(content: Any) -> Any:
     """A stored truss is what was analysed, so a node on an uncut member stays unjoined."""
-    if not isinstance(content, dict) or not isinstance(content.get("truss"), dict):
+    if not isinstance(content.get("truss"), dict):
         return content
     try:
         truss = TrussEntry.model_validate(content["truss"])
@@ -189,7 +191,7 @@ class _Recovery:
         self._of_the_rest = math.inf  # the modules that the layout gives in full
 
     def tower(self) -> TowerEntry:
-        guess = self._guess_by_weight() if self._weight else None
+        guess = self._guess_by_weight()
         if guess is None:
             guess = self._plain_guess()
             self._faults.warnings.append(
@@ -209,7 +211,8 @@ class _Recovery:
         return guess
 
     def _guess_by_weight(self) -> Guess | None:
-        assert self._weight
+        if not self._weight:
+            return None
         misses: dict[tuple[Option, ...], float] = {}
         for offset in self._offsets():
             misses |= self._nearest([self._options(module, offset) for module in self._open])
@@ -227,7 +230,9 @@ class _Recovery:
         usual = max(module.reach - (module.arm or 0) for module in self._today.modules) / self._step
         offsets = sorted(range(MOST_OFFSET), key=lambda offset: abs(offset + 0.5 - usual))
         has_fixed_arms = any(not module.arm and module.type != "fork" for module in self._open)
-        return offsets[:6] if has_fixed_arms else offsets
+        if has_fixed_arms:
+            return offsets[:6]
+        return offsets
 
     def _options(self, module: Module, offset: int) -> list[Option]:
         """What a module's missing keys may be. Each arm is rounded by itself, so offsets differ."""
@@ -237,10 +242,14 @@ class _Recovery:
             return [(("knee", knee),) for knee in knees if knee >= module.width[0] / 2]
         if panel_type(module.type).form in ("body", "peak"):
             return []
-        if not (module.arm or drawn):
+        if module.arm:
+            reaches = [module.arm]
+        elif drawn:
+            reaches = self._around(drawn.reach)
+        else:
             _refuse(self._faults, f"the line has no use for its {module.name!r}")
         options: list[Option] = []
-        for reach in [module.arm] if module.arm else self._around(drawn.reach if drawn else 0):
+        for reach in reaches:
             if module.type == "twin-peak":
                 options.append((("arm", reach),))
                 continue
@@ -305,7 +314,7 @@ class _Recovery:
         weights: dict[str, float] = defaultdict(float)
         for group, members in lattice.members.items():
             length = sum(math.dist(points[one], points[other]) for one, other in members)
-            weights[group.partition(".")[0]] += length * self._per_length.get(group, math.inf)
+            weights[lattice.places[group].module] += length * self._per_length.get(group, math.inf)
         return weights
 
     def _derived(self, entry: Mapping[str, Any]) -> float:

@@ -67,7 +67,9 @@ def compile_prices(
     }
     given = entry.model_dump(include=set(ILLUSTRATIVE), exclude_none=True)
     prices = ILLUSTRATIVE | {key: price / sizes.get(key, 1) for key, price in given.items()}
-    longest = entry.transport_length * units.metres if entry.transport_length else TRANSPORT_LENGTH
+    longest = TRANSPORT_LENGTH
+    if entry.transport_length:
+        longest = entry.transport_length * units.metres
     if longest < SHORTEST_TRANSPORT:
         cause = f"{entry.transport_length:g} {units.length} is too short for any piece"
         faults.add(("costs", "transport_length"), f"{cause}; write its unit, as in `12 m`")
@@ -91,11 +93,14 @@ def _extras(
         extras[:, find_sections(catalog, name, ("costs", "section_extras", name), faults)] += extra
     by_grade: dict[str | None, float] = {}
     for name, extra in entry.grade_extras.items():
-        if grade := grade_named(name):
+        grade = grade_named(name)
+        if grade:
             by_grade[grade] = extra
         else:
             faults.unknown(("costs", "grade_extras", name), "grade", name, GRADES)
+    if not by_grade:
+        return extras
     steels = [catalog.steel(row) for row in range(len(catalog.area))]
-    for group, detail in enumerate(details if by_grade else ()):
+    for group, detail in enumerate(details):
         extras[group] += [by_grade.get((steel or detail.material).grade, 0) for steel in steels]
     return extras

@@ -71,8 +71,12 @@ else:
 
 
 def _without_unit(text: Any, info: ValidationInfo) -> Any:
+    """Rescale a coordinate such as `300 mm` to the file's unit. Leave anything else as it is."""
     quantity, units = isinstance(text, str) and split_unit(text), units_of(info)
-    if not (quantity and units and (size := unit_size(quantity[1], LENGTH))):
+    if not (quantity and units):
+        return text
+    size = unit_size(quantity[1], LENGTH)
+    if not size:
         return text
     if quantity[1] in (info.data or {}).get("variables", ()):
         cause = f"{shown(quantity[1])} is both a unit and a variable"
@@ -147,9 +151,13 @@ class SymmetryEntry(Entry):
 
 
 def _spelt_out(given: Any) -> Any:
-    if isinstance(given, str) and given not in (*MIRRORS, "none"):
+    if not isinstance(given, str):
+        return given
+    if given == "none":
+        return {"mirror": None}
+    if given not in MIRRORS:
         raise ValueError(f"got {given[:60]!r}; write x, y, xy, none or {{mirror: xy, turns: 4}}")
-    return {"mirror": None if given == "none" else given} if isinstance(given, str) else given
+    return {"mirror": given}
 
 
 Symmetry = Annotated[
@@ -206,9 +214,11 @@ class TrussEntry(Entry):
 
 
 def _all_is_none(nodes: Any) -> Any:
-    if nodes != "all" and not (nodes and isinstance(nodes, list)):
+    if nodes == "all":
+        return None
+    if not (nodes and isinstance(nodes, list)):
         raise ValueError(f"{shown(nodes)} names no nodes; write `all`, or a list such as [1, 2]")
-    return None if nodes == "all" else nodes
+    return nodes
 
 
 class DisplacementLimit(Entry):

@@ -38,6 +38,7 @@ class Specification:
 
     @property
     def name(self) -> str:
+        """The file's `name`, or else that of the file itself."""
         return self.file.name or "problem"
 
     @property
@@ -52,11 +53,12 @@ class Specification:
 
     @property
     def has_line(self) -> bool:
+        """Whether a `line` gives the loads."""
         return self.file.line is not None
 
     @property
     def has_tower(self) -> bool:
-        """Whether the structure is a stack of modules, whether typed or drawn."""
+        """Whether the structure is a stack of modules, typed or drawn."""
         return self.file.tower is not None
 
     @property
@@ -66,6 +68,7 @@ class Specification:
 
     @property
     def has_free_layout(self) -> bool:
+        """Whether a search may restack the tower."""
         return self.file.tower is not None and self.file.tower.layout == "free"
 
     @property

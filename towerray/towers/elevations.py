@@ -17,14 +17,18 @@ LEAST_STRETCH = 0.5  # times their start, for modules that change in proportion
 
 
 def start_elevations(tower: TowerEntry) -> list[float]:
+    """Return the elevation of each level in the start design, from the ground up."""
     return [0.0, *accumulate(module.height for module in tower.modules)]
+
+
+def node_owners(nodes: Collection[str]) -> set[str]:
+    """Return the levels (`L3`) and modules that nodes belong to. An arm's tip belongs to none."""
+    return {node.partition(".")[0] for node in nodes if not node.endswith(("left", "right"))}
 
 
 def pinned_levels(tower: TowerEntry, loaded_nodes: Collection[str]) -> list[int]:
     """Return the ground, the top, and the levels of arms, loads and bounded elevations."""
-    owners = {
-        node.partition(".")[0] for node in loaded_nodes if not node.endswith(("left", "right"))
-    }
+    owners = node_owners(loaded_nodes)
     pinned = {0, len(tower.modules)}
     for level, module in enumerate(tower.modules):
         form = panel_type(module.type).form
@@ -50,22 +54,23 @@ def free_elevations(
             variables.add(level, "elevation", name, rounded(starts[level]), *bounds)
             elevations[level] = {name: 1.0}
     for low, high in pairwise(pinned_levels(tower, loaded_nodes)):
-        between = blend((1, elevations[high]), (-1, elevations[low]))
-        moving = between if between.keys() - {CONSTANT} else None
-        heights = _free_heights(tower, range(low + 1, high + 1), moving, variables)
-        for level in range(low + 1, high) if heights else ():
-            elevations[level] = blend((1, elevations[level - 1]), (1, heights[level]))
+        distance = blend((1, elevations[high]), (-1, elevations[low]))
+        heights = _free_heights(tower, range(low + 1, high + 1), distance, variables)
+        if heights:
+            for level in range(low + 1, high):
+                elevations[level] = blend((1, elevations[level - 1]), (1, heights[level]))
     return elevations
 
 
 def _free_heights(
-    tower: TowerEntry, numbers: range, moving: Terms | None, variables: VariableSet
+    tower: TowerEntry, numbers: range, distance: Terms, variables: VariableSet
 ) -> dict[int, Terms]:
     """Return the heights of the modules between two pinned levels, or {} if none can change.
 
-    `moving` is the distance between those levels, if it varies. The module with the widest range
-    takes what the others leave, so its bounds become limits.
+    `distance` is that between those levels. The module with the widest range takes what the others
+    leave, so its bounds become limits.
     """
+    moving = bool(distance.keys() - {CONSTANT})
     modules = {number: tower.modules[number - 1] for number in numbers}
     bounds = tower.height_bounds or HeightBounds(min_factor=1, max_factor=1)
     ranges = {}
@@ -77,9 +82,10 @@ def _free_heights(
         if rounded(lower) < rounded(upper):
             ranges[number] = {"start": start, "min": lower, "max": upper}
     if moving and not ranges:
-        return _in_proportion(tower, numbers, moving, variables)
+        return _in_proportion(tower, numbers, distance, variables)
     if len(ranges) < 2 and not moving:
-        for number in ranges if not tower.height_bounds else ():
+        if ranges and not tower.height_bounds:
+            (number,) = ranges
             cause = "this height cannot change alone, since the attachments stay in place"
             remedy = "give bounds to another module between the same two attachments"
             variables.faults.add(("tower", "modules", number - 1), f"{cause}; {remedy}")
@@ -88,11 +94,10 @@ def _free_heights(
     rest = ranges.pop(last)
     names = {number: f"h{tower.tag(number)}" for number in ranges}
     variables.free |= {names[number]: entry for number, entry in ranges.items()}
-    heights = {
-        n: {names[n]: 1.0} if n in ranges else {CONSTANT: m.height} for n, m in modules.items()
-    }
+    heights = {number: {CONSTANT: module.height} for number, module in modules.items()}
+    heights |= {number: {name: 1.0} for number, name in names.items()}
     if moving:
-        heights[last] = blend((1, moving), *((-1, heights[n]) for n in modules if n != last))
+        heights[last] = blend((1, distance), *((-1, heights[n]) for n in modules if n != last))
     else:
         total = rest["start"] + sum(entry["start"] for entry in ranges.values())
         heights[last] = blend((total, {CONSTANT: 1}), *((-1, heights[n]) for n in ranges))

@@ -6,11 +6,11 @@ four corners are separate legs, and a body extension goes between them and its t
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 from towerray.model.family import Variant
 from towerray.towers.body import Stretch
 from towerray.towers.bracing import Bracing, choose_bracing
-from towerray.towers.kinds import GROUP_ROLES
 from towerray.towers.lattice import CORNER_SIGNS, Lattice, Storey, blend
 from towerray.towers.patterns import PATTERNS
 from towerray.towers.schema import ModuleEntry, TowerEntry
@@ -22,10 +22,12 @@ MOST_PARTS = 6
 
 
 def body_part(body: float) -> str:
+    """Return the name of a body extension, such as `body+3`."""
     return f"body{body:+g}"
 
 
 def leg_part(body: float, leg: float) -> str:
+    """Return the name of a leg under a body extension, such as `body+3_leg-1.5`."""
     return f"{body_part(body)}_leg{leg:+g}"
 
 
@@ -55,6 +57,7 @@ class ExtendedTower:
             basic,
             nodes=dict(basic.nodes),
             members=dict(basic.members),
+            places=dict(basic.places),
             crossings=list(basic.crossings),
             faces=list(basic.faces),
             staggered=set(basic.staggered),
@@ -78,7 +81,6 @@ class ExtendedTower:
             for node, (x, y, z) in lattice.nodes.items()
             if node in used
         }
-        lattice.roles = {name: GROUP_ROLES[name.rpartition(".")[2]] for name in lattice.members}
 
     def _claim(self, part: str) -> None:
         """Give the groups that have no part yet to this one."""
@@ -106,7 +108,8 @@ class ExtendedTower:
         """A K like the lowest module, whose redundants cut the legs into about the same lengths."""
         own = _bracing(self._lowest)
         pieces = (len(own.faces[0].leg_stations) + 1) * height / panels / self._lowest.height
-        parts = min(max(math.floor(pieces + 0.5), 2 if own.hip else 1), MOST_PARTS)
+        fewest = 2 if own.hip else 1
+        parts = min(max(math.floor(pieces + 0.5), fewest), MOST_PARTS)
         return ModuleEntry.model_construct(
             type="k", height=height, panels=panels, parts=parts, hip=own.hip, plan="diamond"
         )
@@ -131,14 +134,13 @@ class ExtendedTower:
         lowest, part, top = self._lowest, body_part(height), self.feet
         self.feet = self._level(part, height)
         has_sills = f"{self._label}.sill" in self.lattice.members
-        is_usual = lowest.type in PATTERNS and not (has_sills or lowest.side_type)
-        like = lowest.model_dump(include={"type", "parts", "hip", "staggered"})
-        module = ModuleEntry.model_construct(
-            **(like if is_usual else {"type": "x"}),
-            height=height,
-            panels=max(round(height * (lowest.panels or 1) / lowest.height), 1),
-            plan="diamond" if lowest.type == "k" else "diagonal",
-        )
+        keys: dict[str, Any] = {"type": "x", "plan": "diagonal"}
+        if lowest.type in PATTERNS and not (has_sills or lowest.side_type):
+            keys |= lowest.model_dump(include={"type", "parts", "hip", "staggered"})
+        if lowest.type == "k":
+            keys["plan"] = "diamond"
+        panels = max(round(height * (lowest.panels or 1) / lowest.height), 1)
+        module = ModuleEntry.model_construct(height=height, panels=panels, **keys)
         stretch = self._stretch(part, module, self.feet, top)
         stretch.add_panels(self._metres, 0)
         if not has_sills:

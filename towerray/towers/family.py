@@ -1,7 +1,7 @@
 """The variants of a family that are checked, and the few that stand for them in the search."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -11,7 +11,7 @@ from towerray.files.faults import Faults
 from towerray.model.family import Family, Part, Variant
 from towerray.towers.extensions import COMMON, ExtendedTower, body_part, leg_part
 from towerray.towers.kinds import panel_type
-from towerray.towers.lattice import Face, Lattice, blend
+from towerray.towers.lattice import Lattice, WindFace, blend
 from towerray.towers.schema import TowerEntry
 
 SHORTEST_LEG = 0.15  # times the base width: a shorter K is too flat to brace anything
@@ -35,7 +35,8 @@ def as_basic_tower(tower: TowerEntry, faults: Faults) -> TowerEntry:
     if not tower.leg_extensions:
         return tower
     least = SHORTEST_LEG * max(tower.base.width) - lowest.height
-    if (shortest := min(tower.leg_extensions)) < least:
+    shortest = min(tower.leg_extensions)
+    if shortest < least:
         cause = f"{shortest:g} leaves too little of the lowest module, which is {lowest.height:g}"
         faults.add(key, f"{cause} high; give at least {least:.3g}, or make that module higher")
     if (lowest.panels or 1) > 1 or len(tower.modules) < 2:
@@ -51,12 +52,14 @@ def as_basic_tower(tower: TowerEntry, faults: Faults) -> TowerEntry:
     return tower.model_copy(update={"modules": modules})
 
 
-def group_aliases(tower: TowerEntry, groups: Collection[str]) -> dict[str, list[str]]:
+def group_aliases(tower: TowerEntry, lattice: Lattice) -> dict[str, list[str]]:
     """Return the groups that each name stands for. The lowest module's cover the extensions too."""
-    aliases = {group: [group] for group in groups}
-    for group in groups if tower.is_family else ():
-        if group.startswith("body+"):
-            aliases.setdefault(f"{tower.label(1)}.{group.rpartition('.')[2]}", []).append(group)
+    aliases = {group: [group] for group in lattice.members}
+    labels = {tower.label(number) for number in range(1, len(tower.modules) + 1)}
+    for group in lattice.members:
+        place = lattice.places[group]
+        if place.module not in labels:
+            aliases.setdefault(f"{tower.label(1)}.{place.kind}", []).append(group)
     return aliases
 
 
@@ -67,9 +70,9 @@ def usual_variants(tower: TowerEntry) -> list[Variant]:
     for body in bodies:
         variants += [Variant(body, (leg,) * 4) for leg in legs]
         for (odd, usual), corner in product([(min, max), (max, min)], range(4)):
-            variants.append(
-                Variant(body, tuple((odd if c == corner else usual)(legs) for c in range(4)))
-            )
+            lengths = [usual(legs)] * 4
+            lengths[corner] = odd(legs)
+            variants.append(Variant(body, tuple(lengths)))
         variants += _slopes(body, legs)
     return list(dict.fromkeys(variants))
 
@@ -102,7 +105,7 @@ class SideBySide:
         towers = [ExtendedTower(tower, basic, variant, metres) for variant in self._leading]
         self.prefixes = [f"{number}:" for number in range(2, len(towers) + 1)]
         self.lattice = replace(
-            basic, nodes={}, members={}, roles={}, crossings=[], faces=[], staggered=set()
+            basic, nodes={}, members={}, places={}, crossings=[], faces=[], staggered=set()
         )
         self.feet: list[str] = []
         self.parts: dict[str, str] = {}
@@ -119,16 +122,16 @@ class SideBySide:
             whole.members.setdefault(group, []).extend((prefix + a, prefix + b) for a, b in members)
         whole.crossings += [[(prefix + a, prefix + b) for a, b in pair] for pair in own.crossings]
         whole.faces += [
-            Face(axis, *([prefix + node for node in side] for side in sides))
+            WindFace(axis, *([prefix + node for node in side] for side in sides))
             for axis, *sides in own.faces
         ]
-        whole.roles |= own.roles
+        whole.places |= own.places
         whole.staggered |= own.staggered
         self.feet += [prefix + foot for foot in tower.feet]
         self.parts |= tower.parts
 
     def family(self) -> Family:
-        """Bodies and legs are taken to be chosen independently of each other."""
+        """Describe the family. Its bodies and legs are taken to be chosen independently."""
         bodies, legs = _extensions(self._tower)
         used = {COMMON: 1.0}
         for body, share in sorted(bodies.items()):
@@ -138,10 +141,10 @@ class SideBySide:
         for body, lengths in self._leading:
             modelled.update([body_part(body), *(leg_part(body, leg) for leg in lengths)])
         owners = [self.parts[group] for group in self.lattice.members]
-        parts = {
-            name: Part(groups, modelled[name], count)
-            for name, count in used.items()
-            if (groups := tuple(group for group, part in enumerate(owners) if part == name))
-        }
+        parts = {}
+        for name, count in used.items():
+            groups = tuple(group for group, part in enumerate(owners) if part == name)
+            if groups:
+                parts[name] = Part(groups, modelled[name], count)
         usage = np.array([used[part] / modelled[part] for part in owners])
         return Family(tuple(usual_variants(self._tower)), parts, usage)

@@ -1,13 +1,13 @@
-"""The `tower:` form: the stacks it refuses, and its expansion to a truss."""
+"""Expands a `tower:` entry to the nodes, groups and limits of the `truss:` form."""
 
 import re
 from collections.abc import Collection
+from fnmatch import fnmatchcase
 from itertools import product
 from typing import Any, NamedTuple
 
-from towerray.files.expressions import linear_text
 from towerray.files.faults import Faults, Key
-from towerray.files.group_names import OptionKeys, matching_groups
+from towerray.files.group_names import OptionKeys
 from towerray.model.family import Family, Variant
 from towerray.towers.extensions import ExtendedTower
 from towerray.towers.family import SideBySide, as_basic_tower, group_aliases
@@ -28,11 +28,15 @@ class Context(NamedTuple):
     has_clearances: bool = False  # of a line
 
 
-class Expansion(NamedTuple):
-    """A tower in the `truss:` form, the file's key for each group option, and the lattice."""
+class ExpandedTower(NamedTuple):
+    """A tower's lattice, with what else the `truss:` form says of it."""
 
-    truss: dict[str, Any]
-    keys: OptionKeys
+    groups: dict[str, dict[str, Any]]  # the options of each
+    variables: dict[str, dict[str, float]]
+    limits: dict[str, dict[str, Any]]
+    feet: list[str]
+    clearances: list[dict[str, Any]]
+    keys: OptionKeys  # where the file gives each group's options
     lattice: Lattice
     family: Family | None = None
     copies: tuple[str, ...] = ()  # the prefixes of the further towers in a family's own model
@@ -40,7 +44,7 @@ class Expansion(NamedTuple):
 
 def expand_tower(
     tower: TowerEntry, context: Context, faults: Faults, variant: Variant | None = None
-) -> Expansion | None:
+) -> ExpandedTower | None:
     """Turn a `tower:` entry into the `truss:` form: for a family its own model, or one `variant`.
 
     Mistakes are added to `faults`. Returns None if they leave no tower to build.
@@ -60,38 +64,23 @@ def expand_tower(
     feet, row = lattice.corners(0), None
     if variant:
         extended = ExtendedTower(tower, lattice, variant, context.metres)
-        # The whole family has had its names checked, and a variant lacks some of them.
-        lattice, feet, faults = extended.lattice, extended.feet, Faults("")
+        lattice, feet = extended.lattice, extended.feet
     elif tower.is_family:
         row = SideBySide(tower, lattice, context.metres)
         lattice, feet = row.lattice, row.feet
-    groups: dict[str, dict[str, Any]] = {
-        name: {"role": lattice.roles[name], "members": members}
-        for name, members in lattice.members.items()
-    }
-    # The rule sets that know bolted crossings are those that know how a leg is braced.
-    for name in lattice.staggered if context.needs_crossings else ():
-        groups[name]["bracing"] = "staggered"
-    for name in lattice.runs & groups.keys() if context.needs_crossings else ():
-        groups[name]["pinned_runs"] = True
-    keys = _place_options(tower, groups, faults) | _place_sections(tower, groups, faults)
-    optional = {
-        "derived": lattice.derived,
-        "limits": shape.limits,
-        "crossings": context.needs_crossings and tower.bolted_crossings and lattice.crossings,
-        "clearances": tower.clearance and _clearances(tower.clearance, lattice, faults),
-        "faces": context.needs_faces and [face._asdict() for face in lattice.faces],
-    }
-    truss = {
-        "variables": _with_starts(shape.variables, tower.start, faults),
-        "nodes": {node: list(map(linear_text, lattice.point(node))) for node in lattice.nodes},
-        "supports": dict.fromkeys(feet, "xyz"),
-        "groups": groups,
-    }
-    truss |= {key: part for key, part in optional.items() if part}
+    groups = _GroupOptions(tower, lattice, context, faults, is_whole=variant is None)
+    expanded = ExpandedTower(
+        groups.options,
+        _with_starts(shape.variables, tower.start, faults),
+        shape.limits,
+        feet,
+        _clearances(tower.clearance, lattice, faults),
+        groups.keys,
+        lattice,
+    )
     if row:
-        return Expansion(truss, keys, lattice, row.family(), tuple(row.prefixes))
-    return Expansion(truss, keys, lattice)
+        return expanded._replace(family=row.family(), copies=tuple(row.prefixes))
+    return expanded
 
 
 def _with_starts(
@@ -101,7 +90,9 @@ def _with_starts(
     for name, start in starts.items():
         if name not in variables:
             faults.unknown(("tower", "start", name), "variable", name, variables)
-        elif not (entry := variables[name])["min"] <= start <= entry["max"]:
+            continue
+        entry = variables[name]
+        if not entry["min"] <= start <= entry["max"]:
             cause = f"{start:g} is outside {entry['min']:g} to {entry['max']:g}"
             faults.add(("tower", "start", name), f"{cause}; move it, or widen the bounds")
         else:
@@ -109,44 +100,69 @@ def _with_starts(
     return variables
 
 
-def _place_sections(
-    tower: TowerEntry, groups: dict[str, dict[str, Any]], faults: Faults
-) -> OptionKeys:
-    """Copy each panel's start sections into `groups`, and return where the file gives them."""
-    keys: OptionKeys = {}
-    aliases = group_aliases(tower, groups)
-    for i, module in enumerate(tower.modules):
-        prefix = f"{tower.label(i + 1)}."
-        own = [alias for alias in aliases if alias.startswith(prefix)] if module.sections else []
-        for name, section in module.sections.items():
-            key = ("tower", "modules", i, "sections", name)
-            in_any_panel = re.compile(rf"{re.escape(prefix)}(p\d+\.)?{re.escape(name)}")
-            matches = list(filter(in_any_panel.fullmatch, own))
-            for group in (group for alias in matches for group in aliases[alias]):
-                groups[group]["section"], keys[group, "section"] = section, key
-            if not matches:
-                faults.unknown(key, "group", name, [group.removeprefix(prefix) for group in own])
-    return keys
+class _GroupOptions:
+    """Gathers each group's `options` from the lattice and the file, with their `keys` in the file.
 
-
-def _place_options(
-    tower: TowerEntry, groups: dict[str, dict[str, Any]], faults: Faults
-) -> OptionKeys:
-    """Copy the options of `tower.groups` into `groups`, and return where the file gives them.
-
-    A later pattern overrides an earlier one, key by key.
+    One variant of a family is not whole: it lacks some of the groups that the file names.
     """
-    keys: OptionKeys = {}
-    aliases = group_aliases(tower, groups)
-    for pattern, options in tower.groups.items():
-        key: Key = ("tower", "groups", pattern)
-        for name in (g for a in matching_groups(pattern, aliases, key, faults) for g in aliases[a]):
-            for option, value in options.model_dump(exclude_none=True).items():
-                groups[name][option], keys[name, option] = value, (*key, option)
-    return keys
+
+    def __init__(
+        self, tower: TowerEntry, lattice: Lattice, context: Context, faults: Faults, is_whole: bool
+    ) -> None:
+        self._tower, self._faults, self._is_whole = tower, faults, is_whole
+        self._aliases = group_aliases(tower, lattice)
+        self.keys: OptionKeys = {}
+        self.options: dict[str, dict[str, Any]] = {
+            name: {"role": lattice.places[name].role} for name in lattice.members
+        }
+        # The rule sets that know bolted crossings are those that know how a leg is braced.
+        if context.needs_crossings:
+            for name in lattice.staggered:
+                self.options[name]["bracing"] = "staggered"
+            for name in lattice.runs & self.options.keys():
+                self.options[name]["pinned_runs"] = True
+        self._add_options()
+        self._add_sections()
+
+    def _add_options(self) -> None:
+        """Apply `tower.groups`. A later pattern overrides an earlier one, key by key."""
+        for pattern, given in self._tower.groups.items():
+            key: Key = ("tower", "groups", pattern)
+            matches = [alias for alias in self._aliases if fnmatchcase(alias, pattern)]
+            if not matches:
+                self._refuse(key, pattern, self._aliases)
+            for option, value in given:
+                if value is not None:
+                    self._set(matches, option, value, (*key, option))
+
+    def _add_sections(self) -> None:
+        """Apply each module's `sections`. A name without its panel reaches every panel."""
+        for i, module in enumerate(self._tower.modules):
+            prefix = f"{self._tower.label(i + 1)}."
+            for name, section in module.sections.items():
+                key = ("tower", "modules", i, "sections", name)
+                own = [alias for alias in self._aliases if alias.startswith(prefix)]
+                in_any_panel = re.compile(rf"{re.escape(prefix)}(p\d+\.)?{re.escape(name)}")
+                matches = list(filter(in_any_panel.fullmatch, own))
+                if not matches:
+                    self._refuse(key, name, [alias.removeprefix(prefix) for alias in own])
+                self._set(matches, "section", section, key)
+
+    def _set(self, aliases: list[str], option: str, value: Any, key: Key) -> None:
+        for alias in aliases:
+            for group in self._aliases[alias]:
+                self.options[group][option] = value
+                self.keys[group, option] = key
+
+    def _refuse(self, key: Key, name: str, valid: Collection[str]) -> None:
+        if self._is_whole:
+            self._faults.unknown(key, "group", name, valid)
 
 
-def _clearances(given: Clearances, lattice: Lattice, faults: Faults) -> list[dict[str, Any]]:
+def _clearances(given: Clearances | None, lattice: Lattice, faults: Faults) -> list[dict[str, Any]]:
+    """Put each of the tower's clearances at every arm's tip."""
+    if not given:
+        return []
     if not lattice.arm_tips:
         faults.add(("tower", "clearance"), "this tower has no arm; add one, or remove this key")
     clearances = []

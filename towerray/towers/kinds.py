@@ -27,11 +27,12 @@ class PanelType:
 
     @property
     def has_arms(self) -> bool:
+        """Whether it is an arm module. A fork or a bridge may have arms too."""
         return self.form == "arm"
 
     @property
     def apexes(self) -> int:
-        """A module with any ends the tower, and has no top level."""
+        """The number of points that it ends in. With any, it has no top level."""
         return {"peak": 1, "twin-peak": 2}.get(self.form, 0)
 
 
@@ -60,5 +61,5 @@ PANEL_TYPES = {
 
 
 def panel_type(name: str) -> PanelType:
-    """Any name outside the library is that of a face pattern in the file."""
+    """Return a module's type. A name outside the library is a face pattern of the file."""
     return PANEL_TYPES.get(name) or PanelType("body", _K, name)

@@ -10,6 +10,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from towerray.towers.kinds import GROUP_ROLES
+
 Terms = dict[str, float]  # variable, or "" for the constant -> coefficient
 
 CORNER_SIGNS = ((1, 1), (-1, 1), (-1, -1), (1, -1))
@@ -23,12 +25,25 @@ class Level(NamedTuple):
     elevation: Terms
 
 
-class Face(NamedTuple):
+class WindFace(NamedTuple):
     """What the wind sees along one axis. The outline's first edge belongs to another face."""
 
     axis: str
     outline: list[str]
     behind: list[str]
+
+
+class GroupPlace(NamedTuple):
+    """What a group such as `body.p2.leg` is, so that nothing need take its name apart."""
+
+    module: str  # the label of its module or extension: `body`
+    within: str  # its name in that module: `p2.leg`
+    kind: str  # `leg`
+
+    @property
+    def role(self) -> str:
+        """The role that a rule set checks the group in."""
+        return GROUP_ROLES[self.kind]
 
 
 def blend(*parts: tuple[float, Terms]) -> Terms:
@@ -41,12 +56,13 @@ def blend(*parts: tuple[float, Terms]) -> Terms:
 
 
 def tidy(terms: Terms) -> Terms:
+    """Round the factors of a linear expression, and drop those that are zero."""
     return {name: rounded(factor) for name, factor in terms.items() if abs(factor) > 1e-13}
 
 
 @lru_cache(maxsize=4096)
 def rounded(number: float) -> float:
-    """Twelve digits, so that 0.3 times 10.8 is written 3.24."""
+    """Round to twelve digits, so that 0.3 times 10.8 is written 3.24."""
     return float(f"{number:.12g}")
 
 
@@ -56,9 +72,9 @@ class Lattice:
 
     nodes: dict[str, list[Terms]] = field(default_factory=dict)
     members: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
-    roles: dict[str, str] = field(default_factory=dict)
+    places: dict[str, GroupPlace] = field(default_factory=dict)  # of every group
     crossings: list[list[tuple[str, str]]] = field(default_factory=list)
-    faces: list[Face] = field(default_factory=list)
+    faces: list[WindFace] = field(default_factory=list)
     arm_tips: list[str] = field(default_factory=list)
     apexes: list[str] = field(default_factory=list)
     own_groups: dict[str, list[str]] = field(default_factory=dict)  # those that carry each tip
@@ -70,19 +86,22 @@ class Lattice:
     derived: dict[str, dict[str, Any]] = field(default_factory=dict)  # as in the `truss:` form
 
     def corners(self, level: int) -> list[str]:
+        """Return the names of a level's four corner nodes."""
         return [f"L{self.tags.get(level, level)}.{corner}" for corner in range(4)]
 
     def add_level(self, number: int, level: Level) -> None:
+        """Add the four corner nodes of a level."""
         across, along, elevation = level
         for node, (x, y) in zip(self.corners(number), CORNER_SIGNS, strict=True):
             self.nodes[node] = [blend((x / 2, across)), blend((y / 2, along)), elevation]
 
     def add_attachment(self, node: str, x: Terms, elevation: Terms) -> str:
+        """Add a node in the plane y = 0, and return its name."""
         self.nodes[node] = [x, {}, elevation]
         return node
 
     def add_blend(self, node: str, weights: dict[str, float]) -> str:
-        """A node at the weighted mean of others."""
+        """Add a node at the weighted mean of others, and return its name."""
         self.nodes[node] = [
             blend(*((weight, self.nodes[other][axis]) for other, weight in weights.items()))
             for axis in range(3)
@@ -90,10 +109,11 @@ class Lattice:
         return node
 
     def add_between(self, node: str, start: str, end: str, share: float) -> str:
+        """Add a node at a share of the way from `start` to `end`, and return its name."""
         return self.add_blend(node, {start: 1 - share, end: share})
 
     def divide(self, start: str, end: str, parts: int, prefix: str) -> list[str]:
-        """The nodes from `start` to `end` in equal parts, both ends included."""
+        """Cut a line into equal parts, and return its nodes from `start` to `end`."""
         inner = [
             self.add_blend(f"{prefix}.{i}", {start: (parts - i) / parts, end: i / parts})
             for i in range(1, parts)
@@ -101,6 +121,7 @@ class Lattice:
         return [start, *inner, end]
 
     def point(self, node: str) -> list[Terms]:
+        """Return a node's three coordinates, rounded."""
         return list(map(tidy, self.nodes[node]))
 
     def start_point(self, node: str) -> list[float]:
@@ -111,7 +132,7 @@ class Lattice:
         ]
 
     def distance(self, one: str, other: str) -> float:
-        """In the start design."""
+        """Return the distance between two nodes in the start design."""
         return math.dist(self.start_point(one), self.start_point(other))
 
     def add_faces(self, bottom: Sequence[str], top: Sequence[str]) -> None:
@@ -121,34 +142,42 @@ class Lattice:
                 list(dict.fromkeys([bottom[a], bottom[b], top[b], top[a]]))
                 for a, b in (front, back)
             )
-            self.faces.append(Face(axis, outline, behind))
+            self.faces.append(WindFace(axis, outline, behind))
 
 
 @dataclass(frozen=True)
-class Part:
+class Assembly:
     """A module or a piece of one, whose groups and own nodes are named `<label>.<name>`."""
 
     lattice: Lattice
     label: str
+    module: str = field(default="", kw_only=True)  # of a piece: the label of its module
 
     def name(self, name: str) -> str:
+        """Return the full name of one of its groups or nodes."""
         return f"{self.label}.{name}"
 
-    def within(self, name: str) -> "Part":
-        return Part(self.lattice, self.name(name))
+    def within(self, name: str) -> "Assembly":
+        """Return a piece of it, such as one panel or one arm."""
+        return Assembly(self.lattice, self.name(name), module=self.module or self.label)
 
     def join(self, group: str, pairs: Iterable[tuple[str, str]]) -> None:
-        self.lattice.members.setdefault(self.name(group), []).extend(pairs)
+        """Add a member to a group for each pair of nodes."""
+        name, module = self.name(group), self.module or self.label
+        self.lattice.members.setdefault(name, []).extend(pairs)
+        self.lattice.places[name] = GroupPlace(module, name.removeprefix(f"{module}."), group)
 
     def chain(self, group: str, nodes: Sequence[str]) -> None:
+        """Add members to a group from each node to the next."""
         self.join(group, pairwise(nodes))
 
     def ring(self, group: str, nodes: Sequence[str]) -> None:
+        """Add members to a group from each node to the next, and from the last to the first."""
         self.chain(group, [*nodes, nodes[0]])
 
 
 @dataclass(frozen=True)
-class Storey(Part):
+class Storey(Assembly):
     """Module n in its place, between levels n - 1 and n."""
 
     number: int
@@ -157,8 +186,13 @@ class Storey(Part):
 
     @property
     def bottom(self) -> list[str]:
+        """The four corner nodes of its lower level."""
         return self.lattice.corners(self.number - 1)
 
     @property
     def top(self) -> list[str]:
+        """The four corner nodes of its upper level."""
         return self.lattice.corners(self.number)
+
+
+Face, Part = WindFace, Assembly  # TEMPORARY

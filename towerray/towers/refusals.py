@@ -52,21 +52,30 @@ def checked_bracing(tower: TowerEntry, faults: Faults) -> list[Bracing | None]:
             faults.add(("tower", "modules", i, key), message)
     if len(faults.found) > faults_before:
         return []
-    bracing = [
-        choose_bracing(module, above, library) if panel_type(module.type).pattern else None
-        for module, above in zip(modules, [*modules[1:], None], strict=True)
-    ]
+    bracing: list[Bracing | None] = []
+    for module, above in zip(modules, [*modules[1:], None], strict=True):
+        own = None
+        if panel_type(module.type).pattern:
+            own = choose_bracing(module, above, library)
+        bracing.append(own)
     for i, (own, below) in enumerate(zip(bracing, [None, *bracing], strict=False)):
-        for key, message in _bracing_faults(modules[i], own, below) if own else ():
-            faults.add(("tower", "modules", i, key), message)
-        if own and len({"O" in face.places for face in own.faces}) > 1 and _may_kink(tower, i):
-            cause = "with free heights between bends, an X in parts is needed on all faces or none"
-            remedy = "use one pattern, or an `x` in one part, or make both its levels bends"
-            faults.add(("tower", "modules", i, "side_type"), f"{cause}; {remedy}")
-        if own and below and below.plan != "diamond" and share_a_joint(below.faces, own.faces):
-            cause = "diagonals meet the middles of the top edges from below and from above"
-            faults.add(("tower", "modules", i - 1, "plan"), f"{cause}; hold them with `diamond`")
+        if own:
+            _check_bracing(tower, i, own, below, faults)
     return bracing
+
+
+def _check_bracing(
+    tower: TowerEntry, i: int, own: Bracing, below: Bracing | None, faults: Faults
+) -> None:
+    for key, message in _bracing_faults(tower.modules[i], own, below):
+        faults.add(("tower", "modules", i, key), message)
+    if len({"O" in face.places for face in own.faces}) > 1 and _may_kink(tower, i):
+        cause = "with free heights between bends, an X in parts is needed on all faces or none"
+        remedy = "use one pattern, or an `x` in one part, or make both its levels bends"
+        faults.add(("tower", "modules", i, "side_type"), f"{cause}; {remedy}")
+    if below and below.plan != "diamond" and share_a_joint(below.faces, own.faces):
+        cause = "diagonals meet the middles of the top edges from below and from above"
+        faults.add(("tower", "modules", i - 1, "plan"), f"{cause}; hold them with `diamond`")
 
 
 def _may_kink(tower: TowerEntry, i: int) -> bool:
@@ -78,6 +87,7 @@ def _may_kink(tower: TowerEntry, i: int) -> bool:
 
 
 def warn_of_ignored_widths(tower: TowerEntry, faults: Faults) -> None:
+    """Warn of each `width` that has no effect, because the legs run straight past its level."""
     bends, widths = bend_levels(tower), start_widths(tower)
     for level, module in enumerate(tower.modules, 1):
         if level in bends or not module.width:
@@ -102,20 +112,21 @@ def _check_whole(tower: TowerEntry, faults: Faults) -> None:
         if tags.index(tag) < i:
             message = f"module {tags.index(tags[i]) + 1} has this name too; change one"
             faults.add(("tower", "modules", i, "name"), message)
-    if (panels := sum(module.panels or 1 for module in tower.modules)) > MOST_MODULES:
+    panels = sum(module.panels or 1 for module in tower.modules)
+    if panels > MOST_MODULES:
         message = f"{panels} panels are more than the limit of {MOST_MODULES}; use fewer"
         faults.add(("tower", "modules"), message)
 
 
 def _unknown_names(module: ModuleEntry, patterns: list[str]) -> Found:
-    for key in ("type", "body", "side_type"):
-        valid = dict.fromkeys([*PANEL_TYPES, *patterns] if key == "type" else patterns)
-        if (name := getattr(module, key)) is not None and name not in valid:
-            yield key, f"unknown value {name[:60]!r}; {correction(name, valid)}"
+    types = list(dict.fromkeys([*PANEL_TYPES, *patterns]))
+    for key, valid in (("type", types), ("body", patterns), ("side_type", patterns)):
+        name = getattr(module, key)
+        if name is not None and name not in valid:
+            yield key, f"unknown value {name[:60]!r}; {correction(name, dict.fromkeys(valid))}"
     for name in module.choose_from or ():
-        if name not in (
-            bodies := [n for n in (*PANEL_TYPES, *patterns) if panel_type(n).form == "body"]
-        ):
+        bodies = [n for n in (*PANEL_TYPES, *patterns) if panel_type(n).form == "body"]
+        if name not in bodies:
             yield "choose_from", f"{name[:60]!r} is no pattern; {correction(name, bodies)}"
 
 
@@ -149,8 +160,8 @@ def _idle_keys(module: ModuleEntry) -> Found:
 
 def _stacking_faults(modules: list[ModuleEntry], i: int) -> Found:
     kind, name = panel_type(modules[i].type), repr(modules[i].type)
-    below = modules[i - 1].type if i else None
-    above = modules[i + 1].type if i + 1 < len(modules) else None
+    types = [None, *(module.type for module in modules), None]
+    below, above = types[i], types[i + 2]
     if kind.apexes and above:
         yield "type", f"a {name} ends in a point, so nothing can stand on it; make it the last"
     if kind.has_arms and not below:
@@ -175,7 +186,8 @@ def _arm_faults(module: ModuleEntry, width: float) -> Found:
         if side not in module.arms:
             if key != "arm":
                 yield key, "`sides` leaves this arm out; remove one of the two"
-        elif form != "twin-peak" and (arm := module.arms[side]) <= width / 2:
+        elif form != "twin-peak" and module.arms[side] <= width / 2:
+            arm = module.arms[side]
             cause = f"{arm:g} ends inside the body, since it is measured from the tower's axis"
             yield key, f"{cause}; give more than {width / 2:g}"
     if module.level_top and module.rise is not None:

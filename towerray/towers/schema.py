@@ -75,8 +75,10 @@ Sections = Annotated[
 
 
 def level_tag(label: str) -> str:
-    """How the names of a module's top level and variables end: its number, or else its name."""
-    return label[1:] if re.fullmatch(r"m\d+", label) else f"_{label.replace('-', '_')}"
+    """Return how the names of a module's top level and variables end: its number or its name."""
+    if re.fullmatch(r"m\d+", label):
+        return label[1:]
+    return f"_{label.replace('-', '_')}"
 
 
 class LevelEntry(Entry):
@@ -202,12 +204,13 @@ class ModuleEntry(LevelEntry):
     def arms(self) -> dict[str, float]:
         """The distance from the axis to each tip, or each apex of a twin peak, by its side."""
         lengths = {"right": self.right_arm or self.arm, "left": self.left_arm or self.arm}
-        wanted = lengths if self.sides in (None, "both") else [str(self.sides)]
-        return {side: length for side in wanted if (length := lengths[side])}
+        if self.sides in lengths:
+            lengths = {self.sides: lengths[self.sides]}
+        return {side: length for side, length in lengths.items() if length}
 
     @property
     def reach(self) -> float:
-        """That of the longer arm, which `min_arm` and `max_arm` bound."""
+        """The length of the longer arm, which `min_arm` and `max_arm` bound."""
         return max(self.arms.values(), default=0.0)
 
 
@@ -233,6 +236,7 @@ class TowerEntry(Entry):
 
     @property
     def is_family(self) -> bool:
+        """Whether it has extensions, and so stands for several towers."""
         return bool(self.body_extensions or self.leg_extensions)
 
     @field_validator("legs")
@@ -252,16 +256,22 @@ class TowerEntry(Entry):
         bends, modules = (isinstance(tower, dict) and tower.get(k) for k in ("bends", "modules"))
         if not isinstance(bends, list) or not isinstance(modules, list):
             return tower
-        names = [m.get("name") if isinstance(m, dict) else None for m in modules]
-        return tower | {"bends": [names.index(b) + 1 if b and b in names else b for b in bends]}
+        levels: dict[str, int] = {}
+        for level, module in enumerate(modules, 1):
+            if isinstance(module, dict) and isinstance(module.get("name"), str):
+                levels.setdefault(module["name"], level)
+        return tower | {"bends": [levels.get(str(bend), bend) for bend in bends]}
 
     def as_written(self) -> dict[str, Any]:
         """Return the entry as plain JSON, with only the keys that were given."""
         return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
 
     def label(self, number: int) -> str:
-        """How the names of a module's groups and nodes begin. Modules count from 1."""
+        """Return how the names of a module's groups and nodes begin. Modules count from 1."""
         return self.modules[number - 1].name or f"m{number}"
 
     def tag(self, level: int) -> str:
-        return level_tag(self.label(level)) if level else "0"
+        """Return how the names of a level's nodes and variables end."""
+        if level == 0:
+            return "0"
+        return level_tag(self.label(level))

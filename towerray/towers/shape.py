@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from towerray.files.expressions import CONSTANT, linear_text
-from towerray.files.faults import Faults, Key
+from towerray.files.faults import Faults
 from towerray.towers.elevations import free_elevations, start_elevations
 from towerray.towers.kinds import panel_type
 from towerray.towers.lattice import Level, Terms, blend, rounded, tidy
 from towerray.towers.schema import LevelEntry, TowerEntry
-from towerray.towers.variables import VariableSet
+from towerray.towers.variables import VariableSet, level_key
 
 LEAST_WIDTH_METRES = 0.3
 WIDEST_BODY = 0.9  # its half width, over the reach of an arm that moves
@@ -24,7 +24,9 @@ WIDEST_BODY = 0.9  # its half width, over the reach of an arm that moves
 def bend_levels(tower: TowerEntry) -> list[int]:
     """Return the levels between which the legs are straight, from 0 to the top or the apex."""
     top = len(tower.modules)
-    bends = set(range(top) if tower.bends is None else tower.bends)
+    bends = set(range(top))
+    if tower.bends is not None:
+        bends = set(tower.bends)
     bends |= {i for i, m in enumerate(tower.modules) if m.type in ("fork", "bridge", "twin-peak")}
     return sorted({0, top} | (bends & set(range(top))))
 
@@ -37,7 +39,10 @@ def start_widths(tower: TowerEntry) -> list[list[float]]:
     """
     given = [tower.base.width]
     for module in tower.modules:
-        given.append([0.0] if panel_type(module.type).apexes else module.width or given[-1])
+        if panel_type(module.type).apexes:
+            given.append([0.0])
+        else:
+            given.append(module.width or given[-1])
     elevations, bends = start_elevations(tower), bend_levels(tower)
     columns = [
         np.interp(elevations, np.take(elevations, bends), [given[level][axis] for level in bends])
@@ -51,7 +56,9 @@ def _fixed_share(rise: Terms, run: Terms) -> float | None:
     if rise.keys() != run.keys():
         return None
     shares = [rise[name] / run[name] for name in run]
-    return shares[0] if max(shares) - min(shares) < 1e-9 else None
+    if max(shares) - min(shares) >= 1e-9:
+        return None
+    return shares[0]
 
 
 class TowerShape:
@@ -85,8 +92,9 @@ class TowerShape:
 
         bends = bend_levels(tower)
         body = [level for level in bends if level <= self._waist]
+        head = bends[len(body) :]
         widths = {level: self._free_widths(level) for level in body}
-        if head := bends[len(body) :]:  # a bridge is as long and as wide as its fork's top
+        if head:  # a bridge is as long and as wide as its fork's top
             widths |= dict.fromkeys(head, self._free_widths(head[0]))
         self._elevations = free_elevations(tower, loaded_nodes, self._set)
         for low, high in pairwise(body):
@@ -107,11 +115,6 @@ class TowerShape:
         self.reaches = {number: self._free_reach(number) for number in range(1, self._top + 1)}
         self.starts |= {name: entry["start"] for name, entry in self.variables.items()}
 
-    def _entry(self, level: int) -> tuple[LevelEntry, Key]:
-        if level:
-            return self._tower.modules[level - 1], ("tower", "modules", level - 1)
-        return self._tower.base, ("tower", "base")
-
     def _free_widths(self, level: int) -> list[Terms]:
         """Add the width variables of a bend, and return them. An apex has none."""
         if level == self._top and self._has_peak:
@@ -122,7 +125,7 @@ class TowerShape:
         names = [prefix + self._tower.tag(level) for prefix in prefixes]
         if len(names) == 1 and starts[0] != starts[1]:
             cause = f"{starts} is not square, and `plan` is"
-            self._faults.add((*self._entry(level)[1], "width"), f"{cause}; give one number")
+            self._faults.add((*level_key(level), "width"), f"{cause}; give one number")
         for axis, (name, start) in enumerate(zip(names, starts, strict=False)):
             lower, upper = self._given_bounds(level, axis)
             if is_fork and not axis and not self.has_clearances:
@@ -135,11 +138,13 @@ class TowerShape:
         return [{name: 1.0} for name in names]
 
     def _given_bounds(self, level: int, axis: int) -> tuple[float | None, float | None]:
-        entry = self._entry(level)[0]
-        least, most = entry.min_width, entry.max_width
-        if self._tower.plan == "square" and level <= self._waist:
-            return max(least) if least else None, min(most) if most else None
-        return least[-axis] if least else None, most[-axis] if most else None
+        """Return the file's least and greatest width at a level, each None if it gives none."""
+        entries: list[LevelEntry] = [self._tower.base, *self._tower.modules]
+        least, most = entries[level].min_width or [], entries[level].max_width or []
+        if self._tower.plan != "square" or level > self._waist:
+            along_axis = slice(-1, None) if axis else slice(1)
+            least, most = least[along_axis], most[along_axis]
+        return max(least, default=None), min(most, default=None)
 
     def _arm_cap(self, level: int, axis: int) -> float:
         """Return the greatest width at a level: the body may take up half of an arm's overhang."""
@@ -158,7 +163,8 @@ class TowerShape:
         name = self._prefixes[axis] + self._tower.tag(level)
         low, high, own = (self._elevations[i] for i in (*bends, level))
         rise, run = (tidy(blend((1, upper), (-1, low))) for upper in (own, high))
-        if (share := _fixed_share(rise, run)) is not None:
+        share = _fixed_share(rise, run)
+        if share is not None:
             width = blend((1 - share, ends[0]), (share, ends[1]))
         else:
             width, self.starts[name] = {name: 1.0}, self._starts[level][axis]

@@ -10,7 +10,7 @@ from towerray.towers.arms import add_arms, add_peak, add_twin_peak
 from towerray.towers.body import Stretch
 from towerray.towers.bracing import Bracing
 from towerray.towers.heads import Seats, add_bridge, add_fork
-from towerray.towers.kinds import GROUP_ROLES, panel_type
+from towerray.towers.kinds import panel_type
 from towerray.towers.lattice import Lattice, Storey
 from towerray.towers.schema import TowerEntry
 from towerray.towers.shape import TowerShape
@@ -37,8 +37,9 @@ def build_lattice(
         if not kind.apexes:
             lattice.add_level(number, levels[number])
         below, own, above = neighbours[number - 1 : number + 2]
-        for group in kind.groups if not own or (module.panels or 1) == 1 else ():
-            storey.join(group, [])  # this fixes their order
+        if not own or (module.panels or 1) == 1:
+            for group in kind.groups:
+                storey.join(group, [])  # this fixes their order
         if own:
             stretch = Stretch(storey, module, own, below)
             stretch.add_panels(metres, panels_below)
@@ -54,5 +55,4 @@ def build_lattice(
         else:
             add_twin_peak(storey, module, seats, metres)
     lattice.members = {name: members for name, members in lattice.members.items() if members}
-    lattice.roles = {name: GROUP_ROLES[name.rpartition(".")[2]] for name in lattice.members}
     return lattice

@@ -29,18 +29,18 @@ def ready_for_extensions(
     """Write the start's heights into the modules, and give the extensions a foot to hang from."""
     if not (tower.is_family and tower.start):
         return tower
-    ignored = Faults("")  # the tower's mistakes are reported as it is compiled
-    checked_bracing(tower, ignored)
-    if ignored.found:
+    trial = Faults(faults.source)  # compiling finds the tower's faults again, and reports them
+    checked_bracing(tower, trial)
+    if trial.found:
         return tower
-    single = TowerShape(tower, metres, loaded_nodes, ignored)
-    if ignored.found or tower.start.keys() - single.variables.keys():
+    single = TowerShape(tower, metres, loaded_nodes, trial)
+    if trial.found or tower.start.keys() - single.variables.keys():
         return tower
     started = _at_its_start(tower, single, metres)
     if _needs_foot(started):
         faults.notes.append("The lowest panels are replaced by one k, to carry the extensions.")
         return _on_a_foot(started)
-    family = TowerShape(tower, metres, {*loaded_nodes, f"L{tower.tag(1)}.0"}, ignored)
+    family = TowerShape(tower, metres, {*loaded_nodes, f"L{tower.tag(1)}.0"}, trial)
     if tower.start.keys() <= family.variables.keys():
         return tower
     return started
@@ -122,7 +122,9 @@ def _on_a_foot(tower: TowerEntry) -> TowerEntry:
     keys = {"height": rest, "panels": panels, "sections": sections}
     above = lowest.model_copy(update=keys | {"min_height": None, "max_height": None})
     modules = [_foot({"name": FOOT, "height": height}, sections), above, *named[1:]]
-    bends = range(1, len(named)) if tower.bends is None else tower.bends
+    bends = tower.bends
+    if bends is None:
+        bends = list(range(1, len(named)))
     return tower.model_copy(update={"modules": modules, "bends": [level + 1 for level in bends]})
 
 

@@ -10,6 +10,7 @@ from towerray.codes.sections.group_schema import GroupOptions
 from towerray.files.faults import Faults
 from towerray.problem.specification import Specification
 from towerray.towers.form import Context, expand_tower
+from towerray.towers.lattice import Lattice
 from towerray.towers.schema import TowerEntry
 
 ONLY_A_START = {"section", "added"}
@@ -33,7 +34,7 @@ def carried_over(
     expansion = expand_tower(single, Context(specification.units.metres, (), False, False), faults)
     if expansion is None:
         raise faults.error()
-    names = _Names(list(expansion.lattice.members), origins, tower.is_family)
+    names = _Names(expansion.lattice, origins, tower.is_family)
     groups: dict[str, GroupOptions] = {}
     for pattern, given in options.items():
         for name in names.standing_for(pattern):
@@ -49,24 +50,29 @@ def carried_over(
 
 
 class _Names:
-    def __init__(self, groups: list[str], origins: Mapping[str, str], is_family: bool) -> None:
+    """Knows what each group of the new tower would be called in the file's module."""
+
+    def __init__(self, lattice: Lattice, origins: Mapping[str, str], is_family: bool) -> None:
         self._is_family, self._olds = is_family, {}
-        for group in groups:
-            label, _, rest = group.partition(".")
-            origin = origins[label]
-            self._olds[group] = f"{origin}.{rest}", f"{origin}.{rest.rpartition('.')[2]}"
+        for group in lattice.members:
+            place = lattice.places[group]
+            origin = origins[place.module]
+            self._olds[group] = f"{origin}.{place.within}", f"{origin}.{place.kind}"
 
     def standing_for(self, pattern: str) -> list[str]:
         """Return the pattern itself if it still means the same, and else the groups it covers."""
-        if pattern.startswith("body+"):
-            return [pattern] * self._is_family
+        if pattern.startswith("body+"):  # an extension, which only a family has
+            return [pattern] if self._is_family else []
         # The panels of a module are not kept, so one of them stands for them all.
-        first, *middle, last = pattern.split(".") if "." in pattern else (pattern, "")
-        wide = f"{first}.{last}" if middle and middle[0][1:].isdigit() else pattern
+        wide, steps = pattern, pattern.split(".")
+        if len(steps) > 2 and steps[1][1:].isdigit():
+            wide = f"{steps[0]}.{steps[-1]}"
         covered = [
             group
             for group, olds in self._olds.items()
             if any(fnmatchcase(old, p) for old in olds for p in (pattern, wide))
         ]
         is_same = covered == [group for group in self._olds if fnmatchcase(group, pattern)]
-        return [pattern] if covered and is_same else covered
+        if covered and is_same:
+            return [pattern]
+        return covered

@@ -43,10 +43,13 @@ class Module(Entry):
     arm: float | None = Field(default=None, gt=0)  # the longer one, if the file gives it bounds
 
     def changed(self, **keys: Any) -> "Module":
+        """Return the module with some keys replaced."""
         return self.model_copy(update=keys)
 
 
 class Layout(Entry):
+    """A stack of modules on a base. A design file holds one under `layout`."""
+
     model_config = ConfigDict(frozen=True)
 
     base: tuple[float, float]
@@ -54,17 +57,20 @@ class Layout(Entry):
 
     @property
     def elevations(self) -> Floats:
+        """The elevation of each level, from the ground up."""
         return np.array([0.0, *accumulate(module.height for module in self.modules)])
 
     @property
     def widths(self) -> Floats:
-        """(levels, 2)."""
+        """The widths across and along the line, as (levels, 2)."""
         return np.array([self.base, *(module.width for module in self.modules)])
 
     def as_dict(self) -> dict[str, Any]:
+        """Return the layout as plain JSON, without the keys that have their defaults."""
         return self.model_dump(mode="json", exclude_defaults=True)
 
     def with_modules(self, modules: Sequence[Module]) -> "Layout":
+        """Return the layout with other modules on the same base."""
         return self.model_copy(update={"modules": tuple(modules)})
 
     def by_zone(self, zones: Sequence[Zone]) -> list[range]:
@@ -78,13 +84,8 @@ class Layout(Entry):
     def shaped_like(self, problem: Problem, values: Floats) -> "Layout":
         """Take the heights and widths from a design of the problem that this layout makes."""
         metres = problem.units.metres
-        points = dict(
-            zip(
-                problem.structure.node_names,
-                problem.structure.coordinates(values) / metres,
-                strict=True,
-            )
-        )
+        coordinates = problem.structure.coordinates(values) / metres
+        points = dict(zip(problem.structure.node_names, coordinates, strict=True))
         apex = [0, 0, max(point[2] for point in points.values())]
         corners = [points["L0.0"]] + [
             points.get(f"L{level_tag(module.name)}.0", apex) for module in self.modules
@@ -117,7 +118,7 @@ def read_layout(entry: Any) -> Layout:
 
 
 def given_layout(tower: TowerEntry) -> Layout:
-    """The file's own stack."""
+    """Return the layout of a tower as its file has it."""
     widths, bends = start_widths(tower), bend_levels(tower)
     keys = Module.model_fields.keys() - {"name", "width", "arm"}
     modules = (

@@ -53,7 +53,9 @@ class LayoutSpace:
             tower = as_basic_tower(tower, faults)
         self.tower = tower
         self.given = given_layout(tower)
-        self.most_bends = None if tower.bends is None else len(bend_levels(tower)) - 2
+        self.most_bends: int | None = None  # if the legs may bend at every level
+        if tower.bends is not None:
+            self.most_bends = len(bend_levels(tower)) - 2
         self.metres = specification.units.metres
         self._pinned = pinned_levels(tower, file.loaded_nodes)
         has_clearances = _has_calculated_clearances(file.line)
@@ -80,8 +82,11 @@ class LayoutSpace:
         spans = layout.by_zone(self.zones)
         self._check_zones(layout, spans)
         entry = self.tower.model_dump(exclude_unset=True, exclude_none=True)
-        for key in ("layout", "groups", "start", *["body_extensions", "leg_extensions"] * basic):
+        for key in ("layout", "groups", "start"):
             entry.pop(key, None)
+        if basic:
+            entry.pop("body_extensions", None)
+            entry.pop("leg_extensions", None)
         entry["height_bounds"] = HEIGHT_BOUNDS
         entry["base"] = self._with_widths(entry["base"], layout.base, 0.0)
         if self.most_bends is not None:
@@ -91,13 +96,7 @@ class LayoutSpace:
             for module, origin in self._modules(zone, layout, span):
                 entry["modules"].append(module)
                 origins[module["name"]] = origin
-        try:
-            tower = TowerEntry.model_validate(read_data(entry, Faults("layout")))
-        except ValidationError as error:
-            fault = error.errors()[0]
-            raise InputError(
-                f"layout: {'.'.join(map(str, fault['loc']))}: {fault['msg']}"
-            ) from None
+        tower = _validated(entry)
         if self.most_bends is not None and len(bend_levels(tower)) - 2 > self.most_bends:
             raise InputError(f"layout: the tower may bend at {self.most_bends} levels, and no more")
         return replace(carried_over(self.specification, tower, origins), layout=layout.as_dict())
@@ -140,8 +139,8 @@ class LayoutSpace:
         own = self.tower.modules[zone.modules[-1]]
         entry = own.model_dump(exclude_unset=True, exclude_none=True, exclude=_NOT_INHERITED)
         if zone.kind == "stretch":
-            limits = _OF_A_LEVEL if module.name == zone.label else ()
-            entry = {key: entry[key] for key in limits if key in entry}
+            is_top = module.name == zone.label
+            entry = {key: entry[key] for key in _OF_A_LEVEL if is_top and key in entry}
         else:
             entry = {key: entry[key] for key in entry.keys() - CHOICES[zone.kind]}
             entry |= self._height_bounds(zone, module.height)
@@ -162,16 +161,20 @@ class LayoutSpace:
         own, bounds = self.tower.modules[zone.modules[-1]], self.tower.height_bounds
         if own.type == "peak" and zone.kind == "peak" and not (own.min_height or own.max_height):
             return {}
-        least, most = (bounds.min_factor, bounds.max_factor) if bounds else (1.0, 1.0)
+        least, most = 1.0, 1.0
+        if bounds:
+            least, most = bounds.min_factor, bounds.max_factor
         if zone.kind == "arm":
             least = min(least, ARM_DEPTHS[0])
-            most = max(most, ARM_DEPTHS[1]) if self._shape.has_clearances else most
+            if self._shape.has_clearances:
+                most = max(most, ARM_DEPTHS[1])
         lower, upper = own.min_height or least * own.height, own.max_height or most * own.height
         if lower * (1 - 1e-3) <= height <= upper * (1 + 1e-3):  # a layout's heights are rounded
             lower, upper = min(lower, height), max(upper, height)
+        # Rounding the bounds must not shut the height out.
         return {
-            "min_height": min(rounded(lower), height if height >= lower else lower),
-            "max_height": max(rounded(upper), height if height <= upper else upper),
+            "min_height": min(rounded(lower), max(height, lower)),
+            "max_height": max(rounded(upper), min(height, upper)),
         }
 
     def _with_widths(
@@ -180,12 +183,20 @@ class LayoutSpace:
         """Add a bend's width, and the bounds that the file's bends imply at its elevation."""
         levels, bounds = self._bounds
         lower, upper = np.apply_along_axis(lambda b: np.interp(elevation, levels, b), 0, bounds)
-        is_square = self.tower.plan == "square" and entry.get("type") != "fork"
+        axes = 2
+        if self.tower.plan == "square" and entry.get("type") != "fork":
+            axes = 1
         keys = {"width": np.clip(width, lower, upper), "min_width": lower, "max_width": upper}
-        return entry | {
-            key: [float(f"{x:.6g}") for x in pair[: 1 if is_square else 2]]
-            for key, pair in keys.items()
-        }
+        return entry | {key: [float(f"{x:.6g}") for x in pair[:axes]] for key, pair in keys.items()}
+
+
+def _validated(entry: dict[str, Any]) -> TowerEntry:
+    """A layout may come from a design file, so its tower is input like any other."""
+    try:
+        return TowerEntry.model_validate(read_data(entry, Faults("layout")))
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(f"layout: {'.'.join(map(str, fault['loc']))}: {fault['msg']}") from None
 
 
 def _has_calculated_clearances(line: LineEntry | None) -> bool:
@@ -194,6 +205,7 @@ def _has_calculated_clearances(line: LineEntry | None) -> bool:
 
 
 def has_bare_centre(module: Module) -> bool:
+    """Whether a module is an X in parts, with no hips to hold the node at its centre."""
     return module.type in ("x", "braced-x") and module.hip is False and (module.parts or 1) > 1
 
 

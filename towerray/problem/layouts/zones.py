@@ -5,6 +5,7 @@ from fnmatch import fnmatchcase
 from typing import Literal, NamedTuple
 
 from towerray.problem.schema import ProblemFile
+from towerray.towers.elevations import node_owners
 from towerray.towers.kinds import GROUP_ROLES, panel_type
 from towerray.towers.schema import TowerEntry
 
@@ -28,16 +29,21 @@ def zones_of(tower: TowerEntry, file: ProblemFile) -> list[Zone]:
     """Cut the file's `tower` into zones, from the ground up."""
     named = file.loaded_nodes
     named |= {node for limit in file.displacement_limits for node in limit.nodes or ()}
-    owners = {node.partition(".")[0] for node in named if not node.endswith(("left", "right"))}
+    owners = node_owners(named)
     zones: list[Zone] = []
     for i, (module, kind) in enumerate(zip(tower.modules, _kinds(tower, owners), strict=True)):
         patterns, first = tuple(module.choose_from or ()) or None, i
-        if zones and (zones[-1].kind, zones[-1].patterns, kind) == ("stretch", patterns, "stretch"):
-            first = i if zones[-1].keeps_top else zones.pop().modules.start
+        if kind == "stretch" and zones and _runs_on(zones[-1], patterns):
+            first = zones.pop().modules.start
         has_bounds = module.min_width or module.max_width or module.min_elevation
         keeps_top = bool(f"L{tower.tag(i + 1)}" in owners or has_bounds)
         zones.append(Zone(kind, range(first, i + 1), tower.label(i + 1), patterns, keeps_top))
     return zones
+
+
+def _runs_on(zone: Zone, patterns: tuple[str, ...] | None) -> bool:
+    """Whether a zone takes in the body module above it, which may have these patterns."""
+    return zone.kind == "stretch" and zone.patterns == patterns and not zone.keeps_top
 
 
 def _kinds(tower: TowerEntry, owners: set[str]) -> Iterator[Kind]:
@@ -55,4 +61,7 @@ def _kinds(tower: TowerEntry, owners: set[str]) -> Iterator[Kind]:
             for part in GROUP_ROLES
         )
         is_kept = module.pinned or is_bound or label in owners or (i == 0 and tower.is_family)
-        yield "kept" if is_kept else kinds.get(panel_type(module.type).form, "kept")
+        if is_kept:
+            yield "kept"
+        else:
+            yield kinds.get(panel_type(module.type).form, "kept")

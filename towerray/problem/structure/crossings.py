@@ -15,20 +15,21 @@ def crossing_partners(
     if not crossings:
         return {}
     names, shapes = list(structure.rows), _shapes(structure)
-    members = {frozenset(names[end] for end in ends): i for i, ends in enumerate(structure.ends)}
+    members = {
+        frozenset(names[end] for end in ends): i for i, ends in enumerate(structure.ends.tolist())
+    }
+    pairs = np.array([[members.get(frozenset(ends), -1) for ends in pair] for pair in crossings])
+    ones, others = structure.ends[pairs[:, 0]], structure.ends[pairs[:, 1]]
+    do_cross = np.any([crossing_places(points, ones, others)[1] for points in shapes], axis=0)
     partners: dict[int, int] = {}
-    for i, pair in enumerate(crossings):
+    for i, (pair, (one, other)) in enumerate(zip(crossings, pairs.tolist(), strict=True)):
         key = ("truss", "crossings", i)
-        if missing := [ends for ends in pair if frozenset(ends) not in members]:
+        missing = [ends for ends in pair if frozenset(ends) not in members]
+        if missing:
             faults.add(key, f"{shown(missing[0])} is not a member; name the two ends of one")
-            continue
-        one, other = (members[frozenset(ends)] for ends in pair)
-        if one in partners or other in partners:
+        elif one in partners or other in partners:
             faults.add(key, "one of these is in an earlier crossing; a member can have one only")
-        elif not any(
-            crossing_places(points, structure.ends[[one]], structure.ends[[other]])[1][0]
-            for points in shapes
-        ):
+        elif not do_cross[i]:
             faults.add(key, f"{shown(pair)} do not cross; correct or remove this pair")
         else:
             partners |= {one: other, other: one}
@@ -40,5 +41,4 @@ def _shapes(structure: WrittenStructure) -> list[Floats]:
     variables = structure.variables
     lower, upper = variables.lower, variables.upper
     tried = variables.start, lower, upper, (lower + upper) / 2, np.clip(0, lower, upper)
-    moves = (structure.placement @ variables.expand(values) for values in tried)
-    return [structure.origin + moved.reshape(-1, 3) for moved in moves]
+    return [structure.points(values) for values in tried]

@@ -66,9 +66,11 @@ def nodes_to_join(truss: TrussEntry) -> list[str]:
 
 def _sound_structure(truss: TrussEntry) -> WrittenStructure | None:
     """None if the geometry has a fault, which compiling will name."""
-    trial = Faults("")
+    trial = Faults("trial")
     structure = build_structure(truss, trial)
-    return None if trial.found else structure
+    if trial.found:
+        return None
+    return structure
 
 
 def _stays_in_line(structure: WrittenStructure, ends: Indices, nodes: Indices) -> Flags:

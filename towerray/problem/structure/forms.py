@@ -3,19 +3,27 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from towerray.codes.loads.schema import CABLES, LineEntry
+from towerray.files.expressions import linear_text
 from towerray.files.faults import Faults, listed
+from towerray.files.fields import Entry
 from towerray.files.reader import read_data
 from towerray.model import Problem
 from towerray.model.family import Variant
-from towerray.problem.schema import TrussEntry
+from towerray.problem.schema import (
+    DerivedEntry,
+    FaceEntry,
+    GroupEntry,
+    LimitEntry,
+    NodeClearance,
+    TrussEntry,
+    VariableEntry,
+)
 from towerray.problem.specification import Specification
 from towerray.problem.structure.node_form import Form
 from towerray.problem.structure.symmetry import written_out
 from towerray.towers.family import usual_variants
-from towerray.towers.form import Context, expand_tower
+from towerray.towers.form import Context, ExpandedTower, expand_tower
 from towerray.towers.lattice import Lattice
 from towerray.towers.schema import TowerEntry
 
@@ -46,8 +54,8 @@ def expand_structure(
 
 
 def _has_one_structure(specification: Specification, faults: Faults) -> bool:
-    file, message = specification.file, "give exactly one of `truss` (nodes and members) and "
-    message += "`tower` (modules)"
+    file = specification.file
+    message = "give exactly one of `truss` (nodes and members) and `tower` (modules)"
     if specification.faulty_keys & {"truss", "tower"}:
         return False
     if file.truss and file.tower:
@@ -71,18 +79,18 @@ def _expanded(
         needs_faces=bool(file.body_wind or file.line),
         has_clearances=bool(file.line),
     )
-    expansion = expand_tower(tower, context, faults, one and one.variant)
-    if expansion is None:
+    expanded = expand_tower(tower, context, faults, one and one.variant)
+    if expanded is None:
         return specification, Form()
-    lattice = expansion.lattice
+    lattice = expanded.lattice
     if file.line:
         specification = specification.with_entries(line=_attached_to(file.line, lattice))
     if "line" not in specification.faulty_keys:
         _check_moving_attachments(tower, specification.file.line, lattice, faults)
     if one:
-        _mark_hangers(expansion.truss["groups"], one.family)
-    truss = TrussEntry.model_validate(read_data(expansion.truss, faults))
-    form = Form(truss, expansion.keys, expansion.family, expansion.copies)
+        _mark_hangers(expanded.groups, one.family)
+    truss = _as_truss(expanded, tower, context, faults)
+    form = Form(truss, expanded.keys, expanded.family, expanded.copies, lattice.places)
     if not tower.is_family:
         return specification, form
     basic = usual_variants(tower)[0]
@@ -92,6 +100,41 @@ def _expanded(
         heights = one.family.loading.line.heights
         form = form._replace(clears_ground=one.variant == basic, family_heights=heights)
     return specification, form
+
+
+def _as_truss(
+    expanded: ExpandedTower, tower: TowerEntry, context: Context, faults: Faults
+) -> TrussEntry:
+    """Write a tower in the `truss:` form. Its nodes and members are ours, and need no validation."""
+    lattice = expanded.lattice
+
+    def entries(kind: type[Entry], given: dict[str, Any]) -> dict[str, Any]:
+        return {name: kind.model_validate(keys) for name, keys in read_data(given, faults).items()}
+
+    groups = {
+        name: GroupEntry.model_construct(members=list(map(list, lattice.members[name])), **options)
+        for name, options in expanded.groups.items()
+    }
+    crossings, faces = [], []
+    if context.needs_crossings and tower.bolted_crossings:
+        crossings = [list(map(list, pair)) for pair in lattice.crossings]
+    if context.needs_faces:
+        faces = [FaceEntry.model_construct(**face._asdict()) for face in lattice.faces]
+    clearances = list(map(NodeClearance.model_validate, read_data(expanded.clearances, faults)))
+    return TrussEntry.model_construct(
+        variables=entries(VariableEntry, expanded.variables),
+        derived=entries(DerivedEntry, lattice.derived) or None,
+        limits=entries(LimitEntry, expanded.limits) or None,
+        nodes={
+            node: [str(linear_text(terms)) for terms in lattice.point(node)]
+            for node in lattice.nodes
+        },
+        supports=dict.fromkeys(expanded.feet, "xyz"),
+        groups=groups,
+        crossings=crossings or None,
+        clearances=clearances or None,
+        faces=faces or None,
+    )
 
 
 def _attached_to(line: LineEntry, lattice: Lattice) -> LineEntry:
@@ -120,25 +163,21 @@ def _check_moving_attachments(
     ]
     if not (keys and moving):
         return
-    if not (line and line.is_sag_known):
-        need = "a `line` whose conductor has a `name` or a `sag`"
-    elif bare := [n for n in moving if all(n not in (c.at or ()) for c in line.cables.values())]:
+    need = "a `line` whose conductor has a `name` or a `sag`"
+    if line and line.is_sag_known:
+        carried = {node for cable in line.cables.values() for node in cable.at or ()}
+        bare = [node for node in moving if node not in carried]
+        if not bare:
+            return
         need = f"a cable of the `line` at {listed(bare)}"
-    else:
-        return
     cause = "no check would stop the search from moving the attachments"
     faults.add(keys[0], f"{cause}; add {need}, or remove the bounds on arms and elevations")
 
 
 def _mark_hangers(groups: dict[str, dict[str, Any]], family: Problem) -> None:
     """A variant takes its hangers from the family, so that a group is checked alike in all."""
-    firsts = np.searchsorted(
-        family.structure.member_group, np.arange(len(family.structure.group_names))
-    )
-    for name, row in zip(
-        family.structure.group_names, family.sizing.member_detail[firsts], strict=True
-    ):
-        detail = family.sizing.details[row]
+    details = family.sizing.group_details(family.structure)
+    for name, detail in zip(family.structure.group_names, details, strict=True):
         is_open = detail.role == "bracing" and not detail.tension_only
         if name in groups and is_open and "hanger" in family.sizing.rules.group_options:
             groups[name]["hanger"] = detail.hanger

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ Points = dict[str, list[Linear]]
 class WrittenStructure:
     """A truss in the file's units. Its arrays mean something only if no fault was found."""
 
-    document: dict[str, Any]
+    truss: TrussEntry
     dimensions: int
     rows: dict[str, int]
     variables: Variables
@@ -38,25 +39,38 @@ class WrittenStructure:
     ends: Indices
     member_group: Indices
 
+    @cached_property
+    def document(self) -> dict[str, Any]:  # TEMPORARY
+        document = self.truss.model_dump(exclude_none=True)
+        document["nodes"] = {
+            n: [linear_text(parse_linear(t)) for t in p] for n, p in self.truss.nodes.items()
+        }
+        return document
+
     def start_points(self) -> Floats:
+        """Return the nodes of the start design, as (nodes, 3)."""
         return self.points(self.variables.start)
 
     def points(self, values: Floats) -> Floats:
+        """Return the nodes for some values of the variables, as (nodes, 3)."""
         moved = self.placement @ self.variables.expand(values)
         return self.origin + moved.reshape(-1, 3)
 
     def row(self, node: str, key: Key, faults: Faults) -> int:
+        """Return the row of a node that the file names at `key`. An unknown one is a fault."""
         if node not in self.rows:
             faults.unknown(key, "node", node, self.rows)
         return self.rows.get(node, 0)
 
     def axes(self, directions: str, key: Key, faults: Faults) -> list[int]:
+        """Return the axes of directions such as `xz`, which the file gives at `key`."""
         if "z" in directions and self.dimensions == 2:
             faults.add(key, f"{directions!r} names z in a plane truss; use only x and y")
         return [AXES.index(direction) for direction in directions]
 
 
 def build_structure(truss: TrussEntry, faults: Faults) -> WrittenStructure:
+    """Turn a truss that is written out into arrays, and add its faults to `faults`."""
     faults_before = len(faults.found)
     dimensions = dimensions_of(truss, faults)
     points = node_terms(truss, faults)
@@ -66,8 +80,6 @@ def build_structure(truss: TrussEntry, faults: Faults) -> WrittenStructure:
     )
     rows = {node: row for row, node in enumerate(points)}
     variables = _variables(truss, derived, faults)
-    document = truss.model_dump(exclude_none=True)
-    document["nodes"] = {node: list(map(linear_text, point)) for node, point in points.items()}
     fixed = np.zeros((len(rows), 3), bool)
     fixed[:, dimensions:] = True
     origin, placement = _affine_map(points, variables.names + variables.derived_names)
@@ -75,7 +87,7 @@ def build_structure(truss: TrussEntry, faults: Faults) -> WrittenStructure:
     sizes = [len(group.members) for group in truss.groups.values()]
     groups = np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)
     structure = WrittenStructure(
-        document, dimensions, rows, variables, origin, placement, fixed, ends, groups
+        truss, dimensions, rows, variables, origin, placement, fixed, ends, groups
     )
     for node, directions in truss.supports.items():
         key = ("truss", "supports", node)
@@ -83,13 +95,16 @@ def build_structure(truss: TrussEntry, faults: Faults) -> WrittenStructure:
     if has_geometry:
         _check_variables_are_used(truss, points, derived, faults)
         _check_lengths(truss, structure, faults)
-    _check_repeats(truss, document["nodes"] if has_geometry else {}, faults)
+        _check_repeats(truss, points, faults)
+    else:
+        _check_repeats(truss, {}, faults)
     if has_geometry and len(faults.found) == faults_before and (ends >= 0).all():
         _check_contacts(truss, structure, faults)
     return structure
 
 
 def dimensions_of(truss: TrussEntry, faults: Faults) -> int:
+    """Return 2 or 3, as most nodes have it. Any other node is a fault."""
     usual = Counter(map(len, truss.nodes.values())).most_common(1)[0][0]
     for node, point in truss.nodes.items():
         if len(point) != usual:
@@ -99,6 +114,7 @@ def dimensions_of(truss: TrussEntry, faults: Faults) -> int:
 
 
 def node_terms(truss: TrussEntry, faults: Faults) -> Points:
+    """Parse every node's coordinates into linear expressions of the variables."""
     names = [*truss.variables, *(truss.derived or ())]
     return {
         node: [
@@ -121,11 +137,12 @@ def _derived(truss: TrussEntry, faults: Faults) -> Points:
 
 
 def as_vector(terms: Linear, names: Collection[str]) -> Floats:
-    """The factor of each name, and then the constant."""
+    """Return the factor of each name, and then the constant."""
     return np.array([terms.get(name, 0.0) for name in (*names, CONSTANT)])
 
 
 def linear_terms(text: str, names: Collection[str], key: Key, faults: Faults) -> Linear:
+    """Parse a linear expression of `names`. A faulty one gives no terms."""
     try:
         terms = parse_linear(text)
     except ValueError as error:
@@ -137,7 +154,9 @@ def linear_terms(text: str, names: Collection[str], key: Key, faults: Faults) ->
             faults.add(key, f"{shown(text)} is not finite; write an ordinary number")
         else:
             faults.unknown(key, "variable", name, names)
-    return {} if unknown else terms
+    if unknown:
+        return {}
+    return terms
 
 
 def _variables(truss: TrussEntry, derived: Points, faults: Faults) -> Variables:
@@ -228,12 +247,15 @@ def _check_lengths(truss: TrussEntry, structure: WrittenStructure, faults: Fault
             faults.add(key, f"member {shown(member)} has zero length; move a node or remove it")
 
 
-def _check_repeats(truss: TrussEntry, points: dict[str, list[Any]], faults: Faults) -> None:
-    """Two names for one point do not make two members of one."""
+def _check_repeats(truss: TrussEntry, points: Points, faults: Faults) -> None:
+    """Refuse a member that is given twice, even under other names for the same points."""
+    places = {
+        node: tuple(frozenset(terms.items()) for terms in point) for node, point in points.items()
+    }
     first: dict[frozenset[object], Key] = {}
     for key, member in _members(truss):
-        ends = frozenset(tuple(points[node]) if node in points else node for node in member)
-        if (earlier := first.setdefault(ends, key)) != key:
+        earlier = first.setdefault(frozenset(places.get(node, node) for node in member), key)
+        if earlier != key:
             place = f"group {earlier[2]!r}{faults.where(earlier)}"
             faults.add(key, f"member {shown(member)} repeats one in {place}; keep one")
 
@@ -254,7 +276,8 @@ def _check_contacts(truss: TrussEntry, structure: WrittenStructure, faults: Faul
             f"node {names[nodes[0]]!r} lies on member {shown(members[touched[0]][1])} and is not "
             f"joined to it{others}; if they are bolted together, place the node by `on_members`"
         )
-    if (twins := coincident_nodes(points, TOUCHING * lengths.min())).size:
+    twins = coincident_nodes(points, TOUCHING * lengths.min())
+    if twins.size:
         others = f", and so for {len(twins) - 1} more pairs" if len(twins) > 1 else ""
         faults.warnings.append(
             f"nodes {names[twins[0, 0]]!r} and {names[twins[0, 1]]!r} lie at one point and are not "

@@ -32,17 +32,20 @@ def operations(mirror: str | None, turns: int) -> dict[str, Floats]:
 
 def _spellings(mirror: str | None, turns: int) -> dict[str, Floats]:
     """Every way to write an image, the plainest first. `x.90` is mirrored, and then turned."""
-    mirrors = ["", *(("x", "y", "xy") if mirror == "xy" else mirror or ())]
+    mirrors = {None: [""], "x": ["", "x"], "y": ["", "y"], "xy": ["", "x", "y", "xy"]}[mirror]
     found = {}
     for turn, flipped in product(range(turns), mirrors):
         cos, sin = np.cos(2 * np.pi * turn / turns), np.sin(2 * np.pi * turn / turns)
         signs = [-1 if axis in flipped else 1 for axis in AXES]
-        suffix = ".".join(filter(None, [flipped, f"{360 * turn / turns:.0f}" if turn else ""]))
+        suffix = flipped
+        if turn:
+            suffix = f"{flipped}.{360 * turn / turns:.0f}".removeprefix(".")
         found[suffix] = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]).round(15) * signs
     return dict(sorted(found.items(), key=lambda item: "." in item[0]))
 
 
 def mark(matrix: Floats) -> bytes:
+    """Return a key that is equal for two matrices that differ by rounding alone."""
     return (matrix.round(9) + 0.0).tobytes()
 
 
@@ -63,10 +66,12 @@ class NodeImages:
         self._images: dict[tuple[str, str], str] = {}
         if self._dimensions == 2 and symmetry.turns > 1:
             faults.add(("truss", "symmetry"), "a plane truss has no z to turn about; use `mirror`")
-        if (count := len(self.typed) * len(self.matrices)) > 2 * MOST_MEMBERS:
+        count = len(self.typed) * len(self.matrices)
+        if count > 2 * MOST_MEMBERS:
             faults.add(("truss",), f"{excess(count, 2 * MOST_MEMBERS, 'images')}; use fewer nodes")
 
     def place_nodes(self) -> None:
+        """Name every image, and place the nodes of `on_members`, each after those that it needs."""
         self._add(dict(self.points))
         entries = self._truss.on_members or {}
         stems = {
@@ -87,7 +92,8 @@ class NodeImages:
     def _add(self, points: dict[str, Point]) -> None:
         """Name typed nodes and their images. A typed name comes before any image's."""
         for name, point in points.items():
-            if (other := self.known.get(name)) and _text(self.points[other]) != _text(point):
+            other = self.known.get(name)
+            if other and _text(self.points[other]) != _text(point):
                 message = "this is the name of an image, which lies elsewhere; rename the node"
                 self._faults.add(("truss", "on_members", name), message)
             self.points[name], self.known[name] = point, name
@@ -109,11 +115,13 @@ class NodeImages:
         ]
 
     def node(self, name: str, key: Key) -> str:
+        """Return the node that a name at `key` stands for, or add a fault and return no name."""
         if name not in self.known:
             self._faults.unknown(key, "node", name, self.known)
         return self.known.get(name, "")
 
     def image(self, node: str, suffix: str) -> str:
+        """Return the name of a node's image in one mirror or turn."""
         if not suffix:
             return node
         if (node, suffix) not in self._images:
@@ -131,17 +139,22 @@ class NodeImages:
             self._faults.add(key, "`nodes` has this name too; keep one")
             return False
         ends = [self.node(end, (*key, "between")) for end in entry.between]
-        if not all(ends) or (share := self._share(entry, ends, key)) is None:
+        if not all(ends):
+            return False
+        share = self._share(entry, ends, key)
+        if share is None:
             return False
         pairs = zip(*(self.points[end] for end in ends), strict=True)
         point = [tidy(blend((1 - share, a), (share, b))) for a, b in pairs]
-        if twin := self._at.get(_text(point)):
+        twin = self._at.get(_text(point))
+        if twin:
             self._faults.add(key, f"node {shown(twin)} lies here already; use that one")
             return False
         self._add({name: point})
         for suffix in self.matrices:
             node, first, last = (self.image(n, suffix) for n in (name, *ends))
-            if (line := self.line(first, last)) is None:
+            line = self.line(first, last)
+            if line is None:
                 line = {first: 0.0, last: 1.0}
                 self._lines[first].append(line)
                 self._lines[last].append(line)
@@ -170,6 +183,7 @@ class NodeImages:
         return None
 
     def line(self, first: str, last: str) -> Line | None:
+        """Return the straight line of placed nodes that holds both nodes, if there is one."""
         return next((line for line in self._lines.get(first, ()) if last in line), None)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from towerray.files.expressions import linear_text
 from towerray.files.faults import Faults, Key, shown
 from towerray.model import AXES
-from towerray.problem.schema import GroupEntry, TrussEntry
+from towerray.problem.schema import GroupEntry, NodeClearance, TrussEntry
 from towerray.problem.structure.cutting import joined
 from towerray.problem.structure.images import NodeImages, mark, operations
 
@@ -23,10 +23,10 @@ def written_out(truss: TrussEntry, faults: Faults) -> TrussEntry | None:
     if len(faults.found) > faults_before or faults.has_gaps(("truss",)):
         return None
     images.place_nodes()
-    whole = (
-        _Copier(truss, images, faults).whole_truss() if len(faults.found) == faults_before else None
-    )
-    if whole is None or len(faults.found) > faults_before:
+    if len(faults.found) > faults_before:
+        return None
+    whole = _Copier(truss, images, faults).whole_truss()
+    if len(faults.found) > faults_before:
         return None
     return joined(whole, faults)
 
@@ -40,7 +40,8 @@ class _Copier:
         """Each member of a group and of its images, with the place of the one that was typed."""
         key: Key = ("truss", "groups", name)
         suffixes = list(self._nodes.matrices)
-        if own := group.symmetry:
+        own = group.symmetry
+        if own:
             marks = list(map(mark, operations(own.mirror, own.turns).values()))
             suffixes = [self._suffixes[mark] for mark in marks if mark in self._suffixes]
             if len(suffixes) < len(marks):
@@ -58,7 +59,8 @@ class _Copier:
         return dict(found.values())
 
     def _pieces(self, first: str, last: str, used: set[str]) -> Iterable[tuple[str, str]]:
-        if (line := self._nodes.line(first, last)) is None:
+        line = self._nodes.line(first, last)
+        if line is None:
             return [(first, last)]
         low, high = sorted((line[first], line[last]))
         inner = [node for node, share in line.items() if low < share < high and node in used]
@@ -87,51 +89,63 @@ class _Copier:
 
     def _attachments(self, groups: dict[str, GroupEntry], used: set[str]) -> dict[str, Any]:
         """Supports, crossings and clearances go to the images that exist. Faces are not copied."""
-        truss, suffixes = self._truss, list(self._nodes.matrices)
-
-        def image(name: str, suffix: str = "") -> str:
-            """A name that is unknown stays, for the usual checks to report."""
-            return (
-                self._nodes.image(self._nodes.known[name], suffix)
-                if name in self._nodes.known
-                else name
-            )
-
-        supports: dict[str, str] = {}
-        for suffix, (node, held) in product(suffixes, truss.supports.items()):
-            if (name := image(node, suffix)) not in supports and (not suffix or name in used):
-                reach = abs(self._nodes.matrices[suffix]) @ [axis in held for axis in AXES]
-                supports[name] = "".join(a for a, part in zip(AXES, reach, strict=True) if part)
-                if len(supports[name]) > len(held):
-                    cause = f"{held!r} cannot be turned to {shown(name)}"
-                    self._faults.add(("truss", "supports", node), f"{cause}; give that its own")
-        members = {frozenset(pair) for group in groups.values() for pair in group.members}
-        crossings: dict[frozenset[frozenset[str]], list[list[str]]] = {}
-        for suffix, pair in product(suffixes, truss.crossings or ()):
-            ends = [[image(node, suffix) for node in member] for member in pair]
-            if (both := frozenset(map(frozenset, ends))) <= members or not suffix:
-                crossings.setdefault(both, ends)
-        typed = {image(entry.node) for entry in truss.clearances or ()}
-        clearances = {
-            (i, name): entry.model_copy(update={"node": name})
-            for suffix, (i, entry) in product(suffixes, enumerate(truss.clearances or ()))
-            if ((name := image(entry.node, suffix)) in used and name not in typed) or not suffix
-        }
-        faces = [
-            face.model_copy(
-                update={key: list(map(image, getattr(face, key))) for key in ("outline", "behind")}
-            )
-            for face in truss.faces or ()
-        ]
+        supports, crossings = self._supports(used), self._crossings(groups)
+        clearances = self._clearances(used)
+        faces = []
+        for face in self._truss.faces or ():
+            sides = {
+                key: list(map(self._image, getattr(face, key))) for key in ("outline", "behind")
+            }
+            faces.append(face.model_copy(update=sides))
         unjoined = [
-            image(node, suffix)
-            for suffix, node in product(suffixes, truss.unjoined or ())
-            if not suffix or image(node, suffix) in used
+            self._image(node, suffix)
+            for suffix, node in product(self._nodes.matrices, self._truss.unjoined or ())
+            if not suffix or self._image(node, suffix) in used
         ]
         return {
             "supports": supports,
             "unjoined": list(dict.fromkeys(unjoined)) or None,
-            "crossings": list(crossings.values()) or None,
-            "clearances": list(clearances.values()) or None,
+            "crossings": crossings or None,
+            "clearances": clearances or None,
             "faces": faces or None,
         }
+
+    def _image(self, name: str, suffix: str = "") -> str:
+        """A name that is unknown stays, for the usual checks to report."""
+        if name not in self._nodes.known:
+            return name
+        return self._nodes.image(self._nodes.known[name], suffix)
+
+    def _supports(self, used: set[str]) -> dict[str, str]:
+        supports: dict[str, str] = {}
+        for suffix, (node, held) in product(self._nodes.matrices, self._truss.supports.items()):
+            name = self._image(node, suffix)
+            if name in supports or (suffix and name not in used):
+                continue
+            reach = abs(self._nodes.matrices[suffix]) @ [axis in held for axis in AXES]
+            supports[name] = "".join(a for a, part in zip(AXES, reach, strict=True) if part)
+            if len(supports[name]) > len(held):
+                cause = f"{held!r} cannot be turned to {shown(name)}"
+                self._faults.add(("truss", "supports", node), f"{cause}; give that its own")
+        return supports
+
+    def _crossings(self, groups: dict[str, GroupEntry]) -> list[list[list[str]]]:
+        members = {frozenset(pair) for group in groups.values() for pair in group.members}
+        crossings: dict[frozenset[frozenset[str]], list[list[str]]] = {}
+        for suffix, pair in product(self._nodes.matrices, self._truss.crossings or ()):
+            ends = [[self._image(node, suffix) for node in member] for member in pair]
+            both = frozenset(map(frozenset, ends))
+            if both <= members or not suffix:
+                crossings.setdefault(both, ends)
+        return list(crossings.values())
+
+    def _clearances(self, used: set[str]) -> list[NodeClearance]:
+        """An image that has a clearance of its own takes no copy."""
+        entries = self._truss.clearances or ()
+        typed = {self._image(entry.node) for entry in entries}
+        clearances = {}
+        for suffix, (i, entry) in product(self._nodes.matrices, enumerate(entries)):
+            name = self._image(entry.node, suffix)
+            if not suffix or (name in used and name not in typed):
+                clearances[i, name] = entry.model_copy(update={"node": name})
+        return list(clearances.values())

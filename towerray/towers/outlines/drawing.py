@@ -13,7 +13,7 @@ from towerray.codes.loads.schema import LineEntry
 from towerray.codes.sections.catalog_schema import CatalogEntry
 from towerray.codes.sections.catalogs import build_catalog, chosen_sections
 from towerray.codes.sections.group_schema import FabricationEntry
-from towerray.files.faults import Faults, Key
+from towerray.files.faults import Faults
 from towerray.files.reader import read_data
 from towerray.model import Catalog
 from towerray.model.units import Units
@@ -100,18 +100,16 @@ class _Drafter:
         self._assumed.append(AssumedEntry.model_validate(entry))
         return usual
 
-    def _refuse(self, key: Key, message: str) -> None:
-        self._faults.add(key, message)
-        raise self._faults.error()
-
     def _check_line(self) -> None:
         line = self._line
         if not line.is_sag_known:
             remedy = "`name` it, or give its `area`, `E` and `expansion`, or its `sag`"
-            self._refuse(("line", "conductor"), f"no tower can be drawn without the sag; {remedy}")
+            self._faults.stop(
+                ("line", "conductor"), f"no tower can be drawn without the sag; {remedy}"
+            )
         if (line.circuits or 1) > 2:
             remedy = "describe a `tower` with an arm for each phase"
-            self._refuse(("line", "circuits"), f"only one or two circuits are drawn; {remedy}")
+            self._faults.stop(("line", "circuits"), f"only one or two circuits are drawn; {remedy}")
 
     def _choose(self) -> None:
         """Settle the circuits, the arrangement of the phases and the number of earth wires."""
@@ -142,28 +140,29 @@ class _Drafter:
         key = ("outline", "earth_wires")
         if is_flat and circuits == 2:
             remedy = "choose vertical or delta for two circuits"
-            self._refuse(("outline", "arrangement"), f"a bridge carries one circuit; {remedy}")
+            self._faults.stop(("outline", "arrangement"), f"a bridge carries one circuit; {remedy}")
         if self._wires and not line.earth_wire:
-            self._refuse(key, "the line has no `earth_wire`; add it, or remove this key")
+            self._faults.stop(key, "the line has no `earth_wire`; add it, or remove this key")
         if line.earth_wire and not self._wires:
-            self._refuse(key, "the line has an `earth_wire`; remove it, or give 1 or 2 here")
+            self._faults.stop(key, "the line has an `earth_wire`; remove it, or give 1 or 2 here")
         if self._wires == 1 and (is_flat or is_steep):
             cause = "a horizontal head" if is_flat else "so small a `shielding_angle`"
-            self._refuse(key, f"{cause} needs two earth wires; give 2, or remove this key")
+            self._faults.stop(key, f"{cause} needs two earth wires; give 2, or remove this key")
 
     def _head(self) -> tuple[Brief, Head]:
-        """Draw it for the wind at its greatest height, which a first drawing tells."""
+        """Draw the head for the wind at its greatest height, which a first drawing tells."""
         line, metres, top = self._line, self._units.metres, None
         for _ in range(3):
             needs = line_geometry(line, self._units, self._faults, top)
             string = line.conductor.string_length
             if string is None:
                 string = self._ruler.up(max(needs.drop, self._least_string(needs)))
-            elif string * metres < (least := self._least_string(needs, ARM_STEEL / 4)):
-                cause = "the swung conductor is too near its own arm"
-                remedy = f"give at least {self._ruler.up(least):g}, or remove this key"
-                if top:
-                    self._refuse(("line", "conductor", "string_length"), f"{cause}; {remedy}")
+            else:
+                least = self._least_string(needs, ARM_STEEL / 4)
+                if top and string * metres < least:
+                    cause = "the swung conductor is too near its own arm"
+                    remedy = f"give at least {self._ruler.up(least):g}, or remove this key"
+                    self._faults.stop(("line", "conductor", "string_length"), f"{cause}; {remedy}")
             conductor = line.conductor.model_copy(update={"string_length": string})
             self._line = line.model_copy(update={"conductor": conductor})
             brief = Brief(
@@ -180,32 +179,39 @@ class _Drafter:
             if top > TALLEST:
                 cause = f"a sag of {brief.needs.sag:.3g} m asks for a tower of over {TALLEST:g} m"
                 remedy = "check the units of the spans, the cable, the ice and the wind"
-                self._refuse(("line",), f"{cause}, with these clearances; {remedy}")
+                self._faults.stop(("line",), f"{cause}, with these clearances; {remedy}")
         reason = f"1.2·Del + 0.4 m, or what keeps the swung conductor clear of its arm; {OURS}"
         key = "line.conductor.string_length"
         self._assume(key, line.conductor.string_length, string, reason, self._units.length)
         return brief, head
 
     def _least_string(self, needs: LineGeometry, steel: float = ARM_STEEL) -> float:
-        """That which keeps the conductor clear of a level arm at every swing."""
-        if (widest := max(swing for swing, _ in needs.clearances)) > WIDEST_SWING:
+        """Return the length of string that keeps the conductor clear of a level arm at every swing."""
+        widest = max(swing for swing, _ in needs.clearances)
+        if widest > WIDEST_SWING:
             cause = f"the strings swing by {math.degrees(widest):.0f}°, up to their own arm"
             remedy = "use a strain support, or add counterweights to `conductor.string_weight`"
-            self._refuse(("line", "support"), f"{cause}; {remedy}")
+            self._faults.stop(("line", "support"), f"{cause}; {remedy}")
         return max((gap + steel) / math.cos(swing) for swing, gap in needs.clearances)
 
-    def _tower(self, brief: Brief, head: Head) -> dict[str, Any]:
+    def _base_width(self, brief: Brief, head: Head) -> float:
         given, ruler, unit = self._given, self._ruler, self._units.length
         base = min(ruler.up(usual_base(brief, head)), given.max_base_width or math.inf)
         base = max(base, given.min_base_width or 0)
         reason = "the start: the height over 6.5, or over 4.5 with strain strings"
         base = self._assume("outline.base_width", given.base_width, base, reason, unit)
-        if base < (least := ruler.up(head.width)):
+        least = ruler.up(head.width)
+        if base < least:
             key = "base_width" if given.base_width else "max_base_width"
-            self._refuse(("outline", key), f"the head is wider; give at least {least:g}")
+            self._faults.stop(("outline", key), f"the head is wider; give at least {least:g}")
         if not (given.min_base_width or 0) <= base <= (given.max_base_width or math.inf):
             cause = f"a base of {base:g} is not between `min_base_width` and `max_base_width`"
-            self._refuse(("outline",), f"{cause}; correct one")
+            self._faults.stop(("outline",), f"{cause}; correct one")
+        return base
+
+    def _tower(self, brief: Brief, head: Head) -> dict[str, Any]:
+        given, ruler = self._given, self._ruler
+        base = self._base_width(brief, head)
         reason = "the search may move the arms and the peak, as far as the clearances allow"
         attachments = self._assume("outline.attachments", given.attachments, "free", reason)
         tower = stacked(brief, head, base * ruler.metres, ruler, attachments == "free")
@@ -216,9 +222,19 @@ class _Drafter:
         }
         tower["base"] = {key: width for key, width in widths.items() if width}
         layout = self._assume("outline.layout", given.layout, "free", "the search picks the panels")
+        height = rounded(sum(module["height"] for module in tower["modules"]))
+        self._record_shape(tower, brief, height)
+        if self._catalog:
+            starts = start_sections(self._catalog, height * ruler.metres, brief.is_strain)
+            if starts:
+                reason = "only where the search starts, by a rule of thumb"
+                self._assume("tower.groups", None, ", ".join(starts.values()), reason)
+                tower["groups"] = {pattern: {"section": name} for pattern, name in starts.items()}
+        return {"layout": layout} | tower
 
-        modules = tower["modules"]
-        height = rounded(sum(module["height"] for module in modules))
+    def _record_shape(self, tower: dict[str, Any], brief: Brief, height: float) -> None:
+        """List what was chosen for the tower that no key of the `outline` can change."""
+        ruler, unit = self._ruler, self._units.length
         reason = (
             "the start's height: the ground clearance, a sag of "
             f"{brief.needs.sag / ruler.metres:.3g} {unit}, the string, and a head that keeps "
@@ -242,12 +258,6 @@ class _Drafter:
             self._assume(f"tower.{key}", None, value, reason)
         least, reason = tower["width_bounds"]["least"], f"so that the bolts can be reached; {OURS}"
         self._assume("tower.width_bounds.least", None, least, reason, unit)
-        catalog = self._catalog
-        if starts := catalog and start_sections(catalog, height * ruler.metres, brief.is_strain):
-            reason = "only where the search starts, by a rule of thumb"
-            self._assume("tower.groups", None, ", ".join(starts.values()), reason)
-            tower["groups"] = {pattern: {"section": name} for pattern, name in starts.items()}
-        return {"layout": layout} | tower
 
     def _fabrication(self, own: FabricationEntry | None) -> FabricationEntry | None:
         """The file's limits, and for the others the usual ones that its catalog can meet."""
@@ -265,10 +275,8 @@ class _Drafter:
         for key, (column, least) in LEAST_SIZES.items():
             sizes = getattr(catalog, column)
             if (sizes > 0).all() and (sizes >= least).any():
-                usual, reason = (
-                    float(f"{least / metres:.4g}"),
-                    f"usual for galvanized angles; {OURS}",
-                )
+                usual = float(f"{least / metres:.4g}")
+                reason = f"usual for galvanized angles; {OURS}"
                 entry[key] = self._assume(
                     f"fabrication.{key}", entry.get(key), usual, reason, self._units.length
                 )

@@ -26,7 +26,7 @@ Module = dict[str, Any]
 
 @dataclass(frozen=True)
 class Brief:
-    """What a head is drawn for."""
+    """What a head is drawn for: the line's distances, and the choices of its outline."""
 
     needs: LineGeometry
     arrangement: Arrangement
@@ -51,7 +51,7 @@ class Brief:
         ]
 
     def overhang(self, taper: float = 0.0) -> float:
-        """From the steel to an attachment, beside a leg that leans out by `taper` downwards."""
+        """Return the distance from the steel to an attachment, beside a leg that leans by `taper`."""
         return max(x + taper * z + gap * math.hypot(1, taper) for x, z, gap in self.swung)
 
 
@@ -66,12 +66,15 @@ class Head:
 
     @property
     def top(self) -> float:
-        """Above the lowest attachment."""
+        """The height of its top above the lowest attachment."""
         return float(sum(module["height"] for module in self.modules) - self.depth)
 
 
 def draw_head(brief: Brief) -> Head:
-    return _waist_head(brief) if brief.arrangement == "horizontal" else _head_with_arms(brief)
+    """Return a head that keeps every clearance of the line."""
+    if brief.arrangement == "horizontal":
+        return _waist_head(brief)
+    return _head_with_arms(brief)
 
 
 def _head_with_arms(brief: Brief) -> Head:
@@ -79,19 +82,12 @@ def _head_with_arms(brief: Brief) -> Head:
     needs, is_delta = brief.needs, brief.arrangement == "delta"
     share = 0.5 if brief.is_strain else 0.36
     head = Head(max(share * brief.overhang() + 0.02 * needs.attachment_height, LEAST_WIDTH))
-    sides = (
-        ["both"] * 3 if brief.circuits == 2 else ["both", "right"] if is_delta else ["right"] * 3
-    )
-    names = ["low-arm", "mid-arm", "top-arm"][:: 1 if len(sides) == 3 else 2]
-    reaches = []
-    for i, side in enumerate(sides):
-        apart = SPARE * needs.horizontal_spacing / 2 if side == "both" else 0
-        reaches.append(max(head.width / 2 + brief.overhang(0 if i else TAPER), apart))
-    if len(sides) == 3:  # the middle phase stands out, as a conductor may jump when it sheds ice
-        reaches[1] = reaches[0] + (0.6 if is_delta else 0.1) * needs.horizontal_spacing
-
-    for i, (name, side, reach) in enumerate(zip(names, sides, reaches, strict=True)):
-        longer = reach + (brief.pull_in if side == "both" else 0)
+    arms = _arms(brief)
+    reaches = _reaches(brief, head.width, list(arms.values()))
+    for i, ((name, side), reach) in enumerate(zip(arms.items(), reaches, strict=True)):
+        longer = reach
+        if side == "both":
+            longer += brief.pull_in
         depth = max(ARM_SLOPE * (longer - head.width / 2), LEAST_DEPTH)
         arm: Module = {"type": "arm", "name": name, "height": depth, "arm": reach}
         if side != "both":
@@ -102,7 +98,7 @@ def _head_with_arms(brief: Brief) -> Head:
             arm["min_arm"] = longer  # or the triangle would flatten
         head.tips.append((longer, head.top))
         head.modules.append(arm)
-        if i + 1 < len(sides):
+        if i + 1 < len(arms):
             pitch = max(
                 _pitch(brief, depth / (tip - head.width / 2), tip - reaches[i + 1])
                 for tip in (reach, longer)
@@ -115,6 +111,29 @@ def _head_with_arms(brief: Brief) -> Head:
     longest = max(x for x, _ in head.tips)
     _add_peak(brief, head, 0.8 * longest)
     return head
+
+
+def _arms(brief: Brief) -> dict[str, str]:
+    """Return the sides that each arm module has an arm on, from the lowest up."""
+    if brief.circuits == 2:
+        return dict.fromkeys(("low-arm", "mid-arm", "top-arm"), "both")
+    if brief.arrangement == "delta":
+        return {"low-arm": "both", "top-arm": "right"}
+    return dict.fromkeys(("low-arm", "mid-arm", "top-arm"), "right")
+
+
+def _reaches(brief: Brief, width: float, sides: list[str]) -> list[float]:
+    """Return each arm's distance from the axis to its tip. Only the lowest stands over a taper."""
+    spacing, reaches = brief.needs.horizontal_spacing, []
+    for side, taper in zip(sides, (TAPER, 0, 0), strict=False):
+        reach = width / 2 + brief.overhang(taper)
+        if side == "both":
+            reach = max(reach, SPARE * spacing / 2)
+        reaches.append(reach)
+    if len(sides) == 3:  # the middle phase stands out, as a conductor may jump when it sheds ice
+        share = 0.6 if brief.arrangement == "delta" else 0.1
+        reaches[1] = reaches[0] + share * spacing
+    return reaches
 
 
 def _pitch(brief: Brief, slope: float, step: float) -> float:
@@ -130,8 +149,9 @@ def _waist_head(brief: Brief) -> Head:
     """A fork and a bridge. The window grows until the middle phase is clear of both limbs."""
     across = 2.2 * (brief.overhang() + brief.pull_in)
     height = 1.5 * max(z + gap for _, z, gap in brief.swung)
+    waist_share = 0.24 if brief.is_strain else 0.19
     while True:
-        waist = max((0.24 if brief.is_strain else 0.19) * across, 1.3 * LEAST_WIDTH)
+        waist = max(waist_share * across, 1.3 * LEAST_WIDTH)
         along, knee = max(waist / 2, LEAST_WIDTH), 0.88 * across
         limb = min(max(along, height / 8), across / 5)  # as `add_fork` has it
         inner = knee / 2 - limb
@@ -175,10 +195,13 @@ def _add_peak(brief: Brief, head: Head, twin_reach: float) -> None:
         return
     angle = needs.shielding_angle or 0
     distance = EARTH_WIRE_SPARE * (needs.earth_wire_distance or 0)
-    reach = twin_reach if brief.earth_wires == 2 else 0.0
+    reach = 0.0
+    if brief.earth_wires == 2:
+        reach = twin_reach
     if angle < STEEPEST_SHIELDING:
         reach = SPARE * max(x for x, _ in head.tips)
-    top = head.top + max(1.3 * head.width if not reach else 0.3 * reach, 1.5 * LEAST_DEPTH)
+    least_height = 0.3 * reach if reach else 1.3 * head.width
+    top = head.top + max(least_height, 1.5 * LEAST_DEPTH)
     skews = (brief.least_skew, brief.greatest_skew)
     for x, z in head.tips:
         # The arm on the inside of an angle is the shorter one.
@@ -189,6 +212,7 @@ def _add_peak(brief: Brief, head: Head, twin_reach: float) -> None:
             top = max(top, z - needs.string_length + max(shielded, apart))
     height = top - head.top
     panels = min(max(round(math.hypot(height, reach / 2) / 1.8), 2), 5)
-    peak = {"type": "twin-peak", "arm": reach} if reach else {"type": "peak"}
-    head.modules.append({"type": peak["type"], "name": "earth", "height": height} | peak)
-    head.modules[-1]["panels"] = panels
+    peak: Module = {"type": "peak", "name": "earth", "height": height}
+    if reach:
+        peak |= {"type": "twin-peak", "arm": reach}
+    head.modules.append(peak | {"panels": panels})

@@ -11,7 +11,7 @@ from towerray.model import Catalog
 from towerray.towers.lattice import rounded
 from towerray.towers.outlines.heads import Brief, Head, Module
 
-BASE_SHARES = {False: 1 / 6.5, True: 1 / 4.5}  # of the height, without and with strain strings
+BASE_SHARE, STRAIN_BASE_SHARE = 1 / 6.5, 1 / 4.5  # of the height
 LEAST_WIDTH = 0.6  # m, so that the bolts of a body can be reached
 # Times the start. With no limit on the feet or the sway, the lightest tower would be a mast.
 WIDTH_BOUNDS = {"min_factor": 0.6, "max_factor": 1.8}
@@ -32,23 +32,30 @@ class Ruler:
             self._step /= 5
 
     def up(self, length: float) -> float:
+        """Return a length in the file's unit, rounded up to a whole step."""
         return rounded(math.ceil(length / self.metres / self._step - 1e-9) * self._step)
 
     def module(self, module: Module) -> Module:
-        def measured(given: Any) -> Any:
-            return list(map(self.up, given)) if isinstance(given, list) else self.up(given)
-
-        return {key: measured(x) if key in _LENGTHS else x for key, x in module.items()}
+        """Return a module with its lengths in the file's unit."""
+        measured = dict(module)
+        for key in module.keys() & _LENGTHS:
+            if isinstance(module[key], list):
+                measured[key] = list(map(self.up, module[key]))
+            else:
+                measured[key] = self.up(module[key])
+        return measured
 
 
 def body_height(brief: Brief, head: Head) -> float:
-    """That which lifts the lowest phase clear of the ground, or else what a fork must stand on."""
+    """Return the height that lifts the lowest phase clear of the ground, or that a fork needs."""
     return max(1.005 * brief.needs.attachment_height - head.depth, 1.5 * head.width)
 
 
 def usual_base(brief: Brief, head: Head) -> float:
+    """Return the width of the base that the search starts from, in metres."""
     height = body_height(brief, head) + head.depth + head.top
-    return max(BASE_SHARES[brief.is_strain] * height, 1.3 * head.width)
+    share = STRAIN_BASE_SHARE if brief.is_strain else BASE_SHARE
+    return max(share * height, 1.3 * head.width)
 
 
 def stacked(brief: Brief, head: Head, base: float, ruler: Ruler, is_free: bool) -> dict[str, Any]:
@@ -59,11 +66,13 @@ def stacked(brief: Brief, head: Head, base: float, ruler: Ruler, is_free: bool) 
         _add_bounds(modules, len(body) + bool(head.depth), ruler)
     else:
         modules = [{key: x for key, x in m.items() if key != "min_arm"} for m in modules]
-    under_peak = [m["name"] for m in modules[-2:-1] if modules[-1]["type"] == "peak"]
+    bends = ["body"]
+    if modules[-1]["type"] == "peak":
+        bends.append(modules[-2]["name"])
     return {
         "base": {"width": ruler.up(base)},
         "plan": "square",
-        "bends": ["body", *under_peak],
+        "bends": bends,
         "never_widen": True,
         "width_bounds": WIDTH_BOUNDS | {"least": ruler.up(LEAST_WIDTH)},
         "height_bounds": HEIGHT_BOUNDS,
@@ -97,7 +106,8 @@ def _add_bounds(modules: list[Module], lowest: int, ruler: Ruler) -> None:
     tops = [ruler.metres * top for top in accumulate(module["height"] for module in modules)]
     phase = tops[lowest - 1]
     for module, above, top in zip(modules, [*modules[1:], None], tops, strict=True):
-        if reach := ruler.metres * max(module.get(key, 0) for key in ("arm", "left_arm")):
+        reach = ruler.metres * max(module.get(key, 0) for key in ("arm", "left_arm"))
+        if reach:
             module["min_arm"] = module.pop("min_arm", ruler.up(ARM_RANGE[0] * reach))
             module["max_arm"] = ruler.up(ARM_RANGE[1] * reach)
         if not above or above["type"] in ("arm", "fork", "bridge") or module["type"] == "bridge":
