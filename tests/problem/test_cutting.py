@@ -46,7 +46,9 @@ def members(problem):
 
 def assert_statics(source):
     check = towerray.check(source)
-    forces = dict(zip(members(check.problem), check.assessment.response.forces[0], strict=True))
+    forces = dict(
+        zip(members(check.basic_tower.problem), check.basic_tower.response.forces[0], strict=True)
+    )
     assert [forces["1-3"], forces["2-4"], forces["1-4"]] == pytest.approx([1e4, -2e4, 14142.136])
     assert not check.warnings
 

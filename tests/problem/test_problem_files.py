@@ -21,6 +21,7 @@ from towerray.problem import (
     stored_document,
     truss_yaml,
 )
+from towerray.problem.limits.displacements import Displacements
 
 AREAS = "{areas: [100, 250.5]}"
 NO_START = (", section: 250.5", "")
@@ -67,7 +68,7 @@ def test_a_plane_truss_compiles_to_si(bracket):
     assert problem.sizing.catalog.area == pytest.approx([100e-6, 250.5e-6])
     assert problem.loading.loads.tolist() == [[[0, 0, 0], [0, 0, 0], [1e3, -1e4, 0]]]
     assert problem.structure.fixed.tolist() == [[True] * 3, [True] * 3, [False, False, True]]
-    limits = problem.limits.displacements
+    limits = Displacements.of(problem)
     assert (limits.places.tolist(), limits.limits.tolist()) == ([3 * 2 + 1], [0.005])
     assert problem.loading.safety_factors.tolist() == [1.5]
     assert problem.sizing.start_sections.tolist() == [1, NO_SECTION]
@@ -75,8 +76,8 @@ def test_a_plane_truss_compiles_to_si(bracket):
 
 def test_the_tightest_displacement_limit_holds(bracket):
     problem = bracket(("max: 5}", "max: 5}, {nodes: all, directions: xy, max: 8}"))
-    assert problem.limits.displacements.places.tolist() == [0, 1, 3, 4, 6, 7]
-    assert problem.limits.displacements.limits.tolist() == [0.008] * 5 + [0.005]
+    assert Displacements.of(problem).places.tolist() == [0, 1, 3, 4, 6, 7]
+    assert Displacements.of(problem).limits.tolist() == [0.008] * 5 + [0.005]
 
 
 def test_the_schema_is_itself_valid():

@@ -186,6 +186,6 @@ def test_the_example_in_the_manual_stands():
     page = (Path(__file__).parents[2] / "docs" / "problem-file.md").read_text()
     document = HEADER | UNITS | yaml.safe_load(re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)[1])
 
-    problem = towerray.check(document).problem
+    problem = towerray.check(document).basic_tower.problem
 
     assert f"{len(start_points(problem))} nodes and {len(problem.structure.ends)} members" in page

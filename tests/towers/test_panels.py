@@ -13,6 +13,7 @@ from random_stacks import OWN, assert_rigid, random_stack, tower
 from towerray.errors import InputError
 from towerray.model import CheckKind
 from towerray.problem import load_problem
+from towerray.problem.limits.clearances import Clearances
 from towerray.towers import PANEL_TYPES
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -172,7 +173,10 @@ def test_a_width_between_bends_is_called_ignored():
 def test_the_middle_phase_is_measured_to_the_bridge_and_to_the_fork():
     def gap(drop):
         problem = tower(FOOT, FORK, BRIDGE, clearance={"distance": 0.5, "drop": drop})
-        assert problem.structure.node_names[problem.limits.shape.clearances[-1].node] == "m3.middle"
+        assert (
+            problem.structure.node_names[problem.limits.of(Clearances)[0].clearances[-1].node]
+            == "m3.middle"
+        )
         return 0.5 / assessed(problem).by_check["clearance"][-1]
 
     assert gap(1) == pytest.approx(1)

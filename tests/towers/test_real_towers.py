@@ -38,7 +38,9 @@ def test_a_staggered_mast_sways_like_a_cantilever():
         "tower": {"base": {"width": 1}, "modules": [module]},
     }
     check = towerray.check(document)
-    euler = 9.8696 * 210e9 * check.problem.sizing.catalog.area[0] / 48**2  # I = 4·A·(1/2)²
+    euler = (
+        9.8696 * 210e9 * check.basic_tower.problem.sizing.catalog.area[0] / 48**2
+    )  # I = 4·A·(1/2)²
     assert check.stability.buckling_factor == pytest.approx(euler / 4000, rel=0.03)
 
 

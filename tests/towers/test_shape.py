@@ -7,7 +7,7 @@ from trusses import assert_close
 
 from towerray.model import Design
 from towerray.problem import load_problem
-from towerray.problem.limits.shape import SEARCH_CUTOFF, ShapeChecks
+from towerray.problem.limits.clearances import SEARCH_CUTOFF, Clearances
 
 EXAMPLES = {
     "tower220-practical": (4, 10, 19),
@@ -118,8 +118,9 @@ def test_a_swinging_conductor_against_brute_force(drop, swing):
         1j,
     ]
     steel = np.unique(steel.round(9))
-    gaps = 0.1 / ShapeChecks(problem).utilisations(problem.structure.variables.start)
-    for gap, limit in zip(gaps, problem.limits.shape.clearances, strict=True):
+    (clearances,), variables = problem.limits.of(Clearances), problem.structure.variables
+    gaps = 0.1 / clearances.rows(problem, np.inf).utilisations(variables.expand(variables.start))
+    for gap, limit in zip(gaps, clearances.clearances, strict=True):
         arc = points[limit.node] @ [1, 1j] - 1j * drop * np.exp(1j * angles)
         assert gap - 1e-6 <= abs(arc[:, None] - steel).min() <= gap + 0.01
 
@@ -127,7 +128,8 @@ def test_a_swinging_conductor_against_brute_force(drop, swing):
 def test_the_search_sees_the_same_limits_and_their_slopes():
     shape = EVERYTHING["tower"] | {"clearance": {"distance": 1, "drop": 3, "swing": 40}}
     problem = tower_problem(tower=shape)
-    exact, fast = ShapeChecks(problem), ShapeChecks(problem, SEARCH_CUTOFF)
+    (clearances,) = problem.limits.of(Clearances)
+    exact, fast = clearances.rows(problem, np.inf), clearances.rows(problem, SEARCH_CUTOFF)
     values = np.array([random_design(problem, seed).values for seed in range(5)])
     assert (exact.utilisations(values)[:, -1] > 1 / SEARCH_CUTOFF).all()
     assert_close(fast.utilisations(values), exact.utilisations(values))

@@ -9,9 +9,9 @@ from towerray.codes.sections.catalogs import build_catalog, chosen_sections
 from towerray.errors import InputError
 from towerray.files.faults import Faults
 from towerray.files.input_limits import refuse_oversized_model
-from towerray.model import Catalog, Problem
+from towerray.model import Catalog, Material, Problem
 from towerray.model.family import Variant
-from towerray.model.limits import DisplacementLimits, Limits
+from towerray.model.limits import Limits
 from towerray.model.loading import Loading
 from towerray.model.sizing import AuxiliaryChecks, Sizing
 from towerray.model.structure import Structure
@@ -19,24 +19,20 @@ from towerray.problem.groups import GroupEntries, named_sections
 from towerray.problem.layouts.layout import read_layout
 from towerray.problem.layouts.omissions import without_groups
 from towerray.problem.layouts.space import layout_space
-from towerray.problem.limits.compiling import check_reachable, foot_limits, shape_limits
-from towerray.problem.limits.practice import with_good_practice
+from towerray.problem.limits.registry import compile_limits, read_limits
+from towerray.problem.limits.written import WrittenLimits
 from towerray.problem.loading.arrays import (
-    limit_array,
     load_array,
     steel_ice,
     unfactored_loads,
 )
 from towerray.problem.loading.combinations import with_self_weight
-from towerray.problem.loading.line import compile_line
+from towerray.problem.loading.line import CompiledLine, compile_line
 from towerray.problem.loading.load_cases import all_load_cases
 from towerray.problem.loading.wind_cover import uncovered_steel
 from towerray.problem.loading.wind_faces import body_wind, check_wind_needs
 from towerray.problem.prices import compile_prices
-from towerray.problem.restraint.bracing import with_auxiliary_checks
-from towerray.problem.restraint.euler_limit import with_euler_limit
-from towerray.problem.restraint.hangers import with_hangers
-from towerray.problem.restraint.holds import with_held_joints
+from towerray.problem.restraint.bracing import with_restraints
 from towerray.problem.schema import TrussEntry
 from towerray.problem.slips.load_warnings import factored_displacements, weak_steel
 from towerray.problem.slips.loads import load_slips
@@ -45,7 +41,7 @@ from towerray.problem.slips.units import likely_slips
 from towerray.problem.specification import Specification, specification_of
 from towerray.problem.structure.crossings import crossing_partners
 from towerray.problem.structure.forms import OneOf, expand_structure
-from towerray.problem.structure.geometry import build_structure
+from towerray.problem.structure.geometry import WrittenStructure, build_structure
 from towerray.problem.structure.node_form import Form
 
 Choice = dict[str, Any]  # `layout`, `left_out` or both, as plain JSON
@@ -75,7 +71,7 @@ def compile_specification(
     if variant:
         return _compile_variant(specification, form, variant.family, faults)
     specification, catalog = _with_catalog(specification, form.truss, faults)
-    return _compile_members(specification, form, catalog, faults)
+    return _compile_truss(specification, form, catalog, faults)
 
 
 def compile_variant(family: Problem, variant: Variant) -> Problem:
@@ -106,7 +102,7 @@ def _compile_variant(
     if fabrication:
         unlinked = fabrication.model_copy(update={"same_section": None})
         specification = specification.with_entries(fabrication=unlinked)
-    problem = _compile_members(specification, form, family.sizing.catalog, faults)
+    problem = _compile_truss(specification, form, family.sizing.catalog, faults)
     plain = specification_of(problem).with_structure(truss=form.truss)
     return replace(problem, specification=replace(plain, truss=form.truss), tower=None)
 
@@ -130,126 +126,52 @@ def _with_catalog(
     return specification.with_entries(catalog=chosen), built
 
 
-def _compile_members(
+def _compile_truss(
     specification: Specification, form: Form, catalog: Catalog | None, faults: Faults
 ) -> Problem:
-    file, units = specification.file, specification.units
-    hypotheses, rules = file.hypotheses, file.rules
-    material = file.material.material(units) if file.material else None
-    truss, option_keys, family, *_ = form
-    if rules and material and catalog:
-        for key, need in rules.unmet_needs(material, catalog).items():
-            faults.add((key,), need)
+    """Compile a structure that is written out, in three stages that each raise their faults."""
+    file, truss, units = specification.file, form.truss, specification.units
+    material = _material(specification, catalog, faults)
     if truss is None:
         raise faults.error()
+
+    # First whatever can be checked though other entries are faulty
     members = sum(len(group.members) for group in truss.groups.values())
-    refuse_oversized_model(members, len(hypotheses or ()), faults)
-    structure, groups = (
-        build_structure(truss, faults),
-        GroupEntries(truss.groups, option_keys, faults),
-    )
-    if family and any(group.optional for group in truss.groups.values()):
+    refuse_oversized_model(members, len(file.hypotheses or ()), faults)
+    written = build_structure(truss, faults)
+    if form.family and any(group.optional for group in truss.groups.values()):
         faults.add(("tower", "groups"), "a family has no `optional` groups; try --layout free")
-    load_array(hypotheses or {}, structure, faults)
-    limits = limit_array(file.displacement_limits, structure, faults)
-    if rules:
-        groups.check_options(rules)
-    if catalog:
-        start_sections = groups.start_sections(catalog, material)
-        section_limits = groups.section_limits(file.fabrication, catalog, units.metres)
-    if rules and material and catalog:
-        group_details = groups.details(rules, material, catalog, units)
-        prices = compile_prices(file.costs, file.objective, catalog, group_details, units, faults)
+    load_array(file.hypotheses or {}, written, faults)
+    groups = GroupEntries(truss.groups, form.option_keys, faults)
+    sizing = _sizing(specification, groups, written, material, catalog, faults)
+    written_limits = WrittenLimits(file, truss, form.option_keys, written, catalog, units, faults)
+    limits = read_limits(written_limits)
+    faults.raise_any()
+    assert sizing
+
+    # Then what needs a sound geometry
+    loading, line = _loading(specification, form, written, faults)
+    partners = crossing_partners(truss.crossings or [], written, faults)
     faults.raise_any()
 
-    # What follows reads the geometry, which is now known to be sound.
-    assert material and catalog
-    parts: Any = specification
-    defaults = {"self_weight": True} if specification.assumes_self_weight else {}
-    line = compile_line(parts, defaults, form, structure, units, faults)
-    cases = form.on_every_tower(all_load_cases(parts, line, structure, faults))
-    refuse_oversized_model(members, len(cases), faults)
-    loads = load_array({name: case.forces for name, case in cases.items()}, structure, faults)
-    partners = crossing_partners(truss.crossings or [], structure, faults)
-    shape, wind, feet = shape_limits(truss, structure, units.metres, faults), None, None
-    if line.body_wind and cases:
-        check_wind_needs(cases.values(), structure, faults)
-        faces = truss.faces or []
-        wind = body_wind(line.body_wind, faces, cases.values(), structure, units.metres, faults)
-    if file.foundations or file.objective == "cost":
-        feet = foot_limits(file.foundations, structure, units.newtons)
-        limits[structure.fixed] = np.inf  # the search finds reactions in these places
-    faults.raise_any()
-
-    limited = np.flatnonzero(np.isfinite(limits))
+    # Then what needs the whole problem
     problem = Problem(
         name=specification.name,
         units=units,
-        specification=replace(specification.with_entries(tower=None), truss=truss),  # TEMPORARY
-        family=family,
-        structure=Structure(
-            dimensions=structure.dimensions,
-            variables=structure.variables,
-            node_names=tuple(structure.rows),
-            origin=structure.origin * units.metres,
-            placement=structure.placement * units.metres,
-            fixed=structure.fixed,
-            ends=structure.ends,
-            member_group=structure.member_group,
-            group_names=tuple(truss.groups),
-            group_roles=tuple(group.role for group in truss.groups.values()),
-            group_modules=tuple(map(form.module_of, truss.groups)),
-            added_groups=frozenset(name for name, group in truss.groups.items() if group.added),
-        ),
-        sizing=Sizing(
-            start_sections=start_sections,
-            catalog=catalog,
-            material=material,
-            rules=file.rules,
-            details=tuple(group_details),
-            member_detail=structure.member_group,
-            auxiliary=AuxiliaryChecks.none(members, len(structure.rows)),
-            target_utilisation=file.target_utilisation,
-            prices=prices,
-        ),
-        loading=Loading(
-            self_weight=specification.self_weight,
-            load_case_names=tuple(cases),
-            loads=loads * units.newtons,
-            safety_factors=np.array([case.factor for case in cases.values()]),
-            self_weight_multiples=np.array([case.self_weight for case in cases.values()]),
-            wind=wind and line.with_curves(wind),
-            ice=steel_ice(cases.values()),
-            unfactored=unfactored_loads(cases, line.body_wind, structure, units, faults),
-            line=line.record,
-            generated_load_cases={name: case.origin for name, case in cases.items() if case.origin},
-            combinations=with_self_weight(file.combinations or {}, specification.self_weight),
-        ),
-        limits=Limits(
-            displacements=DisplacementLimits(limited, limits.ravel()[limited] * units.metres),
-            sections=section_limits,
-            shape=line.added_to(shape),
-            feet=feet,
-            least_buckling_factor=file.least_buckling_factor,
-            neglected_second_order=file.neglected_second_order,
-        ),
+        specification=specification,
+        structure=_structure_in_metres(form, written, units.metres),
+        loading=loading,
+        sizing=sizing,
+        limits=Limits(),
+        family=form.family,
     )
+    problem = compile_limits(problem, limits, written_limits, line)
     plain = file.model_dump(mode="json", exclude_none=True, exclude={"truss", "tower"})  # TEMPORARY
-    problem.__dict__["document"] = plain | {"truss": structure.document}
-    check_reachable(problem, file.tower is not None, faults)
+    problem.__dict__["document"] = plain | {"truss": written.document}
     slips = [*likely_slips(problem), *load_slips(problem), *weak_steel(problem)]
     report_slips(slips, file.intended or (), faults)
     faults.raise_any()
-    warnings = _distinct(specification.warnings, faults.warnings)
-    notes = _distinct(specification.notes, faults.notes)
-    notes += (*factored_displacements(problem), *uncovered_steel(problem))
-    problem = with_held_joints(replace(problem, notes=notes, warnings=warnings))
-    problem = with_euler_limit(problem)
-    problem = with_good_practice(with_auxiliary_checks(with_hangers(problem), partners))
-    unresolved = list(_distinct(specification.unresolved, faults.unresolved))
-    problem = replace(
-        problem, specification=specification.with_entries(unresolved=unresolved or None)
-    )
+    problem = with_restraints(_with_remarks(problem, specification, faults), partners)
     if file.tower:  # TEMPORARY
         import json
 
@@ -257,6 +179,116 @@ def _compile_members(
 
         problem = replace(problem, tower=json.dumps(document_with_tower(problem)))
     return problem
+
+
+def _material(
+    specification: Specification, catalog: Catalog | None, faults: Faults
+) -> Material | None:
+    """Return the file's material, and refuse one that the rules cannot use with this catalog."""
+    if "material" in specification.faulty_keys:
+        return None
+    file = specification.file
+    material = file.material.material(specification.units)
+    if catalog and "rules" not in specification.faulty_keys:
+        for key, need in file.rules.unmet_needs(material, catalog).items():
+            faults.add((key,), need)
+    return material
+
+
+def _sizing(
+    specification: Specification,
+    groups: GroupEntries,
+    written: WrittenStructure,
+    material: Material | None,
+    catalog: Catalog | None,
+    faults: Faults,
+) -> Sizing | None:
+    """Check the groups as far as possible. Return None if the rules, steel or catalog is faulty."""
+    file, units = specification.file, specification.units
+    has_rules = "rules" not in specification.faulty_keys
+    if has_rules:
+        groups.check_options(file.rules)
+    if catalog is None:
+        return None
+    start_sections = groups.start_sections(catalog, material)
+    if material is None or not has_rules:
+        return None
+    details = groups.details(file.rules, material, catalog, units)
+    return Sizing(
+        catalog=catalog,
+        material=material,
+        rules=file.rules,
+        start_sections=start_sections,
+        details=tuple(details),
+        member_detail=written.member_group,
+        auxiliary=AuxiliaryChecks.none(len(written.ends), len(written.rows)),
+        target_utilisation=file.target_utilisation,
+        prices=compile_prices(file.costs, file.objective, catalog, details, units, faults),
+    )
+
+
+def _loading(
+    specification: Specification, form: Form, structure: WrittenStructure, faults: Faults
+) -> tuple[Loading, CompiledLine]:
+    parts: Any = specification
+    file, units, truss = specification.file, specification.units, structure.truss
+    defaults = {"self_weight": True} if specification.assumes_self_weight else {}
+    line = compile_line(parts, defaults, form, structure, units, faults)
+    cases = form.on_every_tower(all_load_cases(parts, line, structure, faults))
+    refuse_oversized_model(len(structure.ends), len(cases), faults)
+    loads = load_array({name: case.forces for name, case in cases.items()}, structure, faults)
+    wind = None
+    if line.body_wind and cases:
+        check_wind_needs(cases.values(), structure, faults)
+        faces = truss.faces or []
+        wind = body_wind(line.body_wind, faces, cases.values(), structure, units.metres, faults)
+    loading = Loading(
+        self_weight=specification.self_weight,
+        load_case_names=tuple(cases),
+        loads=loads * units.newtons,
+        safety_factors=np.array([case.factor for case in cases.values()]),
+        self_weight_multiples=np.array([case.self_weight for case in cases.values()]),
+        wind=wind and line.with_curves(wind),
+        ice=steel_ice(cases.values()),
+        unfactored=unfactored_loads(cases, line.body_wind, structure, units, faults),
+        line=line.record,
+        generated_load_cases={name: case.origin for name, case in cases.items() if case.origin},
+        combinations=with_self_weight(file.combinations or {}, specification.self_weight),
+    )
+    return loading, line
+
+
+def _structure_in_metres(form: Form, written: WrittenStructure, metres: float) -> Structure:
+    groups = written.truss.groups
+    return Structure(
+        dimensions=written.dimensions,
+        variables=written.variables,
+        node_names=tuple(written.rows),
+        origin=written.origin * metres,
+        placement=written.placement * metres,
+        fixed=written.fixed,
+        ends=written.ends,
+        member_group=written.member_group,
+        group_names=tuple(groups),
+        group_roles=tuple(group.role for group in groups.values()),
+        group_modules=tuple(map(form.module_of, groups)),
+        added_groups=frozenset(name for name, group in groups.items() if group.added),
+    )
+
+
+def _with_remarks(problem: Problem, specification: Specification, faults: Faults) -> Problem:
+    """Add what compiling found to the notes, warnings and unresolved entries from reading.
+
+    The unresolved ones join the specification, so that whatever is compiled from it has them.
+    """
+    notes = _distinct(specification.notes, faults.notes)
+    unresolved = list(_distinct(specification.unresolved, faults.unresolved))
+    return replace(
+        problem,
+        specification=specification.with_entries(unresolved=unresolved or None),
+        notes=(*notes, *factored_displacements(problem), *uncovered_steel(problem)),
+        warnings=_distinct(specification.warnings, faults.warnings),
+    )
 
 
 def _distinct(earlier: tuple[str, ...], found: list[str]) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 import numpy as np
 from pydantic import PositiveFloat, ValidationError
 
-from towerray.codes.loads.schema import CABLES
+from towerray.codes.loads.line_schema import CABLES
 from towerray.codes.sections.catalogs import find_section
 from towerray.errors import InputError
 from towerray.files.expressions import CONSTANT, parse_linear

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from towerray.codes.loads.figures import with_figures_read
+from towerray.codes.loads.registry import with_figures_read
 from towerray.files.faults import Faults, suggestion
 from towerray.files.fields import Entry
 from towerray.files.input_limits import refuse_oversized_file

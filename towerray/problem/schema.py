@@ -18,7 +18,8 @@ from pydantic import (
     model_validator,
 )
 
-from towerray.codes.loads.schema import BodyWindEntry, FoundationsEntry, LineEntry
+from towerray.codes.loads.body_wind import BodyWindEntry
+from towerray.codes.loads.registry import Line
 from towerray.codes.members import rule_sets
 from towerray.codes.sections.catalog_schema import CatalogEntry
 from towerray.codes.sections.group_schema import FabricationEntry, GroupOptions
@@ -42,6 +43,7 @@ from towerray.model.quantities import (
     LENGTH,
     Force,
     Length,
+    PositiveForce,
     PositiveLength,
     rescaled,
     split_unit,
@@ -233,6 +235,19 @@ class DisplacementLimit(Entry):
     max: PositiveLength
 
 
+class FoundationsEntry(Entry):
+    """The greatest factored vertical force at any one foot."""
+
+    uplift: PositiveForce | None = None
+    compression: PositiveForce | None = None
+
+    @model_validator(mode="after")
+    def _has_a_limit(self) -> Self:
+        if not (self.uplift or self.compression):
+            raise ValueError("no limit is given; add `uplift`, `compression` or both")
+        return self
+
+
 def _text_stands_for(key: str, written: Any) -> BeforeValidator:
     return BeforeValidator(
         lambda value: {key: value} if isinstance(value, str) else value,
@@ -283,7 +298,7 @@ class ProblemFile(Entry):
         None, description="name -> a load case or `self_weight` -> its factor"
     )
     mirror: Literal["x", "y", "xy"] | None = Field(None, description="Reflect the load cases")
-    line: LineEntry | None = None
+    line: Line | None = None
     body_wind: BodyWindEntry | None = None
     stability: Stability | None = Field(
         None, description="By default true under a design code; under other rules, it must stand"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from towerray.codes.loads.schema import LineEntry
+from towerray.codes.loads.line_schema import LineEntry
 from towerray.codes.sections.catalog_schema import CatalogEntry
 from towerray.model import Catalog, Problem
 from towerray.model.units import Units

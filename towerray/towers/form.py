@@ -68,7 +68,7 @@ def expand_tower(
     elif tower.is_family:
         row = SideBySide(tower, lattice, context.metres)
         lattice, feet = row.lattice, row.feet
-    groups = _GroupOptions(tower, lattice, context, faults, is_whole=variant is None)
+    groups = _GatheredOptions(tower, lattice, context, faults, is_whole=variant is None)
     expanded = ExpandedTower(
         groups.options,
         _with_starts(shape.variables, tower.start, faults),
@@ -100,7 +100,7 @@ def _with_starts(
     return variables
 
 
-class _GroupOptions:
+class _GatheredOptions:
     """Gathers each group's `options` from the lattice and the file, with their `keys` in the file.
 
     One variant of a family is not whole: it lacks some of the groups that the file names.

@@ -20,7 +20,7 @@ def points(source, design):
 
 
 def string_of(check):
-    return stored_document(check.problem)["line"]["conductor"]["string_length"]
+    return stored_document(check.basic_tower.problem)["line"]["conductor"]["string_length"]
 
 
 @pytest.fixture(scope="module")
@@ -34,14 +34,19 @@ def test_edited_line_data_change_the_loads_and_never_the_shape(made):
     assert points(small_line(**EDITS), made.design) == points(small_line(), None)
     assert points(small_line(**EDITS), None) != points(small_line(), None)
     assert (edited.weight, string_of(edited)) == (made.weight, string_of(made))
-    assert edited.problem.loading.loads[..., 0].max() > made.problem.loading.loads[..., 0].max()
+    assert (
+        edited.problem.loading.loads[..., 0].max()
+        > made.basic_tower.problem.loading.loads[..., 0].max()
+    )
     assert not edited.feasible  # the arms are too short for twice the voltage
 
 
 def test_a_design_gives_back_itself_and_its_loads(made):
     again = towerray.check(small_line(), made.design)
     assert again.design == made.design
-    np.testing.assert_array_equal(again.problem.loading.loads, made.problem.loading.loads)
+    np.testing.assert_array_equal(
+        again.basic_tower.problem.loading.loads, made.basic_tower.problem.loading.loads
+    )
 
 
 def test_a_typed_string_holds(made):

@@ -40,8 +40,8 @@ def uniform(document, style=PLAIN, aspect=0.8):
 
 
 def place(check, node):
-    problem = check.problem
-    return problem.structure.coordinates(check.assessment.design.values)[
+    problem = check.basic_tower.problem
+    return problem.structure.coordinates(check.basic_tower.design.values)[
         problem.structure.node_names.index(node)
     ]
 
@@ -219,12 +219,12 @@ def test_the_cheapest_chain_follows_the_prices():
 
 def test_a_diagonal_without_hips_stays_under_eulers_load():
     check = towerray.check(dict(stored_document(uniform(small_tower("en1993"), STYLES[7], 0.9))))
-    problem = check.problem
+    problem = check.basic_tower.problem
     member = np.flatnonzero(
         problem.structure.member_group == problem.structure.group_names.index("m2-1.diagonal")
     )[0]
     slender = {**check.design, "sections": dict.fromkeys(check.design["sections"], "L30x3")}
-    found = towerray.check(stored_document(problem), slender).assessment.member_checks
+    found = towerray.check(stored_document(problem), slender).basic_tower.member_checks
     whole, catalog = (
         2 * problem.structure.lengths(problem.structure.variables.start)[member],
         problem.sizing.catalog,

@@ -23,7 +23,7 @@ def assert_every_reader_agrees(problem, design, folder):
     assert towerray.explain(problem, worst.group, design).utilisation == worst.utilisation
     viewed = Request(problem, design).subject(Watch())
     assert viewed.problem.structure.lengths(viewed.design.values) == pytest.approx(
-        check.problem.structure.lengths(check.assessment.design.values)
+        check.basic_tower.problem.structure.lengths(check.basic_tower.design.values)
     )
     assert (
         "<svg" in towerray.export(problem, design, format="svg", out=folder / "a.svg").read_text()

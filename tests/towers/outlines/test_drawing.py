@@ -10,7 +10,7 @@ from load_case_files import case_document, case_path
 
 import towerray
 from towerray.problem import compile_problem, json_schema, load_problem, stored_document
-from towerray.problem.limits.spacings import SpacingChecks
+from towerray.problem.limits.spacings import SpacingChecks, Spacings
 
 CASE = "usage/10-line-data-only"
 
@@ -63,7 +63,7 @@ def test_each_head_starts_within_its_spacings(outline, line, phases, levels, wir
     assert (len(tips), len(set(tips[:, 1].round(3)))) == (phases, levels)
     assert len(places(problem, "earth_wire")) == wires
     start = problem.structure.variables.expand(problem.structure.variables.start)
-    assert SpacingChecks(problem.limits.shape.spacings).utilisations(start).max() <= 1
+    assert SpacingChecks(problem.limits.of(Spacings)[0].spacings).utilisations(start).max() <= 1
     assert not problem.warnings
 
 
@@ -148,7 +148,7 @@ def test_a_search_moves_the_head_and_its_result_can_be_exported(problem, tmp_pat
     folder, out = tmp_path / "run", tmp_path / "best.yaml"
     run = towerray.optimize(case_path(CASE), out=folder, workers=0, chains=1, steps=300)
     assert run.feasible
-    points = run.best.problem.structure.coordinates(run.best.assessment.design.values)
+    points = run.best.basic_tower.problem.structure.coordinates(run.best.basic_tower.design.values)
     assert points[:, 0].max() < places(problem, "conductor")[:, 0].max() - 0.1
     stored = towerray.check(folder / "problem.json", folder / "best.json")
     assert "outline.arrangement" in [item["key"] for item in stored.assumptions]

@@ -10,7 +10,7 @@ from towerray.problem import compile_problem
 from towerray.problem.choices import chosen_problem
 from towerray.problem.layouts.layout import Layout
 from towerray.problem.layouts.space import layout_space
-from towerray.problem.limits.spacings import SpacingChecks
+from towerray.problem.limits.spacings import SpacingChecks, Spacings
 from towerray.problem.specification import specification_of
 from towerray.problem.variants import named_variant, tower_of
 
@@ -52,7 +52,7 @@ def point(problem, values, node):
 
 
 def spacings(problem, values):
-    checks = SpacingChecks(problem.limits.shape.spacings)
+    checks = SpacingChecks(problem.limits.of(Spacings)[0].spacings)
     return dict(
         zip(
             checks.names,

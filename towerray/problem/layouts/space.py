@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from towerray.codes.loads.schema import LineEntry
+from towerray.codes.loads.line_schema import LineEntry
 from towerray.errors import InputError
 from towerray.files.faults import Faults
 from towerray.files.reader import read_data

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from towerray.codes.loads.schema import CABLES, LineEntry
+from towerray.codes.loads.line_schema import CABLES, LineEntry
 from towerray.files.expressions import linear_text
 from towerray.files.faults import Faults, listed
 from towerray.files.fields import Entry
@@ -105,7 +105,7 @@ def _expanded(
 def _as_truss(
     expanded: ExpandedTower, tower: TowerEntry, context: Context, faults: Faults
 ) -> TrussEntry:
-    """Write a tower in the `truss:` form. Its nodes and members are ours, and need no validation."""
+    """Write a tower in the `truss:` form. The nodes and members need no validation."""
     lattice = expanded.lattice
 
     def entries(kind: type[Entry], given: dict[str, Any]) -> dict[str, Any]:

@@ -7,9 +7,9 @@ import math
 from typing import Any, NamedTuple, TypeVar
 
 from towerray.codes.loads.assumptions import OURS
-from towerray.codes.loads.codes import line_geometry
 from towerray.codes.loads.electrical import ARM_STEEL, LineGeometry
-from towerray.codes.loads.schema import LineEntry
+from towerray.codes.loads.line_schema import LineEntry
+from towerray.codes.loads.registry import line_geometry
 from towerray.codes.sections.catalog_schema import CatalogEntry
 from towerray.codes.sections.catalogs import build_catalog, chosen_sections
 from towerray.codes.sections.group_schema import FabricationEntry
@@ -186,7 +186,7 @@ class _Drafter:
         return brief, head
 
     def _least_string(self, needs: LineGeometry, steel: float = ARM_STEEL) -> float:
-        """Return the length of string that keeps the conductor clear of a level arm at every swing."""
+        """Return the string's length that keeps a conductor clear of a level arm in any swing."""
         widest = max(swing for swing, _ in needs.clearances)
         if widest > WIDEST_SWING:
             cause = f"the strings swing by {math.degrees(widest):.0f}°, up to their own arm"

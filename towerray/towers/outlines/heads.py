@@ -51,7 +51,7 @@ class Brief:
         ]
 
     def overhang(self, taper: float = 0.0) -> float:
-        """Return the distance from the steel to an attachment, beside a leg that leans by `taper`."""
+        """Return the distance from the steel to an attachment, if the leg leans by `taper`."""
         return max(x + taper * z + gap * math.hypot(1, taper) for x, z, gap in self.swung)
 
 
