@@ -131,10 +131,12 @@ def test_the_search_sees_the_same_limits_and_their_slopes():
     (clearances,) = problem.limits.of(Clearances)
     exact, fast = clearances.rows(problem, np.inf), clearances.rows(problem, SEARCH_CUTOFF)
     values = np.array([random_design(problem, seed).values for seed in range(5)])
-    assert (exact.utilisations(values)[:, -1] > 1 / SEARCH_CUTOFF).all()
-    assert_close(fast.utilisations(values), exact.utilisations(values))
+    expand = problem.structure.variables.expand
+    assert (exact.utilisations(expand(values))[:, -1] > 1 / SEARCH_CUTOFF).all()
+    assert_close(fast.utilisations(expand(values)), exact.utilisations(expand(values)))
     steps = 1e-6 * np.eye(values.shape[1])
-    slopes = (exact.utilisations(values[0] + steps) - exact.utilisations(values[0] - steps)) / 2e-6
+    ahead, behind = (exact.utilisations(expand(values[0] + step)) for step in (steps, -steps))
+    slopes = (ahead - behind) / 2e-6
     assert abs(slopes[:, -1]).max() > 0.01
     assert_close(fast.jacobian(values[0]), slopes.T, 1e-7)
 

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from towerray.codes.sections.catalogs import build_catalog, chosen_sections
 from towerray.errors import InputError
 from towerray.files.faults import Faults
@@ -12,7 +10,6 @@ from towerray.files.input_limits import refuse_oversized_model
 from towerray.model import Catalog, Material, Problem
 from towerray.model.family import Variant
 from towerray.model.limits import Limits
-from towerray.model.loading import Loading
 from towerray.model.sizing import AuxiliaryChecks, Sizing
 from towerray.model.structure import Structure
 from towerray.problem.groups import GroupEntries, named_sections
@@ -21,23 +18,11 @@ from towerray.problem.layouts.omissions import without_groups
 from towerray.problem.layouts.space import layout_space
 from towerray.problem.limits.registry import compile_limits, read_limits
 from towerray.problem.limits.written import WrittenLimits
-from towerray.problem.loading.arrays import (
-    load_array,
-    steel_ice,
-    unfactored_loads,
-)
-from towerray.problem.loading.combinations import with_self_weight
-from towerray.problem.loading.line import CompiledLine, compile_line
-from towerray.problem.loading.load_cases import all_load_cases
-from towerray.problem.loading.wind_cover import uncovered_steel
-from towerray.problem.loading.wind_faces import body_wind, check_wind_needs
+from towerray.problem.loading.compiling import compile_loading, load_array, loading_notes
 from towerray.problem.prices import compile_prices
 from towerray.problem.restraint.bracing import with_restraints
 from towerray.problem.schema import TrussEntry
-from towerray.problem.slips.load_warnings import factored_displacements, weak_steel
-from towerray.problem.slips.loads import load_slips
-from towerray.problem.slips.reporting import report_slips
-from towerray.problem.slips.units import likely_slips
+from towerray.problem.slips.compiled import check_slips
 from towerray.problem.specification import Specification, specification_of
 from towerray.problem.structure.crossings import crossing_partners
 from towerray.problem.structure.forms import OneOf, expand_structure
@@ -150,7 +135,7 @@ def _compile_truss(
     assert sizing
 
     # Then what needs a sound geometry
-    loading, line = _loading(specification, form, written, faults)
+    loads = compile_loading(specification, form, written, faults)
     partners = crossing_partners(truss.crossings or [], written, faults)
     faults.raise_any()
 
@@ -160,16 +145,13 @@ def _compile_truss(
         units=units,
         specification=specification,
         structure=_structure_in_metres(form, written, units.metres),
-        loading=loading,
+        loading=loads.loading,
         sizing=sizing,
         limits=Limits(),
         family=form.family,
     )
-    problem = compile_limits(problem, limits, written_limits, line)
-    plain = file.model_dump(mode="json", exclude_none=True, exclude={"truss", "tower"})  # TEMPORARY
-    problem.__dict__["document"] = plain | {"truss": written.document}
-    slips = [*likely_slips(problem), *load_slips(problem), *weak_steel(problem)]
-    report_slips(slips, file.intended or (), faults)
+    problem = compile_limits(problem, limits, written_limits, loads)
+    check_slips(problem, truss, faults)
     faults.raise_any()
     problem = with_restraints(_with_remarks(problem, specification, faults), partners)
     if file.tower:  # TEMPORARY
@@ -227,37 +209,6 @@ def _sizing(
     )
 
 
-def _loading(
-    specification: Specification, form: Form, structure: WrittenStructure, faults: Faults
-) -> tuple[Loading, CompiledLine]:
-    parts: Any = specification
-    file, units, truss = specification.file, specification.units, structure.truss
-    defaults = {"self_weight": True} if specification.assumes_self_weight else {}
-    line = compile_line(parts, defaults, form, structure, units, faults)
-    cases = form.on_every_tower(all_load_cases(parts, line, structure, faults))
-    refuse_oversized_model(len(structure.ends), len(cases), faults)
-    loads = load_array({name: case.forces for name, case in cases.items()}, structure, faults)
-    wind = None
-    if line.body_wind and cases:
-        check_wind_needs(cases.values(), structure, faults)
-        faces = truss.faces or []
-        wind = body_wind(line.body_wind, faces, cases.values(), structure, units.metres, faults)
-    loading = Loading(
-        self_weight=specification.self_weight,
-        load_case_names=tuple(cases),
-        loads=loads * units.newtons,
-        safety_factors=np.array([case.factor for case in cases.values()]),
-        self_weight_multiples=np.array([case.self_weight for case in cases.values()]),
-        wind=wind and line.with_curves(wind),
-        ice=steel_ice(cases.values()),
-        unfactored=unfactored_loads(cases, line.body_wind, structure, units, faults),
-        line=line.record,
-        generated_load_cases={name: case.origin for name, case in cases.items() if case.origin},
-        combinations=with_self_weight(file.combinations or {}, specification.self_weight),
-    )
-    return loading, line
-
-
 def _structure_in_metres(form: Form, written: WrittenStructure, metres: float) -> Structure:
     groups = written.truss.groups
     return Structure(
@@ -286,7 +237,7 @@ def _with_remarks(problem: Problem, specification: Specification, faults: Faults
     return replace(
         problem,
         specification=specification.with_entries(unresolved=unresolved or None),
-        notes=(*notes, *factored_displacements(problem), *uncovered_steel(problem)),
+        notes=(*notes, *loading_notes(problem)),
         warnings=_distinct(specification.warnings, faults.warnings),
     )
 

@@ -18,7 +18,7 @@ from towerray.model import Problem
 from towerray.model.units import Units
 from towerray.problem.compiler import compile_specification
 from towerray.problem.examples import example_names, example_path
-from towerray.problem.loading.arrays import factor_array
+from towerray.problem.loading.compiling import check_factor_names
 from towerray.problem.migrations import migrated_problem
 from towerray.problem.schema import ProblemFile, UnitsEntry
 from towerray.problem.slips.bare_numbers import doubt_bare_numbers
@@ -100,7 +100,7 @@ def read_specification(
     if not has_loads and not file.hypotheses and content.get("line") is None:
         faults.add(("hypotheses",), "this key is missing; add it, or describe the `line`")
     if file.hypotheses and not any(content.get(key) for key in ("line", "mirror", "combinations")):
-        factor_array(file.safety_factors, file.hypotheses, faults)
+        check_factor_names(file, faults)
     # A stored problem has its tables written in, so it must carry what reading them found.
     warnings = list(dict.fromkeys([*specification.warnings, *faults.warnings]))
     specification = specification.with_entries(warnings=warnings or None)
@@ -147,7 +147,7 @@ def _units(content: dict[str, Any]) -> Units:
 def _refuse_odd_lengths(specification: Specification, faults: Faults) -> None:
     """Stop here, since a tower for such lengths may take minutes to build."""
     faults_before = len(faults.found)
-    slips = length_slips(specification, specification.units)  # type: ignore  # TEMPORARY
+    slips = length_slips(specification.file, specification.units)
     report_slips(slips, specification.file.intended or (), faults)
     if len(faults.found) > faults_before:
         raise faults.error()

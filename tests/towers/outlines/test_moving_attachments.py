@@ -52,14 +52,10 @@ def point(problem, values, node):
 
 
 def spacings(problem, values):
-    checks = SpacingChecks(problem.limits.of(Spacings)[0].spacings)
-    return dict(
-        zip(
-            checks.names,
-            checks.utilisations(problem.structure.variables.expand(values)),
-            strict=True,
-        )
-    )
+    each = problem.limits.of(Spacings)[0].spacings
+    names = [f"{spacing.check}: {spacing.subject}" for spacing in each]
+    used = SpacingChecks(each).utilisations(problem.structure.variables.expand(values))
+    return dict(zip(names, used, strict=True))
 
 
 @pytest.fixture(scope="module")
