@@ -107,7 +107,7 @@ def bars(sheet: Sheet, stack: list[Module]) -> dict[str, Floats]:
             is_hip = sheet.view == FRONT and group.endswith("hip")
             is_footing = sheet.footing and ends[:, 2].min() < 1.99
             if not (is_hidden.get(sheet.view) or is_hip or is_footing):
-                found[lattice.roles[group]].append(ends @ sheet.view)
+                found[lattice.places[group].role].append(ends @ sheet.view)
     return {role: np.array(lines) for role, lines in found.items() if lines}
 
 

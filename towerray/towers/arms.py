@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from towerray.towers.girders import Edges, add_edges, add_pyramid, pointed_shares
 from towerray.towers.kinds import panel_type
-from towerray.towers.lattice import Face, Part, Storey, Terms, blend
+from towerray.towers.lattice import Assembly, Storey, Terms, WindFace, blend
 from towerray.towers.schema import ModuleEntry
 
 # side -> sign of x, corner at +y, corner at -y
@@ -19,7 +19,7 @@ def side_of(side: str, lower: Sequence[str], upper: Sequence[str]) -> list[str]:
     return [lower[front], lower[back], upper[back], upper[front]]
 
 
-def add_arms(storey: Storey, part: Part, module: ModuleEntry, metres: float) -> None:
+def add_arms(storey: Storey, part: Assembly, module: ModuleEntry, metres: float) -> None:
     """Add an arm to each side of a module that asks for one. `part` names their groups."""
     low, high = storey.elevations
     elevation = high
@@ -31,7 +31,7 @@ def add_arms(storey: Storey, part: Part, module: ModuleEntry, metres: float) -> 
 
 
 def add_arm(
-    part: Part,
+    part: Assembly,
     tip: str,
     roots: list[str],
     module: ModuleEntry,
@@ -68,11 +68,11 @@ def add_arm(
         # Even one that slopes away from the wind may stand out from behind the other.
         if abs(slope) > LEVEL * module.arms[side]:
             outline = [*(roots[i] for i in pair), *ends]
-            lattice.faces.append(Face("x", outline, outline))
-    lattice.faces.append(Face("y", [roots[0], roots[3], front], [roots[1], roots[2], back]))
+            lattice.faces.append(WindFace("x", outline, outline))
+    lattice.faces.append(WindFace("y", [roots[0], roots[3], front], [roots[1], roots[2], back]))
 
 
-def _add_square_end(part: Part, edges: Edges, middle: str) -> None:
+def _add_square_end(part: Assembly, edges: Edges, middle: str) -> None:
     """Add the end bar, and hold its middle, where a whole phase may hang."""
     part.chain("end", [edges[0][-1], middle, edges[1][-1]])
     part.join("end-chord", [(edge[-2], middle) for edge in edges[:2]])
@@ -115,13 +115,13 @@ def add_twin_peak(
         seats = {side: side_of(side, bottom, ridge) for side in SIDES}
         groups, seen = ("leg", "leg", "inner-leg", "inner-leg"), (3, 2)
         slope = seats["right"]
-        lattice.faces.append(Face("x", slope, seats["left"]))
+        lattice.faces.append(WindFace("x", slope, seats["left"]))
     for side, apex in apexes.items():
         roots = seats[side]
         _add_spire(storey, roots, apex, module.panels, metres, groups)
         outline = [*(roots[i] for i in seen), apex]
-        lattice.faces.append(Face("x", outline, outline))
-        lattice.faces.append(Face("y", [roots[0], roots[3], apex], [roots[1], roots[2], apex]))
+        lattice.faces.append(WindFace("x", outline, outline))
+        lattice.faces.append(WindFace("y", [roots[0], roots[3], apex], [roots[1], roots[2], apex]))
 
 
 def add_gable(storey: Storey, group: str, half_width: Terms, elevation: Terms) -> list[str]:
@@ -133,12 +133,12 @@ def add_gable(storey: Storey, group: str, half_width: Terms, elevation: Terms) -
     ridge = [front, front, back, back]
     storey.join(group, zip(bottom, ridge, strict=True))
     storey.join("diagonal", [(front, back), (bottom[3], front), (bottom[1], back)])
-    lattice.faces.append(Face("y", [bottom[0], bottom[1], front], [bottom[3], bottom[2], back]))
+    lattice.faces.append(WindFace("y", [bottom[0], bottom[1], front], [bottom[3], bottom[2], back]))
     return ridge
 
 
 def _add_spire(
-    part: Part,
+    part: Assembly,
     roots: Sequence[str],
     apex: str,
     bays: int | None,

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from towerray.towers.bracing import Bracing, share_a_joint
 from towerray.towers.centres import Point, between, exact_crossings, mirrored, start_crossings
 from towerray.towers.girders import graded_shares
-from towerray.towers.lattice import CORNER_SIGNS, Lattice, Part, Storey
+from towerray.towers.lattice import CORNER_SIGNS, Assembly, Lattice, Storey
 from towerray.towers.patterns import LANDMARKS, Between, Pattern
 from towerray.towers.schema import ModuleEntry
 
@@ -47,8 +47,8 @@ class Stretch:
         bottom, leg_groups = storey.bottom, set()
         shares = graded_shares(_taper(lattice, bottom, storey.top), count)
         for i, share in enumerate(shares):
-            own: Part = storey
-            part: Part = storey
+            own: Assembly = storey
+            part: Assembly = storey
             if count > 1:
                 own = storey.within(f"p{i + 1}")
                 part = storey.within(f"p{i - i % together + 1}")
@@ -98,7 +98,7 @@ class Stretch:
                 self._storey.chain("sill", [feet[face], middle, feet[(face + 1) % 4]])
 
     def _add_panel(
-        self, part: Part, own: Part, bottom: list[str], top: list[str], turn: int
+        self, part: Assembly, own: Assembly, bottom: list[str], top: list[str], turn: int
     ) -> None:
         """`part` names the panel's groups, and `own` its nodes."""
         for face, pattern in enumerate(self._faces):
@@ -147,7 +147,9 @@ class Stretch:
             phase += face
         return self._faces[face].alternates and phase % 2 == 1
 
-    def _centres(self, own: Part, bottom: list[str], top: list[str]) -> tuple[list[Point], bool]:
+    def _centres(
+        self, own: Assembly, bottom: list[str], top: list[str]
+    ) -> tuple[list[Point], bool]:
         """Return leg 0's points level with O in each pair of faces, and if diagonals kink there."""
         if not any("O" in pattern.places for pattern in self._faces):
             return [], False
@@ -160,7 +162,7 @@ class Stretch:
         return start_crossings(self._lattice, bottom[0], top[0], share), True
 
     def _add_legs(
-        self, part: Part, own: Part, bottom: list[str], top: list[str], centres: list[Point]
+        self, part: Assembly, own: Assembly, bottom: list[str], top: list[str], centres: list[Point]
     ) -> list[Leg]:
         """Add the legs, and return the nodes of each by the height v that the patterns give.
 
@@ -185,7 +187,7 @@ class Stretch:
         return legs
 
     def _views(
-        self, own: Part, legs: list[Leg], halves: list[tuple[int, int]], centres: list[Point]
+        self, own: Assembly, legs: list[Leg], halves: list[tuple[int, int]], centres: list[Point]
     ) -> dict[tuple[int, int], FaceNodes]:
         """Add the nodes within the faces: those on each face's axis, and then the others."""
         lattice, views = self._lattice, {half: FaceNodes() for half in halves}
@@ -222,14 +224,14 @@ class Stretch:
             self._lattice.middles[edge] = self._lattice.add_between(node, *edge, 0.5)
         return self._lattice.middles[edge]
 
-    def _top_middle(self, own: Part, top: Sequence[str], face: int) -> str:
+    def _top_middle(self, own: Assembly, top: Sequence[str], face: int) -> str:
         letter = "t" if "O" in self._faces[face].places else "c"
         return self._middle(own.name(f"{letter}{face}"), top, face)
 
     def _add_level(
         self,
-        part: Part,
-        own: Part,
+        part: Assembly,
+        own: Assembly,
         corners: list[str],
         tied: list[bool],
         above: Sequence[Pattern],
@@ -290,7 +292,7 @@ def _add_in_face(lattice: Lattice, node: str, near: Leg, far: Leg, u: float, v: 
     return lattice.add_blend(node, {leg[h]: a * b for leg, a in sides for h, b in levels.items()})
 
 
-def _add_hips(part: Part, pattern: Pattern, views: dict[tuple[int, int], FaceNodes]) -> None:
+def _add_hips(part: Assembly, pattern: Pattern, views: dict[tuple[int, int], FaceNodes]) -> None:
     """Lace each diagonal to its twin in the next face, across the leg between them."""
     for corner, side, front in HIPS:
         one, other = views[corner, side], views[corner, front]
@@ -299,7 +301,7 @@ def _add_hips(part: Part, pattern: Pattern, views: dict[tuple[int, int], FaceNod
             part.join("hip", [(one[line[i]], other[line[j]]) for i in inner for j in (i, i + 1)])
 
 
-def _add_diamond(part: Part, middles: list[str], group: str, tie_group: str) -> None:
+def _add_diamond(part: Assembly, middles: list[str], group: str, tie_group: str) -> None:
     """Join the middles of the four faces in a ring, with one member across it."""
     part.ring(group, middles)
     part.join(tie_group, [(middles[0], middles[2])])

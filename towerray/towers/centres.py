@@ -8,12 +8,12 @@ import re
 from collections.abc import Sequence
 
 from towerray.files.expressions import linear_text
-from towerray.towers.lattice import Lattice, Part, Terms, blend, tidy
+from towerray.towers.lattice import Assembly, Lattice, Terms, blend, tidy
 
 Point = list[Terms]
 
 
-def exact_crossings(own: Part, foot: str, head: str) -> list[Point] | None:
+def exact_crossings(own: Assembly, foot: str, head: str) -> list[Point] | None:
     """Return the points of leg 0 that are level with the crossings in the faces at ±y, and at ±x.
 
     Returns None if the leg's ends depend on derived variables, which no other may refer to.

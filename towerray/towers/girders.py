@@ -7,7 +7,7 @@ struts and one lacing bar in each face.
 import math
 from collections.abc import Sequence
 
-from towerray.towers.lattice import Lattice, Part
+from towerray.towers.lattice import Assembly, Lattice
 
 # One lacing bar in each face of a bay: from this edge, outward to that one.
 LACING = ((0, 1), (3, 2), (0, 3), (1, 2))
@@ -71,7 +71,7 @@ def lacing(edges: Edges, bay: int, turned: bool = False) -> list[tuple[str, str]
     return [(edges[inner][bay - 1], edges[outer][bay]) for inner, outer in pairs]
 
 
-def add_pyramid(part: Part, edges: Edges, groups: Sequence[str], zigzag: bool = True) -> None:
+def add_pyramid(part: Assembly, edges: Edges, groups: Sequence[str], zigzag: bool = True) -> None:
     """Add each edge to its group, and lace every bay but the last."""
     for group, edge in zip(groups, edges, strict=True):
         part.chain(group, edge)

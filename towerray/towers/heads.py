@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from towerray.towers.arms import SIDES, add_arm, add_arms, add_gable, side_of
 from towerray.towers.girders import MOST_BAYS, Edges, add_edges, graded_shares, lacing
-from towerray.towers.lattice import Face, Lattice, Part, Storey, blend
+from towerray.towers.lattice import Assembly, Lattice, Storey, WindFace, blend
 from towerray.towers.schema import ModuleEntry
 
 Seats = dict[str, list[str]]  # side -> the top of a limb: outer nodes from +y, then inner from -y
@@ -136,7 +136,7 @@ def _add_stations(
     return add_edges(lattice, prefix, roots, ends, graded_shares(last / first, count))
 
 
-def _add_box(part: Part, edges: Edges, groups: Sequence[str], keel: str | None = None) -> None:
+def _add_box(part: Assembly, edges: Edges, groups: Sequence[str], keel: str | None = None) -> None:
     """Add a box girder but for its end rings. In the last bay, a K to `keel` laces face 0-1."""
     bays = len(edges[0]) - 1
     for i, edge in enumerate(edges):
@@ -154,9 +154,9 @@ def _add_box(part: Part, edges: Edges, groups: Sequence[str], keel: str | None =
 def _add_box_faces(lattice: Lattice, roots: list[str], ends: list[str]) -> None:
     """Each side of the head takes its own wind along x: the window is too wide to shield."""
     outer, inner = ([roots[a], roots[b], ends[b], ends[a]] for a, b in ((0, 1), (3, 2)))
-    lattice.faces += [Face("x", outer, inner), _front_face(roots, ends)]
+    lattice.faces += [WindFace("x", outer, inner), _front_face(roots, ends)]
 
 
-def _front_face(roots: list[str], ends: list[str]) -> Face:
+def _front_face(roots: list[str], ends: list[str]) -> WindFace:
     front, back = ([roots[a], roots[b], ends[b], ends[a]] for a, b in ((0, 3), (1, 2)))
-    return Face("y", front, back)
+    return WindFace("y", front, back)
