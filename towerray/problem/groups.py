@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from towerray.codes.sections.catalogs import find_section, find_sections
-from towerray.codes.sections.group_schema import BucklingLengths, FabricationEntry
+from towerray.codes.sections.group_schema import BucklingLengths
 from towerray.codes.sections.steels import GRADES
 from towerray.files.faults import Faults, Key, shown
-from towerray.files.group_names import OptionKeys, matching_groups
-from towerray.model import NO_SECTION, ROLES, Catalog, Detail, Flags, Indices, Material
-from towerray.model.limits import SectionLimits
+from towerray.files.group_names import OptionKeys
+from towerray.model import NO_SECTION, ROLES, Catalog, Detail, Indices, Material
 from towerray.model.members import DETAIL_OPTIONS, EndBolts
 from towerray.model.rule_set import RuleSet
 from towerray.model.units import Units
@@ -182,106 +181,3 @@ class GroupEntries:
             self._add_fault(name, "single_bolt_ends", f"{cause}; {remedy}")
         if detail.bracing and (detail.role != "leg" or detail.eccentric_ends):
             self._add_fault(name, "bracing", "this is for legs with no eccentric end; remove it")
-
-    # TEMPORARY from here
-    def section_limits(
-        self, entry: FabricationEntry | None, catalog: Catalog, metres: float
-    ) -> SectionLimits:
-        entry = entry or FabricationEntry.model_validate({})
-        names = list(self.entries)
-        common = self._least_sizes(entry, catalog, metres)
-        own = [self._own_choices(name, catalog) for name in names]
-        linked_to = self._links(entry)
-        allowed = np.ones((len(names), len(catalog.labels)), bool)
-        is_sound = not self.faults.found  # a misspelt section would look like a conflict
-        for leader in np.unique(linked_to):
-            linked = np.flatnonzero(linked_to == leader)
-            choices = common | {
-                text: flags for group in linked for text, flags in own[group].items()
-            }
-            for flags in choices.values():
-                allowed[linked] &= flags
-            if is_sound and not allowed[leader].any():
-                is_sound = False
-                culprits = " and ".join(_smallest_conflict(choices))
-                links = ", whose groups `same_section` ties" if len(linked) > 1 else ""
-                key = ("fabrication",) if common or links else self.key(names[leader], "allowed")
-                self.faults.add(
-                    key, f"no section of the catalog meets {culprits}{links}; relax one"
-                )
-        if is_sound and entry.max_profiles:
-            self._check_cap(entry.max_profiles, allowed)
-        thickness, width = (
-            size and size * metres for size in (entry.min_thickness, entry.min_width)
-        )
-        return SectionLimits(allowed, linked_to, entry.max_profiles, thickness, width)
-
-    def _least_sizes(
-        self, entry: FabricationEntry, catalog: Catalog, metres: float
-    ) -> dict[str, Flags]:
-        choices = {}
-        for option, sizes in (
-            ("min_thickness", catalog.thickness),
-            ("min_width", catalog.short_width),
-        ):
-            if least := getattr(entry, option):
-                choices[f"`{option}` {least:g}"] = sizes * (1 + 1e-12) >= least * metres
-                if np.isnan(sizes).any():
-                    cause = "the catalog does not give every section's leg and thickness"
-                    self.faults.add(("fabrication", option), f"{cause}; add them, or remove this")
-        return choices
-
-    def _own_choices(self, name: str, catalog: Catalog) -> dict[str, Flags]:
-        group, rows = self.entries[name], np.arange(len(catalog.labels))
-        choices = {
-            f"`{option}` of group {shown(name)}": np.isin(
-                rows,
-                [r for t in texts for r in self.sections_named(name, option, t, catalog)],
-            )
-            for option, texts in (
-                ("allowed", group.allowed),
-                ("fixed", group.fixed and [group.fixed]),
-            )
-            if texts
-        }
-        if catalog.steels and (group.grade or group.material):
-            fits = [not steel or steel.grade == group.grade for steel in catalog.steels]
-            choices[f"the steel of group {shown(name)}"] = np.array(fits)
-        return choices
-
-    def _links(self, entry: FabricationEntry) -> Indices:
-        index = {name: i for i, name in enumerate(self.entries)}
-        linked_to = np.arange(len(index))
-        for i, patterns in enumerate(entry.same_section or ()):
-            key = ("fabrication", "same_section", i)
-            linked = [
-                index[g] for p in patterns for g in matching_groups(p, index, key, self.faults)
-            ]
-            if linked:
-                linked_to[np.isin(linked_to, linked_to[linked])] = linked_to[linked].min()
-        return linked_to
-
-    def _check_cap(self, cap: int, allowed: Flags) -> None:
-        choices = np.unique(allowed, axis=0)
-        if len(choices) <= cap or choices.all(axis=0).any():
-            return
-        from scipy.optimize import milp  # slow to import, and seldom needed
-
-        ones = np.ones(allowed.shape[1])
-        cover = milp(ones, integrality=ones, constraints=(choices.astype(float), 1, np.inf))
-        if (needed := round(cover.fun)) > cap:
-            names = [name for name, group in self.entries.items() if group.fixed or group.allowed]
-            cause = f"`fixed` and `allowed` of the groups {shown(names)} need {needed} profiles"
-            self.faults.add(("fabrication", "max_profiles"), f"{cause}; raise {cap}, or relax them")
-
-
-Groups = GroupEntries
-
-
-def _smallest_conflict(choices: dict[str, Flags]) -> list[str]:
-    kept = dict(choices)
-    for text in choices:
-        others = [flags for other, flags in kept.items() if other != text]
-        if others and not np.all(others, axis=0).any():
-            del kept[text]
-    return list(kept)

@@ -59,10 +59,10 @@ def with_restraints(problem: Problem, partners: dict[int, int]) -> Problem:
         sizing = problem.sizing
         rules = sizing.rules.with_member_buckling(sizing.material, sizing.catalog, problem.units)
         problem = problem.with_sizing(rules=rules)
-    return with_auxiliary_checks(with_hangers(problem), partners)
+    return _with_auxiliary_checks(with_hangers(problem), partners)
 
 
-def with_auxiliary_checks(problem: Problem, partners: dict[int, int]) -> Problem:
+def _with_auxiliary_checks(problem: Problem, partners: dict[int, int]) -> Problem:
     """Give each member its true detail, and add the auxiliary checks."""
     bracing = _MemberRestraint(problem, partners)
     count = len(problem.structure.ends)
