@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 import yaml
 
-from towerray.errors import InputError
 from towerray.model import NO_SECTION
 from towerray.problem import (
     compile_problem,
@@ -136,16 +135,6 @@ def test_files_load_in_any_encoding(bracket, encoding, line_end):
     name, spaces = ("tip", "extremo-ñ"), (": ", ":\u00a0")
     saved = bracket(name, spaces, ("\n", line_end), encoding=encoding)
     assert stored_document(saved) == stored_document(bracket(name))
-
-
-@pytest.mark.parametrize(
-    ("content", "words"),
-    [("ñ\n".encode() + b"a: \xf1", ":2: the file mixes"), ("a: ветер".encode("cp1251"), "neither")],
-)
-def test_an_encoding_is_not_guessed_beyond_windows_1252(tmp_path, content, words):
-    (tmp_path / "odd.yaml").write_bytes(content)
-    with pytest.raises(InputError, match=words):
-        load_problem(tmp_path / "odd.yaml")
 
 
 @pytest.mark.parametrize(

@@ -111,13 +111,6 @@ class Specification:
     def __hash__(self) -> int:
         return hash(self._fingerprint)
 
-    # TEMPORARY, until the callers of `parts` have moved
-    def __getitem__(self, key: str) -> Any:
-        return self.self_weight if key == "self_weight" else getattr(self.file, key)
-
-    def get(self, key: str) -> Any:
-        return self[key]
-
 
 def specification_of(problem: Problem) -> Specification:
     """Return `problem.specification` with its full type, which the model's layer cannot name."""

@@ -85,10 +85,6 @@ class Lattice:
     starts: dict[str, float] = field(default_factory=dict)  # of every variable
     derived: dict[str, dict[str, Any]] = field(default_factory=dict)  # as in the `truss:` form
 
-    @property
-    def roles(self) -> dict[str, str]:  # TEMPORARY
-        return {name: place.role for name, place in self.places.items()}
-
     def corners(self, level: int) -> list[str]:
         """Return the names of a level's four corner nodes."""
         return [f"L{self.tags.get(level, level)}.{corner}" for corner in range(4)]
@@ -197,7 +193,3 @@ class Storey(Assembly):
     def top(self) -> list[str]:
         """The four corner nodes of its upper level."""
         return self.lattice.corners(self.number)
-
-
-Face = WindFace  # TEMPORARY
-Part = Assembly

@@ -181,7 +181,3 @@ def _mark_hangers(groups: dict[str, dict[str, Any]], family: Problem) -> None:
         is_open = detail.role == "bracing" and not detail.tension_only
         if name in groups and is_open and "hanger" in family.sizing.rules.group_options:
             groups[name]["hanger"] = detail.hanger
-
-
-def node_by_node(parts: Any, units: Any, faults: Faults, one: None) -> Form:  # TEMPORARY
-    return expand_structure(parts, faults)[1]

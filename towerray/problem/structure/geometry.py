@@ -3,13 +3,11 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from towerray.files.expressions import CONSTANT, VARIABLE_NAME, Linear, linear_text, parse_linear
+from towerray.files.expressions import CONSTANT, VARIABLE_NAME, Linear, parse_linear
 from towerray.files.faults import Faults, Key, shown
 from towerray.model import AXES, Flags, Floats, Indices, Variables
 from towerray.problem.schema import TrussEntry
@@ -38,14 +36,6 @@ class WrittenStructure:
     fixed: Flags
     ends: Indices
     member_group: Indices
-
-    @cached_property
-    def document(self) -> dict[str, Any]:  # TEMPORARY
-        document = self.truss.model_dump(exclude_none=True)
-        document["nodes"] = {
-            n: [linear_text(parse_linear(t)) for t in p] for n, p in self.truss.nodes.items()
-        }
-        return document
 
     def start_points(self) -> Floats:
         """Return the nodes of the start design, as (nodes, 3)."""
