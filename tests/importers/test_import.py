@@ -246,6 +246,8 @@ def test_points_mark_the_supports(imported, marks, options, held):
         ("ANSI_1252", rb"\M+5D6F7\M+5B2C4", "主材", {}),
         ("ANSI_1252", rb"\U+4E3B\U+6750", "主材", {}),
         ("ANSI_1252", "cp1252", "FUNDAÇÃO celosía Ø16", {}),
+        ("ANSI_1252", "cp1252", "FUNDAÇÃO", {}),
+        ("ANSI_1252", "utf-8", "Ω≤µ→", {}),
         ("ANSI_1251", "cp1251", "Пояс", {}),
         ("ANSI_1252", "cp1251", "Пояс", {"encoding": "cp1251"}),
     ],

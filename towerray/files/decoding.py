@@ -1,21 +1,22 @@
 """The one place where a user's file becomes text: its size, encoding and line ends."""
 
 import io
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
-from charset_normalizer import from_bytes
+from charset_normalizer import CharsetMatch, from_bytes
 
 from towerray.errors import InputError
 from towerray.files.input_limits import MOST_FILE_BYTES
 
-UNICODE = ("utf_8", "utf_16")
+_UNICODE = ("utf_8", "utf_16")
 _UNMARKED_UTF_16 = ("utf_16_le", "utf_16_be")  # without a byte-order mark
-# charset-normalizer scores how garbled a reading looks, and real text stays under the first figure.
-# Valid Unicode is no accident, so it has the second. UTF-16 that is read as UTF-8 exceeds both.
-_MOST_CHAOS, _MOST_CHAOS_IN_UNICODE = 0.32, 3.0
+# charset-normalizer scores how garbled a reading looks. Most text stays under the first figure.
+# UTF-16 that is read byte by byte is half NULs, and exceeds the second.
+_CHAOS_OF_TEXT, _CHAOS_OF_NULS = 0.32, 3.0
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u00ad]")
 
@@ -41,31 +42,35 @@ def read_text(path: Path) -> str:
 
 def decode(raw: bytes, path: Path) -> str:
     """Return text with `\\n` for line ends, and without the characters that editors hide."""
-    encoding = find_encoding(raw, ["cp1252"])
-    if encoding is None:
+    reading = best_reading(raw, ["cp1252"])
+    if reading is None:
         line = raw.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
         cause = "the file mixes encodings, or is in neither UTF-8, UTF-16 nor Windows-1252"
         raise InputError(f"{path}:{line}: {cause}; save it as UTF-8")
-    text = raw.decode(encoding, "replace")
+    text = raw.decode(reading.encoding, "replace")
     return plain(text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n"))
 
 
-def find_encoding(raw: bytes, code_pages: Sequence[str]) -> str | None:
-    """Return UTF-8, UTF-16 or the first of `code_pages` in which charset-normalizer finds text.
+def best_reading(raw: bytes, code_pages: Sequence[str]) -> CharsetMatch | None:
+    """Choose among charset-normalizer's readings in UTF-8, UTF-16 and `code_pages`, in that order.
 
-    It is shown only the lines that are not plain ASCII, since it samples, and would miss a few
-    names among thousands of figures. Its own favourite is not taken: for valid UTF-8, that can be
-    Windows-1252 or UTF-16.
+    Garbled ones come last. Its own favourite is not taken: for valid UTF-8, that can be
+    Windows-1252 or UTF-16. It is shown only the lines that are not plain ASCII, since it samples,
+    and would miss a few names among thousands of figures.
     """
     lines = b"".join(line for line in io.BytesIO(raw) if not line.isascii() or b"\0" in line)
-    encodings = [*UNICODE, *code_pages]
+    encodings, threshold = [*_UNICODE, *code_pages], math.inf
     if b"\0" in lines:  # otherwise any even number of bytes could pass for Chinese in UTF-16
-        encodings += _UNMARKED_UTF_16
+        encodings, threshold = [*encodings, *_UNMARKED_UTF_16], _CHAOS_OF_NULS
     readings = from_bytes(
-        lines, cp_isolation=encodings, threshold=_MOST_CHAOS_IN_UNICODE, preemptive_behaviour=False
+        lines, cp_isolation=encodings, threshold=threshold, preemptive_behaviour=False
     )
-    sound = [r.encoding for r in readings if r.encoding in UNICODE or r.chaos < _MOST_CHAOS]
-    return min(sound, key=encodings.index, default=None)
+    return min(readings, key=lambda r: (is_garbled(r), encodings.index(r.encoding)), default=None)
+
+
+def is_garbled(reading: CharsetMatch) -> bool:
+    """Whether a reading looks like text in another encoding. Valid Unicode is no accident."""
+    return reading.encoding not in _UNICODE and reading.chaos >= _CHAOS_OF_TEXT
 
 
 def plain(text: str) -> str:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from towerray.errors import InputError
-from towerray.files.decoding import find_encoding, plain, read_bytes
+from towerray.files.decoding import best_reading, is_garbled, plain, read_bytes
 from towerray.files.faults import shown, suggestion
 from towerray.files.input_limits import MOST_MEMBERS, MOST_NESTING
 from towerray.model.text import printable
@@ -117,10 +117,11 @@ def _encoding(raw: bytes, given: str | None) -> tuple[str, str | None]:
     if header:
         stated = _codec(header[1].decode()) or stated
     # New releases write UTF-8 whatever the header says.
-    codec = find_encoding(raw, [stated, *_CHINESE])
-    if not codec:
+    reading = best_reading(raw, [stated, *_CHINESE])
+    if not reading:
         return stated, stated
-    if codec in _CHINESE and codec != stated:
+    codec = reading.encoding
+    if is_garbled(reading) or (codec in _CHINESE and codec != stated):
         return codec, codec
     return codec, None
 
