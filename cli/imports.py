@@ -73,9 +73,12 @@ def import_file(
 
 
 def _is_staad(path: Path) -> bool:
-    """By its suffix, or by its first word if it was saved as a text file."""
-    if path.suffix.lower() == ".std":
-        return True
-    with suppress(OSError, ValueError), path.open("rb") as file:
-        return file.read(100).lstrip(b"\xef\xbb\xbf \t\r\n").upper().startswith(b"STAAD")
+    """Tell a STAAD model by its suffix, or by its first word if it was saved as a text file."""
+    suffix = path.suffix.lower()
+    if suffix in (".std", ".dxf"):
+        return suffix == ".std"
+    from towerray.files.decoding import read_text
+
+    with suppress(towerray.InputError):  # then it may be a binary DXF, and its importer will say
+        return read_text(path).lstrip().upper().startswith("STAAD")
     return False

@@ -1,6 +1,7 @@
 """What the commands say about a user's own model."""
 
 import json
+from pathlib import Path
 
 import ezdxf
 import pytest
@@ -70,3 +71,11 @@ def test_a_drawing_becomes_a_problem_and_is_never_overwritten(tmp_path):
     assert "Wrote roof.yaml" in run("import", "roof.dxf", "--overwrite").stdout
     assert run("import", "roof.dxf", "--out", "roof.dxf", "--overwrite").exit_code == 2
     assert "3 nodes, 2 members" in run("check", "roof.yaml").stdout
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_staad_model_that_notepad_saved_as_text_is_known(tmp_path, encoding):
+    model = Path(__file__).parents[1] / "data" / "cases" / "field" / "mast.std"
+    (tmp_path / "mast.txt").write_bytes(model.read_text().encode(encoding))
+    result = run("import", "mast.txt", "--json")
+    assert json.loads(result.stdout)["counts"]["members"] == 16

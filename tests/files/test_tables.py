@@ -214,6 +214,20 @@ def test_a_fault_is_named_with_its_row(tmp_path, table, old, new, words):
     assert words in refusal_of(tabled_tripod(tmp_path, **{table: text.replace(old, new)}))
 
 
+@pytest.mark.parametrize(
+    ("nodes", "words"),
+    [
+        (f"```csv\n{NODES}```\n", "nodes.csv:7: this is no row of the table; remove the ```"),
+        (NODES.replace("4.3", "n/a"), "nodes.csv:5: z: 'n/a' is not a number"),
+        (NODES.replace("cúspide", "cúspide\tmore"), "nodes.csv:5: node: 'cúspide\\tmore' holds"),
+    ],
+    ids=["fence", "n/a", "tab"],
+)
+def test_a_pasted_table_is_refused_for_its_cause_alone(tmp_path, nodes, words):
+    (fault,) = refusal_of(tabled_tripod(tmp_path, nodes=nodes)).splitlines()
+    assert words in fault
+
+
 def test_the_faults_of_all_tables_come_at_once_and_cause_no_others(tmp_path):
     path = tabled_tripod(
         tmp_path,

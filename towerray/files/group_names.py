@@ -9,7 +9,10 @@ OptionKeys = dict[tuple[str, str], Key]  # group and option -> its place, if not
 
 
 def matching_groups(pattern: str, groups: Collection[str], key: Key, faults: Faults) -> list[str]:
-    found = [pattern] if pattern in groups else [g for g in groups if fnmatchcase(g, pattern)]
+    """The group of this name, or else those that match it as a pattern. None is a fault."""
+    if pattern in groups:
+        return [pattern]
+    found = [group for group in groups if fnmatchcase(group, pattern)]
     if not found:
         faults.unknown(key, "group", pattern, groups)
     return found

@@ -224,6 +224,8 @@ class InputTable:
             overflows = any(cell.text for cell in row.cells[width:])
             if row.flaw:
                 self.fault(row, row.flaw)
+            elif first.startswith("```"):
+                self.fault(row, "this is no row of the table; remove the ``` lines around it")
             elif separator and (overflows or (separator == "," and len(row.cells) > usual)):
                 remedy = "give each column a header, and put quotes round a cell with the separator"
                 self.fault(row, f"{len(row.cells)} cells under {width} headers; {remedy}")

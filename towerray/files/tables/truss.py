@@ -77,7 +77,8 @@ MEMBERS = TableKind(
     harmless=f"{unread.PLACES}|{unread.MEMBER_DATA}",
 )
 
-_VARIABLE = re.compile(r"(?:^|[-+*/(\u2212])\s*(?!(?i:nan|inf|n/?a)\b)[A-Za-z_]")
+_VARIABLE = re.compile(r"(?:^|[-+*/(\u2212])\s*[A-Za-z_]")
+_NO_FIGURE = re.compile(r"[-+\u2212]?\s*(nan|inf|n/?a)", re.IGNORECASE)  # and no variable either
 _HELD = (
     "1",
     "x",
@@ -102,7 +103,8 @@ def read_nodes(table: InputTable) -> dict[str, list[str]]:
     for row in table.rows:
         name = table.text(row, "node")
         point = [_coordinate(table, row, axis) for axis in AXES if axis in table.columns]
-        if not name:
+        if not name:  # so that whatever names this node is no further fault
+            table.faults.set_aside.add(("truss", "nodes"))
             continue
         key = ("truss", "nodes", name)
         if table.claim(row, key, f"node {shown(name)}"):
@@ -116,7 +118,7 @@ def read_nodes(table: InputTable) -> dict[str, list[str]]:
 def _coordinate(table: InputTable, row: SheetRow, axis: str) -> str:
     """A number or an expression of the variables. Empty after a fault."""
     cell = table.cell(row, axis)
-    if cell.flaw or not _VARIABLE.search(cell.text):
+    if cell.flaw or _NO_FIGURE.fullmatch(cell.text) or not _VARIABLE.search(cell.text):
         number = table.number(row, axis)
         return "" if number is None else repr(number)
     with table.blaming(row, axis):
