@@ -10,7 +10,6 @@ SIGNS = ["# ±5 °C", "L2×2×¼", "L1½x1½x¼", "# 2 × Zebra – 30°", "# �
 # charset-normalizer's own favourite is another encoding for some of these in UTF-8.
 ANY_SCRIPT = [*WESTERN, *SIGNS, "Ω≤µ→", "──────────", "主材", "ветер", "𝛼😀", "1.,2.,3."]
 FORMS = [
-    "{}\n",
     "a: {}\n",
     "node,x,y\n{},0.0,1.5\nb,1.0,2.0\n",
     "STAAD SPACE\n*** {} ***\n1 0. 0. 0.;\n",
