@@ -9,11 +9,9 @@ from lines import line_problem
 
 import towerray
 from towerray import InputError
-from towerray.files.faults import Faults
-from towerray.files.reader import read_data
 from towerray.outputs.wording import saving_text
 from towerray.problem import load_problem, stored_document
-from towerray.problem.compiler import as_spelt_here, read_entries, read_problem_file
+from towerray.problem.reading import read_entries, read_problem_data, read_problem_file
 
 CASES = Path(__file__).parent.parent / "data" / "cases" / "typing"
 CLEAN = """\
@@ -54,9 +52,9 @@ def read(tmp_path):
         path = tmp_path / "line.yaml"
         path.write_text("\n".join(lines), encoding="utf-8")
         content, faults = read_problem_file(path)
-        parts = read_entries(content, tmp_path, faults)[1]
+        specification = read_entries(content, "line", tmp_path, faults)[1]
         faults.raise_any()
-        return parts
+        return dict(specification.file)
 
     return entries
 
@@ -165,9 +163,9 @@ def test_a_dead_end_has_one_span(read):
 
 def test_a_grade_may_have_its_own_modulus():
     document = yaml.safe_load(CLEAN) | {"material": {"grade": "Q420B", "E": "200 GPa"}}
-    faults = Faults("problem")
-    _, parts, units = read_entries(read_data(document, faults), Path(), faults)
-    steel = parts["material"].material(units)
+    content, faults = read_problem_data(document)
+    _, specification = read_entries(content, "problem", Path(), faults)
+    steel = specification.file.material.material(specification.units)
     assert (steel.modulus, steel.yield_stress, steel.grade) == (200e9, 420e6, "Q420")
 
 
@@ -180,7 +178,7 @@ def test_names_that_the_user_chose_keep_their_case():
         },
         "Tower": {"Patterns": {"K": {}}, "Modules": [{"Type": "K"}, {"Type": "Super X"}]},
     }
-    assert as_spelt_here(typed, Faults("problem")) == {
+    assert read_problem_data(typed)[0] == {
         "hypotheses": {"Wind": {"File": ["1", "0"]}, "wind": {}},
         "truss": {
             "supports": {"File": "xy"},

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from towerray.files.faults import Faults
 from towerray.files.section_names import angle_size, section_key
@@ -63,8 +64,8 @@ def built_in(table: str) -> dict[Hashable, StaadSection]:
     for name in (name for name in BUILT_IN_CATALOGS if name.startswith(table)):
         content = inline_tables({"catalog": name}, Path(), Units("m", "N", "kg"), Faults(name))
         for label, row in content["catalog"]["sections"].items():
-            figures = {key: float(figure) for key, figure in row.items()}
-            found[section_key(label)] = replace(StaadSection(label, table=table), **figures)  # type: ignore[arg-type]
+            figures: dict[str, Any] = {key: float(figure) for key, figure in row.items()}
+            found[section_key(label)] = StaadSection(label, table=table, **figures)
     return found
 
 

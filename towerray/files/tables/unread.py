@@ -35,13 +35,15 @@ _AXIS = "(x|y|z|u|v|w|xx|yy|zz|uu|vv|xy|yz|min|max)"
 SECTION_DATA = "|".join(
     [
         _UNITS,
-        rf"([icrszwej]|[wz](el|pl|e|p))?{_AXIS}[abcops\d]?|[rkuvcewz]\d|[abcdeghijmrstw]|[wz]?(el|pl)",
+        rf"([icrszwej]|[wz](el|pl|e|p))?{_AXIS}[abcops\d]?",
+        r"[rkuvcewz]\d|[abcdeghijmrstw]|[wz]?(el|pl)",
         "i[tp]|cw|r[ot]|rts|a[lg]|k(des|det)|p[abcd]2?|qs|tan|alpha|α|tanα|edi|std|nomenclature",
         "aisc|manual|type|tipo|typ|shape|size|designation|standard|norma?|series",
         "mass|masa|masse|weight|wt|peso|gewicht|nominal|unit|metre|meter|foot|length",
         "second|moments?|momento|area|inertia|inercia|tragheitsmoment|radius|radii|radio|gyration",
         "giro|section|elastic|plastic|modulus|modulo|widerstandsmoment|torsion(al)?|warping",
-        "of|de|del|and|per|constant|axis|about|major|minor|toe|root|centroid|cent(re|er)|gravity|distance|to",
+        "of|de|del|and|per|constant|axis|about|major|minor|toe|root",
+        "centroid|cent(re|er)|gravity|distance|to",
         "surface|perimeter|superficie|depth|height|width|thickness|legs?|angle|ratio",
     ]
 )
