@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 from practical_towers import EVERYTHING, random_design, tower_problem
-from trusses import assert_close, central_difference, parameters_of
+from trusses import assert_close, central_difference, differentiate, parameters_of
 
 from towerray.mechanics import reference
 from towerray.mechanics.fast.engine import Engine, as_response, unbundled
-from towerray.mechanics.fast.sensitivities import differentiate
 from towerray.model.loading import SteelIce
 from towerray.problem import compile_problem
 

@@ -1,11 +1,14 @@
 """Seeded random trusses, and helpers for the tests of the mechanics and the rules."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 
 from towerray.mechanics import reference
 from towerray.mechanics.fast.engine import Engine, unbundled
+from towerray.mechanics.fast.layout import length_jacobian, span_jacobian
+from towerray.mechanics.fast.slack_engine import solver_for
 from towerray.model import ROLES, Catalog, Design
 
 DATA = Path(__file__).parents[1] / "data"
@@ -111,3 +114,30 @@ def parameters_of(problem):
     return variables + [
         (what, i) for what in kinds for i in range(len(problem.structure.group_names))
     ]
+
+
+def differentiate(problem, design, solver=None):
+    """Every derivative that the product's solver gives, with the parameter as the first axis."""
+    structure, catalog, loads = problem.structure, problem.sizing.catalog, problem.loading.loads
+    members = len(structure.ends)
+    quantities = members + structure.fixed.size
+    load_case, quantity = np.divmod(np.arange(len(loads) * quantities), quantities)
+    areas, widths = catalog.area[design.sections], catalog.breadth[design.sections]
+    solver = solver or solver_for(problem)
+    derivatives = solver.differentiate(design.values, areas, quantity, load_case, widths)
+    forces, moves = np.split(derivatives.reshape(-1, len(loads), quantities), [members], axis=2)
+    moves = moves.reshape(len(derivatives), *loads.shape)
+
+    count, lengths = len(design.values), np.zeros((len(derivatives), members))
+    by_expanded = length_jacobian(span_jacobian(problem), structure.directions(design.values))
+    lengths[:count] = (by_expanded @ structure.variables.jacobian(design.values)).T
+    volume = lengths @ areas[structure.member_group]
+    by_area = np.bincount(structure.member_group, structure.lengths(design.values))
+    volume[count : count + len(areas)] = by_area
+    return SimpleNamespace(
+        mass=problem.sizing.material.density * volume,
+        lengths=lengths,
+        forces=forces,
+        displacements=moves * ~structure.fixed,
+        reactions=moves * structure.fixed,
+    )

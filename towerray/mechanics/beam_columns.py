@@ -94,7 +94,8 @@ def weak_directions(problem: Problem, points: Floats) -> Floats:
     planes of its bracing. So that is the mean direction of the members at its ends, seen along
     it; or 45° from their plane if there is only one.
     """
-    ends, count = problem.structure.ends, len(problem.structure.ends)
+    structure = problem.structure
+    ends, count = structure.ends, len(structure.ends)
     along = rays(ends, points, np.arange(count), ends[:, 0])
     order = np.argsort(ends.ravel(), kind="stable")
     starts = np.searchsorted(ends.ravel()[order], np.arange(len(points) + 1))
@@ -119,7 +120,8 @@ def weak_directions(problem: Problem, points: Floats) -> Floats:
     crossed = checks.member[is_crossed]
     faces = np.cross(along[crossed], along[checks.crossing[is_crossed]])
     weak[crossed] = faces + np.cross(along[crossed], faces)
-    if held := problem.structure.held:
+    held = structure.held
+    if held:
         # Bracing through a planar joint lies flat in that plane, the same way up all along.
         joints, *pair = held.through[np.isin(held.through[:, 0], held.nodes[held.freedoms == 1])].T
         normals = freedom(problem, points)[1][joints, :, 0]
@@ -132,23 +134,23 @@ def weak_directions(problem: Problem, points: Floats) -> Floats:
 
 def beam_columns(problem: Problem, design: Design) -> BeamColumns | None:
     """Return the elements of a design, or None if no member bends."""
-    points, ends, is_leg = (
-        problem.structure.coordinates(design.values),
-        problem.structure.ends,
-        _is_leg(problem),
-    )
+    structure = problem.structure
+    points = structure.coordinates(design.values)
+    ends = structure.ends
+    is_leg = _is_leg(problem)
     least, greatest, torsion = section_constants(problem, design)
     is_held = np.zeros(len(points), bool)
     pairs = np.zeros((0, 3), np.int64)
-    if problem.structure.held:
-        is_held[problem.structure.held.nodes], pairs = True, problem.structure.held.through
+    if structure.held:
+        is_held[structure.held.nodes], pairs = True, structure.held.through
         # Bracing is pinned to a leg that runs past it, however straight it goes on.
         of_legs = is_leg[pairs[:, 1:]].all(axis=1)
         pairs = pairs[of_legs | ~np.isin(pairs[:, 0], pairs[of_legs, 0])]
     pairs = np.vstack([pairs, through_pairs(ends, [points], ~is_held, is_leg)])
     bends = is_leg.copy()
     bends[pairs[:, 1:]] = True
-    if np.isnan(least).any() or not (members := np.flatnonzero(bends)).size:
+    members = np.flatnonzero(bends)
+    if np.isnan(least).any() or not members.size:
         return None
 
     rotations = np.arange(ends.size).reshape(-1, 2)
@@ -163,14 +165,10 @@ def beam_columns(problem: Problem, design: Design) -> BeamColumns | None:
     parallel = inertia.mean(axis=1, keepdims=True)
     inertia = np.where(is_leg[members, None], inertia, BRACING_FIXITY * parallel) * credit
 
-    modulus, lengths = (
-        problem.sizing.material.modulus,
-        problem.structure.lengths(design.values)[members],
-    )
-    along, weak = (
-        problem.structure.directions(design.values)[members],
-        weak_directions(problem, points),
-    )
+    modulus = problem.sizing.material.modulus
+    lengths = structure.lengths(design.values)[members]
+    along = structure.directions(design.values)[members]
+    weak = weak_directions(problem, points)
     twisting = modulus / (2 + 2 * POISSON) * torsion[members] / lengths
     leads = np.unique(bars_of(pairs, len(ends))[members], return_index=True)[1]
     return BeamColumns(
@@ -184,9 +182,8 @@ def beam_columns(problem: Problem, design: Design) -> BeamColumns | None:
 
 
 def _is_leg(problem: Problem) -> np.ndarray:
-    return np.array([role == "leg" for role in problem.structure.group_roles])[
-        problem.structure.member_group
-    ]
+    by_group = np.array([role == "leg" for role in problem.structure.group_roles])
+    return by_group[problem.structure.member_group]
 
 
 def _shapes(along: Floats, weak: Floats, lengths: Floats) -> Floats:

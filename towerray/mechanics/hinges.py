@@ -16,9 +16,10 @@ def bending_advice(problem: Problem, points: Floats, motion: Floats) -> str:
 
     `motion`, of shape (nodes, 3), strains no member.
     """
-    motion, ends = motion / np.linalg.norm(motion, axis=1).max(), problem.structure.ends
+    structure = problem.structure
+    motion, ends = motion / np.linalg.norm(motion, axis=1).max(), structure.ends
     pairs = through_pairs(ends, [points], np.ones(len(points), bool), np.ones(len(ends), bool))
-    roles = np.array(problem.structure.group_roles, str)[problem.structure.member_group]
+    roles = np.array(structure.group_roles, str)[structure.member_group]
     pairs = pairs[roles[pairs[:, 1]] == roles[pairs[:, 2]]]
     nodes, members = pairs[:, :1], pairs[:, 1:]
     far = ends[members].sum(axis=2) - nodes
@@ -32,10 +33,10 @@ def bending_advice(problem: Problem, points: Floats, motion: Floats) -> str:
     (before, after), member = far[worst, order], members[worst, order[1]]
     one, other = rays(ends, points, members[worst], np.array([node, node]))
     kink = np.degrees(np.arccos(np.clip(-one @ other, -1, 1)))
-    first, middle, last = (repr(problem.structure.node_names[n]) for n in (before, node, after))
+    first, middle, last = (repr(structure.node_names[n]) for n in (before, node, after))
+    group = structure.group_names[structure.member_group[member]]
     advice = (
-        f". The member from {middle} to {last}, of group "
-        f"{problem.structure.group_names[problem.structure.member_group[member]]!r}, would have to bend as one bar "
+        f". The member from {middle} to {last}, of group {group!r}, would have to bend as one bar "
         f"with that from {first}"
     )
     if kink >= 0.05:
@@ -44,6 +45,7 @@ def bending_advice(problem: Problem, points: Floats, motion: Floats) -> str:
 
 
 def _remedy(problem: Problem, points: Floats, motion: Floats) -> str:
+    structure = problem.structure
     travel = np.linalg.norm(motion, axis=1)
     offers = []
     for node in np.argsort(-travel.round(6), kind="stable")[:TRIED]:
@@ -56,15 +58,16 @@ def _remedy(problem: Problem, points: Floats, motion: Floats) -> str:
     if not offers:
         return ""
     *_, node, other = max(offers, key=lambda offer: (round(offer[0], 9), offer[1]))
-    advice = f". Add a member from {problem.structure.node_names[node]!r} to {problem.structure.node_names[other]!r}"
-    if (problem.structure.ends == node).sum() == 1:
-        advice += ", and another out of their plane" * (problem.structure.dimensions == 3)
+    names = structure.node_names
+    advice = f". Add a member from {names[node]!r} to {names[other]!r}"
+    if (structure.ends == node).sum() == 1:
+        if structure.dimensions == 3:
+            advice += ", and another out of their plane"
         advice += "; or leave the overhang out, move its load and moment to the truss as forces, "
         advice += "and check its bending yourself"
     return advice
 
 
 def _unjoined(problem: Problem, node: int, others: Indices) -> Indices:
-    return others[
-        ~np.isin(others, problem.structure.ends[(problem.structure.ends == node).any(axis=1)])
-    ]
+    ends = problem.structure.ends
+    return others[~np.isin(others, ends[(ends == node).any(axis=1)])]

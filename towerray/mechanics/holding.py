@@ -46,7 +46,8 @@ def hold_springs(problem: Problem, held: HeldJoints, points: Floats) -> HoldSpri
     """
     leans, axes = (figures[held.nodes] for figures in freedom(problem, points))
     is_free = np.arange(3) < held.freedoms[:, None]
-    if (is_bent := (is_free & (leans > most_lean(held))).any(axis=1)).any():
+    is_bent = (is_free & (leans > most_lean(held))).any(axis=1)
+    if is_bent.any():
         bent = held.nodes[is_bent]
         cause = "flat in nearly every design, and so held, but not in this one"
         if isinstance(held, KinkedJoints):
@@ -84,14 +85,16 @@ def _refuse_loads(problem: Problem, held: HeldJoints, points: Floats, free_axes:
     across = np.einsum("lak,lbk,lb->la", free_axes[joints], free_axes[joints], loads)
     rows = np.flatnonzero(np.linalg.norm(across, axis=1) > held.load_slopes[joints])
     rows = rows[np.unique(joints[rows], return_index=True)[1]]
-    lines = [
-        f"the structure is a mechanism under load case "
-        f"{problem.loading.load_case_names[load_cases[row]]!r}: "
-        f"node {problem.structure.node_names[held.nodes[joints[row]]]!r} can move {way(problem, across[row])}"
-        f" without straining any member, as it is a {kind_of(problem, held, joints[row])} joint, "
-        "and its load acts that way; add a member or a support in that direction, or move the load"
-        for row in rows[:MOST_REFUSALS]
-    ]
+    lines = []
+    for row in rows[:MOST_REFUSALS]:
+        case = problem.loading.load_case_names[load_cases[row]]
+        node = problem.structure.node_names[held.nodes[joints[row]]]
+        lines.append(
+            f"the structure is a mechanism under load case {case!r}: node {node!r} can move "
+            f"{way(problem, across[row])} without straining any member, as it is a "
+            f"{kind_of(problem, held, joints[row])} joint, and its load acts that way; "
+            "add a member or a support in that direction, or move the load"
+        )
     if len(rows) > len(lines):
         lines.append(f"and so for {len(rows) - len(lines)} more nodes")
     if lines:
@@ -110,36 +113,36 @@ def mechanism(problem: Problem, message: str, nodes: Indices, moves: Floats) -> 
 
 def described_joints(problem: Problem, points: Floats) -> list[dict[str, Any]]:
     """List each held joint with its kind, its held directions and its master nodes."""
-    if not (held := problem.structure.held):
+    structure = problem.structure
+    held = structure.held
+    if not held:
         return []
-    axes = freedom(problem, points)[1][held.nodes, : problem.structure.dimensions].transpose(
-        0, 2, 1
-    )
+    axes = freedom(problem, points)[1][held.nodes, : structure.dimensions].transpose(0, 2, 1)
     return [
         {
-            "node": problem.structure.node_names[node],
+            "node": structure.node_names[node],
             "kind": kind_of(problem, held, joint),
             "directions": [
                 upright(a.round(12)).tolist() for a in axes[joint, : held.freedoms[joint]]
             ],
-            "carried_by": [problem.structure.node_names[c] for c in held.masters[joint] if c >= 0],
+            "carried_by": [structure.node_names[c] for c in held.masters[joint] if c >= 0],
         }
         for joint, node in enumerate(held.nodes)
     ]
 
 
 def kind_of(problem: Problem, held: HeldJoints, joint: int) -> str:
-    is_supported = problem.structure.fixed[held.nodes[joint], : problem.structure.dimensions].any()
-    is_on_a_line = held.freedoms[joint] == problem.structure.dimensions - 1
-    return (
-        "collinear"
-        if is_on_a_line and not (is_supported and problem.structure.dimensions == 3)
-        else "planar"
-    )
+    """Return whether a held joint is `collinear` or `planar`."""
+    structure = problem.structure
+    is_supported = structure.fixed[held.nodes[joint], : structure.dimensions].any()
+    is_on_a_line = held.freedoms[joint] == structure.dimensions - 1
+    if is_on_a_line and not (is_supported and structure.dimensions == 3):
+        return "collinear"
+    return "planar"
 
 
 def upright(direction: Floats) -> Floats:
-    """The unit vector along this line whose largest component is positive."""
+    """Return the unit vector along this line whose largest component is positive."""
     unit = direction / np.linalg.norm(direction)
     return np.asarray(unit * np.sign(unit[abs(unit).argmax()]) + 0.0)
 
@@ -154,6 +157,17 @@ def way(problem: Problem, direction: Floats) -> str:
 
 
 def named_nodes(problem: Problem, nodes: Iterable[int]) -> str:
+    """Name some nodes for a message: `node 'a'`, or `nodes 'a', 'b'`."""
+    nodes = list(nodes)
+    if len(nodes) > 1:
+        return f"nodes {node_list(problem, nodes)}"
+    return f"node {node_list(problem, nodes)}"
+
+
+def node_list(problem: Problem, nodes: Iterable[int]) -> str:
+    """Return the names of the first few nodes, and the number of the others."""
     names = [repr(problem.structure.node_names[node]) for node in nodes]
-    more = f" and {len(names) - NAMED_NODES} more" if len(names) > NAMED_NODES else ""
-    return f"node{'s' * (len(names) > 1)} {', '.join(names[:NAMED_NODES])}{more}"
+    text = ", ".join(names[:NAMED_NODES])
+    if len(names) > NAMED_NODES:
+        text += f" and {len(names) - NAMED_NODES} more"
+    return text

@@ -21,16 +21,13 @@ def ice_loads(problem: Problem, points: Floats, widths: Floats) -> Floats:
 
     Half of a member's acts at each end. `points` and the groups' `widths` are in metres.
     """
+    structure = problem.structure
     loads = np.zeros(problem.loading.loads.shape)
     if not problem.loading.ice:
         return loads
-    lengths = np.linalg.norm(
-        points[problem.structure.ends[:, 1]] - points[problem.structure.ends[:, 0]], axis=1
-    )
-    sizes = np.column_stack([lengths, lengths * widths[problem.structure.member_group]])
+    lengths = np.linalg.norm(points[structure.ends[:, 1]] - points[structure.ends[:, 0]], axis=1)
+    sizes = np.column_stack([lengths, lengths * widths[structure.member_group]])
     at_nodes = np.zeros((len(points), 2))
-    np.add.at(at_nodes, problem.structure.ends, sizes[:, None] / 2)
-    loads[:, :, problem.structure.dimensions - 1] -= (
-        sleeve_weights(problem.loading.ice) @ at_nodes.T
-    )
+    np.add.at(at_nodes, structure.ends, sizes[:, None] / 2)
+    loads[:, :, structure.dimensions - 1] -= sleeve_weights(problem.loading.ice) @ at_nodes.T
     return loads

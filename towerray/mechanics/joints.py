@@ -38,12 +38,18 @@ class KinkedJoints(HeldJoints):
 
 def flatness(problem: Problem) -> float:
     """Return the lean up to which this problem's joints count as flat."""
-    return KINKED if isinstance(problem.structure.held, KinkedJoints) else FLAT
+    return _flat_lean(problem.structure.held)
 
 
 def most_lean(held: HeldJoints) -> float:
     """Return the lean of a held joint beyond which a design is rejected."""
-    return 2 * (KINKED if isinstance(held, KinkedJoints) else FLAT)
+    return 2 * _flat_lean(held)
+
+
+def _flat_lean(held: HeldJoints | None) -> float:
+    if isinstance(held, KinkedJoints):
+        return KINKED
+    return FLAT
 
 
 def freedom(problem: Problem, points: Floats) -> tuple[Floats, Floats]:
@@ -53,16 +59,13 @@ def freedom(problem: Problem, points: Floats) -> tuple[Floats, Floats]:
     The lean of a direction n is √Σ (d·n)² over the unit vectors d of the node's members and
     supports; at zero nothing resists a move along n. Both come from the eigenproblem of Σ d·dᵀ.
     """
-    spans = points[problem.structure.ends[:, 1]] - points[problem.structure.ends[:, 0]]
+    structure = problem.structure
+    spans = points[structure.ends[:, 1]] - points[structure.ends[:, 0]]
     directions = spans / np.maximum(np.linalg.norm(spans, axis=1, keepdims=True), 1e-300)
     sums = np.zeros((len(points), 3, 3))
-    np.add.at(
-        sums, problem.structure.ends, (directions[:, :, None] * directions[:, None, :])[:, None]
-    )
-    free = ~problem.structure.fixed
-    sums = sums * free[:, :, None] * free[:, None, :] + problem.structure.fixed[
-        :, :, None
-    ] * np.eye(3)
+    np.add.at(sums, structure.ends, (directions[:, :, None] * directions[:, None, :])[:, None])
+    free = ~structure.fixed
+    sums = sums * free[:, :, None] * free[:, None, :] + structure.fixed[:, :, None] * np.eye(3)
     squares, axes = np.linalg.eigh(sums)
     return np.sqrt(np.maximum(squares, 0)), axes
 
@@ -101,10 +104,12 @@ def sample_shapes(problem: Problem, samples: int = SAMPLES) -> list[Floats]:
 
     A joint that is flat in all of these is flat in almost every design.
     """
-    lower, upper = problem.structure.variables.lower, problem.structure.variables.upper
-    count = samples if (lower < upper).any() else 1
-    shares = np.random.default_rng(0).random((count, len(lower)))
-    return [problem.structure.coordinates(lower + share * (upper - lower)) for share in shares]
+    structure = problem.structure
+    lower, upper = structure.variables.lower, structure.variables.upper
+    if not (lower < upper).any():
+        samples = 1
+    shares = np.random.default_rng(0).random((samples, len(lower)))
+    return [structure.coordinates(lower + share * (upper - lower)) for share in shares]
 
 
 def find_held_joints(problem: Problem) -> HeldJoints | None:
@@ -113,11 +118,10 @@ def find_held_joints(problem: Problem) -> HeldJoints | None:
     Returns None if there is none to hold. A joint without master nodes, or at the loose end of a
     member, is left out and remains a mechanism.
     """
-    shapes, leans = sample_shapes(problem), np.zeros(problem.structure.fixed.shape)
-    is_supported = problem.structure.fixed[:, : problem.structure.dimensions].any(axis=1)
-    is_loose = (
-        np.bincount(problem.structure.ends.ravel(), minlength=len(leans)) < 2
-    ) & ~is_supported
+    structure = problem.structure
+    shapes, leans = sample_shapes(problem), np.zeros(structure.fixed.shape)
+    is_supported = structure.fixed[:, : structure.dimensions].any(axis=1)
+    is_loose = (np.bincount(structure.ends.ravel(), minlength=len(leans)) < 2) & ~is_supported
     for points in shapes:
         leans = np.maximum(leans, freedom(problem, points)[0])
         if (leans[:, 0] > FLAT).all():
@@ -130,7 +134,7 @@ def find_held_joints(problem: Problem) -> HeldJoints | None:
     if not nodes.size:
         return None
     masters = padded([chosen[node] for node in nodes])
-    lengths = np.linalg.norm(np.diff(shapes[0][problem.structure.ends], axis=1), axis=2)
+    lengths = np.linalg.norm(np.diff(shapes[0][structure.ends], axis=1), axis=2)
     return HeldJoints(
         nodes,
         freedoms[nodes],
@@ -148,17 +152,18 @@ def _bars_through(problem: Problem, shapes: list[Floats], joints: Indices) -> In
     Where none does in every design, more designs are tried, since a kinked strut may be straight
     in a few. Members of one role then pair up first, lest a stay be taken for the strut's half.
     """
-    ends, everything = problem.structure.ends, np.ones(len(problem.structure.ends), bool)
-    waiting = np.isin(np.arange(len(problem.structure.origin)), joints)
+    structure = problem.structure
+    ends, everything = structure.ends, np.ones(len(structure.ends), bool)
+    waiting = np.isin(np.arange(len(structure.origin)), joints)
     pairs = through_pairs(ends, shapes, waiting, everything)
     one, other = (rays(ends, np.array(shapes), pairs[:, i], pairs[:, 0]) for i in (1, 2))
     waiting[pairs[-(one * other).sum(axis=2).max(axis=0) >= np.cos(MOST_KINK), 0]] = False
     if len(shapes) == 1 or not waiting.any():
         return pairs
-    lower, upper = problem.structure.variables.lower, problem.structure.variables.upper
+    lower, upper = structure.variables.lower, structure.variables.upper
     plain = lower, upper, (lower + upper) / 2, np.clip(0, lower, upper)
-    shapes = [*sample_shapes(problem, MORE_SAMPLES), *map(problem.structure.coordinates, plain)]
-    roles = np.array(problem.structure.group_roles, str)[problem.structure.member_group]
+    shapes = [*sample_shapes(problem, MORE_SAMPLES), *map(structure.coordinates, plain)]
+    roles = np.array(structure.group_roles, str)[structure.member_group]
     found = [pairs[~waiting[pairs[:, 0]]]]
     found += [through_pairs(ends, shapes, waiting, roles == role) for role in np.unique(roles)]
     waiting[np.vstack(found)[:, 0]] = False
@@ -167,14 +172,14 @@ def _bars_through(problem: Problem, shapes: list[Floats], joints: Indices) -> In
 
 def neighbours_of(problem: Problem) -> sparse.csr_array:
     """Return the (nodes, nodes) matrix that is nonzero where a member joins two nodes."""
-    pairs, count = (
-        np.vstack([problem.structure.ends, problem.structure.ends[:, ::-1]]),
-        len(problem.structure.node_names),
-    )
+    structure = problem.structure
+    pairs = np.vstack([structure.ends, structure.ends[:, ::-1]])
+    count = len(structure.node_names)
     return sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
 
 
 def padded(lists: Sequence[Sequence[int]]) -> Indices:
+    """Return lists of nodes as the rows of an array, filled up with -1."""
     width = max(map(len, lists))
     return np.array([[*nodes, *[-1] * (width - len(nodes))] for nodes in lists], np.int64)
 
@@ -190,6 +195,7 @@ class _MasterChooser:
         self.neighbours: list[list[int]] = list(neighbours_of(problem).tolil().rows)
 
     def choose(self) -> dict[int, list[int]]:
+        """Return the master nodes of each flat joint, going further out until they surround it."""
         joints = np.flatnonzero(self.is_flat).tolist()
         chosen = {joint: self.nearest(joint, self.stiff_beside([joint])) for joint in joints}
         wanting, changed = set(joints) - self.surrounded(chosen), set(joints)
@@ -197,7 +203,8 @@ class _MasterChooser:
             offers = {}
             for joint in wanting.intersection(n for c in changed for n in self.neighbours[c]):
                 beyond = [c for n in self.neighbours[joint] for c in chosen.get(n, ())]
-                if len(offer := self.nearest(joint, chosen[joint] + beyond)) > len(chosen[joint]):
+                offer = self.nearest(joint, chosen[joint] + beyond)
+                if len(offer) > len(chosen[joint]):
                     offers[joint] = offer
             chosen |= offers
             wanting -= self.surrounded(offers)
@@ -217,14 +224,17 @@ class _MasterChooser:
                 np.einsum("sa,sna->sn", normals[:, joint], normals[:, self.neighbours[joint]])
             )
             pairs = zip(self.neighbours[joint], cosines.max(axis=0), strict=True)
-            if across := [n for n, cosine in pairs if is_planar[n] and cosine < CROSSWISE]:
+            across = [n for n, cosine in pairs if is_planar[n] and cosine < CROSSWISE]
+            if across:
                 offers[joint] = self.nearest(joint, across + self.stiff_beside([joint]))
         return {joint: offers[joint] for joint in self.surrounded(offers)}
 
     def stiff_beside(self, nodes: list[int]) -> list[int]:
+        """Return the neighbours of some nodes that are not flat themselves."""
         return [n for node in nodes for n in self.neighbours[node] if not self.is_flat[n]]
 
     def nearest(self, joint: int, candidates: list[int]) -> list[int]:
+        """Return the distinct candidates, but no more than the nearest `MOST_MASTERS`."""
         nodes, points = sorted(set(candidates)), self.shapes[0]
         if len(nodes) > MOST_MASTERS:
             order = np.linalg.norm(points[nodes] - points[joint], axis=1).argsort(kind="stable")
@@ -232,6 +242,7 @@ class _MasterChooser:
         return nodes
 
     def surrounded(self, offers: dict[int, list[int]]) -> set[int]:
+        """Return the joints that the nodes on offer to them surround."""
         joints = np.array([joint for joint, nodes in offers.items() if nodes], np.int64)
         if not joints.size:
             return set()

@@ -1,4 +1,4 @@
-"""The analysis that confirms a design: SciPy's sparse LU, sharing no code with the kernels."""
+"""The analysis that confirms a design: SciPy's sparse LU, which reaches no kernel."""
 
 from collections.abc import Callable, Sequence
 
@@ -12,7 +12,7 @@ from towerray.mechanics.holding import (
     HoldSprings,
     hold_springs,
     mechanism,
-    named_nodes,
+    node_list,
     placed_springs,
     way,
 )
@@ -40,21 +40,21 @@ def solve(problem: Problem, design: Design, load_cases: Sequence[int] | None = N
     Raises MechanismError for a mechanism or a load that needs a tension-only member to push, and
     InputError for a member of no length.
     """
+    structure = problem.structure
     rows, springs = elongation, stiffness = _members(problem, design)
-    if problem.structure.held:
-        holds = hold_springs(
-            problem, problem.structure.held, problem.structure.coordinates(design.values)
-        )
+    if structure.held:
+        holds = hold_springs(problem, structure.held, structure.coordinates(design.values))
         rows, springs = _with_holds(elongation, stiffness, holds)
-    cases = list(range(len(problem.loading.loads)) if load_cases is None else load_cases)
+    cases = problem.loading.places(load_cases)
     loads = nodal_loads(problem, design)[cases]
-    loads = loads.reshape(len(loads), problem.structure.fixed.size).T.copy()
+    loads = loads.reshape(len(loads), structure.fixed.size).T.copy()
 
     displace = _solver(problem, design, rows, springs)
     displacements = displace(loads)
     forces = springs[:, None] * (rows @ displacements)
     slack = idle = None
-    if (ties := np.flatnonzero(tension_only(problem))).size:
+    ties = np.flatnonzero(tension_only(problem))
+    if ties.size:
         slack, idle = _slack_members(problem, cases, elongation, stiffness, displace, forces)
         for column in np.flatnonzero(slack.any(axis=1)):
             taut = springs.copy()
@@ -63,8 +63,8 @@ def solve(problem: Problem, design: Design, load_cases: Sequence[int] | None = N
             forces[:, column] = taut * (rows @ displacements[:, column])
         forces[ties] = np.where(forces[ties] > 0, forces[ties], 0)  # only rounding is below
     reactions = rows.T @ forces - loads
-    reactions[~problem.structure.fixed.ravel()] = 0
-    shape = (-1, *problem.structure.fixed.shape)
+    reactions[~structure.fixed.ravel()] = 0
+    shape = (-1, *structure.fixed.shape)
     return Response(
         forces[: len(stiffness)].T.copy(),
         displacements.T.reshape(shape),
@@ -78,7 +78,8 @@ def is_mechanism(problem: Problem, design: Design) -> bool:
     """Whether the truss can move freely in spite of its holds, whatever the loads."""
     try:
         rows, springs = _members(problem, design)
-        if held := problem.structure.held:
+        held = problem.structure.held
+        if held:
             points = problem.structure.coordinates(design.values)
             holds = placed_springs(held, points, freedom(problem, points)[1][held.nodes])
             rows, springs = _with_holds(rows, springs, holds)
@@ -109,7 +110,8 @@ def _solver(
     problem: Problem, design: Design, rows: sparse.csc_array, springs: Floats
 ) -> Callable[[Floats], Floats]:
     """Return a function from loads to displacements, both of shape (3 * nodes, columns)."""
-    if not (free := np.flatnonzero(~problem.structure.fixed.ravel())).size:
+    free = np.flatnonzero(~problem.structure.fixed.ravel())
+    if not free.size:
         return np.zeros_like
     sums = _summed_at_nodes(problem, springs[: len(problem.structure.ends)])
     scales = np.where(sums > 0, sums, 1) ** -0.5
@@ -159,13 +161,16 @@ def _moving(motion: Floats) -> Indices:
 
 
 def _runaway(problem: Problem, load_case: int, tie: int, motion: Floats) -> MechanismError:
-    first, second = (problem.structure.node_names[node] for node in problem.structure.ends[tie])
-    leader = max(problem.structure.ends[tie], key=lambda node: np.linalg.norm(motion[node]))
+    structure = problem.structure
+    first, second = (structure.node_names[node] for node in structure.ends[tie])
+    leader = max(structure.ends[tie], key=lambda node: np.linalg.norm(motion[node]))
+    name = problem.loading.load_case_names[load_case]
+    group = structure.group_names[structure.member_group[tie]]
     message = (
-        f"the structure is a mechanism under load case {problem.loading.load_case_names[load_case]!r}: "
+        f"the structure is a mechanism under load case {name!r}: "
         f"the member from {first!r} to {second!r} would have to push, but its group "
-        f"{problem.structure.group_names[problem.structure.member_group[tie]]!r} is `tension_only`, so node "
-        f"{problem.structure.node_names[leader]!r} moves {way(problem, motion[leader])} unchecked; "
+        f"{group!r} is `tension_only`, so node "
+        f"{structure.node_names[leader]!r} moves {way(problem, motion[leader])} unchecked; "
         "add a member that pulls the other way, or a strut, or remove `tension_only` from the group"
     )
     nodes = np.array([leader, *(node for node in _moving(motion) if node != leader)])
@@ -173,11 +178,10 @@ def _runaway(problem: Problem, load_case: int, tie: int, motion: Floats) -> Mech
 
 
 def _checked_lengths(problem: Problem, design: Design) -> Floats:
-    lengths = problem.structure.lengths(design.values)
+    structure = problem.structure
+    lengths = structure.lengths(design.values)
     if lengths.min() <= LEAST_RELATIVE_LENGTH * lengths.max():
-        first, second = (
-            problem.structure.node_names[node] for node in problem.structure.ends[lengths.argmin()]
-        )
+        first, second = (structure.node_names[node] for node in structure.ends[lengths.argmin()])
         raise InputError(
             f"nodes {first!r} and {second!r} coincide, so the member between them has no length; "
             "move one of them, or change the variables that place them"
@@ -208,10 +212,8 @@ def nodal_loads(problem: Problem, design: Design, self_weight: bool = True) -> F
 
     The result is (load cases, nodes, 3), in newtons, before the safety factors.
     """
-    points, widths = (
-        problem.structure.coordinates(design.values),
-        problem.sizing.catalog.breadth[design.sections],
-    )
+    points = problem.structure.coordinates(design.values)
+    widths = problem.sizing.catalog.breadth[design.sections]
     loads = (
         problem.loading.loads
         + wind_loads(problem, points, widths)
@@ -263,18 +265,21 @@ def _factorise_or_name_mechanism(
 
 def _loose(problem: Problem, design: Design, motion: Floats, scales: Floats) -> MechanismError:
     """Describe a mode of the scaled matrix. Times each node's scale, it is the true motion."""
+    structure = problem.structure
     true_motion = motion * scales[:, None]
-    if problem.structure.held:  # these only follow their master nodes
-        motion[problem.structure.held.nodes] *= 1e-6
+    if structure.held:  # these only follow their master nodes
+        motion[structure.held.nodes] *= 1e-6
     leader, *others = nodes = _moving(motion)
-    company = f" (with {named_nodes(problem, others).partition(' ')[2]})" if others else ""
+    company = ""
+    if others:
+        company = f" (with {node_list(problem, others)})"
     remedy = "add a member or a support in that direction"
-    shapes = problem.structure.coordinates(design.values), sample_shapes(problem)[0]
+    shapes = structure.coordinates(design.values), sample_shapes(problem)[0]
     lean_here, lean_elsewhere = (freedom(problem, points)[0][leader, 0] for points in shapes)
     if lean_here <= FLAT < lean_elsewhere:
         remedy += ", or write its coordinates so that it stays flat: it is flat in this design only"
     message = (
-        f"the structure is a mechanism: node {problem.structure.node_names[leader]!r} can move "
+        f"the structure is a mechanism: node {structure.node_names[leader]!r} can move "
         f"{way(problem, motion[leader])} without straining any member{company}; {remedy}"
     )
     message += bending_advice(problem, shapes[0], true_motion)

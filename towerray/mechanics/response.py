@@ -55,4 +55,6 @@ class Response:
 
 def _joined(parts: list[Flags | None]) -> Flags | None:
     given = [part for part in parts if part is not None]
-    return np.concatenate(given) if len(given) == len(parts) else None
+    if len(given) < len(parts):
+        return None
+    return np.concatenate(given)

@@ -28,7 +28,9 @@ HIGHEST_FACTOR = 1e4  # any greater buckling factor counts as infinite
 MOST_DENSE = 100  # freedoms
 
 
-class _State(NamedTuple):
+class _Unknowns(NamedTuple):
+    """The unknowns of Newton's method."""
+
     moves: Floats
     forces: Floats
     slacks: Floats  # in metres, for each member
@@ -46,7 +48,7 @@ class _Linearised(NamedTuple):
     bending: Floats  # (beam-columns, 4)
 
 
-class Frame:
+class NonlinearModel:
     """A design as a nonlinear model. Freedoms are the nodes' movements, then the rotations."""
 
     def __init__(
@@ -56,20 +58,17 @@ class Frame:
         holds: HoldSprings | None,
         beams: BeamColumns | None = None,
     ) -> None:
-        self._spans, self._lengths = (
-            problem.structure.spans(design.values),
-            problem.structure.lengths(design.values),
-        )
-        areas = problem.sizing.catalog.area[design.sections][problem.structure.member_group]
+        structure = problem.structure
+        self._spans = structure.spans(design.values)
+        self._lengths = structure.lengths(design.values)
+        areas = problem.sizing.catalog.area[design.sections][structure.member_group]
         self._flexibility = self._lengths / (problem.sizing.material.modulus * areas)
-        self._beams, self._nodes = beams, len(problem.structure.node_names)
-        self._freedoms = [_freedoms(problem.structure.ends)]
+        self._beams, self._nodes = beams, len(structure.node_names)
+        self._freedoms = [_freedoms(structure.ends)]
         self._springs: list[Floats] = []
-        is_free = ~problem.structure.fixed.ravel()
+        is_free = ~structure.fixed.ravel()
         if beams:
-            both = np.stack(
-                [problem.structure.ends[beams.members], self._nodes + beams.rotations], axis=2
-            )
+            both = np.stack([structure.ends[beams.members], self._nodes + beams.rotations], axis=2)
             self._freedoms.append(_freedoms(both.reshape(-1, 4)))
             is_free = np.append(is_free, np.ones(3 * (beams.rotations.max() + 1), bool))
         if holds and len(holds.nodes):
@@ -79,7 +78,7 @@ class Frame:
             self._springs.append(holds.stiffness * stretch[:, :, None] * stretch[:, None])
             self._freedoms.append(_freedoms(holds.nodes))
         self._size, self._assembler = len(is_free), Assembler(self._freedoms, is_free)
-        self._at_rest = _State(np.zeros(self._size), *np.zeros((2, len(areas))))
+        self._at_rest = _Unknowns(np.zeros(self._size), *np.zeros((2, len(areas))))
         self._slackener = Slackener.of(problem, self._freedoms, beams, self._size)
         unloaded = self._linearise(self._at_rest)
         assert unloaded
@@ -97,16 +96,20 @@ class Frame:
         reached, step = 0.0, 1.0
         while reached < 1 and step >= LEAST_STEP:
             level = min(reached + step, 1)
-            if found := self._advance(state, members, solve, level * full):
+            found = self._advance(state, members, solve, level * full)
+            if found:
                 reached, (state, members, solve) = level, found
             else:
                 step = (level - reached) / 2
-        forces, mode = state.forces, None if reached == 1 else self._softest(solve)
+        forces, mode = state.forces, None
+        if reached < 1:
+            mode = self._softest(solve)
         if self._slackener:
             forces = self._slackener.without_pushes(forces, state.slacks)
             if reached < 1 and self._slackener.runaway is not None:
                 mode = self._as_mode(self._slackener.runaway)
-        if not (beams := self._beams):
+        beams = self._beams
+        if not beams:
             return Equilibrium(reached, forces, mode)
         moments, local = np.zeros(len(forces)), state.moves[self._freedoms[1]]
         moments[beams.members] = beams.moments(state.forces[beams.members], local)
@@ -128,7 +131,8 @@ class Frame:
         assembler, solve, elastic = self._assembler, self._solve, self._elastic
         if shares is not None:
             taut = self._unloaded._replace(axial=shares * self._unloaded.axial)
-            solve = assembler.factorised(elastic := self._tangent(self._at_rest, taut))
+            elastic = self._tangent(self._at_rest, taut)
+            solve = assembler.factorised(elastic)
             if solve and loads is not None:
                 shifts = self._shifts(solve(loads.ravel()))
                 forces = taut.axial * (shifts * taut.directions).sum(axis=1)
@@ -157,46 +161,51 @@ class Frame:
         return float(1 / values[0]), self._as_mode(assembler.spread(modes[:, 0]))
 
     def _advance(
-        self, start: _State, members: _Linearised, solve: Solve, loads: Floats
-    ) -> tuple[_State, _Linearised, Solve] | None:
+        self, start: _Unknowns, members: _Linearised, solve: Solve, loads: Floats
+    ) -> tuple[_Unknowns, _Linearised, Solve] | None:
         """Iterate from one equilibrium to that under `loads`. None if it is not stable and near."""
-        if not (
-            state := self._settled(self._improved(start, members, solve, loads), members, solve)
-        ):
+        state = self._settled(self._improved(start, members, solve, loads), members, solve)
+        if not state:
             return None
         predicted = state
         since_factorised = np.inf
         for _ in range(MOST_ITERATIONS):
-            if not (linearised := self._linearise(state)):
+            linearised = self._linearise(state)
+            if not linearised:
                 return None
             if since_factorised > STALE:
-                if not (fresh := self._assembler.factorised(self._tangent(state, linearised))):
+                fresh = self._assembler.factorised(self._tangent(state, linearised))
+                if not fresh:
                     return None
                 solve, since_factorised = fresh, 0.0
             last, taut = state, self._improved(state, linearised, solve, loads)
-            if not (state := self._settled(taut, linearised, solve)):
+            state = self._settled(taut, linearised, solve)
+            if not state:
                 return None
             if self._slackener:  # to cross the play of a panel is no jump to another branch
                 predicted = predicted._replace(moves=predicted.moves + state.moves - taut.moves)
             if not self._apart(state, predicted, predicted, start) <= MOST_CORRECTION:
                 return None
-            since_factorised += (change := self._apart(state, last, state, self._at_rest))
+            change = self._apart(state, last, state, self._at_rest)
+            since_factorised += change
             if change <= CONVERGED:
                 return state, linearised, solve
         # Rounding can keep a very slender structure from the last digits.
-        return (state, linearised, solve) if linearised and change <= 1e3 * CONVERGED else None
+        if linearised and change <= 1e3 * CONVERGED:
+            return state, linearised, solve
+        return None
 
-    def _apart(self, one: _State, other: _State, far: _State, near: _State) -> float:
+    def _apart(self, one: _Unknowns, other: _Unknowns, far: _Unknowns, near: _Unknowns) -> float:
         """Return the distance between two states, relative to that between two others."""
-        moves = slice(3 * self._nodes)
-        return max(
-            float(np.linalg.norm((a - b)[part]) / (np.linalg.norm((c - d)[part]) + least))
-            for a, b, c, d, part, least in zip(
-                one, other, far, near, (moves, slice(None)), (1e-15, 1e-6), strict=False
-            )
-        )
+        norm, nodal = np.linalg.norm, slice(3 * self._nodes)
+        moves = norm((one.moves - other.moves)[nodal])
+        moves /= norm((far.moves - near.moves)[nodal]) + 1e-15
+        forces = norm(one.forces - other.forces) / (norm(far.forces - near.forces) + 1e-6)
+        return max(float(moves), float(forces))
 
-    def _improved(self, state: _State, at: _Linearised, solve: Solve, loads: Floats) -> _State:
+    def _improved(
+        self, state: _Unknowns, at: _Linearised, solve: Solve, loads: Floats
+    ) -> _Unknowns:
         """Take one Newton step."""
         moves = solve(
             loads - at.resisted - self._on_nodes(at.axial * at.misfit, at.directions, at.bowing)
@@ -205,17 +214,20 @@ class Frame:
         if self._beams:
             lengthening[self._beams.members] += (at.bowing * moves[self._freedoms[1]]).sum(axis=1)
         forces = state.forces + at.axial * (lengthening + at.misfit)
-        return _State(state.moves + moves, forces, state.slacks)
+        return _Unknowns(state.moves + moves, forces, state.slacks)
 
-    def _settled(self, state: _State, at: _Linearised, solve: Solve) -> _State | None:
+    def _settled(self, state: _Unknowns, at: _Linearised, solve: Solve) -> _Unknowns | None:
         """Let the ties go slack or take up. None if the structure then gives way."""
-        if not (slackener := self._slackener):
+        if not self._slackener:
             return state
-        slackener.linearise(solve, at.axial, at.directions, at.bowing)
-        changes = slackener.changes(state.forces, state.slacks)
-        return changes and _State(*(a + b for a, b in zip(state, changes, strict=True)))
+        self._slackener.linearise(solve, at.axial, at.directions, at.bowing)
+        changes = self._slackener.changes(state.forces, state.slacks)
+        if not changes:
+            return None
+        moves, forces, slacks = changes
+        return _Unknowns(state.moves + moves, state.forces + forces, state.slacks + slacks)
 
-    def _linearise(self, state: _State) -> _Linearised | None:
+    def _linearise(self, state: _Unknowns) -> _Linearised | None:
         shifts = self._shifts(state.moves)
         spans = self._spans + shifts
         lengths = np.linalg.norm(spans, axis=1)
@@ -225,8 +237,10 @@ class Frame:
         misfit -= state.forces * self._flexibility - state.slacks
         flexibility, resisted = self._flexibility.copy(), np.zeros(self._size)
         bowing = bending = np.zeros(0)
-        if beams := self._beams:
-            if not (functions := beams.stiffness(state.forces[beams.members])):
+        beams = self._beams
+        if beams:
+            functions = beams.stiffness(state.forces[beams.members])
+            if not functions:
                 return None
             (bending, first, second), local = functions, state.moves[self._freedoms[1]]
             slopes = np.einsum("esf,ef->es", beams.shapes, local)
@@ -243,10 +257,10 @@ class Frame:
         resisted += self._on_nodes(state.forces, directions, 0 * bowing)
         return _Linearised(resisted, misfit, 1 / flexibility, directions, lengths, bowing, bending)
 
-    def _tangent(self, state: _State, at: _Linearised) -> sparse.csc_array:
+    def _tangent(self, state: _Unknowns, at: _Linearised) -> sparse.csc_array:
         along = at.axial[:, None, None] * at.directions[:, :, None] * at.directions[:, None]
-        of_beams = []
-        if beams := self._beams:
+        beams, of_beams = self._beams, []
+        if beams:
             along[beams.members] = 0
             gradient = at.bowing + np.kron([-1, 0, 1, 0], at.directions[beams.members])
             blocks = at.axial[beams.members, None, None] * gradient[:, :, None] * gradient[:, None]
@@ -292,7 +306,8 @@ class Frame:
         """Scale a motion so that its greatest movement, of a node or within a member, is 1."""
         nodal = moves[: 3 * self._nodes].reshape(-1, 3)
         greatest = np.linalg.norm(nodal, axis=1).max()
-        if beams := self._beams:
+        beams = self._beams
+        if beams:
             slopes = np.einsum("esf,ef->es", beams.shapes, moves[self._freedoms[1]])
             greatest = max(greatest, (abs(slopes).max(axis=1) * beams.lengths).max() / np.pi)
         return nodal / (greatest * (np.sign(nodal.flat[abs(nodal).argmax()]) or 1))
@@ -309,6 +324,6 @@ def _across(at: _Linearised, forces: Floats) -> Floats:
 
 
 def _between_ends(blocks: Floats) -> Floats:
-    """From 3×3 stiffnesses on the end-to-end motion to 6×6 ones on both ends."""
+    """Turn 3×3 stiffnesses on the end-to-end motion into 6×6 ones on both ends."""
     signs = np.array([[1.0, -1.0], [-1.0, 1.0]])
     return (signs[:, None, :, None] * blocks[:, None, :, None, :]).reshape(-1, 6, 6)

@@ -24,7 +24,7 @@ MOST_MOVES = 50  # for each tie; only rounding could use them up
 
 
 class Settled(NamedTuple):
-    """Each field has an entry for each tie."""
+    """The ties at the least energy. Each field has an entry for each tie."""
 
     slacks: Floats
     is_idle: Flags  # it carries nothing, and nothing would stop it from going slacker
@@ -33,9 +33,8 @@ class Settled(NamedTuple):
 
 def tension_only(problem: Problem) -> Flags:
     """Return, for each member, whether it is a tie."""
-    return np.array([detail.tension_only for detail in problem.sizing.details])[
-        problem.sizing.member_detail
-    ]
+    by_detail = np.array([detail.tension_only for detail in problem.sizing.details])
+    return by_detail[problem.sizing.member_detail]
 
 
 def least_pulls(ties: int) -> Floats:
@@ -55,14 +54,18 @@ def settle(
     large displacements that matrix may be indefinite, and the least is then a local one. `is_idle`
     has the ties that are known to be so.
     """
-    is_idle = np.zeros(len(forces), bool) if is_idle is None else is_idle.copy()
+    if is_idle is None:
+        is_idle = np.zeros(len(forces), bool)
     while True:
         excess = forces - np.where(is_idle, -least, least)
         slacks, runaway = _descend(coupling, excess, ROUNDING * least, start)
-        # Perhaps only the least pulls drive it, and not the load. So try without them.
-        if runaway is None or is_idle[moving := runaway > LEAST_MOTION * runaway.max()].all():
+        if runaway is None:
+            return Settled(slacks, is_idle, None)
+        moving = runaway > LEAST_MOTION * runaway.max()
+        if is_idle[moving].all():
             return Settled(slacks, is_idle, runaway)
-        is_idle |= moving
+        # Perhaps only the least pulls drive it, and not the load. So try without them.
+        is_idle = is_idle | moving
 
 
 def _descend(
@@ -76,7 +79,8 @@ def _descend(
         if tie is None:
             urgency = np.where(slacks > 0, -np.inf, slopes + tolerance)
             urgency[is_released] = 0
-            if urgency[tie := int(urgency.argmin())] >= 0:
+            tie = int(urgency.argmin())
+            if urgency[tie] >= 0:
                 return slacks, None
         released, motion = np.flatnonzero(is_released), np.zeros(len(start))
         motion[tie] = 1
@@ -84,15 +88,19 @@ def _descend(
             motion[released] = -_solved(coupling, released, coupling[released, tie])[0]
         curvature = coupling[tie] @ motion
         is_held = curvature > LEAST_CURVATURE * (motion @ motion)
-        step = abs(slopes[tie]) / curvature if is_held else np.inf
-        motion *= -1 if slopes[tie] > 0 else 1
+        step = np.inf
+        if is_held:
+            step = abs(slopes[tie]) / curvature
+        if slopes[tie] > 0:
+            motion = -motion
         closing = np.flatnonzero(motion < -LEAST_MOTION * abs(motion).max())
         room = slacks[closing] / -motion[closing]
         if room.min(initial=np.inf) < step:
             slacks = np.maximum(slacks + room.min() * motion, 0)
             taken_up = closing[room.argmin()]
             slacks[taken_up], is_released[taken_up] = 0, False
-            tie = None if taken_up == tie else tie
+            if taken_up == tie:
+                tie = None
         elif is_held:
             slacks = np.maximum(slacks + step * motion, 0)
             is_released[tie], tie = True, None
@@ -104,7 +112,8 @@ def _descend(
 def _same_ties_slack(coupling: Floats, excess: Floats, start: Floats) -> tuple[Floats, Flags]:
     """Return the least with the start's ties released, if there is one, and else the start."""
     slacks = start.copy()
-    if (released := np.flatnonzero(start)).size:
+    released = np.flatnonzero(start)
+    if released.size:
         change, is_stable = _solved(coupling, released, excess[released])
         if is_stable and (change < start[released]).all():
             slacks[released] -= change

@@ -10,7 +10,7 @@ from towerray.mechanics.holding import HoldSprings, hold_springs
 from towerray.mechanics.joints import freedom
 from towerray.mechanics.reference import nodal_loads, solve
 from towerray.mechanics.response import Equilibrium, Response, Stability
-from towerray.mechanics.second_order import HIGHEST_FACTOR, Frame
+from towerray.mechanics.second_order import HIGHEST_FACTOR, NonlinearModel
 from towerray.mechanics.slack import tension_only
 from towerray.mechanics.tied_crosses import TiedCrosses
 from towerray.model import Design, Floats, Indices, Problem
@@ -44,22 +44,26 @@ def with_stability(
     highest: float = HIGHEST_FACTOR,
 ) -> Response:
     """Add the `Stability` of each load case to their first-order response."""
-    share = slice(None) if load_cases is None else list(load_cases)
+    structure = problem.structure
+    share = problem.loading.places(load_cases)
     factors = problem.loading.safety_factors[share]
     loads = factors[:, None, None] * nodal_loads(problem, design)[share]
     if response.slack is None and tension_only(problem).any():
         response = solve(problem, design, load_cases)
-    points, held = problem.structure.coordinates(design.values), problem.structure.held
-    holds = hold_springs(problem, held, points) if held else None
-    beams = beam_columns(problem, design)
-    pinned = Frame(problem, design, holds)
-    continuous = Frame(problem, design, _not_on_beams(problem, holds), beams) if beams else None
+    holds = continuous = None
+    if structure.held:
+        points = structure.coordinates(design.values)
+        holds = hold_springs(problem, structure.held, points)
+    pinned, beams = NonlinearModel(problem, design, holds), beam_columns(problem, design)
+    if beams:
+        continuous = NonlinearModel(problem, design, _not_on_beams(problem, holds), beams)
 
     found, modes = [], _buckling(problem, design, pinned, response, factors, loads, highest)
     for nodal, buckling in zip(loads, modes, strict=True):
         first = second = pinned.follow(nodal)
         if first.reached == 1:  # otherwise the design has failed already
-            second = continuous.follow(nodal) if continuous else first
+            if continuous:
+                second = continuous.follow(nodal)
             second = _unless_a_joint_folds(problem, design, second)
         found.append(Stability(*buckling, first, second))
     return replace(response, stability=tuple(found))
@@ -68,7 +72,7 @@ def with_stability(
 def _buckling(
     problem: Problem,
     design: Design,
-    pinned: Frame,
+    pinned: NonlinearModel,
     response: Response,
     factors: Floats,
     loads: Floats,
@@ -83,7 +87,10 @@ def _buckling(
     for nodal, own, slack, idle in zip(loads, forces, response.slack, response.idle, strict=True):
         taking_up = crosses.taking_up(slack)
         shares = np.where(idle, IDLE_STIFFNESS * areas.max() / areas, 1) * (~slack | taking_up)
-        found.append(pinned.buckle(own, shares, nodal if taking_up.any() else None, highest))
+        if taking_up.any():  # which changes the forces
+            found.append(pinned.buckle(own, shares, nodal, highest))
+        else:
+            found.append(pinned.buckle(own, shares, highest=highest))
     return found
 
 
@@ -102,21 +109,23 @@ def _unless_a_joint_folds(problem: Problem, design: Design, state: Equilibrium) 
 
     Across its plane such a joint has the stiffness Σ N/L, and that of its gusset.
     """
-    if not (held := problem.structure.held):
+    structure = problem.structure
+    held = structure.held
+    if not held:
         return state
-    if not (joints := np.setdiff1d(held.nodes, held.through[:, 0])).size:
+    joints = np.setdiff1d(held.nodes, held.through[:, 0])
+    if not joints.size:
         return state
-    softening = -state.forces / problem.structure.lengths(design.values)
-    driving = np.bincount(problem.structure.ends.ravel(), softening.repeat(2))[joints]
+    softening = -state.forces / structure.lengths(design.values)
+    driving = np.bincount(structure.ends.ravel(), softening.repeat(2))[joints]
     driving = driving - ROUNDING * abs(softening).max()
     resisting = _gusset_stiffness(problem, design, joints)
-    if not (folds := driving > resisting).any():
+    folds = driving > resisting
+    if not folds.any():
         return state
     shares = np.where(folds, resisting / np.where(folds, driving, 1), 1)
-    joint, mode = joints[shares.argmin()], np.zeros(problem.structure.origin.shape)
-    holds = hold_springs(
-        problem, problem.structure.held, problem.structure.coordinates(design.values)
-    )
+    joint, mode = joints[shares.argmin()], np.zeros(structure.origin.shape)
+    holds = hold_springs(problem, held, structure.coordinates(design.values))
     mode[joint] = holds.directions[holds.nodes[:, 0] == joint][0]
     return Equilibrium(state.reached * float(shares.min()), state.forces * shares.min(), mode)
 
@@ -128,16 +137,17 @@ def _gusset_stiffness(problem: Problem, design: Design, joints: Indices) -> Floa
     suits it best, which leaves Σk - gᵀ·H⁻¹·g, with g = Σ k·r and H = Σ k·r·rᵀ over the spans r.
     So two members give nothing, and a short stay cannot stiffen two long struts.
     """
+    structure = problem.structure
     rigidity = problem.sizing.material.modulus * np.nan_to_num(
         section_constants(problem, design)[0]
     )
-    springs = np.pi**2 * rigidity / (4 * problem.structure.lengths(design.values) ** 3)
-    spans = problem.structure.spans(design.values)[:, None] * np.array([[1], [-1]])
+    springs = np.pi**2 * rigidity / (4 * structure.lengths(design.values) ** 3)
+    spans = structure.spans(design.values)[:, None] * np.array([[1], [-1]])
     arms = np.concatenate([spans, np.ones((len(spans), 2, 1))], axis=2)
-    sums = np.zeros((len(problem.structure.origin), 4, 4))
-    np.add.at(sums, problem.structure.ends, np.einsum("m,mea,meb->meab", springs, arms, arms))
+    sums = np.zeros((len(structure.origin), 4, 4))
+    np.add.at(sums, structure.ends, np.einsum("m,mea,meb->meab", springs, arms, arms))
     # A joint may be only nearly flat, so the spans are taken in its plane.
-    plane = freedom(problem, problem.structure.coordinates(design.values))[1][joints, :, 1:]
+    plane = freedom(problem, structure.coordinates(design.values))[1][joints, :, 1:]
     tilting = plane.transpose(0, 2, 1) @ sums[joints, :3, :3] @ plane
     coupling = np.einsum("ja,jap->jp", sums[joints, 3, :3], plane)
     relief = np.einsum("jp,jpq,jq->j", coupling, np.linalg.pinv(tilting), coupling)

@@ -11,7 +11,10 @@ from towerray.model import Floats, Indices, Problem
 
 
 class Slackener:
-    """Call `linearise` with a tangent that has every tie taut, and then ask for the `changes`."""
+    """Finds the slack of the ties in one step.
+
+    Call `linearise` with a tangent that has every tie taut, and then ask for the `changes`.
+    """
 
     runaway: Floats | None = None  # the motion in which the structure last gave way, if it did
 
@@ -30,7 +33,9 @@ class Slackener:
     ) -> "Slackener | None":
         """Return None if the problem has no ties."""
         ties = np.flatnonzero(tension_only(problem))
-        return cls(ties, freedoms, beams, size) if ties.size else None
+        if not ties.size:
+            return None
+        return cls(ties, freedoms, beams, size)
 
     def begin(self) -> None:
         """Forget the last load case."""
@@ -45,7 +50,8 @@ class Slackener:
         gradients = np.hstack([-directions, directions])
         loads = np.zeros((self._size, len(ties)))
         loads[self._freedoms[0][ties], columns[:, None]] = gradients[ties]
-        if beams := self._beams:
+        beams = self._beams
+        if beams:
             _, own, beam = np.intersect1d(ties, beams.members, return_indices=True)
             loads[self._freedoms[1][beam], own[:, None]] += bowing[beam]
         self._moves = -solve(loads * self._roots)
@@ -64,8 +70,9 @@ class Slackener:
         least = self._pulls * abs(forces).max() / roots
         start = slacks[ties] * roots
         found = settle(self._coupling, forces[ties] / roots, least, start, self._is_idle)
-        self.runaway = None if found.runaway is None else self._moves @ found.runaway
+        self.runaway = None
         if found.runaway is not None:
+            self.runaway = self._moves @ found.runaway
             return None
         self._is_idle = found.is_idle  # or Newton's steps could each rest on other ties
         change, slacker = found.slacks - start, np.zeros(len(slacks))

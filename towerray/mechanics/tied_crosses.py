@@ -20,14 +20,15 @@ class TiedCrosses:
     """An X is two straight ties of one group that cross in every design, at a node or not."""
 
     def __init__(self, problem: Problem) -> None:
-        is_tie, shapes, ends = tension_only(problem), sample_shapes(problem), problem.structure.ends
-        is_centre = ~np.isin(np.arange(len(problem.structure.origin)), ends[~is_tie])
-        if problem.structure.held:
-            is_centre[problem.structure.held.nodes] = True
+        structure = problem.structure
+        is_tie, shapes, ends = tension_only(problem), sample_shapes(problem), structure.ends
+        is_centre = ~np.isin(np.arange(len(structure.origin)), ends[~is_tie])
+        if structure.held:
+            is_centre[structure.held.nodes] = True
         self._bar = bars_of(through_pairs(ends, shapes, is_centre, is_tie, STRAIGHT), len(ends))
         bars, leaders = np.unique(self._bar[is_tie], return_index=True)
         tips = np.array([_tips(ends[self._bar == bar]) for bar in bars])
-        groups = problem.structure.member_group[is_tie][leaders]
+        groups = structure.member_group[is_tie][leaders]
         one, other = np.nonzero(np.triu(groups[:, None] == groups, 1))
         crossing = np.all([_cross(at[tips[one]], at[tips[other]]) for at in shapes], axis=0)
         pairs = np.column_stack([bars[one], bars[other]])[crossing]

@@ -175,6 +175,12 @@ class Loading:
         """Whether the steel takes wind or ice, so that the loads follow its widths."""
         return bool(self.wind or self.ice)
 
+    def places(self, load_cases: Sequence[int] | None) -> list[int]:
+        """Return the places of some load cases as a list. None stands for all."""
+        if load_cases is None:
+            return list(range(len(self.loads)))
+        return list(load_cases)
+
     def of(self, kept: list[int]) -> Loading:
         """Return only some load cases."""
         wind = self.wind and replace(

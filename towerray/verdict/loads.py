@@ -10,7 +10,7 @@ from towerray.model import Design, Floats, Problem
 
 
 def described_loads(problem: Problem, design: Design) -> dict[str, dict[str, Any]]:
-    """Each load case. A figure without a prefix holds every factor but the `safety_factor`."""
+    """Describe each load case. A figure without a prefix lacks only the `safety_factor`."""
     units, unfactored = problem.units, problem.without_factors()
     steel = (
         problem.structure.coordinates(design.values),
@@ -23,34 +23,34 @@ def described_loads(problem: Problem, design: Design) -> dict[str, dict[str, Any
         abs(ice_loads(each, *steel).sum(axis=(1, 2))) / units.newtons
         for each in (problem, unfactored)
     )
-    described: dict[str, dict[str, Any]] = {}
-    for h, name in enumerate(problem.loading.load_case_names):
-        factor = float(problem.loading.safety_factors[h])
+    loading, described = problem.loading, dict[str, dict[str, Any]]()
+    for case, name in enumerate(loading.load_case_names):
+        factor = float(loading.safety_factors[case])
         described[name] = {
-            "generated": problem.loading.generated_load_cases.get(name),
+            "generated": loading.generated_load_cases.get(name),
             "safety_factor": factor,
-            "self_weight_factor": float(problem.loading.self_weight_factors[h]),
-            "combination": dict(problem.loading.combinations.get(name, {})) or None,
-            "forces": _by_loaded_node(problem, problem.loading.loads[h]),
-            "unfactored_forces": _by_loaded_node(problem, unfactored.loading.loads[h]),
-            "factored_forces": _by_loaded_node(problem, factor * problem.loading.loads[h]),
+            "self_weight_factor": float(loading.self_weight_factors[case]),
+            "combination": dict(loading.combinations.get(name, {})) or None,
+            "forces": _by_loaded_node(problem, loading.loads[case]),
+            "unfactored_forces": _by_loaded_node(problem, unfactored.loading.loads[case]),
+            "factored_forces": _by_loaded_node(problem, factor * loading.loads[case]),
             "body_wind": None,
             "ice": None,
         }
-        if problem.loading.wind and problem.loading.wind.speeds[h]:
+        if loading.wind and loading.wind.speeds[case]:
             described[name]["body_wind"] = {
-                "speed": float(problem.loading.wind.speeds[h] / units.metres),
-                "direction": float(problem.loading.wind.directions[h]),
-                "total": winds[h].tolist(),
-                "unfactored_total": plain_winds[h].tolist(),
-                "factored_total": (factor * winds[h]).tolist(),
+                "speed": float(loading.wind.speeds[case] / units.metres),
+                "direction": float(loading.wind.directions[case]),
+                "total": winds[case].tolist(),
+                "unfactored_total": plain_winds[case].tolist(),
+                "factored_total": (factor * winds[case]).tolist(),
             }
-        if problem.loading.ice_thicknesses[h]:
+        if loading.ice_thicknesses[case]:
             described[name]["ice"] = {
-                "thickness": float(problem.loading.ice_thicknesses[h] / units.metres),
-                "weight": float(ices[h]),
-                "unfactored_weight": float(plain_ices[h]),
-                "factored_weight": float(factor * ices[h]),
+                "thickness": float(loading.ice_thicknesses[case] / units.metres),
+                "weight": float(ices[case]),
+                "unfactored_weight": float(plain_ices[case]),
+                "factored_weight": float(factor * ices[case]),
             }
     return described
 
@@ -63,7 +63,8 @@ def _by_loaded_node(problem: Problem, loads: Floats) -> dict[str, list[float]]:
 
 def origin_text(case: dict[str, Any]) -> str:
     """Where one of `described_loads` comes from, such as `1.5 × wind + 0.9 × self_weight`."""
-    if parts := case["combination"]:
+    parts = case["combination"]
+    if parts:
         return " + ".join(f"{factor:g} × {part}" for part, factor in parts.items())
     return str(case["generated"] or "the file")
 
@@ -71,5 +72,6 @@ def origin_text(case: dict[str, Any]) -> str:
 def assumed_text(assumption: dict[str, Any]) -> str:
     """The value of one of a check's `assumptions`, with its unit."""
     value = assumption["value"]
-    text = value if isinstance(value, str) else f"{value:.4g}"
-    return f"{text} {assumption['unit']}".strip()
+    if not isinstance(value, str):
+        value = f"{value:.4g}"
+    return f"{value} {assumption['unit']}".strip()

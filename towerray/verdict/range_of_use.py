@@ -11,10 +11,14 @@ _NAMES = {
 
 
 def range_text(problem: Problem) -> str | None:
-    """Such as `Checked for: deviation 0 to 30°, ...`. None for a problem without a line."""
+    """Return a line such as `Checked for: deviation 0 to 30°, ...`, or None without a line."""
     parts = []
     for key, (least, greatest) in problem.loading.line.range_of_use.items():
+        text = f"{greatest:g}"
+        if least < greatest:
+            text = f"{least:g} to {text}"
         unit = "°" if key == "deviation" else f" {problem.units.length}"
-        start = f"{least:g} to " if least < greatest else ""
-        parts.append(f"{_NAMES[key]} {start}{greatest:g}{unit}")
-    return f"Checked for: {', '.join(parts)}" if parts else None
+        parts.append(f"{_NAMES[key]} {text}{unit}")
+    if not parts:
+        return None
+    return f"Checked for: {', '.join(parts)}"

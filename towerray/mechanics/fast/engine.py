@@ -29,7 +29,8 @@ from towerray.mechanics.fast.layout import (
 )
 from towerray.mechanics.fast.stability_engine import NO_MODES, StabilityAnalysis
 from towerray.mechanics.response import Response
-from towerray.model import Floats, Indices, Problem
+from towerray.model import Flags, Floats, Indices, Problem
+from towerray.model.structure import Structure
 
 
 def bundled(by_load_case: Floats) -> Floats:
@@ -67,7 +68,7 @@ class Solver(Protocol):
         widths: Floats | None = None,
         parameters: Indices | None = None,
     ) -> Floats:
-        """(parameters, rows): the derivative of `quantities[row]` in `load_cases[row]`.
+        """Return the derivative of `quantities[row]` in `load_cases[row]`, as (parameters, rows).
 
         Each of `parameters`, by default all, costs one substitution for each bundle.
         """
@@ -81,15 +82,16 @@ class Engine:
     """
 
     def __init__(self, problem: Problem, load_cases: Sequence[int] | None = None) -> None:
-        share = slice(None) if load_cases is None else list(load_cases)
-        loads, self._variables = problem.loading.loads[share], problem.structure.variables
-        nodes, members = len(problem.structure.node_names), len(problem.structure.ends)
+        share = problem
+        if load_cases is not None:
+            share = problem.with_load_cases(list(load_cases))
+        structure, loading = problem.structure, share.loading
+        loads, self._variables = loading.loads, structure.variables
+        nodes, members = len(structure.node_names), len(structure.ends)
         self._pattern, self._truss, spring_blocks = lay_out(problem)
-        self._holder = (
-            JointHolder(problem, problem.structure.held, spring_blocks)
-            if problem.structure.held
-            else None
-        )
+        self._holder = None
+        if structure.held:
+            self._holder = JointHolder(problem, structure.held, spring_blocks)
         self._influence = influence_of_parameters(problem)
         bundled_loads = bundled(loads.reshape(len(loads), -1))
         self._work = truss_kernels.Workspace(
@@ -102,39 +104,40 @@ class Engine:
             node_weight=np.zeros(nodes),
             blocks=aligned_zeros((len(self._pattern.block_node) + 1, 3, 4)),
             loads=bundled_loads,
-            occupied=bundled(problem.loading.self_weight_multiples[share, None]).reshape(-1, LANES),
+            occupied=bundled(loading.self_weight_multiples[:, None]).reshape(-1, LANES),
             response=aligned_zeros((len(bundled_loads), members + 3 * nodes, LANES)),
             derivatives=aligned_zeros((members + 3 * nodes + 1, LANES)),
         )
-        self._supports = _supports(problem)
-        self._reactions = members + np.flatnonzero(
-            problem.structure.fixed & bool(problem.limits.feet)
-        )
+        is_measured = structure.fixed & problem.limits.need_reactions(problem)
+        self._supports = _supports(structure, is_measured)
+        self._reactions = members + np.flatnonzero(is_measured)
         self._exposed = None
-        if problem.loading.is_exposed:
-            own = problem if load_cases is None else problem.with_load_cases(list(load_cases))
-            self._exposed = ExposedLoads(own, bundled_loads, bundled(channel_pressures(own)))
+        if loading.is_exposed:
+            pressures = bundled(channel_pressures(share))
+            self._exposed = ExposedLoads(share, bundled_loads, pressures)
         work = self._work
         self._members = MemberArrays(
             self._truss.ends, work.directions, work.lengths, work.stiffness
         )
         self._stability = None
-        if least := problem.limits.least_buckling_factor:
-            factors = bundled(problem.loading.safety_factors[share, None])[:, 0]
+        if problem.limits.least_buckling_factor:
+            factors = bundled(loading.safety_factors[:, None])[:, 0]
             self._stability = StabilityAnalysis(
                 self._pattern,
                 work.blocks,
                 self._members,
                 factors,
-                least,
+                problem.limits.least_buckling_factor,
                 problem.limits.neglected_second_order,
             )
+        self._every_parameter = np.arange(parameter_count(problem))
         self._response = self._work.response
         self._span_jacobian = span_jacobian(problem)
         self._factorised_for = b""
         self._analyse = with_fixed_types(truss_kernels.analyse)
 
     def analyse(self, values: Floats, areas: Floats, widths: Floats | None = None) -> Floats | None:
+        """Solve all load cases, as `Solver.analyse`, unless this design was solved last."""
         values, areas = np.ascontiguousarray(values, float), np.ascontiguousarray(areas, float)
         design = values.tobytes() + areas.tobytes()
         if self._exposed:
@@ -155,8 +158,9 @@ class Engine:
                 truss_kernels.add_reactions(self._pattern, self._truss, self._work, self._supports)
                 if self._holder:
                     self._holder.add_reactions(self._work.response)
-            linear = self._work.response
-            self._response = self._stability.extend(linear) if self._stability else linear
+            self._response = self._work.response
+            if self._stability:
+                self._response = self._stability.extend(self._work.response)
             self._factorised_for = design
         return self._response
 
@@ -169,14 +173,17 @@ class Engine:
         widths: Floats | None = None,
         parameters: Indices | None = None,
     ) -> Floats:
+        """Solve K·du = df - dK·u on the analysis's own factor, as `Solver.differentiate`."""
         if self.analyse(values, areas, widths) is None:
             raise ValueError("a mechanism has no sensitivities")
         response = self._work.response
         if self._variables.derived_names:
             self._follow_derived_variables(values)
-        holds = self._holder.differentiate(values) if self._holder else NO_HOLDS
+        holds = NO_HOLDS
+        if self._holder:
+            holds = self._holder.differentiate(values)
         if parameters is None:
-            parameters = np.arange(len(values) + len(areas) * (2 if self._exposed else 1))
+            parameters = self._every_parameter
         parameters = np.array(parameters, np.int64)
         exposed = NO_EXPOSURES
         if self._exposed and widths is not None:
@@ -226,31 +233,36 @@ class Engine:
 
 
 def quantity_count(problem: Problem) -> int:
-    return (
-        len(problem.structure.ends)
-        + problem.structure.fixed.size
-        + bool(problem.limits.least_buckling_factor)
-    )
+    """Return the number of quantities in each load case."""
+    count = len(problem.structure.ends) + problem.structure.fixed.size
+    if problem.limits.least_buckling_factor:
+        count += 1
+    return count
+
+
+def parameter_count(problem: Problem) -> int:
+    """Return the number of free variables, areas and widths that the quantities follow."""
+    groups = len(problem.structure.group_names)
+    count = len(problem.structure.variables.names) + groups
+    if problem.loading.is_exposed:
+        count += groups
+    return count
 
 
 def as_response(problem: Problem, bundles: Floats) -> Response:
     """Unpack an analysis of all load cases. Reactions are zero unless the problem limits them."""
-    forces, moves = np.split(
-        unbundled(bundles, len(problem.loading.loads)), [len(problem.structure.ends)], axis=1
-    )
-    moves = moves[:, : problem.structure.fixed.size].reshape(problem.loading.loads.shape)
-    return Response(forces, moves * ~problem.structure.fixed, moves * problem.structure.fixed)
+    fixed, loads = problem.structure.fixed, problem.loading.loads
+    forces, moves = np.split(unbundled(bundles, len(loads)), [len(problem.structure.ends)], axis=1)
+    moves = moves[:, : fixed.size].reshape(loads.shape)
+    return Response(forces, moves * ~fixed, moves * fixed)
 
 
-def _supports(problem: Problem) -> truss_kernels.SupportArrays:
-    is_held = (problem.structure.fixed[:, : problem.structure.dimensions].sum(axis=1) > 0) & bool(
-        problem.limits.feet
-    )
-    nodes, members = (
-        np.flatnonzero(is_held),
-        np.flatnonzero(is_held[problem.structure.ends].any(axis=1)),
-    )
-    slots = np.where(is_held, np.cumsum(is_held) - 1, len(nodes))[problem.structure.ends[members]]
+def _supports(structure: Structure, is_measured: Flags) -> truss_kernels.SupportArrays:
+    """`is_measured` has the directions of each node whose reaction is wanted."""
+    is_held = is_measured[:, : structure.dimensions].any(axis=1)
+    nodes = np.flatnonzero(is_held)
+    members = np.flatnonzero(is_held[structure.ends].any(axis=1))
+    slots = np.where(is_held, np.cumsum(is_held) - 1, len(nodes))[structure.ends[members]]
     unbalanced = aligned_zeros((3 * (len(nodes) + 1), LANES))
     return truss_kernels.SupportArrays(
         unsigned(nodes), unsigned(members), unsigned(slots), unbalanced

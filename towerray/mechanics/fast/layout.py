@@ -14,7 +14,7 @@ Unsigned = NDArray[np.uint32]
 
 
 def unsigned(indices: ArrayLike) -> Unsigned:
-    """Unsigned indices spare a kernel the test for negative ones."""
+    """Return indices as unsigned, which spares a kernel the test for negative ones."""
     return np.ascontiguousarray(indices, np.uint32)
 
 
@@ -65,6 +65,7 @@ class Influence(NamedTuple):
 
 
 def place_of(problem: Problem) -> Placement:
+    """Return the problem's coordinates in the form that the kernels read."""
     matrix = problem.structure.placement
     return Placement(
         problem.structure.origin.ravel().copy(),
@@ -79,16 +80,15 @@ def lay_out(problem: Problem) -> tuple[BlockPattern, TrussArrays, Unsigned]:
 
     Also return the block that couples each pair of nodes in the spring of each held joint.
     """
-    nodes, members = len(problem.structure.node_names), len(problem.structure.ends)
-    joined = (
-        problem.structure.held.spring_nodes
-        if problem.structure.held
-        else np.zeros((0, 0), np.int64)
-    )
+    structure = problem.structure
+    nodes, members = len(structure.node_names), len(structure.ends)
+    joined = np.zeros((0, 0), np.int64)
+    if structure.held:
+        joined = structure.held.spring_nodes
     joined_pairs = np.stack(np.broadcast_arrays(joined[:, :, None], joined[:, None, :]), axis=-1)
-    couples = np.vstack([problem.structure.ends, joined_pairs.reshape(-1, 2)])
+    couples = np.vstack([structure.ends, joined_pairs.reshape(-1, 2)])
     is_diagonal = couples[:, 0] == couples[:, 1]
-    is_pinned = np.asarray(problem.structure.fixed.all(axis=1))
+    is_pinned = np.asarray(structure.fixed.all(axis=1))
     joins_moving_nodes = ~(is_pinned[couples].any(axis=1) | is_diagonal)
     order = _minimum_degree_order(nodes, couples[joins_moving_nodes])
     edges = np.sort(np.argsort(order)[couples], axis=1)
@@ -109,29 +109,28 @@ def lay_out(problem: Problem) -> tuple[BlockPattern, TrussArrays, Unsigned]:
         unsigned(nodes + np.cumsum([0, *heights])),
         unsigned(np.concatenate([np.arange(nodes), order[rows]])),
         np.concatenate(targets),
-        (~problem.structure.fixed).astype(float),
+        (~structure.fixed).astype(float),
     )
     spare_block = len(pattern.block_node)  # takes the coupling to a node that cannot move
     blocks = np.where(joins_moving_nodes | is_diagonal, block_at(*edges.T), spare_block)
     truss = TrussArrays(
         *place_of(problem),
-        unsigned(problem.structure.ends),
-        unsigned(problem.structure.member_group),
+        unsigned(structure.ends),
+        unsigned(structure.member_group),
         unsigned(blocks[:members]),
         float(problem.sizing.material.modulus),
         problem.sizing.material.density * GRAVITY / 2 * problem.loading.self_weight,
-        problem.structure.dimensions - 1,
-        problem.structure.held is not None,
+        structure.dimensions - 1,
+        structure.held is not None,
     )
     return pattern, truss, unsigned(blocks[members:].reshape(joined_pairs.shape[:3]))
 
 
 def span_jacobian(problem: Problem) -> sparse.csr_array:
-    """(3 * members, free + derived variables): how each member's span follows each variable."""
-    first, second = ((3 * end[:, None] + np.arange(3)).ravel() for end in problem.structure.ends.T)
-    derivatives = sparse.csr_array(
-        problem.structure.placement[second] - problem.structure.placement[first]
-    )
+    """Return how the spans follow the variables, as (3 * members, free + derived variables)."""
+    structure = problem.structure
+    first, second = ((3 * end[:, None] + np.arange(3)).ravel() for end in structure.ends.T)
+    derivatives = sparse.csr_array(structure.placement[second] - structure.placement[first])
     derivatives.eliminate_zeros()
     return derivatives
 
@@ -153,20 +152,19 @@ def influence_of_parameters(problem: Problem) -> Influence:
 
     With derived variables the spans' derivatives depend on the design, and `Engine` fills them in.
     """
-    members, variables = len(problem.structure.ends), len(problem.structure.variables.names)
+    structure = problem.structure
+    members, variables = len(structure.ends), len(structure.variables.names)
     spans = span_jacobian(problem)
-    if problem.structure.variables.derived_names:
-        spans = abs(spans) @ sparse.csr_array(problem.structure.variables.dependence(), dtype=float)
+    if structure.variables.derived_names:
+        spans = abs(spans) @ sparse.csr_array(structure.variables.dependence(), dtype=float)
     spans = spans.tocoo()
-    parameter = np.concatenate([spans.col, variables + problem.structure.member_group])
+    parameter = np.concatenate([spans.col, variables + structure.member_group])
     member = np.concatenate([spans.row // 3, np.arange(members)])
     component = np.concatenate([spans.row % 3, np.full(members, 3)])
     keys, entry = np.unique(parameter * members + member, return_inverse=True)
     derivatives = np.zeros((len(keys), 4))
     derivatives[entry, component] = np.concatenate([spans.data, np.ones(members)])
-    start = np.searchsorted(
-        keys // members, np.arange(variables + len(problem.structure.group_names) + 1)
-    )
+    start = np.searchsorted(keys // members, np.arange(variables + len(structure.group_names) + 1))
     return Influence(unsigned(start), unsigned(keys % members), derivatives)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from towerray.mechanics.fast import slack_kernels
-from towerray.mechanics.fast.engine import Engine, Solver, quantity_count
+from towerray.mechanics.fast.engine import Engine, Solver, parameter_count, quantity_count
 from towerray.mechanics.fast.jit.kernels import with_fixed_types
 from towerray.mechanics.fast.jit.vectors import LANES, aligned_empty, aligned_zeros
 from towerray.mechanics.fast.layout import unsigned
@@ -18,7 +18,9 @@ Sizes = tuple[Floats, Floats, Floats | None]  # the arguments of `analyse`
 
 def solver_for(problem: Problem, load_cases: Sequence[int] | None = None) -> Solver:
     """Return the `Solver` in this process that suits a problem, for all load cases or a share."""
-    return (SlackEngine if tension_only(problem).any() else Engine)(problem, load_cases)
+    if tension_only(problem).any():
+        return SlackEngine(problem, load_cases)
+    return Engine(problem, load_cases)
 
 
 class SlackEngine:
@@ -31,8 +33,9 @@ class SlackEngine:
 
     def __init__(self, problem: Problem, load_cases: Sequence[int] | None = None) -> None:
         self._problem, self._all_taut = problem, Engine(problem, load_cases)
-        self._share = range(len(problem.loading.loads)) if load_cases is None else load_cases
-        count = len(members := np.flatnonzero(tension_only(problem)))
+        self._share = problem.loading.places(load_cases)
+        members = np.flatnonzero(tension_only(problem))
+        count = len(members)
         self._ties = slack_kernels.Ties(
             members=unsigned(members),
             least_pulls=least_pulls(count),
@@ -45,8 +48,9 @@ class SlackEngine:
             is_slack=np.zeros(count, bool),
             is_idle=np.zeros(count, bool),
         )
-        self._crosses = TiedCrosses(problem) if problem.limits.least_buckling_factor else None
-        self._mu = quantity_count(problem) - 1 if self._crosses else -1
+        self._crosses, self._mu = None, -1
+        if problem.limits.least_buckling_factor:
+            self._crosses, self._mu = TiedCrosses(problem), quantity_count(problem) - 1
         # Engine 2·n gives the response to load case n, and 2·n + 1 its μ. -1 is that with all taut.
         self._engines: dict[int, Engine] = {-1: self._all_taut}
         self._sources = np.full((len(self._share), 2), -1)
@@ -57,7 +61,8 @@ class SlackEngine:
 
     def analyse(self, values: Floats, areas: Floats, widths: Floats | None = None) -> Floats | None:
         """As `Solver.analyse`. The result is None too if a load needs a tie to push."""
-        if (taut := self._all_taut.analyse(values, areas, widths)) is None:
+        taut = self._all_taut.analyse(values, areas, widths)
+        if taut is None:
             return None
         if taut is not self._made_from:
             self._made_from = None
@@ -74,15 +79,19 @@ class SlackEngine:
         widths: Floats | None = None,
         parameters: Indices | None = None,
     ) -> Floats:
+        """As `Solver.differentiate`, with the same members slack as in the analysis."""
         if self.analyse(values, areas, widths) is None:
             raise ValueError("a mechanism has no sensitivities")
         sources = self._sources[load_cases, (quantities == self._mu).astype(int)]
-        count = len(values) + len(areas) * (2 if self._problem.loading.is_exposed else 1)
-        derivatives = np.empty((count if parameters is None else len(parameters), len(quantities)))
+        if parameters is None:
+            parameters = np.arange(parameter_count(self._problem))
+        derivatives = np.empty((len(parameters), len(quantities)))
         for source in np.unique(sources).tolist():
             rows = np.flatnonzero(sources == source)
+            # An engine for slack members has one load case only.
+            own_cases = np.where(source < 0, load_cases[rows], 0)
             derivatives[:, rows] = self._engines[source].differentiate(
-                values, areas, quantities[rows], load_cases[rows] * (source < 0), widths, parameters
+                values, areas, quantities[rows], own_cases, widths, parameters
             )
         return derivatives
 
@@ -100,11 +109,16 @@ class SlackEngine:
             is_slack[ties.members] = ties.is_slack
             if not ties.is_slack.any():
                 continue
-            if (own := self._without(is_slack, 2 * place, design)) is None:
+            own = self._without(is_slack, 2 * place, design)
+            if own is None:
                 return None
             response[bundle, :, lane], self._sources[place] = own, 2 * place
-            if self._crosses and (taking_up := self._crosses.taking_up(is_slack)).any():
-                if (own := self._without(is_slack & ~taking_up, 2 * place + 1, design)) is None:
+            if not self._crosses:
+                continue
+            taking_up = self._crosses.taking_up(is_slack)
+            if taking_up.any():
+                own = self._without(is_slack & ~taking_up, 2 * place + 1, design)
+                if own is None:
                     return None
                 response[bundle, -1, lane], self._sources[place, 1] = own[-1], 2 * place + 1
         response[:, ties.members] = np.maximum(response[:, ties.members], 0)
@@ -116,4 +130,6 @@ class SlackEngine:
             self._engines[source] = Engine(self._problem, [self._share[source // 2]])
         self._engines[source].leave_slack(unsigned(np.flatnonzero(is_slack)))
         bundles = self._engines[source].analyse(*design)
-        return None if bundles is None else bundles[0, :, 0]
+        if bundles is None:
+            return None
+        return bundles[0, :, 0]

@@ -20,7 +20,7 @@ HOPELESS = 0.95  # from this μ on, the passes would not converge
 
 
 class StabilityAnalysis:
-    """It reads the engine's factor and members, which must be those of the response given."""
+    """Works on an engine's factor and members, which must be those of the response it is given."""
 
     def __init__(
         self,

@@ -13,11 +13,13 @@ class _ForgivingCache(FunctionCache):
     """What cannot be read is compiled again, and what cannot be written stays in memory."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Return the compiled code, or None if it is absent or damaged."""
         with suppress(Exception):  # a damaged pickle may raise anything
             return super().load_overload(sig, target_context)
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
+        """Store the compiled code, if need be in place of a damaged index."""
         with suppress(Exception):
             try:
                 super().save_overload(sig, data)
@@ -41,4 +43,6 @@ def kernel_cache(function: Callable[..., Any], folder: Path | None) -> Any:
     finally:
         config.CACHE_DIR = callers_folder
     # If it cannot write there, Numba picks a folder in which an edited kernel would stay stale.
-    return cache if Path(cache.cache_path).is_relative_to(folder) else NullCache()
+    if not Path(cache.cache_path).is_relative_to(folder):
+        return NullCache()
+    return cache

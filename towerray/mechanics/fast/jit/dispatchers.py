@@ -47,12 +47,16 @@ class Kernel:
         self.inlined = numba.njit(**OPTIONS, **INLINED)(function)
 
     def __call__(self, *arguments: Any) -> Any:
-        return diversion.call(self, arguments) if diversion.call else self.entry(*arguments)
+        if diversion.call:
+            return diversion.call(self, arguments)
+        return self.entry(*arguments)
 
     def signature(self, arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+        """Return the Numba types of these arguments."""
         return tuple(map(self.entry.typeof_pyval, arguments))
 
     def with_fixed_types(self) -> Callable[..., Any]:
+        """Return a way to call this kernel that looks at the types only the first time."""
         entry_points: list[Any] = []
 
         def call(*arguments: Any) -> Any:

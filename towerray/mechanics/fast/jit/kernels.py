@@ -12,7 +12,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def cache_root() -> Path:
     """`TOWERRAY_CACHE`, or else `towerray` in the user's cache folder."""
-    if chosen := os.environ.get("TOWERRAY_CACHE"):
+    chosen = os.environ.get("TOWERRAY_CACHE")
+    if chosen:
         return Path(chosen)
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "towerray"
 

@@ -30,6 +30,7 @@ def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDAr
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[Any]:
+    """Make an array of zeros that starts on a cache line."""
     zeros = aligned_empty(shape, dtype)
     zeros.fill(0)
     return zeros

@@ -33,10 +33,12 @@ class _NotCached(Exception):
 
 class _RefuseToCompile(Listener):
     def on_start(self, event: Event) -> None:
+        """Stop a compilation that a rehearsal would begin."""
         if diversion.call:  # other threads may compile
             raise _NotCached
 
     def on_end(self, event: Event) -> None:
+        """Do nothing; a listener must have this method."""
         pass
 
 
@@ -83,7 +85,10 @@ def compile_kernels(work: Callable[[], object], cpus: int, cancelled: threading.
     with _alone_on_this_node(cancelled), ExitStack() as stack:
         compilers: list[subprocess.Popen[bytes]] = []
         tried: list[Lacking] = []
-        while has_shared_cache() and (lacking := lacking_kernels(work)) and lacking not in tried:
+        while has_shared_cache():
+            lacking = lacking_kernels(work)
+            if not lacking or lacking in tried:
+                break
             tried.append(lacking)
             while len(compilers) < min(cpus, len(lacking), MOST_COMPILERS):
                 compilers.append(stack.enter_context(_compiler()))
