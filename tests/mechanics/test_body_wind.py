@@ -11,6 +11,7 @@ from towerray.errors import InputError
 from towerray.mechanics.reference import nodal_loads
 from towerray.model.loading import SteelIce
 from towerray.problem import compile_problem
+from towerray.problem.documents import stored_document
 
 
 def panel(direction, bottom=18.0, widths=(3, 3), leg=0.1, terrain="B", ice=0.0):
@@ -33,8 +34,10 @@ def panel(direction, bottom=18.0, widths=(3, 3), leg=0.1, terrain="B", ice=0.0):
             "hypotheses": {"wind": {"direction": direction}},
         },
     )
-    truss = problem.document["truss"]
-    problem = compile_problem({**problem.document, "truss": truss | {"faces": truss["faces"][2:]}})
+    truss = stored_document(problem)["truss"]
+    problem = compile_problem(
+        {**stored_document(problem), "truss": truss | {"faces": truss["faces"][2:]}}
+    )
     covered = replace(problem.loading.wind, uncovered=0 * problem.loading.wind.uncovered)
     problem = problem.with_loading(wind=covered, ice=SteelIce(np.array([ice]), np.zeros(1)))
     start = problem.start_design()
@@ -94,7 +97,7 @@ def test_each_face_of_a_tower_has_its_own_members():
 
 def test_a_face_whose_corners_are_out_of_order_is_refused():
     wind = {"speed": 30, "hypotheses": {"wind": {"direction": 0}}}
-    document = tower_problem(body_wind=wind).document
+    document = stored_document(tower_problem(body_wind=wind))
     outline = document["truss"]["faces"][0]["outline"]
     outline[2:] = outline[:1:-1]
     with pytest.raises(InputError, match=r"faces\[0\]: this is not a flat, convex face"):

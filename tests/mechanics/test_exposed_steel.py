@@ -9,6 +9,7 @@ from towerray.mechanics import reference
 from towerray.mechanics.fast.engine import Engine, as_response, unbundled
 from towerray.model.loading import SteelIce
 from towerray.problem import compile_problem
+from towerray.problem.documents import stored_document
 
 ANGLE = {"sections": {"L": {"area": 1e-3, "radius": 0.02, "width": 0.1, "thickness": 0.005}}}
 
@@ -71,7 +72,7 @@ def test_members_outside_faces_take_wind_one_by_one(catalog, ice, width):
 
 
 def test_a_tower_drawn_below_the_origin_takes_the_same_wind():
-    document = tower_problem(body_wind=EVERYTHING["body_wind"], stability=False).document
+    document = stored_document(tower_problem(body_wind=EVERYTHING["body_wind"], stability=False))
     level = compile_problem(document)
     points = level.structure.coordinates(level.structure.variables.start) - [0, 0, 30]
     nodes = dict(zip(level.structure.node_names, points.tolist(), strict=True))
@@ -89,7 +90,7 @@ def problem(request):
     """A tower from 52 m up to 68 m, with three thicknesses of ice and with some of its faces."""
     hypotheses = {"calm": {"m4.right": [3, 1, -9]}}
     hypotheses |= {"wind": {"m4.right": [12, 0, -9]}, "broken": {"m4.right": [0, 20, -9]}}
-    document = tower_problem(**EVERYTHING, hypotheses=hypotheses, stability=False).document
+    document = stored_document(tower_problem(**EVERYTHING, hypotheses=hypotheses, stability=False))
     faces = document["truss"]["faces"]
     kept = {"all": faces, "some": faces[::3], "none": None}[request.param]
     problem = compile_problem({**document, "truss": document["truss"] | {"faces": kept}})

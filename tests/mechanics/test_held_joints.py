@@ -12,6 +12,7 @@ from towerray.mechanics import reference
 from towerray.mechanics.fast.engine import Engine, as_response
 from towerray.model import Design
 from towerray.problem import compile_problem, example_names, load_problem
+from towerray.problem.documents import stored_document
 
 ROTATIONS = [np.eye(3), *Rotation.random(12, 1).as_matrix()]
 FAN = {"a": [0, 0, 0], "b": [-4, 0, 3], "c": [-4, 0, 6], "joint": [0, 0, 3]}
@@ -206,7 +207,7 @@ def test_a_design_that_only_happens_to_flatten_a_joint_is_rejected(load):
 
 
 def test_a_plane_truss_in_space_gives_the_plane_forces(solver):
-    plane = load_problem("truss10-size").document
+    plane = stored_document(load_problem("truss10-size"))
     nodes = {name: [x, 0, y] for name, (x, y) in plane["truss"]["nodes"].items()}
     space = plane | {"displacement_limits": []}
     space["truss"] = plane["truss"] | {

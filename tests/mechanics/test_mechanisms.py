@@ -10,6 +10,7 @@ from towerray.mechanics import reference
 from towerray.mechanics.fast.engine import Engine
 from towerray.model import Design
 from towerray.problem import compile_problem
+from towerray.problem.documents import stored_document
 
 
 def frame(nodes, supports, members, modulus=20000, **truss):
@@ -95,7 +96,7 @@ def test_nodes_that_a_design_brings_together_are_named():
 def test_the_error_lists_the_loose_nodes_and_their_motion():
     problem = frame({"a": [0, 0], "b": [300, 0], "c": [100, 50]}, {"a": "xy"}, "ab bc ca")
     with pytest.raises(MechanismError, match="^bracket: ") as caught:
-        towerray.check({**problem.document, "name": "bracket"})
+        towerray.check({**stored_document(problem), "name": "bracket"})
     error = pickle.loads(pickle.dumps(caught.value))
     assert error.nodes == ("b", "c")
     turn = np.array([[0, 300, 0], [-50, 100, 0]]) / 300  # about the pin

@@ -13,6 +13,7 @@ from towerray.mechanics.fast.engine import Engine, as_response, unbundled
 from towerray.mechanics.reference import nodal_loads, solve
 from towerray.outputs.formats.truss import as_truss
 from towerray.problem import compile_problem, load_problem
+from towerray.problem.documents import stored_document
 
 DEAD = "field/dead-load-factor"
 CASES = {"wind": {"L4.0": [1, 0, 0]}, "gust": {"L4.1": [0, 2, -1]}, "other": {"L4.2": [0, 0, -3]}}
@@ -130,9 +131,9 @@ def test_a_generated_case_can_be_a_part():
 def test_the_stored_and_the_exported_problem_are_the_same(tmp_path):
     problem = mast(mirror="xy")
     (tmp_path / "a.yaml").write_text(as_truss(problem, None), encoding="utf-8")
-    stored = compile_problem(json.loads(json.dumps(problem.document)))
+    stored = compile_problem(json.loads(json.dumps(stored_document(problem))))
     for again in (stored, load_problem(tmp_path / "a.yaml")):
-        assert again.document == problem.document
+        assert stored_document(again) == stored_document(problem)
         np.testing.assert_equal(factored(again), factored(problem))
 
 
@@ -161,13 +162,13 @@ def test_faults_name_the_place_and_the_remedy(keys, message):
 def test_load_cases_is_another_spelling(tmp_path):
     text = case_path(DEAD).read_text().replace("hypotheses:", "load_cases:")
     (path := tmp_path / "dead-load-factor.yaml").write_text(text)
-    assert load_problem(path).document == load_problem(case_path(DEAD)).document
+    assert stored_document(load_problem(path)) == stored_document(load_problem(case_path(DEAD)))
     path.write_text(text.replace("c: [2, 0]", "d: [2, 0]"))
     with pytest.raises(InputError, match=r"yaml:11: load_cases\.wind\.d: unknown node"):
         load_problem(path)
     (tmp_path / "loads.csv").write_text("load_case,node,fx,fy\nwind,c,2,0\n")
     path.write_text(text.replace("\n  wind:\n    c: [2, 0]", " loads.csv"))
-    assert load_problem(path).document == load_problem(case_path(DEAD)).document
+    assert stored_document(load_problem(path)) == stored_document(load_problem(case_path(DEAD)))
 
 
 def test_the_json_schema_takes_one_spelling_at_a_time():

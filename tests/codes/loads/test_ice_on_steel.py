@@ -6,6 +6,7 @@ from load_case_files import case_document, case_path
 
 import towerray
 from towerray.problem import compile_problem, load_problem
+from towerray.problem.documents import stored_document
 from towerray.verdict.loads import described_loads
 
 CASE = "loads/ice-on-steel"
@@ -72,9 +73,9 @@ def test_a_combination_takes_the_ice_of_its_parts_with_their_factors(loads):
 
 
 def test_a_line_on_a_truss_without_faces_brings_more_wind_than_with_them(loads):
-    drawn = dict(load_problem(case_path(CASE)).document)
+    drawn = dict(stored_document(load_problem(case_path(CASE))))
     drawn["tower"].pop("layout")
-    document = compile_problem(drawn).document
+    document = stored_document(compile_problem(drawn))
     problem = compile_problem({**document, "truss": document["truss"] | {"faces": None}})
     found = described_loads(problem, problem.start_design())
     ratio = found["wind+x"]["body_wind"]["total"][0] / loads["wind+x"]["body_wind"]["total"][0]

@@ -14,6 +14,7 @@ from towerray.mechanics.fast.engine import Engine, unbundled
 from towerray.mechanics.reference import nodal_loads, solve
 from towerray.outputs.terminal.check import print_check
 from towerray.problem import compile_problem
+from towerray.problem.documents import stored_document
 from towerray.verdict.check import analysed
 
 FEET = {"length": "ft", "force": "lbf", "mass": "lb"}
@@ -196,8 +197,8 @@ def test_a_figure_is_listed_until_the_file_gives_it():
 )
 def test_the_document_compiles_to_the_same_problem(line):
     problem = on_tower(line)
-    again = compile_problem(problem.document)
-    assert again.document == problem.document
+    again = compile_problem(stored_document(problem))
+    assert stored_document(again) == stored_document(problem)
     assert again.loading.load_case_names == problem.loading.load_case_names
     assert np.array_equal(again.loading.loads, problem.loading.loads)
     assert np.array_equal(again.loading.wind.pressures, problem.loading.wind.pressures)
@@ -236,3 +237,14 @@ def test_a_line_that_does_not_suit_its_code_is_refused(line, words):
     with pytest.raises(InputError) as caught:
         line_problem(line=line)
     assert words in str(caught.value)
+
+
+def test_a_key_of_another_code_passes_if_it_says_nothing():
+    problem = line_problem(line={"reinforced": "no", "tested": False, "code": "IEC"})
+    assert np.array_equal(problem.loading.loads, line_problem().loading.loads)
+    assert "tested" not in stored_document(problem)["line"]
+
+
+def test_a_state_of_another_code_is_warned_of():
+    problem = line_problem(line={"conductor": {"name": "Zebra", "limits": {"district": 0.5}}})
+    assert any("this line has no state `district`" in warning for warning in problem.warnings)

@@ -12,6 +12,8 @@ from towerray.errors import InputError
 from towerray.mechanics.reference import solve
 from towerray.outputs.terminal.check import print_check
 from towerray.problem import compile_problem
+from towerray.problem.documents import stored_document
+from towerray.problem.limits.clearances import Clearances
 from towerray.verdict.check import analysed
 
 
@@ -52,7 +54,10 @@ def test_the_wind_span_takes_wind_and_nothing_else():
     assert force(longer, "wind+x.short", "r22") == pytest.approx(expected)
     assert "ice.short" not in longer.loading.load_case_names
     assert longer.loading.line.cables == usual.loading.line.cables
-    assert longer.limits.shape.clearances[2].swing > usual.limits.shape.clearances[2].swing
+    assert (
+        longer.limits.of(Clearances)[0].clearances[2].swing
+        > usual.limits.of(Clearances)[0].clearances[2].swing
+    )
 
 
 def test_shielding_counts_at_the_least_angle_and_spacing_at_the_greatest():
@@ -70,7 +75,9 @@ def test_shielding_counts_at_the_least_angle_and_spacing_at_the_greatest():
 def test_a_jumper_is_carried_towards_the_inside_of_the_angle():
     line = {"support": "strain", "deviation": [0, 60]}
     line["conductor"] = {"name": "Zebra", "string_length": 3}
-    shifts = {clearance.shift for clearance in line_problem(line=line).limits.shape.clearances}
+    shifts = {
+        clearance.shift for clearance in line_problem(line=line).limits.of(Clearances)[0].clearances
+    }
     assert sorted(shifts) == pytest.approx([0, 1.5])
 
 
@@ -82,7 +89,7 @@ def test_a_tower_drawn_for_a_range_keeps_its_clearances_at_every_angle(capsys):
     print_check(check)
     assert "Checked for: deviation 30 to 60°, longest span 300 m" in capsys.readouterr().out
     for angle in (30, 41, 60):
-        document = dict(check.basic_tower.problem.document)
+        document = dict(stored_document(check.basic_tower.problem))
         document["line"] = document["line"] | {"deviation": angle}
         one = towerray.check(document)
         assert all(item.group for item in one.failures)

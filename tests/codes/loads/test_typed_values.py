@@ -6,6 +6,9 @@ from load_case_files import case_document, case_path
 
 from towerray.errors import InputError
 from towerray.problem import compile_problem, load_problem
+from towerray.problem.documents import stored_document
+from towerray.problem.limits.clearances import Clearances
+from towerray.problem.limits.spacings import Spacings
 
 
 def zebra(override=None, **keys):
@@ -13,11 +16,15 @@ def zebra(override=None, **keys):
 
 
 def limit(problem, check):
-    return next(item for item in problem.limits.shape.spacings if item.check == check).limit
+    return next(
+        item for item in problem.limits.of(Spacings)[0].spacings if item.check == check
+    ).limit
 
 
 def height(problem):
-    return next(s for s in problem.limits.shape.spacings if s.measure == "height").terms[1, 0]
+    return next(s for s in problem.limits.of(Spacings)[0].spacings if s.measure == "height").terms[
+        1, 0
+    ]
 
 
 def test_a_sag_far_from_the_calculated_one_is_refused():
@@ -63,8 +70,10 @@ def test_a_typed_clearance_adds_to_the_swings_of_the_code():
     typed = compile_problem(document)
     del document["line"]["clearance"]
     usual = compile_problem(document)
-    assert typed.document["tower"] == usual.document["tower"]
-    swings = [[c.swing for c in problem.limits.shape.clearances] for problem in (typed, usual)]
+    assert stored_document(typed)["tower"] == stored_document(usual)["tower"]
+    swings = [
+        [c.swing for c in problem.limits.of(Clearances)[0].clearances] for problem in (typed, usual)
+    ]
     assert swings[0] == swings[1] and max(swings[0]) > 0.5
 
 

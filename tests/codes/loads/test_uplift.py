@@ -7,6 +7,7 @@ from practical_towers import tower_problem
 
 from towerray.mechanics.reference import nodal_loads, solve
 from towerray.problem import compile_problem
+from towerray.problem.documents import stored_document
 
 CABLE = {"diameter": 0.0218, "weight": 0.00957, "tension": {"wind": 24, "ice": 28}}
 LINE = {"voltage_kv": 132, "support": "strain", "zone": "B", "spans": [300, 300]}
@@ -38,8 +39,8 @@ def test_the_originals_stay_first_and_the_document_gains_no_key():
     problem, weightless = hilltop(), hilltop(self_weight=False)
     assert not twins(weightless)
     assert problem.loading.load_case_names == (*weightless.loading.load_case_names, *twins(problem))
-    assert "combinations" not in problem.document
-    assert "uplift_weight_factor" not in problem.document["line"]
+    assert "combinations" not in stored_document(problem)
+    assert "uplift_weight_factor" not in stored_document(problem)["line"]
     assert not twins(hilltop({"uplift_weight_factor": 1.5}))
 
 

@@ -11,7 +11,7 @@ from towerray.errors import InputError
 from towerray.mechanics.fast.engine import Engine, unbundled
 from towerray.mechanics.reference import nodal_loads, solve
 from towerray.problem import compile_problem
-from towerray.problem.limits.spacings import worst_of_each_check
+from towerray.problem.limits.spacings import Spacings, worst_of_each_check
 
 NESC = {"code": "nesc", "wind_speed": 40}
 
@@ -50,7 +50,8 @@ def test_a_drawn_tower_keeps_the_earth_wire_away_under_ice():
     problem = compiled("earth-wire-sag")
     start = problem.structure.variables.expand(problem.structure.variables.start)
     found = {
-        s.check: (s, gap) for s, _, gap in worst_of_each_check(problem.limits.shape.spacings, start)
+        s.check: (s, gap)
+        for s, _, gap in worst_of_each_check(problem.limits.of(Spacings)[0].spacings, start)
     }
     spacing, gap = found["earth wire distance"]
     # Elastic cables sag by 14.81 and 12.26 m, and 3.30 m must be left.

@@ -7,6 +7,7 @@ from practical_towers import tower_problem
 from towerray.errors import InputError
 from towerray.mechanics.reference import solve
 from towerray.problem import compile_problem
+from towerray.problem.documents import stored_document
 
 CABLE = {"diameter": 0.0218, "weight": 0.01, "tension": {"wind": 24}, "string_weight": 1}
 LINE = {"voltage_kv": 132, "support": "suspension", "zone": "A", "spans": [300, 300]}
@@ -25,8 +26,8 @@ def test_every_hypothesis_is_made_at_both():
     vertical = both.loading.loads[:, both.structure.node_names.index("m4.left"), 2]
     assert vertical == pytest.approx([-7000] * len(names) + [-500] * len(names))
     assert both.loading.safety_factors[[0, len(names)]].tolist() == [2, 2]
-    assert np.array_equal(compile_problem(both.document).loading.loads, both.loading.loads)
-    assert greatest.document["line"]["weight_span"] == 600
+    assert np.array_equal(compile_problem(stored_document(both)).loading.loads, both.loading.loads)
+    assert stored_document(greatest)["line"]["weight_span"] == 600
     assert with_span([600, 600], self_weight=False).loading.load_case_names == names
 
 

@@ -259,7 +259,7 @@ def as_response(problem: Problem, bundles: Floats) -> Response:
 
 def _supports(structure: Structure, is_measured: Flags) -> truss_kernels.SupportArrays:
     """`is_measured` has the directions of each node whose reaction is wanted."""
-    is_held = is_measured[:, : structure.dimensions].any(axis=1)
+    is_held = np.asarray(is_measured[:, : structure.dimensions].any(axis=1))
     nodes = np.flatnonzero(is_held)
     members = np.flatnonzero(is_held[structure.ends].any(axis=1))
     slots = np.where(is_held, np.cumsum(is_held) - 1, len(nodes))[structure.ends[members]]

@@ -16,7 +16,7 @@ from towerray.problem.limits.clearances import Clearance
 from towerray.problem.limits.displacements import Displacements
 from towerray.problem.limits.spacings import Spacing
 from towerray.problem.loading.combinations import whole_ice_weight, with_self_weight
-from towerray.problem.loading.line import line_loads
+from towerray.problem.loading.line import compile_line
 from towerray.problem.loading.load_cases import all_load_cases
 from towerray.problem.loading.wind_cover import uncovered_steel
 from towerray.problem.loading.wind_faces import body_wind, wind_pressures
@@ -44,7 +44,7 @@ def compile_loading(
     """Compile the loads of a sound structure. They hold only if no fault is added."""
     file, units = specification.file, specification.units
     assert form.truss
-    line = line_loads(specification, form, structure, faults)
+    line = compile_line(specification, form, structure, faults)
     cases = form.on_every_tower(all_load_cases(specification, line, structure, faults))
     refuse_oversized_model(len(structure.ends), len(cases), faults)
     loads = load_array({name: case.forces for name, case in cases.items()}, structure, faults)

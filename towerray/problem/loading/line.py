@@ -41,7 +41,7 @@ class LineLoads:
     record: LineRecord = field(default_factory=LineRecord)
 
 
-def line_loads(
+def compile_line(
     specification: Specification, form: Form, structure: WrittenStructure, faults: Faults
 ) -> LineLoads:
     """Put the file's line under its load code, at the heights that this structure gives it."""
@@ -195,20 +195,3 @@ def _described_section(section: LineSection, code: LoadCode) -> dict[str, Any]:
             if code.shows_state(name, state)
         ],
     }
-
-
-def compile_line(  # TEMPORARY
-    parts: Any, _: Any, form: Form, structure: WrittenStructure, __: Any, faults: Faults
-) -> Any:
-    from dataclasses import replace
-    from types import SimpleNamespace
-
-    line, wind = line_loads(parts, form, structure, faults), parts.file.body_wind
-    return SimpleNamespace(
-        **vars(line),
-        body_wind=line.code.wind_curves() if line.code else wind and wind.curves(),
-        with_curves=lambda wind: wind,
-        added_to=lambda own: replace(
-            own, clearances=own.clearances + line.clearances, spacings=line.spacings
-        ),
-    )

@@ -18,12 +18,6 @@ from towerray.problem.structure.geometry import WrittenStructure
 FLIPS = {"x": ("x",), "y": ("y",), "xy": ("x", "y", "xy")}  # the images that each `mirror` makes
 
 
-def loaded_nodes(parts):  # type: ignore  # TEMPORARY
-    nodes = {node for forces in (parts.get("hypotheses") or {}).values() for node in forces}
-    cables = [getattr(parts.get("line"), key, None) for key in ("conductor", "earth_wire")]
-    return nodes | {node for cable in cables if cable for node in cable.at or ()}
-
-
 def all_load_cases(
     specification: Specification, line: LineLoads, structure: WrittenStructure, faults: Faults
 ) -> dict[str, LoadCase]:

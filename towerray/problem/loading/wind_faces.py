@@ -94,7 +94,3 @@ def _members_within(outline: Floats, axis: str, points: Floats, ends: Indices) -
     on_first_edge = depths[:, 0] <= tolerance
     is_sound = inside[len(points) :].all()
     return np.flatnonzero(is_sound & inside[ends].all(axis=1) & ~on_first_edge[ends].all(axis=1))
-
-
-def check_wind_needs(*_: object) -> None:
-    """TEMPORARY."""

@@ -28,7 +28,6 @@ _RANGES = {
 
 def length_slips(file: ProblemFile, units: Units) -> Iterator[Slip]:
     """Yield a slip for each key that holds such a length."""
-    file = getattr(file, "file", file)  # TEMPORARY
     for key, usual in _RANGES.items():
         part, name = key.split(".")
         lengths: Iterable[float] = getattr(getattr(file, part), name, None) or ()

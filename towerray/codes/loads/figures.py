@@ -1,1 +1,0 @@
-from towerray.codes.loads.registry import with_figures_read as with_figures_read
