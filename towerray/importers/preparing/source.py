@@ -13,7 +13,7 @@ from towerray.files.validation import check_header
 from towerray.model import Floats
 from towerray.model.units import Units
 from towerray.problem.documents import truss_document
-from towerray.problem.loading.arrays import load_array
+from towerray.problem.loading.compiling import load_array
 from towerray.problem.reading import (
     problem_path,
     read_entries,
