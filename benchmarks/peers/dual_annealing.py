@@ -34,7 +34,7 @@ def dual_annealing(record: Record, random: np.random.Generator, penalty: float) 
         record.offer(at)
         if at is None:
             return UNSTABLE_COST
-        return at.mass * (1 + penalty * float(np.maximum(at.demands.utilisation - 1, 0).sum()))
+        return at.objective * (1 + penalty * float(np.maximum(at.demands.utilisation - 1, 0).sum()))
 
     # Its local search follows gradients, which a catalog does not have.
     options = {"maxiter": 10**9, "maxfun": math.inf, "no_local_search": True}

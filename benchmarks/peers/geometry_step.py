@@ -36,7 +36,7 @@ def geometry_step(evaluator: Evaluator, at: Evaluation, priced: Floats, reach: F
     up = np.minimum(reach, variables.upper - values)
     slopes = np.array([figures(i, up[i]) - figures(i, down[i]) for i in range(len(values))])
     slopes /= np.where(up > down, up - down, 1)[:, None]
-    gradient, by_shape = (slopes[:, 0] + priced) / at.mass, slopes[:, 1:].T
+    gradient, by_shape = (slopes[:, 0] + priced) / at.objective, slopes[:, 1:].T
     step = np.where(gradient > 0, down, up) * (gradient != 0)
     room = SHAPE_TARGET - at.demands.utilisation[groups + 1 :] - CURVATURE * abs(by_shape) @ reach
     if (by_shape @ step <= room).all():

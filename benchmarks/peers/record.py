@@ -49,8 +49,8 @@ class Record:
 
         With a `resizer`, a design that only the full stability analysis refuses is strengthened.
         """
-        to_beat = self._waiting[0].mass if self._waiting else self.mass * (1 - 1e-12)
-        if at and at.utilisation <= PASSING and at.mass < to_beat:
+        to_beat = self._waiting[0].objective if self._waiting else self.mass * (1 - 1e-12)
+        if at and at.utilisation <= PASSING and at.objective < to_beat:
             cap = self.evaluator.problem.limits.sections.max_profiles
             if not cap or len(np.unique(at.design.sections)) <= cap:
                 self._waiting = at, resizer
@@ -88,11 +88,13 @@ class Record:
             sections = at.design.sections.copy()
             sections[weak] = resizer.ladder.heavier(sections)[weak]
             stronger = resizer.repair(at.design.values, sections)
-            if not stronger or stronger.utilisation > PASSING or stronger.mass >= self.mass:
+            if not stronger or stronger.utilisation > PASSING or stronger.objective >= self.mass:
                 return
             at = stronger
 
     def _keep(self, at: Evaluation) -> None:
-        if at.mass < self.mass:
-            self.design, self.mass = at.design, at.mass
-            self.history.append((self.elapsed, at.mass / self.evaluator.problem.units.kilograms))
+        if at.objective < self.mass:
+            self.design, self.mass = at.design, at.objective
+            self.history.append(
+                (self.elapsed, at.objective / self.evaluator.problem.units.kilograms)
+            )

@@ -17,7 +17,7 @@ def cost(at: Evaluation | None) -> float:
     """Return W·(1 + p·Σ overloads), in kg. A mechanism costs infinitely much."""
     if at is None:
         return math.inf
-    return at.mass * (1 + PENALTY * float(np.maximum(at.demands.utilisation - 1, 0).sum()))
+    return at.objective * (1 + PENALTY * float(np.maximum(at.demands.utilisation - 1, 0).sum()))
 
 
 class Resizer:

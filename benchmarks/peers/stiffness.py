@@ -73,7 +73,7 @@ def stiff_enough(
     maximize the dual function, min over r of Σ m·r + Σ λ·(u(r) − 1).
     """
     sections = at.design.sections
-    areas, shares = ladder.area[sections], np.maximum(at.demands.group_mass / at.mass, 1e-15)
+    areas, shares = ladder.area[sections], np.maximum(at.demands.group_mass / at.objective, 1e-15)
     floor = np.minimum(areas / MOVE_LIMIT, ladder.area[ladder.lighter(sections)])
     floor = ladder.area[ladder.at_least(np.maximum(least_areas, floor))]
     lower = floor / areas
@@ -92,7 +92,7 @@ def stiff_enough(
     bounds = [(0, GREATEST_MULTIPLIER)] * count
     multipliers = minimize(negated_dual, np.full(count, 1 / count), jac=True, bounds=bounds).x
     rounded = ladder.nearest(areas * ratios(multipliers))
-    return _mend_rounding(limits, rounded, areas, shares, floor, ladder), multipliers * at.mass
+    return _mend_rounding(limits, rounded, areas, shares, floor, ladder), multipliers * at.objective
 
 
 def _mend_rounding(

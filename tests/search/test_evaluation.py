@@ -60,7 +60,7 @@ def test_the_evaluator_agrees_with_the_assessment_on_random_designs(name):
             linked, problem.limits.sections.linked_to, [by_group[g] for g in range(len(groups))]
         )
         mass = problem.member_masses(design) @ problem.usage[problem.structure.member_group]
-        assert outcome.mass == pytest.approx(mass, rel=1e-12)
+        assert outcome.objective == pytest.approx(mass, rel=1e-12)
         assert outcome.utilisation == utilisation.max()
         # Where two checks cross, the chord of the table lies above both.
         excess = utilisation[: len(groups)] - linked
@@ -90,7 +90,7 @@ def test_a_later_evaluation_changes_nothing_of_an_earlier_one(name):
         Design((start.values + problem.structure.variables.upper) / 2, 0 * start.sections)
     )
 
-    assert second.mass != first.mass
+    assert second.objective != first.objective
     np.testing.assert_array_equal(evaluator.differentiate(first, rows, 0 * rows), derivatives)
     for before, after in zip(kept, (first.response, *first.demands), strict=True):
         np.testing.assert_array_equal(after, before)

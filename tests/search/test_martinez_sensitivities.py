@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
-from trusses import assert_close, central_difference, parameters_of, random_truss
+from trusses import assert_close, central_difference, differentiate, parameters_of, random_truss
 
 from towerray.mechanics import reference
-from towerray.mechanics.fast.sensitivities import differentiate
 from towerray.problem import compile_problem
 from towerray.search.martinez.sensitivities import PROPERTIES, differentiate_rules
 from towerray.verdict.assessment import assess

@@ -17,7 +17,7 @@ from towerray.search.martinez.neighbourhood import Neighbourhood
 from towerray.search.martinez.parameters import MartinezParameters
 from towerray.search.martinez.rounds import EVERY_GROUP, NO_GROUP, ONE_GROUP, Round, rounds
 from towerray.search.martinez.taylor import SHAPES, Expander
-from towerray.search.martinez.trial_kernels import Criterion
+from towerray.search.martinez.trial_kernels import Acceptance
 from towerray.search.martinez.trials import ExactJudge, TaylorJudge, draw
 from towerray.verdict.assessment import assess
 
@@ -190,7 +190,7 @@ def verdicts(problem, sections, criterion, exact, seeds=300, trials=1):
 def test_a_trial_is_rejected_by_the_expansion_or_else_by_an_exact_analysis(exact, tie_areas):
     # The tie needs 5. From 6 the expansion gives it 5/6·(1 + 1.1/6) = 0.986 at 4.9.
     problem = compile_problem(bracket(areas=[4.9, 6.0]))
-    found = verdicts(problem, [1, 1], Criterion(math.inf, 0.0, 1.0), exact)
+    found = verdicts(problem, [1, 1], Acceptance(math.inf, 0.0, 1.0), exact)
     assert {tie for tie, _ in found} == tie_areas
     assert (6, 6) not in found
 
@@ -200,7 +200,7 @@ def test_the_expansion_rejects_an_angle_that_is_too_thin():
     document["catalog"] = {"angles": ["L200x12", "L200x16", "L200x18"]}  # b/t may reach 13.9
     for group in document["truss"]["groups"].values():
         group["role"] = "bracing"
-    found = verdicts(compile_problem(document), [1, 1], Criterion(math.inf, 0.0, 1.0), False)
+    found = verdicts(compile_problem(document), [1, 1], Acceptance(math.inf, 0.0, 1.0), False)
     assert {label for pair in found for label in pair} == {"L200x16", "L200x18"}
 
 
@@ -209,7 +209,7 @@ def test_the_expansion_rejects_an_angle_that_is_too_thin():
 def test_trials_pass_by_the_metropolis_rule(exact, temperature):
     # A step of the tie weighs 4 kg and one of the strut 3.2 kg. Each of 9 pairs is drawn alike.
     problem = compile_problem(bracket(areas=[9.0, 10.0, 11.0]))
-    found = verdicts(problem, [1, 1], Criterion(72.0, temperature, 1.0), exact, seeds=9000)
+    found = verdicts(problem, [1, 1], Acceptance(72.0, temperature, 1.0), exact, seeds=9000)
     for tie, strut in [(9, 9), (9, 11), (11, 9), (10, 11), (11, 11)]:
         rise = 4 * (tie - 10) + 3.2 * (strut - 10)
         chance = 1 if rise < 0 else math.exp(-rise / temperature) if temperature else 0

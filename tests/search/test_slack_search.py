@@ -9,7 +9,7 @@ from tied_towers import tied_tower
 from towerray.mechanics.fast.engine import Engine, as_response, quantity_count, unbundled
 from towerray.mechanics.fast.slack_engine import solver_for
 from towerray.mechanics.stability import analyse
-from towerray.problem import compile_problem
+from towerray.problem import compile_problem, stored_document
 from towerray.search.chain import Searcher
 from towerray.search.evaluation.load_cases import with_distinct_load_cases
 from towerray.search.methods import start_chain
@@ -21,7 +21,7 @@ FEET = {"foundations": {"uplift": 500, "compression": 500}}
 
 def windy(**keys):
     """A tower of modules, under body wind and ten load cases or more."""
-    document = dict(compile_problem(tower_file(**EVERYTHING | keys)).document)
+    document = dict(stored_document(compile_problem(tower_file(**EVERYTHING | keys))))
     document["truss"]["groups"]["m2.diagonal"]["tension_only"] = True
     return document
 
@@ -56,7 +56,10 @@ def test_the_fast_solver_agrees_with_the_confirmation(tower):
         exact = analyse(problem, design)
         fast = as_response(problem, solver.analyse(*sizes(problem, design)))
         assert exact.slack.any()
-        for name in ("forces", "displacements", "reactions")[: 3 if problem.limits.feet else 2]:
+        names = ["forces", "displacements"]
+        if problem.limits.need_reactions(problem):
+            names.append("reactions")
+        for name in names:
             ours, theirs = getattr(fast, name), getattr(exact, name)
             assert abs(ours - theirs).max() < 1e-8 * abs(theirs).max()
 

@@ -13,7 +13,7 @@ from towerray.mechanics.fast.engine import Engine, unbundled
 from towerray.mechanics.stability import analyse
 from towerray.model import Design
 from towerray.problem import compile_problem, load_problem
-from towerray.search.anneal.judge import Judge
+from towerray.search.anneal.best_design import BestDesign
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.chain import Searcher
 from towerray.search.evaluation.evaluator import Evaluator
@@ -137,7 +137,7 @@ def test_the_published_method_keeps_to_stability_too():
 def test_the_winner_passes_with_continuous_legs_and_no_leg_is_heavier_than_the_one_below():
     problem = tower_problem(**EVERYTHING)
     check = searched(problem, 300)
-    areas = problem.sizing.catalog.area[check.assessment.design.sections]
+    areas = problem.sizing.catalog.area[check.basic_tower.design.sections]
     legs = [areas[problem.structure.group_names.index(f"m{number}.leg")] for number in (1, 2, 3)]
     assert check.feasible and check.weight < 0.5 * analysed(problem, problem.start_design()).weight
     assert legs == sorted(legs, reverse=True)
@@ -166,7 +166,7 @@ def test_only_the_mirror_images_of_a_symmetric_tower_are_left_out():
 def test_margins_are_taken_from_a_design_that_cannot_win_and_grow_with_each_failure():
     problem, design = near_its_limit(0)
     model = LinearModel(Evaluator(problem))
-    judge = Judge(model)
+    judge = BestDesign(model)
     judge.best = Incumbent(values=[], sections=[], mass=1.0, utilisation=1.0)
     judge.sound_out(design)
     assert model.evaluator.margins.any() and judge.best.mass == 1.0

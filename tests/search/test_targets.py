@@ -18,7 +18,7 @@ def searched(document, folder, **options):
 
 
 def strength_by_role(check):
-    found, assessment = {}, check.assessment
+    found, assessment = {}, check.basic_tower
     roles = np.array(assessment.problem.structure.group_roles)[
         assessment.problem.structure.member_group
     ]

@@ -142,6 +142,13 @@ class Restriction(NamedTuple):
     key: tuple[str | int, ...]  # where the file asks for it
 
 
+class SectionOrder(NamedTuple):
+    """In each pair of groups, the section of the second may be no larger than that of the first."""
+
+    pairs: Indices  # (pairs, 2)
+    sizes: Floats  # for each row of the catalog: what "larger" means, such as its mass or its width
+
+
 def no_pairs() -> Indices:
     """Return an empty array of pairs of groups."""
     return np.zeros((0, 2), np.int64)
@@ -166,14 +173,14 @@ class SectionLimit(Limit):
         """Return the pairs of groups that must have the same section."""
         return no_pairs()
 
-    def ordered_pairs(self) -> Indices:
-        """Return the pairs of groups in which the second may have no more area than the first."""
-        return no_pairs()
+    def orders(self) -> tuple[SectionOrder, ...]:
+        """Return the pairs of groups whose sections must be in order, for each measure of size."""
+        return ()
 
     def is_idle(self, problem: AnyProblem) -> bool:
         """Tell whether the limit leaves every section to every group."""
         allows_all = all(restriction.sections.all() for restriction in self.restrictions())
-        return allows_all and not len(self.equal_pairs()) and not len(self.ordered_pairs())
+        return allows_all and not len(self.equal_pairs()) and not self.orders()
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,8 +190,13 @@ class SectionChoices:
     allowed: Flags = field(default_factory=lambda: np.ones((0, 0), bool))  # (groups, sections)
     # For each group: the first one that must have the same section. They share a row of `allowed`.
     linked_to: Indices = field(default_factory=lambda: np.zeros(0, np.int64))
-    stacked: Indices = field(default_factory=no_pairs)  # every `SectionLimit.ordered_pairs`
+    orders: tuple[SectionOrder, ...] = ()
     max_profiles: int | None = None
+
+    @property
+    def stacked(self) -> Indices:
+        """The pairs of all `orders`: a group, and one whose section may be no larger."""
+        return np.vstack([no_pairs(), *(order.pairs for order in self.orders)])
 
 
 Kind = TypeVar("Kind")
@@ -225,90 +237,3 @@ class Limits:
                 used = limit.utilisations(problem, response)
                 greatest = np.maximum(greatest, used.max(axis=1, initial=0))
         return greatest
-
-
-# The rest of this file goes once its callers have moved.
-@dataclass(frozen=True, eq=False)
-class SectionLimits:
-    """The fabrication limits on which sections the groups may take."""
-
-    allowed: Flags  # (groups, sections): under every limit, and the same for linked groups
-    linked_to: Indices  # for each group: the first group that must have the same section
-    max_profiles: int | None
-    min_thickness: float | None
-    min_width: float | None
-    # (pairs, 2): a group of legs, and the one that stands on it and may not be heavier
-    stacked: Indices = field(default_factory=lambda: np.zeros((0, 2), np.int64))
-
-
-@dataclass(frozen=True, eq=False)
-class Clearance:
-    """A conductor that runs along y, hanging `drop` below a node and swinging to either side."""
-
-    node: int
-    distance: float
-    drop: float
-    swing: float  # radians
-    members: Indices  # the steel that it must keep away from
-    to_surface: bool = False  # or else to the members' centre lines
-    is_of_line: bool = False  # the line's data asks for it, and not the file's `clearance`
-    shift: float = 0.0  # along x, from the node to the point that the conductor hangs from
-
-
-@dataclass(frozen=True, eq=False)
-class Spacing:
-    """A limit on where a cable lies from another, or from the ground.
-
-    The offset (x, z) between them is `terms @ [1, *variables.expand(values)]`, in metres.
-    """
-
-    check: str
-    subject: str
-    terms: Floats  # (2, 1 + expanded variables)
-    limit: float  # the least distance or height, or the greatest angle from the vertical
-    measure: str  # `distance`, `height` or `angle`
-
-    @property
-    def moves(self) -> bool:
-        return bool(abs(self.terms[:, 1:]).max(initial=0) > 1e-12)
-
-
-@dataclass(frozen=True, eq=False)
-class ShapeLimits:
-    """Limits on the geometry alone: linear ones, which have `names`, and clearances.
-
-    The linear limits have the utilisations `offset + derivatives @ variables.expand(values)`.
-    """
-
-    names: tuple[str, ...]
-    offset: Floats
-    derivatives: Floats
-    clearances: tuple[Clearance, ...]
-    least_angle: float = 0.0  # radians, at each of the `corners`: (node, brace, held member)
-    corners: Indices = field(default_factory=lambda: np.zeros((0, 3), np.int64))
-    spacings: tuple[Spacing, ...] = ()
-
-
-@dataclass(frozen=True, eq=False)
-class DisplacementLimits:
-    """Limits on the size of displacements, before the safety factors."""
-
-    places: Indices  # 3·node + axis
-    limits: Floats  # for each place: the tightest, in metres
-
-    def utilisations(self, moves: Floats) -> Floats:
-        """Return |u|/limit, for displacements u of shape (..., places)."""
-        return abs(moves) / self.limits
-
-    def slopes(self, moves: Floats) -> Floats:
-        """Return the derivative of each utilisation to its displacement: sign(u)/limit."""
-        return np.sign(moves) / self.limits
-
-
-@dataclass(frozen=True, eq=False)
-class FootLimits:
-    """Limits on the factored reactions along the last axis, in newtons. Infinity is no limit."""
-
-    nodes: Indices
-    uplift: float = np.inf
-    compression: float = np.inf

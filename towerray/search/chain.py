@@ -40,14 +40,16 @@ class Method(Protocol):
     stop_reason: str | None  # set by a method that has a stop rule of its own
 
     @property
-    def best(self) -> Incumbent | None: ...
+    def best(self) -> Incumbent | None:
+        """The lightest design that passes, or else the nearest to passing."""
 
     @property
     def can_pause(self) -> bool:
         """Whether a slice that ends here would lose no work."""
 
     @property
-    def has_converged(self) -> bool: ...
+    def has_converged(self) -> bool:
+        """Whether more search is unlikely to find anything new."""
 
     def load(self, state: ChainState, random: np.random.Generator) -> None:
         """Take up a chain. Its memory is empty before the first step."""
@@ -58,9 +60,11 @@ class Method(Protocol):
         `deadline` is when the whole budget ends, on the monotonic clock; it may be infinite.
         """
 
-    def reading(self) -> Reading: ...
+    def reading(self) -> Reading:
+        """Return the figures of the current design, for the chain's history."""
 
-    def memory(self) -> dict[str, Any]: ...
+    def memory(self) -> dict[str, Any]:
+        """Return what `load` needs besides the best design, as JSON."""
 
 
 METHOD_TYPES: dict[str, Callable[[Evaluator], Method]] = {
@@ -99,8 +103,11 @@ class Searcher:
             step += 1
             reached = clock.progress_after(step)
             method.step(progress, reached, clock.deadline)
-            stop_reason = method.stop_reason or (BUDGET_SPENT if reached >= 1 else None)
-            if not stop_reason and clock.until_converged and method.has_converged:
+            if method.stop_reason:
+                stop_reason = method.stop_reason
+            elif reached >= 1:
+                stop_reason = BUDGET_SPENT
+            elif clock.until_converged and method.has_converged:
                 stop_reason = CONVERGED
             if stop_reason or step == 1 or int(reached * SAMPLES) > int(progress * SAMPLES):
                 samples.append(_sample(step, reached, method))
@@ -131,6 +138,7 @@ class _Clock:
             self.deadline = self._began + piece.seconds * share
 
     def progress_after(self, step: int) -> float:
+        """Return the progress that the chain has once it has taken this step."""
         piece = self._piece
         if isinstance(piece, StepSlice):
             return min(step / piece.total, 1.0)
@@ -140,6 +148,7 @@ class _Clock:
         return self._first_progress + (piece.until - self._first_progress) * elapsed / piece.seconds
 
     def is_over(self, step: int, progress: float, can_pause: bool) -> bool:
+        """Tell whether the slice ends after this step."""
         piece = self._piece
         if isinstance(piece, TimedSlice):
             return progress >= piece.until
@@ -148,7 +157,9 @@ class _Clock:
 
 
 def _sample(step: int, progress: float, method: Method) -> Sample:
-    best_mass = method.best.mass if method.best and passes(method.best) else None
+    best_mass = None
+    if method.best and passes(method.best):
+        best_mass = method.best.mass
     mass, utilisation, energy, temperature, acceptance = method.reading()
     return Sample(step, progress, mass, best_mass, utilisation, energy, temperature, acceptance)
 

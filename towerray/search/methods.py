@@ -47,6 +47,7 @@ def require_support(problem: Problem, method: str) -> None:
 
 
 def default_steps(problem: Problem, method: str) -> int:
+    """Return the budget of each chain when the user gives none."""
     return read_parameters(method, {}).default_steps(problem)
 
 

@@ -8,13 +8,12 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from towerray.model import Problem
 from towerray.model.limits import GeometryLimit, Limit, ResponseLimit, SectionLimit
-from towerray.problem.layouts.choices import has_free_layout
 from towerray.verdict.costs.items import minimises_cost
 
 LEAST_STEPS, MOST_STEPS = 1_500, 8_500
 MOST_STEPS_UNDER_STABILITY = 3_000  # each costs about three times as much
 FAMILY_STEPS = 600  # each analyses several towers
-STEPS_AFTER_LAYOUT = {False: 1_500, True: 1_000}  # without and with stability
+STEPS_AFTER_LAYOUT, STEPS_AFTER_LAYOUT_UNDER_STABILITY = 1_500, 1_000
 MOST_PARAMETERS = 152  # in one linearisation
 STEPS_FOR_EACH_PARAMETER = 400
 STEPS_TO_RELAX = 6  # for each parameter: the least in which a large problem's relaxation ends
@@ -41,7 +40,7 @@ def features_of(problem: Problem) -> list[Feature]:
         Feature.CROSSINGS: (problem.sizing.auxiliary.crossing >= 0).any(),
         Feature.FAMILY: problem.family,
         Feature.TIES: any(detail.tension_only for detail in problem.sizing.details),
-        Feature.FREE_LAYOUT: has_free_layout(problem),
+        Feature.FREE_LAYOUT: problem.specification.has_free_layout,
         Feature.BODY_WIND: problem.loading.wind,
         Feature.ICE: problem.loading.ice,
         Feature.DERIVED_VARIABLES: problem.structure.variables.derived_names,
@@ -85,20 +84,22 @@ class AnnealParameters(Parameters):
     @model_validator(mode="before")
     @classmethod
     def _fewer_exact_trials(cls, given: Any) -> Any:
-        is_exact = isinstance(given, dict) and given.get("sensitivities") == 0
-        return {"trials": EXACT_TRIALS, **given} if is_exact else given
+        if isinstance(given, dict) and given.get("sensitivities") == 0:
+            return {"trials": EXACT_TRIALS, **given}
+        return given
 
     def default_steps(self, problem: Problem) -> int:
-        """Enough for a small problem to settle, and fewer as steps get dearer."""
-        parameters = len(problem.structure.variables.names) + len(problem.structure.group_names)
-        bundles = -(-len(problem.loading.load_case_names) // 8)
-        affordable = WORK_OF_A_CHAIN / (
-            len(problem.structure.ends) * min(parameters, MOST_PARAMETERS) * bundles
-        )
-        if has_free_layout(problem) and not problem.family:  # its chains start near their optimum
-            return STEPS_AFTER_LAYOUT[bool(problem.limits.least_buckling_factor)]
+        """Return enough steps for a small problem to settle, and fewer as steps get dearer."""
+        structure = problem.structure
+        parameters = len(structure.variables.names) + len(structure.group_names)
         if problem.family:
             return max(FAMILY_STEPS, round(STEPS_TO_RELAX * parameters, -2))
-        most = MOST_STEPS_UNDER_STABILITY if problem.limits.least_buckling_factor else MOST_STEPS
-        steps = min(STEPS_FOR_EACH_PARAMETER * parameters, affordable, most)
+        most, after_layout = MOST_STEPS, STEPS_AFTER_LAYOUT
+        if problem.limits.least_buckling_factor:
+            most, after_layout = MOST_STEPS_UNDER_STABILITY, STEPS_AFTER_LAYOUT_UNDER_STABILITY
+        if problem.specification.has_free_layout:  # its chains start near their optimum
+            return after_layout
+        bundles = -(-len(problem.loading.load_case_names) // 8)
+        work_of_a_step = len(structure.ends) * min(parameters, MOST_PARAMETERS) * bundles
+        steps = min(STEPS_FOR_EACH_PARAMETER * parameters, WORK_OF_A_CHAIN / work_of_a_step, most)
         return int(round(max(steps, LEAST_STEPS, STEPS_TO_RELAX * parameters), -2))

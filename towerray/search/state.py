@@ -19,10 +19,11 @@ class Incumbent(BaseModel):
 
     values: list[float]
     sections: list[int]
-    mass: float  # kg
+    mass: float  # kg: the objective, which may be a cost. Checkpoints store this name.
     utilisation: float
 
     def design(self) -> Design:
+        """Return the design as arrays."""
         return Design(np.array(self.values, float), np.array(self.sections, np.int64))
 
 
@@ -58,7 +59,7 @@ class Sample(NamedTuple):
 
     step: int
     progress: float
-    mass: float  # kg, of the current design
+    mass: float  # kg: the objective of the current design
     best_mass: float | None  # kg, of the lightest that passes
     utilisation: float
     energy: float

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from towerray.model import Design, Indices
-from towerray.problem.limits.findings import Finding
+from towerray.model import Design, Indices, Problem
+from towerray.model.limits import Finding
 from towerray.verdict.assessment import TOLERANCE, Assessment, assess
 from towerray.verdict.governing import graded, named_finding
 
@@ -15,7 +15,7 @@ TRIED = 8  # of a group's sections: those with the most area, and as many with t
 def described_shortfalls(
     worst: Assessment, grades: dict[str, str | None], bolts: dict[str, dict[str, Any]]
 ) -> list[str]:
-    """A sentence for each of the `shortfalls`."""
+    """Return a sentence for each of the `shortfalls`."""
     problem, found = worst.problem, []
     for finding, row in shortfalls(worst):
         named = named_finding(worst, finding, grades, bolts)
@@ -23,11 +23,7 @@ def described_shortfalls(
         if named.demand is not None and named.capacity is not None:
             has, needs = (f"{abs(f):.5g} {named.unit}" for f in (named.capacity, named.demand))
             figures = f"{has} against {needs} in load case {named.hypothesis}; {figures}"
-        is_free = problem.limits.sections.allowed[finding.group].all()
-        cause = "the catalog is too small" if is_free else "the sections allowed are too small"
-        assert finding.member is not None
-        if problem.sizing.details[problem.sizing.member_detail[finding.member]].bolts:
-            cause = "with its `bolts`, no section allowed will do"
+        cause = _cause(problem, finding)
         strongest = graded(str(problem.sizing.catalog.labels[row]), named.grade)
         found.append(
             f"{named.place}: {cause}: the strongest, {strongest}, is "
@@ -36,15 +32,26 @@ def described_shortfalls(
     return found
 
 
+def _cause(problem: Problem, finding: Finding) -> str:
+    assert finding.member is not None
+    if problem.sizing.details[problem.sizing.member_detail[finding.member]].bolts:
+        return "with its `bolts`, no section allowed will do"
+    if problem.limits.sections.allowed[finding.group].all():
+        return "the catalog is too small"
+    return "the sections allowed are too small"
+
+
 def shortfalls(assessment: Assessment) -> list[tuple[Finding, int]]:
-    """For each such group, worst first: how its strongest section fares, and that section's row."""
+    """Return, worst first, the finding and the row of each such group's strongest section."""
     problem, design = assessment.problem, assessment.design
     best = {
         finding.group: (finding, int(design.sections[finding.group]))
         for finding in assessment.findings
         if finding.group is not None and finding.member is not None and _fails(finding)
     }
-    for sections in _strongest(assessment) if best else ():
+    if not best:
+        return []
+    for sections in _strongest(assessment):
         trial = assess(problem, Design(design.values, sections), assessment.response)
         for finding in trial.findings:
             if finding.member is None or finding.group not in best:
@@ -63,12 +70,15 @@ def _fails(finding: Finding) -> bool:
 
 
 def _strongest(assessment: Assessment) -> list[Indices]:
-    """A section for every group, several times over."""
+    """Return several designs' sections, which together try each group's strongest ones."""
     catalog, allowed = assessment.problem.sizing.catalog, assessment.problem.limits.sections.allowed
     groups, trials = np.arange(len(allowed)), []
     # Of one size in several grades, the strongest comes first.
-    strengths = [(steel.yield_stress or 0) if steel else 0 for steel in catalog.steels] or [0]
-    tie_break = 1 + 1e-18 * np.array(strengths)
+    strengths = np.zeros(len(catalog.area))
+    for row, steel in enumerate(catalog.steels):
+        if steel and steel.yield_stress:
+            strengths[row] = steel.yield_stress
+    tie_break = 1 + 1e-18 * strengths
     for size in (catalog.area * tie_break, catalog.radius * tie_break):
         left = allowed & np.isfinite(size)
         for _ in range(min(TRIED, left.sum(axis=1).max())):

@@ -11,6 +11,8 @@ from towerray.mechanics.response import Response
 from towerray.model import Design, Floats, Problem
 from towerray.model.limits import Finding, Judgement, Quantity, ResponseLimit
 
+WrittenLimits = ProblemFile = Any  # until the schema stops importing this module
+
 ANALYSES = ("first order", "second order", "continuous legs")
 BUCKLING, COLLAPSE = "overall buckling", "collapse"
 SLIGHT_SECOND_ORDER = 0.05  # of a first-order force; a first-order rule set allows for so much
@@ -48,19 +50,35 @@ class OverallBuckling(ResponseLimit):
             yield from _collapse(problem, design, response)
 
 
-def read(written: Any) -> Iterator[OverallBuckling]:
-    """Yield the limit for every problem, as later steps may turn stability on."""
+def read(written: WrittenLimits) -> Iterator[OverallBuckling]:
+    """Yield the limit for every problem, since a kink in a bar may yet turn stability on."""
     yield OverallBuckling()
 
 
-def least_buckling_factor(file: Any) -> float | None:
-    """Return the factor that a file asks for, or None if it turns stability off."""
-    return file.least_buckling_factor  # type: ignore[no-any-return]
+def least_buckling_factor(file: ProblemFile) -> float | None:
+    """Return the least factor that a file asks for, or None if it turns stability off."""
+    from towerray.problem.schema import StabilityEntry
+
+    given: StabilityEntry | bool | None = file.stability
+    if isinstance(given, StabilityEntry):
+        return given.min_factor
+    if _must_only_stand(file):
+        return 1.0
+    if given is not None and not given:
+        return None
+    return StabilityEntry.model_validate({}).min_factor
 
 
-def neglected_second_order(file: Any) -> float:
+def neglected_second_order(file: ProblemFile) -> float:
     """Return the share of a first-order force up to which second order is not held against it."""
-    return file.neglected_second_order  # type: ignore[no-any-return]
+    if _must_only_stand(file):
+        return SLIGHT_SECOND_ORDER
+    return 0.0
+
+
+def _must_only_stand(file: ProblemFile) -> bool:
+    """Tell whether neither the file nor its rule set asks for a margin of stability."""
+    return file.stability is None and not file.rules.is_design_code
 
 
 def _buckling(
@@ -126,10 +144,6 @@ def factored_forces(problem: Problem, response: Response) -> Floats:
             counts = ~(abs(state.forces - forces) < slight)
             forces[counts] = state.forces[counts]
     return np.vstack([first, further])
-
-
-def stability_verdicts(problem: Problem, design: Design, response: Response) -> Iterator[Judgement]:
-    return OverallBuckling().judge(problem, design, response)
 
 
 def moving_nodes(problem: Problem, mode: Floats) -> str:

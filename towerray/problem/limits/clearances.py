@@ -9,11 +9,25 @@ import numpy as np
 from towerray.files.faults import Key, listed
 from towerray.files.group_names import matching_groups
 from towerray.model import COMPLEX_STEP, Design, Floats, Indices, Problem, complex_steps
-from towerray.model.limits import Clearance, Finding, GeometryLimit, Judgement
+from towerray.model.limits import Finding, GeometryLimit, Judgement
 from towerray.problem.limits.written import SLACK, WrittenLimits
 
 SEARCH_CUTOFF = 1.25  # steel that stays this many clearances away is of no concern to a search
 LEAST_GAP = 1e-6  # metres; keeps the utilisation of a conductor that touches the steel finite
+
+
+@dataclass(frozen=True, eq=False)
+class Clearance:
+    """A conductor that runs along y, hanging `drop` below a node and swinging to either side."""
+
+    node: int
+    distance: float
+    drop: float
+    swing: float  # radians
+    members: Indices  # the steel that it must keep away from
+    to_surface: bool = False  # or else to the members' centre lines
+    is_of_line: bool = False  # the line's data asks for it, and not the file's `clearance`
+    shift: float = 0.0  # along x, from the node to the point that the conductor hangs from
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +152,7 @@ class _BarPairs(NamedTuple):
     group: Indices  # whose steel reaches out from the bar; -1 if its centre line counts
 
     def take(self, rows: Indices) -> "_BarPairs":
+        """Return some of the pairs."""
         return _BarPairs._make(np.ascontiguousarray(array[..., rows]) for array in self)
 
     def bars(self, expanded: Floats) -> Floats:
@@ -171,7 +186,7 @@ class _BarPairs(NamedTuple):
 
 
 def _nearest(x: Floats, z: Floats, span_x: Floats, span_z: Floats) -> tuple[Floats, Floats]:
-    """The point of a bar that is nearest the origin."""
+    """Return the point of a bar that is nearest the origin."""
     along = -(x * span_x + z * span_z) / (span_x * span_x + span_z * span_z + LEAST_GAP**2)
     along = np.minimum(np.maximum(along, 0), 1)
     return x + along * span_x, z + along * span_z

@@ -10,8 +10,8 @@ from towerray.codes.loads.electrical import LineGeometry
 from towerray.codes.loads.load_code import LoadCode
 from towerray.files.faults import Faults
 from towerray.model import Floats
-from towerray.model.limits import Clearance, Spacing
-from towerray.problem.limits.spacings import worst_of_each_check
+from towerray.problem.limits.clearances import Clearance
+from towerray.problem.limits.spacings import Spacing, worst_of_each_check
 from towerray.problem.schema import TrussEntry
 from towerray.problem.structure.geometry import WrittenStructure
 from towerray.problem.structure.node_form import Form
@@ -41,7 +41,9 @@ class ElectricalLimits:
         assert form.truss
         line, self._form = code.line, form
         self._phases = line.conductor.at or []
-        self._wires = line.earth_wire and line.earth_wire.at or []
+        self._wires = []
+        if line.earth_wire and line.earth_wire.at:
+            self._wires = line.earth_wire.at
         self._start = structure.variables.expand(structure.variables.start)
         self.not_checked: list[str] = []
         self.spacings = tuple(self._spacings())
@@ -100,7 +102,9 @@ class ElectricalLimits:
         x = {node: self._seen(node)[0] @ start for node in (*self._phases, *self._wires)}
         left, right = min(self._wires, key=x.__getitem__), max(self._wires, key=x.__getitem__)
         for node in self._phases:
-            outer = (right, 1) if 2 * x[node] >= x[left] + x[right] else (left, -1)
+            outer = (left, -1)
+            if 2 * x[node] >= x[left] + x[right]:
+                outer = (right, 1)
             rows = [(*outer, self._needs.shielding_angle or 0)]
             if x[left] < x[node] < x[right]:
                 wire = min(self._wires, key=lambda wire: abs(x[wire] - x[node]))
@@ -113,7 +117,7 @@ class ElectricalLimits:
                 yield Spacing(SHIELDING, f"{node} under {wire}", terms, angle, "angle")
 
     def _clearances(self, truss: TrussEntry) -> Iterator[Clearance]:
-        """The line's, beside the file's own at a node, unless the line says that those override."""
+        """Yield the line's clearances, but not where it lets the file's own override them."""
         needs, structure, line = self._needs, self._structure, self._code.line
         replaced = set()
         if line.overrides("clearance") and not line.clearance:
@@ -130,7 +134,7 @@ class ElectricalLimits:
                 yield Clearance(row, gap, needs.drop, swing, members, True, True, shift)
 
     def _seen(self, node: str, drop: float = 0.0) -> Floats:
-        """The `terms` of a point `drop` below a node, seen along the spans."""
+        """Return the `terms` of a point `drop` below a node, seen along the spans."""
         structure, row = self._structure, self._structure.rows[node]
         moves = structure.placement[[3 * row, 3 * row + 2]].toarray()
         terms = np.hstack([structure.origin[row, ::2, None], moves]) * self._code.units.metres

@@ -7,8 +7,8 @@ import numpy as np
 
 from towerray.mechanics.continuity import through_pairs
 from towerray.mechanics.joints import sample_shapes
-from towerray.model import Design, Indices, Problem
-from towerray.model.limits import Finding, Judgement, Limit, SectionLimit
+from towerray.model import Design, Floats, Indices, Problem
+from towerray.model.limits import Finding, Judgement, Limit, SectionLimit, SectionOrder
 from towerray.problem.limits.written import WrittenLimits
 
 UPRIGHT = np.sin(np.radians(45))  # a flatter member with the role of a leg is a chord
@@ -21,9 +21,10 @@ class LegOrder(SectionLimit):
     check = "leg order"
 
     stacked: Indices  # (pairs, 2): a group of legs, and the one that stands on it
+    masses: Floats  # kg/m, for each row of the catalog
 
-    def ordered_pairs(self) -> Indices:
-        return self.stacked
+    def orders(self) -> tuple[SectionOrder, ...]:
+        return (SectionOrder(self.stacked, self.masses),)
 
     def judge(
         self, problem: Problem, design: Design, response: object = None
@@ -32,10 +33,8 @@ class LegOrder(SectionLimit):
         utilisation = np.where(upper > lower, upper / lower, 0)
         subject = "all legs"
         if utilisation.any():
-            names, (below, above) = (
-                problem.structure.group_names,
-                self.stacked[utilisation.argmax()],
-            )
+            below, above = self.stacked[utilisation.argmax()]
+            names = problem.structure.group_names
             subject = f"group {names[above]} above group {names[below]}"
         yield utilisation, Finding(self.check, float(utilisation.max()), subject=subject)
 
@@ -48,7 +47,7 @@ def complete(
         return
     stacked = _stacked_legs(problem)
     if len(stacked):
-        yield LegOrder(stacked)
+        yield LegOrder(stacked, problem.sizing.material.density * problem.sizing.catalog.area)
 
 
 def _stacked_legs(problem: Problem) -> Indices:

@@ -17,7 +17,7 @@ def gather_choices(
     groups = len(problem.structure.group_names)
     restrictions = [restriction for limit in limits for restriction in limit.restrictions()]
     equal = np.vstack([no_pairs(), *(limit.equal_pairs() for limit in limits)])
-    ordered = np.vstack([no_pairs(), *(limit.ordered_pairs() for limit in limits)])
+    orders = tuple(order for limit in limits for order in limit.orders())
     linked_to = first_of_linked(equal, groups)
 
     by_leader = np.ones((groups, len(problem.sizing.catalog.labels)), bool)
@@ -31,7 +31,7 @@ def gather_choices(
     else:
         linked = np.flatnonzero(linked_to == linked_to[has_a_section.argmin()])
         _refuse_conflict(restrictions, linked, written)
-    return SectionChoices(allowed, linked_to, ordered, written.fabrication.max_profiles)
+    return SectionChoices(allowed, linked_to, orders, written.fabrication.max_profiles)
 
 
 def first_of_linked(pairs: Indices, groups: int) -> Indices:

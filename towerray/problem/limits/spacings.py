@@ -9,11 +9,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from towerray.model import Design, Floats, Indices, Problem, Variables
-from towerray.model.limits import Finding, GeometryLimit, Judgement, Limit, Spacing
+from towerray.model.limits import Finding, GeometryLimit, Judgement, Limit
 from towerray.problem.limits.written import WrittenLimits
 
 LEAST_GAP = 1e-6  # metres; keeps the utilisation of two cables that touch finite
 LEAST_SCALE = np.radians(10)  # so that a shielding angle of 0 has a utilisation too
+
+
+@dataclass(frozen=True, eq=False)
+class Spacing:
+    """A limit on where a cable lies from another, or from the ground.
+
+    The offset (x, z) between them is `terms @ [1, *variables.expand(values)]`, in metres.
+    """
+
+    check: str
+    subject: str
+    terms: Floats  # (2, 1 + expanded variables)
+    limit: float  # the least distance or height, or the greatest angle from the vertical
+    measure: str  # `distance`, `height` or `angle`
+
+    @property
+    def moves(self) -> bool:
+        """Whether any variable changes the offset."""
+        return bool(abs(self.terms[:, 1:]).max(initial=0) > 1e-12)
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,11 +27,8 @@ def force_curvature(checks: Constraints, masses: Floats) -> Floats:
     utilisation.
     """
     own = checks.group < len(masses)
-    utilisation, gradients, group = (
-        checks.utilisation[own],
-        checks.gradients[own],
-        checks.group[own],
-    )
+    utilisation, gradients = checks.utilisation[own], checks.gradients[own]
+    group = checks.group[own]
     shares, worst = masses / masses.sum(), np.zeros(len(masses))
     np.maximum.at(worst, group, utilisation.clip(0, 1))
     weights = FORCE_CURVATURE * shares[group] / np.bincount(group)[group]
@@ -40,6 +37,8 @@ def force_curvature(checks: Constraints, masses: Floats) -> Floats:
 
 
 class MoveBuilder:
+    """Builds the moves of a walk from a linear model, in a buffer that it reuses."""
+
     def __init__(self, model: LinearModel) -> None:
         self._model = model
         self._directions = aligned_zeros((0, model.size), np.float32)
@@ -52,7 +51,8 @@ class MoveBuilder:
         if count:
             steps_alone, directions = self._search_directions(settings)
             step_sizes = np.concatenate([steps_alone, np.ones(len(directions))])
-        if len(self._directions) < (rows := len(step_sizes) + len(groups)):
+        rows = len(step_sizes) + len(groups)
+        if len(self._directions) < rows:
             self._directions = aligned_zeros((rows + rows // 4, model.size), np.float32)
         self._directions[:count] = model.derivatives[:count]
         out = self._directions[count : len(step_sizes)]
@@ -60,7 +60,9 @@ class MoveBuilder:
         self._directions[len(step_sizes) : rows] = model.derivatives[count:]
         area_rows = np.zeros(model.groups, np.int64)
         area_rows[groups] = np.arange(len(step_sizes), rows)
-        pairs = PAIR_SHARE * float(model.base.demands.utilisation[model.groups] > NEAR_LIMIT)
+        pairs = 0.0
+        if model.base.demands.utilisation[model.groups] > NEAR_LIMIT:  # a limit on the response
+            pairs = PAIR_SHARE
         return Moves(
             self._directions, variables, groups, area_rows, pairs, step_sizes, model.area_steps()
         )

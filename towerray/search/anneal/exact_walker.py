@@ -12,15 +12,19 @@ GEOMETRY_SHARE = 0.75
 
 
 class ExactWalker(Walker):
+    """A walker that needs no derivatives. It uses the model only for its candidate sections."""
+
     slowness = 20.0
 
     def linearise_at(
         self, base: Evaluation, window: Window, spacing: float, settings: WalkSettings
     ) -> None:
+        """Choose the candidate sections for the next walks."""
         self._model.lay_out_at(base, window, spacing)
         self._settings = settings
 
     def step(self, trials: int, random: np.random.Generator, record: float) -> bool:
+        """Make some trials, each with its own analysis. None of them is ever undone."""
         self.acceptance = sum(self._try(random) for _ in range(trials)) / trials
         return True
 

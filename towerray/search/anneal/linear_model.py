@@ -8,13 +8,20 @@ from towerray.mechanics.fast.jit.vectors import LANES, aligned_zeros
 from towerray.mechanics.fast.layout import length_jacobian
 from towerray.model import Floats, Indices
 from towerray.search.anneal import model_kernels
-from towerray.search.anneal.model_kernels import FORCES_KEPT, SAME_FORCE, TERMS, Model, Singles
+from towerray.search.anneal.model_kernels import (
+    FORCES_KEPT,
+    SAME_FORCE,
+    TERMS,
+    ModelLayout,
+    Singles,
+)
 from towerray.search.evaluation.evaluator import Evaluation, Evaluator, Window
 
 LIMITS_KEPT = 32
 
 
 def padded(count: int) -> int:
+    """Round a count up to whole vectors."""
     return -(-count // LANES) * LANES
 
 
@@ -23,7 +30,7 @@ class Constraints(NamedTuple):
 
     utilisation: Floats
     gradients: Floats  # (constraints, parameters), at unchanged capacities
-    group: Indices  # its place in `Demands.utilisation`
+    group: Indices  # its place in `ClassDemands.utilisation`
     exponents: Floats  # the utilisation falls about as this power of its group's area
 
 
@@ -37,10 +44,8 @@ class LinearModel:
     def __init__(self, evaluator: Evaluator) -> None:
         self.evaluator = evaluator
         problem, checks = evaluator.problem, evaluator.checks
-        self.lower, self.upper = (
-            problem.structure.variables.lower,
-            problem.structure.variables.upper,
-        )
+        variables = problem.structure.variables
+        self.lower, self.upper = variables.lower, variables.upper
         self.ranges = self.upper - self.lower
         self.variables, self.groups = len(self.ranges), len(problem.structure.group_names)
         self.classes = len(checks.classes.group)
@@ -52,21 +57,23 @@ class LinearModel:
         values_at = shape_limits_at + padded(len(evaluator.shape.names))
         is_priced = evaluator.pricing is not None
         self.size = values_at + padded(self.variables + is_priced)
-        self.layout = Model(
+        self.layout = ModelLayout(
             stride=stride,
             lengths_at=lengths_at,
             limits_at=lengths_at + stride,
             shape_limits_at=shape_limits_at,
             values_at=values_at,
-            overhead_at=is_priced * (values_at + self.variables),
+            overhead_at=values_at + self.variables if is_priced else 0,
             picks=np.zeros(values_at, np.int64),
             scales=np.zeros(values_at),
             group_start=checks.classes.group_start,
-            above_start=checks.above_start,
-            above=checks.above,
+            above_start=checks.orders.above_start,
+            above=checks.orders.above,
             counts=checks.classes.counts.astype(np.float32),
             candidates=np.zeros((self.groups, LANES), np.int64),
-            candidate_mass=aligned_zeros((self.groups, LANES), np.float32),
+            candidate_size=aligned_zeros(
+                (len(checks.orders.sizes), self.groups, LANES), np.float32
+            ),
             candidate_price=aligned_zeros((self.groups, LANES), np.float32),
             candidate_fee=aligned_zeros((self.groups, LANES), np.float32),
             terms=aligned_zeros((self.classes, TERMS, LANES), np.float32),
@@ -254,7 +261,7 @@ class LinearModel:
         return growth / (1 + determinacy[:, None] * growth)
 
     def _choose_limits(self, response: Floats) -> None:
-        """Follow the displacements and reactions that are nearest to their limits."""
+        """Follow the limited quantities that are nearest to their limits."""
         checks, layout = self.evaluator.checks, self.layout
         figures, (up, down) = response[:, checks.limited_quantities], checks.limit_scales
         scales = np.where(figures > 0, up, down)

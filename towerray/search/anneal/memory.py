@@ -1,4 +1,4 @@
-"""All that a chain of the default method remembers. An alias is the key in checkpoints."""
+"""All that a chain of the default method remembers. Checkpoints store these field names."""
 
 from pydantic import BaseModel, ConfigDict, Field
 

@@ -1,8 +1,8 @@
 """The linear model of a design's neighbourhood: its layout, and how exact figures fill it.
 
 A *point* is one vector: the factored forces that can govern each member class, in newtons; the
-classes' lengths, in metres; the utilisations of the displacements and reactions nearest their
-limits, and of the shape limits; the variables; and, if the objective is the cost, the overhead.
+classes' lengths, in metres; the utilisations of the limited quantities nearest their limits, and of
+the limits on geometry; the variables; and, if the objective is the cost, the overhead.
 A move adds a multiple of a direction to it.
 Each group has LANES candidate sections, cheapest first, which are all priced at once.
 """
@@ -20,7 +20,7 @@ from towerray.model import Flags, Floats, Indices
 from towerray.search.evaluation.capacity import BENDING, COMPRESSION, PROPORTIONS, TENSION
 from towerray.search.evaluation.check_kernels import (
     Checks,
-    Demands,
+    ClassDemands,
     group_utilisation,
     unit_utilisation,
 )
@@ -36,7 +36,9 @@ PER_TENSION, PER_COMPRESSION, PER_COMPRESSION_SLOPE, PROPORTION, PROPORTION_SLOP
 TERMS = 5
 
 
-class Model(NamedTuple):
+class ModelLayout(NamedTuple):
+    """Where each figure lies in a point, and what each group's candidate sections are like."""
+
     stride: int  # the number of member classes, padded to whole vectors
     lengths_at: int  # offsets into a point
     limits_at: int
@@ -46,19 +48,19 @@ class Model(NamedTuple):
     picks: Indices  # for each force or limited quantity of a point: its offset in the response
     scales: Floats  # its safety factor or inverse limit, signed so that more is worse; 0 if unused
     group_start: Unsigned
-    above_start: Unsigned  # as in `Checks`
+    above_start: Unsigned  # as in `OrderTable`
     above: Unsigned
     counts: Singles
     candidates: Indices  # (groups, LANES)
-    candidate_mass: Singles  # (groups, LANES), for each metre
-    candidate_price: Singles  # that times its relative price
+    candidate_size: Singles  # (orders, groups, LANES): as in `OrderTable`
+    candidate_price: Singles  # (groups, LANES): the mass of a metre, times its relative price
     candidate_fee: Singles  # (groups, LANES): for the pieces and their bolts
     terms: Singles  # (member classes, TERMS, LANES), linear in the length
 
 
 @kernel
 def _keep_greatest(
-    model: Model, greatest: Floats, rows: range, figure: float, pick: int, scale: float
+    model: ModelLayout, greatest: Floats, rows: range, figure: float, pick: int, scale: float
 ) -> None:
     """Insert a figure among the greatest so far, which `rows` hold in falling order."""
     for rank, row in enumerate(rows):
@@ -71,7 +73,7 @@ def _keep_greatest(
 
 
 @kernel
-def choose_forces(checks: Checks, model: Model, response: Floats, greatest: Floats) -> None:
+def choose_forces(checks: Checks, model: ModelLayout, response: Floats, greatest: Floats) -> None:
     """Fill `picks` and `scales` with each member class's greatest tensions and compressions."""
     classes, quantities = checks.classes, response.shape[1]
     model.scales[: model.lengths_at].fill(0)
@@ -95,8 +97,8 @@ def choose_forces(checks: Checks, model: Model, response: Floats, greatest: Floa
 @kernel
 def choose_candidates(
     checks: Checks,
-    demands: Demands,
-    model: Model,
+    demands: ClassDemands,
+    model: ModelLayout,
     sections: Indices,
     free_groups: Indices,
     offered: Flags,
@@ -112,7 +114,6 @@ def choose_candidates(
     """
     for group, current in enumerate(sections):
         model.candidates[group].fill(current)
-        model.candidate_mass[group].fill(checks.mass_per_metre[current])
         model.candidate_price[group].fill(checks.price_per_metre[group, current])
     for group in free_groups:
         current = sections[group]
@@ -140,13 +141,17 @@ def choose_candidates(
         first = max(0, min(place - LIGHTER_CANDIDATES, count - LANES))
         for choice in range(LANES):
             model.candidates[group, choice] = section = useful[min(first + choice, count - 1)]
-            model.candidate_mass[group, choice] = checks.mass_per_metre[section]
             model.candidate_price[group, choice] = masses[section]
+    for order in range(len(checks.orders.sizes)):
+        for group in range(len(sections)):
+            for choice in range(LANES):
+                size = checks.orders.sizes[order, model.candidates[group, choice]]
+                model.candidate_size[order, group, choice] = size
 
 
 @kernel
 def fill_point(
-    checks: Checks, demands: Demands, model: Model, response: Floats, point: Singles
+    checks: Checks, demands: ClassDemands, model: ModelLayout, response: Floats, point: Singles
 ) -> None:
     """Set a point, but for its variables, and the model's terms to one design's exact figures."""
     for row in range(model.shape_limits_at):
@@ -180,7 +185,9 @@ def _raise_to(point: Singles, first: int, count: int, stride: int, envelope: flo
 
 
 @kernel
-def _fill_terms(checks: Checks, demands: Demands, model: Model, member_class: int) -> None:
+def _fill_terms(
+    checks: Checks, demands: ClassDemands, model: ModelLayout, member_class: int
+) -> None:
     """Linearise a member class's table entries in its length, for each candidate section."""
     table, terms, length = checks.table, model.terms[member_class], demands.lengths[member_class]
     knot = int(math.sqrt(length * table.knots_squared_per_metre[member_class]))

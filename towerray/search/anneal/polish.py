@@ -28,6 +28,7 @@ class Allowance:
     deadline: float = np.inf
 
     def is_spent(self) -> bool:
+        """Tell whether the programs or the time have run out."""
         return self.programs <= 0 or time.monotonic() > self.deadline
 
 
@@ -40,7 +41,7 @@ def _stepped(
     shares = model.shares(values)[variables]
     utilisation, gradients, group, _ = model.constraints(0.5)
     values[variables] += model.ranges[variables] * best_move(
-        model.masses()[1] / base.mass,
+        model.masses()[1] / base.objective,
         np.zeros((len(variables), len(variables))),
         gradients,
         1 - MARGIN - utilisation,
@@ -54,11 +55,11 @@ def _stepped(
 
 
 def _merit(evaluation: Evaluation | None) -> float:
-    """Return mass·(1 + Σ price·overload), in kg; infinity for a mechanism."""
+    """Return objective·(1 + Σ price·overload), in kg; infinity for a mechanism."""
     if evaluation is None:
         return np.inf
     overloads = np.maximum(evaluation.demands.utilisation - 1, 0)
-    return evaluation.mass * (1 + float(_prices(evaluation) @ overloads))
+    return evaluation.objective * (1 + float(_prices(evaluation) @ overloads))
 
 
 def _prices(at: Evaluation) -> Floats:
@@ -73,8 +74,10 @@ def polish(
 
     A long step leaves a small overload, so one that fails is followed by a short one to remove it.
     """
+    if not len(variables):
+        return start
     best, move_limit = start, FIRST_MOVE_LIMIT
-    for _ in range(ITERATIONS if len(variables) else 0):
+    for _ in range(ITERATIONS):
         if move_limit < 1e-5 or allowance.is_spent():
             break
         merit, trial = _merit(best), _stepped(model, best, variables, move_limit)
@@ -108,6 +111,9 @@ def settle(
         )
         if np.array_equal(enlarged.sections, design.sections) or not could_win(mass):
             return
-        if allowance.is_spent() or (evaluation := evaluator.evaluate(enlarged)) is None:
+        if allowance.is_spent():
+            return
+        evaluation = evaluator.evaluate(enlarged)
+        if evaluation is None:
             return
         current = evaluation

@@ -15,6 +15,7 @@ FORBIDDEN = 1e12  # finite, so that a profile set that serves more groups still 
 
 
 def has_profile_set(evaluator: Evaluator) -> bool:
+    """Tell whether the number of profiles is capped, or has a price."""
     is_priced = evaluator.pricing and evaluator.pricing.profile
     return bool(evaluator.problem.limits.sections.max_profiles or is_priced)
 
@@ -31,8 +32,10 @@ def within_profile_set(
     profile_set = choose_profile_set(costs, sections, count + spare)
     nearest = profile_set[costs[:, profile_set].argmin(axis=1)]
     stays = np.isin(sections, profile_set) | np.isinf(costs[:, profile_set]).all(axis=1)
-    moved = Design(at.design.values, np.where(stays, sections, nearest)[limits.linked_to])
-    return at if stays.all() else evaluator.evaluate(moved) or at, profile_set.tolist()
+    if not stays.all():
+        moved = Design(at.design.values, np.where(stays, sections, nearest)[limits.linked_to])
+        at = evaluator.evaluate(moved) or at
+    return at, profile_set.tolist()
 
 
 def offered_sections(problem: Problem, profile_set: list[int], design: Design) -> Flags:
@@ -99,7 +102,7 @@ def choose_profile_set(costs: Floats, in_use: Indices, cap: int) -> Indices:
 
 
 def _without_each(costs: Floats, profile_set: Indices) -> Floats:
-    """(groups, profile set): each group's least cost once that profile is dropped."""
+    """Return (groups, profile set): each group's least cost once that profile is dropped."""
     offered = np.column_stack([costs[:, profile_set], np.full(len(costs), FORBIDDEN)])
     least, second = np.partition(offered, 1, axis=1)[:, :2].T
     return np.where(offered[:, :-1] == least[:, None], second[:, None], least[:, None])

@@ -20,17 +20,13 @@ class Regions:
     """
 
     def __init__(self, problem: Problem) -> None:
-        points = problem.structure.coordinates(problem.structure.variables.start)
-        self._of_groups = np.zeros((len(problem.structure.group_names), 3))
-        np.add.at(
-            self._of_groups,
-            problem.structure.member_group,
-            points[problem.structure.ends].mean(axis=1),
-        )
-        self._of_groups /= np.bincount(problem.structure.member_group)[:, None]
-        moved = abs(problem.structure.placement) @ sparse.csr_array(
-            problem.structure.variables.dependence(), dtype=float
-        )
+        structure = problem.structure
+        points = structure.coordinates(structure.variables.start)
+        self._of_groups = np.zeros((len(structure.group_names), 3))
+        np.add.at(self._of_groups, structure.member_group, points[structure.ends].mean(axis=1))
+        self._of_groups /= np.bincount(structure.member_group)[:, None]
+        dependence = sparse.csr_array(structure.variables.dependence(), dtype=float)
+        moved = abs(structure.placement) @ dependence
         totals = moved.T @ np.column_stack([points, np.ones(len(points))]).repeat(3, axis=0)
         self._of_variables = totals[:, :3] / np.maximum(totals[:, 3:], 1e-12)
         limits = problem.limits.sections

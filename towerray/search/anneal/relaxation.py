@@ -41,10 +41,13 @@ class Iterate(BaseModel):
 
     @property
     def is_settled(self) -> bool:
+        """Whether the iterations have stopped gaining, or have run out."""
         return self.idle >= MOST_IDLE or self.number >= ITERATIONS
 
 
 class Relaxation:
+    """Takes one `Iterate` to the next, and keeps nothing of its own between them."""
+
     def __init__(self, model: LinearModel, free: Window) -> None:
         self._model, self._free = model, free
         problem = model.evaluator.problem
@@ -77,6 +80,7 @@ class Relaxation:
         return self.first(design).model_copy(update=changes)
 
     def evaluated(self, iterate: Iterate) -> Evaluation | None:
+        """Evaluate an iterate with its continuous areas and its reference sections."""
         return self._evaluate(np.array(iterate.position), np.array(iterate.references))
 
     def next(self, iterate: Iterate) -> Iterate:
@@ -85,7 +89,8 @@ class Relaxation:
             np.array, (iterate.position, iterate.move_limits, iterate.move)
         )
         references, merit = np.array(iterate.references), np.inf
-        if at := self._evaluate(position, references):
+        at = self._evaluate(position, references)
+        if at:
             references = self._nearest(self._lower, self._utilisations(at))
             at = self._evaluate(position, references)
         if at is None:
@@ -97,24 +102,28 @@ class Relaxation:
             limits *= np.where(move * last < 0, SHRINKAGE, np.where(keeps_going, GROWTH, 1))
             limits = limits.clip(self._by_kind(SHORTEST_MOVES), self._by_kind(LONGEST_MOVES))
         has_gained = merit < (iterate.merit or np.inf) * (1 - LEAST_GAIN)
+        least_merit: float | None = merit
+        idle = 0
         if not has_gained:
             limits[: self._model.variables] *= SHRINKAGE
-        shape_limits = limits[self._free.variables]
-        is_held = len(shape_limits) and np.quantile(shape_limits, 0.75) < HELD
+            shape_limits = limits[self._free.variables]
+            is_held = len(shape_limits) and np.quantile(shape_limits, 0.75) < HELD
+            least_merit, idle = iterate.merit, iterate.idle + (3 if is_held else 1)
         return Iterate(
             number=iterate.number + 1,
             position=position.tolist(),
             references=references.tolist(),
             move_limits=limits.tolist(),
             move=move.tolist(),
-            merit=merit if has_gained else iterate.merit,
-            idle=0 if has_gained else iterate.idle + (3 if is_held else 1),
+            merit=least_merit,
+            idle=idle,
         )
 
     def rounded(self, iterate: Iterate) -> Evaluation | None:
         """Give each group the passing section nearest to its area, and repair the design."""
         position, evaluator = np.array(iterate.position), self._model.evaluator
-        if (at := self.evaluated(iterate)) is None:
+        at = self.evaluated(iterate)
+        if at is None:
             return None
         design = replace(at.design, sections=self._nearest(position, self._utilisations(at)))
         return evaluator.evaluate(repair(evaluator, design, passes=STIFFENING_PASSES))
@@ -134,6 +143,7 @@ class Relaxation:
         room = np.where(utilisation > 1, -np.log(np.maximum(utilisation, 1)), 1 - utilisation)
         gradients[:, len(variables) :] -= exponents[:, None] * (group[:, None] == groups)
 
+        # The sections of every order go roughly as their areas.
         lower, upper = self._limits.linked_to[self._limits.stacked].T
         order = np.zeros((len(lower), len(columns)))
         order[:, len(variables) :] = 1.0 * (upper[:, None] == groups) - (lower[:, None] == groups)
@@ -172,9 +182,8 @@ class Relaxation:
         return model.evaluator.evaluate(Design(values, sections), areas)
 
     def _utilisations(self, at: Evaluation) -> Floats:
-        """The order of the legs has rows of its own, so it is left out here."""
-        demands = at.demands._replace(least_mass=np.zeros(self._model.groups))
-        return section_utilisations(self._model.evaluator, at._replace(demands=demands))
+        """Rate every section for every group. The orders of sections have rows of their own."""
+        return section_utilisations(self._model.evaluator, at, in_order=False)
 
     def _nearest(self, position: Floats, utilisations: Floats) -> Indices:
         """Return each group's passing section nearest to its area, or the nearest to passing."""

@@ -21,7 +21,7 @@ LEAST_FRESH_SHARE = 0.02  # of the budget, for each such cycle
 CYCLE_STEPS = 3.0
 STEPS_ON_A_BASE = 6
 # Of the budget: by when the first relaxation must end and a later one, and what a polish may take.
-RELAXING_SHARE = (0.4, 0.6)
+FIRST_RELAXING_SHARE, LATER_RELAXING_SHARE = 0.4, 0.6
 MOST_POLISH_SHARE = 0.3
 LEAST_POLISH_STEPS = 300
 LEAST_IDLE_CYCLES, LEAST_IDLE_STEPS = 8, 1000
@@ -36,7 +36,7 @@ TOLERATED_OVERLOAD_SHARE = 0.3  # of the steps
 MOST_LOG_MULTIPLIER = 9.0
 HARDENING = 3.0  # added to them all when a polished design still fails
 
-SPARE_PROFILES = {True: 8, False: 2}  # as a fresh cycle begins, and as another does
+FRESH_SPARE_PROFILES, SPARE_PROFILES = 8, 2  # as a fresh cycle begins, and as another does
 CAPPED_FROM_PHASE = 0.5
 
 
@@ -86,7 +86,8 @@ def spare_profiles(phase: float, fresh: bool) -> int:
 
     The number falls to zero halfway through the cycle, so that the geometry can follow.
     """
-    return math.ceil(SPARE_PROFILES[fresh] * max(0, 1 - phase / CAPPED_FROM_PHASE))
+    at_first = FRESH_SPARE_PROFILES if fresh else SPARE_PROFILES
+    return math.ceil(at_first * max(0, 1 - phase / CAPPED_FROM_PHASE))
 
 
 def adapted_trust(trust: float, is_kept: bool) -> float:
@@ -95,7 +96,9 @@ def adapted_trust(trust: float, is_kept: bool) -> float:
     It grows by 10 % after a walk that is kept and falls by 14 % after one that is undone, so at
     most about four in ten are undone.
     """
-    return min(1.0, 1.1 * trust) if is_kept else max(LEAST_TRUST, 0.86 * trust)
+    if is_kept:
+        return min(1.0, 1.1 * trust)
+    return max(LEAST_TRUST, 0.86 * trust)
 
 
 def draw_spacing(
@@ -108,7 +111,10 @@ def draw_spacing(
     that is near to the catalog's own steps would only hide sections, and is returned as zero.
     """
     spacing = math.sqrt(temperature * groups) * 0.5 * 0.03 ** random.random()
-    return spacing if spacing > 2 * math.log(areas.max() / areas.min()) / len(areas) else 0.0
+    catalog_step = math.log(areas.max() / areas.min()) / len(areas)
+    if spacing > 2 * catalog_step:
+        return spacing
+    return 0.0
 
 
 def program_steps(parameters: int) -> int:
@@ -124,6 +130,13 @@ def polish_programs(steps: float, variables: int) -> float:
 def relaxes(cycle: int) -> bool:
     """Tell whether a fresh cycle begins with a relaxation: the first does, and every third."""
     return cycle % 3 == 0
+
+
+def relaxing_share(cycle: int) -> float:
+    """Return the share of the budget by which a cycle's relaxation must have ended."""
+    if cycle == 0:
+        return FIRST_RELAXING_SHARE
+    return LATER_RELAXING_SHARE
 
 
 def has_converged(steps_before: int, steps_since: int, cycles_since: int) -> bool:

@@ -24,13 +24,13 @@ from towerray.search.anneal.model_kernels import (
     PROPORTION,
     PROPORTION_SLOPE,
     TERMS,
-    Model,
+    ModelLayout,
     Singles,
 )
 
 DRAWS = 6  # random numbers that one trial may use
 GEOMETRY_SHARE = 0.7  # of the trials; the rest change a section
-PAIR_SHARE = 0.6  # of those, while a limit on displacements, feet or buckling is near
+PAIR_SHARE = 0.6  # of those, while a limit on the response is near
 WORTH_A_GLIMPSE = 1.2  # a trial whose energy is under this multiple of the record
 SHORTEST_STEP, LONGEST_STEP = 0.4, 6.0  # relative to a search direction's own step size
 
@@ -54,7 +54,7 @@ class Moves(NamedTuple):
 class Position(NamedTuple):
     """One design on the linear model. Each group has LANES candidate sections to choose from.
 
-    `point` holds its forces, lengths, limit utilisations and variables, at the offsets in `Model`.
+    `point` holds its forces, lengths, limit utilisations and variables: see `ModelLayout`.
     """
 
     point: Singles
@@ -68,7 +68,7 @@ class WalkSettings(NamedTuple):
     """What stays constant during one walk."""
 
     temperature: float  # relative to the energy
-    penalties: Singles  # kg for each unit of overload: of each entry of `Demands.utilisation`
+    penalties: Singles  # kg for each unit of overload: of each entry of `ClassDemands.utilisation`
     move_limit: float  # how far a variable may go in one walk, as a share of its range
     softness: float  # the width, in utilisation, over which the shared limits' penalty sets in
 
@@ -82,7 +82,7 @@ class Glimpse(NamedTuple):
 
 
 @kernel
-def _envelop(model: Model, position: Position) -> None:
+def _envelop(model: ModelLayout, position: Position) -> None:
     """Write each member class's greatest tension and compression into `position.envelopes`."""
     for side in range(2):
         for member_class in range(0, model.stride, LANES):
@@ -94,8 +94,8 @@ def _envelop(model: Model, position: Position) -> None:
 
 
 @kernel
-def _worst_limit(model: Model, point: Singles) -> float:
-    """Return the greatest utilisation of the shared limits: displacements, feet and buckling."""
+def _worst_limit(model: ModelLayout, point: Singles) -> float:
+    """Return the greatest utilisation of the shared limits, which are those on the response."""
     worst = load(point, 0) * 0.0
     for row in range(model.limits_at, model.shape_limits_at, LANES):
         worst = larger(worst, load(point, row))
@@ -103,7 +103,7 @@ def _worst_limit(model: Model, point: Singles) -> float:
 
 
 @kernel
-def price(model: Model, settings: WalkSettings, position: Position) -> float:
+def price(model: ModelLayout, settings: WalkSettings, position: Position) -> float:
     """Return a position's energy in kg: objective + Σ penalty·max(utilisation - 1, 0).
 
     The sum has a term for each group, one for the worst of the shared limits, and one for each
@@ -114,10 +114,10 @@ def price(model: Model, settings: WalkSettings, position: Position) -> float:
     _envelop(model, position)
     point, terms, envelopes = position.point, model.terms, position.envelopes
     lengths, compressions = point[model.lengths_at :], envelopes[model.stride :]
-    energy = 0.0
-    for group in range(len(position.choices)):
-        unit_masses = load(model.candidate_mass, LANES * group)
-        utilisation, total_length = unit_masses * 0.0, np.float32(0)
+    energy, groups = 0.0, len(position.choices)
+    for group in range(groups):
+        unit_prices = load(model.candidate_price, LANES * group)
+        utilisation, total_length = unit_prices * 0.0, np.float32(0)
         for member_class in range(model.group_start[group], model.group_start[group + 1]):
             at, length = LANES * TERMS * member_class, lengths[member_class]
             per_compression = load(terms, at + LANES * PER_COMPRESSION_SLOPE) * length
@@ -130,12 +130,13 @@ def price(model: Model, settings: WalkSettings, position: Position) -> float:
                 larger(larger(tension, per_compression * compressions[member_class]), proportion),
             )
             total_length += model.counts[member_class] * length
-        for at in range(model.above_start[group], model.above_start[group + 1]):
-            upper = model.above[at]
-            utilisation = larger(
-                utilisation, model.candidate_mass[upper, position.choices[upper]] / unit_masses
-            )
-        masses = load(model.candidate_price, LANES * group) * total_length
+        for order in range(len(model.candidate_size)):
+            row = order * groups + group
+            for at in range(model.above_start[row], model.above_start[row + 1]):
+                upper = model.above[at]
+                needed = model.candidate_size[order, upper, position.choices[upper]]
+                utilisation = larger(utilisation, needed / load(model.candidate_size, LANES * row))
+        masses = unit_prices * total_length
         costs = masses + larger(utilisation - 1.0, 0.0) * settings.penalties[group]
         if model.overhead_at:
             costs = costs + load(model.candidate_fee, LANES * group)
@@ -144,7 +145,6 @@ def price(model: Model, settings: WalkSettings, position: Position) -> float:
         energy += position.costs[group, position.choices[group]]
     if model.overhead_at:
         energy += point[model.overhead_at]
-    groups = len(position.choices)
     for row, penalty in enumerate(settings.penalties[groups + 1 :]):
         energy += penalty * max(point[model.shape_limits_at + row] - 1, 0)
     excess = max(_worst_limit(model, point) - 1 + settings.softness / 2, 0.0)
@@ -173,7 +173,7 @@ def _set_section(
 
 @kernel
 def _clip_to_bounds(
-    model: Model, moves: Moves, settings: WalkSettings, point: Singles, origin: Floats
+    model: ModelLayout, moves: Moves, settings: WalkSettings, point: Singles, origin: Floats
 ) -> bool:
     """Move variables that have left their bounds back onto them, with the rest of the point.
 
@@ -194,7 +194,9 @@ def _clip_to_bounds(
 def _nearby_choice(choice: int, draw: float) -> int:
     """Turn a uniform `draw` into a nearby choice: mostly the next, at most three places away."""
     distance = 1 + int(3 * abs(2 * draw - 1) ** 4 * 0.999)
-    return min(max(choice + (distance if draw > 0.5 else -distance), 0), LANES - 1)
+    if draw <= 0.5:
+        distance = -distance
+    return min(max(choice + distance, 0), LANES - 1)
 
 
 @kernel
@@ -239,7 +241,7 @@ def _wants_resizing(current: Position, trial: Position, group: int, moved: tuple
 
 @kernel
 def _price_with_resizing(
-    model: Model,
+    model: ModelLayout,
     moves: Moves,
     settings: WalkSettings,
     current: Position,
@@ -269,7 +271,9 @@ def _price_with_resizing(
 
 
 @kernel
-def _glimpse(model: Model, trial: Position, glimpse: Glimpse, draw: float, to_beat: float) -> float:
+def _glimpse(
+    model: ModelLayout, trial: Position, glimpse: Glimpse, draw: float, to_beat: float
+) -> float:
     """Keep a trial that is lighter than the record if its score is the least so far. Return that.
 
     The score is the overload, blurred by a uniform `draw` since the model is not exact.
@@ -295,7 +299,7 @@ def _glimpse(model: Model, trial: Position, glimpse: Glimpse, draw: float, to_be
 
 @kernel
 def walk(
-    model: Model,
+    model: ModelLayout,
     moves: Moves,
     settings: WalkSettings,
     positions: tuple[Position, Position],

@@ -44,7 +44,7 @@ class Walker:
 
     def wait_at(self, evaluation: Evaluation) -> None:
         """Make a design the current one while there is no model to walk on."""
-        self.current, self.energy, self.acceptance = evaluation, evaluation.mass, 1.0
+        self.current, self.energy, self.acceptance = evaluation, evaluation.objective, 1.0
 
     def stand_at(self, evaluation: Evaluation | None) -> bool:
         """Make a design the current one. Return False, and change nothing, for a mechanism."""
@@ -69,14 +69,15 @@ class Walker:
         draws = random.random((trials, DRAWS))
         prices = model.evaluator.checks.price_per_metre
         lengths = start.demands.group_mass / prices[np.arange(model.groups), start.design.sections]
-        glimpse = Glimpse(record * (not model.variables), lengths, np.full(model.groups, -1))
+        if model.variables:
+            record = 0.0
+        glimpse = Glimpse(record, lengths, np.full(model.groups, -1))
         last, accepted = walk_kernels.walk(
             model.layout, self._moves, self._settings, self._positions, origin, draws, glimpse
         )
-        is_seen = glimpse.choices[0] >= 0
-        self.glimpse = (
-            Design(start.design.values, model.sections(glimpse.choices)) if is_seen else None
-        )
+        self.glimpse = None
+        if glimpse.choices[0] >= 0:
+            self.glimpse = Design(start.design.values, model.sections(glimpse.choices))
         end = self._positions[last]
         values = start.design.values + (end.point[shares] - origin) * model.ranges
         allowance = MODEL_ERROR_ALLOWANCE * self._settings.temperature * random.exponential()
@@ -93,12 +94,13 @@ class Walker:
 def walk_settings(
     base: Evaluation, temperature: float, penalty_factors: Floats, trust: float, softness: float
 ) -> WalkSettings:
-    """The model's error is of second order, so a move limit of √T keeps it near T.
+    """Return the settings of the walks on one base.
 
-    The temperature is relative to the steel, since most of the other costs hardly change.
+    The model's error is of second order, so a move limit of √T keeps it near the temperature T.
+    That temperature is relative to the steel, since most of the other costs hardly change.
     """
     return WalkSettings(
-        temperature * (1 - base.extra / base.mass),
+        temperature * (1 - base.extra / base.objective),
         penalties(base, penalty_factors).astype(np.float32),
         MOVE_LIMIT * trust * math.sqrt(temperature),
         softness,
@@ -108,8 +110,8 @@ def walk_settings(
 def penalties(at: Evaluation, factors: Floats) -> Floats:
     """Return the penalty of each constraint, in kg per unit of utilisation above 1.
 
-    It is `factors` times: for a group, its mass plus 0.3 of the mean group's; for displacements
-    and feet together, the total mass; and for each shape limit, a quarter of that.
+    It is `factors` times: for a group, its mass plus 0.3 of the mean group's; for the limits on
+    the response together, the objective; and for each row on geometry, a quarter of that.
     """
     masses = at.demands.group_mass
     mass, limits = masses.sum(), len(factors) - len(masses)

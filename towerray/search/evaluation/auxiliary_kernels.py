@@ -1,4 +1,4 @@
-"""The auxiliary checks, fast enough for every step: the compiled twin of `rules/auxiliary.py`."""
+"""The auxiliary checks, fast enough for every step: the twin of `restraint/auxiliary.py`."""
 
 import math
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from towerray.mechanics.fast.layout import Placement, Unsigned, place_of, unsign
 from towerray.mechanics.fast.truss_kernels import place_nodes
 from towerray.model import Floats, Indices, Problem
 from towerray.model.rule_set import CrossingRule, NotionalRule
-from towerray.problem.restraint.auxiliary import EQUAL_HALVES, FLAT, SAME_RUN, WIDEST_GAP
+from towerray.problem.restraint.auxiliary import EQUAL_HALVES, FLAT, SAME_STRUT, WIDEST_GAP
 
 # Three analyses must all find a crossing held, so the search asks a little more of its one.
 HOLDING_RESERVE = 1.15
@@ -21,7 +21,7 @@ RUNS_ON = math.cos(MOST_KINK)
 Triple = tuple[float, float, float]
 
 
-class _Bracing(NamedTuple):
+class _Workspace(NamedTuple):
     """The truss, `AuxiliaryChecks` and scratch space."""
 
     ends: Unsigned
@@ -72,7 +72,7 @@ def _vector(table: Floats, row: int) -> Triple:
 
 
 @kernel
-def _measure(bracing: _Bracing, sections: Indices) -> None:
+def _measure(bracing: _Workspace, sections: Indices) -> None:
     """Fill `bars` and `planes`."""
     ends, bars, planes = bracing.ends, bracing.bars, bracing.planes
     base, slope, least, most = bracing.rules[3:]
@@ -97,19 +97,17 @@ def _measure(bracing: _Bracing, sections: Indices) -> None:
         sine = math.sqrt(_dot(normal, normal))
         for main in mains:
             lean = max(lean, abs(_dot(normal, _vector(bars, main))))
+        is_plane = sine > FLAT and lean <= FLAT * sine
         for axis in range(3):
-            planes[node, axis] = normal[axis] / sine if sine > FLAT and lean <= FLAT * sine else 0.0
+            planes[node, axis] = normal[axis] / sine if is_plane else 0.0
         planes[node, 3] = sine <= FLAT
 
 
 @kernel
-def _length_share(bracing: _Bracing, check: int) -> float:
-    ends, bars, own, other = (
-        bracing.ends,
-        bracing.bars,
-        bracing.others[check, 0],
-        bracing.others[check, 1],
-    )
+def _length_share(bracing: _Workspace, check: int) -> float:
+    """Return a check's length over its member's: that of its pieces, or up to its crossing."""
+    ends, bars = bracing.ends, bracing.bars
+    own, other = bracing.others[check, 0], bracing.others[check, 1]
     if other < 0:
         length = 0.0
         for at in range(bracing.piece_start[check], bracing.piece_start[check + 1]):
@@ -121,18 +119,17 @@ def _length_share(bracing: _Bracing, check: int) -> float:
     place = _dot(_cross(offset, across), normal) / (squared * bars[own, 3])
     other_place = _dot(_cross(offset, along), normal) / (squared * bars[other, 3])
     touch = _dot(offset, normal) ** 2 <= (WIDEST_GAP * bars[own, 3]) ** 2 * squared
-    return max(place, 1 - place) if touch and 0 < place < 1 and 0 < other_place < 1 else 1.0
+    if touch and 0 < place < 1 and 0 < other_place < 1:
+        return max(place, 1 - place)
+    return 1.0
 
 
 @kernel
-def _notional_factor(bracing: _Bracing, brace: int, entry: int) -> float:
-    bars, held, node, next_leg = (
-        bracing.bars,
-        bracing.holds[entry, 0],
-        bracing.holds[entry, 1],
-        bracing.holds[entry, 2],
-    )
-    if next_leg == SAME_RUN:
+def _notional_factor(bracing: _Workspace, brace: int, entry: int) -> float:
+    """Return the share of a held member's force that a brace must be able to carry."""
+    bars, holds = bracing.bars, bracing.holds
+    held, node, next_leg = holds[entry, 0], holds[entry, 1], holds[entry, 2]
+    if next_leg == SAME_STRUT:
         return 1.0
     if next_leg >= 0:
         head_to_tail = (bracing.ends[held, 0] == node) != (bracing.ends[next_leg, 0] == node)
@@ -142,7 +139,9 @@ def _notional_factor(bracing: _Bracing, brace: int, entry: int) -> float:
         sine = math.sqrt(max(1 - _dot(_vector(bars, brace), _vector(bars, held)) ** 2, 0.0))
     else:
         sine = abs(_dot(_vector(bars, brace), _vector(bracing.planes, node)))
-    return float(bars[held, 4] / sine) if sine > FLAT else 0.0
+    if sine > FLAT:
+        return float(bars[held, 4] / sine)
+    return 0.0
 
 
 @kernel
@@ -151,8 +150,8 @@ def _length_factor(own: float, other: float) -> float:
 
 
 @kernel
-def _two_pieces(bracing: _Bracing, response: Floats, member: int, twin: int, row: int) -> float:
-    """Raise the forces in `row` for a run of two equal pieces, and return its length factor."""
+def _two_pieces(bracing: _Workspace, response: Floats, member: int, twin: int, row: int) -> float:
+    """Raise the forces in `row` for a strut of two equal pieces, and return its length factor."""
     worst = 0.0
     chosen = 1.0
     for index in range(len(response)):
@@ -172,22 +171,16 @@ def _two_pieces(bracing: _Bracing, response: Floats, member: int, twin: int, row
 
 @kernel
 def _update(
-    placement: Placement, bracing: _Bracing, expanded: Floats, sections: Indices, out: Auxiliaries
+    placement: Placement, bracing: _Workspace, expanded: Floats, sections: Indices, out: Auxiliaries
 ) -> None:
     place_nodes(placement, expanded, bracing.points)
     _measure(bracing, sections)
     holding, own_share, partner_share = bracing.rules[:3]
     response, first = out.response, out.response.shape[1] - len(bracing.others)
     for check in range(len(bracing.others)):
-        member, partner, twin = (
-            bracing.others[check, 0],
-            bracing.others[check, 2],
-            bracing.others[check, 3],
-        )
-        row, entries = (
-            first + check,
-            range(bracing.hold_start[check], bracing.hold_start[check + 1]),
-        )
+        member, row = bracing.others[check, 0], first + check
+        partner, twin = bracing.others[check, 2], bracing.others[check, 3]
+        entries = range(bracing.hold_start[check], bracing.hold_start[check + 1])
         out.length_shares[check] = _length_share(bracing, check)
         for entry in entries:
             out.notional_factors[entry] = _notional_factor(bracing, member, entry)
@@ -204,7 +197,9 @@ def _update(
                     )
                 force = 0.0 - force
             store(bundle, LANES * row, force)
-            for lane in range(LANES if partner >= 0 else 0):
+            if partner < 0:
+                continue
+            for lane in range(LANES):
                 own, other = bundle[member, lane], bundle[partner, lane]
                 demand = min(own_share * own + partner_share * other, 0.0)
                 bundle[row, lane] = demand if other < -holding * own else 0.0
@@ -214,7 +209,7 @@ def _update(
 
 @kernel
 def _find_sources(
-    bracing: _Bracing, computed: Auxiliaries, checks: Indices, load_cases: Indices, out: Indices
+    bracing: _Workspace, computed: Auxiliaries, checks: Indices, load_cases: Indices, out: Indices
 ) -> None:
     for row, check in enumerate(checks):
         forces = computed.response[load_cases[row] // LANES, :, load_cases[row] % LANES]
@@ -229,18 +224,17 @@ def _find_sources(
 
 
 class AuxiliaryForces:
+    """Finds the force and the length of each auxiliary check, from a design's response."""
+
     def __init__(self, problem: Problem, safety_factors: Floats) -> None:
         """`safety_factors` are (bundles, LANES)."""
-        self._placement, auxiliary, rules = (
-            place_of(problem),
-            problem.sizing.auxiliary,
-            problem.sizing.rules,
-        )
+        self._placement = place_of(problem)
+        auxiliary, rules = problem.sizing.auxiliary, problem.sizing.rules
         crossing = rules.crossing_rule or CrossingRule(0, 0, 0)
         if problem.limits.least_buckling_factor:
             crossing = crossing._replace(holding=HOLDING_RESERVE * crossing.holding)
         self._update = with_fixed_types(_update)
-        self._bracing = _Bracing(
+        self._bracing = _Workspace(
             unsigned(problem.structure.ends),
             unsigned(problem.structure.member_group),
             np.array([detail.weak_length for detail in problem.sizing.details])[

@@ -8,12 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from towerray.codes.members.bolted import BoltedAngles
 from towerray.mechanics.fast.engine import quantity_count
 from towerray.mechanics.fast.layout import Unsigned, span_jacobian, unsigned
 from towerray.model import Detail, Floats, Indices, Problem
 from towerray.problem.restraint.auxiliary import auxiliary_lengths
-from towerray.verdict.members.checks import checked_bars
 from towerray.verdict.members.restraint import unrestrained
 
 KNOTS = 1024  # spaced as squares, which keeps the relative error small for short members too
@@ -40,6 +38,7 @@ class MemberClasses(NamedTuple):
     span_factor: Floats
 
     def span_matrix(self, variables: int) -> sparse.csr_array:
+        """Return the spans' derivatives, as (3 * member classes, expanded variables)."""
         entries = (self.span_factor, self.span_variable, self.span_start)
         return sparse.csr_array(entries, shape=(len(self.span_origin), variables))
 
@@ -50,8 +49,8 @@ class CapacityTable(NamedTuple):
     `unit_utilisation[row, kind, section]` is the utilisation per newton for TENSION and
     COMPRESSION, and the utilisation itself for PROPORTIONS and BENDING. All but PROPORTIONS are
     divided by the group's target.
-    A member class of length L is
-    interpolated at the row `first_row + √(L·knots_squared_per_metre)`.
+    A member class of length L is interpolated
+    at the row `first_row + √(L·knots_squared_per_metre)`.
     """
 
     unit_utilisation: Floats
@@ -63,21 +62,21 @@ class CapacityTable(NamedTuple):
 def find_member_classes(problem: Problem) -> MemberClasses:
     """Sort the bars into member classes. Lengths are compared in three random designs."""
     lower, upper = problem.structure.variables.lower, problem.structure.variables.upper
-    member, detail = checked_bars(problem)
+    member, detail = problem.sizing.checked_bars()
     real, bars = len(problem.structure.ends), np.arange(len(member))
     probes = np.random.default_rng(0).uniform(lower, upper, (3, len(lower)))
     lengths = np.array(
         [np.append(problem.structure.lengths(v), auxiliary_lengths(problem, v)) for v in probes]
     )
     figures = [(lengths / lengths.max()).round(11)]
-    if isinstance(problem.sizing.rules, BoltedAngles):  # a climber's moment depends on the slope
+    if problem.sizing.rules.depends_on_slope:  # as a climber's moment does
         with np.errstate(invalid="ignore"):  # a probe may shrink a member to nothing
             slopes = [
                 problem.structure.directions(v)[member, problem.structure.dimensions - 1]
                 for v in probes
             ]
         figures += list(np.abs(slopes).round(9))
-    # The forces decide the length of a run of two pieces, so each is a class of its own.
+    # The forces decide the length of a strut of two pieces, so each is a class of its own.
     figures.append(np.append(np.zeros(real), (problem.sizing.auxiliary.twin >= 0) * bars[real:]))
     groups = problem.limits.sections.linked_to[problem.structure.member_group[member]]
     signature = np.vstack([groups, detail, *figures])
@@ -121,7 +120,7 @@ def tabulate(
     is_cut = (auxiliary.crossing >= 0) | (auxiliary.twin >= 0)
     longest = np.append(longest, auxiliary.pieces @ longest)[classes.leader]
     varies = np.append(varies, (auxiliary.pieces @ varies > 0) | is_cut)[classes.leader]
-    members, details = (figures[classes.leader] for figures in checked_bars(problem))
+    members, details = (figures[classes.leader] for figures in problem.sizing.checked_bars())
     aims = targets[problem.structure.member_group[members]]
 
     parts: list[Floats] = []
@@ -151,13 +150,13 @@ def tabulate(
 def tabulate_detail(problem: Problem, detail: Detail, lengths: Floats, target: float) -> Floats:
     """Return one detail's rows, (lengths, 4, sections), with the worst check of each kind."""
     sections = np.arange(len(problem.sizing.catalog.area))
-    limits = problem.sizing.rules.limits(problem.members(detail, sections, lengths[:, None]))
+    found = problem.sizing.rules.capacities(problem.members(detail, sections, lengths[:, None]))
     unit_utilisation = np.zeros((len(lengths), 4, len(sections)))
     for kind, figures in (
-        (TENSION, [1 / capacity for capacity in limits.tension.values()]),
-        (COMPRESSION, [1 / capacity for capacity in limits.compression.values()]),
-        (PROPORTIONS, list(limits.proportions.values())),
-        (BENDING, list(limits.bending.values())),
+        (TENSION, [1 / capacity for capacity in found.tension.values()]),
+        (COMPRESSION, [1 / capacity for capacity in found.compression.values()]),
+        (PROPORTIONS, list(found.proportions.values())),
+        (BENDING, list(found.bending.values())),
     ):
         for figure in figures:
             unit_utilisation[:, kind] = np.maximum(unit_utilisation[:, kind], figure)

@@ -22,23 +22,29 @@ from towerray.verdict.members.checks import STEEPEST_FOOTHOLD
 STEEPEST_RISE = math.sin(STEEPEST_FOOTHOLD)
 
 
+class OrderTable(NamedTuple):
+    """The problem's orders of sections: see `SectionOrder`."""
+
+    sizes: Floats  # (orders, sections)
+    above_start: Unsigned  # for each order and then each group: its entries in the next
+    above: Unsigned  # the groups whose sections may be no larger than that group's
+
+
 class Checks(NamedTuple):
     """What stays the same from one design to the next."""
 
     classes: MemberClasses
     table: CapacityTable
     safety_factors: Floats  # (bundles, LANES)
-    limited_quantities: Unsigned  # the displacements and reactions that have a limit
+    limited_quantities: Unsigned  # the places in a response that have a limit
     limit_scales: Floats  # (2, bundles, limits, LANES): utilisation for each unit, up and down
     area_helps: bool  # whether a displacement is limited
-    mass_per_metre: Floats  # for each section
     price_per_metre: Floats  # (groups, sections): the mass times its relative price
     vertical: int  # the axis
-    above_start: Unsigned  # for each group: its entries in the next
-    above: Unsigned  # the groups of legs that stand on it, and may not be heavier
+    orders: OrderTable
 
 
-class Demands(NamedTuple):
+class ClassDemands(NamedTuple):
     """One design's figures, for each member class unless noted."""
 
     length_shares: Floats  # of the span; this and the next are given to `check`
@@ -51,15 +57,15 @@ class Demands(NamedTuple):
     tension: Floats  # the greatest factored tension, with its margin
     compression: Floats
     group_mass: Floats  # each times the relative price of its steel
-    least_mass: Floats  # for each group: that per metre of the heaviest leg on it, or 0
+    least_sizes: Floats  # (orders, groups): that of the largest section above the group, or 0
     utilisation: Floats  # for each group, the limited quantities together, and each shape limit
 
     @classmethod
     def blank(
-        cls, length_shares: Floats, margins: Floats, groups: int, constraints: int
-    ) -> "Demands":
+        cls, checks: Checks, length_shares: Floats, margins: Floats, constraints: int
+    ) -> "ClassDemands":
         """Make the arrays for `check` to fill."""
-        count, new = len(length_shares), np.empty
+        count, groups, new = len(length_shares), len(checks.price_per_metre), np.empty
         spans, rows = new(3 * count), new(count, np.uint32)
         return cls(
             length_shares,
@@ -72,14 +78,14 @@ class Demands(NamedTuple):
             new(count),
             new(count),
             new(groups),
-            new(groups),
+            new((len(checks.orders.sizes), groups)),
             new(constraints),
         )
 
 
 @kernel
 def unit_utilisation(
-    table: CapacityTable, demands: Demands, member_class: int, kind: int, section: int
+    table: CapacityTable, demands: ClassDemands, member_class: int, kind: int, section: int
 ) -> tuple[float, float]:
     """Return the table's entry at a member class's length, and its rise to the next row."""
     row = demands.table_row[member_class]
@@ -89,7 +95,7 @@ def unit_utilisation(
 
 
 @kernel
-def group_utilisation(checks: Checks, demands: Demands, group: int, section: int) -> float:
+def group_utilisation(checks: Checks, demands: ClassDemands, group: int, section: int) -> float:
     """Return a group's utilisation if it had `section` and its forces stayed as they are.
 
     It is the greatest, over its member classes, of tension/capacity, compression/capacity and the
@@ -108,13 +114,15 @@ def group_utilisation(checks: Checks, demands: Demands, group: int, section: int
             demands.footholds[member_class]
             * unit_utilisation(table, demands, member_class, BENDING, section)[0],
         )
-    if demands.least_mass[group] > checks.mass_per_metre[section]:
-        return max(worst, demands.least_mass[group] / checks.mass_per_metre[section])
+    for order in range(len(checks.orders.sizes)):
+        needed, size = demands.least_sizes[order, group], checks.orders.sizes[order, section]
+        if needed > size:
+            worst = max(worst, needed / size)
     return worst
 
 
 @kernel
-def _measure_classes(checks: Checks, demands: Demands, values: Floats) -> None:
+def _measure_classes(checks: Checks, demands: ClassDemands, values: Floats) -> None:
     """Fill in each member class's span and length, in metres, and its place in the table."""
     classes, spans = checks.classes, demands.spans
     for row in range(len(spans)):
@@ -131,7 +139,9 @@ def _measure_classes(checks: Checks, demands: Demands, values: Floats) -> None:
             * demands.length_shares[member_class]
             / length
         )
-        demands.footholds[member_class] = math.sqrt(1 - rise**2) if rise < STEEPEST_RISE else 0.0
+        demands.footholds[member_class] = 0.0
+        if rise < STEEPEST_RISE:
+            demands.footholds[member_class] = math.sqrt(1 - rise**2)
         position = length * checks.table.knots_squared_per_metre[member_class]
         knot = int(math.sqrt(position))
         demands.table_row[member_class] = checks.table.first_row[member_class] + knot
@@ -139,7 +149,7 @@ def _measure_classes(checks: Checks, demands: Demands, values: Floats) -> None:
 
 
 @kernel
-def _envelop_forces(checks: Checks, demands: Demands, response: Floats) -> None:
+def _envelop_forces(checks: Checks, demands: ClassDemands, response: Floats) -> None:
     """Fill in each member class's greatest factored tension and compression, both at least 0 N."""
     classes = checks.classes
     for member_class in range(len(demands.lengths)):
@@ -156,8 +166,19 @@ def _envelop_forces(checks: Checks, demands: Demands, response: Floats) -> None:
 
 
 @kernel
+def _find_least_sizes(orders: OrderTable, demands: ClassDemands, sections: Indices) -> None:
+    """Fill in how large each group's section must be, to keep its order with those above it."""
+    for order in range(len(orders.sizes)):
+        for group in range(len(sections)):
+            row, largest = order * len(sections) + group, 0.0
+            for at in range(orders.above_start[row], orders.above_start[row + 1]):
+                largest = max(largest, orders.sizes[order, sections[orders.above[at]]])
+            demands.least_sizes[order, group] = largest
+
+
+@kernel
 def _limit_utilisation(checks: Checks, response: Floats) -> float:
-    """Return the greatest utilisation of any limited displacement or reaction."""
+    """Return the greatest utilisation of any limit on the response."""
     worst = load(checks.safety_factors, 0) * 0.0
     for index in range(len(response)):
         for limit, quantity in enumerate(checks.limited_quantities):
@@ -171,14 +192,15 @@ def _limit_utilisation(checks: Checks, response: Floats) -> float:
 
 @kernel
 def check(
-    checks: Checks, demands: Demands, values: Floats, sections: Indices, response: Floats
+    checks: Checks, demands: ClassDemands, values: Floats, sections: Indices, response: Floats
 ) -> tuple[float, float]:
-    """Fill `demands`, and return the mass in kg and the greatest utilisation.
+    """Fill `demands`, and return the priced mass in kg and the greatest utilisation.
 
     `values` are the free and derived variables. The shape limits are left to the caller.
     """
     _measure_classes(checks, demands, values)
     _envelop_forces(checks, demands, response)
+    _find_least_sizes(checks.orders, demands, sections)
     classes = checks.classes
     mass = 0.0
     demands.utilisation[len(sections)] = worst = _limit_utilisation(checks, response)
@@ -187,11 +209,6 @@ def check(
         for member_class in range(classes.group_start[group], classes.group_start[group + 1]):
             length += classes.counts[member_class] * demands.lengths[member_class]
         demands.group_mass[group] = length * checks.price_per_metre[group, section]
-        demands.least_mass[group] = 0.0
-        for upper in checks.above[checks.above_start[group] : checks.above_start[group + 1]]:
-            demands.least_mass[group] = max(
-                demands.least_mass[group], checks.mass_per_metre[sections[upper]]
-            )
         demands.utilisation[group] = group_utilisation(checks, demands, group, section)
         mass += demands.group_mass[group]
         worst = max(worst, demands.utilisation[group])
@@ -199,7 +216,7 @@ def check(
 
 
 @kernel
-def check_every_section(checks: Checks, demands: Demands, out: Floats) -> None:
+def check_every_section(checks: Checks, demands: ClassDemands, out: Floats) -> None:
     """Fill `out`, of shape (groups, sections), with each `group_utilisation`."""
     for group in range(out.shape[0]):
         for section in range(out.shape[1]):
@@ -208,7 +225,7 @@ def check_every_section(checks: Checks, demands: Demands, out: Floats) -> None:
 
 @kernel
 def enlarge_failing_groups(
-    checks: Checks, demands: Demands, offered: Flags, sections: Indices
+    checks: Checks, demands: ClassDemands, offered: Flags, sections: Indices
 ) -> bool:
     """Give each failing group the cheapest section that passes, or else the nearest to passing."""
     changed = False

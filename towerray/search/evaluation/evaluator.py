@@ -13,24 +13,24 @@ from towerray.mechanics.fast.jit.vectors import LANES
 from towerray.mechanics.fast.slack_engine import solver_for
 from towerray.mechanics.stability import analyse
 from towerray.model import Design, Floats, Indices, Problem
+from towerray.search.aims import search_aims
 from towerray.search.evaluation import check_kernels
 from towerray.search.evaluation.auxiliary_kernels import Auxiliaries, AuxiliaryForces
 from towerray.search.evaluation.capacity import KNOTS, find_member_classes, tabulate
-from towerray.search.evaluation.check_kernels import Demands
+from towerray.search.evaluation.check_kernels import ClassDemands
 from towerray.search.evaluation.limits import (
     LimitedQuantities,
     StackedRows,
-    groups_above,
+    section_orders,
     without_unsupported_sections,
 )
-from towerray.search.evaluation.margins import Exact, over_all_targets
+from towerray.search.evaluation.margins import over_all_targets
 from towerray.search.evaluation.pricing import Extras, Pricing
+from towerray.search.family import Exact, is_screened, screening
 from towerray.search.state import Incumbent
 from towerray.verdict.assessment import assess
-from towerray.verdict.costs.items import objective
-from towerray.verdict.family.screening import screening
+from towerray.verdict.costs.items import objective as exact_objective
 from towerray.verdict.members.restraint import Restraints, claims_restraint
-from towerray.verdict.reach import search_aims
 
 # Leaves most of the confirmation's tolerance for the difference between the two solvers.
 PASSING = 1 + 1e-11
@@ -43,17 +43,28 @@ class Evaluation(NamedTuple):
 
     design: Design
     areas: Floats  # m², for each group, as analysed
-    mass: float  # the objective, in kg: see `costs.items.objective`
+    objective: float  # kg: the mass, or the cost over the price of steel
     utilisation: float  # the greatest of `demands.utilisation`
     response: Floats  # (bundles, the solver's quantities + auxiliary forces, LANES)
-    demands: Demands
+    demands: ClassDemands
     auxiliaries: Auxiliaries | None
     extras: Extras | None  # if the objective is the cost
 
     @property
+    def mass(self) -> float:
+        """Goes once its callers have moved."""
+        return self.objective
+
+    @property
     def extra(self) -> float:
-        """The part of `mass` that is not in `demands.group_mass`."""
-        return self.extras.fees + self.extras.overhead if self.extras else 0.0
+        """The part of the objective that is not in `demands.group_mass`."""
+        if self.extras is None:
+            return 0.0
+        return self.extras.fees + self.extras.overhead
+
+    def as_incumbent(self) -> Incumbent:
+        """Return the design and its figures in the form that a chain stores."""
+        return _incumbent(self.design, self.objective, self.utilisation)
 
 
 class Window(NamedTuple):
@@ -67,62 +78,60 @@ class Evaluator:
     """Analyses designs with the compiled solver, and checks them against the capacity table.
 
     A design must keep to its bounds, and linked groups must share a section. Only `better_of`
-    checks the other limits on sections. Every utilisation of strength is over the group's target.
+    checks the allowed sections and the cap on profiles. Every utilisation of strength is over the
+    group's target.
+
+    The *constraints* are one for each group, one for all limits on the response together, and then
+    the rows of the limits on geometry, which are `shape`.
     """
 
     def __init__(self, problem: Problem, solver: Solver | None = None, knots: int = KNOTS) -> None:
         self.problem = problem = without_unsupported_sections(problem)
         self.solver = solver or solver_for(problem)
-        self.is_dear = bool(
-            problem.limits.least_buckling_factor or problem.family
-        )  # to assess exactly
+        structure, sizing, choices = problem.structure, problem.sizing, problem.limits.sections
+        # Whether an exact assessment costs far more than an evaluation
+        self.is_dear = bool(problem.limits.least_buckling_factor) or is_screened(problem)
+        # Whether the exact assessment has load cases or towers that an evaluation lacks
+        self.is_partial = problem.in_full is not None or is_screened(problem)
         # Every chain of a worker begins by judging the same few designs.
         self._exactly = lru_cache(EXACT_KEPT)(partial(_exactly, problem.in_full or problem))
-        self.is_partial = bool(problem.family or problem.in_full)  # it lacks some load cases
-        self.shape = StackedRows(problem)
-        sizing_rules, self.targets = search_aims(problem.in_full or problem)
-        self._restraints = Restraints(problem) if claims_restraint(problem) else None
-        classes = find_member_classes(problem)
-        self._limited = LimitedQuantities(problem)
-        prices = (
-            problem.sizing.prices
-            if problem.sizing.prices and problem.sizing.prices.are_minimised
-            else None
-        )
-        self.relative_prices = (
-            prices.relative if prices else np.ones(problem.limits.sections.allowed.shape)
-        )
-        self.checks = check_kernels.Checks(
-            classes,
-            tabulate(problem.with_sizing(rules=sizing_rules), classes, self.targets, knots),
-            bundled(problem.loading.safety_factors[:, None]).reshape(-1, LANES),
-            self._limited.quantities,
-            self._limited.scales({}),
-            self._limited.has_displacements,
-            problem.sizing.material.density * problem.sizing.catalog.area,
-            problem.sizing.material.density * problem.sizing.catalog.area * self.relative_prices,
-            problem.structure.dimensions - 1,
-            *groups_above(problem),
-        )
-        self.pricing = prices and Pricing(problem, prices, classes, self.checks.safety_factors)
         self._best_estimated: tuple[Incumbent | None, float] = None, 0.0
-        self.constraint_count = len(problem.structure.group_names) + 1 + len(self.shape.names)
-        self._first_auxiliary = quantity_count(problem)
-        self._auxiliary = (
-            AuxiliaryForces(problem, self.checks.safety_factors)
-            if len(problem.sizing.auxiliary.member)
-            else None
-        )
-        self._auxiliary_classes = np.flatnonzero(classes.leader >= len(problem.structure.ends))
-        self._auxiliary_leaders = classes.leader[self._auxiliary_classes] - len(
-            problem.structure.ends
+
+        self.shape = StackedRows(problem)
+        self._limited = LimitedQuantities(problem)
+        self.constraint_count = len(structure.group_names) + 1 + len(self.shape.names)
+        self._followers = np.flatnonzero(choices.linked_to != np.arange(len(choices.linked_to)))
+
+        sizing_rules, self.targets = search_aims(problem.in_full or problem)
+        classes = find_member_classes(problem)
+        safety_factors = bundled(problem.loading.safety_factors[:, None]).reshape(-1, LANES)
+        self.pricing, self.relative_prices = None, np.ones(choices.allowed.shape)
+        if sizing.prices and sizing.prices.are_minimised:
+            self.pricing = Pricing(problem, sizing.prices, classes, safety_factors)
+            self.relative_prices = sizing.prices.relative
+        self.checks = check_kernels.Checks(
+            classes=classes,
+            table=tabulate(problem.with_sizing(rules=sizing_rules), classes, self.targets, knots),
+            safety_factors=safety_factors,
+            limited_quantities=self._limited.quantities,
+            limit_scales=self._limited.scales({}),
+            area_helps=self._limited.has_displacements,
+            price_per_metre=sizing.material.density * sizing.catalog.area * self.relative_prices,
+            vertical=structure.dimensions - 1,
+            orders=section_orders(problem),
         )
         self._check = with_fixed_types(check_kernels.check)
         self.margins = np.zeros((2, len(classes.group)))
         self.limit_factors: dict[str, float] = {}
+
+        self._restraints = Restraints(problem) if claims_restraint(problem) else None
+        self._auxiliary = None
+        if len(sizing.auxiliary.member):
+            self._auxiliary = AuxiliaryForces(problem, safety_factors)
+        self._first_auxiliary = quantity_count(problem)
+        self._auxiliary_classes = np.flatnonzero(classes.leader >= len(structure.ends))
+        self._auxiliary_leaders = classes.leader[self._auxiliary_classes] - len(structure.ends)
         self._whole_spans = np.ones(len(classes.group))
-        linked_to = problem.limits.sections.linked_to
-        self._followers = np.flatnonzero(linked_to != np.arange(len(linked_to)))
 
     def with_margins(
         self, margins: Floats, limit_factors: dict[str, float] | None = None
@@ -151,7 +160,8 @@ class Evaluator:
 
         With `areas` the analysis takes those in place of the sections' own; the checks do not.
         """
-        areas = self.areas(design) if areas is None else areas
+        if areas is None:
+            areas = self.areas(design)
         values = np.ascontiguousarray(design.values, float)
         sections = np.ascontiguousarray(design.sections, np.int64)
         response = self.solver.analyse(values, areas, self._widths(design))
@@ -162,19 +172,20 @@ class Evaluator:
         if self._auxiliary:
             auxiliaries = self._auxiliary.compute(expanded, sections, response)
             response, length_shares = auxiliaries.response, length_shares.copy()
-            length_shares[self._auxiliary_classes] = auxiliaries.length_shares[
-                self._auxiliary_leaders
-            ]
-        demands = Demands.blank(length_shares, self.margins, len(sections), self.constraint_count)
-        mass, worst = self._check(self._checks_of(design), demands, expanded, sections, response)
+            of_leaders = auxiliaries.length_shares[self._auxiliary_leaders]
+            length_shares[self._auxiliary_classes] = of_leaders
+        checks = self._checks_of(design)
+        demands = ClassDemands.blank(checks, length_shares, self.margins, self.constraint_count)
+        objective, worst = self._check(checks, demands, expanded, sections, response)
         if self.shape.names:
             of_shape = self.shape.utilisations(expanded, sections)
             demands.utilisation[len(sections) + 1 :] = of_shape
             worst = max(worst, float(of_shape.max()))
-        extras = self.pricing.extras(design, demands, response) if self.pricing else None
-        if extras:
-            mass += extras.fees + extras.overhead
-        return Evaluation(design, areas, mass, worst, response, demands, auxiliaries, extras)
+        extras = None
+        if self.pricing:
+            extras = self.pricing.extras(design, demands, response)
+            objective += extras.fees + extras.overhead
+        return Evaluation(design, areas, objective, worst, response, demands, auxiliaries, extras)
 
     def _checks_of(self, design: Design) -> check_kernels.Checks:
         """Return the checks with only the restraint that this design's legs give."""
@@ -226,10 +237,11 @@ class Evaluator:
         linked_to = self.problem.limits.sections.linked_to
         followers = self._followers[np.isin(linked_to[self._followers], groups)]
         sized = np.concatenate([groups, followers])
-        parameters = [variables, count + sized, count + len(areas) + sized]
-        wanted = np.concatenate(parameters[: 2 if widths is None else 3])
+        parameters = [variables, count + sized]
+        if widths is not None:
+            parameters.append(count + len(areas) + sized)
         derivatives = self.solver.differentiate(
-            design.values, areas, quantities, load_cases, widths, wanted
+            design.values, areas, quantities, load_cases, widths, np.concatenate(parameters)
         )
         _, by_area, by_width = np.split(derivatives, np.cumsum([len(variables), len(sized)]))
         by_area *= areas[sized, None]
@@ -243,14 +255,13 @@ class Evaluator:
         return derivatives
 
     def areas(self, design: Design) -> Floats:
+        """Return the area of each group's section, in m²."""
         return self.problem.sizing.catalog.area[design.sections]
 
     def _widths(self, design: Design) -> Floats | None:
-        return (
-            self.problem.sizing.catalog.breadth[design.sections]
-            if self.problem.loading.is_exposed
-            else None
-        )
+        if not self.problem.loading.is_exposed:
+            return None
+        return self.problem.sizing.catalog.breadth[design.sections]
 
     def better_of(self, best: Incumbent | None, challenger: Evaluation | None) -> Incumbent | None:
         """Return the lighter design that passes, or else the one nearer to passing."""
@@ -264,35 +275,41 @@ class Evaluator:
         The table interpolates and the kernels leave the continuous legs out, so a challenger that
         seems to win is judged by the rules themselves, and under `stability` by the full analysis.
         """
-        if challenger is None or not _beats(challenger.mass, challenger.utilisation, best):
+        if challenger is None or not _beats(challenger.objective, challenger.utilisation, best):
             return best, None
         if best and self._is_estimated_dearer(challenger, best):
             return best, None
         problem, design = self.problem, challenger.design
-        exact: Exact | None = None
-        mass, utilisation = challenger.mass, challenger.utilisation
-        if cap := problem.limits.sections.max_profiles:
+        objective, utilisation = challenger.objective, challenger.utilisation
+        cap = problem.limits.sections.max_profiles
+        if cap:
             utilisation = max(utilisation, len(set(design.sections.tolist())) / cap)
+        exact = None
         if not self.is_dear:
-            exact = assess(problem, design, as_response(problem, challenger.response))
-        elif utilisation <= PASSING and not (exact := self.assess_exactly(design)):
-            return best, None
+            exact = Exact.of(assess(problem, design, as_response(problem, challenger.response)))
+        elif utilisation <= PASSING:
+            exact = self.assess_exactly(design)
+            if exact is None:
+                return best, None
         if exact:
             pieces = challenger.extras.pieces if challenger.extras else None
-            mass, utilisation = objective(exact, pieces), over_all_targets(exact, self.targets)
-        if _beats(mass, utilisation, best):
-            values, sections = design.values.tolist(), design.sections.tolist()
-            best = Incumbent(values=values, sections=sections, mass=mass, utilisation=utilisation)
+            objective = exact_objective(exact.verdict, pieces)
+            utilisation = over_all_targets(exact, self.targets)
+        if _beats(objective, utilisation, best):
+            best = _incumbent(design, objective, utilisation)
         return best, exact
 
     def _is_estimated_dearer(self, challenger: Evaluation, best: Incumbent) -> bool:
-        """The estimate lacks a few bolts, so many a dearer design would seem to beat the best."""
+        """Tell whether a challenger costs more than the best design, when both are estimated.
+
+        The estimate lacks a few bolts, so many a dearer design would seem to beat the exact cost.
+        """
         if not self.pricing or self.is_dear or not passes(best):
             return False
         if self._best_estimated[0] is not best:
             at = self.evaluate(best.design())
-            self._best_estimated = best, at.mass if at else np.inf
-        return challenger.mass >= self._best_estimated[1]
+            self._best_estimated = best, at.objective if at else np.inf
+        return challenger.objective >= self._best_estimated[1]
 
 
 def _exactly(
@@ -300,19 +317,25 @@ def _exactly(
 ) -> Exact | None:
     design = Design(np.array(values, float), np.array(sections, np.int64))
     try:
-        if problem.family:
+        if is_screened(problem):
             return screening(problem, design)
         highest = FAR_FROM_BUCKLING * (problem.limits.least_buckling_factor or 1)
-        return assess(problem, design, analyse(problem, design, highest=highest))
+        return Exact.of(assess(problem, design, analyse(problem, design, highest=highest)))
     except InputError:  # so near to a mechanism that the two solvers disagree
         return None
 
 
+def _incumbent(design: Design, objective: float, utilisation: float) -> Incumbent:
+    values, sections = design.values.tolist(), design.sections.tolist()
+    return Incumbent(values=values, sections=sections, mass=objective, utilisation=utilisation)
+
+
 def passes(incumbent: Incumbent) -> bool:
+    """Tell whether a design keeps every check and target, by the search's own figures."""
     return incumbent.utilisation <= PASSING
 
 
-def _beats(mass: float, utilisation: float, best: Incumbent | None) -> bool:
+def _beats(objective: float, utilisation: float, best: Incumbent | None) -> bool:
     if best is None:
         return True
-    return (max(utilisation, PASSING), mass) < (max(best.utilisation, PASSING), best.mass)
+    return (max(utilisation, PASSING), objective) < (max(best.utilisation, PASSING), best.mass)

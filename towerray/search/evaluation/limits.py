@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from towerray.mechanics.fast.engine import bundled, quantity_count
-from towerray.mechanics.fast.layout import Unsigned, unsigned
+from towerray.mechanics.fast.layout import unsigned
 from towerray.model import Flags, Floats, Indices, Problem
-from towerray.model.limits import GeometryLimit, Quantity, ResponseLimit
+from towerray.model.limits import GeometryLimit, Quantity, ResponseLimit, SectionOrder, no_pairs
+from towerray.search.evaluation.check_kernels import OrderTable
 
 
 class StackedRows:
@@ -78,28 +79,34 @@ def _places_in_response(problem: Problem, limit: ResponseLimit) -> tuple[Indices
             return members + len(fixed) + limit.places, True
 
 
-def ordered_leaders(problem: Problem) -> Indices:
+def _leaders(problem: Problem, order: SectionOrder) -> Indices:
     """Return rows of (lower group, upper group). Linked groups count as the first of them."""
-    choices = problem.limits.sections
-    pairs: Indices = np.unique(choices.linked_to[choices.stacked], axis=0)
+    pairs: Indices = np.unique(problem.limits.sections.linked_to[order.pairs], axis=0)
     return pairs[pairs[:, 0] != pairs[:, 1]]
 
 
-def groups_above(problem: Problem) -> tuple[Unsigned, Unsigned]:
-    """Return `Checks.above_start` and `Checks.above`."""
-    lower, upper = ordered_leaders(problem).T
-    groups = np.arange(len(problem.structure.group_names) + 1)
-    return unsigned(np.searchsorted(lower, groups)), unsigned(upper)
+def section_orders(problem: Problem) -> OrderTable:
+    """Tabulate which groups stand above each group, in each order of sections."""
+    orders, groups = problem.limits.sections.orders, len(problem.structure.group_names)
+    sizes = np.zeros((len(orders), len(problem.sizing.catalog.area)))
+    pairs = [no_pairs()]
+    for number, order in enumerate(orders):
+        sizes[number] = order.sizes
+        pairs.append(_leaders(problem, order) + [number * groups, 0])
+    rows, upper = np.vstack(pairs).T
+    starts = np.searchsorted(rows, np.arange(len(orders) * groups + 1))
+    return OrderTable(sizes, unsigned(starts), unsigned(upper))
 
 
 def without_unsupported_sections(problem: Problem) -> Problem:
-    """Forbid each upper group the sections that are heavier than all those allowed below it."""
-    choices, area = problem.limits.sections, problem.sizing.catalog.area
-    allowed, pairs = choices.allowed.copy(), ordered_leaders(problem)
+    """Forbid each upper group the sections that are larger than all those allowed below it."""
+    choices = problem.limits.sections
+    allowed = choices.allowed.copy()
+    pairs = [(order.sizes, pair) for order in choices.orders for pair in _leaders(problem, order)]
     while True:  # forbidding a section in one group may forbid another above it
         count = allowed.sum()
-        for lower, upper in pairs:
-            supported = allowed[upper] & (area <= area[allowed[lower]].max())
+        for sizes, (lower, upper) in pairs:
+            supported = allowed[upper] & (sizes <= sizes[allowed[lower]].max())
             if supported.any():
                 allowed[upper] = supported
         if allowed.sum() == count:

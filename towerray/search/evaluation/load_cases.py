@@ -48,10 +48,8 @@ def with_distinct_load_cases(problem: Problem) -> Problem:
 def _effects(problem: Problem, design: Design) -> Floats:
     """Return, for each load case, figures that a symmetry of the problem leaves unchanged."""
     response = solve(problem, design)
-    factors, lengths = (
-        problem.loading.safety_factors[:, None],
-        problem.structure.lengths(design.values),
-    )
+    factors = problem.loading.safety_factors[:, None]
+    lengths = problem.structure.lengths(design.values)
     classes = (
         problem.structure.member_group * len(problem.sizing.details) + problem.sizing.member_detail
     )

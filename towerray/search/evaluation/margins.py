@@ -8,30 +8,29 @@ adds to a member class to make up for that. Those few also need a factor on each
 import numpy as np
 
 from towerray.mechanics.beam_columns import beam_columns
-from towerray.model import Floats, Indices
+from towerray.model import Floats
 from towerray.search.evaluation.capacity import MemberClasses
+from towerray.search.family import Exact, is_screened
 from towerray.verdict.assessment import TOLERANCE, Assessment
-from towerray.verdict.family.verdict import FamilyAssessment
 from towerray.verdict.members.bending import equivalent_forces
-from towerray.verdict.targets import over_targets
+from towerray.verdict.members.targets import over_targets
 
 RESERVE = 2e-4  # of a class's force, since the difference changes a little with the design
-FAMILY_RESERVE = 2e-3  # the same, where the exact analysis is only a screening
+SCREENING_RESERVE = 2e-3  # the same, where the exact analysis is only a screening
 AGAINST_COLLAPSE = 1.02
 CULPRITS = 0.7  # of the greatest share of its Euler load that any continuous member carries
-
-Exact = Assessment | FamilyAssessment
 
 
 def force_margins(classes: MemberClasses, exact: Exact, own: Floats) -> Floats:
     """Return (2, member classes): how far the exact tension and compression exceed `own`."""
-    sized, reserve = (
-        (exact, RESERVE) if isinstance(exact, Assessment) else (exact.own, FAMILY_RESERVE)
-    )
-    forces = equivalent_forces(sized.problem, sized.envelope, sized.member_checks)
+    searched = exact.searched
+    forces = equivalent_forces(searched.problem, searched.envelope, searched.member_checks)
     forces = np.maximum(forces * [[1], [-1]], 0)
     needed = np.maximum.reduceat(forces[:, classes.bars], classes.member_start[:-1], axis=1)
-    if sized is exact and sized.problem.limits.neglected_second_order:
+    reserve = RESERVE
+    if is_screened(searched.problem):
+        reserve = SCREENING_RESERVE
+    elif searched.problem.limits.neglected_second_order:
         # Most forces are then of first order, on which the two analyses agree in every design.
         needed[needed <= own * (1 + TOLERANCE)] = 0
     return np.maximum(needed * (1 + reserve) - own, 0)
@@ -41,50 +40,51 @@ def limit_factors(exact: Exact, own: dict[str, float]) -> dict[str, float]:
     """Return how many times its `own` utilisation the exact analysis uses each limit, or 1."""
     factors = {}
     for check, utilisation in own.items():
-        needed = max(np.max(part.by_check.get(check, 0.0)) for _, part in _towers(exact))
-        factors[check] = max(float(needed) * (1 + FAMILY_RESERVE) / max(utilisation, 1e-3), 1.0)
+        needed = max(np.max(tower.by_check.get(check, 0.0)) for tower in exact.verdict.towers)
+        factors[check] = max(float(needed) * (1 + SCREENING_RESERVE) / max(utilisation, 1e-3), 1.0)
     return factors
 
 
 def over_all_targets(exact: Exact, targets: Floats) -> float:
     """Return the greatest utilisation of any check, with those of strength over their targets."""
     aimed = (
-        over_targets(part.problem, part.member_checks, targets[groups]).max()
-        for groups, part in _towers(exact)
+        over_targets(tower.problem, tower.member_checks, targets[tower.groups]).max()
+        for tower in exact.verdict.towers
     )
     return float(max(exact.max_utilisation, *aimed))
 
 
 def group_utilisations(exact: Exact, targets: Floats) -> Floats:
     """Return each group's utilisation over its target, or more if it lets the legs collapse."""
-    by_group, linked_to = np.zeros(len(targets)), exact.problem.limits.sections.linked_to
-    for groups, part in _towers(exact):
-        leaders = linked_to[groups[part.problem.structure.member_group]]
-        np.maximum.at(by_group, leaders, _member_utilisations(part, targets[groups]))
+    by_group, linked_to = np.zeros(len(targets)), exact.verdict.problem.limits.sections.linked_to
+    for tower in exact.verdict.towers:
+        by_member = _member_utilisations(tower, targets[tower.groups])
+        np.maximum.at(by_group, linked_to[tower.member_groups], by_member)
     return by_group
 
 
-def _towers(exact: Exact) -> list[tuple[Indices, Assessment]]:
-    """Return the assessment of each tower, with its groups' places among those of the problem."""
-    if isinstance(exact, Assessment):
-        return [(np.arange(len(exact.problem.structure.group_names)), exact)]
-    return [(tower.groups, part) for tower, part in exact.verdicts]
-
-
-def _member_utilisations(exact: Assessment, targets: Floats) -> Floats:
-    problem, design = exact.problem, exact.design
-    utilisation = over_targets(problem, exact.member_checks, targets)
-    for case in exact.response.stability:
-        state = case.continuous
-        if state.reached < case.pinned.reached and (beams := beam_columns(problem, design)):
-            assert state.mode is not None
-            travel = np.linalg.norm(state.mode, axis=1)[problem.structure.ends[beams.members]].max(
-                axis=1
-            )
-            strain = -state.forces[beams.members] * beams.lengths**2 / beams.rigidities[:, 0]
-            strain *= travel >= 0.3 * (travel.max() > 0.5)
-            culprits = beams.members[strain >= CULPRITS * strain.max()]
-            utilisation[culprits] = np.maximum(
-                utilisation[culprits], AGAINST_COLLAPSE / max(state.reached, 0.5)
-            )
+def _member_utilisations(tower: Assessment, targets: Floats) -> Floats:
+    """Return each member's utilisation, raised for the continuous ones that cause a collapse."""
+    problem = tower.problem
+    utilisation = over_targets(problem, tower.member_checks, targets)
+    collapses = [
+        case.continuous
+        for case in tower.response.stability
+        if case.continuous.reached < case.pinned.reached
+    ]
+    if not collapses:
+        return utilisation
+    beams = beam_columns(problem, tower.design)
+    if not beams:
+        return utilisation
+    for state in collapses:
+        assert state.mode is not None
+        end_travel = np.linalg.norm(state.mode, axis=1)[problem.structure.ends[beams.members]]
+        travel = end_travel.max(axis=1)
+        strain = -state.forces[beams.members] * beams.lengths**2 / beams.rigidities[:, 0]
+        if travel.max() > 0.5:  # the nodes move, so members far from them are not to blame
+            strain *= travel >= 0.3
+        culprits = beams.members[strain >= CULPRITS * strain.max()]
+        needed = AGAINST_COLLAPSE / max(state.reached, 0.5)
+        utilisation[culprits] = np.maximum(utilisation[culprits], needed)
     return utilisation

@@ -1,19 +1,16 @@
 """The cost besides the steel, as the search sees it: in kilograms of steel at its base price."""
 
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from towerray.codes.members.bolted import BoltedAngles
 from towerray.model import Design, Detail, Floats, Indices, Problem
 from towerray.model.prices import Prices
+from towerray.problem.site import Site
 from towerray.search.evaluation.capacity import MemberClasses
-from towerray.search.evaluation.check_kernels import Demands
+from towerray.search.evaluation.check_kernels import ClassDemands
 from towerray.verdict.costs.pieces import Pieces, angles_in
-from towerray.verdict.costs.site import Site
-from towerray.verdict.members.bolt_schedule import group_details
-from towerray.verdict.targets import group_targets
+from towerray.verdict.members.targets import group_targets
 
 STEP = 1e-6  # of a variable's range
 AMPLE_LENGTH = 10.0  # m: a member that has room for any number of bolts
@@ -38,10 +35,8 @@ class Pricing:
     ) -> None:
         self._problem, self._prices = problem, prices
         self._pieces, self._site = Pieces(problem), Site(problem)
-        self._angles, self._safety_factors = (
-            angles_in(problem.sizing.catalog),
-            safety_factors[:, None],
-        )
+        self._angles = angles_in(problem.sizing.catalog)
+        self._safety_factors = safety_factors[:, None]
         self._reactions = (
             len(problem.structure.ends) + 3 * self._site.feet + problem.structure.dimensions - 1
         )
@@ -55,12 +50,14 @@ class Pricing:
         self._groups = np.arange(len(problem.structure.group_names))
         self._first_members = np.searchsorted(problem.structure.member_group, self._groups)
         numbers: dict[Detail, int] = {}
-        kinds = [numbers.setdefault(detail, len(numbers)) for detail in group_details(problem)]
+        details = problem.sizing.group_details(problem.structure)
+        kinds = [numbers.setdefault(detail, len(numbers)) for detail in details]
         self._kinds = np.array(kinds)[:, None]
         self._targets = group_targets(problem)[:, None]
         self._bolt_counts, self._strengths = _bolt_table(problem, list(numbers))
 
-    def extras(self, design: Design, demands: Demands, response: Floats) -> Extras:
+    def extras(self, design: Design, demands: ClassDemands, response: Floats) -> Extras:
+        """Return what an analysed design costs besides its steel."""
         pieces, prices = self._pieces.by_group(design.values), self._prices
         quantities, bundles, lanes, rates = self.foot_terms(response)
         overhead = (
@@ -71,7 +68,7 @@ class Pricing:
         fees = self._own_fees(pieces, demands, design.sections[:, None]).sum()
         return Extras(pieces, float(fees), float(overhead))
 
-    def fees(self, pieces: Floats, demands: Demands, sections: Indices) -> Floats:
+    def fees(self, pieces: Floats, demands: ClassDemands, sections: Indices) -> Floats:
         """Price the pieces and bolts of each group in each of its row of `sections`.
 
         The forces stay as they are. The first of linked groups pays for them all.
@@ -80,7 +77,7 @@ class Pricing:
         np.add.at(fees, linked_to, self._own_fees(pieces, demands, sections[linked_to]))
         return fees
 
-    def _own_fees(self, pieces: Floats, demands: Demands, sections: Indices) -> Floats:
+    def _own_fees(self, pieces: Floats, demands: ClassDemands, sections: Indices) -> Floats:
         forces = np.array([demands.tension, demands.compression])[:, self._member_class]
         forces = np.maximum.reduceat(forces, self._first_members, axis=1).T / self._targets
         holds = (self._strengths[self._kinds, sections] >= forces[:, None, None]).all(axis=-1)
@@ -94,7 +91,9 @@ class Pricing:
         The last array has the cost of each for one unfactored newton.
         """
         upward = response[:, self._reactions] * self._safety_factors
-        worst = np.array([upward.argmax(), upward.argmin()] if upward.size else [], np.int64)
+        worst = np.zeros(0, np.int64)
+        if upward.size:
+            worst = np.array([upward.argmax(), upward.argmin()], np.int64)
         bundles, feet, lanes = np.unravel_index(worst, upward.shape)
         rates = self._per_newton[: len(worst)]
         rates = rates * (rates * upward.flat[worst] > 0) * self._safety_factors[bundles, 0, lanes]
@@ -117,21 +116,13 @@ def _bolt_table(problem: Problem, details: list[Detail]) -> tuple[Indices, Float
     compression. The last choice holds anything.
     """
     rules, sections = problem.sizing.rules, np.arange(len(problem.sizing.catalog.area))
-    if not isinstance(rules, BoltedAngles):
-        shape = len(details), len(sections), 1, 2
-        return np.zeros((len(details), 1), np.int64), np.full(shape, np.inf)
     choices = [rules.bolt_counts(detail) for detail in details]
     counts = np.zeros((len(details), max(map(len, choices))), np.int64)
     strengths = np.full((len(details), len(sections), counts.shape[1], 2), np.inf)
     for kind, (detail, allowed) in enumerate(zip(details, choices, strict=True)):
         counts[kind] = allowed[-1]
         for choice, count in enumerate(allowed[:-1]):
-            counts[kind, choice], strengths[kind, :, choice] = count, 0
+            counts[kind, choice] = count
             members = problem.members(detail, sections, np.array(AMPLE_LENGTH))
-            for size in rules.sizes():
-                joint = rules.fitted_joint(members, count, size)[0]
-                tension = reduce(np.minimum, joint.tension.values(), joint.bolts)
-                for side, strength in enumerate((tension, joint.bolts)):
-                    best = strengths[kind, :, choice, side]
-                    np.fmax(best, strength * (joint.fit <= 1), out=best)
+            strengths[kind, :, choice] = np.column_stack(rules.joint_strengths(members, count))
     return counts, strengths

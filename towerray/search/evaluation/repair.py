@@ -8,9 +8,7 @@ from towerray.search.evaluation import check_kernels
 from towerray.search.evaluation.evaluator import Evaluation, Evaluator, Window
 
 PASSES = 12
-NEAR_BEST_WORTH = (
-    0.7  # groups that give this share of the best gain for each kilogram grow together
-)
+NEAR_BEST_WORTH = 0.7  # groups that give this share of the best gain for a kilogram grow together
 OTHER_SHAPES = 40
 
 
@@ -23,13 +21,15 @@ def repair(
 ) -> Design:
     """Enlarge sections, within `offered`, until no check fails or no section helps.
 
-    Without `stiffening`, the limits on displacements, feet and buckling are left as they are.
+    Without `stiffening`, the limits on the response are left as they are.
     """
     limits = evaluator.problem.limits.sections
-    offered = limits.allowed if offered is None else offered
+    if offered is None:
+        offered = limits.allowed
     for _ in range(passes):
         sections = design.sections.copy()
-        if (at := evaluator.evaluate(design)) is None:
+        at = evaluator.evaluate(design)
+        if at is None:
             break
         changed = check_kernels.enlarge_failing_groups(
             evaluator.checks, at.demands, offered, sections
@@ -40,10 +40,16 @@ def repair(
     return design
 
 
-def section_utilisations(evaluator: Evaluator, at: Evaluation) -> Floats:
-    """Return (groups, sections): each group's utilisation in each section, at unchanged forces."""
+def section_utilisations(evaluator: Evaluator, at: Evaluation, in_order: bool = True) -> Floats:
+    """Return (groups, sections): each group's utilisation in each section, at unchanged forces.
+
+    Without `in_order`, a section does not fail for being smaller than one above it.
+    """
+    demands = at.demands
+    if not in_order:
+        demands = demands._replace(least_sizes=np.zeros_like(demands.least_sizes))
     utilisation = np.empty(evaluator.problem.limits.sections.allowed.shape)
-    check_kernels.check_every_section(evaluator.checks, at.demands, utilisation)
+    check_kernels.check_every_section(evaluator.checks, demands, utilisation)
     return utilisation
 
 
@@ -53,7 +59,8 @@ def _stiffen(evaluator: Evaluator, at: Evaluation, offered: Flags, sections: Ind
     The quantities are taken as linear in the reciprocals of the areas. Return whether any helps.
     """
     checks, groups = evaluator.checks, np.arange(len(sections))
-    if (excess := at.demands.utilisation[len(groups)] - 1) <= 0:
+    excess = at.demands.utilisation[len(groups)] - 1
+    if excess <= 0:
         return False
     used = at.response[:, checks.limited_quantities] * checks.limit_scales
     _, bundle, limit, lane = place = np.nonzero(used > 1 + excess / 2)
@@ -87,16 +94,13 @@ def _stiffen(evaluator: Evaluator, at: Evaluation, offered: Flags, sections: Ind
 
 
 def start_design(evaluator: Evaluator) -> Design | None:
-    """The file's design, brought within the allowed sections and the links, and repaired.
+    """Return the file's design, brought within the allowed sections and the links, and repaired.
 
     If it is too near to a mechanism, ever more distant shapes are tried. None if all of them are.
     """
     problem, random = evaluator.problem, np.random.default_rng(0)
-    start, variables, limits = (
-        problem.start_design(),
-        problem.structure.variables,
-        problem.limits.sections,
-    )
+    start, variables = problem.start_design(), problem.structure.variables
+    limits = problem.limits.sections
     is_allowed = limits.allowed[np.arange(len(start.sections)), start.sections]
     heaviest = (limits.allowed * problem.sizing.catalog.area).argmax(axis=1)
     given = np.where(is_allowed, start.sections, heaviest)

@@ -3,13 +3,13 @@
 import numpy as np
 
 from towerray.problem.layouts.layout import Layout, Module
-from towerray.problem.layouts.towers import Outline
+from towerray.problem.layouts.space import LayoutSpace
 from towerray.towers import rounded
 from towerray.towers.kinds import panel_type
 
 
-def _free_modules(outline: Outline, layout: Layout) -> list[int]:
-    spans = zip(outline.zones, layout.by_zone(outline.zones), strict=True)
+def _free_modules(space: LayoutSpace, layout: Layout) -> list[int]:
+    spans = zip(space.zones, layout.by_zone(space.zones), strict=True)
     return [i for zone, span in spans for i in span if zone.kind == "stretch"]
 
 
@@ -18,13 +18,13 @@ def _with(layout: Layout, changes: dict[int, Module]) -> Layout:
 
 
 def with_a_horizontal(
-    outline: Outline, layout: Layout, random: np.random.Generator
+    space: LayoutSpace, layout: Layout, random: np.random.Generator
 ) -> Layout | None:
     """Tie an open level, most likely one that is far from any other tie. That stiffens a body."""
     modules, elevations = layout.modules, layout.elevations
     bare = [
         i
-        for i in _free_modules(outline, layout)
+        for i in _free_modules(space, layout)
         if modules[i].type in ("x", "braced-x") and not (modules[i].horizontal or modules[i].plan)
     ]
     if not bare:
@@ -36,18 +36,18 @@ def with_a_horizontal(
 
 
 def with_a_bend_moved(
-    outline: Outline, layout: Layout, random: np.random.Generator
+    space: LayoutSpace, layout: Layout, random: np.random.Generator
 ) -> Layout | None:
     """Move a bend to a level nearby, or do without it and its frame."""
     modules = layout.modules
     is_forced = [m.type in ("fork", "bridge", "twin-peak") for m in (*modules[1:], modules[-1])]
     bends = [i for i, module in enumerate(modules) if module.bend and not is_forced[i]]
-    if outline.most_bends is None or not bends:
+    if space.most_bends is None or not bends:
         return None
     old = bends[random.integers(len(bends))]
     new = old + int(random.choice([-3, -2, -1, -1, 1, 1, 2, 3]))
     changes = {old: modules[old].changed(bend=False)}
-    if old in _free_modules(outline, layout) and modules[old].plan == "diagonal":
+    if old in _free_modules(space, layout) and modules[old].plan == "diagonal":
         changes[old] = changes[old].changed(plan=None)
     if 0 <= new < len(modules) - 1 and not modules[new].bend:
         changes[new] = modules[new].changed(bend=True)
@@ -69,9 +69,9 @@ def _straightened(layout: Layout) -> Layout:
     )
 
 
-def with_peak_share(outline: Outline, layout: Layout, share: float) -> Layout | None:
+def with_peak_share(space: LayoutSpace, layout: Layout, share: float) -> Layout | None:
     """Let the peak take this share of its own height and that of the stretch under it."""
-    zones, top = outline.zones, outline.tower.modules[-1]
+    zones, top = space.zones, space.tower.modules[-1]
     is_open = len(zones) > 2 and (zones[-2].kind, zones[-1].kind) == ("stretch", "peak")
     if not is_open or top.type != "peak" or top.min_height or top.max_height or zones[-2].keeps_top:
         return None
@@ -82,7 +82,7 @@ def with_peak_share(outline: Outline, layout: Layout, share: float) -> Layout | 
     whole = float(layout.elevations[-1] - layout.elevations[start])
     if share < 1:
         across, along = (rounded(width * share) for width in below[-1].width)
-        rise, bend = round(whole * (1 - share), 3), outline.most_bends is None
+        rise, bend = round(whole * (1 - share), 3), space.most_bends is None
         stub = Module(name=zones[-2].label, type="x", height=rise, width=(across, along), bend=bend)
         below.append(stub)
         whole -= rise

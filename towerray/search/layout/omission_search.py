@@ -7,8 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from towerray.model import Problem
-from towerray.problem.layouts.choices import Choice
-from towerray.problem.layouts.omissions import optional_groups
+from towerray.problem.choices import Choice, optional_groups
 from towerray.search.layout.trial import Outcome, Strategy, Trial, ranked
 
 BEAM, MOST_ROUNDS, PATIENCE = 3, 40, 2
@@ -17,7 +16,13 @@ FINALISTS, FINALIST_STEPS = 8, 600
 
 
 def omission_rounds(problem: Problem, base: Choice, seed: int, is_brief: bool) -> Strategy:
-    """`problem` is what the choice `base` makes, with all its groups."""
+    """Yield the trials of each round, and return the best outcome.
+
+    `problem` is what the choice `base` makes, with all its groups.
+    """
+    beam_width, finalist_count = BEAM, FINALISTS
+    if is_brief:
+        beam_width, finalist_count = 1, 2
     optional = optional_groups(problem)
     tried: dict[frozenset[str], Outcome] = {}
     expanded: set[frozenset[str]] = set()
@@ -27,8 +32,10 @@ def omission_rounds(problem: Problem, base: Choice, seed: int, is_brief: bool) -
         outcomes = yield [Trial(kind="relax", choice=choice) for choice in choices]
         tried |= dict(zip(waiting, outcomes, strict=True))
         best = [frozenset(o.choice["left_out"]) for o in ranked(list(tried.values()))]
-        idle, record = (idle + 1 if best[:1] == record else 0), best[:1]
-        beam = [own for own in best if own not in expanded][: 1 if is_brief else BEAM]
+        idle += 1
+        if best[:1] != record:
+            idle, record = 0, best[:1]
+        beam = [own for own in best if own not in expanded][:beam_width]
         expanded.update(beam)
         gains = [own for own in best if tried[own].rank < tried[frozenset()].rank]
         offers = [
@@ -38,7 +45,7 @@ def omission_rounds(problem: Problem, base: Choice, seed: int, is_brief: bool) -
         waiting = [own for own in dict.fromkeys(offers) if own not in tried][:MOST_TRIALS]
         if idle >= PATIENCE or not waiting:
             break
-    finalists = ranked(list(tried.values()))[: 2 if is_brief else FINALISTS]
+    finalists = ranked(list(tried.values()))[:finalist_count]
     finalists += yield [
         Trial(kind="anneal", choice=o.choice, seed=seed, steps=FINALIST_STEPS) for o in finalists
     ]
@@ -49,7 +56,10 @@ def _neighbours(
     problem: Problem, own: frozenset[str], optional: list[str]
 ) -> Iterator[frozenset[str]]:
     for group in optional:
-        yield own - {group} if group in own else _with_loose_ends(problem, own | {group}, optional)
+        if group in own:
+            yield own - {group}
+        else:
+            yield _with_loose_ends(problem, own | {group}, optional)
 
 
 def _with_loose_ends(

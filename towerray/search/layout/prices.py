@@ -6,11 +6,12 @@ style throughout prices that style at every height, for one ratio of a panel's h
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from towerray.model import Floats, Indices
-from towerray.search.layout.stacking import Panel, Segment, Stacked
+from towerray.search.layout.stacking import ChosenPanel, Segment, Stacked
 from towerray.search.layout.styles import PLAIN, Style
 
 TOP_GROUPS = ("horizontal", "plan", "plan-tie", "plan-diagonal", "frame")
@@ -21,14 +22,18 @@ BEYOND, SURCHARGE = 0.12, 0.25  # how far in log aspect a price carries, and its
 SHARES = np.linspace(0, 1, 201)
 
 
-def uniform_panels(segment: Segment, style: Style, aspect: float, metres: float) -> list[Panel]:
+def uniform_panels(
+    segment: Segment, style: Style, aspect: float, metres: float
+) -> list[ChosenPanel]:
     """Fill a segment with like panels, and with plain ones where it is too narrow for them."""
     reach = segment.reach
     levels = np.linspace(0, reach[-1], max(1, round(reach[-1] / aspect)) + 1)
     heights = np.interp(levels, reach, segment.heights)
     pieces = np.diff(heights) * metres / (style.parts or 1)
     return [
-        Panel(style if piece >= SHORTEST_PIECE_METRES or not style.parts else PLAIN, float(top))
+        ChosenPanel(
+            style if piece >= SHORTEST_PIECE_METRES or not style.parts else PLAIN, float(top)
+        )
         for piece, top in zip(pieces, heights[1:], strict=True)
     ]
 
@@ -44,8 +49,10 @@ class ZonePrices:
             row = []
             for place, groups in sizing:
                 # The frame atop a segment is paid once, however many panels it has.
-                top = sum(groups.get(name, 0.0) for name in TOP_GROUPS) * place.is_last
-                tops[place.style] += [top] * place.is_last
+                top = 0.0
+                if place.is_last:
+                    top = sum(groups.get(name, 0.0) for name in TOP_GROUPS)
+                    tops[place.style].append(top)
                 row.append((*place.shares, np.log(place.aspect), sum(groups.values()) - top))
             rows.append(np.array(row).T)
         sums = [
@@ -53,7 +60,7 @@ class ZonePrices:
             for _, high, _, p in rows
         ]
         self._usual = np.append(0, np.median(np.diff(sums), axis=0).cumsum())
-        self._tops = {style: float(np.median(prices)) for style, prices in tops.items() if prices}
+        self._tops = {style: float(np.median(prices)) for style, prices in tops.items()}
         self._curves: dict[Style, list[Floats]] = defaultdict(list)  # of log aspect and ratio
         for sizing, (low, high, aspect, price) in zip(sizings, rows, strict=True):
             ratio, styles = price / self._usual_price(low, high), [p.style for p, _ in sizing]
@@ -67,7 +74,7 @@ class ZonePrices:
         return np.interp(high, SHARES, self._usual) - np.interp(low, SHARES, self._usual)
 
     def promise(self) -> dict[Style, float]:
-        """Each style's least price over that of the best style, where it does best."""
+        """Return each style's least price over that of the best style, where it does best."""
         least = {s: np.fmin.reduce(np.array(c)[:, 1]) for s, c in self._curves.items()}
         best = np.fmin.reduce(list(least.values()))
         return {
@@ -78,7 +85,7 @@ class ZonePrices:
 
     def cheapest(
         self, segment: Segment, factors: Mapping[Style, float], tallness: float = 0.0
-    ) -> list[Panel] | None:
+    ) -> list[ChosenPanel] | None:
         """Return the cheapest panels, at prices times `factors` and times aspect^-`tallness`."""
         reach = segment.reach
         count = int(np.clip(round(reach[-1] / STEP), 12, MOST_STEPS))
@@ -100,14 +107,9 @@ class ZonePrices:
         table, chosen = np.full((count + 1, count + 1), np.inf), np.zeros((count + 1,) * 2, int)
         table[low, high], chosen[low, high] = np.min(prices, axis=0), np.argmin(prices, axis=0)
         levels = _shortest_path(table)
-        return (
-            levels
-            and [
-                Panel(styles[chosen[a, b]], float(heights[b]))
-                for a, b in zip(levels, levels[1:], strict=False)
-            ]
-            or None
-        )
+        if not levels:
+            return None
+        return [ChosenPanel(styles[chosen[a, b]], float(heights[b])) for a, b in pairwise(levels)]
 
     def _ratios(self, style: Style, places: Indices, aspects: Floats) -> Floats:
         """Interpolate between the sizings of a style. Far from them all, the price is infinite."""
@@ -128,7 +130,9 @@ def _shortest_path(table: Floats) -> list[int]:
     for level in range(1, len(table)):
         totals = least[:level] + table[:level, level]
         least[level], before[level] = totals.min(), totals.argmin()
-    path = [len(table) - 1] if np.isfinite(least[-1]) else []
-    while path and path[-1]:
+    if not np.isfinite(least[-1]):
+        return []
+    path = [len(table) - 1]
+    while path[-1]:
         path.append(int(before[path[-1]]))
     return path[::-1]

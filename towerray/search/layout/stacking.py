@@ -8,7 +8,7 @@ import numpy as np
 
 from towerray.model import Floats
 from towerray.problem.layouts.layout import DIGITS, Layout, Module
-from towerray.problem.layouts.towers import Outline
+from towerray.problem.layouts.space import LayoutSpace
 from towerray.search.layout.styles import Style
 from towerray.towers import rounded
 from towerray.towers.kinds import panel_type
@@ -36,7 +36,9 @@ class Segment(NamedTuple):
         return np.append(0, steps.cumsum())
 
 
-class Panel(NamedTuple):
+class ChosenPanel(NamedTuple):
+    """One panel of a segment, which stands on the one before it."""
+
     style: Style
     top: float  # its elevation
 
@@ -52,11 +54,11 @@ class Stacked(NamedTuple):
     is_last: bool  # of its segment
 
 
-Chooser = Callable[[Segment], list[Panel] | None]  # None keeps the segment as it is
+Chooser = Callable[[Segment], list[ChosenPanel] | None]  # None keeps the segment as it is
 
 
 def restacked(
-    outline: Outline,
+    space: LayoutSpace,
     layout: Layout,
     choose: Chooser,
     heads: Mapping[int, Mapping[str, Any]],
@@ -65,30 +67,30 @@ def restacked(
     """Give the stretches new panels within the same outline, and the `heads` new keys, by zone."""
     modules: list[Module] = []
     stacked: list[Stacked] = []
-    for number, span in enumerate(layout.by_zone(outline.zones)):
-        zone = outline.zones[number]
+    for number, span in enumerate(layout.by_zone(space.zones)):
+        zone = space.zones[number]
         if zone.kind != "stretch":
             modules += [layout.modules[i].changed(**heads.get(number, {})) for i in span]
             continue
         own: list[tuple[Module, Stacked | None]] = []
-        for part, segment in _segments(outline, layout, number, span):
+        for part, segment in _segments(space, layout, number, span):
             panels = choose(segment)
-            own += (
-                _modules(outline, layout, segment, panels)
-                if panels
-                else [(layout.modules[i], None) for i in part]
-            )
+            if panels:
+                own += _modules(space, layout, segment, panels)
+            else:
+                own += [(layout.modules[i], None) for i in part]
         for i, (module, place) in enumerate(own, 1):
             name = zone.label if i == len(own) else f"{zone.label[:36]}-{i}"
             modules.append(module.changed(name=name))
-            stacked += [place._replace(name=name)] if place else []
-    return framed(outline, layout.with_modules(modules), needs_diaphragms), stacked
+            if place:
+                stacked.append(place._replace(name=name))
+    return framed(space, layout.with_modules(modules), needs_diaphragms), stacked
 
 
 def _segments(
-    outline: Outline, layout: Layout, zone: int, span: range
+    space: LayoutSpace, layout: Layout, zone: int, span: range
 ) -> Iterator[tuple[range, Segment]]:
-    bends = [i + 1 for i in span if outline.most_bends is not None and layout.modules[i].bend]
+    bends = [i + 1 for i in span if space.most_bends is not None and layout.modules[i].bend]
     elevations = layout.elevations
     for low, high in pairwise(sorted({span.start, *bends, span.stop})):
         heights = np.linspace(elevations[low], elevations[high], FINE)
@@ -98,13 +100,16 @@ def _segments(
 
 
 def _modules(
-    outline: Outline, layout: Layout, segment: Segment, panels: list[Panel]
+    space: LayoutSpace, layout: Layout, segment: Segment, panels: list[ChosenPanel]
 ) -> list[tuple[Module, Stacked | None]]:
     found: list[tuple[Module, Stacked | None]] = []
-    low, digits = float(segment.heights[0]), DIGITS + round(np.log10(outline.metres))
-    for style, count, high in _gathered(panels, low, outline.metres):
+    low, digits = float(segment.heights[0]), DIGITS + round(np.log10(space.metres))
+    for style, count, high in _gathered(panels, low, space.metres):
         is_last = high == panels[-1].top
-        high = float(segment.heights[-1]) if is_last else round(high, digits)
+        if is_last:
+            high, bend = float(segment.heights[-1]), segment.top.bend
+        else:
+            high, bend = round(high, digits), space.most_bends is None
         across, along = (
             round(float(np.interp(high, layout.elevations, widths)), digits)
             for widths in layout.widths.T
@@ -113,7 +118,7 @@ def _modules(
             name="",
             height=rounded(high - low),
             width=(across, along),
-            bend=segment.top.bend if is_last else outline.most_bends is None,
+            bend=bend,
             panels=count if count > 1 else None,
             **style.keys,
         )
@@ -127,10 +132,12 @@ def _modules(
     return found
 
 
-def _gathered(panels: list[Panel], low: float, metres: float) -> Iterator[tuple[Style, int, float]]:
+def _gathered(
+    panels: list[ChosenPanel], low: float, metres: float
+) -> Iterator[tuple[Style, int, float]]:
     """Yield each module's style, its number of panels and its top."""
-    for style, run in groupby(panels, key=lambda panel: panel.style):
-        tops = [panel.top for panel in run]
+    for style, alike in groupby(panels, key=lambda panel: panel.style):
+        tops = [panel.top for panel in alike]
         most = (ZIGZAG_METRES if style.type == "zigzag" else MODULE_METRES) / metres
         while tops:
             count = max(1, int(np.searchsorted(tops, low + most, "right")))
@@ -138,15 +145,15 @@ def _gathered(panels: list[Panel], low: float, metres: float) -> Iterator[tuple[
             yield style, count, low
 
 
-def framed(outline: Outline, layout: Layout, needs_diaphragms: bool) -> Layout:
-    """Add plan bracing under arms and peaks; for practice, also at bends and at intervals."""
+def framed(space: LayoutSpace, layout: Layout, needs_diaphragms: bool) -> Layout:
+    """Add plan bracing under arms and peaks, and any diaphragms at bends and at intervals."""
     modules, since = list(layout.modules), 0.0
-    spans = zip(outline.zones, layout.by_zone(outline.zones), strict=True)
+    spans = zip(space.zones, layout.by_zone(space.zones), strict=True)
     kinds = [zone.kind for zone, span in spans for _ in span]
     for i, module in enumerate(modules[:-1]):
-        since += module.height * outline.metres
-        is_due = since + modules[i + 1].height * outline.metres > DIAPHRAGM_METRES
-        is_bend = module.bend and outline.most_bends is not None
+        since += module.height * space.metres
+        is_due = since + modules[i + 1].height * space.metres > DIAPHRAGM_METRES
+        is_bend = module.bend and space.most_bends is not None
         is_pushed = kinds[i + 1] in ("arm", "peak")
         is_open = kinds[i] == "stretch" and not module.plan and not panel_type(module.type).plan
         if is_open and (is_pushed or (needs_diaphragms and (is_bend or is_due))):

@@ -3,12 +3,14 @@
 from itertools import product
 from typing import Any, NamedTuple
 
-from towerray.problem.layouts.towers import Outline
+from towerray.problem.layouts.space import LayoutSpace
 from towerray.problem.layouts.zones import Zone
 from towerray.towers.kinds import PANEL_TYPES
 
 
 class Style(NamedTuple):
+    """One way of bracing the panels of a stretch."""
+
     type: str
     parts: int | None
     hip: bool | None
@@ -18,6 +20,7 @@ class Style(NamedTuple):
 
     @property
     def keys(self) -> dict[str, Any]:
+        """The keys of a module that has this style."""
         keys = {"type": self.type, "parts": self.parts, "hip": self.hip}
         return keys | {"staggered": self.staggered}
 
@@ -41,9 +44,9 @@ OTHER_ASPECTS = (0.5, 1.5)  # for a pattern that is not among them
 MOST_BAYS = 4
 
 
-def styles_for(outline: Outline, zone: Zone, checks_stability: bool) -> list[Style]:
-    """Those of the library and the file's own patterns, or those that `choose_from` names."""
-    tower = outline.tower
+def styles_for(space: LayoutSpace, zone: Zone, checks_stability: bool) -> list[Style]:
+    """Return the styles of the library and the file's patterns, or those in `choose_from`."""
+    tower = space.tower
     offered = [
         style for style in STYLES if checks_stability or not style.has_flat_joints or zone.patterns
     ]
@@ -54,14 +57,14 @@ def styles_for(outline: Outline, zone: Zone, checks_stability: bool) -> list[Sty
     return [style for style in offered if not zone.patterns or style.type in zone.patterns]
 
 
-def head_options(outline: Outline, zone: Zone, checks_stability: bool) -> list[dict[str, Any]]:
-    """The keys that may be set on an arm or a peak. The first changes nothing."""
+def head_options(space: LayoutSpace, zone: Zone, checks_stability: bool) -> list[dict[str, Any]]:
+    """Return the sets of keys that may be tried on an arm or a peak. The first changes nothing."""
     counts = range(1, MOST_BAYS + 1)
     if zone.kind == "peak":
         return [{}, *({"panels": count} for count in counts)]
     if zone.kind != "arm":
         return [{}]
-    own = outline.tower.modules[zone.modules[0]]
+    own = space.tower.modules[zone.modules[0]]
     is_plain = not (own.parts or own.side_type or own.staggered or own.hip)
     bodies = [b for b in ("x", "zigzag") if is_plain and b in (zone.patterns or b)]
     options = product(bodies or [own.body or "x"], counts)

@@ -8,7 +8,10 @@ from pydantic import BaseModel, ConfigDict
 
 
 class Trial(BaseModel):
-    """`price` sizes the start shape, `relax` finds the continuous optimum, `anneal` is a chain."""
+    """A choice of layout, and the kind of work to be done on it.
+
+    `price` sizes the start shape, `relax` finds the continuous optimum, and `anneal` is a chain.
+    """
 
     model_config = ConfigDict(frozen=True)
 
@@ -19,11 +22,12 @@ class Trial(BaseModel):
 
     @property
     def key(self) -> str:
+        """A hash that names this trial among stored outcomes."""
         return hashlib.sha256(self.model_dump_json().encode()).hexdigest()[:20]
 
 
 class Outcome(BaseModel):
-    """The figures are the search's own, in kg or in the kilograms that a cost is worth."""
+    """What came of a trial: the search's own figures, in kg or the kilograms a cost is worth."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -48,5 +52,5 @@ Strategy = Generator[list[Trial], list[Outcome], Outcome | None]
 
 
 def ranked(outcomes: list[Outcome]) -> list[Outcome]:
-    """The usable outcomes, best first."""
+    """Return the usable outcomes, best first."""
     return sorted((o for o in outcomes if not o.rank[0]), key=lambda outcome: outcome.rank)

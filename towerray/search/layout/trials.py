@@ -7,7 +7,7 @@ import numpy as np
 from towerray.errors import InputError
 from towerray.model import Design, Floats, Problem
 from towerray.model.limits import Limit, Quantity, ResponseLimit
-from towerray.problem.layouts.choices import chosen_problem
+from towerray.problem.choices import chosen_problem
 from towerray.problem.layouts.layout import Layout
 from towerray.problem.limits.buckling import BUCKLING
 from towerray.problem.limits.least_angle import row_name
@@ -33,6 +33,7 @@ OVERLOAD = 3.0  # and one that fails costs u³
 
 
 def carry_out(problem: Problem, trial: Trial) -> Outcome:
+    """Compile the trial's layout and do its work. One that makes no structure has no figures."""
     void = Outcome(kind=trial.kind, choice=trial.choice)
     try:
         chosen = chosen_problem(problem, trial.choice, basic=True)
@@ -55,16 +56,16 @@ def _price(problem: Problem, trial: Trial) -> dict[str, object]:
         )
     )
     evaluator = Evaluator(fixed, knots=KNOTS)
-    if not (sized := _fully_stressed(evaluator)):
+    sized = _fully_stressed(evaluator)
+    if not sized:
         return {}
     at, areas = sized
     of_shape = at.demands.utilisation[len(areas) + 1 :]
     angles = dict(zip(evaluator.shape.names, of_shape.tolist(), strict=True))
     prices = at.demands.group_mass * areas / at.areas
     if evaluator.pricing and at.extras:
-        prices += evaluator.pricing.fees(at.extras.pieces, at.demands, at.design.sections[:, None])[
-            :, 0
-        ]
+        fees = evaluator.pricing.fees(at.extras.pieces, at.demands, at.design.sections[:, None])
+        prices += fees[:, 0]
     return {
         "objective": float(prices.sum()),
         "prices": {
@@ -87,10 +88,10 @@ def _fully_stressed(evaluator: Evaluator) -> tuple[Evaluation, Floats] | None:
     lightest = np.where(limits.allowed, area, np.inf).min(axis=1)
     sections = np.where(limits.allowed, abs(np.log(area / lightest[:, None] / 3)), np.inf).argmin(1)
     for _ in range(RESIZINGS):
-        if not (at := evaluator.evaluate(Design(problem.structure.variables.start, sections))):
+        at = evaluator.evaluate(Design(problem.structure.variables.start, sections))
+        if not at:
             return None
-        free = at.demands._replace(least_mass=np.zeros(len(sections)))
-        used = section_utilisations(evaluator, at._replace(demands=free))
+        used = section_utilisations(evaluator, at, in_order=False)
         is_best = limits.allowed & (
             used <= np.where(limits.allowed, used, np.inf).min(1, keepdims=True).clip(1)
         )
@@ -98,12 +99,15 @@ def _fully_stressed(evaluator: Evaluator) -> tuple[Evaluation, Floats] | None:
     own = used[np.arange(len(sections)), sections][limits.linked_to].clip(1e-3, 2)
     needed = np.maximum(area[sections] * own ** np.where(own > 1, OVERLOAD, SMOOTHING), lightest)
     at = evaluator.evaluate(Design(problem.structure.variables.start, sections))
-    return at and (at, needed)
+    if not at:
+        return None
+    return at, needed
 
 
 def _relax(problem: Problem, trial: Trial) -> dict[str, object]:
     evaluator = Evaluator(with_leading_load_cases(problem, LOAD_CASES), knots=KNOTS)
-    if not (sized := _fully_stressed(evaluator)):
+    sized = _fully_stressed(evaluator)
+    if not sized:
         return {}
     model, is_tower = LinearModel(evaluator), "left_out" not in trial.choice
     relaxation = Relaxation(model, Regions(evaluator.problem).everything)
@@ -115,7 +119,10 @@ def _relax(problem: Problem, trial: Trial) -> dict[str, object]:
         before, iterate = iterate, relaxation.next(iterate)
         if iterate.merit != merit:
             best, merit = before, iterate.merit
-    if not (merit and (at := relaxation.evaluated(best))):
+    if not merit:
+        return {}
+    at = relaxation.evaluated(best)
+    if not at:
         return {}
     choice = trial.choice
     if is_tower:

@@ -1,1 +1,1 @@
-"""The method of Martínez et al. 2014, section 5. See docs/published-method.md."""
+"""The method of Martínez et al. 2014, section 5. See docs/search.md."""

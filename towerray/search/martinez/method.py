@@ -15,8 +15,8 @@ from towerray.search.martinez.neighbourhood import Neighbourhood
 from towerray.search.martinez.parameters import MartinezParameters
 from towerray.search.martinez.rounds import EVERY_GROUP, Round, rounds
 from towerray.search.martinez.taylor import Expander
-from towerray.search.martinez.trial_kernels import Criterion
-from towerray.search.martinez.trials import ExactJudge, Judge, TaylorJudge, draw
+from towerray.search.martinez.trial_kernels import Acceptance
+from towerray.search.martinez.trials import ExactJudge, RoundJudge, TaylorJudge, draw
 from towerray.search.state import UNSTABLE, ChainState, Incumbent, Reading
 
 FROZEN, STALLED = "frozen", "stalled"
@@ -25,7 +25,7 @@ LEAST_REPAIR = 1e-3  # the share of its utilisation that a repairing move must s
 
 
 @dataclass
-class Course:
+class IterationRecord:
     """What a chain remembers besides its design."""
 
     start_mass: float = 1.0
@@ -36,7 +36,7 @@ class Course:
 
 
 class Martinez:
-    """The published method, as a `Method`."""
+    """The published method. `chain.Method` describes its public members."""
 
     can_pause, has_converged = True, False
 
@@ -51,20 +51,23 @@ class Martinez:
         self.stop_reason: str | None = None
 
     def load(self, state: ChainState, random: np.random.Generator) -> None:
+        """Take up a chain where it stood, or repair the start design and set the temperatures."""
         self._parameters = MartinezParameters.model_validate(state.parameters)
         self._random = random
         self.best, self.stop_reason = state.best, state.stop_reason
         self.temperature = state.temperature or 0.0
         self._mass = self._utilisation = self._energy = math.inf
-        if memory := state.memory:
-            self._course = Course(**memory["course"])
+        memory = state.memory
+        if memory:
+            self._course = IterationRecord(**memory["course"])
             self._design = Design(np.array(memory["values"], float), np.array(memory["sections"]))
             self._move_to(self._design)
         else:
-            self._course = Course()
+            self._course = IterationRecord()
             self._start()
 
     def memory(self) -> dict[str, Any]:
+        """Return the current design and the `IterationRecord`."""
         return {
             "values": self._design.values.tolist(),
             "sections": self._design.sections.tolist(),
@@ -72,19 +75,24 @@ class Martinez:
         }
 
     def reading(self) -> Reading:
+        """Return the figures of the current design, for the chain's history."""
         acceptance = 1 / self._course.trials if self._course.trials else 0.0
         return Reading(self._mass, self._utilisation, self._energy, self._cooled(), acceptance)
 
     def step(self, progress: float, next_progress: float, deadline: float) -> None:
+        """Descend if no constraint is active, and else anneal. Stop if neither finds a move."""
         if self.best is None:
             self.stop_reason = UNSTABLE
             return
         parameters, course, feasible = self._parameters, self._course, passes(self.best)
         frozen = feasible and self._cooled() < course.freezing_temperature
         course.trials = 0
-        design = self._descend() if self._utilisation <= parameters.active_utilisation else None
+        design = None
+        if self._utilisation <= parameters.active_utilisation:
+            design = self._descend()
         design = design or self._anneal(self._criterion(feasible, frozen), frozen, deadline)
-        course.iterations += feasible
+        if feasible:
+            course.iterations += 1
         if design is not None:
             self._move_to(design)
         elif time.monotonic() >= deadline:
@@ -127,14 +135,10 @@ class Martinez:
         evaluation = self._evaluator.evaluate(design)
         if evaluation is None:
             return
-        self._design, self._mass, self._utilisation = (
-            design,
-            evaluation.mass,
-            evaluation.utilisation,
-        )
-        self._current = evaluation
+        self._design, self._current = design, evaluation
+        self._mass, self._utilisation = evaluation.objective, evaluation.utilisation
         self._energy = thermodynamics.energy(
-            evaluation.mass / self._course.start_mass,
+            evaluation.objective / self._course.start_mass,
             evaluation.demands.utilisation,
             self._parameters,
         )
@@ -150,25 +154,29 @@ class Martinez:
         start = self._design
         gradient = self._expander.mass_derivatives(start)[: len(start.values)]
         design = self._neighbourhood.steepest_descent(start, gradient, self._parameters.move_limit)
-        while (evaluation := self._evaluator.evaluate(design)) is not None:
+        while True:
+            evaluation = self._evaluator.evaluate(design)
+            if evaluation is None:
+                return None
             self._course.trials += 1
             if evaluation.utilisation <= PASSING:
-                return design if evaluation.mass < self._mass else None
+                return design if evaluation.objective < self._mass else None
             overloaded = evaluation.demands.utilisation[: len(start.sections)] > PASSING
             sections = np.where(overloaded, start.sections, design.sections)
             if np.array_equal(sections, design.sections):
-                break
+                return None
             design = Design(design.values, sections)
-        return None
 
-    def _criterion(self, feasible: bool, frozen: bool) -> Criterion:
+    def _criterion(self, feasible: bool, frozen: bool) -> Acceptance:
         if not feasible:
-            return Criterion(math.inf, 0.0, max(1.0, self._utilisation * (1 - LEAST_REPAIR)))
+            return Acceptance(math.inf, 0.0, max(1.0, self._utilisation * (1 - LEAST_REPAIR)))
         # A trial that passes has no penalty, so the present one pays for a move back to safety.
         mass = self._course.start_mass
-        return Criterion(self._energy * mass, 0.0 if frozen else self._cooled() * mass, PASSING)
+        if frozen:
+            return Acceptance(self._energy * mass, 0.0, PASSING)
+        return Acceptance(self._energy * mass, self._cooled() * mass, PASSING)
 
-    def _anneal(self, criterion: Criterion, frozen: bool, deadline: float) -> Design | None:
+    def _anneal(self, criterion: Acceptance, frozen: bool, deadline: float) -> Design | None:
         """Make rounds of trials until one is accepted. Return None once the rounds run out."""
         parameters, judge = self._parameters, self._judge(deadline)
         for scope in rounds(parameters, self._has_geometry, frozen, self._random):
@@ -179,7 +187,7 @@ class Martinez:
                 return accepted
         return None
 
-    def _judge(self, deadline: float) -> Judge:
+    def _judge(self, deadline: float) -> RoundJudge:
         if self._parameters.sensitivities:
             return TaylorJudge(self._expander.expand(self._current))
         return ExactJudge(self._evaluator, deadline)

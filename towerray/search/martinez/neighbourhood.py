@@ -12,13 +12,16 @@ def grid_distances(catalog: Catalog) -> Indices:
 
     That is the greater of the steps in width and in thickness, or without those the steps in area.
     """
-    has_grid = np.isfinite([catalog.width, catalog.thickness]).all()
-    axes = (catalog.width, catalog.thickness) if has_grid else (catalog.area,)
+    axes = [catalog.width, catalog.thickness]
+    if not np.isfinite(axes).all():
+        axes = [catalog.area]
     ranks = np.array([np.unique(axis, return_inverse=True)[1] for axis in axes])
     return abs(ranks[:, :, None] - ranks[:, None, :]).max(axis=0)
 
 
 class Neighbourhood:
+    """Bounds the moves of one problem's designs, in the variables and in the catalog."""
+
     def __init__(self, problem: Problem) -> None:
         self._variables, self._areas = problem.structure.variables, problem.sizing.catalog.area
         self._distances = grid_distances(problem.sizing.catalog)

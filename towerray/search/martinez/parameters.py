@@ -38,4 +38,5 @@ class MartinezParameters(Parameters):
     freezing_probability: float = Field(1e-3, gt=0, lt=1, description="of that rise, once frozen")
 
     def default_steps(self, problem: Problem) -> int:
+        """Return a budget that the method's own stop rule seldom reaches."""
         return MOST_ITERATIONS

@@ -31,8 +31,12 @@ def rounds(
         geometry, sections = has_geometry, True
         if has_geometry and failed >= parameters.joint_rounds:  # compatibilisation
             geometry, sections = ((True, False), (False, True), (True, True))[random.integers(3)]
-        smoothing = moved_sections >= parameters.smoothing_rounds
-        groups = NO_GROUP if not sections else ONE_GROUP if smoothing else EVERY_GROUP
+        if not sections:
+            groups = NO_GROUP
+        elif moved_sections >= parameters.smoothing_rounds:
+            groups = ONE_GROUP
+        else:
+            groups = EVERY_GROUP
         yield Round(geometry, groups, 1 + failed * parameters.box_growth)
 
         failed += 1

@@ -26,39 +26,35 @@ class UnitUtilisation(NamedTuple):
 
 def differentiate_rules(problem: Problem, design: Design) -> dict[str, UnitUtilisation]:
     """Return each check's utilisation for each newton, and its derivatives to `PROPERTIES`."""
-    lengths, sections = (
-        problem.structure.lengths(design.values),
-        design.sections[problem.structure.member_group],
-    )
+    lengths = problem.structure.lengths(design.values)
+    sections = design.sections[problem.structure.member_group]
     # A member that runs on through collinear joints buckles over a multiple of its length.
-    auxiliary, runs = problem.sizing.auxiliary, np.ones(len(lengths))
-    is_run = np.array(
+    auxiliary, multiples = problem.sizing.auxiliary, np.ones(len(lengths))
+    is_strut = np.array(
         [problem.sizing.details[d].check_kind is CheckKind.PLAIN for d in auxiliary.detail], bool
     )
-    runs[auxiliary.member[is_run]] = (
+    multiples[auxiliary.member[is_strut]] = (
         auxiliary_lengths(problem, design.values) / lengths[auxiliary.member]
-    )[is_run]
+    )[is_strut]
     by_check: dict[str, UnitUtilisation] = {}
     for detail in np.unique(problem.sizing.member_detail):
         chosen = np.flatnonzero(problem.sizing.member_detail == detail)
         members = problem.members(problem.sizing.details[detail], sections[chosen], lengths[chosen])
         stepped = _stepped(members)
-        limits = problem.sizing.rules.limits(replace(stepped, length=stepped.length * runs[chosen]))
-        for sign, checks in (
-            (1, limits.tension),
-            (-1, limits.compression),
-            (0, limits.proportions),
-        ):
-            for name, figure in checks.items():
+        struts = replace(stepped, length=stepped.length * multiples[chosen])
+        found = problem.sizing.rules.capacities(struts)
+        for sign, checks in ((1, found.tension), (-1, found.compression), (0, found.proportions)):
+            for criterion, figure in checks.items():
                 blank = UnitUtilisation(
                     sign, np.zeros_like(lengths), np.zeros((len(PROPERTIES), len(lengths)))
                 )
-                _store(by_check.setdefault(name, blank), chosen, 1 / figure if sign else figure)
+                per_unit = 1 / figure if sign else figure
+                _store(by_check.setdefault(criterion.name, blank), chosen, per_unit)
     return by_check
 
 
 def _stepped(members: Members) -> Members:
-    """Row i of every array has the complex step in property i alone."""
+    """Return the members with a row for each property, which has the complex step in it alone."""
     steps = 1j * COMPLEX_STEP * np.eye(len(PROPERTIES))[:, :, None]
     stepped: dict[str, Any] = {
         name: getattr(members, name) + step for name, step in zip(PROPERTIES, steps, strict=True)

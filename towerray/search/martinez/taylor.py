@@ -11,7 +11,7 @@ from towerray.model import Design, Floats, Indices
 from towerray.problem.limits.displacements import Displacements
 from towerray.search.evaluation.evaluator import Evaluation, Evaluator
 from towerray.search.martinez.sensitivities import PROPERTIES, differentiate_rules
-from towerray.search.martinez.trial_kernels import Expansion
+from towerray.search.martinez.trial_kernels import TaylorExpansion
 
 # Constraints below either are left out: they cannot break first within one move.
 LEAST_UTILISATION = 0.1
@@ -19,7 +19,9 @@ LEAST_SHARE_OF_WORST = 0.7  # of the same check in the same group
 SHAPES = ("radius", "width", "thickness")
 
 
-class Constraints(NamedTuple):
+class _TaylorRows(NamedTuple):
+    """Some constraints, each with what its utilisation is differentiated by."""
+
     utilisation: Floats
     quantity: Indices  # see `Engine`
     load_case: Indices
@@ -29,6 +31,8 @@ class Constraints(NamedTuple):
 
 
 class Expander:
+    """Differentiates the mass and the constraints of one problem."""
+
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator, self._problem = evaluator, evaluator.problem
         self._span_jacobian = span_jacobian(self._problem)
@@ -44,10 +48,10 @@ class Expander:
         every = np.concatenate([part.utilisation for part in self._constraints(at, False)])
         return float(every.clip(0).mean())
 
-    def expand(self, at: Evaluation) -> Expansion:
+    def expand(self, at: Evaluation) -> TaylorExpansion:
         """Differentiate the mass, and the constraints that could break first, at a design."""
         problem, design, variables = self._problem, at.design, len(at.design.values)
-        rows = Constraints(*map(np.concatenate, zip(*self._constraints(at, True), strict=True)))
+        rows = _TaylorRows(*map(np.concatenate, zip(*self._constraints(at, True), strict=True)))
         areas, group = self._evaluator.areas(design), problem.structure.member_group[rows.member]
         derivatives = self._evaluator.solver.differentiate(
             design.values, areas, rows.quantity, rows.load_case
@@ -57,7 +61,7 @@ class Expander:
         length_derivatives = self._length_derivatives(design)
         derivatives[:, :variables] += own["length"][:, None] * length_derivatives[rows.member]
         derivatives[np.arange(len(group)), variables + group] += own["area"]
-        return Expansion(
+        return TaylorExpansion(
             float(problem.member_masses(design).sum()),
             self._mass_derivatives(design, length_derivatives),
             rows.utilisation,
@@ -79,20 +83,19 @@ class Expander:
         by_area = np.bincount(groups, problem.structure.lengths(design.values))
         return problem.sizing.material.density * np.concatenate([by_variable, by_area], dtype=float)
 
-    def _constraints(self, evaluation: Evaluation, screened: bool) -> Iterator[Constraints]:
-        problem, design, members = (
-            self._problem,
-            evaluation.design,
-            len(self._problem.structure.ends),
-        )
+    def _constraints(self, evaluation: Evaluation, screened: bool) -> Iterator[_TaylorRows]:
+        problem, design = self._problem, evaluation.design
+        members = len(problem.structure.ends)
         quantities = unbundled(evaluation.response, len(problem.loading.load_case_names))
         targets = self._evaluator.targets[problem.structure.member_group]
 
         def kept(utilisation: Floats, group: Indices) -> tuple[Indices, ...]:
+            if not screened:
+                return np.nonzero(utilisation >= -np.inf)
             worst = np.zeros(len(problem.structure.group_names))
             np.maximum.at(worst, group, utilisation.max(axis=0))
             least = np.maximum(LEAST_SHARE_OF_WORST * worst[group], LEAST_UTILISATION)
-            return np.nonzero(utilisation >= (least if screened else -np.inf))
+            return np.nonzero(utilisation >= least)
 
         for unit_utilisation in differentiate_rules(problem, design).values():
             factors = unit_utilisation.sign * problem.loading.safety_factors[:, None] / targets
@@ -102,14 +105,14 @@ class Expander:
             load_case, member = at = kept(utilisation, problem.structure.member_group)
             per_force = factors[at] * unit_utilisation.value[member]
             by_property = (demand[at] * unit_utilisation.derivatives[:, member]).T
-            yield Constraints(utilisation[at], member, load_case, per_force, member, by_property)
+            yield _TaylorRows(utilisation[at], member, load_case, per_force, member, by_property)
 
         displacements = Displacements.of(problem)
         limited = displacements.places
         moves = quantities[:, members + limited]
         per_move = np.sign(moves) / displacements.limits
         load_case, place = at = kept(per_move * moves, np.zeros_like(limited))
-        yield Constraints(
+        yield _TaylorRows(
             (per_move * moves)[at],
             members + limited[place],
             load_case,

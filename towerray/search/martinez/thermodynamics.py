@@ -23,7 +23,9 @@ def initial_temperature(changes: Floats, parameters: MartinezParameters) -> floa
 
     If none is uphill, as from the heaviest design, the downhill ones are reversed and used instead.
     """
-    rises = changes[changes > 0] if (changes > 0).any() else -changes[changes < 0]
+    rises = changes[changes > 0]
+    if not rises.size:
+        rises = -changes[changes < 0]
     if not rises.size:
         rises = np.array([parameters.freezing_rise])
     share = parameters.initial_acceptance

@@ -22,7 +22,7 @@ class Box(NamedTuple):
     groups: int  # how many move: see `Round`
 
 
-class Expansion(NamedTuple):
+class TaylorExpansion(NamedTuple):
     """Mass and utilisations, with their derivatives to each variable and then each group's area."""
 
     mass: float
@@ -35,7 +35,7 @@ class Expansion(NamedTuple):
     shapes: Floats  # (sections, 3)
 
 
-class Criterion(NamedTuple):
+class Acceptance(NamedTuple):
     """What a trial must meet to be accepted: the Metropolis rule, with energies in kg.
 
     Its mass must be below `mass - temperature·ln(chance)`, where chance is uniform in (0, 1).
@@ -84,7 +84,9 @@ def draw(box: Box, seed: int, trial: int, values: Floats, sections: Indices) -> 
         place = np.uint32(_uniform(counter + 2 + group) * box.counts[group])
         sections[group] = box.neighbours[group, place]
         moved |= sections[group] != box.sections[group]
-    return _uniform(counter + 1) if moved else 0.0
+    if not moved:
+        return 0.0
+    return _uniform(counter + 1)
 
 
 @kernel
@@ -98,8 +100,8 @@ def _dot(derivatives: Floats, change: Floats) -> float:
 @kernel
 def first_accepted(
     box: Box,
-    expansion: Expansion,
-    criterion: Criterion,
+    expansion: TaylorExpansion,
+    criterion: Acceptance,
     seed: int,
     trials: int,
     values: Floats,

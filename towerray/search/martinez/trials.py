@@ -9,20 +9,21 @@ import numpy as np
 from towerray.model import Design
 from towerray.search.evaluation.evaluator import Evaluator
 from towerray.search.martinez import trial_kernels
-from towerray.search.martinez.trial_kernels import Box, Criterion, Expansion
+from towerray.search.martinez.trial_kernels import Acceptance, Box, TaylorExpansion
 
 
-class Verdict(NamedTuple):
+class RoundOutcome(NamedTuple):
     """The outcome of a round: the first design that was accepted, if any."""
 
     accepted: Design | None
     trials: int  # that were made
 
 
-class Judge(Protocol):
-    """Runs one round: draws up to `trials` designs from a box, and stops at the first accepted."""
+class RoundJudge(Protocol):
+    """Runs rounds of trials."""
 
-    def run(self, box: Box, criterion: Criterion, seed: int, trials: int) -> Verdict: ...
+    def run(self, box: Box, criterion: Acceptance, seed: int, trials: int) -> RoundOutcome:
+        """Draw up to `trials` designs from a box, and stop at the first that is accepted."""
 
 
 def draw(box: Box, seed: int, trial: int) -> tuple[Design, float]:
@@ -34,16 +35,19 @@ def draw(box: Box, seed: int, trial: int) -> tuple[Design, float]:
 class TaylorJudge:
     """Judges trials on the first-order expansion, without any analysis."""
 
-    def __init__(self, expansion: Expansion) -> None:
+    def __init__(self, expansion: TaylorExpansion) -> None:
         self._expansion = expansion
         self._change = np.empty_like(expansion.mass_derivatives)
         self._order = np.argsort(-expansion.utilisations)
 
-    def run(self, box: Box, criterion: Criterion, seed: int, trials: int) -> Verdict:
+    def run(self, box: Box, criterion: Acceptance, seed: int, trials: int) -> RoundOutcome:
+        """Run one round in a kernel."""
         design = _blank(box)
         buffers = design.values, design.sections, self._change, self._order
         last = trial_kernels.first_accepted(box, self._expansion, criterion, seed, trials, *buffers)
-        return Verdict(None, trials) if last < 0 else Verdict(design, last + 1)
+        if last < 0:
+            return RoundOutcome(None, trials)
+        return RoundOutcome(design, last + 1)
 
 
 class ExactJudge:
@@ -52,19 +56,22 @@ class ExactJudge:
     def __init__(self, evaluator: Evaluator, deadline: float) -> None:
         self._evaluator, self._deadline = evaluator, deadline
 
-    def run(self, box: Box, criterion: Criterion, seed: int, trials: int) -> Verdict:
+    def run(self, box: Box, criterion: Acceptance, seed: int, trials: int) -> RoundOutcome:
+        """Run one round, with an analysis for each trial that moves."""
         for trial in range(trials):
             if time.monotonic() >= self._deadline:
-                return Verdict(None, trial)
+                return RoundOutcome(None, trial)
             design, chance = draw(box, seed, trial)
-            outcome = self._evaluator.evaluate(design) if chance else None
+            if not chance:
+                continue
+            outcome = self._evaluator.evaluate(design)
             if (
                 outcome is not None
                 and outcome.utilisation <= criterion.utilisation
-                and outcome.mass < criterion.mass - criterion.temperature * math.log(chance)
+                and outcome.objective < criterion.mass - criterion.temperature * math.log(chance)
             ):
-                return Verdict(design, trial + 1)
-        return Verdict(None, trials)
+                return RoundOutcome(design, trial + 1)
+        return RoundOutcome(None, trials)
 
 
 def _blank(box: Box) -> Design:

@@ -9,15 +9,15 @@ from load_case_files import case_path
 from practical_towers import assessed, tower_problem
 
 import towerray
-from towerray.codes.loads.codes import line_geometry
-from towerray.codes.loads.schema import LineEntry
-from towerray.codes.loads.voltages import air_gaps
+from towerray.codes.loads.air_gaps import air_gaps
+from towerray.codes.loads.registry import line_geometry, read_line
 from towerray.errors import InputError
 from towerray.files.faults import Faults
 from towerray.model import Design
 from towerray.model.units import Units
-from towerray.problem import compile_problem
-from towerray.search.evaluation.geometry import GeometryChecks
+from towerray.problem import compile_problem, stored_document
+from towerray.problem.limits.clearances import Clearances
+from towerray.search.evaluation.limits import StackedRows
 
 UNITS = Units("m", "N", "kg")
 HAWK = {"name": "Hawk", "weight": 9.57, "string_weight": 800, "string_area": 0.3}
@@ -30,7 +30,7 @@ KNOWN = {
 
 
 def geometry(line, top=None):
-    return line_geometry(LineEntry.model_validate(line, context=UNITS), UNITS, Faults(""), top)
+    return line_geometry(read_line(line, UNITS), UNITS, Faults(""), top)
 
 
 def worst(problem, design=None):
@@ -110,7 +110,7 @@ def test_a_line_without_sag_data_is_still_held_to_its_voltage():
     check = towerray.check(case_path("usage/03-no-clearance-no-self-weight"))
     failing = {item.check for item in check.failures}
     assert {"clearance", "phase spacing", "ground clearance"} <= failing
-    assert check.problem.loading.self_weight and check.problem.loading.wind
+    assert check.basic_tower.problem.loading.self_weight and check.basic_tower.problem.loading.wind
     assert "to the ground" in " ".join(check.not_checked)
 
 
@@ -123,7 +123,7 @@ def test_a_list_of_clearances_is_measured_to_the_surface():
     # Swung by 60°, the conductor is 1 m under its arm, whose angles are 150 or 40 mm wide.
     assert assessed(problem).by_check["clearance"] == pytest.approx([1.35 / 2, 1.05] * 2)
     assert worst(problem, thin)["clearance"].capacity == pytest.approx(0.96)
-    assert assessed(compile_problem(problem.document)).by_check["clearance"].max() > 1
+    assert assessed(compile_problem(stored_document(problem))).by_check["clearance"].max() > 1
     with pytest.raises(InputError, match=r"clearance\[0\].swng: unknown key; did you mean 'swing'"):
         tower_problem(tower={"clearance": [{"distance": 1, "swng": 3}]})
 
@@ -132,7 +132,8 @@ def test_the_clearance_of_a_tower_adds_to_that_of_its_line():
     def distances(line, **tower):
         keys = {"hypotheses": None, "safety_factors": {}, "line": ZEBRA_LINE | line}
         keys["line"]["circuits"] = None
-        return [c.distance for c in tower_problem(**keys, tower=tower).limits.shape.clearances]
+        limits = tower_problem(**keys, tower=tower).limits.of(Clearances)
+        return [clearance.distance for limit in limits for clearance in limit.clearances]
 
     of_code, own = [1.71431, 1.28931, 0.44431] * 2, {"distance": 1, "drop": 2}
     assert distances({}) == pytest.approx(of_code)
@@ -156,7 +157,7 @@ def moving_tower():
 def test_the_search_sees_the_spacings_and_their_slopes():
     problem = moving_tower()
     checks, values, sections = (
-        GeometryChecks(problem),
+        StackedRows(problem),
         problem.structure.variables.start,
         np.array([1]),
     )
@@ -185,7 +186,7 @@ def test_the_search_sees_the_spacings_and_their_slopes():
 @pytest.mark.ci
 def test_the_search_lowers_a_tower_until_the_spacings_stop_it(tmp_path):
     run = towerray.optimize(
-        moving_tower().document, out=tmp_path / "run", workers=0, chains=1, steps=150
+        stored_document(moving_tower()), out=tmp_path / "run", workers=0, chains=1, steps=150
     )
     used = {item.check: item.utilisation for item in run.best.governing}
     for check in ("ground clearance", "phase spacing", "shielding angle"):

@@ -8,7 +8,7 @@ from practical_towers import EVERYTHING, assessed, tower_file, tower_problem
 
 from towerray.errors import InputError
 from towerray.model import Design
-from towerray.problem import compile_problem
+from towerray.problem import compile_problem, stored_document
 from towerray.verdict.check import Check
 
 
@@ -38,7 +38,7 @@ def hanger(kilonewtons, section="L60x6", role="bracing", **keys):
     problem = compile_problem(
         tower_file(hypotheses=loads, **keys) | {"tower": None, "truss": truss}
     )
-    return Check(problem, assessed(problem))
+    return Check.of(assessed(problem))
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def hanger(kilonewtons, section="L60x6", role="bracing", **keys):
 def test_a_limit_on_sections_decides_the_verdict(keys, sections, check, place):
     problem = tower_problem(**keys)
     assert assessed(problem).feasible
-    result = Check(problem, assessed(problem, changed(problem, **sections)))
+    result = Check.of(assessed(problem, changed(problem, **sections)))
     failing = {item.check: item.place for item in result.governing if item.utilisation > 1}
     assert not result.feasible and place in failing[check]
     assert failing.keys() <= {check, "allowed sections"}
@@ -85,7 +85,7 @@ def test_feet_are_limited_under_factored_loads():
     loads = {"wind": {"peak": [10, 0, -20]}, "broken": {}}
     limits = {"uplift": 20, "compression": 50}
     problem = tower_problem(hypotheses=loads, foundations=limits, self_weight=False)
-    result = Check(problem, assessed(problem))
+    result = Check.of(assessed(problem))
     found = {item.check: item for item in result.governing}
     # 10 kN at 16 m over a 4 m base gives 20 kN at each foot, and the weight 5.
     assert found["foot uplift"].demand == pytest.approx(1.5 * 15, rel=1e-3)
@@ -128,7 +128,7 @@ def test_a_joint_that_cannot_pass_is_listed_with_the_most_bolts(kilonewtons, key
 def test_one_bolt_is_not_offered_where_it_would_let_the_member_buckle():
     lengths = {"buckling_lengths": {"weak": 1.7}}
     two = lengths | {"bolts": {"number": 2, "size": "M12"}}
-    capacity = hanger(-1, group=two).assessment.member_checks["compression"].capacity[0] / 1e3
+    capacity = hanger(-1, group=two).basic_tower.member_checks["compression"].capacity[0] / 1e3
     assert hanger(-0.79 * capacity, group=lengths).bolts["bar"]["number"] == 1
     assert hanger(-0.81 * capacity, group=lengths).bolts["bar"]["number"] == 2
 
@@ -136,7 +136,7 @@ def test_one_bolt_is_not_offered_where_it_would_let_the_member_buckle():
 @pytest.mark.parametrize("rules", ["martinez2014", "en1993"])
 def test_a_group_has_its_own_grade(rules):
     usual, strong = (
-        hanger(10, rules=rules, group=group).assessment.member_checks["tension"].capacity[0]
+        hanger(10, rules=rules, group=group).basic_tower.member_checks["tension"].capacity[0]
         for group in ({}, {"grade": "S355"})
     )
     assert strong / usual == pytest.approx(355 / 275)
@@ -145,14 +145,14 @@ def test_a_group_has_its_own_grade(rules):
 def test_a_later_pattern_and_a_module_override_an_earlier_pattern():
     groups = {"*.leg": {"grade": "S355", "section": "L80x8"}, "m2.*": {"grade": "S235"}}
     problem = tower_problem(tower={"groups": groups}, modules={3: {"sections": {"leg": "L60x6"}}})
-    written = problem.document["truss"]["groups"]
+    written = stored_document(problem)["truss"]["groups"]
     found = [(written[f"m{i}.leg"]["grade"], written[f"m{i}.leg"]["section"]) for i in (1, 2, 3)]
     assert found == [("S355", "L80x8"), ("S235", "L80x8"), ("S355", "L60x6")]
 
 
 def test_the_json_of_a_check_has_the_generated_loads():
     problem = tower_problem(**EVERYTHING)
-    result = json.loads(json.dumps(Check(problem, assessed(problem)).as_dict(), allow_nan=False))
+    result = json.loads(json.dumps(Check.of(assessed(problem)).as_dict(), allow_nan=False))
     case = result["loads"]["wind.mirror-x"]
     assert (case["generated"], case["forces"]) == ("wind, mirrored in x", {"m4.left": [-12, 0, -9]})
     reactions = np.sum(list(result["reactions"]["wind.mirror-x"].values()), axis=0)
@@ -249,7 +249,7 @@ def test_a_fault_under_a_pattern_is_reported_once():
     ],
 )
 def test_the_truss_form_refuses_likewise(key, entry, words):
-    document = tower_problem().document
+    document = stored_document(tower_problem())
     with pytest.raises(InputError) as caught:
         compile_problem({**document, "truss": document["truss"] | {key: entry}})
     assert words in str(caught.value)

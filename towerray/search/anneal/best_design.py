@@ -1,4 +1,4 @@
-"""Keeps a chain's best design, and under `stability` the margins that its judgements leave."""
+"""A chain's best design, and the margins that the full analyses of its challengers leave."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,13 +7,13 @@ from towerray.model import Design, Floats
 from towerray.search.anneal.linear_model import LinearModel
 from towerray.search.evaluation.evaluator import PASSING, Evaluation, passes
 from towerray.search.evaluation.margins import (
-    Exact,
     force_margins,
     group_utilisations,
     limit_factors,
     over_all_targets,
 )
 from towerray.search.evaluation.repair import repair
+from towerray.search.family import Exact
 from towerray.search.state import Incumbent
 
 NEARLY_PASSING = 1.05
@@ -21,32 +21,32 @@ JUDGEMENTS = 5  # of one design, each with the margins that the one before found
 CAUTION = 1.15  # on the margins, for each judgement that a design has failed already
 
 
-def as_incumbent(at: Evaluation) -> Incumbent:
-    values, sections = at.design.values.tolist(), at.design.sections.tolist()
-    return Incumbent(values=values, sections=sections, mass=at.mass, utilisation=at.utilisation)
+class BestDesign:
+    """Keeps a chain's best design, and checks each challenger by the full analysis.
 
-
-class Judge:
-    """It gives the model the evaluator with the present margins."""
+    Where that analysis finds more force than the fast one, the difference becomes a margin, in
+    newtons. The linear model is then given an evaluator that adds it to the member's force.
+    """
 
     best: Incumbent | None = None
     unjudged: Incumbent | None = None  # seems to pass, and waits for the dear full analysis
 
     def __init__(self, model: LinearModel) -> None:
         self._model, self._without_margins = model, model.evaluator
-        self.is_dear = model.evaluator.is_dear
+        self._is_dear = model.evaluator.is_dear
 
-    def could_win(self, mass: float) -> bool:
-        return self.best is None or not passes(self.best) or mass < self.best.mass
+    def could_win(self, objective: float) -> bool:
+        """Tell whether a design that passes would become the best, at this objective in kg."""
+        return self.best is None or not passes(self.best) or objective < self.best.mass
 
     def note(self, at: Evaluation | None) -> None:
         """Take a passing design of a walk as the best, or keep it to be judged."""
-        if at is None or at.utilisation > PASSING or not self.could_win(at.mass):
+        if at is None or at.utilisation > PASSING or not self.could_win(at.objective):
             return
-        if not self.is_dear:
+        if not self._is_dear:
             self.judge(at)
-        elif self.unjudged is None or at.mass < self.unjudged.mass:
-            self.unjudged = as_incumbent(at)
+        elif self.unjudged is None or at.objective < self.unjudged.mass:
+            self.unjudged = at.as_incumbent()
 
     def note_glimpse(self, design: Design, may_repair: bool) -> None:
         """Note a trial that the model thought promising, repaired if it only just fails."""
@@ -69,12 +69,16 @@ class Judge:
         evaluator = self._model.evaluator
         at = evaluator.evaluate(design)
         self.best, exact = evaluator.judge(self.best, at)
-        if self.is_dear and at and (exact := exact or evaluator.assess_exactly(design)):
+        if not (self._is_dear and at):
+            return
+        exact = exact or evaluator.assess_exactly(design)
+        if exact:
             self.use_margins(*self._margins_for(at, exact))
 
     def offer_unjudged(self) -> None:
-        if waiting := self.unjudged:
-            self.unjudged = None
+        """Judge the design that waits for the full analysis, if there is one."""
+        waiting, self.unjudged = self.unjudged, None
+        if waiting:
             self.offer(waiting.design())
 
     def judge(self, challenger: Evaluation | None, failures: int = 0) -> bool:
@@ -84,28 +88,28 @@ class Judge:
         those of the groups that fail, and then all.
         """
         self.best, exact = self._model.evaluator.judge(self.best, challenger)
-        if not (self.is_dear and exact and challenger):
+        if not (self._is_dear and exact and challenger):
             return True
         margins, factors = self._margins_for(challenger, exact)
         targets = self._without_margins.targets
         stands = over_all_targets(exact, targets) <= PASSING
         if failures and not stands:
-            fails = (group_utilisations(exact, targets) > PASSING)[
-                self._without_margins.checks.classes.group
-            ]
-            caution = CAUTION ** (failures - 1 + fails)
+            group_fails = group_utilisations(exact, targets) > PASSING
+            class_fails = group_fails[self._without_margins.checks.classes.group]
+            caution = CAUTION ** (failures - 1 + class_fails)
             margins = np.maximum(margins, self._model.evaluator.margins) * caution
         self.use_margins(margins, factors)
         return stands
 
-    def use_margins(self, margins: ArrayLike, limit_factors: dict[str, float]) -> None:
+    def use_margins(self, margins: ArrayLike, factors: dict[str, float] | None = None) -> None:
+        """Give the linear model an evaluator with these margins. Empty ones mean none."""
         evaluator = self._without_margins
         if np.size(margins):
-            evaluator = evaluator.with_margins(np.array(margins), limit_factors)
+            evaluator = evaluator.with_margins(np.array(margins), factors)
         self._model.evaluator = evaluator
 
     def _margins_for(self, at: Evaluation, exact: Exact) -> tuple[Floats, dict[str, float]]:
-        """Return the margins and limit factors with which the evaluator would agree with it."""
+        """Return the margins and limit factors that make an evaluation agree with `exact`."""
         classes, demands = self._without_margins.checks.classes, at.demands
         own = np.array([demands.tension, demands.compression]) - demands.margins
         margins = force_margins(classes, exact, own)

@@ -1,5 +1,0 @@
-"""Goes once its callers have moved."""
-
-from towerray.search.evaluation.limits import StackedRows
-
-GeometryChecks = StackedRows
