@@ -36,7 +36,7 @@ def test_legs_come_in_any_order(tmp_path, name, legs, widths):
     titles = ",".join(f"{title} (mm)" for title in widths.split())
     catalog = checked(
         tmp_path, f"{titles},{RADII}", f"{legs},32.2,17,13.1", name
-    ).problem.sizing.catalog
+    ).basic_tower.problem.sizing.catalog
     assert [*catalog.width, *catalog.short_width] == pytest.approx([0.1, 0.06])
 
 

@@ -173,7 +173,7 @@ def test_a_key_gives_the_units_of_bare_titles(units):
 def test_a_title_with_its_own_unit_keeps_it(tmp_path):
     rows = [["Loads in daN"], ["hypothesis", "node", "Fx (kN)", "Fy"], ["down", "top", 3, -2000]]
     entry = {"file": saved(tmp_path / "loads.csv", rows), "units": "daN"}
-    loads = towerray.check(struts(hypotheses=entry)).problem.loading.loads
+    loads = towerray.check(struts(hypotheses=entry)).basic_tower.problem.loading.loads
     assert loads[0, 2] == pytest.approx([3000, -20_000, 0])
 
 

@@ -41,7 +41,9 @@ def test_steels_are_taken_as_numbers(tmp_path):
 def test_other_angles_keep_their_size_and_capacity(tmp_path, given, name, area):
     first, second = checked_and_again(MAST.replace("ST L100X100X8", given), tmp_path)
     row = first.basic_tower.design.sections[1]
-    assert first.problem.sizing.catalog.labels[row] == name
-    assert first.problem.sizing.catalog.area[row] * 1e4 == pytest.approx(area, rel=0.005)
+    assert first.basic_tower.problem.sizing.catalog.labels[row] == name
+    assert first.basic_tower.problem.sizing.catalog.area[row] * 1e4 == pytest.approx(
+        area, rel=0.005
+    )
     assert second.weight == pytest.approx(first.weight)
     assert second.max_utilisation == pytest.approx(first.max_utilisation, rel=1e-6)

@@ -90,7 +90,7 @@ def test_a_node_at_a_crossing_stays_on_both_diagonals(tmp_path, legs):
         any_shape(found), found.structure.ends
     )
     assert len(found.structure.group_names) == 9 and len(
-        towerray.check(result.path).problem.structure.held.nodes
+        towerray.check(result.path).basic_tower.problem.structure.held.nodes
     )
 
 
@@ -197,7 +197,7 @@ def test_a_width_that_would_bend_a_planar_joint_stays(tmp_path):
 
 
 def test_a_plane_tower(tmp_path):
-    original = towerray.check("tower47-shape").problem
+    original = towerray.check("tower47-shape").basic_tower.problem
 
     result, found = prepared(drawing_of(original, "in", shift=(9, 0, 0)), tmp_path)
 
