@@ -103,7 +103,7 @@ def test_csv_files_are_written_only_if_none_is_in_the_way(tmp_path):
 
 def test_sections_loads_and_displacements_hold_the_hand_solution(exported):
     table = exported(bracket(), SIZED)
-    modulus = towerray.check(bracket()).problem.sizing.material.modulus
+    modulus = towerray.check(bracket()).basic_tower.problem.sizing.material.modulus
 
     assert numbers(table("sections"), "A (mm²)") == pytest.approx([500, 600])
     assert numbers(table("sections"), "L (mm)") == pytest.approx([5000, 4000])

@@ -18,7 +18,6 @@ from towerray.outputs.terminal.check import print_check
 from towerray.outputs.terminal.run import print_run
 from towerray.outputs.terminal.study import print_study
 from towerray.outputs.wording import factor_text, reached_text
-from towerray.problem.schema import ProblemFile
 from towerray.runs.studies.folder import StoredStudy
 from towerray.verdict import stability_summary as results
 
@@ -167,7 +166,8 @@ def test_a_study_says_that_its_best_design_no_longer_passes(
     unstable, monkeypatch, capsys, tmp_path
 ):
     folder = shutil.copytree(unstable[1].folder, tmp_path / "study")
-    monkeypatch.setattr(ProblemFile, "least_buckling_factor", 3.0)  # as if the default had changed
+    # As if the default had changed
+    monkeypatch.setattr("towerray.problem.limits.registry.least_buckling_factor", lambda file: 3.0)
 
     study = StoredStudy.load(folder).read()
     towerray.report(folder)
