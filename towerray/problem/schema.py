@@ -52,7 +52,6 @@ from towerray.model.quantities import (
 )
 from towerray.model.rule_set import RuleSet
 from towerray.model.units import KILOGRAMS, METRES, NEWTONS
-from towerray.problem.limits.buckling import SLIGHT_SECOND_ORDER
 from towerray.problem.prices import CostsEntry
 from towerray.towers.outlines.schema import AssumedEntry, OutlineEntry
 from towerray.towers.schema import ClearanceEntry, TowerEntry
@@ -337,28 +336,6 @@ class ProblemFile(Entry):
             for cable in self.line.cables.values():
                 nodes.update(cable.at or ())
         return nodes
-
-    @property
-    def least_buckling_factor(self) -> float | None:
-        """None if stability is not checked."""
-        given: StabilityEntry | bool | None = self.stability
-        if isinstance(given, StabilityEntry):
-            return given.min_factor
-        if self._must_only_stand:
-            return 1.0
-        if given is not None and not given:
-            return None
-        return StabilityEntry.model_validate({}).min_factor
-
-    @property
-    def neglected_second_order(self) -> float:
-        """The share of a first-order force up to which second order is not held against it."""
-        return SLIGHT_SECOND_ORDER if self._must_only_stand else 0.0
-
-    @property
-    def _must_only_stand(self) -> bool:
-        """Whether neither the file nor its rule set asks for a margin of stability."""
-        return self.stability is None and not self.rules.is_design_code
 
 
 def json_schema() -> dict[str, Any]:
