@@ -99,14 +99,14 @@ def test_a_rounded_mast_has_nearly_the_forces_of_the_exact_one(pattern, legs, fl
     exact, rounded = (
         towerray.check(mast(pattern, legs, **flaws | grid)[0]) for grid in ({"grid": 1e-12}, {})
     )
-    assert isinstance(rounded.problem.structure.held, KinkedJoints)
-    assert BENDING not in exact.assessment.by_check
+    assert isinstance(rounded.basic_tower.problem.structure.held, KinkedJoints)
+    assert BENDING not in exact.basic_tower.by_check
     expected, forces = (check.basic_tower.response.forces for check in (exact, rounded))
     assert forces == pytest.approx(expected, abs=0.06 * abs(expected).max())
 
     problem, design = (
-        rounded.problem.with_limits(least_buckling_factor=None),
-        rounded.assessment.design,
+        rounded.basic_tower.problem.with_limits(least_buckling_factor=None),
+        rounded.basic_tower.design,
     )
     fast = Engine(problem).analyse(design.values, problem.sizing.catalog.area[design.sections])
     assert as_response(problem, fast).forces == pytest.approx(forces, abs=1e-8 * abs(forces).max())
@@ -120,14 +120,14 @@ def test_rounded_crossings_between_horizontals_do_not_collapse(pattern, legs, tu
         for grid in (1e-12, 0.01)
     )
     assert not reference.is_mechanism(
-        rounded.problem.with_structure(
-            held=find_held_joints(rounded.problem.with_structure(held=None))
+        rounded.basic_tower.problem.with_structure(
+            held=find_held_joints(rounded.basic_tower.problem.with_structure(held=None))
         ),
-        rounded.assessment.design,
+        rounded.basic_tower.design,
     )
     expected, forces = (check.basic_tower.response.forces for check in (exact, rounded))
     assert forces == pytest.approx(expected, abs=0.06 * abs(expected).max())
-    assert rounded.stability.reached == 1 and BENDING in rounded.assessment.by_check
+    assert rounded.stability.reached == 1 and BENDING in rounded.basic_tower.by_check
 
 
 def test_a_rounded_splice_in_a_redundant_bar_takes_its_share():

@@ -18,9 +18,9 @@ def case_document(name, /, **changes):
 
 def utilisations(check):
     """The greatest utilisation of each check, by name."""
-    return {name: figures.max() for name, figures in check.assessment.by_check.items()}
+    return {name: figures.max() for name, figures in check.basic_tower.by_check.items()}
 
 
 def capacity(check, name, member=0):
     """In the file's unit of force."""
-    return check.assessment.member_checks[name].capacity[member] / check.problem.units.newtons
+    return check.basic_tower.member_checks[name].capacity[member] / check.units.newtons

@@ -13,6 +13,7 @@ MOST_KINK = np.radians(30)  # up to which a bar is bent or spliced, and does not
 
 
 def members_at_nodes(ends: Indices, nodes: int) -> list[list[int]]:
+    """Return the members that meet at each node."""
     meeting: list[list[int]] = [[] for _ in range(nodes)]
     for member, pair in enumerate(ends.tolist()):
         for node in pair:

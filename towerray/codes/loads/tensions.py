@@ -97,11 +97,13 @@ def overriding(key: str) -> str:
 
 
 def sag_doubt(typed: float, calculated: float, is_exact: bool, units: Units) -> str | None:
-    """Why a typed sag cannot stand. Unless `is_exact`, the `calculated` one is a lower bound."""
+    """Return why a typed sag cannot stand. Unless `is_exact`, `calculated` is a lower bound."""
     least, most = SAG_RATIOS
     if typed >= least * calculated and (typed <= most * calculated or not is_exact):
         return None
-    unit, bound = units.length, "" if is_exact else "at least "
+    unit, bound = units.length, ""
+    if not is_exact:
+        bound = "at least "
     return (
         f"{typed / units.metres:g} {unit} is typed, but this cable sags by {bound}"
         f"{calculated / units.metres:.3g} {unit}; remove it, or change what the sag follows from "

@@ -1,1 +1,0 @@
-from towerray.codes.loads.registry import line_geometry as line_geometry

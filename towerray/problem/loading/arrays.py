@@ -1,1 +1,0 @@
-from towerray.problem.loading.compiling import load_array as load_array
