@@ -234,10 +234,6 @@ class RuleSet(BaseModel):
         Derivatives use a complex step, so the arrays may be complex: compare `.real`, avoid `abs`.
         """
 
-    def limits(self, members: Members) -> Any:  # TEMPORARY
-        found = self.capacities(members)
-        return Capacities(*({c.name: v for c, v in part.items()} for part in vars(found).values()))
-
     @property
     def good_practice(self) -> GoodPractice:
         """The rules of good practice that these rules ask for."""

@@ -78,22 +78,22 @@ class GroupEntries:
     """
 
     def __init__(self, entries: dict[str, GroupEntry], keys: OptionKeys, faults: Faults) -> None:
-        self.entries, self.faults, self._keys = entries, faults, keys
+        self._entries, self._faults, self._keys = entries, faults, keys
         self._reported: set[Key] = set()
         self._found: dict[tuple[Key, str, str | None], int] = {}
         self._named: dict[tuple[Key, str], list[int]] = {}
 
-    def key(self, name: str, option: str) -> Key:
+    def _key(self, name: str, option: str) -> Key:
         """Return the place in the file that gives a group one of its options."""
         return self._keys.get((name, option), ("truss", "groups", name, option))
 
     def check_options(self, rules: RuleSet) -> None:
         """Refuse a group that lacks a role which the rules need, or has a key that they ignore."""
-        for name, group in self.entries.items():
+        for name, group in self._entries.items():
             if rules.needs_roles and group.role is None:
                 remedy = f"add `role` with one of {', '.join(ROLES)}"
                 message = f"{rules.code} needs this group's role; {remedy}"
-                self.faults.add(("truss", "groups", name), message)
+                self._faults.add(("truss", "groups", name), message)
             for option in DETAIL_OPTIONS:
                 if getattr(group, option) is not None and option not in rules.group_options:
                     self._add_fault(name, option, f"{rules.code} makes no use of this; remove it")
@@ -103,7 +103,7 @@ class GroupEntries:
     ) -> list[Detail]:
         """Return each group's detail. `material` is the problem's."""
         found = []
-        for name, group in self.entries.items():
+        for name, group in self._entries.items():
             steel = self._steel(name, material, units)
             if steel is not material:
                 need = rules.unmet_needs(steel, catalog).get("material")
@@ -123,37 +123,39 @@ class GroupEntries:
 
     def start_sections(self, catalog: Catalog, material: Material | None) -> Indices:
         """Return each group's row of the catalog, or `NO_SECTION` if it names none."""
-        rows = np.full(len(self.entries), NO_SECTION, np.int64)
-        for i, (name, group) in enumerate(self.entries.items()):
+        rows = np.full(len(self._entries), NO_SECTION, np.int64)
+        for i, (name, group) in enumerate(self._entries.items()):
             option, text = "section", group.section
             if group.fixed:
                 option, text = "fixed", group.fixed
-            if not (text and self.sections_named(name, option, text, catalog)):
+            if not (text and self._sections_named(name, option, text, catalog)):
                 continue
-            key, grade = self.key(name, option), group.grade
+            key, grade = self._key(name, option), group.grade
             if material and not grade:
                 grade = material.grade
             if (key, text, grade) not in self._found:
-                self._found[key, text, grade] = find_section(catalog, text, grade, key, self.faults)
+                self._found[key, text, grade] = find_section(
+                    catalog, text, grade, key, self._faults
+                )
             rows[i] = self._found[key, text, grade]
         return rows
 
-    def sections_named(self, name: str, option: str, text: str, catalog: Catalog) -> list[int]:
+    def _sections_named(self, name: str, option: str, text: str, catalog: Catalog) -> list[int]:
         """Return the rows of a section that a group's option names. An unknown one has none."""
-        key = self.key(name, option)
+        key = self._key(name, option)
         if (key, text) not in self._named:
-            self._named[key, text] = find_sections(catalog, text, key, self.faults)
+            self._named[key, text] = find_sections(catalog, text, key, self._faults)
         return self._named[key, text]
 
     def _add_fault(self, name: str, option: str, message: str) -> None:
-        key = self.key(name, option)
+        key = self._key(name, option)
         if key not in self._reported:
             self._reported.add(key)
-            self.faults.add(key, message)
+            self._faults.add(key, message)
 
     def _steel(self, name: str, usual: Material, units: Units) -> Material:
         """Return a group's steel, which differs from the `usual` one only in its strengths."""
-        group = self.entries[name]
+        group = self._entries[name]
         if group.grade and group.material:
             self._add_fault(name, "material", "the group has a `grade` too; keep one")
         if group.grade:
@@ -169,7 +171,7 @@ class GroupEntries:
 
     def _check_ends(self, name: str, detail: Detail) -> None:
         """Refuse the options on a group's ends that contradict each other."""
-        group = self.entries[name]
+        group = self._entries[name]
         if group.hanger and not _may_hang(group):
             message = "this is for bracing that is not `tension_only`; remove it"
             self._add_fault(name, "hanger", message)

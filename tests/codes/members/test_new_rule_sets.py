@@ -146,7 +146,8 @@ def asks_which_rule_set(node):
         "hasattr",
         "getattr",
     ):
-        return ast.unparse(node.args[0]).endswith("rules")
+        subject, asked = map(ast.unparse, node.args[:2])
+        return subject.endswith("rules") and asked != "str"  # a file's `rules` may be a bare name
     return False
 
 
@@ -155,7 +156,6 @@ def reads_the_name_of_a_check(node):
     return is_test and ast.unparse(node.value).endswith((".check", "criterion.name"))
 
 
-@pytest.mark.xfail  # TEMPORARY
 def test_nothing_outside_its_file_tests_for_a_rule_set_or_reads_the_name_of_a_check():
     found = [
         f"{file}:{node.lineno}"

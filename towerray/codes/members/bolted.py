@@ -251,9 +251,6 @@ class BoltedAngles(RuleSet):
         strength = self.bending_strength(members)
         return {criteria.CLIMBER: climber_utilisation(members, load, strength)}
 
-    def fitted_joint(self, *args):  # TEMPORARY
-        return self._fitted_joint(*args)
-
     # The joint
 
     def _joint_of(self, members: Members) -> tuple[Joint, Floats]:

@@ -12,7 +12,6 @@ WIDEST_GAP = 0.01  # between diagonals that are bolted together, as a share of t
 FLAT = 0.05  # the sine up to which members count as being in one line or plane
 EQUAL_HALVES = 0.1  # how far two pieces' lengths may differ, as a share of one
 SAME_STRUT = -2  # as a `next_leg`: the held member is a piece of the strut, and counts in full
-SAME_RUN = SAME_STRUT  # TEMPORARY
 TWO_PIECES = "ASCE 10-15, 3.7.4.4"  # the source of `length_factors`, under every rule set
 
 

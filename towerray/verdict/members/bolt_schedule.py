@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from towerray.mechanics.response import Response
-from towerray.model import CheckKind, Design, Detail, Flags, Floats, Indices, Problem
+from towerray.model import CheckKind, Design, Flags, Floats, Indices, Problem
 from towerray.model.members import EndBolts
 from towerray.model.rule_set import Members, RuleSet
 from towerray.problem.limits.buckling import factored_forces
@@ -60,10 +60,6 @@ class Loaded(NamedTuple):
         problem, design, response, demands, _ = self
         found = check_members(problem, design, demands, groups)
         return found | bending_checks(problem, design, response, demands, found)
-
-
-def group_details(problem: Problem) -> list[Detail]:  # TEMPORARY
-    return problem.sizing.group_details(problem.structure)
 
 
 def design_bolts(

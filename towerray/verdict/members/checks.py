@@ -43,10 +43,6 @@ class MemberCheck(NamedTuple):
         return cls(failure, sign, utilisation, capacity, demand, row)
 
 
-def checked_bars(problem: Problem) -> tuple[Indices, Indices]:  # TEMPORARY
-    return problem.sizing.checked_bars()
-
-
 def built_details(problem: Problem, design: Design) -> tuple[list[Detail], Indices]:
     """Return the details as this design has them, and the place among them of each bar's.
 
