@@ -66,6 +66,17 @@ def test_neither_ray_nor_numba_is_imported_without_a_search(arguments):
     assert done.stdout.endswith("loaded set()\n")
 
 
+def test_the_help_loads_no_numerical_library():
+    script = (
+        "import atexit, sys; from towerray.cli.main import main;"
+        "heavy = {'numpy', 'scipy', 'pydantic'};"
+        "atexit.register(lambda: print('loaded', heavy & set(sys.modules))); main()"
+    )
+    done = subprocess.run([sys.executable, "-c", script, "--help"], capture_output=True, text=True)
+
+    assert done.stdout.endswith("loaded set()\n")
+
+
 def test_examples_init_schema_and_export(tmp_path):
     assert "tower220" in run("examples").stdout
     assert "properties" in json.loads(run("schema").stdout)
