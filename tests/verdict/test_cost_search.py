@@ -19,6 +19,7 @@ from towerray.search.methods import start_chain
 from towerray.search.state import StepSlice
 from towerray.verdict.check import analysed
 from towerray.verdict.costs.items import objective
+from towerray.verdict.verdict import Verdict
 
 FREE = dict.fromkeys(("piece", "bolt", "profile", "uplift", "compression", "ground"), 0)
 STEPS = 150
@@ -39,7 +40,7 @@ def cheapest(costs, **keys):
     problem = priced(FREE | costs, **keys)
     best = searched(problem).best
     found = assessed(problem, best.design())
-    assert found.feasible and best.mass == pytest.approx(objective(found))
+    assert found.feasible and best.mass == pytest.approx(objective(Verdict.of(found)))
     return found
 
 
@@ -93,7 +94,7 @@ def test_the_search_prices_a_design_as_the_check_does():
     problem = priced({"bolt": 0, "section_extras": {"L80x8": 0.4}}, self_weight=True)
     design = random_design(problem, 1)
     at = Evaluator(problem).evaluate(design)
-    assert at.mass == pytest.approx(objective(assessed(problem, design)))
+    assert at.objective == pytest.approx(objective(Verdict.of(assessed(problem, design))))
 
 
 def test_the_slopes_of_the_objective_are_its_differences():

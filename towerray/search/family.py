@@ -57,14 +57,6 @@ class Exact(NamedTuple):
         """The greatest utilisation in the verdict or in the searched model."""
         return max(self.verdict.max_utilisation, self.searched.max_utilisation)
 
-    # TEMPORARY
-    own = property(lambda self: self.searched)
-    verdicts = property(lambda self: self.verdict.verdicts)
-    towers = property(lambda self: self.verdict.towers)
-    problem = property(lambda self: self.verdict.problem)
-    design = property(lambda self: self.verdict.design)
-    mass = property(lambda self: self.verdict.mass)
-
 
 def is_screened(problem: Problem) -> bool:
     """Tell whether the search only screens a design, so that its confirmation is dear."""
@@ -133,9 +125,10 @@ def mended(verdict: Verdict) -> Design | None:
         np.maximum.at(worst, problem.structure.member_group, over_targets(problem, checks, targets))
         passes = np.isin(limits.linked_to, limits.linked_to[tried & (worst <= RESERVE)])
         sections[passes], waiting[passes] = row, False
-    for _ in limits.stacked:  # a leg that has grown needs as much below it
-        lower, upper = limits.stacked[np.diff(area[sections[limits.stacked]])[:, 0] > 0].T
-        sections[lower] = sections[upper]
+    for pairs, sizes in limits.orders:
+        for _ in pairs:  # a group that has grown needs as much below it
+            lower, upper = pairs[np.diff(sizes[sections[pairs]])[:, 0] > 0].T
+            sections[lower] = sections[upper]
     if (sections == design.sections).all():
         return None
     return Design(design.values, sections)

@@ -94,12 +94,6 @@ class Verdict:
             np.minimum.at(widest, tower.groups, own)
         return widest
 
-    @property
-    def verdicts(self):  # TEMPORARY
-        from types import SimpleNamespace as Bag
-
-        return [(Bag(groups=t.groups, variant=Bag(name=t.variant)), t) for t in self.towers]
-
     def over_targets(self, targets: Floats) -> Floats:
         """Return each group's greatest utilisation, with those of strength over its target."""
         worst = np.zeros(len(targets))

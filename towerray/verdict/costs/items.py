@@ -10,8 +10,6 @@ from towerray.problem.site import Site
 from towerray.verdict.costs.pieces import angles_in, group_pieces
 from towerray.verdict.verdict import Verdict
 
-Assessed = Verdict  # TEMPORARY
-
 
 class Item(NamedTuple):
     """One line of the cost. Its quantity is in SI."""
@@ -66,7 +64,7 @@ def cost_items(verdict: Verdict, pieces: Floats | None = None) -> list[Item]:
 def foot_loads(verdict: Verdict) -> tuple[float, float]:
     """Return the greatest factored uplift and compression at any foot of any tower, in N."""
     uplift = compression = 0.0
-    for tower in getattr(verdict, "towers", [verdict]):  # TEMPORARY
+    for tower in verdict.towers:
         structure, axis = tower.problem.structure, tower.problem.structure.dimensions - 1
         upward = tower.response.reactions[:, structure.fixed[:, axis], axis]
         upward = upward * tower.problem.loading.safety_factors[:, None]

@@ -1,3 +1,0 @@
-from towerray.problem.site import Site
-
-__all__ = ["Site"]

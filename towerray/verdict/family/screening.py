@@ -1,3 +1,0 @@
-from towerray.search.family import screening
-
-__all__ = ["screening"]

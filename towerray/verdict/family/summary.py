@@ -1,5 +1,0 @@
-from types import SimpleNamespace
-
-
-def weakest_variant(verdict):
-    return SimpleNamespace(assessment=verdict.least_stable)
