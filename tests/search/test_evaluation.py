@@ -4,16 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from practical_towers import tower_problem
 from trusses import random_truss
 
 from towerray.mechanics import reference
 from towerray.model import Design
 from towerray.problem import compile_problem, example_names, load_problem
+from towerray.problem.limits.displacements import Displacements
+from towerray.search.aims import search_aims
 from towerray.search.evaluation.evaluator import Evaluator
 from towerray.verdict.assessment import assess
 from towerray.verdict.members.checks import check_members
-from towerray.verdict.reach import search_aims
-from towerray.verdict.targets import over_targets
+from towerray.verdict.members.targets import over_targets
 
 RESPONSE_LIMITS = ("displacement", "foot uplift", "foot compression")
 
@@ -94,3 +96,33 @@ def test_a_later_evaluation_changes_nothing_of_an_earlier_one(name):
     np.testing.assert_array_equal(evaluator.differentiate(first, rows, 0 * rows), derivatives)
     for before, after in zip(kept, (first.response, *first.demands), strict=True):
         np.testing.assert_array_equal(after, before)
+
+
+class Sway(Displacements):
+    check = "sway"
+
+
+def test_the_tighter_of_two_limits_on_one_quantity_governs_each_with_its_own_factor():
+    entry = {"nodes": ["peak"], "directions": "x", "max": 0.1}
+    problem = tower_problem(stability=False, displacement_limits=[entry])
+    given, design = Displacements.of(problem), problem.start_design()
+    problem = problem.with_limits(each=(given, Sway(given.places, np.array([0.02]))))
+    move = abs(given.values(reference.solve(problem, design))).max()
+    evaluator, row = Evaluator(problem), len(design.sections)
+    at = evaluator.evaluate(design)
+    assert at.demands.utilisation[row] == pytest.approx(move / 0.02)
+    each = {"displacement": move / 0.1, "sway": move / 0.02}
+    assert evaluator.limit_utilisations(at) == pytest.approx(each)
+
+    cautious = evaluator.with_margins(evaluator.margins, {"displacement": 8.0})
+    assert cautious.evaluate(design).demands.utilisation[row] == pytest.approx(8 * move / 0.1)
+
+
+def test_a_reaction_is_not_taken_for_the_displacement_of_its_support():
+    entry = {"nodes": "all", "directions": "xyz", "max": 0.1}
+    keys = {"displacement_limits": [entry], "foundations": {"uplift": 100}}
+    problem = tower_problem(stability=False, **keys)
+    design, evaluator = problem.start_design(), Evaluator(problem)
+    move = abs(reference.solve(problem, design).displacements).max()
+    found = evaluator.limit_utilisations(evaluator.evaluate(design))
+    assert found["displacement"] == pytest.approx(move / 0.1)

@@ -7,7 +7,7 @@ from section_bars import bar
 from small_families import small_family
 
 import towerray
-from towerray.verdict.targets import is_of_strength
+from towerray.verdict.members.targets import is_of_strength
 
 
 def searched(document, folder, **options):

@@ -12,10 +12,10 @@ Each limit is one module of `towerray.problem.limits`.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar
+from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -23,7 +23,9 @@ from towerray.model.arrays import Flags, Floats, Indices
 
 # A `Problem` holds its limits, and a `Response` belongs to the mechanics, so this module cannot
 # import their types. Each limit annotates its own methods with them.
-AnyProblem = AnyDesign = AnyResponse = Any
+AnyProblem = Any
+AnyDesign = Any
+AnyResponse = Any
 
 BROKEN = 2.0  # the utilisation of a rule that is simply kept or broken; kept, it is 0
 
@@ -211,16 +213,14 @@ class Limits:
     # These two also tell the mechanics whether, and how, to analyse the stability.
     least_buckling_factor: float | None = None  # None if stability is not checked
     neglected_second_order: float = 0.0  # the share of a force that second order may add unchecked
-    displacements: Any = None
-    shape: Any = None
-    feet: Any = None
 
     def __iter__(self) -> Iterator[Limit]:
         return iter(self.each)
 
-    def of(self, kind: type[Kind]) -> list[Kind]:
-        """Return the limits of one class, such as `GeometryLimit`."""
-        return [limit for limit in self.each if isinstance(limit, kind)]
+    def of(self, kind: Callable[..., Kind]) -> list[Kind]:
+        """Return the limits of one class, which may be abstract, such as `GeometryLimit`."""
+        wanted = cast("type[Kind]", kind)  # mypy would refuse an abstract class as a `type`
+        return [limit for limit in self.each if isinstance(limit, wanted)]
 
     def need_reactions(self, problem: AnyProblem) -> bool:
         """Tell whether a search must find the reactions, to limit them or to price them."""

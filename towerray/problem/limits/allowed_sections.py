@@ -22,11 +22,13 @@ class AllowedSections(SectionLimit):
     own: tuple[Restriction, ...]
 
     def restrictions(self) -> tuple[Restriction, ...]:
+        """Return a restriction for each option of each group."""
         return self.own
 
     def judge(
         self, problem: Problem, design: Design, response: object = None
     ) -> Iterator[Judgement]:
+        """Name the first group whose section is not allowed, if any section is forbidden."""
         allowed = problem.limits.sections.allowed
         if allowed.all():
             return

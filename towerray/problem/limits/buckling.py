@@ -1,7 +1,6 @@
 """The least overall buckling factor, and standing under the factored loads: `stability`."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -10,8 +9,8 @@ from towerray.mechanics.holding import named_nodes, way
 from towerray.mechanics.response import Response
 from towerray.model import Design, Floats, Problem
 from towerray.model.limits import Finding, Judgement, Quantity, ResponseLimit
-
-WrittenLimits = ProblemFile = Any  # until the schema stops importing this module
+from towerray.problem.limits.written import WrittenLimits
+from towerray.problem.schema import ProblemFile, StabilityEntry
 
 ANALYSES = ("first order", "second order", "continuous legs")
 BUCKLING, COLLAPSE = "overall buckling", "collapse"
@@ -37,13 +36,16 @@ class OverallBuckling(ResponseLimit):
     places = np.zeros(1, np.int64)
 
     def is_idle(self, problem: Problem) -> bool:
+        """Tell whether stability is turned off."""
         return problem.limits.least_buckling_factor is None
 
     def scales(self, problem: Problem) -> tuple[float, float]:
+        """Return the least factor, with a reserve, as the scale of the inverse factor."""
         least = problem.limits.least_buckling_factor or 0.0
         return least * (1 + SEARCH_RESERVE), 0.0
 
     def judge(self, problem: Problem, design: Design, response: Response) -> Iterator[Judgement]:
+        """Yield the findings of buckling and of collapse, if the response has the stability."""
         least = problem.limits.least_buckling_factor
         if response.stability and least is not None:
             yield from _buckling(problem, design, response, least)
@@ -57,8 +59,6 @@ def read(written: WrittenLimits) -> Iterator[OverallBuckling]:
 
 def least_buckling_factor(file: ProblemFile) -> float | None:
     """Return the least factor that a file asks for, or None if it turns stability off."""
-    from towerray.problem.schema import StabilityEntry
-
     given: StabilityEntry | bool | None = file.stability
     if isinstance(given, StabilityEntry):
         return given.min_factor

@@ -49,6 +49,7 @@ class Clearances(GeometryLimit):
         return ClearanceRows(problem, self.clearances, cutoff)
 
     def judge(self, problem: Problem, design: Design, response: object) -> Iterator[Judgement]:
+        """Name the conductor that is worst off, with its distance and its least gap."""
         rows = self.rows(problem, np.inf)
         expanded = problem.structure.variables.expand(design.values)
         utilisation = rows.utilisations(expanded, design.sections)

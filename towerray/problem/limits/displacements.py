@@ -30,12 +30,15 @@ class Displacements(ResponseLimit):
         return cls(np.zeros(0, np.int64), np.zeros(0))
 
     def scales(self, problem: Problem) -> tuple[Floats, Floats]:
+        """Return ±1/limit, in every load case alike."""
         return 1 / self.limits, -1 / self.limits
 
     def utilisations(self, problem: Problem, response: Response) -> Floats:
+        """Return |u|/limit, as (load cases, places)."""
         return abs(self.values(response)) / self.limits
 
     def judge(self, problem: Problem, design: Design, response: Response) -> Iterator[Judgement]:
+        """Name the node, the axis and the load case that come nearest to their limit."""
         utilisation = self.utilisations(problem, response)
         load_case, place = map(int, np.unravel_index(utilisation.argmax(), utilisation.shape))
         node, axis = divmod(int(self.places[place]), 3)

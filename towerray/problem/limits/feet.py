@@ -29,10 +29,12 @@ class FootForce(ResponseLimit):
     greatest: float  # newtons
 
     def scales(self, problem: Problem) -> tuple[Floats, Floats]:
+        """Return each load case's safety factor over the greatest force, in one direction."""
         per_newton = self.sign / self.greatest * problem.loading.safety_factors[:, None]
         return np.maximum(per_newton, 0), np.minimum(per_newton, 0)
 
     def judge(self, problem: Problem, design: Design, response: Response) -> Iterator[Judgement]:
+        """Name the foot and the load case with the greatest force."""
         upward = problem.loading.safety_factors[:, None] * self.values(response)
         forces = np.maximum(self.sign * upward, 0)
         load_case, foot = map(int, np.unravel_index(forces.argmax(), forces.shape))

@@ -38,9 +38,11 @@ class LeastAngle(GeometryLimit):
         return np.sin(self.least) / sines
 
     def rows(self, problem: Problem) -> "SharpestCorners":
+        """Return a row for each group of braces that may have a sharp corner."""
         return SharpestCorners(self, problem)
 
     def judge(self, problem: Problem, design: Design, response: object) -> Iterator[Judgement]:
+        """Name the sharpest corner, by its two groups and its node."""
         structure = problem.structure
         cosines = self.cosines(problem, structure.coordinates(design.values))
         node, *members = self.corners[cosines.argmax()]

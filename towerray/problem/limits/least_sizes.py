@@ -24,11 +24,13 @@ class LeastSize(SectionLimit):
     restriction: Restriction
 
     def restrictions(self) -> tuple[Restriction, ...]:
+        """Return the sections that are large enough, for every group."""
         return (self.restriction,)
 
     def judge(
         self, problem: Problem, design: Design, response: object = None
     ) -> Iterator[Judgement]:
+        """Name the group with the smallest section."""
         sizes = self.sizes[design.sections]
         worst = Finding(
             self.check,

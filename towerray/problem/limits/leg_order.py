@@ -24,11 +24,13 @@ class LegOrder(SectionLimit):
     masses: Floats  # kg/m, for each row of the catalog
 
     def orders(self) -> tuple[SectionOrder, ...]:
+        """Return the stacked legs, ordered by their mass per metre."""
         return (SectionOrder(self.stacked, self.masses),)
 
     def judge(
         self, problem: Problem, design: Design, response: object = None
     ) -> Iterator[Judgement]:
+        """Name the leg that is heaviest against the one below it."""
         lower, upper = problem.sizing.catalog.area[design.sections[self.stacked]].T
         utilisation = np.where(upper > lower, upper / lower, 0)
         subject = "all legs"

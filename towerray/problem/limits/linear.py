@@ -29,6 +29,7 @@ class LinearLimits(GeometryLimit):
     variables: Variables
 
     def rows(self, problem: Problem) -> "LinearLimits":
+        """Return the limit itself, as every row is cheap."""
         return self
 
     def utilisations(self, expanded: Floats, sections: Indices | None = None) -> Floats:
@@ -41,6 +42,7 @@ class LinearLimits(GeometryLimit):
         return (stepped @ self.derivatives.T).imag.T / COMPLEX_STEP
 
     def judge(self, problem: Problem, design: Design, response: object) -> Iterator[Judgement]:
+        """Name the row that is used most."""
         utilisation = np.maximum(self.utilisations(self.variables.expand(design.values)), 0)
         subject = self.names[utilisation.argmax()]
         yield utilisation, Finding(self.check, float(utilisation.max()), subject=subject)

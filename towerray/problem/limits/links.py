@@ -21,11 +21,13 @@ class Links(SectionLimit):
     pairs: Indices
 
     def equal_pairs(self) -> Indices:
+        """Return the pairs that the file links."""
         return self.pairs
 
     def judge(
         self, problem: Problem, design: Design, response: object = None
     ) -> Iterator[Judgement]:
+        """Name the first linked groups that differ, if any groups are linked."""
         linked_to, names = problem.limits.sections.linked_to, problem.structure.group_names
         if (linked_to == np.arange(len(names))).all():
             return

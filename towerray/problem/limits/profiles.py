@@ -25,11 +25,13 @@ class ProfileCap(SectionLimit):
     most: int
 
     def is_idle(self, problem: Problem) -> bool:
+        """Return False: a cap binds although it forbids no one section."""
         return False
 
     def judge(
         self, problem: Problem, design: Design, response: object = None
     ) -> Iterator[Judgement]:
+        """Count the different sections."""
         count = len(set(design.sections.tolist()))
         worst = Finding(
             self.check,

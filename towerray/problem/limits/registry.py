@@ -93,6 +93,4 @@ def compile_limits(
         least_buckling_factor=least_buckling_factor(written.file),
         neglected_second_order=neglected_second_order(written.file),
     )
-    from towerray.problem.limits.practice import with_old_fields
-
-    return with_old_fields(replace(problem, limits=limits))
+    return replace(problem, limits=limits)

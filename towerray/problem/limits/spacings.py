@@ -49,6 +49,7 @@ class Spacings(GeometryLimit):
         return SpacingRows(moving, problem.structure.variables)
 
     def judge(self, problem: Problem, design: Design, response: object) -> Iterator[Judgement]:
+        """Yield a finding for each check, which names its worst spacing."""
         expanded = problem.structure.variables.expand(design.values)
         for spacing, utilisation, found in worst_of_each_check(self.spacings, expanded):
             measure, demand, capacity = "length", spacing.limit, found

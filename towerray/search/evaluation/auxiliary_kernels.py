@@ -21,7 +21,7 @@ RUNS_ON = math.cos(MOST_KINK)
 Triple = tuple[float, float, float]
 
 
-class _Workspace(NamedTuple):
+class _AuxiliaryArrays(NamedTuple):
     """The truss, `AuxiliaryChecks` and scratch space."""
 
     ends: Unsigned
@@ -72,7 +72,7 @@ def _vector(table: Floats, row: int) -> Triple:
 
 
 @kernel
-def _measure(bracing: _Workspace, sections: Indices) -> None:
+def _measure(bracing: _AuxiliaryArrays, sections: Indices) -> None:
     """Fill `bars` and `planes`."""
     ends, bars, planes = bracing.ends, bracing.bars, bracing.planes
     base, slope, least, most = bracing.rules[3:]
@@ -104,7 +104,7 @@ def _measure(bracing: _Workspace, sections: Indices) -> None:
 
 
 @kernel
-def _length_share(bracing: _Workspace, check: int) -> float:
+def _length_share(bracing: _AuxiliaryArrays, check: int) -> float:
     """Return a check's length over its member's: that of its pieces, or up to its crossing."""
     ends, bars = bracing.ends, bracing.bars
     own, other = bracing.others[check, 0], bracing.others[check, 1]
@@ -125,7 +125,7 @@ def _length_share(bracing: _Workspace, check: int) -> float:
 
 
 @kernel
-def _notional_factor(bracing: _Workspace, brace: int, entry: int) -> float:
+def _notional_factor(bracing: _AuxiliaryArrays, brace: int, entry: int) -> float:
     """Return the share of a held member's force that a brace must be able to carry."""
     bars, holds = bracing.bars, bracing.holds
     held, node, next_leg = holds[entry, 0], holds[entry, 1], holds[entry, 2]
@@ -150,7 +150,9 @@ def _length_factor(own: float, other: float) -> float:
 
 
 @kernel
-def _two_pieces(bracing: _Workspace, response: Floats, member: int, twin: int, row: int) -> float:
+def _two_pieces(
+    bracing: _AuxiliaryArrays, response: Floats, member: int, twin: int, row: int
+) -> float:
     """Raise the forces in `row` for a strut of two equal pieces, and return its length factor."""
     worst = 0.0
     chosen = 1.0
@@ -171,7 +173,11 @@ def _two_pieces(bracing: _Workspace, response: Floats, member: int, twin: int, r
 
 @kernel
 def _update(
-    placement: Placement, bracing: _Workspace, expanded: Floats, sections: Indices, out: Auxiliaries
+    placement: Placement,
+    bracing: _AuxiliaryArrays,
+    expanded: Floats,
+    sections: Indices,
+    out: Auxiliaries,
 ) -> None:
     place_nodes(placement, expanded, bracing.points)
     _measure(bracing, sections)
@@ -209,7 +215,11 @@ def _update(
 
 @kernel
 def _find_sources(
-    bracing: _Workspace, computed: Auxiliaries, checks: Indices, load_cases: Indices, out: Indices
+    bracing: _AuxiliaryArrays,
+    computed: Auxiliaries,
+    checks: Indices,
+    load_cases: Indices,
+    out: Indices,
 ) -> None:
     for row, check in enumerate(checks):
         forces = computed.response[load_cases[row] // LANES, :, load_cases[row] % LANES]
@@ -234,7 +244,7 @@ class AuxiliaryForces:
         if problem.limits.least_buckling_factor:
             crossing = crossing._replace(holding=HOLDING_RESERVE * crossing.holding)
         self._update = with_fixed_types(_update)
-        self._bracing = _Workspace(
+        self._bracing = _AuxiliaryArrays(
             unsigned(problem.structure.ends),
             unsigned(problem.structure.member_group),
             np.array([detail.weak_length for detail in problem.sizing.details])[

@@ -92,7 +92,7 @@ def section_orders(problem: Problem) -> OrderTable:
     pairs = [no_pairs()]
     for number, order in enumerate(orders):
         sizes[number] = order.sizes
-        pairs.append(_leaders(problem, order) + [number * groups, 0])
+        pairs.append(_leaders(problem, order) + np.array([number * groups, 0]))
     rows, upper = np.vstack(pairs).T
     starts = np.searchsorted(rows, np.arange(len(orders) * groups + 1))
     return OrderTable(sizes, unsigned(starts), unsigned(upper))

@@ -52,7 +52,6 @@ def _price(problem: Problem, trial: Trial) -> dict[str, object]:
         .with_limits(
             least_buckling_factor=None,
             each=tuple(limit for limit in problem.limits if _is_priced(problem, limit)),
-            feet=minimises_cost(problem),
         )
     )
     evaluator = Evaluator(fixed, knots=KNOTS)
