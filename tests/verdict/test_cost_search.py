@@ -104,7 +104,8 @@ def test_the_slopes_of_the_objective_are_its_differences():
     model.lay_out_at(model.evaluator.evaluate(design), Window(variables, variables[:0]))
 
     def at(step):
-        return objective(assessed(problem, Design(design.values + step, design.sections)))
+        moved = Design(design.values + step, design.sections)
+        return objective(Verdict.of(assessed(problem, moved)))
 
     differences = [(at(step) - at(-step)) / 2e-6 for step in np.diag(1e-6 * model.ranges)]
     assert model.masses()[1] == pytest.approx(differences, rel=1e-3, abs=1e-2)
