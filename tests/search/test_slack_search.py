@@ -122,5 +122,5 @@ def test_the_search_sizes_a_rod_for_the_whole_shear():
 @pytest.mark.parametrize("centres", [False, True])
 def test_the_search_finds_the_same_weight_from_two_seeds_and_it_confirms(centres):
     one, other = (searched(tied_tower(1, 6, centres), 300, seed) for seed in range(2))
-    assert one.feasible and other.feasible and one.assessment.response.slack.any()
+    assert one.feasible and other.feasible and one.basic_tower.response.slack.any()
     assert one.weight == pytest.approx(other.weight, rel=0.02)

@@ -7,7 +7,6 @@ from section_bars import bar
 from small_families import small_family
 
 import towerray
-from towerray.verdict.members.targets import is_of_strength
 
 
 def searched(document, folder, **options):
@@ -22,8 +21,10 @@ def strength_by_role(check):
     roles = np.array(assessment.problem.structure.group_roles)[
         assessment.problem.structure.member_group
     ]
-    for name, each in assessment.member_checks.items():
-        for role in set(roles) if is_of_strength(name, each) else ():
+    for each in assessment.member_checks.values():
+        if not each.failure.is_of_strength:
+            continue
+        for role in set(roles):
             found[role] = max(found.get(role, 0), each.utilisation[roles == role].max())
     return found
 
@@ -86,9 +87,9 @@ def test_every_tower_of_a_family_keeps_to_the_target(tmp_path):
     best = searched(small_family() | {"target_utilisation": 0.8}, tmp_path, steps=60)
     used = [
         each.utilisation.max()
-        for _, part in best.of_family.verdicts
-        for name, each in part.member_checks.items()
-        if is_of_strength(name, each)
+        for tower in best.verdict.towers
+        for each in tower.member_checks.values()
+        if each.failure.is_of_strength
     ]
     assert 0.7 < max(used) <= 0.8 + 1e-9
 

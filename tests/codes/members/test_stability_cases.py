@@ -65,7 +65,7 @@ def test_an_overload_is_a_warning_and_then_a_failure(name, linear, factor, force
 def test_a_sound_design_stays_feasible(name, factor, force, true):
     off, on = checked(name), checked(name, stability=True)
     assert off.feasible and on.feasible and not off.warnings
-    compression = on.assessment.member_checks["compression"]
+    compression = on.basic_tower.member_checks["compression"]
     assert on.stability.buckling_factor == pytest.approx(factor, abs=1e-3)
     assert compression.demand[0] / 1e3 == pytest.approx(force, abs=5e-3)
     assert compression.utilisation[0] == pytest.approx(true, abs=5e-4)

@@ -30,7 +30,7 @@ KNOWN = {
 
 
 def geometry(line, top=None):
-    return line_geometry(read_line(line, UNITS), UNITS, Faults(""), top)
+    return line_geometry(read_line(line, UNITS), UNITS, Faults("line"), top)
 
 
 def worst(problem, design=None):
