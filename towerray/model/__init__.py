@@ -1,24 +1,8 @@
-"""Frozen data in SI units: a problem, a design, and what they are made of."""
+"""Frozen data in SI units: a problem, a design, and what they are made of.
 
-from towerray.model.arrays import AXES, COMPLEX_STEP, Flags, Floats, Indices, complex_steps
-from towerray.model.members import NO_SECTION, ROLES, Catalog, CheckKind, Detail, Material
-from towerray.model.problem import Design, Problem
-from towerray.model.structure import Variables
+The names of `__init__.pyi` load on first use, so that text and tables need no numerical library.
+"""
 
-__all__ = [
-    "AXES",
-    "COMPLEX_STEP",
-    "Catalog",
-    "Design",
-    "Detail",
-    "CheckKind",
-    "Flags",
-    "Floats",
-    "Indices",
-    "Material",
-    "NO_SECTION",
-    "Problem",
-    "ROLES",
-    "Variables",
-    "complex_steps",
-]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
