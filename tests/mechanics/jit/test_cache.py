@@ -23,7 +23,7 @@ def weight(mass):
 def test_a_constant_that_is_edited_in_another_file_reaches_the_kernels(tmp_path):
     package = shutil.copytree(Path(towerray.__file__).parent, tmp_path / "towerray")
     (package / "weighing.py").write_text(KERNEL)
-    units = package / "common" / "units.py"
+    units = package / "model" / "units.py"
 
     def weight():
         code = "from towerray.weighing import weight; print(weight(2.0))"
