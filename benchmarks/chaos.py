@@ -28,8 +28,10 @@ import psutil
 
 from benchmarks.chaos_problems import KINDS
 from towerray.processes import python_command, python_path
-from towerray.runs.workers.coordinator import Coordinator
-from towerray.runs.workers.pool import Pool, Worker
+from towerray.runs.scheduler.coordinator import Coordinator
+from towerray.runs.scheduler.progress import Reporter
+from towerray.runs.workers.chain_crew import PrivateCrew
+from towerray.runs.workers.handles import Actors
 from towerray.runs.workers.private import is_alive
 
 # The stages in their order, each with the longest wait in it before the stop, in seconds.
@@ -67,8 +69,8 @@ class Stopper:
         self._timer = threading.Timer(stop.delay, self._strike)
         self._timer.daemon = True
 
-    def note(self, run: Coordinator, stage: str) -> None:
-        if run.plan.settings.seed != self._stop.seed or stage not in STAGES:
+    def note(self, seed: int, stage: str) -> None:
+        if seed != self._stop.seed or stage not in STAGES:
             return
         order = list(STAGES)
         if order.index(stage) > order.index(self._stop.stage) or stage == "ended":
@@ -82,21 +84,21 @@ class Stopper:
 
     def patches(self) -> list[Any]:
         """Watch the stages, and write checkpoints so often that a short run has some."""
-        announce, close = Coordinator._announce, Coordinator._close
+        announce, close = Reporter.announce, Coordinator._close
 
-        def announcing(run: Coordinator, stage: str, notice: str | None = None) -> None:
-            self.note(run, stage)
-            announce(run, stage, notice)
+        def announcing(reporter: Reporter, stage: str, notice: str | None = None) -> None:
+            self.note(reporter._states[0].seed, stage)
+            announce(reporter, stage, notice)
 
         def closing(run: Coordinator) -> None:
-            self.note(run, "ended")
+            self.note(run.plan.settings.seed, "ended")
             close(run)
 
         return [
-            patch.object(Coordinator, "_announce", announcing),
+            patch.object(Reporter, "announce", announcing),
             patch.object(Coordinator, "_close", closing),
-            patch("towerray.runs.workers.schedule.SLICE_SECONDS", SHORT_SLICE_SECONDS),
-            patch("towerray.runs.layout_stage.WRITING_SECONDS", SHORT_SLICE_SECONDS),
+            patch("towerray.runs.scheduler.chains.SLICE_SECONDS", SHORT_SLICE_SECONDS),
+            patch("towerray.runs.scheduler.layouts.WRITING_SECONDS", SHORT_SLICE_SECONDS),
         ]
 
 
@@ -106,13 +108,11 @@ def command_line() -> None:
     The caller waits for the first actor, or it would finish before Ray is up. And no report is
     written, which would take longer than the search.
     """
-    place_caller, has_begun = Pool._place_caller, False
+    resize = PrivateCrew.resize
 
-    def once_ray_has_begun(pool: Pool, caller: Worker, wanted: int) -> None:
-        nonlocal has_begun
-        has_begun = has_begun or not pool.actors or any(w.prepared for w in pool.workers)
-        if has_begun:
-            place_caller(pool, caller, wanted)
+    def once_ray_has_begun(crew: PrivateCrew, wanted: int, actors: Actors | None) -> None:
+        crew._caller_helps = crew._caller is not None or any(w.prepared for w in crew.workers)
+        resize(crew, wanted, actors)
 
     from towerray.cli.main import main
 
@@ -120,7 +120,7 @@ def command_line() -> None:
         return search(progress)
 
     patches = [
-        patch.object(Pool, "_place_caller", once_ray_has_begun),
+        patch.object(PrivateCrew, "resize", once_ray_has_begun),
         patch("towerray.api.searches.with_report", without_report),
         patch("towerray.api.studies.with_report", without_report),
     ]
@@ -194,7 +194,7 @@ def strike(run: psutil.Popen, action: str, target: str, draw: random.Random) -> 
     """Return whether an actor held a slice or a trial at that moment."""
 
     def searching() -> list[psutil.Process]:
-        return [*named(run, "ray::ChainWorker.advance"), *named(run, "ray::ChainWorker.try")]
+        return named(run, "ray::ChainWorker.run")
 
     wait_for(lambda: run.poll() is not None or searching())
     time.sleep(draw.uniform(0, LATEST_FAULT_SECONDS))

@@ -1,10 +1,11 @@
-"""One chain's step with its analyses in its own process, and on two hypothesis actors.
+"""One chain's step with its analyses in its own process, and on two load-case actors.
 
 Run as `python -m benchmarks.cluster_analysis`, on two idle cores.
 """
 
 import math
 import time
+from importlib import import_module
 from statistics import median
 from typing import Any
 
@@ -14,8 +15,7 @@ import towerray
 from benchmarks.large_tower import large_tower
 from towerray.model import Problem
 from towerray.problem import compile_problem, example_text
-from towerray.runs.workers.actors import stored
-from towerray.runs.workers.shared import SharedProblem
+from towerray.runs.workers.shared import SharedProblem, problem_of
 from towerray.runs.workers.solver import ActorSolver
 from towerray.search.chain import Searcher
 from towerray.search.methods import start_chain
@@ -39,10 +39,11 @@ def from_all_sides(document: dict[str, Any], directions: int) -> Problem:
     return compile_problem(document | {"hypotheses": hypotheses, "safety_factors": {}})
 
 
-def compare(problem: Problem, steps: int) -> str:
+def compare(shared: SharedProblem, steps: int) -> str:
     """Both take the very same steps, in alternating rounds; the medians are reported."""
+    problem = problem_of(shared)
     hypotheses = len(problem.loading.load_case_names)
-    solver = ActorSolver(stored(SharedProblem.of(problem)), hypotheses, team=2)
+    solver = ActorSolver(shared, hypotheses, team=2)
     searchers = Searcher(problem), Searcher(problem, solver)
     start = start_chain("anneal", {}, 0, 0, None).model_copy(update=HALFWAY)
     piece = StepSlice(steps, TOTAL_STEPS)
@@ -75,10 +76,15 @@ def main() -> None:
         (yaml.safe_load(example_text("tower220")), 48, (1, 8, 40)),
         (large_tower(), 24, (1, 8, 16, 40)),
     )
-    with towerray.open_pool(2):
+    # An actor finds a function by its module's name, which must not be `__main__`.
+    compare_there = import_module("benchmarks.cluster_analysis").compare
+    with towerray.open_pool(2) as pool:
+        assert pool.actors
+        actor = pool.actors.chain_actor(cpus=1)
         for document, steps, counts in towers:
             for directions in counts:
-                print(compare(from_all_sides(document, directions), steps), flush=True)
+                shared = SharedProblem.of(from_all_sides(document, directions))
+                print(actor.call("run", compare_there, shared, steps).result(), flush=True)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 Run as `python -m benchmarks.cluster_scaling [workers] [messages] [runs] [memory]`, on idle cores.
 """
 
+import math
 import subprocess
 import sys
 import tempfile
@@ -21,9 +22,9 @@ import towerray
 from towerray.problem import load_problem
 from towerray.runs.checkpoints import WRITING_SHARE, Checkpointer
 from towerray.runs.run import Progress, Run
+from towerray.runs.scheduler import chains as chain_stage
 from towerray.runs.studies.outcome import StudyProgress
-from towerray.runs.workers import schedule
-from towerray.runs.workers.pool import Pool, Worker
+from towerray.runs.workers.pool import Pool
 from towerray.runs.workers.process import ONE_THREAD, environment
 from towerray.search.chain import Searcher, warm_kernels
 from towerray.search.methods import start_chain
@@ -80,6 +81,7 @@ def messages() -> None:
 
     Slices of one step give many messages. Calls to an actor that can never start stand in for
     those of a large pool, which the coordinator must watch. Checkpoints have their own allowance.
+    The host, which passes the messages on to Ray, is another process and is not counted.
     """
     chains, steps = 4, 300
     clock = {}
@@ -93,15 +95,15 @@ def messages() -> None:
         patch.object(Checkpointer, "write_all"),
     ):
         warm_up(pool)
-        absent = Worker(pool.actors.chain_actor(cpus=CORES), reserves_cpu=True)
+        absent = pool.actors.chain_actor(cpus=CORES)
         for watched in (2, CORES):
             for _ in range(watched - 2):
-                pool.call(absent, "introduce", print)
+                pool._calls.add(absent.call("introduce"), print, patience=math.inf)
             clock.clear()
-            with patch.object(schedule, "slice_seconds", lambda _: 0.0):
+            with patch.object(chain_stage, "slice_seconds", lambda _: 0.0):
                 optimize(pool, chains=chains, steps=steps, progress=note)
             cost = (clock["confirming"] - clock["searching"]) / (chains * steps)
-            busy = cost * CORES / schedule.slice_seconds(CORES) + WRITING_SHARE
+            busy = cost * CORES / chain_stage.slice_seconds(CORES) + WRITING_SHARE
             print(f"{watched} calls watched: {1e3 * cost:.2f} ms a message, so {CORES} cores")
             print(f"  keep it {busy:.0%} busy, with checkpoints")
 

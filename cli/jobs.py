@@ -9,11 +9,12 @@ import typer
 from typer import Argument, Option
 
 import towerray
+from towerray.outputs.terminal.console import printable_lines
+from towerray.outputs.terminal.messages import print_job, print_jobs, print_written
 
-from . import options, summaries
+from . import options
 from .outcome import carry_on, exit_status, print_json
 from .run_options import OF_A_RUN, RunOptions, with_run_options
-from .terminal import new_console, printable_lines, say, table
 
 if TYPE_CHECKING:
     from towerray.runs.job import Job
@@ -77,9 +78,7 @@ def status(
     elif as_json:
         print_json([each.as_dict() for each in towerray.jobs(address=address)])
     else:
-        jobs = towerray.jobs(address=address)
-        rows = [(each.id, each.problem, each.state, f"{each.seconds:,.0f}") for each in jobs]
-        new_console().print(table(("Job", "Problem", "State", ">Seconds"), rows))
+        print_jobs(towerray.jobs(address=address))
 
 
 @commands.command()
@@ -94,7 +93,8 @@ def logs(
         towerray.logs(job, address=address, follow=_print_log)
     else:
         _print_log(towerray.logs(job, address=address))
-    if failure := towerray.status(job, address=address).failure:
+    failure = towerray.status(job, address=address).failure
+    if failure:
         typer.echo(printable_lines(f"The job failed: {failure}"), err=True)
 
 
@@ -114,7 +114,7 @@ def fetch(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Copy a job's run folder from the cluster, as it stands."""
-    summaries.print_written(towerray.fetch(job, address=address, out=out, overwrite=overwrite))
+    print_written(towerray.fetch(job, address=address, out=out, overwrite=overwrite))
 
 
 @commands.command(hidden=True)
@@ -133,13 +133,8 @@ def job_run(job: str, archive: Path) -> None:
 def _print_job(job: Job, as_json: bool) -> None:
     if as_json:
         print_json(job.as_dict())
-        return
-    console = new_console()
-    say(console, f"{job.id}: {job.state}, {job.seconds:,.0f} s", "bold")
-    for line in job.latest:
-        say(console, f"  {line}")
-    if job.failure:
-        say(console, f"The job failed: {job.failure}")
+    else:
+        print_job(job)
 
 
 def _print_log(text: str) -> None:

@@ -67,15 +67,19 @@ def with_run_options(flags: dict[str, Any]) -> Callable[[Command], Command]:
 
 
 def _chains(text: str | None) -> int | str | None:
+    if text is None or text == "auto":
+        return text
     try:
-        return text if text is None or text == "auto" else int(text)
+        return int(text)
     except ValueError:
         raise InputError(f"--chains: got {text!r}; give a whole number, or auto") from None
 
 
 def _ladder(text: str | None) -> list[float] | None:
+    if text is None:
+        return None
     try:
-        return None if text is None else [float(rung) for rung in text.split(",")]
+        return [float(rung) for rung in text.split(",")]
     except ValueError:
         raise InputError(
             f"--temperatures: got {text!r}; give numbers between commas, such as 1e-3,2e-3"

@@ -1,4 +1,4 @@
-# A head and two workers on one machine. See docs/deploy.md.
+# A head and two workers on one machine. See docs/clusters.md.
 name: towerray
 
 x-node: &node

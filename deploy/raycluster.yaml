@@ -1,4 +1,4 @@
-# A lasting cluster for `towerray submit`, with 0 to 32 workers of 8 CPUs. See docs/deploy.md.
+# A lasting cluster for `towerray submit`, with 0 to 32 workers of 8 CPUs. See docs/clusters.md.
 apiVersion: v1
 kind: PersistentVolumeClaim
 metadata:

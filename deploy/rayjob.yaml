@@ -1,4 +1,4 @@
-# One run on a cluster that is made for it and removed afterwards. See docs/deploy.md.
+# One run on a cluster that is made for it and removed afterwards. See docs/clusters.md.
 apiVersion: v1
 kind: PersistentVolumeClaim
 metadata:

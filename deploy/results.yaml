@@ -1,4 +1,4 @@
-# A pod that holds the volume of rayjob.yaml for an hour, to copy from. See docs/deploy.md.
+# A pod that holds the volume of rayjob.yaml for an hour, to copy from. See docs/clusters.md.
 apiVersion: v1
 kind: Pod
 metadata:

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # sbatch deploy/slurm.sh DIR PROBLEM [OPTIONS...]: optimize into DIR, or with --seeds make a study.
 # The same command carries on what it began. With DIR alone, it resumes whatever is there.
-# Submit it from an environment with towerray that every node can read. See docs/deploy.md.
+# Submit it from an environment with towerray that every node can read. See docs/clusters.md.
 #SBATCH --job-name=towerray
 #SBATCH --nodes=2
 #SBATCH --ntasks-per-node=1

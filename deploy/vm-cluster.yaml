@@ -1,4 +1,4 @@
-# Virtual machines on AWS, for `ray up`. See docs/deploy.md.
+# Virtual machines on AWS, for `ray up`. See docs/clusters.md.
 # The security group that Ray makes admits SSH, and nothing else from outside the cluster.
 cluster_name: towerray
 auth_mode: token

@@ -17,10 +17,10 @@ def pool():
 
 @pytest.fixture
 def full_pool(pool):
-    """The same, with a worker started on every CPU."""
+    """The same, with a chain actor and a load-case actor started for each CPU."""
     if pool.cpus < 2:
         pytest.skip("needs two CPUs")
-    while len(pool.idle) < 2:
+    while len(pool.chains.idle) < 2 or len(pool.load_cases.idle) < 2:
         pool.resize(2)
         pool.poll(0.1)
     return pool

@@ -11,7 +11,7 @@ from towerray.cli.main import app
 from typer.testing import CliRunner
 
 import towerray
-from towerray.search.chain import CHECKS
+from towerray.runs.migrations import CHECKS, RENAMED
 
 pytestmark = [pytest.mark.slow, pytest.mark.ci]
 
@@ -90,7 +90,9 @@ def assert_carried_on(before, after):
     assert before["state"]["stop_reason"] is None and after["state"]["stop_reason"]
     assert today[: len(rows)] == rows
     assert today[len(rows)][1] > before["state"]["step"]
-    assert key_paths(before) <= key_paths(after)
+    memory = {RENAMED.get(key, key): value for key, value in before["state"]["memory"].items()}
+    renamed = before | {"state": before["state"] | {"memory": memory}}
+    assert key_paths(renamed) <= key_paths(after) or key_paths(before) <= key_paths(after)
 
 
 @pytest.mark.parametrize("name", RUNS)

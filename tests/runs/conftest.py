@@ -1,6 +1,7 @@
 import socket
 
 import pytest
+from ray_gates import Gate
 from ray_processes import REFERENCE, bare_environment, outcome
 
 import towerray
@@ -17,6 +18,13 @@ def trap():
 @pytest.fixture
 def newcomer(tmp_path, trap):
     return bare_environment(tmp_path / "home", trap)
+
+
+@pytest.fixture
+def gate(tmp_path_factory):
+    """It holds nothing until it is told to, and is opened when the test ends."""
+    with Gate(tmp_path_factory.mktemp("gate")).installed() as installed:
+        yield installed
 
 
 @pytest.fixture(scope="session")

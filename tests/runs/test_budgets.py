@@ -7,16 +7,16 @@ import pytest
 from small_problems import bracket
 
 import towerray
-from towerray.api.arguments import problem_and_study_plan, start_and_settings, with_chains
+from towerray.api.run_options import start_and_settings, start_and_study_plan, with_chains
 from towerray.processes import usable_cpus
 from towerray.runs.plan import Plan
+from towerray.runs.scheduler.chains import Schedule
 from towerray.runs.studies.folder import StoredStudy
 from towerray.runs.studies.plan import optimize_options
-from towerray.runs.workers.schedule import Schedule
 
 
 def may_converge(settings):
-    return Schedule(settings, settings.start_chains()).take(0.0, 1)[1].until_converged
+    return Schedule(settings, settings.start_chains()).take(0, 0.0, 1).until_converged
 
 
 @pytest.mark.parametrize("steps", [None, 100])
@@ -38,11 +38,11 @@ def test_a_released_run_spends_its_steps(tmp_path):
 
 
 def test_a_released_default_study_is_continued_with_its_own_budget(tmp_path):
-    problem, default = problem_and_study_plan(bracket(), seeds=3)
-    _, released = problem_and_study_plan(bracket(), seeds=2, steps=default.settings[0].steps)
-    StoredStudy.create(problem, released, tmp_path, overwrite=False)
+    start, default = start_and_study_plan(bracket(), seeds=3)
+    _, released = start_and_study_plan(bracket(), seeds=2, steps=default.settings[0].steps)
+    StoredStudy.create(start, released, tmp_path, overwrite=False)
 
-    plan = StoredStudy.create(problem, default, tmp_path, overwrite=False).plan
+    plan = StoredStudy.create(start, default, tmp_path, overwrite=False).plan
 
     assert (plan.seeds, plan.settings) == (3, released.settings)
 

@@ -7,7 +7,7 @@ from small_problems import bracket
 
 import towerray
 from towerray import InputError, RunError
-from towerray.api.arguments import problem_and_study_plan, start_and_settings
+from towerray.api.run_options import start_and_settings, start_and_study_plan
 from towerray.runs.folder import RunFolder
 from towerray.runs.plan import Plan
 from towerray.runs.studies.folder import StoredStudy
@@ -61,7 +61,7 @@ def fill_the_disk(monkeypatch, files_that_fit):
 
 def begin(kind, out, overwrite=False):
     if kind == "study":
-        return StoredStudy.create(*problem_and_study_plan(bracket(), seeds=2), out, overwrite)
+        return StoredStudy.create(*start_and_study_plan(bracket(), seeds=2), out, overwrite)
     return Plan.create(*start_and_settings(bracket()), out, overwrite)
 
 

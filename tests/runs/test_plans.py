@@ -9,7 +9,7 @@ import pytest
 from small_problems import bracket
 
 from towerray import InputError, RunError
-from towerray.api.arguments import start_and_settings
+from towerray.api.run_options import start_and_settings
 from towerray.runs.checkpoints import Checkpointer, read_checkpoints
 from towerray.runs.folder import RunFolder
 from towerray.runs.jobs.archive import MARK, open_archive, pack, unpack

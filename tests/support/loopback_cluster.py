@@ -52,7 +52,7 @@ def loopback_cluster(environment, python=sys.executable):
         guarded = environment | private_environment(Path(home))
         guarded |= {"RAY_TMPDIR": home, "RAY_AUTH_MODE": "token"}
         guarded["PATH"] = os.pathsep.join([str(Path(python).parent), guarded["PATH"]])
-        del guarded["PYTHONPATH"]
+        guarded["PYTHONPATH"] = str(Path(__file__).parent)  # for the tests' gate, not for towerray
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         with psutil.Popen([python, __file__], env=guarded, cwd=home, **pipes) as keeper:
             try:

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from unittest.mock import patch
 
 import psutil
 
@@ -79,6 +80,32 @@ def actors(kind, ancestor=None):
             if " ".join(process.cmdline()).startswith(f"ray::{kind}"):
                 found.append(process)
     return found
+
+
+def while_polling(pool, listener):
+    """Call a listener at each turn of the scheduler. Progress is not reported in a confirmation."""
+    poll = pool.poll
+
+    def poll_and_listen(seconds):
+        poll(seconds)
+        listener(None)
+
+    return patch.object(pool, "poll", poll_and_listen)
+
+
+def on_an_actor(pool, function, *arguments):
+    """What the function returns in one of the pool's chain actors. It must be importable there."""
+    answers = []
+    while not pool.chains.idle:
+        pool.resize(1)
+        pool.poll(0.1)
+    worker = pool.chains.idle[0]
+    pool.chains.call(worker, "run", function, *arguments, reply=answers.append, patience=600)
+    while not answers:
+        pool.poll(0.1)
+    if isinstance(answers[0], Exception):
+        raise answers[0]
+    return answers[0]
 
 
 def is_alive(process):

@@ -8,13 +8,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from towerray.api.arguments import (
-    PathLike,
-    Source,
-    problem_and_study_plan,
-    run_options,
-    start_and_settings,
-)
+from towerray.api.arguments import PathLike, Source
+from towerray.api.run_options import run_options, start_and_settings, start_and_study_plan
 from towerray.errors import InputError
 from towerray.runs.folder import RunFolder
 from towerray.runs.job import Job
@@ -22,7 +17,6 @@ from towerray.runs.jobs.archive import open_archive, unpack
 from towerray.runs.plan import Plan
 from towerray.runs.settings import AUTO, chains_for_cpus, require_count
 from towerray.runs.studies.folder import StoredStudy, StudyFolder, is_study
-from towerray.search.methods import DEFAULT_CHAINS
 
 if TYPE_CHECKING:
     from towerray.runs.jobs.submitting import Jobs
@@ -116,13 +110,14 @@ def _create(problem: Source, seeds: int | None, settings: dict[str, Any], folder
     require_count("--workers", workers)
     if chains == AUTO and not workers:
         raise InputError("--chains: auto cannot count a cluster's CPUs from here; add --workers N")
-    if workers and (chains == AUTO or (chains is seeds is None and settings["time_limit"])):
-        settings = settings | {"chains": chains_for_cpus(workers, 1 if chains else DEFAULT_CHAINS)}
+    is_timed_run = seeds is None and settings["time_limit"]
+    if workers and (chains == AUTO or (chains is None and is_timed_run)):
+        settings = settings | {"chains": chains_for_cpus(workers, is_auto=chains == AUTO)}
     if seeds is None:
         start, resolved = start_and_settings(problem, **settings)
         return Plan.create(start, resolved, folder, overwrite=False).problem.name
-    compiled, plan = problem_and_study_plan(problem, seeds=seeds, **settings)
-    return StoredStudy.create(compiled, plan, folder, overwrite=False).problem.name
+    start, plan = start_and_study_plan(problem, seeds=seeds, **settings)
+    return StoredStudy.create(start, plan, folder, overwrite=False).problem.name
 
 
 def jobs(*, address: str | None = None) -> list[Job]:
@@ -302,7 +297,9 @@ def fetch(
     """
     files = open_archive(_jobs(address).fetch(job))
     kind = StudyFolder if is_study(files) else RunFolder
-    folder = kind.claim(Path("runs", job) if out is None else Path(out), job, overwrite)
+    if out is None:
+        out = Path("runs", job)
+    folder = kind.claim(Path(out), job, overwrite)
     unpack(files, folder.path)
     return folder.path
 

@@ -7,11 +7,10 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from towerray.api.arguments import (
-    PathLike,
-    Source,
+from towerray.api.arguments import PathLike, Source
+from towerray.api.run_options import (
+    out_folder,
     require_cluster,
-    require_resumable,
     run_options,
     start_and_settings,
     with_chains,
@@ -39,7 +38,7 @@ def open_pool(
         The most CPUs to use, or 0 to work in this process, without Ray. Default: all.
     address : str, optional
         HOST:PORT of a Ray cluster that this machine belongs to, or "auto". Default: the Ray that
-        this process has joined, or else a private one.
+        this process has joined, or else a private one, which starts in the background.
 
     Returns
     -------
@@ -164,18 +163,15 @@ def optimize(
     >>> towerray.check("truss10-size", "first/best.json").weight == run.weight
     True
     """
-    require_resumable(resume, out, overwrite)
+    folder = out_folder(out, resume, overwrite)
     options = with_chains(run_options(locals()), address, pool, fill=time_limit is not None)
     start, settings = start_and_settings(problem, **options)
     require_cluster(address, pool, workers)
-    if resume and out is not None:
-        plan = Plan.take_up(start, settings, Path(out), any_chains=options["chains"] != chains)
+    if resume and folder:
+        plan = Plan.take_up(start, settings, folder, any_chains=options["chains"] != chains)
     else:
-        plan = Plan.create(start, settings, None if out is None else Path(out), overwrite)
-
-    from towerray.runs.workers.dispatch import carry_out
-
-    return with_report(lambda listener: carry_out(plan, listener, pool, address), progress)
+        plan = Plan.create(start, settings, folder, overwrite)
+    return _carry_out(plan, progress, pool, address)
 
 
 def resume(
@@ -231,7 +227,12 @@ def resume(
         return carry_on(stored, progress, pool, address)
     plan = Plan.load(Path(folder)).with_options(workers=workers)
     require_cluster(address, pool, workers)
+    return _carry_out(plan, progress, pool, address)
 
-    from towerray.runs.workers.dispatch import carry_out
+
+def _carry_out(
+    plan: Plan, progress: Callable[[Progress], None] | None, pool: Pool | None, address: str | None
+) -> Run:
+    from towerray.runs.scheduler.dispatch import carry_out
 
     return with_report(lambda listener: carry_out(plan, listener, pool, address), progress)

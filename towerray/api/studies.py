@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from towerray.api.arguments import (
-    PathLike,
-    Source,
-    problem_and_study_plan,
+from towerray.api.arguments import PathLike, Source
+from towerray.api.run_options import (
+    out_folder,
     require_cluster,
-    require_resumable,
     run_options,
+    start_and_study_plan,
     with_chains,
 )
 from towerray.outputs.html.file import with_report
@@ -96,12 +94,12 @@ def study(
     >>> [(run.seed, run.status) for run in study.runs]
     [(0, 'confirmed'), (1, 'confirmed')]
     """
-    require_resumable(resume, out, overwrite)
+    folder = out_folder(out, resume, overwrite)
     options = with_chains(run_options(locals()), address, pool)
-    compiled, plan = problem_and_study_plan(problem, seeds=seeds, **options)
+    start, plan = start_and_study_plan(problem, seeds=seeds, **options)
     require_cluster(address, pool, workers)
-    folder, any_chains = None if out is None else Path(out), resume and options["chains"] != chains
-    stored = StoredStudy.create(compiled, plan, folder, overwrite, any_chains)
+    any_chains = resume and options["chains"] != chains
+    stored = StoredStudy.create(start, plan, folder, overwrite, any_chains)
     return carry_on(stored, progress, pool, address)
 
 
@@ -111,6 +109,7 @@ def carry_on(
     pool: Pool | None,
     address: str | None,
 ) -> Study:
-    from towerray.runs.workers.study import carry_out_study
+    """Make the runs that a study lacks, and write its report."""
+    from towerray.runs.scheduler.study import carry_out_study
 
     return with_report(lambda listener: carry_out_study(stored, listener, pool, address), progress)

@@ -1,17 +1,49 @@
-"""Each chain's state and history on disk, from which a run carries on exactly where it was."""
+"""The layout's trials and each chain's state on disk, from which a run carries on exactly."""
 
 import math
 import time
 from collections.abc import Sequence
 
+from pydantic import BaseModel, ValidationError
+
 from towerray.errors import InputError
+from towerray.problem.choices import Choice
 from towerray.runs.folder import RunFolder
+from towerray.runs.migrations import CHECKS, migrated_chain, migrated_layouts
 from towerray.runs.settings import Settings
+from towerray.search.layout.trial import Outcome
 from towerray.search.state import ChainState, Sample
 
 History = list[tuple[float, Sample]]  # each sample with the search's elapsed seconds
-WRITING_SHARE = 0.1  # of the coordinator's time, at most, however many chains there are
+WRITING_SHARE = 0.1  # of the scheduler's time, at most, however many chains there are
 REMEDY = "delete it to start that chain again"
+LAYOUT_REMEDY = "delete it and the folder `chains`, to search again"
+
+
+class LayoutCheckpoint(BaseModel):
+    """The search for a layout so far, as layout.json holds it."""
+
+    checks: int = 0  # under which the outcomes were found
+    seconds: float = 0.0
+    outcomes: dict[str, Outcome] = {}  # by the trial's key
+    choice: Choice | None = None  # once it is made; the chains then depend on it
+
+    @classmethod
+    def read(cls, folder: RunFolder) -> "LayoutCheckpoint":
+        """Return the folder's checkpoint, or an empty one for a run that has none yet."""
+        path = folder.layout_file
+        if not path.exists():
+            if any(folder.path.glob("chains/*.json")):
+                raise InputError(f"{path} is missing; delete the folder `chains` too")
+            return cls(checks=CHECKS)
+        try:
+            return cls.model_validate(migrated_layouts(folder.read(path, LAYOUT_REMEDY)))
+        except ValidationError:
+            raise InputError(f"{path} is damaged; {LAYOUT_REMEDY}") from None
+
+    def write(self, folder: RunFolder) -> None:
+        """Replace the folder's checkpoint."""
+        folder.write(folder.layout_file, self.model_dump(exclude_defaults=True), indent=None)
 
 
 class Checkpointer:
@@ -25,16 +57,20 @@ class Checkpointer:
         self._paid_up_at = 0.0
 
     def mark(self, chain: int) -> None:
+        """Note that a chain has moved on since its checkpoint."""
         self._unsaved[chain] = None
 
     def write_due(self, seconds: float) -> None:
-        while self._unsaved and (began := time.monotonic()) >= self._paid_up_at:
+        """Write as many checkpoints as WRITING_SHARE allows, after so many seconds of search."""
+        while self._unsaved and time.monotonic() >= self._paid_up_at:
+            began = time.monotonic()
             self._write_next(seconds)
             cost = time.monotonic() - began
             # Credit left unused is kept for a moment, as calls here may be far apart.
             self._paid_up_at = max(self._paid_up_at, began - 0.2) + cost / WRITING_SHARE
 
     def write_all(self, seconds: float) -> None:
+        """Write every checkpoint that is not up to date."""
         while self._unsaved:
             self._write_next(seconds)
 
@@ -42,6 +78,7 @@ class Checkpointer:
         chain = next(iter(self._unsaved))
         rows = [[round(at, 3), *map(_finite, sample)] for at, sample in self._histories[chain]]
         document = {
+            "checks": CHECKS,
             "seconds": seconds,
             "state": self._states[chain].model_dump(),
             "history": {"columns": ["seconds", *Sample._fields], "rows": rows},
@@ -69,11 +106,12 @@ def read_checkpoints(
             raise InputError(f"{path} is not a whole checkpoint; {REMEDY}") from None
         if (state.index, state.seed, state.method) != (index, fresh.seed, fresh.method):
             raise InputError(f"{path} belongs to another chain or run; {REMEDY}")
-        # Format 1 stored 400 `trials` for exact chains that made 4, so the run's settings decide.
-        states[index] = state.model_copy(update={"parameters": fresh.parameters})
+        states[index] = migrated_chain(state, document.get("checks"), fresh)
     return states, histories, seconds
 
 
 def _finite(number: float | None) -> float | None:
     """JSON has no infinity."""
-    return number if number is not None and math.isfinite(number) else None
+    if number is None or not math.isfinite(number):
+        return None
+    return number

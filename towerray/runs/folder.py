@@ -7,8 +7,6 @@ import re
 import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from copy import deepcopy
-from dataclasses import replace
 from importlib.metadata import version
 from itertools import count
 from pathlib import Path
@@ -19,14 +17,16 @@ from towerray.files.atomic import FORMAT, json_text, replace_file
 from towerray.files.locks import lock_folder
 from towerray.model import Design, Problem
 from towerray.problem import design_document, load_problem
-from towerray.problem.designs import STRING_LENGTH
-from towerray.problem.migrations import is_of_an_earlier_line
+from towerray.problem.documents import stored_document
+from towerray.problem.migrations import comparable
+from towerray.problem.reading import with_stored_tower
+from towerray.problem.specification import specification_of
 from towerray.runs.run import Run
 from towerray.runs.settings import Settings
+from towerray.verdict.check import Check
 
 RECORDED_PACKAGES = ("towerray", "numpy", "scipy", "numba", "ray")
 REPORT_NAME = "report.html"
-OUTLINE_CHOICES = ("outline.arrangement", "outline.earth_wires", "outline.attachments")
 
 
 class ResultFolder:
@@ -46,7 +46,7 @@ class ResultFolder:
     def claim(cls, path: Path | None, name: str, overwrite: bool) -> Self:
         """Take `path`, or else the first free of runs/NAME, runs/NAME-2, ..."""
         try:
-            folder = cls(_new_default_folder(name) if path is None else path)
+            folder = cls(path or _new_default_folder(name))
             folder._claim(overwrite)
         except OSError as error:
             raise InputError(
@@ -106,10 +106,13 @@ class ResultFolder:
 
     def require_same(self, stored: Problem, given: Problem, differences: list[str]) -> None:
         """Refuse to carry on with another problem, or with settings that have `differences`."""
-        old, new = stored.document, json.loads(json.dumps(dict(given.document)))
-        if given.drawn_for and is_of_an_earlier_line(self.read(self.problem_file, "start again")):
-            old, new = _before_drawing(old), _before_drawing(new)  # the run keeps its own tower
-        if keys := [k for k in {**old, **new} if old.get(k) != new.get(k) and k != "warnings"]:
+        old: Mapping[str, Any] = stored_document(stored)
+        new: Mapping[str, Any] = json.loads(json.dumps(stored_document(given)))
+        if given.specification.is_drawn:
+            content = self.read(self.problem_file, "start again")
+            old, new = comparable(old, content), comparable(new, content)
+        keys = [key for key in {**old, **new} if key != "warnings" and old.get(key) != new.get(key)]
+        if keys:
             differences = [f"the problem differs in {', '.join(keys)}", *differences]
         if differences:
             raise InputError(
@@ -147,10 +150,10 @@ class ResultFolder:
 
     def write_problem(self, problem: Problem) -> None:
         """Store the problem, and beside a tower that is written node by node, its modules."""
-        self.write(self.problem_file, problem.document, indent=None)
-        if problem.tower and "truss" in problem.document:
-            tower = json.loads(problem.tower)["tower"]
-            record = {"problem_sha256": self.problem_digest(), "tower": tower}
+        document, tower = stored_document(problem), specification_of(problem).file.tower
+        self.write(self.problem_file, document, indent=None)
+        if tower and "truss" in document:
+            record = {"problem_sha256": self.problem_digest(), "tower": tower.as_written()}
             self.write(self.tower_file, record, indent=None)
 
     def read_problem(self) -> Problem:
@@ -161,8 +164,7 @@ class ResultFolder:
         record = self.read(self.tower_file, "delete it")
         if record.get("problem_sha256") != self.problem_digest():
             return problem
-        document = {key: part for key, part in problem.document.items() if key != "truss"}
-        return replace(problem, tower=json.dumps(document | {"tower": record.get("tower")}))
+        return with_stored_tower(problem, record.get("tower"), str(self.tower_file))
 
     def write(self, path: Path, document: Mapping[str, Any], indent: int | None = 2) -> None:
         self.replace(path, json_text({"format": FORMAT, **document}, indent))
@@ -236,13 +238,7 @@ class RunFolder(ResultFolder):
 
     def write_outcome(self, run: Run, **extra: Any) -> None:
         if run.best is not None:
-            figures = {"weight": run.best.weight, "max_utilisation": run.best.max_utilisation}
-            # Rounded, since an eigensolver's last digits may depend on the process that ran it.
-            factor = run.best.stability.buckling_factor
-            stability = {"buckling_factor": factor and float(f"{factor:.5g}")}
-            keys = ("cost", "costs", "weight_estimate")
-            estimates = {key: found for key in keys if (found := getattr(run.best, key))}
-            self.write(self.best_file, figures | stability | estimates | run.best.design)
+            self.write(self.best_file, _best_document(run.best))
         else:
             self.best_file.unlink(missing_ok=True)  # of the same run, before it was resumed
         outcome = {k: v for k, v in run.as_dict().items() if k not in ("folder", "settings")}
@@ -255,15 +251,19 @@ class RunFolder(ResultFolder):
                 path.unlink(missing_ok=True)
 
 
-def _before_drawing(document: Mapping[str, Any]) -> dict[str, Any]:
-    """A bare line's document without the lengths that were drawn for it, but with the choices."""
-    rest = {key: part for key, part in document.items() if key not in ("tower", "truss")}
-    assumed = {entry["key"]: entry["value"] for entry in rest.pop("assumed", ())}
-    rest["outline"] = [document.keys() & {"tower", "truss"}, *map(assumed.get, OUTLINE_CHOICES)]
-    rest["line"] = deepcopy(rest["line"])
-    if STRING_LENGTH in assumed:
-        del rest["line"]["conductor"]["string_length"]
-    return rest
+def _best_document(best: Check) -> dict[str, Any]:
+    """Return what best.json holds: the winner's figures, and its design."""
+    factor = best.stability.buckling_factor
+    if factor:  # rounded, since an eigensolver's last digits may depend on the process that ran it
+        factor = float(f"{factor:.5g}")
+    estimates = {"cost": best.cost, "costs": best.costs, "weight_estimate": best.weight_estimate}
+    return {
+        "weight": best.weight,
+        "max_utilisation": best.max_utilisation,
+        "buckling_factor": factor,
+        **{key: estimate for key, estimate in estimates.items() if estimate},
+        **best.design,
+    }
 
 
 def _new_default_folder(name: str) -> Path:

@@ -10,7 +10,8 @@ from towerray.model import Problem
 from towerray.runs.folder import RunFolder
 from towerray.runs.run import Run
 from towerray.runs.settings import Settings
-from towerray.verdict.check import Check, start_check
+from towerray.search.family import start_check
+from towerray.verdict.check import Check
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +24,12 @@ class Plan:
 
     @property
     def problem(self) -> Problem:
-        return self.start.whole.problem
+        return self.start.verdict.problem
 
     @classmethod
     def create(cls, start: Check, settings: Settings, out: Path | None, overwrite: bool) -> "Plan":
         """Make the folder of a run that has not taken a step."""
-        problem = start.whole.problem
+        problem = start.verdict.problem
         folder = RunFolder.claim(out, problem.name, overwrite)
         with folder.beginning():
             folder.write_problem(problem)
@@ -45,7 +46,7 @@ class Plan:
         earlier = cls.load(out)
         settings = settings.as_sequel_of(earlier.settings, any_chains)
         differences = settings.differences(earlier.settings)
-        folder.require_same(earlier.problem, start.whole.problem, differences)
+        folder.require_same(earlier.problem, start.verdict.problem, differences)
         return replace(earlier, settings=settings)
 
     @classmethod

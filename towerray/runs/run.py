@@ -1,5 +1,6 @@
 """The outcome of a run, and what is known of it on the way."""
 
+import math
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -7,13 +8,29 @@ from typing import Any
 from towerray.model.pictured import Pictured
 from towerray.runs.concerns import concern_warnings
 from towerray.runs.settings import Settings
+from towerray.search.state import ChainState
+from towerray.verdict.assessment import TOLERANCE
 from towerray.verdict.check import Check
 
 CONFIRMED = "confirmed"
 INFEASIBLE = "infeasible"
 FAILED_CONFIRMATION = "failed confirmation"
-PASSED_OVER = "passed over"  # in a family, once a lighter design is confirmed
+PASSED_OVER = "passed over"  # where a search screens its designs, once a lighter one is confirmed
 CALLER = "caller"  # among a run's `nodes`, the calling process
+
+
+def design_rank(check: Check) -> tuple[bool, float]:
+    """Lower is better: designs that pass by their objective, then the others by utilisation."""
+    if check.feasible:
+        return False, check.objective
+    return True, check.max_utilisation
+
+
+def promise(state: ChainState) -> tuple[float, float]:
+    """The order of `design_rank` for a chain's best design, by the search's own figures."""
+    if state.best is None:
+        return math.inf, 0.0
+    return max(state.best.utilisation, 1 + TOLERANCE), state.best.mass
 
 
 @dataclass(frozen=True)
@@ -78,49 +95,53 @@ class Run(Pictured):
 
     @property
     def feasible(self) -> bool:
+        """Whether a design was confirmed."""
         return self.chain is not None and self.chains[self.chain].verdict == CONFIRMED
 
     @property
     def best(self) -> Check | None:
+        """The check of the winner, or None if no design was confirmed."""
         return self.final if self.feasible else None
 
     @property
     def weight(self) -> float | None:
+        """The weight of the winner."""
         return self.best.weight if self.best else None
 
     @property
     def cost(self) -> float | None:
+        """The cost of the winner, if the problem has prices."""
         return self.best.cost if self.best else None
 
     @property
     def warnings(self) -> list[str]:
-        """About the design, the problem and the search."""
+        """The warnings about the design, the problem and the search."""
         concerns = {chain.index: chain.concern for chain in self.chains}
         return [*(self.final or self.start).warnings, *concern_warnings(concerns)]
 
     def as_dict(self) -> dict[str, Any]:
         """What `optimize --json` prints."""
-        problem, final = self.start.problem, self.final
-        return {
+        start, final, best = self.start, self.final, self.best
+        document = {
             "format": 1,
-            "name": problem.name,
-            "units": asdict(problem.units),
+            "name": start.name,
+            "units": asdict(start.units),
             "folder": str(self.folder),
             "status": self.status,
             "feasible": self.feasible,
             "weight": self.weight,
             "cost": self.cost,
-            "costs": self.best.costs if self.best else None,
-            "weight_estimate": self.best.weight_estimate if self.best else None,
-            "max_utilisation": final.max_utilisation if final else None,
+            "costs": None,
+            "weight_estimate": None,
+            "max_utilisation": None,
             "chain": self.chain,
-            "start": self.start.summary(),
-            "notes": self.start.notes,
+            "start": start.summary(),
+            "notes": start.notes,
             "warnings": self.warnings,
-            "unresolved": (self.final or self.start).unresolved,
-            "shortfalls": final.shortfalls if final else [],
-            "remedies": final.remedies if final else [],
-            "stability": final.stability.as_dict(mode=False) if final else None,
+            "unresolved": (final or start).unresolved,
+            "shortfalls": [],
+            "remedies": [],
+            "stability": None,
             "settings": self.settings.model_dump(),
             "workers": self.workers,
             "seconds": self.seconds,
@@ -129,5 +150,16 @@ class Run(Pictured):
             "lost_slices": self.lost_slices,
             "layouts": self.layouts,
             "chains": [asdict(chain) for chain in self.chains],
-            "governing": [asdict(check) for check in final.governing] if final else [],
+            "governing": [],
         }
+        if best:
+            document |= {"costs": best.costs, "weight_estimate": best.weight_estimate}
+        if final:
+            document |= {
+                "max_utilisation": final.max_utilisation,
+                "shortfalls": final.shortfalls,
+                "remedies": final.remedies,
+                "stability": final.stability.as_dict(mode=False),
+                "governing": [asdict(check) for check in final.governing],
+            }
+        return document

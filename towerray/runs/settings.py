@@ -63,7 +63,9 @@ class Settings(BaseModel):
 
         That is a default budget, and with `any_chains` a number of chains that the CPUs set.
         """
-        kept = {"chains"} if any_chains else set()
+        kept = set()
+        if any_chains:
+            kept.add("chains")
         if self.until_converged and (earlier.until_converged or earlier.steps == self.steps):
             kept |= {"steps", "until_converged"}
         return self.model_copy(update=earlier.model_dump(include=kept))
@@ -79,29 +81,36 @@ class Settings(BaseModel):
 
     def _as_given(self) -> dict[str, Any]:
         given = self.model_dump(exclude={"workers", "until_converged"})
-        given["steps"] = None if self.until_converged else self.steps
-        return {name: "not given" if value is None else value for name, value in given.items()}
+        if self.until_converged:
+            given["steps"] = None
+        return given | {name: "not given" for name, value in given.items() if value is None}
 
     def start_chains(self) -> list[ChainState]:
+        """Return every chain before its first step."""
         return [
             start_chain(self.method, self.parameters, self.seed, index, self._temperature(index))
             for index in range(self.chains)
         ]
 
     def _temperature(self, index: int) -> float | None:
-        return self.temperatures[index % len(self.temperatures)] if self.temperatures else None
+        if not self.temperatures:
+            return None
+        return self.temperatures[index % len(self.temperatures)]
 
 
-def chains_for_cpus(cpus: int, least: int = 1) -> int:
-    """One chain for each CPU."""
+def chains_for_cpus(cpus: int, is_auto: bool) -> int:
+    """Return one chain for each CPU; but without `--chains auto`, no fewer than the default."""
+    least = 1 if is_auto else DEFAULT_CHAINS
     return min(max(cpus, least), MOST_CHAINS)
 
 
 def require_workers(value: int | None) -> None:
+    """Refuse a number of workers that is not a whole number from 0 up."""
     require_count("--workers", value, Workers)
 
 
 def require_count(option: str, value: int | None, kind: Any = Count) -> None:
+    """Refuse an option's value unless it is None or of this `kind`."""
     try:
         TypeAdapter(kind | None).validate_python(value)
     except ValidationError as error:

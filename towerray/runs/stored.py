@@ -11,12 +11,13 @@ from pydantic import BaseModel, ValidationError
 
 from towerray.errors import InputError
 from towerray.model import Floats, Problem
+from towerray.problem.built import built_from
 from towerray.problem.designs import read_design
-from towerray.problem.layouts.built import built_from
 from towerray.runs.folder import RunFolder
 from towerray.runs.run import FAILED_CONFIRMATION, ChainResult, Run
 from towerray.runs.settings import Settings
-from towerray.verdict.check import Check, analysed, start_check
+from towerray.search.family import start_check
+from towerray.verdict.check import Check, analysed
 
 Record = TypeVar("Record", bound=BaseModel)
 Curves = dict[str, Floats]  # a chain's history by column; what is unknown is NaN
@@ -73,7 +74,7 @@ class StoredRun:
     def of(cls, run: Run) -> "StoredRun":
         """Return the folder of a run that has just ended, with the checks that the run made."""
         stored = cls(run.folder)
-        stored.problem = run.start.whole.problem
+        stored.problem = run.start.verdict.problem
         stored.start, stored.final = run.start, run.final
         return stored
 

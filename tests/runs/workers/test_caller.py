@@ -83,7 +83,7 @@ def test_a_chain_goes_from_the_caller_to_an_actor_and_back_when_ray_dies(tmp_pat
 
     arguments = f"optimize tower47-shape --chains 1 --steps {total} --out run"
     with command(arguments, newcomer, tmp_path) as run:
-        wait_until(lambda: checkpoint.exists() and actors("ChainWorker.advance", run.pid), run)
+        wait_until(lambda: checkpoint.exists() and actors("ChainWorker.run", run.pid), run)
         wait_for_slices(2)
         family = run.children(recursive=True)
         for child in run.children():

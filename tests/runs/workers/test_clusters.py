@@ -29,6 +29,8 @@ from towerray.runs.workers.code import code_hash
 
 pytestmark = pytest.mark.slow
 
+JOB_FOLDERS = ".local/share/towerray/jobs"
+
 
 @pytest.fixture(scope="module")
 def cluster(trap, tmp_path_factory):
@@ -57,26 +59,27 @@ def pretending(tmp_path, code):
 
 
 @pytest.mark.ci
-def test_a_run_waits_for_nodes_uses_both_and_outlives_one(cluster, pool, tmp_path):
-    steps = 5 * REFERENCE["steps"]  # so that the first node is not done before the second is ready
-    towerray.optimize(**REFERENCE | {"steps": steps}, out=tmp_path / "undisturbed", pool=pool)
-    arguments = (
-        f"optimize {REFERENCE_ARGUMENTS} --steps {steps} --address {cluster.address} --out run"
-    )
-    folder, total = tmp_path / "run", REFERENCE["chains"] * steps
-    with command(arguments, cluster.environment, tmp_path) as run:
+def test_a_run_waits_for_nodes_uses_both_and_outlives_one(cluster, gate, undisturbed, tmp_path):
+    arguments = f"optimize {REFERENCE_ARGUMENTS} --address {cluster.address} --out run"
+    folder, total = tmp_path / "run", REFERENCE["chains"] * REFERENCE["steps"]
+    gate.hold("slice")
+    with command(arguments, cluster.environment | gate.variables(), tmp_path) as run:
         assert run.stderr.readline() == "Starting\n"
         cluster.grow_to(2)
         both = set(cluster.nodes)
-        wait_until(lambda: steps_saved(folder) > 0.6 * total, run)
+        wait_until(lambda: len(gate.held) == 2, run)
+        gate.hold("slice", 500)  # each node takes some steps, and then holds a slice again
+        wait_until(lambda: len(gate.held) == 2, run)
         cluster.kill_newest_node()
+        assert any("lost its worker" in line for line in run.stderr)
+        gate.open()
         _, errors = run.communicate(timeout=300)
 
     assert run.returncode == 0, errors
     record = read(folder / "run.json")
     assert set(record["nodes"]) == both and sum(record["nodes"].values()) == total
-    assert record["lost_slices"] == 1 and "lost its worker" in errors
-    assert outcome(folder) == outcome(tmp_path / "undisturbed")
+    assert record["lost_slices"] == 1
+    assert outcome(folder) == undisturbed
 
 
 def test_a_job_takes_its_files_along_and_stop_keeps_the_best_so_far(cluster, cli, tmp_path):
@@ -97,6 +100,7 @@ def test_a_job_takes_its_files_along_and_stop_keeps_the_best_so_far(cluster, cli
         f"logs {job} --follow --address {cluster.url}", cluster.environment, tmp_path
     ) as log:
         assert any(line.startswith("Searching") for line in log.stdout)
+        wait_until(lambda: steps_saved(cluster.home / JOB_FOLDERS / job))
         stopped = json.loads(cli(f"stop {job} --json"))
         rest, _ = log.communicate(timeout=60)
     cli(f"fetch {job} --out back")
@@ -143,7 +147,7 @@ def test_a_job_is_fetched_and_leaves_no_copy_in_the_heads_logs(cluster, cli, tmp
 def test_a_killed_job_says_why_and_its_advice_works(cluster, cli, tmp_path):
     cluster.grow_to(1)
     job = cli("submit truss10-size --chains 1 --time-limit 600").strip()
-    folders = cluster.home / ".local/share/towerray/jobs"
+    folders = cluster.home / JOB_FOLDERS
     wait_until(lambda: steps_saved(folders / job))
     (driver,) = (
         process
@@ -157,6 +161,7 @@ def test_a_killed_job_says_why_and_its_advice_works(cluster, cli, tmp_path):
     assert "killed (SIGKILL)" in said and f"fetch {job} && towerray submit runs/{job}" in said
     cli(f"fetch {job}")
     again = cli(f"submit runs/{job}").strip()
+    wait_until((folders / again / "run.json").exists)  # which is unpacked last
     assert steps_saved(folders / again) >= steps_saved(folders / job)
     cli(f"stop {again}")
 
@@ -207,10 +212,12 @@ def test_the_slow_examples_of_the_api_do_what_they_show(cluster, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
-def test_a_run_that_began_here_ends_as_a_job(cluster, cli, newcomer, undisturbed, tmp_path):
+def test_a_run_that_began_here_ends_as_a_job(cluster, cli, newcomer, gate, undisturbed, tmp_path):
     cluster.grow_to(1)
-    with command(f"optimize {REFERENCE_ARGUMENTS} --out run", newcomer, tmp_path) as run:
-        wait_until(lambda: steps_saved(tmp_path / "run"), run)
+    gate.hold("slice", 500)
+    arguments = f"optimize {REFERENCE_ARGUMENTS} --out run"
+    with command(arguments, newcomer | gate.variables(), tmp_path) as run:
+        wait_until(lambda: gate.held, run)
         run.terminate()
         assert run.wait(60) == 130
 
@@ -221,15 +228,14 @@ def test_a_run_that_began_here_ends_as_a_job(cluster, cli, newcomer, undisturbed
     assert outcome(tmp_path / "run") == undisturbed
 
 
-def test_a_long_run_takes_a_new_node_and_gives_way_to_a_second_run(cluster, tmp_path):
+def test_a_long_run_takes_a_new_node_and_gives_way_to_a_second_run(cluster, gate, tmp_path):
     cluster.grow_to(1)
     if len(cluster.nodes) == 2:
         cluster.kill_newest_node()
     where = f"--address {cluster.address}"
     short = f"optimize {saved(tmp_path / 'p.json', bracket())} --steps 300 {where}"
-    with command(
-        f"optimize truss10-size --time-limit 900 {where}", cluster.environment, tmp_path
-    ) as long:
+    patient = cluster.environment | gate.variables()
+    with command(f"optimize truss10-size --time-limit 900 {where}", patient, tmp_path) as long:
         assert any("on 1 worker" in line for line in long.stderr)
         cluster.grow_to(2)
         assert any("on 2 workers" in line for line in long.stderr)

@@ -5,8 +5,10 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 from ray_processes import command, is_alive, read, wait_until
 from small_problems import bracket, saved
@@ -15,7 +17,7 @@ import towerray
 
 TWO_RUNS = """
 import os, signal, sys
-import ray, towerray
+import psutil, towerray
 
 def state():
     return dict(os.environ), os.getcwd(), signal.getsignal(signal.SIGTERM)
@@ -23,10 +25,12 @@ def state():
 before = state()
 for seed in (1, 2):
     with towerray.open_pool(1) as pool:
-        assert ray.get_runtime_context().gcs_address.startswith("127.0.0.1:")
         assert state() == before
         print(towerray.optimize(sys.argv[1], steps=300, seed=seed, pool=pool).weight)
-    assert state() == before and not ray.is_initialized()
+        (host,) = psutil.Process().children()
+        (raylet,) = (process for process in host.children() if process.name() == "raylet")
+        assert "--node_ip_address=127.0.0.1" in raylet.cmdline()
+    assert state() == before and "ray" not in sys.modules and not psutil.Process().children()
 """
 
 
@@ -46,9 +50,13 @@ def test_on_one_cpu_ray_stays_on_loopback_and_ctrl_c_leaves_only_the_best_so_far
     with command(arguments, newcomer, tmp_path) as run:
         wait_until((tmp_path / "run" / "chains" / "0.json").exists, run)
         family = run.children(recursive=True)
-        commands = " ".join(" ".join(process.cmdline()) for process in family)
-        addresses = {host for process in (run, *family) for host in hosts(process)}
-        raylet = next(process for process in family if process.name() == "raylet").environ()
+        commands, addresses = "", set()
+        for process in (run, *family):
+            with suppress(psutil.NoSuchProcess):  # Ray ends the spare workers that it started
+                commands += " ".join(process.cmdline())
+                addresses.update(hosts(process))
+                if process.name() == "raylet":
+                    raylet = process.environ()
         has_marker = Path(raylet["HOME"], "ray_bootstrap_config.yaml").exists()
         os.killpg(run.pid, signal.SIGINT)  # as a terminal does
         summary, last_words = run.communicate(timeout=60)

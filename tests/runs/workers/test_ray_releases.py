@@ -28,15 +28,19 @@ STRACE = [
     "-e",
     "trace=listen,connect,sendto,sendmsg,sendmmsg",
 ]
-IN_THE_CALLER = """
+WITH_A_POOL = """
 import os, subprocess, sys
-import ray, towerray
+import psutil, towerray
 
 with towerray.open_pool(1) as pool:
     towerray.optimize(sys.argv[1], chains=1, steps=300, out="run", pool=pool)
+    (host,) = psutil.Process().children()
+    (raylet,) = (process for process in host.children() if process.name() == "raylet")
+    (head,) = (word.partition("=")[2] for word in raylet.cmdline() if word.startswith("--gcs-addr"))
+    assert head.startswith("127.0.0.1:")
     ask = "import sys, ray._raylet as r; r.GcsClient(address=sys.argv[1]).get_all_node_info()"
     stranger = subprocess.run(
-        [sys.executable, "-c", ask, ray.get_runtime_context().gcs_address],
+        [sys.executable, "-c", ask, head],
         env=os.environ | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": "another"},
         capture_output=True,
     )
@@ -93,8 +97,8 @@ def is_loopback(host):
 
 @pytest.mark.slow
 @pytest.mark.ci
-@pytest.mark.parametrize("driver", ["child", "caller"])
-def test_a_private_ray_listens_and_calls_only_on_loopback(driver, newcomer, trap, tmp_path):
+@pytest.mark.parametrize("starter", ["command", "pool"])
+def test_a_private_ray_listens_and_calls_only_on_loopback(starter, newcomer, trap, tmp_path):
     if not shutil.which("strace"):
         missing("strace", "install it")
     problem = saved(tmp_path / "p.json", bracket())
@@ -111,9 +115,9 @@ def test_a_private_ray_listens_and_calls_only_on_loopback(driver, newcomer, trap
         "run",
     ]
     command = {
-        "child": [*TOWERRAY, "optimize", problem, *options],
-        "caller": [sys.executable, "-c", IN_THE_CALLER, problem],
-    }[driver]
+        "command": [*TOWERRAY, "optimize", problem, *options],
+        "pool": [sys.executable, "-c", WITH_A_POOL, problem],
+    }[starter]
     (tmp_path / "traces").mkdir()
 
     subprocess.run(

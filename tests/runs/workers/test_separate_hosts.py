@@ -9,7 +9,7 @@ import tempfile
 from contextlib import ExitStack
 
 import pytest
-from ray_processes import REFERENCE_ARGUMENTS, bare_environment, finished, outcome, read
+from ray_processes import REFERENCE_ARGUMENTS, bare_environment, finished, outcome, read, wait_until
 from separate_hosts import HEAD, connect, host
 
 RAY = [sys.executable, "-m", "ray.scripts.scripts"]
@@ -17,7 +17,7 @@ RAY = [sys.executable, "-m", "ray.scripts.scripts"]
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("ip") or os.geteuid(), reason="needs root and iproute2")
-def test_a_job_runs_on_two_hosts_and_comes_back_to_a_third(tmp_path, trap, undisturbed):
+def test_a_job_runs_on_two_hosts_and_comes_back_to_a_third(tmp_path, trap, gate, undisturbed):
     with ExitStack() as stack:
         home = stack.enter_context(tempfile.TemporaryDirectory(prefix="tr-", dir="/tmp"))
         head, *workers, laptop = (stack.enter_context(host(home)) for _ in range(4))
@@ -31,6 +31,8 @@ def test_a_job_runs_on_two_hosts_and_comes_back_to_a_third(tmp_path, trap, undis
             "RAY_USAGE_STATS_REPORT_URL": "",
             "no_proxy": "127.0.0.1,localhost,10.77.0.1,10.77.0.2,10.77.0.3",
         }
+        environment |= gate.variables()
+        gate.hold("slice")
         roles = [f"--head --num-cpus 0 --dashboard-host {HEAD}"]
         roles += [f"--address {HEAD}:6379 --num-cpus 1"] * 2
         for number, (node, role) in enumerate(zip([head, *workers], roles, strict=True), 1):
@@ -41,6 +43,8 @@ def test_a_job_runs_on_two_hosts_and_comes_back_to_a_third(tmp_path, trap, undis
             return finished(arguments, environment, tmp_path, where, status)
 
         job = run(laptop, f"submit {REFERENCE_ARGUMENTS} --address {HEAD}").strip()
+        wait_until(lambda: len(gate.held) == 2)
+        gate.open()
         log = run(laptop, f"logs {job} --follow --address {HEAD}")
         run(laptop, f"fetch {job} --address {HEAD} --out {tmp_path}/back")
         joined = run(

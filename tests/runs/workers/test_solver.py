@@ -1,20 +1,18 @@
-import numpy as np
 import pytest
+from ray_processes import on_an_actor
+from ray_teams import assert_same_analyses, slice_with_and_without_a_team
 
-from towerray.mechanics.fast.engine import Engine
-from towerray.problem import compile_problem, load_problem
-from towerray.runs.workers.actors import stored
-from towerray.runs.workers.placement import SIZE_THAT_PAYS, team_size
-from towerray.runs.workers.shared import SharedProblem, searched_problem
-from towerray.runs.workers.solver import ActorSolver, split_load_cases
-from towerray.search.chain import Searcher
+from towerray.problem import compile_problem, load_problem, stored_document
+from towerray.runs.scheduler.chains import SIZE_THAT_PAYS, team_size
+from towerray.runs.workers.shared import SharedProblem
+from towerray.runs.workers.solver import split_load_cases
 from towerray.search.methods import start_chain
 from towerray.search.state import StepSlice
 
 
 def tower_with(hypotheses):
     """tower220 with its seven hypotheses repeated at other scales."""
-    document = dict(load_problem("tower220").document)
+    document = dict(stored_document(load_problem("tower220")))
     originals = list(document["hypotheses"].values())
     document["safety_factors"] = {}
     document["hypotheses"] = {
@@ -38,30 +36,20 @@ def test_shares_cover_the_hypotheses_and_keep_bundles_whole(hypotheses, team, ed
 @pytest.mark.ci
 @pytest.mark.parametrize("hypotheses", [7, 19])
 def test_actors_agree_with_one_process(pool, hypotheses):
-    problem = tower_with(hypotheses)
-    design, engine = problem.start_design(), Engine(problem)
-    solver = ActorSolver(stored(SharedProblem.of(problem)), hypotheses, team=2)
-    point = (design.values, problem.sizing.catalog.area[design.sections])
-    draw = np.random.default_rng(0)
-    rows = draw.integers(839 + 3 * 267, size=60), draw.integers(hypotheses, size=60)
+    shared = SharedProblem.of(tower_with(hypotheses))
 
-    np.testing.assert_array_equal(solver.analyse(*point), engine.analyse(*point))
-    for chosen in (rows, (rows[0][:1], rows[1][:1]), (rows[0][:0], rows[1][:0])):
-        expected = engine.differentiate(*point, *chosen)
-        np.testing.assert_array_equal(solver.differentiate(*point, *chosen), expected)
-    assert solver.analyse(point[0], 0 * point[1]) is None
-    np.testing.assert_array_equal(solver.analyse(*point), engine.analyse(*point))
+    on_an_actor(pool, assert_same_analyses, shared, 839 + 3 * 267)
 
 
 @pytest.mark.slow
 def test_actors_take_the_same_steps_under_body_wind_and_limits(pool):
-    shared = stored(SharedProblem.of(load_problem("tower132-suspension")))
-    problem = searched_problem(shared)
-    solver = ActorSolver(shared, len(problem.loading.load_case_names), team=2)
+    shared = SharedProblem.of(load_problem("tower132-suspension"))
     halfway = {"step": 500, "progress": 0.5}  # past the relaxation, in which no walk is made
     work = start_chain("anneal", {}, 0, 0, None).model_copy(update=halfway), StepSlice(14, 1000)
 
-    assert Searcher(problem, solver).advance(*work) == Searcher(problem).advance(*work)
+    with_team, alone = on_an_actor(pool, slice_with_and_without_a_team, shared, *work)
+
+    assert with_team == alone
 
 
 def test_auto_takes_actors_only_for_a_large_problem_with_cpus_to_spare():

@@ -6,7 +6,7 @@ already, and otherwise to the copy that was shipped with it.
 
 import sys
 from importlib import import_module
-from importlib.util import find_spec
+from importlib.util import find_spec, module_from_spec
 from pathlib import Path
 from runpy import run_path
 
@@ -22,7 +22,13 @@ def _select() -> None:
     origin = installed and installed.origin
     if not origin or code_hash(Path(origin).parent) != code_hash(copy):
         sys.path.insert(0, str(copy.parent))
-    import_module("towerray")
+    try:
+        import_module("towerray")
+    except ModuleNotFoundError:
+        # Without the public names, a bare head can still say what it lacks, and lend a folder.
+        package = find_spec("towerray")
+        assert package
+        sys.modules["towerray"] = module_from_spec(package)
 
 
 if __name__ == "towerray":

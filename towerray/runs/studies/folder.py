@@ -1,23 +1,26 @@
 """The study folder. Its run folders are the record, and the statistics are derived from them."""
 
+import math
 import os
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import asdict
+from functools import cached_property
 from pathlib import Path, PurePosixPath
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import BaseModel
 
 from towerray.errors import InputError
+from towerray.files.csv_text import csv_text
 from towerray.model import Problem
-from towerray.model.table import Table
-from towerray.outputs.tables.csv_text import csv_text
 from towerray.runs.folder import ResultFolder, RunFolder, versions
-from towerray.runs.run import CONFIRMED, INFEASIBLE
+from towerray.runs.run import CONFIRMED, INFEASIBLE, Run, design_rank
 from towerray.runs.stored import RunRecord, read_record
 from towerray.runs.studies.outcome import FAILED, PENDING, SeedResult, Study
 from towerray.runs.studies.plan import SeedRun, StudyPlan, optimize_options
+from towerray.runs.studies.table import seed_table
+from towerray.search.family import start_check
+from towerray.verdict.check import Check
 
 
 class _StudyRecord(BaseModel):
@@ -57,17 +60,24 @@ class StoredStudy:
     def __init__(self, folder: StudyFolder, problem: Problem, plan: StudyPlan) -> None:
         self.folder, self.problem, self.plan = folder, problem, plan
         self.errors: dict[str, str] = {}  # by the folder of the run that failed
+        self._leading: Run | None = None  # the best of the runs that this process has made
+
+    @cached_property
+    def start(self) -> Check:
+        """The check of the design that every run starts from."""
+        return start_check(self.problem)
 
     @classmethod
     def create(
         cls,
-        problem: Problem,
+        start: Check,
         plan: StudyPlan,
         out: Path | None,
         overwrite: bool,
         any_chains: bool = False,
     ) -> "StoredStudy":
         """Begin a study, or take up the one in `out` if this plan continues it."""
+        problem = start.verdict.problem
         if out and not overwrite and StudyFolder(out).holds_results():
             overwrite = StudyFolder(out).is_only_claimed()
             if not overwrite:
@@ -78,6 +88,7 @@ class StoredStudy:
                 earlier.plan = plan
                 return earlier
         study = cls(StudyFolder.claim(out, f"{problem.name}-study", overwrite), problem, plan)
+        study.start = start
         with study.folder.beginning():
             study.folder.write_problem(problem)
             study.write()
@@ -118,15 +129,21 @@ class StoredStudy:
             cost=record.cost if record else None,
         )
 
+    def keep_if_leading(self, run: Run) -> None:
+        """Keep a run that has just ended if it is the best so far, so as to hand its checks on."""
+        if self._leading is None or _rank(run) < _rank(self._leading):
+            self._leading = run
+
     def read(self) -> Study:
+        """Return the study as its run folders have it."""
         results = list(map(self.result, self.plan.runs()))
-        return Study(self.folder.path, self.problem, self.plan, results)
+        return Study(self.folder.path, self.problem, self.plan, results, self._leading)
 
     def write(self) -> Study:
         study, folder = self.read(), self.folder
         provenance = {"versions": versions(), "problem_sha256": folder.problem_digest()}
         folder.write(folder.record_file, study.as_dict() | provenance)
-        folder.replace(folder.table_file, csv_text(Table("runs", list(map(_row, study.runs)))))
+        folder.replace(folder.table_file, csv_text(seed_table(study)))
         if study.leader and study.feasible:
             best = RunFolder(folder.path / study.leader.folder).best_file
             folder.write(folder.best_file, folder.read(best, "delete its folder, and resume"))
@@ -135,9 +152,8 @@ class StoredStudy:
         return study
 
 
-def _row(run: SeedResult) -> dict[str, Any]:
-    """With the whole command, since a spreadsheet takes a leading `-` for a formula."""
-    row = asdict(run)
-    options = row.pop("options")
-    cost = row.pop("cost")
-    return row | {"command": f"towerray optimize problem.json {options}", "cost": cost}
+def _rank(run: Run) -> tuple[bool, float, int]:
+    """The order of `Study.leader`, in which the earlier seed wins a tie."""
+    if run.final is None:
+        return True, math.inf, run.settings.seed
+    return *design_rank(run.final), run.settings.seed

@@ -10,7 +10,7 @@ from typing import Any
 from towerray.model import Problem
 from towerray.model.pictured import Pictured
 from towerray.problem import load_design
-from towerray.problem.layouts.choices import has_choices
+from towerray.problem.choices import has_choices
 from towerray.runs.concerns import concern_warnings
 from towerray.runs.folder import RunFolder
 from towerray.runs.run import CONFIRMED, Run

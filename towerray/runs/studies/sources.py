@@ -11,11 +11,15 @@ from towerray.files.faults import Faults
 from towerray.files.reader import read_data
 from towerray.model import Design, Problem
 from towerray.problem import design_document, example_names
+from towerray.problem.built import built_from
+from towerray.problem.choices import chosen_problem, has_choices, load_chosen
 from towerray.problem.designs import read_design
-from towerray.problem.layouts.built import built_from
-from towerray.problem.layouts.choices import load_chosen
-from towerray.runs.best import best_so_far
+from towerray.problem.documents import stored_document
+from towerray.problem.migrations import is_of_an_earlier_run
+from towerray.runs.checkpoints import LayoutCheckpoint, read_checkpoints
 from towerray.runs.folder import ResultFolder, RunFolder
+from towerray.runs.run import promise
+from towerray.runs.stored import RunRecord, read_record
 from towerray.runs.studies.folder import StoredStudy, StudyFolder
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -45,7 +49,7 @@ def best_design(source: Source) -> Source | None:
     if folder.best_file.exists():
         return folder.best_file
     if isinstance(folder, RunFolder):
-        return best_so_far(folder)
+        return _best_so_far(folder)
     study = StoredStudy.load(folder.path).read()
     runs = [study.leader] if study.leader else study.runs
     return next(filter(None, (best_design(folder.path / run.folder) for run in runs)), None)
@@ -57,8 +61,8 @@ def is_earlier_design(design: Source | None) -> bool:
         design = best_design(design)
     if design is None:
         return False
-    content, _ = read_design(design if isinstance(design, Mapping) else Path(design))
-    return "weight" in content and "string_length" not in content
+    content, _ = _read(design)
+    return is_of_an_earlier_run(content)
 
 
 def with_design(
@@ -76,10 +80,38 @@ def with_design(
             warning = f"{source} has no design yet, so this is the start of its search"
             problem = replace(problem, warnings=(warning, *problem.warnings))
         return problem, None
-    content, faults = read_design(design if isinstance(design, Mapping) else Path(design))
-    if problem.drawn_for and "tower" not in content and not isinstance(design, Mapping):
+    content, faults = _read(design)
+    if (
+        problem.specification.is_drawn
+        and "tower" not in content
+        and not isinstance(design, Mapping)
+    ):
         content |= _structure_beside(Path(design))
     return built_from(problem, content, faults)
+
+
+def _read(design: Source) -> tuple[dict[str, Any], Faults]:
+    if isinstance(design, Mapping):
+        return read_design(design)
+    return read_design(Path(design))
+
+
+def _best_so_far(folder: RunFolder) -> Path | dict[str, Any] | None:
+    """The design nearest to passing, or for a run that was killed the best in its checkpoints."""
+    if folder.is_only_claimed():
+        return None
+    record = read_record(folder.record_file, RunRecord)
+    if record.chain is not None:
+        return folder.design_file(record.chain)
+    states, *_ = read_checkpoints(folder, record.settings)
+    best = min(states, key=promise).best
+    if best is None:
+        return None
+    folder.require_problem(record.problem_sha256)
+    problem = folder.read_problem()
+    if has_choices(problem):
+        problem = chosen_problem(problem, LayoutCheckpoint.read(folder).choice or {})
+    return design_document(problem, best.design())
 
 
 def _structure_beside(file: Path) -> dict[str, Any]:
@@ -92,5 +124,5 @@ def _structure_beside(file: Path) -> dict[str, Any]:
     problem, design = load_chosen(folder.read_problem(), file)
     document = design_document(problem, design)
     if "tower" not in document:
-        document["truss"] = problem.document.get("truss")
+        document["truss"] = stored_document(problem).get("truss")
     return dict(read_data(document, Faults(str(file))))

@@ -1,1 +1,1 @@
-"""Carrying runs out: the coordinator, its pool of workers, and everything that touches Ray."""
+"""The pool of workers that takes the scheduler's tasks, and everything that touches Ray."""

@@ -10,7 +10,7 @@ from ray.exceptions import RayError, RayTaskError
 
 from towerray.runs.workers.chain_worker import ChainWorker
 from towerray.runs.workers.handles import Handle, ThreadHandle, WorkerLost
-from towerray.runs.workers.hypothesis_worker import Actor, hypothesis_actor
+from towerray.runs.workers.load_case_worker import Actor, load_case_actor
 from towerray.runs.workers.process import ONE_THREAD
 from towerray.runs.workers.shared import PROBLEMS_KEPT, SharedProblem
 from towerray.runs.workers.sharing import Sharing
@@ -34,16 +34,20 @@ class JoinedActors:
         self._stored = lru_cache(PROBLEMS_KEPT)(stored)
 
     def chain_actor(self, cpus: int) -> Handle:
+        """Start a chain actor on the least busy node."""
         placed = _chain_worker.options(num_cpus=cpus, scheduling_strategy="SPREAD", **self._options)
         return _ActorHandle(placed.remote(), self._stored)
 
-    def hypothesis_actor(self, node: str | None = None) -> Handle:
-        return _ActorHandle(hypothesis_actor(node, **self._options), self._stored)
+    def load_case_actor(self, node: str) -> Handle:
+        """Start a load-case actor on `node`."""
+        return _ActorHandle(load_case_actor(node, **self._options), self._stored)
 
     def sharing(self) -> Handle:
+        """Start a `Sharing` in a thread."""
         return ThreadHandle(Sharing())
 
     def retry(self) -> bool:
+        """Refuse, as this Ray is not ours to start again."""
         return False
 
 
@@ -71,7 +75,7 @@ def _pass_on(answer: Future[Any], done: Future[Any]) -> None:
     error = done.exception()
     if isinstance(error, RayTaskError):
         error = error.cause
-    if isinstance(error, RayError):  # its own death, or that of a hypothesis actor for good
+    if isinstance(error, RayError):  # its own death, or that of a load-case actor for good
         error = WorkerLost(str(error).strip().splitlines()[-1])
     if error is None:
         answer.set_result(done.result())

@@ -27,6 +27,8 @@ HEAD_PORT = 6379
 
 
 class Cluster(NamedTuple):
+    """A running Ray that this process can join."""
+
     head: str  # HOST:PORT
     cpus: int  # when this process first asked
 
@@ -47,6 +49,7 @@ def reach(address: str) -> Cluster:
 
 @contextmanager
 def joined_ray(address: str) -> Iterator[None]:
+    """Make this process a driver of the cluster at `address`, for a block."""
     head = reach(address).head
     try:
         with uninterrupted(), plain_driver():
@@ -74,7 +77,9 @@ def _head(address: str) -> str:
             "and from anywhere else use `towerray submit`"
         )
     host, port = _host_and_port(address)
-    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    if ":" in host:  # IPv6
+        host = f"[{host}]"
+    return f"{host}:{port}"
 
 
 def _host_and_port(address: str) -> tuple[str, int]:

@@ -23,7 +23,7 @@ from towerray.processes import python_command, python_path
 from towerray.runs.workers.handles import Actors, Handle, WorkerLost
 from towerray.runs.workers.private import (
     START_ATTEMPTS,
-    end_family,
+    end_session,
     keep_logs,
     private_environment,
     private_home,
@@ -38,7 +38,7 @@ UP = "up"  # the first message of the host
 class HostedActors:
     """`Actors` of the cluster at `head`, or else of a private Ray with so many `cpus`.
 
-    The host starts when the first is asked for, and calls wait in line until it is up.
+    The host starts at the latest when the first is asked for. Calls wait until it is up.
     """
 
     errors: tuple[type[Exception], ...] = ()
@@ -56,13 +56,25 @@ class HostedActors:
         self._lock = threading.Lock()
 
     def chain_actor(self, cpus: int) -> Handle:
+        """Have the host start a chain actor."""
         return self._new_actor("chain_actor", cpus)
 
-    def hypothesis_actor(self, node: str | None = None) -> Handle:
-        return self._new_actor("hypothesis_actor", node)
+    def load_case_actor(self, node: str) -> Handle:
+        """Have the host start a load-case actor."""
+        return self._new_actor("load_case_actor", node)
 
     def sharing(self) -> Handle:
+        """Have the host start a `Sharing`."""
         return self._new_actor("sharing")
+
+    def start(self) -> None:
+        """Start the host, unless it runs or has failed. This does not wait for Ray."""
+        if self._host or self.failure:
+            return
+        try:
+            self._start()
+        except OSError as error:
+            self._fail(str(error))
 
     def retry(self) -> bool:
         """On a busy machine Ray may time out as it starts, and start well the next time."""
@@ -76,7 +88,7 @@ class HostedActors:
         """End the host and every process that it has started, and remove its folder."""
         host, self._host = self._host, None
         if host:
-            end_family(host.pid)
+            end_session(host.pid)
             host.wait()
             self._orders.put(None)
         if self._home:
@@ -95,11 +107,7 @@ class HostedActors:
         return answer
 
     def _new_actor(self, kind: str, *arguments: Any) -> Handle:
-        if not (self._host or self.failure):
-            try:
-                self._start()
-            except OSError as error:
-                self._fail(str(error))
+        self.start()
         actor = next(self._numbers)
         self.order(actor, kind, *arguments)
         return _HostedHandle(self, actor)
@@ -107,15 +115,19 @@ class HostedActors:
     def _start(self) -> None:
         self._attempts += 1
         self._home = home = private_home()
+        if self._head:
+            folder, variables = None, python_path()
+        else:
+            folder, variables = home, private_environment(home)
         with (home / LOG_NAME).open("wb") as log:
             self._host = subprocess.Popen(
                 python_command(__name__, f"_serve({str(home)!r}, {self._cpus}, {self._head!r})"),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
-                cwd=None if self._head else home,
-                env=os.environ | (python_path() if self._head else private_environment(home)),
-                # Out of reach of Ctrl-C, and marked as one family; each system ignores the other.
+                cwd=folder,
+                env=os.environ | variables,
+                # Out of reach of Ctrl-C, and marked as one session; each system ignores the other.
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
@@ -127,14 +139,11 @@ class HostedActors:
             self._was_up = pickle.load(stream) == UP
             while True:
                 number, has_failed, payload = pickle.load(stream)
-                answer = self._answers.pop(number)
-                try:
-                    (answer.set_exception if has_failed else answer.set_result)(
-                        pickle.loads(payload)
-                    )
-                except Exception as error:  # an exception that cannot be rebuilt here
-                    answer.set_exception(error)
-        self._fail(_cause_of_death(home) if self._host else "it was closed")
+                _settle(self._answers.pop(number), has_failed, payload)
+        if self._host:
+            self._fail(_cause_of_death(home))
+        else:
+            self._fail("it was closed")
 
     def _fail(self, reason: str) -> None:
         with self._lock:
@@ -143,12 +152,25 @@ class HostedActors:
                 self._answers.popitem()[1].set_exception(WorkerLost(reason))
 
 
+def _settle(answer: Future[Any], has_failed: bool, payload: bytes) -> None:
+    try:
+        value = pickle.loads(payload)
+    except Exception as error:  # an exception that cannot be rebuilt here
+        value, has_failed = error, True
+    if has_failed:
+        answer.set_exception(value)
+    else:
+        answer.set_result(value)
+
+
 def _cause_of_death(home: Path) -> str:
     cause = "its driver ended, as it does when its node or the head dies"
     with suppress(OSError):
         cause = (home / LAST_WORDS_NAME).read_text(encoding="utf-8")
     logs = keep_logs(home)
-    return f"{cause}; its logs are in {logs}" if logs else cause
+    if logs:
+        return f"{cause}; its logs are in {logs}"
+    return cause
 
 
 class _HostedHandle:
@@ -169,7 +191,7 @@ def _in_background(function: Callable[..., None], *arguments: Any) -> None:
 def _send(messages: SimpleQueue[Any], stream: IO[bytes]) -> None:
     """In a thread, so that a reader that is slow or frozen holds up nothing else."""
     with suppress(OSError), stream:
-        while message := messages.get():
+        for message in iter(messages.get, None):
             pickle.dump(message, stream)
             stream.flush()
 
@@ -199,7 +221,7 @@ def _receive(stream: IO[bytes], orders: SimpleQueue[Any], home: Path) -> None:
         while True:
             orders.put(pickle.load(stream))
     finally:  # the caller was killed
-        end_family(os.getpid())
+        end_session(os.getpid())
         os.chdir(home.anchor)  # Windows does not remove a folder that is in use
         remove_home(home)
         os._exit(1)
@@ -225,7 +247,8 @@ def _obey(actors: Actors, orders: SimpleQueue[Any], answers: SimpleQueue[Any]) -
         try:
             payload = pickle.dumps(error or done.result())
         except Exception as unsent:
-            payload = pickle.dumps(error := RuntimeError(repr(error or unsent)))
+            error = RuntimeError(repr(error or unsent))
+            payload = pickle.dumps(error)
         answers.put((number, error is not None, payload))
 
     answers.put(UP)

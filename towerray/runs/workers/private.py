@@ -39,6 +39,7 @@ def private_home() -> Path:
 
 
 def remove_home(home: Path) -> None:
+    """Unlock and delete a folder that `private_home` made."""
     _held.pop(home, ExitStack()).close()
     shutil.rmtree(home, ignore_errors=True)
 
@@ -106,32 +107,37 @@ def private_environment(home: Path) -> dict[str, str]:
     )
 
 
-def end_family(leader: int) -> None:
+def end_session(leader: int) -> None:
     """Kill a process that leads a session, and all that it has started, but never this process."""
     deadline = time.monotonic() + DYING_SECONDS
     # Again and again, since one of them may have been starting another.
-    while (family := _family(leader)) and time.monotonic() < deadline:
-        for process in family:
+    while time.monotonic() < deadline:
+        processes = _descendants(leader)
+        if not processes:
+            return
+        for process in processes:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
         time.sleep(0.005)
 
 
 def is_alive(process: psutil.Process) -> bool:
+    """Whether a process runs, and is no zombie."""
     try:
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
 
 
-def _family(leader: int) -> list[psutil.Process]:
-    """Its descendants; and where there are sessions, those whose parents have died as well."""
+def _descendants(leader: int) -> list[psutil.Process]:
+    """A process and its descendants; where there are sessions, its orphans as well."""
     found = []
     with suppress(psutil.NoSuchProcess):
         found.append(psutil.Process(leader))
         found += found[0].children(recursive=True)
-    for pid in psutil.pids() if hasattr(os, "getsid") else ():
-        with suppress(OSError, psutil.NoSuchProcess):
-            if pid and os.getsid(pid) == leader:
-                found.append(psutil.Process(pid))
+    if hasattr(os, "getsid"):
+        for pid in psutil.pids():
+            with suppress(OSError, psutil.NoSuchProcess):
+                if pid and os.getsid(pid) == leader:
+                    found.append(psutil.Process(pid))
     return [process for process in found if process.pid != os.getpid() and is_alive(process)]

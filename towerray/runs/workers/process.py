@@ -50,11 +50,10 @@ def ending_signals() -> list[int]:
 @contextmanager
 def _handling_signals(handler: Callable[[int], None]) -> Iterator[None]:
     """Pass Ctrl-C and the `ending_signals` to `handler`; then undo any handler set meanwhile."""
-    is_main = threading.current_thread() is threading.main_thread()
-    before = {
-        number: signal.signal(number, lambda caught, _: handler(caught))
-        for number in ((signal.SIGINT, *ending_signals()) if is_main else ())
-    }
+    before = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in (signal.SIGINT, *ending_signals()):
+            before[number] = signal.signal(number, lambda caught, _: handler(caught))
     try:
         yield
     finally:

@@ -1,12 +1,10 @@
-"""A private Ray on this machine: loopback only, silent to the outside, and gone afterwards."""
+"""A private Ray on this machine: loopback only, and silent to the outside."""
 
 import logging
-import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, chdir, contextmanager, suppress
+from contextlib import ExitStack, chdir, contextmanager
 from pathlib import Path
 
-import psutil
 import ray
 
 from towerray.errors import RunError
@@ -16,8 +14,8 @@ from towerray.runs.workers.internals import (
     reread_authentication,
     switched_off,
 )
-from towerray.runs.workers.private import is_alive, private_environment, private_home
-from towerray.runs.workers.process import environment, uninterrupted
+from towerray.runs.workers.private import private_environment
+from towerray.runs.workers.process import environment
 
 OBJECT_STORE_BYTES = 200 * 2**20
 SETTINGS = {
@@ -43,22 +41,9 @@ def plain_driver() -> Iterator[None]:
         yield
 
 
-@contextmanager
-def local_ray(cpus: int) -> Iterator[None]:
-    """Start a private Ray with this process as its driver."""
-    require_known_ray()
-    home = private_home()
-    try:
-        with uninterrupted():
-            start_ray(home, cpus)
-        yield
-    finally:
-        with uninterrupted():
-            _stop(home)
-            shutil.rmtree(home, ignore_errors=True)
-
-
 def start_ray(home: Path, cpus: int) -> None:
+    """Start a private Ray in the folder `home`, with this process, the host, as its driver."""
+    require_known_ray()
     with ExitStack() as stack:
         stack.enter_context(environment(private_environment(home) | SETTINGS))
         # Workers import from the folder that Ray starts in, where a user's file could hide ours.
@@ -80,24 +65,3 @@ def start_ray(home: Path, cpus: int) -> None:
             )
         except Exception as error:
             raise RunError(f"Ray did not start: {error}") from error
-
-
-def _stop(home: Path) -> None:
-    """Ray's own shutdown leaves workers to notice it; end them here, and wait until they have."""
-    processes = _processes(home)
-    ray.shutdown()
-    for process in processes:
-        with suppress(psutil.NoSuchProcess):
-            process.kill()
-    psutil.wait_procs([process for process in processes if is_alive(process)], timeout=0.2)
-    reread_authentication()
-
-
-def _processes(home: Path) -> list[psutil.Process]:
-    """Ray's services, which are told its folder as they start, and all that they have started."""
-    found = []
-    for child in psutil.Process().children():
-        with suppress(psutil.NoSuchProcess, psutil.AccessDenied):
-            if any(home.name in argument for argument in child.cmdline()):
-                found += [child, *child.children(recursive=True)]
-    return found

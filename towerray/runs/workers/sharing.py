@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import ray
 
+from towerray.runs.workers.handles import Terms
 from towerray.runs.workers.internals import Private
-from towerray.runs.workers.share import Terms
 
 NAMESPACE = b"towerray-claims"
 STALE_SECONDS = 15.0
@@ -18,6 +18,8 @@ PATIENCE_SECONDS = 3.0
 
 
 class Claim(NamedTuple):
+    """The CPUs that one pool asks for, and those that it has."""
+
     wanted: int
     held: int
 
@@ -49,6 +51,7 @@ class Sharing:
         self._last_hope = time.monotonic()
 
     def update(self, wanted: int, held: int) -> Terms:
+        """Post this pool's claim, and return what the claims of all pools allow it."""
         claim, now = Claim(wanted, held), time.monotonic()
         Private.KV_PUT(self._key, json.dumps([*claim, now]), namespace=NAMESPACE)
         others = self._others(now)
@@ -60,6 +63,7 @@ class Sharing:
         return Terms(cpus, allowance(cpus, wanted, others), shut_out)
 
     def withdraw(self) -> None:
+        """Delete this pool's claim."""
         Private.KV_DELETE(self._key, namespace=NAMESPACE)
 
     def _others(self, now: float) -> list[Claim]:
@@ -79,4 +83,5 @@ class Sharing:
 
 
 def cluster_cpus() -> int:
+    """Return the CPUs of the Ray that this process has joined."""
     return int(ray.cluster_resources().get("CPU", 0))

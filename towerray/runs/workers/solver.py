@@ -1,4 +1,4 @@
-"""The `Solver` through which a chain uses a team of hypothesis actors."""
+"""The `Solver` through which a chain uses a team of load-case actors."""
 
 from __future__ import annotations
 
@@ -15,15 +15,16 @@ import ray
 from towerray.mechanics.fast.engine import Engine
 from towerray.mechanics.fast.jit.vectors import LANES, aligned_zeros
 from towerray.model import Floats
-from towerray.runs.workers.hypothesis_worker import Actor, hypothesis_actor
+from towerray.runs.workers.load_case_worker import Actor, load_case_actor
 from towerray.runs.workers.shared import SharedProblem
 
+CALL_RETRIES = 20  # Ray backs off between them, so they outlast a slow restart
 _ANALYSE = inspect.signature(Engine.analyse)
 _DIFFERENTIATE = inspect.signature(Engine.differentiate)
 
 
 def split_load_cases(load_cases: int, most: int) -> list[range]:
-    """Whole bundles where there are several, since a bundle costs the same however full it is."""
+    """Return at most so many shares: whole bundles if there are several, as each costs the same."""
     unit = LANES if load_cases > LANES else 1
     units = -(-load_cases // unit)
     count = min(most, units)
@@ -33,8 +34,8 @@ def split_load_cases(load_cases: int, most: int) -> list[range]:
 
 @lru_cache(None)
 def _teammate(place: int) -> Actor:
-    """It serves the calling chain actor alone, and dies with it."""
-    return hypothesis_actor()
+    """It serves the calling chain actor alone, and dies with it. Ray restarts it in mid-slice."""
+    return load_case_actor(max_restarts=-1, max_task_retries=CALL_RETRIES)
 
 
 class ActorSolver:
@@ -49,6 +50,7 @@ class ActorSolver:
         self._analysed = b""
 
     def analyse(self, *args: Any, **kwargs: Any) -> Floats | None:
+        """Return what `Engine.analyse` does, joined from the team's shares."""
         arguments = _by_name(_ANALYSE, args, kwargs)
         design = pickle.dumps(arguments)
         if design == self._analysed:
@@ -65,6 +67,7 @@ class ActorSolver:
         return self._response
 
     def differentiate(self, *args: Any, **kwargs: Any) -> Floats:
+        """Return what `Engine.differentiate` does, joined from the team's shares."""
         arguments = _by_name(_DIFFERENTIATE, args, kwargs)
         quantities, load_cases = arguments["quantities"], arguments["load_cases"]
         columns, calls = [], []

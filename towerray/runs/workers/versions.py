@@ -13,4 +13,5 @@ def release(version: str) -> tuple[int, ...]:
 
 
 def is_supported(version: str) -> bool:
+    """Whether towerray works with this version of Ray."""
     return OLDEST <= release(version) <= NEWEST

@@ -9,23 +9,22 @@ from towerray.errors import ClusterLost, InputError, Interrupted, RunError, Towe
 from towerray.runs.folder import RunFolder
 from towerray.runs.plan import Plan
 from towerray.runs.run import Progress
+from towerray.runs.scheduler.coordinator import Coordinator
+from towerray.runs.scheduler.dispatch import dispatch
 from towerray.runs.studies.folder import StoredStudy
 from towerray.runs.studies.outcome import FAILED, PENDING, SeedResult, Study, StudyProgress
 from towerray.runs.studies.plan import SeedRun
-from towerray.runs.workers.coordinator import Coordinator
-from towerray.runs.workers.dispatch import dispatch
 from towerray.runs.workers.opening import pool_for_runs
 from towerray.runs.workers.pool import Pool
 from towerray.runs.workers.process import stop_on_signals
-from towerray.verdict.check import Check, start_check
 
-Listener = Callable[[StudyProgress], None]
+StudyListener = Callable[[StudyProgress], None]
 
 
 def carry_out_study(
-    stored: StoredStudy, listener: Listener | None, pool: Pool | None, address: str | None
+    stored: StoredStudy, listener: StudyListener | None, pool: Pool | None, address: str | None
 ) -> Study:
-    """Runs that failed before are tried again."""
+    """Make the runs that a study lacks, and those that failed before. Return the study."""
     with stored.folder.locked(), stop_on_signals() as stop:
         stored.write()
         try:
@@ -46,7 +45,7 @@ def carry_out_study(
 
 def _run_the_rest(
     stored: StoredStudy,
-    listener: Listener | None,
+    listener: StudyListener | None,
     pool: Pool | None,
     address: str | None,
     stop: Event,
@@ -63,30 +62,33 @@ def _run_the_rest(
     if not runs:
         return None
     tally = _Tally(stored, len(runs), listener)
-    for warning in (None, *stored.problem.warnings):
+    tally.announce()
+    for warning in stored.problem.warnings:
         tally.announce(notice=warning)
-    start = start_check(stored.problem)
-    members = [_Member(stored, run, start, tally) for run in runs]
-    settings, chains = runs[0].settings, sum(member.most_workers for member in members)
+    members = [_SeedCoordinator(stored, run, tally) for run in runs]
+    settings, chains = runs[0].settings, sum(member.lane.most_workers for member in members)
     # Under a time limit, a run that began before Ray was up would get less than the others.
     head_start = settings.analysis != "actors" and not settings.time_limit
     with pool_for_runs(pool, settings.workers, address, chains, head_start) as opened:
         ending = dispatch(opened, members, stop)
         del members  # so that a run's history goes when it has ended
         for ended in ending:
-            assert isinstance(ended, _Member)
+            assert isinstance(ended, _SeedCoordinator)
             stored.errors.pop(ended.seed_run.folder, None)
             if ended.error:
                 stored.errors[ended.seed_run.folder] = str(ended.error)
+            if ended.run:
+                stored.keep_if_leading(ended.run)
             tally.end(stored.result(ended.seed_run))
     return opened.lost
 
 
-class _Member(Coordinator):
+class _SeedCoordinator(Coordinator):
     """A run of a study. Its folder is made only when its turn comes."""
 
-    def __init__(self, stored: StoredStudy, run: SeedRun, start: Check, tally: "_Tally") -> None:
-        plan = Plan(RunFolder(stored.folder.path / run.folder), start, run.settings, digest="")
+    def __init__(self, stored: StoredStudy, run: SeedRun, tally: "_Tally") -> None:
+        folder = RunFolder(stored.folder.path / run.folder)
+        plan = Plan(folder, stored.start, run.settings, digest="")
         super().__init__(plan, partial(tally.advance, run.folder))
         self.seed_run = run
 
@@ -100,7 +102,7 @@ class _Member(Coordinator):
 
 
 class _Tally:
-    def __init__(self, stored: StoredStudy, lacking: int, listener: Listener | None) -> None:
+    def __init__(self, stored: StoredStudy, lacking: int, listener: StudyListener | None) -> None:
         self._listener, self._unit = listener, stored.problem.units.mass
         self._total = stored.plan.seeds * len(stored.plan.settings)
         self._ended = self._total - lacking
@@ -111,7 +113,10 @@ class _Tally:
         self._shares[folder] = sum(chain.share for chain in progress.chains) / len(progress.chains)
         if progress.stage not in ("starting", "confirming"):
             self._stage = progress.stage
-        self.announce(notice=progress.notice and f"{folder}: {progress.notice}")
+        if progress.notice:
+            self.announce(notice=f"{folder}: {progress.notice}")
+        else:
+            self.announce()
 
     def end(self, result: SeedResult) -> None:
         if result.status != PENDING:

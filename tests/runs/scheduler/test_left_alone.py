@@ -6,8 +6,7 @@ import re
 import signal
 import subprocess
 import sys
-import threading
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -15,18 +14,18 @@ import pytest
 from ray_processes import (
     REFERENCE,
     TOWERRAY,
-    actors,
     command,
     is_alive,
     outcome,
     read,
     steps_saved,
     wait_until,
+    while_polling,
 )
 from small_problems import bracket, saved
 
 import towerray
-from towerray.runs.workers import confirmation, confirmers, schedule
+from towerray.runs.scheduler import tasks
 
 TWO_THREADS = """
 import sys, threading, towerray
@@ -58,96 +57,102 @@ def second():
 with ThreadPoolExecutor() as threads:
     one, two = (call.result() for call in [threads.submit(first), threads.submit(second)])
 assert one.weight == two.weight and "caller" not in two.nodes and not two.lost_slices
-assert "ray" not in sys.modules or not sys.modules["ray"].is_initialized()
+assert "ray" not in sys.modules
 """
 
 
-@contextmanager
-def freezing(kind):
-    """Give a listener that freezes those actors once the search is under way."""
+@pytest.fixture
+def freeze(gate):
+    """A function that freezes the actors at the gate. They thaw when the test ends."""
     frozen = []
 
-    def listener(progress):
-        if not frozen and any(chain.steps for chain in progress.chains):
-            frozen.extend(actors(kind)[: 1 if "Chain" in kind else None])
-            for process in frozen:
-                process.suspend()
-
-    try:
-        yield listener
-        assert frozen
-    finally:
+    def freeze_those_held():
+        frozen.extend(map(psutil.Process, gate.held))
         for process in frozen:
-            with suppress(psutil.NoSuchProcess):
-                process.resume()
+            process.suspend()
+
+    yield freeze_those_held
+    assert frozen
+    for process in frozen:
+        with suppress(psutil.NoSuchProcess):
+            process.resume()
+
+
+def overdue_once(pool, freeze):
+    """An action that freezes, and then moves the pool's clock past the deadlines set so far."""
+
+    def action():
+        freeze()
+        pool._calls.clock += 2 * tasks.LATE_SECONDS
+
+    return action
 
 
 @pytest.mark.slow
-def test_a_frozen_worker_loses_its_chain_to_another(full_pool, undisturbed, monkeypatch, tmp_path):
-    monkeypatch.setattr(schedule, "LATE_SECONDS", 2.0)
-    with freezing("ChainWorker.advance") as listener:
-        run = towerray.optimize(**REFERENCE, out=tmp_path, pool=full_pool, progress=listener)
+def test_a_frozen_worker_loses_its_chain_to_another(full_pool, gate, freeze, undisturbed, tmp_path):
+    gate.hold("slice", 500)
+    listener = gate.once_holding(2, overdue_once(full_pool, freeze))
 
-    assert run.lost_slices >= 1 and outcome(tmp_path) == undisturbed
+    run = towerray.optimize(**REFERENCE, out=tmp_path, pool=full_pool, progress=listener)
+
+    assert run.lost_slices == 2 and outcome(tmp_path) == undisturbed
 
 
 @pytest.mark.slow
-def test_a_time_limit_does_not_wait_for_a_slice(full_pool, monkeypatch, tmp_path):
-    monkeypatch.setattr(schedule, "LATE_SECONDS", 1e6)
-    with freezing("ChainWorker.advance") as listener:
-        run = towerray.optimize(
-            bracket(), out=tmp_path, time_limit=3, pool=full_pool, progress=listener
-        )
+def test_a_time_limit_does_not_wait_for_a_slice(full_pool, gate, tmp_path):
+    gate.hold("slice", most=1)
+
+    run = towerray.optimize(bracket(), out=tmp_path, time_limit=3, pool=full_pool)
 
     assert run.status == "finished" and run.feasible and not run.lost_slices
-    assert all(chain.stop_reason for chain in run.chains)
+    assert gate.held and all(chain.stop_reason for chain in run.chains)
 
 
 @pytest.mark.slow
-def test_frozen_hypothesis_actors_are_not_waited_for(pool, undisturbed, monkeypatch, tmp_path):
-    monkeypatch.setattr(confirmers, "ANSWER_SECONDS", 0.5)
-    with freezing("HypothesisWorker") as listener:
-        towerray.optimize(**REFERENCE, out=tmp_path, pool=pool, progress=listener)
+def test_frozen_load_case_actors_are_not_waited_for(full_pool, gate, freeze, undisturbed, tmp_path):
+    gate.hold("analysis")
+
+    with while_polling(full_pool, gate.once_holding(2, overdue_once(full_pool, freeze))):
+        towerray.optimize(**REFERENCE, out=tmp_path, pool=full_pool)
 
     assert outcome(tmp_path) == undisturbed
 
 
-def test_the_next_run_searches_while_one_is_confirmed(pool, monkeypatch, tmp_path):
-    confirm_chain, second_has_ended = confirmation.confirm_chain, threading.Event()
-
-    def slow_for_the_first(confirmer, folder, state):
-        assert state.seed or second_has_ended.wait(120)
-        return confirm_chain(confirmer, folder, state)
+def test_the_next_run_searches_and_ends_while_one_is_confirmed(full_pool, gate, tmp_path):
+    held_at_each_end = []
 
     def note(progress):
         if progress.result:
-            order.append(progress.result.seed)
-            second_has_ended.set()
+            held_at_each_end.append(len(gate.held))
+            gate.open()
 
-    order = []
-    monkeypatch.setattr(confirmation, "confirm_chain", slow_for_the_first)
-    towerray.study(bracket(), seeds=2, chains=1, steps=20, out=tmp_path, pool=pool, progress=note)
+    gate.hold("analysis", most=1)
+    study = towerray.study(
+        bracket(), seeds=2, chains=1, steps=20, out=tmp_path, pool=full_pool, progress=note
+    )
 
-    assert order == [1, 0]
+    assert held_at_each_end[0] == 1 and [run.status for run in study.runs] == ["confirmed"] * 2
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("failures", [1, 3])
-def test_a_start_that_fails_is_tried_again_and_then_done_without(failures, newcomer, tmp_path):
+def test_a_start_that_fails_is_tried_again_and_then_done_without(
+    failures, newcomer, gate, tmp_path
+):
     problem = saved(tmp_path / "p.json", bracket())
     arguments = f"optimize {problem} --chains 1 --steps 40 --workers 1 --analysis actors --out run"
     killed = set()
-    with command(arguments, newcomer, tmp_path) as run:
+    gate.hold("start")
+    with command(arguments, newcomer | gate.variables(), tmp_path) as run:
         while len(killed) < failures:
-            (host,) = wait_until(lambda: [c for c in run.children() if c not in killed], run)
-            wait_until(host.children, run)
-            host.kill()
+            (host,) = wait_until(lambda: set(gate.held) - killed, run)
+            os.kill(host, signal.SIGKILL)
             killed.add(host)
-        _, errors = run.communicate(timeout=200)
+        gate.open()
+        _, errors = run.communicate(timeout=300)
 
-    assert run.returncode == 0 and ("carries on in this process" in errors) == (failures == 3), (
-        errors
-    )
+    assert run.returncode == 0, errors
+    assert ("carries on in this process" in errors) == (failures == 3), errors
     assert ("caller" in read(tmp_path / "run" / "run.json")["nodes"]) == (failures == 3)
     if failures == 3:
         assert Path(re.search(r"its logs are in (.*?)\)", errors)[1], "host.log").exists()

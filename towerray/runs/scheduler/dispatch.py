@@ -9,11 +9,12 @@ from threading import Event
 from towerray.errors import ClusterLost, Interrupted, RunError, TowerrayError
 from towerray.runs.plan import Plan
 from towerray.runs.run import Progress, Run
-from towerray.runs.workers.coordinator import Coordinator
+from towerray.runs.scheduler.chains import slice_seconds
+from towerray.runs.scheduler.coordinator import Coordinator
+from towerray.runs.scheduler.tasks import Scheduler
 from towerray.runs.workers.opening import pool_for_runs
 from towerray.runs.workers.pool import Pool
 from towerray.runs.workers.process import stop_on_signals
-from towerray.runs.workers.schedule import slice_seconds
 
 POLL_SECONDS = 0.1
 GRACE_SECONDS = 1.5  # after a stop, for the slices under way, beyond their planned length
@@ -31,7 +32,7 @@ def carry_out(
             coordinator.pass_on_warnings()
             head_start = settings.analysis != "actors"
             with pool_for_runs(
-                pool, settings.workers, address, coordinator.most_workers, head_start
+                pool, settings.workers, address, coordinator.lane.most_workers, head_start
             ) as opened:
                 list(dispatch(opened, [coordinator], stop))
         except BaseException as error:
@@ -73,72 +74,77 @@ def dispatch(pool: Pool, runs: Sequence[Coordinator], stop: Event) -> Iterator[C
 
 
 class _Loop:
+    """Admits runs while the pool has room, and serves their lanes in the order of admission."""
+
     def __init__(self, pool: Pool, runs: Sequence[Coordinator], stop: Event) -> None:
-        self.pool, self.stop = pool, stop
         self.upcoming = deque(runs)
         self.active: list[Coordinator] = []
-        self._upcoming_demand = sum(run.most_workers for run in runs)
-        # Hypothesis actors reserve nothing, so on a shared cluster no CPU is known to be spare.
-        self._cpus_each = 1 if pool.share else pool.cpus // max(1, self._upcoming_demand)
+        self._pool, self._stop, self._scheduler = pool, stop, Scheduler(pool)
+        self._upcoming_demand = sum(run.lane.most_workers for run in runs)
+        # Load-case actors reserve nothing, so on a shared cluster no CPU is known to be spare.
+        self._cpus_each = 1
+        if not pool.chains.is_shared:
+            self._cpus_each = pool.cpus // max(1, self._upcoming_demand)
         self._give_up_at = math.inf
 
     @property
     def is_stopping(self) -> bool:
-        return self.stop.is_set() or self.pool.lost is not None
+        return self._stop.is_set() or self._pool.lost is not None
 
-    def admit(self) -> Coordinator:
+    def admit(self) -> None:
         run = self.upcoming.popleft()
-        self._upcoming_demand -= run.most_workers
+        self._upcoming_demand -= run.lane.most_workers
         self.active.append(run)
         try:
-            run.begin(self.pool, self._cpus_each)
+            run.begin(self._pool, self._cpus_each)
         except TowerrayError as error:
-            run.error = error
-        return run
+            run.abandon(error)
 
     def turn(self) -> Iterator[Coordinator]:
+        """Yield the runs that have ended, hand out tasks, and wait a moment for answers."""
         if self.is_stopping:
-            grace = slice_seconds(self.pool.size) + GRACE_SECONDS
+            grace = slice_seconds(self._pool.chains.size) + GRACE_SECONDS
             self._give_up_at = min(self._give_up_at, time.monotonic() + grace)
-        else:
-            self._hand_out()
         for run in list(self.active):
             if self._has_ended(run):
                 self.active.remove(run)
                 yield run
+        if not self.is_stopping:
+            self._hand_out_searches()
+        for run in self.active:
+            self._scheduler.hand_out_the_rest(run.lane)
         if self.active:
-            self.pool.poll(POLL_SECONDS)
+            self._pool.poll(POLL_SECONDS)
 
-    def _hand_out(self) -> None:
-        healthy = [run for run in self.active if not run.error]
-        self.pool.resize(sum(run.demand for run in healthy) + self._upcoming_demand)
-        for run in healthy:
-            if not run.is_confirming:
-                run.employ(self.pool)
-        if self.upcoming and self._has_room_for(self.upcoming[0], healthy):
-            run = self.admit()
-            if not run.error:
-                run.employ(self.pool)
+    def _hand_out_searches(self) -> None:
+        self._pool.resize(sum(run.lane.demand for run in self.active) + self._upcoming_demand)
+        if self.upcoming and self._has_room_for(self.upcoming[0]):
+            self.admit()
+        for run in self.active:
+            self._scheduler.hand_out_searches(run.lane)
 
-    def _has_room_for(self, run: Coordinator, healthy: list[Coordinator]) -> bool:
-        """A time limit is an equal budget only if each run has all its workers throughout."""
-        confirming = [other for other in healthy if other.is_confirming]
-        spare = self.pool.size - sum(other.demand for other in healthy)
+    def _has_room_for(self, run: Coordinator) -> bool:
+        if not self.active:
+            return True
+        size = self._pool.chains.size
+        confirming = [other for other in self.active if other.is_confirming]
+        spare = size - sum(other.lane.demand for other in self.active)
         if run.plan.settings.time_limit:
-            spare -= sum(other.most_workers for other in confirming)
-            return not healthy or spare >= run.most_workers
+            # A time limit is an equal budget only if each run has all its workers throughout.
+            spare -= sum(other.lane.most_workers for other in confirming)
+            return spare >= run.lane.most_workers
         # Runs that wait for their confirmation hold memory and a lock, so they must not pile up.
-        return not healthy or (spare >= 1 and len(confirming) <= self.pool.size)
+        return spare >= 1 and len(confirming) <= size
 
     def _has_ended(self, run: Coordinator) -> bool:
         try:
             if run.error:
                 raise run.error
             if not run.is_confirming:
-                run.tend(self.pool)
-                halted = self.is_stopping and not run.schedule.running
-                if not run.demand or halted or time.monotonic() >= self._give_up_at:
-                    run.confirm(self.pool)
+                run.tend(self._pool)
+                is_halted = self.is_stopping and not run.lane.searching
+                if not run.lane.demand or is_halted or time.monotonic() >= self._give_up_at:
+                    run.confirm(self._pool)
             return run.finish()
         except TowerrayError as error:
             run.abandon(error)

@@ -8,16 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import ray
 
-from towerray.mechanics.response import Response
-from towerray.model import Design, Floats
-from towerray.runs.workers.shared import PROBLEMS_KEPT, SharedProblem, problem_of, searched_problem
-from towerray.verdict.family.verdict import Task, analyse_task
+from towerray.model import Floats
+from towerray.runs.workers.handles import Runner
+from towerray.runs.workers.shared import PROBLEMS_KEPT, SharedProblem, searched_problem
 
 if TYPE_CHECKING:
     from towerray.mechanics.fast.engine import Solver
 
 Actor = Any  # a Ray handle, whose methods exist only at run time
-CALL_RETRIES = 20  # Ray backs off between them, so they outlast a slow restart
 
 
 @lru_cache(PROBLEMS_KEPT)
@@ -27,8 +25,8 @@ def _engine(shared: SharedProblem, share: range) -> Solver:
     return solver_for(searched_problem(shared), share)
 
 
-class HypothesisWorker:
-    """Holds the analyses of a share of the load cases.
+class LoadCaseWorker(Runner):
+    """Analyses for confirmations, or holds an `Engine` for a share of a chain's load cases.
 
     A `request` is the pickled arguments of the `Engine` method. Ray would deliver bare arrays
     read-only, and for those Numba would compile its kernels afresh.
@@ -37,25 +35,22 @@ class HypothesisWorker:
     def introduce(self) -> None:
         """Answers once the actor has started."""
 
-    def confirm(self, shared: SharedProblem, task: Task, design: Design) -> Response:
-        """Solve with SciPy, not with the kernel that the search relied on."""
-        return analyse_task(problem_of(shared), design, task)
-
     def analyse(self, shared: SharedProblem, share: range, request: bytes) -> Floats | None:
+        """Return what `Engine.analyse` does, for these load cases."""
         return _engine(shared, share).analyse(**pickle.loads(request))
 
     def differentiate(self, shared: SharedProblem, share: range, request: bytes) -> Floats:
+        """Return what `Engine.differentiate` does, for these load cases."""
         return _engine(shared, share).differentiate(**pickle.loads(request))
 
 
-_hypothesis_worker: Any = ray.remote(HypothesisWorker)
+_load_case_worker: Any = ray.remote(LoadCaseWorker)
 
 
-def hypothesis_actor(node: str | None = None, **options: Any) -> Actor:
-    """It reserves no CPU, so it never waits for one. Ray restarts it and repeats its calls.
+def load_case_actor(node: str = "", **options: Any) -> Actor:
+    """Start one with these Ray `options`. It reserves no CPU, so it never waits for one.
 
     It lives on `node`: by default its creator's, so that no lost node leaves that one waiting.
     """
-    options["label_selector"] = {"ray.io/node-id": node or ray.get_runtime_context().get_node_id()}
-    resilient = {"max_restarts": -1, "max_task_retries": CALL_RETRIES}
-    return _hypothesis_worker.options(num_cpus=0, **resilient, **options).remote()
+    place = {"ray.io/node-id": node or ray.get_runtime_context().get_node_id()}
+    return _load_case_worker.options(num_cpus=0, label_selector=place, **options).remote()

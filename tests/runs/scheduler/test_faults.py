@@ -3,13 +3,13 @@
 import errno
 import json
 import os
-import random
 import signal
 import subprocess
-import time
+from contextlib import suppress
 from pathlib import Path
 from unittest.mock import Mock
 
+import psutil
 import pytest
 from ray_processes import (
     REFERENCE,
@@ -22,43 +22,41 @@ from ray_processes import (
     read,
     steps_saved,
     wait_until,
+    while_polling,
 )
 from small_problems import bracket
 
 import towerray
 
 
-def once_under_way(action):
-    """A progress listener that acts once, when the first slice has come back."""
-    pending = [action]
-
-    def listener(progress):
-        if pending and any(chain.steps for chain in progress.chains):
-            pending.pop()()
-
-    return listener
+def kill(pids):
+    for pid in pids:
+        os.kill(pid, signal.SIGKILL)
 
 
-def kill_all(kind):
-    victims = actors(kind)
-    assert victims
-    for victim in victims:
-        victim.kill()
+def signal_at(gate, step, number):
+    """A listener that sends a signal once a chain is held at `step`. It then goes one slice on."""
+    gate.hold("slice", step)
+    return gate.once_holding(1, lambda: signal.raise_signal(number))
 
 
 def kill_coordinator(run):
     """SIGKILL, after which Ray must end by itself, and remove its folder."""
     family = run.children(recursive=True)
-    homes = [Path(process.environ()["HOME"]) for process in family if process.name() == "raylet"]
+    homes = []
+    for host in run.children():
+        with suppress(psutil.NoSuchProcess):
+            if "workers.host" in " ".join(host.cmdline()):
+                homes.append(Path(host.environ()["HOME"]))
     run.kill()
-    wait_until(lambda: not any(map(is_alive, family)), seconds=30)
+    wait_until(lambda: not any(map(is_alive, family)))
     assert not any(home.exists() for home in homes)
 
 
 @pytest.fixture
-def interrupted(pool, tmp_path):
-    """The folder of a reference run that got Ctrl-C."""
-    ctrl_c = once_under_way(lambda: signal.raise_signal(signal.SIGINT))
+def interrupted(pool, gate, tmp_path):
+    """The folder of a reference run that got Ctrl-C, with no chain beyond step 1,000."""
+    ctrl_c = signal_at(gate, 500, signal.SIGINT)
     with pytest.raises(towerray.Interrupted) as caught:
         towerray.optimize(**REFERENCE, out=tmp_path / "run", pool=pool, progress=ctrl_c)
     assert caught.value.run.status == "interrupted" and caught.value.run.feasible
@@ -67,21 +65,28 @@ def interrupted(pool, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.ci
-def test_killing_the_chain_actors_costs_only_their_slices(pool, undisturbed, tmp_path):
-    listener = once_under_way(lambda: kill_all("ChainWorker"))
+def test_killing_the_chain_actors_costs_only_their_slices(pool, gate, undisturbed, tmp_path):
+    gate.hold("slice", 500)
+    listener = gate.once_holding(pool.cpus, lambda: kill(gate.held))
 
     run = towerray.optimize(**REFERENCE, out=tmp_path, pool=pool, progress=listener)
 
-    assert 1 <= run.lost_slices <= 2
+    assert run.lost_slices == pool.cpus
     assert outcome(tmp_path) == undisturbed
 
 
 @pytest.mark.slow
-def test_killing_the_hypothesis_actors_changes_nothing(pool, tmp_path):
+def test_killing_a_chains_load_case_actors_changes_nothing(pool, gate, tmp_path):
     options = {**REFERENCE, "chains": 1, "steps": 600, "pool": pool}
     towerray.optimize(**options, out=tmp_path / "local", analysis="local")
     killed = []
-    listener = once_under_way(lambda: killed.append(kill_all("HypothesisWorker")))
+
+    def kill_them():
+        killed.extend(process.pid for process in actors("LoadCaseWorker"))
+        kill(killed)
+
+    gate.hold("slice", 500)
+    listener = gate.once_holding(1, kill_them)
 
     run = towerray.optimize(**options, out=tmp_path / "run", analysis="actors", progress=listener)
 
@@ -90,15 +95,28 @@ def test_killing_the_hypothesis_actors_changes_nothing(pool, tmp_path):
 
 
 @pytest.mark.slow
-def test_resume_survives_sigkill_and_then_sigterm(interrupted, pool, undisturbed, newcomer):
+@pytest.mark.ci
+def test_killing_the_actors_of_a_confirmation_changes_nothing(
+    full_pool, gate, undisturbed, tmp_path
+):
+    gate.hold("analysis")
+    with while_polling(full_pool, gate.once_holding(2, lambda: kill(gate.held))):
+        run = towerray.optimize(**REFERENCE, out=tmp_path, pool=full_pool)
+
+    assert run.lost_slices == 0 and outcome(tmp_path) == undisturbed
+
+
+@pytest.mark.slow
+def test_resume_survives_sigkill_and_then_sigterm(interrupted, pool, gate, undisturbed, newcomer):
     saved = steps_saved(interrupted)
-    with command("resume run --workers 1", newcomer, interrupted.parent) as run:
+    gate.hold("slice", 1500)
+    with command("resume run --workers 1", newcomer | gate.variables(), interrupted.parent) as run:
         wait_until(lambda: steps_saved(interrupted) > saved, run)
         with pytest.raises(towerray.InputError, match="still going"):
             towerray.resume(interrupted, pool=pool)
         kill_coordinator(run)
     assert read(interrupted / "run.json")["status"] == "running"
-    sigterm = once_under_way(lambda: signal.raise_signal(signal.SIGTERM))
+    sigterm = signal_at(gate, 2000, signal.SIGTERM)
     with pytest.raises(towerray.Interrupted):
         towerray.resume(interrupted, pool=pool, progress=sigterm)
 
@@ -112,8 +130,7 @@ def test_resume_survives_sigkill_and_then_sigterm(interrupted, pool, undisturbed
 @pytest.mark.slow
 @pytest.mark.ci
 def test_a_chain_that_raises_is_reported_and_the_others_finish(interrupted, pool, undisturbed):
-    # On a fast machine the first chain may have ended before the interruption.
-    path = min(interrupted.glob("chains/*.json"), key=lambda path: read(path)["state"]["step"])
+    path = min(interrupted.glob("chains/*.json"))
     checkpoint = read(path)
     checkpoint["state"]["memory"]["random"] = "not a generator"
     path.write_text(json.dumps(checkpoint))
@@ -156,8 +173,8 @@ def test_a_full_disk_leaves_the_last_good_checkpoint(interrupted, pool, monkeypa
 
 @pytest.mark.slow
 @pytest.mark.ci
-def test_a_time_limit_counts_the_time_before_a_resume(pool, tmp_path):
-    ctrl_c = once_under_way(lambda: signal.raise_signal(signal.SIGINT))
+def test_a_time_limit_counts_the_time_before_a_resume(pool, gate, tmp_path):
+    ctrl_c = signal_at(gate, 1, signal.SIGINT)
     with pytest.raises(towerray.Interrupted) as caught:
         towerray.optimize(bracket(), out=tmp_path, time_limit=600, pool=pool, progress=ctrl_c)
     for path in tmp_path.glob("chains/*.json"):
@@ -179,17 +196,20 @@ def test_the_run_that_compiles_the_kernels_gives_the_same_result(tmp_path, newco
 
 
 @pytest.mark.slow
-def test_sigterm_to_ray_as_well_still_saves_the_best_so_far(tmp_path, newcomer, pool, undisturbed):
-    with command(
-        f"optimize {REFERENCE_ARGUMENTS} --workers 1 --out run", newcomer, tmp_path
-    ) as run:
-        wait_until(lambda: steps_saved(tmp_path / "run"), run)
+def test_sigterm_to_ray_as_well_still_saves_the_best_so_far(
+    tmp_path, newcomer, pool, gate, undisturbed
+):
+    gate.hold("slice", 500)
+    arguments = f"optimize {REFERENCE_ARGUMENTS} --workers 1 --out run"
+    with command(arguments, newcomer | gate.variables(), tmp_path) as run:
+        wait_until(lambda: gate.held and actors("ChainWorker", run.pid), run)
         family = run.children(recursive=True)
         os.killpg(run.pid, signal.SIGTERM)  # as systemd, Slurm and `timeout` do
         _, errors = run.communicate(timeout=60)
 
     assert run.returncode == 130 and "Traceback" not in errors, errors
     assert not any(map(is_alive, family))
+    gate.open()
     assert towerray.check(REFERENCE["problem"], tmp_path / "run" / "best.json").feasible
     assert outcome(towerray.resume(tmp_path / "run", pool=pool).folder) == undisturbed
 
@@ -211,17 +231,47 @@ def test_a_disk_that_really_fills_up(tmp_path, newcomer, pool, undisturbed):
     assert outcome(towerray.resume(tmp_path / "run", pool=pool).folder) == undisturbed
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("moment", range(20))
-def test_sigkill_at_a_random_moment(moment, tmp_path, newcomer, pool, undisturbed):
-    """Most moments fall in the search. The first fall in Ray's start, the last in confirmation."""
-    draw, folder = random.Random(moment), tmp_path / "run"
-    share = min(1.0, max(0.0, (moment + draw.random() - 3) / 15))
-    steps = share * REFERENCE["chains"] * REFERENCE["steps"]
-    with command(f"optimize {REFERENCE_ARGUMENTS} --out run", newcomer, tmp_path) as run:
-        assert run.stderr.readline() == "Starting\n"
-        wait_until(lambda: steps_saved(folder) >= steps, run)
-        time.sleep(draw.uniform(0, 4 if share == 0 else 0.02 if share == 1 else 0.4))
-        kill_coordinator(run)
+def has_child(run, name):
+    with suppress(psutil.NoSuchProcess):
+        return any(name in " ".join(child.cmdline()) for child in run.children(recursive=True))
 
-    assert outcome(towerray.resume(folder, pool=pool).folder) == undisturbed
+
+@pytest.mark.slow
+@pytest.mark.parametrize("part", ["workers.host", "gcs_server", "raylet", "ray::ChainWorker"])
+def test_sigkill_while_ray_starts(part, tmp_path, newcomer, pool, gate, undisturbed):
+    gate.hold("slice")
+    arguments = f"optimize {REFERENCE_ARGUMENTS} --out run"
+    with command(arguments, newcomer | gate.variables(), tmp_path) as run:
+        wait_until(lambda: has_child(run, part), run)
+        kill_coordinator(run)
+    gate.open()
+
+    assert outcome(towerray.resume(tmp_path / "run", pool=pool).folder) == undisturbed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("step", range(500, REFERENCE["steps"], 500))
+@pytest.mark.parametrize("workers", [0, 2])
+def test_sigkill_in_the_search(step, workers, tmp_path, newcomer, pool, gate, undisturbed):
+    gate.hold("slice", step)
+    arguments = f"optimize {REFERENCE_ARGUMENTS} --workers {workers} --out run"
+    with command(arguments, newcomer | gate.variables(), tmp_path) as run:
+        wait_until(lambda: gate.held, run)
+        kill_coordinator(run)
+    gate.open()
+
+    resumed = towerray.resume(tmp_path / "run", pool=pool, workers=2)
+    assert outcome(resumed.folder) == undisturbed
+
+
+@pytest.mark.slow
+def test_sigkill_in_the_confirmation(tmp_path, newcomer, pool, gate, undisturbed):
+    gate.hold("judgement")
+    arguments = f"optimize {REFERENCE_ARGUMENTS} --out run"
+    with command(arguments, newcomer | gate.variables(), tmp_path) as run:
+        wait_until(lambda: gate.held, run)
+        kill_coordinator(run)
+    gate.open()
+
+    assert not (tmp_path / "run" / "best.json").exists()
+    assert outcome(towerray.resume(tmp_path / "run", pool=pool).folder) == undisturbed

@@ -1,0 +1,1 @@
+"""Carrying runs out: their layout trials, slices and confirmations, as tasks in one queue."""
