@@ -13,9 +13,7 @@ from towerray.search.anneal.annealer import Annealer
 from towerray.search.evaluation.evaluator import Evaluator, passes
 from towerray.search.martinez.method import Martinez
 from towerray.search.methods import start_chain
-from towerray.search.migration import brought_up_to_date
 from towerray.search.state import (
-    CHECKS,
     CONVERGED,
     ChainState,
     Incumbent,
@@ -95,7 +93,7 @@ class Searcher:
         random = np.random.default_rng([state.seed, state.index])
         if state.memory:
             random.bit_generator.state = state.memory["random"]
-        method.load(brought_up_to_date(state, self.evaluator), random)
+        method.load(state, random)
 
         step, progress, stop_reason = state.step, state.progress, state.stop_reason
         samples = []
@@ -120,7 +118,7 @@ class Searcher:
             "stop_reason": stop_reason,
             "temperature": method.temperature,
             "best": method.best,
-            "memory": {**method.memory(), "random": random.bit_generator.state, "checks": CHECKS},
+            "memory": {**method.memory(), "random": random.bit_generator.state},
         }
         return state.model_copy(update=changes), samples
 

@@ -9,7 +9,6 @@ from pydantic import BaseModel, ConfigDict
 from towerray.model import Design
 
 UNSTABLE, CONVERGED = "start is nearly a mechanism", "converged"  # reasons for a chain to stop
-CHECKS = 3  # raise it when loads or rules get stricter: what a stored search knew is then outdated
 
 
 class Incumbent(BaseModel):

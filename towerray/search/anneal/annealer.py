@@ -85,10 +85,7 @@ class Annealer:
             self.stop_reason = UNSTABLE
             self._walk.begin(Cycle(free_groups=[]))
         elif state.memory:
-            cycle = Cycle.model_validate(state.memory)
-            for multipliers in (cycle.log_multipliers, cycle.base_log_multipliers):  # TEMPORARY
-                multipliers += [0.0] * (self._evaluator.constraint_count - len(multipliers))
-            self._walk.resume(cycle)
+            self._walk.resume(Cycle.model_validate(state.memory))
         else:
             self._model.offered = self._evaluator.problem.limits.sections.allowed
             self._best.offer(self._start)
@@ -103,7 +100,7 @@ class Annealer:
         if self._evaluator.is_dear:
             course.margins = self._evaluator.margins.tolist()
             course.factors_by_limit = self._evaluator.limit_factors
-        return self._walk.stored().model_dump(by_alias=True, mode="json") | course.model_dump()
+        return self._walk.stored().model_dump(mode="json") | course.model_dump()
 
     def reading(self) -> Reading:
         """Return the figures of the current design, for the chain's history."""

@@ -1,6 +1,6 @@
 """All that a chain of the default method remembers. Checkpoints store these field names."""
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel
 
 from towerray.search.anneal.relaxation import Iterate
 from towerray.search.state import Incumbent
@@ -8,8 +8,6 @@ from towerray.search.state import Incumbent
 
 class Cycle(BaseModel):
     """The cycle under way."""
-
-    model_config = ConfigDict(populate_by_name=True)
 
     number: int = 0
     fresh: bool = True
@@ -21,13 +19,13 @@ class Cycle(BaseModel):
     steps_owed: int = 0  # of the budget, for its next iteration
     values: list[float] = []
     sections: list[int] = []
-    log_multipliers: list[float] = Field(default=[], alias="pressure")
-    profile_set: list[int] = Field(default=[], alias="palette")  # on offer, under a cap
-    base_values: list[float] = Field(default=[], alias="anchor_values")
-    base_sections: list[int] = Field(default=[], alias="anchor_sections")
-    base_log_multipliers: list[float] = Field(default=[], alias="anchor_pressure")
-    base_phase: float = Field(default=0.0, alias="anchor_phase")
-    steps_on_base: int = Field(default=0, alias="steps_on_anchor")
+    log_multipliers: list[float] = []  # for each constraint; empty means all zeros
+    profile_set: list[int] = []  # on offer, under a cap
+    base_values: list[float] = []
+    base_sections: list[int] = []
+    base_log_multipliers: list[float] = []
+    base_phase: float = 0.0
+    steps_on_base: int = 0
     window: tuple[list[int], list[int]] | None = None  # of the base; None for all that is free
     spacing: float = 0.0  # of its candidate sections
     trust: float = 1.0  # the share of its trials and of its move limit that a walk has

@@ -51,11 +51,6 @@ class Evaluation(NamedTuple):
     extras: Extras | None  # if the objective is the cost
 
     @property
-    def mass(self) -> float:
-        """Goes once its callers have moved."""
-        return self.objective
-
-    @property
     def extra(self) -> float:
         """The part of the objective that is not in `demands.group_mass`."""
         if self.extras is None:
