@@ -114,9 +114,6 @@ class Table:
     has_total: bool = False  # in the last row
 
     def __post_init__(self) -> None:
-        if self.columns and isinstance(self.columns[0], dict):  # TEMPORARY, for study.csv
-            rows: Any = self.columns
-            vars(self)["columns"] = [column_of(rows, key, header=key) for key in rows[0]]
         if len({len(column.cells) for column in self.columns}) > 1:
             raise ValueError(f"the columns of table {self.name!r} differ in length")
         if len(set(self.keys)) < len(self.columns):

@@ -1,1 +1,0 @@
-from towerray.files.csv_text import csv_text  # noqa: F401  TEMPORARY
