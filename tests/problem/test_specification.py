@@ -17,6 +17,7 @@ from towerray.problem import (
     compile_problem,
     compiler,
     design_document,
+    documents,
     load_problem,
     reading,
     stored_document,
@@ -85,6 +86,7 @@ def test_a_layout_trial_reads_builds_and_writes_nothing_again(monkeypatch):
     for module, name in (
         (reading, "valid_parts"),
         (compiler, "build_catalog"),
+        (documents, "_entries"),
     ):
         monkeypatch.delattr(module, name)
     trial = chosen_problem(problem, choice, basic=True)

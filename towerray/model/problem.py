@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -77,21 +76,10 @@ class Problem:
     loading: Loading
     sizing: Sizing
     limits: Limits
-    tower: str | None = None  # TEMPORARY
     family: Family | None = None
     in_full: Problem | None = None  # the problem whose leading load cases this one has
     notes: tuple[str, ...] = ()  # how the file was understood
     warnings: tuple[str, ...] = ()  # what is allowed, but is likely a slip
-
-    @cached_property
-    def document(self) -> Mapping[str, Any]:  # TEMPORARY
-        from importlib import import_module
-
-        return import_module("towerray.problem.documents").stored_document(self)
-
-    @property
-    def drawn_for(self) -> bool:  # TEMPORARY
-        return self.specification.is_drawn
 
     @property
     def layout(self) -> Mapping[str, Any] | None:

@@ -89,7 +89,7 @@ def _compile_variant(
         specification = specification.with_entries(fabrication=unlinked)
     problem = _compile_truss(specification, form, family.sizing.catalog, faults)
     plain = specification_of(problem).with_structure(truss=form.truss)
-    return replace(problem, specification=replace(plain, truss=form.truss), tower=None)
+    return replace(problem, specification=replace(plain, truss=form.truss))
 
 
 def _with_catalog(
@@ -153,14 +153,7 @@ def _compile_truss(
     problem = compile_limits(problem, limits, written_limits, loads)
     check_slips(problem, truss, faults)
     faults.raise_any()
-    problem = with_restraints(_with_remarks(problem, specification, faults), partners)
-    if file.tower:  # TEMPORARY
-        import json
-
-        from towerray.problem.documents import document_with_tower
-
-        problem = replace(problem, tower=json.dumps(document_with_tower(problem)))
-    return problem
+    return with_restraints(_with_remarks(problem, specification, faults), partners)
 
 
 def _material(
@@ -244,39 +237,3 @@ def _with_remarks(problem: Problem, specification: Specification, faults: Faults
 
 def _distinct(earlier: tuple[str, ...], found: list[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*earlier, *found]))
-
-
-# TEMPORARY: the old names, until their callers have moved
-
-
-def _reading() -> Any:
-    from importlib import import_module
-
-    return import_module("towerray.problem.reading")
-
-
-def problem_path(source: Any) -> Any:
-    return _reading().problem_path(source)
-
-
-def read_problem_file(path: Any) -> Any:
-    return _reading().read_problem_file(path)
-
-
-def as_spelt_here(content: Any, faults: Faults) -> Any:
-    return _reading()._as_spelt_here(content, faults)
-
-
-def read_entries(content: Any, folder: Any, faults: Faults) -> Any:
-    content, specification = _reading().read_entries(content, "", folder, faults)
-    parts = {k: x for k, x in specification.file if k not in specification.faulty_keys}
-    return content, parts, specification.units
-
-
-def read_parts(content: Any, name: str, folder: Any, faults: Faults) -> tuple[Any, Any]:
-    specification = _reading().read_specification(content, name, folder, faults)
-    return specification, specification.units
-
-
-def build_problem(specification: Any, units: Any, faults: Faults) -> Problem:
-    return compile_specification(specification, faults=faults)

@@ -24,7 +24,7 @@ from towerray.problem.schema import ProblemFile, UnitsEntry
 from towerray.problem.slips.bare_numbers import doubt_bare_numbers
 from towerray.problem.slips.lengths import length_slips
 from towerray.problem.slips.reporting import report_slips
-from towerray.problem.specification import Specification
+from towerray.problem.specification import Specification, specification_of
 from towerray.towers.outlines.drawing import draw_tower
 from towerray.towers.schema import TowerEntry
 from towerray.towers.winners import ready_for_extensions
@@ -171,25 +171,17 @@ def _with_drawn_tower(specification: Specification, faults: Faults) -> Specifica
     return replace(specification, typed_line=file.line)
 
 
+class _StoredTower(Entry):
+    tower: TowerEntry
+
+
 def with_stored_tower(problem: Problem, tower: Any, source: str) -> Problem:
-    """Give a problem that was stored node by node its `tower`, which the file `source` holds."""
+    """Give a problem that was stored node by node its `tower`, which the file `source` holds.
+
+    The stored truss stays the one that is analysed.
+    """
     faults = Faults(source)
     entries = valid_parts(_StoredTower, read_data({"tower": tower}, faults), faults, problem.units)
     faults.raise_any()
-    assert isinstance(problem.specification, Specification)
-    specification = problem.specification.with_entries(tower=entries["tower"], truss=None)
-    return replace(
-        problem, specification=specification, tower=problem.tower or _text(problem, tower)
-    )
-
-
-def _text(problem: Problem, tower: Any) -> str:  # TEMPORARY
-    import json
-
-    return json.dumps(
-        {k: x for k, x in problem.document.items() if k != "truss"} | {"tower": tower}
-    )
-
-
-class _StoredTower(Entry):
-    tower: TowerEntry
+    specification = specification_of(problem).with_entries(tower=entries["tower"], truss=None)
+    return replace(problem, specification=specification)

@@ -115,10 +115,4 @@ class Specification:
 def specification_of(problem: Problem) -> Specification:
     """Return `problem.specification` with its full type, which the model's layer cannot name."""
     assert isinstance(problem.specification, Specification)
-    if problem.tower and not problem.specification.has_tower:  # TEMPORARY
-        import json
-
-        from towerray.problem.reading import with_stored_tower
-
-        return specification_of(with_stored_tower(problem, json.loads(problem.tower)["tower"], "t"))
     return problem.specification

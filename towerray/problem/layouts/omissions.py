@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from typing import Any
 
 from towerray.codes.sections.group_schema import FabricationEntry
 from towerray.errors import InputError
@@ -94,9 +93,3 @@ def _links_among(
 
 def _matching(patterns: Iterable[str], groups: Collection[str]) -> list[str]:
     return [p for p in patterns if p in groups or any(fnmatchcase(g, p) for g in groups)]
-
-
-def optional_groups(problem: Any) -> Any:  # TEMPORARY
-    from importlib import import_module
-
-    return import_module("towerray.problem.choices").optional_groups(problem)
