@@ -22,7 +22,7 @@ from towerray.problem import (
     reading,
     stored_document,
 )
-from towerray.problem.choices import chosen_problem
+from towerray.problem.choices import chosen_problem, optional_groups
 from towerray.problem.layouts.space import layout_space
 from towerray.problem.specification import specification_of
 
@@ -78,6 +78,18 @@ def test_a_layout_and_a_variant_keep_the_notes_of_their_file():
     laid_out = chosen_problem(family, own_layout(family))
     variant = compiler.compile_variant(laid_out, laid_out.family.variants[1])
     assert [problem.notes.count(note) for problem in (family, laid_out, variant)] == [1, 1, 1]
+
+
+def test_a_tower_without_an_optional_group_keeps_the_warnings_of_its_modules():
+    modules = [
+        {"type": "x", "height": 3, "width": 3, "plan": "diagonal"},
+        {"type": "x", "height": 6, "panels": 2, "width": 1.4},
+        {"type": "peak", "height": 2},
+    ]
+    whole = compiled(modules=modules, bends=[2], groups={"m1.plan*": {"optional": True}})
+    problem = chosen_problem(whole, {"left_out": optional_groups(whole)})
+    assert problem.left_out
+    assert any("width: 3 is ignored" in warning for warning in problem.warnings)
 
 
 def test_a_layout_trial_reads_builds_and_writes_nothing_again(monkeypatch):

@@ -162,7 +162,4 @@ def _with_string(problem: Problem, length: float | None) -> Problem:
         line=line.model_copy(update={"conductor": conductor}),
         assumed=[*(specification.file.assumed or ()), _own_string(specification, length)],
     )
-    changed = compile_specification(specification)
-    # The truss is not written out again, so what was said of that comes from the first time.
-    warnings = tuple(dict.fromkeys([*problem.warnings, *changed.warnings]))
-    return replace(changed, notes=problem.notes, warnings=warnings)
+    return compile_specification(specification)

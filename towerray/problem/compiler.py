@@ -99,16 +99,17 @@ def _with_catalog(
     if "catalog" in specification.faulty_keys:
         return specification, None
     named, metres = tuple(named_sections(truss)), specification.units.metres
-    if named in specification.catalogs:
-        entry, catalog = specification.catalogs[named]
-        return specification.with_entries(catalog=entry), catalog
-    chosen = chosen_sections(specification.file.catalog, named, metres, faults)
-    if chosen is None:
-        return specification, None
-    built = build_catalog(chosen, named, metres, faults)
-    if built and not faults.found:
+    if named not in specification.catalogs:
+        chosen = chosen_sections(specification.file.catalog, named, metres, faults)
+        if chosen is None:
+            return specification, None
+        built = build_catalog(chosen, named, metres, faults)
+        if built is None or faults.found:
+            return specification, built
         specification.catalogs[named] = chosen, built
-    return specification.with_entries(catalog=chosen), built
+    entry, catalog = specification.catalogs[named]
+    narrowed = specification.with_entries(catalog=entry)
+    return replace(narrowed, catalogs=specification.catalogs), catalog
 
 
 def _compile_truss(

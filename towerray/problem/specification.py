@@ -32,6 +32,8 @@ class Specification:
     faulty_keys: frozenset[str] = frozenset()  # their entries in `file` are None or the default
     typed_line: LineEntry | None = None  # the `line` as it was typed, if its tower was drawn
     truss: TrussEntry | None = None  # every node and member; no one truss stands for a family
+    truss_notes: tuple[str, ...] = ()  # what was said as the `truss` was written out
+    truss_warnings: tuple[str, ...] = ()
     layout: Mapping[str, Any] | None = None  # the panels that a search chose, if it did
     left_out: tuple[str, ...] = ()  # the optional groups that it does without
     catalogs: BuiltCatalogs = field(default_factory=dict)  # shared with the changed copies
@@ -89,8 +91,14 @@ class Specification:
         return bool(self.file.self_weight) or self.assumes_self_weight
 
     def with_entries(self, **entries: Any) -> Specification:
-        """Return it with other validated entries under some top-level keys of the file."""
-        return replace(self, file=self.file.model_copy(update=entries))
+        """Return it with other validated entries under some top-level keys of the file.
+
+        The `truss` stays as it was written out. To change the structure, use `with_structure`.
+        """
+        changed = replace(self, file=self.file.model_copy(update=entries))
+        if "catalog" in entries:
+            return replace(changed, catalogs={})
+        return changed
 
     def with_structure(
         self, tower: TowerEntry | None = None, truss: TrussEntry | None = None

@@ -1,1 +1,1 @@
-"""A choice of panels, or of groups to leave out, and the problem that it makes."""
+"""A choice of panels, or of groups to leave out, and the specification that it makes."""

@@ -38,19 +38,31 @@ class OneOf(NamedTuple):
 def expand_structure(
     specification: Specification, faults: Faults, variant: OneOf | None = None
 ) -> tuple[Specification, Form]:
-    """Return the structure, and the specification with its `truss` and its cables' nodes."""
+    """Return the specification with its `truss` and its cables' nodes, and that structure.
+
+    A `truss` that was written out before is taken as it is.
+    """
     file = specification.file
     if specification.truss:
+        faults.notes += specification.truss_notes
+        faults.warnings += specification.truss_warnings
         return specification, Form(specification.truss)
     if not _has_one_structure(specification, faults):
         return specification, Form()
+    notes_before, warnings_before = len(faults.notes), len(faults.warnings)
     if file.truss:
         form = Form(written_out(file.truss, faults))
     else:
         specification, form = _expanded(specification, faults, variant)
     if form.family:
         return specification, form
-    return replace(specification, truss=form.truss), form
+    specification = replace(
+        specification,
+        truss=form.truss,
+        truss_notes=tuple(faults.notes[notes_before:]),
+        truss_warnings=tuple(faults.warnings[warnings_before:]),
+    )
+    return specification, form
 
 
 def _has_one_structure(specification: Specification, faults: Faults) -> bool:
