@@ -106,7 +106,8 @@ def test_a_run_that_dies_among_the_layouts_resumes_to_the_same_result(run, tmp_p
             raise KeyboardInterrupt
 
     with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr("towerray.runs.layout_stage.WRITING_SECONDS", 0.2)
+        patch.setattr("towerray.runs.scheduler.layouts.WRITING_SECONDS", 0)
+        patch.setattr("towerray.runs.scheduler.progress.PROGRESS_SECONDS", 0)
         towerray.optimize(small_tower(), out=tmp_path, workers=0, progress=die, **BRIEF)
     stored = json.loads((tmp_path / "layout.json").read_text())
     assert stored["outcomes"] and "choice" not in stored
