@@ -17,8 +17,8 @@ from pathlib import Path
 import towerray
 from towerray.api.arguments import chosen_design
 from towerray.problem import stored_document
-from towerray.runs import checkpoints, layout_stage
-from towerray.runs.workers import coordinator, schedule
+from towerray.runs import checkpoints
+from towerray.runs.scheduler import chains, layouts, progress
 
 STEPS = 60
 RUNS = {
@@ -50,14 +50,14 @@ def is_time_to_kill(folder):
 
 def search(line, folder):
     # Slices of one step, each written at once, let a short run be killed at a chosen place.
-    schedule.SLICE_SECONDS = coordinator.PROGRESS_SECONDS = layout_stage.WRITING_SECONDS = 0
-    schedule.MOST_SLICES_A_SECOND = checkpoints.WRITING_SHARE = 1e9
+    chains.SLICE_SECONDS = progress.PROGRESS_SECONDS = layouts.WRITING_SECONDS = 0
+    chains.MOST_SLICES_A_SECOND = checkpoints.WRITING_SHARE = 1e9
 
     def watch(_):
         if is_time_to_kill(folder):
             os.kill(os.getpid(), signal.SIGKILL)
 
-    steps = layout_stage.BRIEF_STEPS if folder.name == "killed-among-finalists" else STEPS
+    steps = layouts.BRIEF_STEPS if folder.name == "killed-among-finalists" else STEPS
     towerray.optimize(line, out=folder, chains=1, steps=steps, workers=0, progress=watch)
     (folder / "report.html").unlink()
 
@@ -66,13 +66,8 @@ def measurements(line, best):
     """The weight, the string, and where the feet and the cables are, in metres."""
     check = towerray.check(line, best)
     problem, design = chosen_design(line, best)
-    points = dict(
-        zip(
-            problem.structure.node_names,
-            problem.structure.coordinates(design.values).tolist(),
-            strict=True,
-        )
-    )
+    coordinates = problem.structure.coordinates(design.values).tolist()
+    points = dict(zip(problem.structure.node_names, coordinates, strict=True))
     nodes = ["L0.0", *(node for cable in check.cables.values() for node in cable["at"])]
     return {
         "weight": check.weight,

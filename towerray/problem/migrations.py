@@ -71,7 +71,7 @@ def comparable(document: Mapping[str, Any], stored_content: Any) -> Mapping[str,
     An earlier release drew another tower, which its run keeps. So the lengths that were drawn are
     left out for such a folder, and only the choices behind them count.
     """
-    if not is_of_an_earlier_line(stored_content):
+    if not _is_of_an_earlier_line(stored_content):
         return document
     rest = {key: part for key, part in document.items() if key not in ("tower", "truss")}
     assumed = {entry["key"]: entry["value"] for entry in rest.pop("assumed", ())}
@@ -90,7 +90,7 @@ def is_of_an_earlier_run(design: Mapping[str, Any]) -> bool:
     return "weight" in design and "string_length" not in design
 
 
-def is_of_an_earlier_line(content: Any) -> bool:
+def _is_of_an_earlier_line(content: Any) -> bool:
     """Whether a stored problem has a `line` without the keys that are now always written out."""
     if not isinstance(content, dict):
         return False
@@ -117,7 +117,7 @@ def _with_todays_defaults(content: Any) -> Any:
 
     It was stored with weightless strings and without self weight, though its file said neither.
     """
-    if not is_of_an_earlier_line(content):
+    if not _is_of_an_earlier_line(content):
         return content
     line = dict(content["line"])
     conductor = line.get("conductor")
@@ -191,6 +191,7 @@ class _Recovery:
         self._of_the_rest = math.inf  # the modules that the layout gives in full
 
     def tower(self) -> TowerEntry:
+        """Return the tower whose arms give the design's weight, or else the plainest one."""
         guess = self._guess_by_weight()
         if guess is None:
             guess = self._plain_guess()

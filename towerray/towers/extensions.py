@@ -39,10 +39,12 @@ class _Hung(Storey):
 
     @property
     def bottom(self) -> list[str]:
+        """The four nodes that it stands on."""
         return self.corners[0]
 
     @property
     def top(self) -> list[str]:
+        """The four nodes that it hangs from."""
         return self.corners[1]
 
 

@@ -67,6 +67,7 @@ class _Copier:
         return pairwise([first, *sorted(inner, key=lambda n: abs(line[n] - line[first])), last])
 
     def whole_truss(self) -> TrussEntry:
+        """Return the truss with every image written out, and its members cut at placed nodes."""
         truss, faults = self._truss, self._faults
         members = {name: self._members(name, group) for name, group in truss.groups.items()}
         used = {node for pairs in members.values() for pair in pairs for node in pair}

@@ -84,6 +84,7 @@ class _Drafter:
         self._assumed: list[AssumedEntry] = []
 
     def draw(self, fabrication: FabricationEntry | None) -> DrawnTower:
+        """Draw the tower, and record each value that the file left open."""
         self._check_line()
         self._choose()
         brief, head = self._head()
