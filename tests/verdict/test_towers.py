@@ -8,6 +8,7 @@ from small_families import small_family
 from small_problems import bracket
 
 import towerray
+from towerray.mechanics.stability import analyse
 from towerray.problem import compile_problem
 from towerray.search.family import mended, start_check
 from towerray.verdict.check import Check, analysed
@@ -83,3 +84,24 @@ def test_a_familys_stitches_are_the_closest_that_any_tower_needs():
     assert stitches.keys() == alone[0].keys() | alone[1].keys() != alone[0].keys()
     for group, spacing in stitches.items():
         assert spacing == min(tower.get(group, np.inf) for tower in alone)
+
+
+def test_a_run_analyses_its_winner_once_for_the_confirmation_and_the_report(tmp_path, monkeypatch):
+    solved = []
+
+    def counted(problem, design, load_cases):
+        solved.extend((id(problem), design.sections.tobytes(), case) for case in load_cases)
+        return analyse(problem, design, load_cases)
+
+    def uncounted(*arguments):
+        with monkeypatch.context() as patch:
+            patch.setattr("towerray.verdict.verdict.analyse", analyse)
+            return analyse_task(*arguments)
+
+    monkeypatch.setattr("towerray.verdict.verdict.analyse", counted)
+    monkeypatch.setattr("towerray.search.family.analyse_task", uncounted)
+
+    run = towerray.optimize(two_bodies(), out=tmp_path / "run", chains=1, steps=20, workers=0)
+
+    assert run.feasible and (run.folder / "report.html").exists()
+    assert len(solved) == len(set(solved)) >= 2 * 2 * 2  # start and winner, bodies, load cases

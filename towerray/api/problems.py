@@ -1,7 +1,5 @@
 """The functions of the API that make a problem file, or check and explain a design."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any

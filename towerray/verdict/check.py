@@ -14,7 +14,7 @@ from towerray.model.units import Units
 from towerray.problem import design_document
 from towerray.problem.designs import group_grades, is_chosen
 from towerray.problem.limits.buckling import BUCKLING, COLLAPSE
-from towerray.verdict.assessment import TOLERANCE, Assessment, assess
+from towerray.verdict.assessment import TOLERANCE, Assessment
 from towerray.verdict.costs.items import minimises_cost
 from towerray.verdict.costs.summary import described_costs, described_weights
 from towerray.verdict.family import described_parts, described_variants
@@ -44,26 +44,6 @@ class Check(Pictured):
     def of(cls, tower: Assessment) -> "Check":
         """Return the check of one tower by itself."""
         return cls(Verdict.of(tower))
-
-    # BEGIN TEMPORARY
-    def __init__(self, verdict, assessment=None):
-        vars(self)["verdict"] = Verdict.of(assessment) if assessment else verdict
-
-    problem = property(lambda self: self.basic_tower.problem)
-    assessment = property(lambda self: self.basic_tower)
-    whole = property(lambda self: self.verdict)
-    of_family = property(lambda self: self.verdict if self.basic_tower.variant else None)
-
-    @cached_property
-    def sized(self):
-        from towerray.mechanics.reference import solve
-
-        problem, design = self.verdict.problem, self.verdict.design
-        if self.basic_tower.variant:
-            return assess(problem, design, solve(problem, design))
-        return self.basic_tower
-
-    # END TEMPORARY
 
     def __repr__(self) -> str:
         return (
@@ -344,12 +324,3 @@ class Check(Pictured):
 def analysed(problem: Problem, design: Design) -> Check:
     """Analyse a design in this process, and apply every rule."""
     return Check(full_verdict(problem, design))
-
-
-def start_check(problem):  # TEMPORARY
-    from towerray.search.family import start_check
-
-    return start_check(problem)
-
-
-family_check = Check  # TEMPORARY

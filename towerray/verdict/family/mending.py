@@ -1,3 +1,0 @@
-from towerray.search.family import mended
-
-__all__ = ["mended"]
