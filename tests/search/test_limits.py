@@ -107,7 +107,8 @@ def test_the_profile_set_is_near_the_best_of_all(seed):
 
 def test_the_published_method_refuses_what_it_cannot_keep_to():
     require_support(tower_problem(rules="martinez2014"), "martinez2014")
-    with pytest.raises(InputError, match="body wind, limits on the shape.*use anneal"):
+    lacking = "body wind, derived variables, limits on the feet, limits on the shape"
+    with pytest.raises(InputError, match=f"{lacking}.*use anneal"):
         require_support(tower_problem(**EVERYTHING), "martinez2014")
 
 
