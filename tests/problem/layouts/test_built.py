@@ -35,7 +35,7 @@ def test_edited_line_data_change_the_loads_and_never_the_shape(made):
     assert points(small_line(**EDITS), None) != points(small_line(), None)
     assert (edited.weight, string_of(edited)) == (made.weight, string_of(made))
     assert (
-        edited.problem.loading.loads[..., 0].max()
+        edited.basic_tower.problem.loading.loads[..., 0].max()
         > made.basic_tower.problem.loading.loads[..., 0].max()
     )
     assert not edited.feasible  # the arms are too short for twice the voltage
