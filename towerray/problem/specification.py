@@ -103,7 +103,11 @@ class Specification:
     def with_structure(
         self, tower: TowerEntry | None = None, truss: TrussEntry | None = None
     ) -> Specification:
-        """Return it with another `tower` or `truss`, and without what was settled for the old."""
+        """Return it with another `tower` or `truss`, and without what was settled for the old.
+
+        Start from a specification with all its groups: leaving some out also drops the
+        displacement limits and links that name them, and this does not bring those back.
+        """
         changed = self.with_entries(tower=tower, truss=truss)
         return replace(changed, typed_line=None, truss=None, layout=None, left_out=())
 
