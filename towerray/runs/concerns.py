@@ -42,14 +42,23 @@ def concern_warnings(concerns: Mapping[int, str | None]) -> list[str]:
     """One warning for each kind of concern, given that of each chain."""
     warnings = []
     for kind, text in WARNINGS.items():
-        if chains := [index for index, concern in concerns.items() if concern == kind]:
-            named = f"chain{'s' * (len(chains) > 1)} {', '.join(map(str, chains))}"
-            many = len(chains) > LISTED_CHAINS
-            warnings.append(text.format(chains=plural(len(chains), "chain") if many else named))
+        chains = [index for index, concern in concerns.items() if concern == kind]
+        if chains:
+            warnings.append(text.format(chains=_named(chains)))
     return warnings
+
+
+def _named(chains: Sequence[int]) -> str:
+    if len(chains) == 1:
+        return f"chain {chains[0]}"
+    if len(chains) > LISTED_CHAINS:
+        return plural(len(chains), "chain")
+    return f"chains {', '.join(map(str, chains))}"
 
 
 def _gain(samples: Sequence[Sample]) -> float:
     """The share by which the lightest passing design fell over these samples."""
     masses = [sample.best_mass for sample in samples if sample.best_mass]
-    return 1 - masses[-1] / masses[0] if masses else 0.0
+    if not masses:
+        return 0.0
+    return 1 - masses[-1] / masses[0]

@@ -123,6 +123,7 @@ class ResultFolder:
 
     @property
     def resume_command(self) -> str:
+        """The command that carries this folder on."""
         return shlex.join(["towerray", "resume", str(self.path)])
 
     def remove_results(self) -> None:
@@ -137,11 +138,12 @@ class ResultFolder:
         self.record_file.unlink(missing_ok=True)
 
     def problem_digest(self) -> str:
+        """Return the SHA-256 of the content of problem.json, whatever its spacing."""
         document = self.read(self.problem_file, f"start the {self.kind} again")
         return hashlib.sha256(json.dumps(document).encode()).hexdigest()
 
     def require_problem(self, digest: str | None) -> None:
-        """Checkpoints and verdicts mean nothing to another problem."""
+        """Refuse a problem.json that has changed, as the checkpoints would mean nothing to it."""
         if digest != self.problem_digest():
             raise InputError(
                 f"{self.problem_file} has changed since the {self.kind} began; "
@@ -167,9 +169,11 @@ class ResultFolder:
         return with_stored_tower(problem, record.get("tower"), str(self.tower_file))
 
     def write(self, path: Path, document: Mapping[str, Any], indent: int | None = 2) -> None:
+        """Replace a file of the folder by this document as JSON, with its format."""
         self.replace(path, json_text({"format": FORMAT, **document}, indent))
 
     def replace(self, path: Path, text: str) -> None:
+        """Replace a file of the folder at one stroke, or raise RunError."""
         try:
             path.parent.mkdir(exist_ok=True)
             replace_file(path, text)
@@ -181,6 +185,7 @@ class ResultFolder:
             raise RunError(f"cannot write {path}: {error.strerror}; {remedy}") from None
 
     def read(self, path: Path, remedy: str) -> dict[str, Any]:
+        """Read a JSON file of the folder. An error ends with `remedy`."""
         try:
             document = json.loads(path.read_bytes())
             found = document["format"]
@@ -209,13 +214,17 @@ class ResultFolder:
 
 
 class RunFolder(ResultFolder):
+    """The folder of one run."""
+
     kind = "run"
 
     @property
     def layout_file(self) -> Path:
+        """The checkpoint of the search for a layout."""
         return self.path / "layout.json"
 
     def remove_results(self) -> None:
+        """Remove the checkpoints and the designs too."""
         for path in (*self.path.glob("chains/*.json"), *self.path.glob("designs/*.json")):
             if path.stem.isdigit():
                 path.unlink(missing_ok=True)
@@ -223,20 +232,25 @@ class RunFolder(ResultFolder):
         super().remove_results()
 
     def chain_file(self, chain: int) -> Path:
+        """Return the path of a chain's checkpoint."""
         return self.path / "chains" / f"{chain}.json"
 
     def design_file(self, chain: int) -> Path:
+        """Return the path of a chain's best design."""
         return self.path / "designs" / f"{chain}.json"
 
     def write_status(self, status: str, settings: Settings, **outcome: Any) -> None:
+        """Write run.json."""
         record = {"status": status, "versions": versions(), "settings": settings.model_dump()}
         self.write(self.record_file, record | outcome)
 
     def write_design(self, chain: int, problem: Problem, design: Design) -> Path:
+        """Write a chain's best design, and return its path."""
         self.write(self.design_file(chain), design_document(problem, design))
         return self.design_file(chain)
 
     def write_outcome(self, run: Run, **extra: Any) -> None:
+        """Write best.json if the run has a winner, and then run.json."""
         if run.best is not None:
             self.write(self.best_file, _best_document(run.best))
         else:
@@ -245,7 +259,7 @@ class RunFolder(ResultFolder):
         self.write_status(settings=run.settings, **extra, **outcome)
 
     def remove_partial_files(self) -> None:
-        """What a process that was killed in the middle of a write has left."""
+        """Remove what a process that was killed in the middle of a write has left."""
         for folder in (self.path, self.path / "chains", self.path / "designs"):
             for path in folder.glob(".*.partial"):
                 path.unlink(missing_ok=True)
@@ -280,6 +294,7 @@ def _new_default_folder(name: str) -> Path:
 
 
 def versions() -> dict[str, str]:
+    """Return the versions of Python and of the packages that a result may depend on."""
     return {name: version(name) for name in RECORDED_PACKAGES} | {
         "python": platform.python_version()
     }

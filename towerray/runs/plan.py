@@ -16,6 +16,8 @@ from towerray.verdict.check import Check
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """What a run is to do, and where. `start` is the check of its start design."""
+
     folder: RunFolder
     start: Check
     settings: Settings
@@ -24,6 +26,7 @@ class Plan:
 
     @property
     def problem(self) -> Problem:
+        """The problem as it was given, before any layout is chosen."""
         return self.start.verdict.problem
 
     @classmethod
@@ -51,6 +54,7 @@ class Plan:
 
     @classmethod
     def load(cls, path: Path) -> "Plan":
+        """Read the plan of the run in `path`, and refuse a folder that cannot be carried on."""
         folder = RunFolder(path)
         if not folder.holds_results():
             raise InputError(f"{path} is not a run folder; give one with run.json or study.json")
@@ -75,7 +79,9 @@ class Plan:
         return replace(self, settings=settings)
 
     def write_status(self, status: str) -> None:
+        """Write run.json without an outcome."""
         self.folder.write_status(status, self.settings, problem_sha256=self.digest)
 
     def write_outcome(self, run: Run) -> None:
+        """Write run.json and best.json for a run that has ended."""
         self.folder.write_outcome(run, problem_sha256=self.digest)

@@ -24,6 +24,8 @@ Curves = dict[str, Floats]  # a chain's history by column; what is unknown is Na
 
 
 class RunRecord(BaseModel):
+    """What run.json holds."""
+
     format: Literal[1]
     status: str
     versions: dict[str, str]
@@ -53,6 +55,7 @@ class _ChainRecord(BaseModel):
 
 
 def read_record(path: Path, kind: type[Record]) -> Record:
+    """Read a JSON file as a record of this `kind`, or raise InputError."""
     try:
         return kind.model_validate_json(path.read_bytes())
     except OSError as error:
@@ -80,30 +83,34 @@ class StoredRun:
 
     @cached_property
     def problem(self) -> Problem:
+        """The run's problem, unless its file has been changed."""
         self.folder.require_problem(self.record.problem_sha256)
         return self.folder.read_problem()
 
     @cached_property
     def start(self) -> Check:
+        """The check of the start design."""
         return start_check(self.problem)
 
     @cached_property
     def final(self) -> Check | None:
-        """The winner, or else the design nearest to passing."""
+        """The check of the winner, or else of the design nearest to passing."""
         record = self.record
         if record.chain is None:
             return None
-        file = self.folder.best_file if record.feasible else self.folder.design_file(record.chain)
+        file = self.folder.design_file(record.chain)
+        if record.feasible:
+            file = self.folder.best_file
         return analysed(*built_from(self.problem, *read_design(file)))
 
     @property
     def confirmed(self) -> bool:
-        """The run confirmed a design, and the one on disk still passes at the same weight."""
+        """Whether the run confirmed a design, and the one on disk passes at that weight."""
         return bool(self.final and self.final.feasible and self._weighs_as_recorded)
 
     @property
     def outdated(self) -> bool:
-        """The design on disk weighs what the run confirmed, but fails the present checks."""
+        """Whether the design on disk has the confirmed weight, but fails the present checks."""
         return self._weighs_as_recorded and not self.confirmed
 
     @property
@@ -143,9 +150,12 @@ class StoredRun:
         )
 
     def curves(self, chain: int) -> Curves | None:
+        """Return a chain's history, or None if it has none."""
         path = self.folder.chain_file(chain)
-        history = read_record(path, _ChainRecord).history if path.exists() else None
-        if history is None or not history.rows:
+        if not path.exists():
+            return None
+        history = read_record(path, _ChainRecord).history
+        if not history.rows:
             return None
         return dict(zip(history.columns, np.array(history.rows, float).T, strict=True))
 

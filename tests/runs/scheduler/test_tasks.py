@@ -5,7 +5,7 @@ from concurrent.futures import Future
 import pytest
 
 from towerray.errors import RunError
-from towerray.runs.scheduler.confirmation import AnalysisStep, Step, follow
+from towerray.runs.scheduler.confirmation import SharedAnalysis, RoutineTask, follow
 from towerray.runs.scheduler.tasks import Lane, Order, Scheduler, Task
 from towerray.runs.workers import crew
 from towerray.runs.workers.chain_worker import Setup
@@ -157,7 +157,7 @@ def test_this_process_repeats_an_analysis_that_an_actor_does_not_deliver(fault, 
     ended = []
 
     def routine():
-        return (yield [AnalysisStep(None, None, None, None) for _ in range(2)])
+        return (yield [SharedAnalysis(None, None, None, None) for _ in range(2)])
 
     first, second = (bench.hire(bench.pool.load_cases) for _ in range(2))
     follow(bench.lane, routine(), ended.append)
@@ -175,7 +175,7 @@ def test_an_error_in_a_routine_ends_its_run_and_not_the_scheduler(bench):
         raise RunError("no room")
 
     def routine():
-        yield [Step(no_room)]
+        yield [RoutineTask(no_room)]
 
     follow(bench.lane, routine(), print)
     while not bench.lane.error:

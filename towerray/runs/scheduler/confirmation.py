@@ -41,7 +41,7 @@ MENDINGS = 2
 MOST_AT_ONCE = 32  # designs of one run
 
 
-class Step(Task):
+class RoutineTask(Task):
     """A task of a `Routine`. By itself, it is a call in this process."""
 
     place = Place.THIS_PROCESS
@@ -65,7 +65,7 @@ class Step(Task):
         self.reply(error)
 
 
-class AnalysisStep(Step):
+class SharedAnalysis(RoutineTask):
     """Some load cases of one tower, for a load-case actor."""
 
     place = Place.LOAD_CASE_ACTOR
@@ -95,26 +95,26 @@ class AnalysisStep(Step):
             self.lane.put(self)
 
 
-# It yields steps that may run side by side, and is sent their results in the same order.
-Routine = Generator[Sequence[Step], list[Any], Any]
+# It yields tasks that may run side by side, and is sent their results in the same order.
+Routine = Generator[Sequence[RoutineTask], list[Any], Any]
 
 
 def follow(lane: Lane, routine: Routine, then: Callable[[Any], None]) -> None:
-    """Put a routine's steps into `lane` as it yields them, and call `then` with what it returns.
+    """Put a routine's tasks into `lane` as it yields them, and call `then` with what it returns.
 
-    If steps fail, the error of the first of them is raised inside the routine.
+    If tasks fail, the error of the first of them is raised inside the routine.
     """
 
-    def resume(send: Callable[[Any], Sequence[Step]], value: Any) -> None:
+    def resume(send: Callable[[Any], Sequence[RoutineTask]], value: Any) -> None:
         try:
-            steps = send(value)
+            tasks = send(value)
         except StopIteration as end:
             then(end.value)
             return
         answers: dict[int, Any] = {}
-        for number, step in enumerate(steps):
-            step.lane, step.reply = lane, partial(collect, answers, len(steps), number)
-            lane.put(step)
+        for number, task in enumerate(tasks):
+            task.lane, task.reply = lane, partial(collect, answers, len(tasks), number)
+            lane.put(task)
 
     def collect(answers: dict[int, Any], count: int, number: int, answer: Any) -> None:
         answers[number] = answer
@@ -177,7 +177,7 @@ class Confirmation:
 
     def _complete(self) -> Routine:
         if self.final:
-            yield [Step(_work_out_the_record, self.final)]
+            yield [RoutineTask(_work_out_the_record, self.final)]
         self.is_done = True
 
     def _confirm(self, state: ChainState) -> Routine:
@@ -207,7 +207,7 @@ class Confirmation:
     def _mended(self, chain: int, check: Check) -> Routine:
         """Enlarge the groups that a search's screening let pass, and return the last check."""
         for _ in range(MENDINGS):
-            (design,) = yield [Step(mended, check.verdict)]
+            (design,) = yield [RoutineTask(mended, check.verdict)]
             if design is None:
                 break
             check = yield from self._checked(chain, design)
@@ -215,9 +215,9 @@ class Confirmation:
 
     def _checked(self, chain: int, found: Design) -> Routine:
         """Write a design to its file, and return the check of what that file says."""
-        ((problem, design, tasks),) = yield [Step(self._write_and_read_back, chain, found)]
-        responses = yield [AnalysisStep(self._shared, problem, design, task) for task in tasks]
-        (check,) = yield [Step(_judged, problem, design, tasks, responses)]
+        ((problem, design, tasks),) = yield [RoutineTask(self._write_and_read_back, chain, found)]
+        responses = yield [SharedAnalysis(self._shared, problem, design, task) for task in tasks]
+        (check,) = yield [RoutineTask(_judged, problem, design, tasks, responses)]
         return check
 
     def _write_and_read_back(

@@ -14,6 +14,8 @@ NEAR_MEDIAN = 0.02  # of the range between a variable's bounds
 
 @dataclass(frozen=True)
 class GroupAgreement:
+    """How far the seeds agree on one group's section."""
+
     name: str
     share: float  # of the designs that have the commonest section
     agreed: bool
@@ -22,6 +24,8 @@ class GroupAgreement:
 
 @dataclass(frozen=True)
 class VariableAgreement:
+    """How far the seeds agree on one variable of the geometry."""
+
     name: str
     share: float  # of the designs that lie near the median
     agreed: bool
@@ -32,12 +36,15 @@ class VariableAgreement:
 
 @dataclass(frozen=True)
 class Agreement:
+    """How far the confirmed designs of one setting agree."""
+
     designs: int
     groups: list[GroupAgreement]
     variables: list[VariableAgreement]
 
 
 def agreement(problem: Problem, designs: Sequence[Design]) -> Agreement | None:
+    """Compare designs of one problem. Fewer than two give None."""
     if len(designs) < 2:
         return None
     return Agreement(len(designs), _groups(problem, designs), _variables(problem, designs))

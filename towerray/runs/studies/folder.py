@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Literal
@@ -31,6 +32,8 @@ class _StudyRecord(BaseModel):
 
 
 class StudyFolder(ResultFolder):
+    """The folder of a study, which holds a run folder for each seed and setting."""
+
     kind = "study"
 
     def __init__(self, path: Path) -> None:
@@ -38,6 +41,7 @@ class StudyFolder(ResultFolder):
         self.table_file = path / "study.csv"
 
     def remove_results(self) -> None:
+        """Remove the runs and the table too."""
         for run in map(RunFolder, self.path.glob("runs/*-seed*")):
             if run.holds_results():
                 run.remove_all()
@@ -57,6 +61,8 @@ def is_study(folder: Path | Collection[PurePosixPath]) -> bool:
 
 
 class StoredStudy:
+    """A study's folder with its problem and its plan."""
+
     def __init__(self, folder: StudyFolder, problem: Problem, plan: StudyPlan) -> None:
         self.folder, self.problem, self.plan = folder, problem, plan
         self.errors: dict[str, str] = {}  # by the folder of the run that failed
@@ -96,6 +102,7 @@ class StoredStudy:
 
     @classmethod
     def load(cls, path: Path) -> "StoredStudy":
+        """Read the study in `path`, and refuse one that cannot be carried on."""
         folder = StudyFolder(path)
         if folder.is_only_claimed():
             raise InputError(f"{path}: the study ended before it saved anything; start it again")
@@ -106,28 +113,36 @@ class StoredStudy:
         return study
 
     def result(self, run: SeedRun) -> SeedResult:
-        """A run that was cut short has not had its budget, so it counts as pending."""
-        record, error = None, self.errors.get(run.folder)
+        """Return how a run stands. One that was cut short has not had its budget: it is pending."""
+        pending = SeedResult(
+            seed=run.settings.seed,
+            setting=run.setting,
+            status=PENDING,
+            feasible=False,
+            weight=None,
+            max_utilisation=None,
+            seconds=None,
+            folder=run.folder,
+            options=optimize_options(run.settings),
+            error=None,
+        )
+        record = None
         with suppress(InputError):
             record = read_record(RunFolder(self.folder.path / run.folder).record_file, RunRecord)
         if record and record.status == "finished":
-            status, error = CONFIRMED if record.feasible else INFEASIBLE, None
-        else:
-            failed = error or (record and record.status == "failed")
-            record, status = None, FAILED if failed else PENDING
-        return SeedResult(
-            seed=run.settings.seed,
-            setting=run.setting,
-            status=status,
-            feasible=status == CONFIRMED,
-            weight=record.weight if record else None,
-            max_utilisation=record.max_utilisation if record else None,
-            seconds=record.seconds if record else None,
-            folder=run.folder,
-            options=optimize_options(run.settings),
-            error=error,
-            cost=record.cost if record else None,
-        )
+            return replace(
+                pending,
+                status=CONFIRMED if record.feasible else INFEASIBLE,
+                feasible=record.feasible,
+                weight=record.weight,
+                max_utilisation=record.max_utilisation,
+                seconds=record.seconds,
+                cost=record.cost,
+            )
+        error = self.errors.get(run.folder)
+        if error or (record and record.status == "failed"):
+            return replace(pending, status=FAILED, error=error)
+        return pending
 
     def keep_if_leading(self, run: Run) -> None:
         """Keep a run that has just ended if it is the best so far, so as to hand its checks on."""
@@ -140,6 +155,7 @@ class StoredStudy:
         return Study(self.folder.path, self.problem, self.plan, results, self._leading)
 
     def write(self) -> Study:
+        """Write study.json, study.csv and best.json from the run folders; return the study."""
         study, folder = self.read(), self.folder
         provenance = {"versions": versions(), "problem_sha256": folder.problem_digest()}
         folder.write(folder.record_file, study.as_dict() | provenance)

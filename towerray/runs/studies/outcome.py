@@ -66,6 +66,8 @@ class SettingResult:
 
 @dataclass(frozen=True)
 class Comparison:
+    """Two settings by name, and how they differ."""
+
     first: str
     second: str
     difference: Difference
@@ -89,11 +91,15 @@ class Study(Pictured):
 
     @property
     def ended(self) -> list[SeedResult]:
+        """The runs that are not pending."""
         return [run for run in self.runs if run.status != PENDING]
 
     @property
     def status(self) -> str:
-        return "finished" if len(self.ended) == len(self.runs) else "unfinished"
+        """It is "finished" once no run is pending, and until then "unfinished"."""
+        if len(self.ended) == len(self.runs):
+            return "finished"
+        return "unfinished"
 
     @cached_property
     def leader(self) -> SeedResult | None:
@@ -109,7 +115,9 @@ class Study(Pictured):
         """Return what a run is ranked by: its cost or its weight."""
         if run is None:
             return None
-        return run.cost if minimises_cost(self.problem) else run.weight
+        if minimises_cost(self.problem):
+            return run.cost
+        return run.weight
 
     @cached_property
     def leading_run(self) -> StoredRun | None:
@@ -123,12 +131,12 @@ class Study(Pictured):
 
     @property
     def final(self) -> Check | None:
-        """A fresh check of the leader's design."""
+        """The check of the leader's design, under the present rules."""
         return self.leading_run.final if self.leading_run else None
 
     @property
     def warnings(self) -> list[str]:
-        """About the leader's design and search, and about the problem."""
+        """The warnings about the leader's design and search, and about the problem."""
         final, found = self.final, []
         if final and self.feasible and not final.feasible:
             found.append(
@@ -137,28 +145,35 @@ class Study(Pictured):
             )
         if final and final.stability.warning:
             found.append(final.stability.warning)
-        chains = self.leading_run.record.chains if self.leading_run else []
-        concerns = concern_warnings({chain.index: chain.concern for chain in chains})
-        return [*found, *self.problem.warnings, *(f"in the best run, {c}" for c in concerns)]
+        found += self.problem.warnings
+        if self.leading_run:
+            concerns = {chain.index: chain.concern for chain in self.leading_run.record.chains}
+            found += [f"in the best run, {warning}" for warning in concern_warnings(concerns)]
+        return found
 
     @property
     def weight(self) -> float | None:
+        """The weight of the best confirmed design."""
         return self.leader.weight if self.leader else None
 
     @property
     def cost(self) -> float | None:
+        """The cost of the best confirmed design, if the problem has prices."""
         return self.leader.cost if self.leader else None
 
     @property
     def feasible(self) -> bool:
+        """Whether any run confirmed a design."""
         return self.weight is not None
 
     @cached_property
     def weights(self) -> dict[str, Weights]:
+        """The weights of the runs that have ended, by setting."""
         return self._by_setting(lambda run: run.weight)
 
     @cached_property
     def objectives(self) -> dict[str, Weights]:
+        """The objectives of the runs that have ended, by setting."""
         return self._by_setting(self.objective_of)
 
     def _by_setting(self, figure: Callable[[SeedResult], float | None]) -> dict[str, Weights]:
@@ -169,11 +184,14 @@ class Study(Pictured):
 
     @cached_property
     def summary(self) -> Summary | None:
-        """Of all settings together."""
-        return summarise(list(map(self.objective_of, self.ended))) if self.ended else None
+        """The statistics of all settings together."""
+        if not self.ended:
+            return None
+        return summarise(list(map(self.objective_of, self.ended)))
 
     @cached_property
     def settings(self) -> list[SettingResult]:
+        """The statistics of each setting."""
         best = self.objective_of(self.leader)
         return [
             SettingResult(name, summarise(figures, best), self._agreement(name))
@@ -182,6 +200,7 @@ class Study(Pictured):
 
     @cached_property
     def comparisons(self) -> list[Comparison]:
+        """The comparison of every pair of settings."""
         return compare_named(self.objectives)
 
     def as_dict(self) -> dict[str, Any]:
@@ -191,7 +210,7 @@ class Study(Pictured):
         def named(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             return {objective if key == "weight" else key: value for key, value in pairs}
 
-        return {
+        document = {
             "format": 1,
             "name": self.problem.name,
             "units": asdict(self.problem.units),
@@ -200,11 +219,11 @@ class Study(Pictured):
             "objective": objective,
             "weight": self.weight,
             "cost": self.cost,
-            "costs": self.final.costs if self.final else None,
-            "weight_estimate": self.final.weight_estimate if self.final else None,
+            "costs": None,
+            "weight_estimate": None,
             "warnings": self.warnings,
             "unresolved": list(self.problem.unresolved),
-            "stability": self.final.stability.as_dict(mode=False) if self.final else None,
+            "stability": None,
             "plan": self.plan.model_dump(),
             "runs": [asdict(run) for run in self.runs],
             "summary": self.summary and asdict(self.summary, dict_factory=named),
@@ -214,6 +233,13 @@ class Study(Pictured):
                 for pair in self.comparisons
             ],
         }
+        if self.final:
+            document |= {
+                "costs": self.final.costs,
+                "weight_estimate": self.final.weight_estimate,
+                "stability": self.final.stability.as_dict(mode=False),
+            }
+        return document
 
     def _agreement(self, setting: str) -> Agreement | None:
         if has_choices(self.problem):  # each seed has its own groups and variables
@@ -227,6 +253,7 @@ class Study(Pictured):
 
 
 def compare_named(weights: dict[str, Weights]) -> list[Comparison]:
+    """Compare every pair of these settings."""
     pairs = list(combinations(weights, 2))
     differences = compare([(weights[first], weights[second]) for first, second in pairs])
     return [Comparison(*pair, found) for pair, found in zip(pairs, differences, strict=True)]

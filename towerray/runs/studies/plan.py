@@ -17,15 +17,20 @@ MOST_RUNS = 10_000
 
 @dataclass(frozen=True)
 class SeedRun:
+    """One seed under one setting."""
+
     setting: str
     settings: Settings
 
     @property
     def folder(self) -> str:
+        """Its folder within the study's."""
         return f"runs/{self.setting.replace(' T=', '-t')}-seed{self.settings.seed}"
 
 
 class StudyPlan(BaseModel):
+    """The settings that a study compares, and the number of seeds for each."""
+
     model_config = ConfigDict(frozen=True)
 
     seeds: int = Field(ge=1, le=MOST_RUNS)
@@ -41,11 +46,9 @@ class StudyPlan(BaseModel):
         parameters: Mapping[str, float] | None = None,
         **options: Any,
     ) -> "StudyPlan":
+        """Make a setting of each method with each temperature, or refuse the options."""
         require_count("--seeds", seeds)
-        method = Settings.model_fields["method"].default if method is None else method
-        methods = (
-            [name.strip() for name in method.split(",")] if isinstance(method, str) else method
-        )
+        methods = _method_names(method)
         _require_distinct("--method", methods)
         if temperatures is not None:
             _require_distinct("--temperatures", temperatures)
@@ -54,7 +57,9 @@ class StudyPlan(BaseModel):
                 "--method: each method has its own default budget, so they would not be "
                 "comparable; give --time-limit, or --steps"
             )
-        ladders: list[Any] = [[each] for each in temperatures] if temperatures else [None]
+        ladders: list[Any] = [None]
+        if temperatures:
+            ladders = [[each] for each in temperatures]
         settings = [
             Settings.resolve(
                 problem,
@@ -73,19 +78,23 @@ class StudyPlan(BaseModel):
 
     @property
     def named_settings(self) -> dict[str, Settings]:
+        """The settings by their names."""
         return {setting_name(each): each for each in self.settings}
 
     def runs(self) -> list[SeedRun]:
-        """Seed by seed, so that a study that is cut short has treated its settings alike."""
+        """Return the runs seed by seed, so that a study cut short has treated settings alike."""
         return [
             SeedRun(name, settings.model_copy(update={"seed": settings.seed + offset}))
             for offset, (name, settings) in product(range(self.seeds), self.named_settings.items())
         ]
 
     def with_workers(self, workers: int | None) -> "StudyPlan":
+        """Return the same study on so many workers. None changes nothing."""
         require_workers(workers)
+        if workers is None:
+            return self
         settings = [each.model_copy(update={"workers": workers}) for each in self.settings]
-        return self if workers is None else StudyPlan(seeds=self.seeds, settings=settings)
+        return StudyPlan(seeds=self.seeds, settings=settings)
 
     def as_sequel_of(self, earlier: "StudyPlan", any_chains: bool = False) -> "StudyPlan":
         """See `Settings.as_sequel_of`."""
@@ -109,6 +118,7 @@ class StudyPlan(BaseModel):
 
 
 def setting_name(settings: Settings) -> str:
+    """Return a name such as "anneal T=0.01"."""
     if not settings.temperatures:
         return settings.method
     return f"{settings.method} T={','.join(map(repr, settings.temperatures))}"
@@ -130,6 +140,14 @@ def optimize_options(settings: Settings) -> str:
     return " ".join(options)
 
 
+def _method_names(given: str | Sequence[str] | None) -> Sequence[str]:
+    if given is None:
+        return [Settings.model_fields["method"].default]
+    if isinstance(given, str):
+        return [name.strip() for name in given.split(",")]
+    return given
+
+
 def _require_distinct(option: str, values: Sequence[object]) -> None:
     if not len(values) or len(set(values)) < len(values):
         raise InputError(f"{option}: got {list(values)}; give one value or more, each only once")
@@ -139,6 +157,6 @@ def _parameters_of(
     method: str, methods: Sequence[str], given: Mapping[str, float]
 ) -> dict[str, float]:
     """Leave out what belongs to the other methods alone. What none has stays, to be refused."""
-    fields = {m: set(PARAMETERS[m].model_fields) if m in PARAMETERS else set() for m in methods}
-    foreign = set().union(*fields.values()) - fields[method]
+    fields = {name: set(PARAMETERS[name].model_fields) for name in methods if name in PARAMETERS}
+    foreign = set().union(*fields.values()) - fields.get(method, set())
     return {name: value for name, value in given.items() if name not in foreign}

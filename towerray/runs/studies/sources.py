@@ -38,7 +38,9 @@ def result_folder(source: Source) -> ResultFolder | None:
 def problem_file(source: Source) -> Source:
     """A folder's `problem.json`, or else the argument itself."""
     folder = result_folder(source)
-    return folder.problem_file if folder else source
+    if folder is None:
+        return source
+    return folder.problem_file
 
 
 def best_design(source: Source) -> Source | None:

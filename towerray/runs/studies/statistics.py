@@ -25,7 +25,9 @@ TOO_FEW = "too few seeds to tell"
 
 
 @dataclass(frozen=True)
-class Share:
+class SeedShare:
+    """How many of the seeds have some property."""
+
     count: int
     share: float
     interval: Interval  # Wilson's
@@ -33,13 +35,17 @@ class Share:
 
 @dataclass(frozen=True)
 class Nearness:
+    """How many seeds end within a margin, which is a share of the reference weight."""
+
     margin: float
-    seeds: Share  # that end within the margin of the reference weight
+    seeds: SeedShare  # that end within the margin of the reference weight
     runs_needed: int | None  # for one of them to do so, with probability CONFIDENCE
 
 
 @dataclass(frozen=True)
 class BestOf:
+    """What to expect from launching so many runs, and keeping the best."""
+
     runs: int
     weight: float  # the expected lightest, given that one of the runs is feasible
     chance_feasible: float
@@ -50,7 +56,7 @@ class Summary:
     """Shares are of all seeds. Weights are of the feasible ones, and None if there is none."""
 
     seeds: int
-    feasible: Share
+    feasible: SeedShare
     best: float | None
     median: float | None
     mean: float | None
@@ -63,6 +69,8 @@ class Summary:
 
 @dataclass(frozen=True)
 class Difference:
+    """The comparison of two settings."""
+
     verdict: str
     p_value: float  # two-sided Mann-Whitney, with Holm's correction
     chance_lighter: float  # that a seed of the first beats one of the second; a tie counts half
@@ -79,27 +87,30 @@ FIGURES: dict[str, Callable[..., Any]] = {
 
 
 def summarise(weights: Weights, reference: float | None = None) -> Summary:
-    """`reference` is the weight to be near: by default the best of these."""
+    """Summarise the seeds. `reference` is the weight to be near: by default the best of them."""
     found, seeds = _feasible(weights), len(weights)
     figures: dict[str, float | None] = dict.fromkeys(FIGURES)
+    intervals = {}
     if len(found) == 1:
         figures |= dict.fromkeys(("best", "median", "mean", "worst"), float(found[0]))
     elif len(found) > 1:
         figures = dict(zip(FIGURES, _figures(found, -1).tolist(), strict=True))
+        intervals = _bootstrap(found)
     reference = reference or figures["best"] or 0.0
     return Summary(
         seeds=seeds,
         feasible=share_of(len(found), seeds),
         **figures,
-        intervals=_bootstrap(found) if len(found) > 1 else {},
+        intervals=intervals,
         within=[_nearness(found, seeds, reference, margin) for margin in MARGINS],
         best_of=[best_of(weights, runs) for runs in range(1, seeds + 1)] if len(found) else [],
     )
 
 
-def share_of(count: int, total: int) -> Share:
+def share_of(count: int, total: int) -> SeedShare:
+    """Return `count` out of `total` seeds, with Wilson's interval."""
     low, high = scipy.stats.binomtest(count, total).proportion_ci(CONFIDENCE, "wilson")
-    return Share(count, count / total, (float(low), float(high)))
+    return SeedShare(count, count / total, (float(low), float(high)))
 
 
 def best_of(weights: Weights, runs: int) -> BestOf:
@@ -163,11 +174,14 @@ def _nearness(found: Floats, seeds: int, reference: float, margin: float) -> Nea
     return Nearness(margin, near, math.ceil(runs - 1e-9))
 
 
+def _ranked_weight(weight: float | None) -> float:
+    if weight is None:
+        return math.inf
+    return float(f"{weight:.{SIGNIFICANT_DIGITS}g}")
+
+
 def _rank_test(first: Weights, second: Weights) -> tuple[float, float]:
-    both = [
-        math.inf if weight is None else float(f"{weight:.{SIGNIFICANT_DIGITS}g}")
-        for weight in (*first, *second)
-    ]
+    both = list(map(_ranked_weight, (*first, *second)))
     distinct = len(set(both))
     if distinct == 1:
         return 1.0, 0.5
@@ -185,7 +199,9 @@ def _verdict(first: Weights, second: Weights, p_value: float, tests: int) -> str
     least_possible = 2 / math.comb(len(first) + len(second), len(first))
     if least_possible * tests > 1 - CONFIDENCE:
         return TOO_FEW
-    return DIFFER if p_value <= 1 - CONFIDENCE else NO_DIFFERENCE
+    if p_value <= 1 - CONFIDENCE:
+        return DIFFER
+    return NO_DIFFERENCE
 
 
 def _median_change(first: Weights, second: Weights) -> float | None:

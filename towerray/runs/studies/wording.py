@@ -9,20 +9,22 @@ from towerray.runs.studies.statistics import CONFIDENCE, DIFFER, LEAST_SEEDS_FOR
 
 
 def tally(study: Study) -> str:
+    """Say how many runs have each status."""
     counts = Counter(run.status for run in study.runs)
     parts = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
     return f"{plural(len(study.runs), 'run')}: {parts}"
 
 
 def figure_rows(summary: Summary, unit: str) -> dict[str, tuple[str, str]]:
-    """Name -> the figure, and its interval."""
+    """Return each figure of a summary and its interval as text, by its name."""
     rows = {}
     for name in ("best", "median", "mean", "worst", "spread"):
-        value, interval = getattr(summary, name), summary.intervals.get(name)
-        rows[f"{name.capitalize()}, {unit}"] = (
-            "-" if value is None else f"{value:,.2f}",
-            "" if interval is None else "{:,.2f} to {:,.2f}".format(*interval),
-        )
+        value, figure, interval = getattr(summary, name), "-", ""
+        if value is not None:
+            figure = f"{value:,.2f}"
+        if name in summary.intervals:
+            interval = "{:,.2f} to {:,.2f}".format(*summary.intervals[name])
+        rows[f"{name.capitalize()}, {unit}"] = figure, interval
     shares = {"Feasible": summary.feasible}
     shares |= {f"Within {100 * near.margin:g}% of the best": near.seeds for near in summary.within}
     for name, share in shares.items():
@@ -34,6 +36,7 @@ def figure_rows(summary: Summary, unit: str) -> dict[str, tuple[str, str]]:
 
 
 def advice(summary: Summary) -> str:
+    """Say how many runs to launch, to come near the best seen."""
     if summary.seeds < LEAST_SEEDS_FOR_ADVICE:
         return (
             f"Too few seeds to say how many runs to launch; use {LEAST_SEEDS_FOR_ADVICE} or more."
@@ -51,13 +54,17 @@ def advice(summary: Summary) -> str:
 
 
 def finding(pair: Comparison) -> str:
+    """Say which of two settings does better, if either does."""
     difference = pair.difference
     if difference.verdict != DIFFER:
         return difference.verdict
-    return f"{pair.first if difference.chance_lighter > 0.5 else pair.second} does better"
+    if difference.chance_lighter > 0.5:
+        return f"{pair.first} does better"
+    return f"{pair.second} does better"
 
 
 def agreed(found: Agreement) -> str:
+    """Say on how many groups and variables the seeds agree."""
     parts = [
         f"{sum(item.agreed for item in items)} of {plural(len(items), noun)}"
         for noun, items in (("group", found.groups), ("variable", found.variables))
@@ -67,6 +74,7 @@ def agreed(found: Agreement) -> str:
 
 
 def unequal_budgets(study: Study) -> str | None:
+    """Warn if several methods are compared at equal steps."""
     settings = study.plan.settings
     if settings[0].steps and len({each.method for each in settings}) > 1:
         return (
