@@ -28,6 +28,7 @@ def closed(schema: dict[str, Any]) -> dict[str, Any]:
 
 
 def complaints(definition: dict[str, Any], manifest: dict[str, Any]) -> list[str]:
+    """Return what a manifest has wrong, by the schema of its resource definition."""
     schemas = {
         f"{definition['spec']['group']}/{version['name']}": version["schema"]["openAPIV3Schema"]
         for version in definition["spec"]["versions"]
@@ -39,6 +40,7 @@ def complaints(definition: dict[str, Any], manifest: dict[str, Any]) -> list[str
 
 
 def read_definition(folder: Path, kind: str) -> Any:
+    """Read KubeRay's resource definition of this `kind`, or exit."""
     name = f"ray.io_{kind.lower()}s.yaml"
     for path, opener in ((folder / name, open), (folder / f"{name}.gz", gzip.open)):
         if path.is_file():
@@ -48,6 +50,7 @@ def read_definition(folder: Path, kind: str) -> Any:
 
 
 def main(folder: Path) -> int:
+    """Print the verdict on each manifest, and return the exit status."""
     valid = True
     for kind, name in MANIFESTS.items():
         documents = yaml.safe_load_all(Path(__file__).with_name(name).read_text())

@@ -26,6 +26,7 @@ SEARCHES = [
 
 
 def search() -> None:
+    """Take a step of each search, which calls every kernel."""
     for problem, method in SEARCHES:
         warm_kernels(problem, method)
 

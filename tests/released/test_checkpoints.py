@@ -92,7 +92,7 @@ def assert_carried_on(before, after):
     assert today[len(rows)][1] > before["state"]["step"]
     memory = {RENAMED.get(key, key): value for key, value in before["state"]["memory"].items()}
     renamed = before | {"state": before["state"] | {"memory": memory}}
-    assert key_paths(renamed) <= key_paths(after) or key_paths(before) <= key_paths(after)
+    assert key_paths(renamed) <= key_paths(after)
 
 
 @pytest.mark.parametrize("name", RUNS)

@@ -5,7 +5,7 @@ from concurrent.futures import Future
 import pytest
 
 from towerray.errors import RunError
-from towerray.runs.scheduler.confirmation import SharedAnalysis, RoutineTask, follow
+from towerray.runs.scheduler.confirmation import RoutineTask, SharedAnalysis, follow
 from towerray.runs.scheduler.tasks import Lane, Order, Scheduler, Task
 from towerray.runs.workers import crew
 from towerray.runs.workers.chain_worker import Setup
