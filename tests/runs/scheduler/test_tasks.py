@@ -3,8 +3,10 @@
 from concurrent.futures import Future
 
 import pytest
+from small_problems import bracket
 
 from towerray.errors import RunError
+from towerray.problem import compile_problem
 from towerray.runs.scheduler.confirmation import RoutineTask, SharedAnalysis, follow
 from towerray.runs.scheduler.tasks import Lane, Order, Scheduler, Task
 from towerray.runs.workers import crew
@@ -157,7 +159,9 @@ def test_this_process_repeats_an_analysis_that_an_actor_does_not_deliver(fault, 
     ended = []
 
     def routine():
-        return (yield [SharedAnalysis(None, None, None, None) for _ in range(2)])
+        return (
+            yield [SharedAnalysis(None, compile_problem(bracket()), None, None) for _ in range(2)]
+        )
 
     first, second = (bench.hire(bench.pool.load_cases) for _ in range(2))
     follow(bench.lane, routine(), ended.append)

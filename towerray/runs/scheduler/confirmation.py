@@ -38,6 +38,7 @@ from towerray.verdict.verdict import AnalysisTask, analyse_task, analysis_tasks,
 
 SHARES = 4  # of a tower's load cases; the same everywhere, so that no rounding depends on the pool
 MENDINGS = 2
+SECONDS_FOR_A_MEMBER = 2e-4  # planned for each load case: about four times what it takes
 MOST_AT_ONCE = 32  # designs of one run
 
 
@@ -74,7 +75,9 @@ class SharedAnalysis(RoutineTask):
         self, shared: SharedProblem, problem: Problem, design: Design, task: AnalysisTask
     ) -> None:
         super().__init__(analyse_task, problem, design, task)
-        self._for_an_actor = Order(analyse_shared, (shared, design, task))
+        size = len(problem.structure.ends) * len(problem.loading.load_case_names)
+        seconds = SECONDS_FOR_A_MEMBER * size / SHARES
+        self._for_an_actor = Order(analyse_shared, (shared, design, task), seconds)
 
     def order(self, worker: Worker) -> Order:
         """Return the call. This process has the problem compiled already."""

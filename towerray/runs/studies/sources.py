@@ -12,7 +12,7 @@ from towerray.files.reader import read_data
 from towerray.model import Design, Problem
 from towerray.problem import design_document, example_names
 from towerray.problem.built import built_from
-from towerray.problem.choices import chosen_problem, has_choices, load_chosen
+from towerray.problem.choices import chosen_problem, has_choices, load_chosen, with_layout_option
 from towerray.problem.designs import read_design
 from towerray.problem.documents import stored_document
 from towerray.problem.migrations import is_of_an_earlier_run
@@ -80,6 +80,7 @@ def with_design(
     if design is None:
         if result_folder(source):
             warning = f"{source} has no design yet, so this is the start of its search"
+            problem = with_layout_option(problem, "fixed")  # compiling later would lose the warning
             problem = replace(problem, warnings=(warning, *problem.warnings))
         return problem, None
     content, faults = _read(design)
