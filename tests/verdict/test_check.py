@@ -1,7 +1,12 @@
+import numpy as np
 import pytest
 from small_problems import bracket
 
 import towerray
+from towerray.model import Design
+from towerray.model.limits import Finding, Limit
+from towerray.problem import compile_problem
+from towerray.verdict.check import analysed
 
 LIGHTEST = {"variables": {}, "sections": {"tie": 5.0, "strut": 4.0}}
 
@@ -43,3 +48,18 @@ def test_an_exported_truss_starts_from_the_design(tmp_path):
 
     assert towerray.check(path).design == design
     assert towerray.check(path).weight == pytest.approx(towerray.check("tower220", design).weight)
+
+
+def test_a_limit_that_is_named_like_a_members_check_hides_no_failure():
+    class Namesake(Limit):
+        check = title = "compression"
+
+        def judge(self, problem, design, response):
+            yield np.zeros(1), Finding(self.check, 0.0, subject="all")
+
+    problem = compile_problem(bracket()).with_limits(each=(Namesake(),))
+    rows = [problem.sizing.catalog.labels.index(area) for area in (5, 2)]
+
+    check = analysed(problem, Design(problem.structure.variables.start, np.array(rows)))
+
+    assert not check.feasible and check.max_utilisation == pytest.approx(2)

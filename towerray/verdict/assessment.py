@@ -45,7 +45,9 @@ class Assessment:
     @cached_property
     def max_utilisation(self) -> float:
         """The greatest demand over capacity, in any check."""
-        return max(float(utilisation.max()) for utilisation in self.by_check.values())
+        # Not from `by_check`, where two checks of one name would hide one another.
+        of_limits = [finding.utilisation for finding in self.limit_findings]
+        return max([float(self.member_utilisation.max()), *of_limits])
 
     @property
     def feasible(self) -> bool:
