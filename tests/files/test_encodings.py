@@ -22,6 +22,7 @@ FORMS = [
         ("utf-8", ANY_SCRIPT),
         ("utf-8-sig", ANY_SCRIPT),
         ("utf-16", ANY_SCRIPT),
+        ("utf-32", WESTERN),
         ("utf-16-le", WESTERN),
         ("utf-16-be", WESTERN),
         ("cp1252", WESTERN + SIGNS),
@@ -49,6 +50,20 @@ def test_one_name_among_thousands_of_figures_is_read(tmp_path):
 def test_another_code_page_garbles_the_names_and_keeps_the_figures(tmp_path):
     (tmp_path / "loads.csv").write_bytes("ветер;-1,5;20\n".encode("cp1251"))
     assert read_text(tmp_path / "loads.csv") == "âåòåð;-1,5;20\n"
+
+
+@pytest.mark.parametrize(
+    ("in_utf_8", "in_1252", "line"),
+    [
+        ("case,node,Fx,Fy\ntensión,tip,0,-30\n", "tensión,tip2,0,-15\n", 3),
+        ("\ufeffcase,node,Fx,Fy\ntensión,tip,0,-30\n", "tensión,tip2,0,-15\n", 3),
+        ("case,node,Fx,Fy\ntensión,", "cúspide,0,-30\ntensión,tip2,0,-15\n", 2),
+    ],
+)
+def test_mixed_encodings_cannot_split_a_load_case_in_two(tmp_path, in_utf_8, in_1252, line):
+    (tmp_path / "loads.csv").write_bytes(in_utf_8.encode() + in_1252.encode("cp1252"))
+    with pytest.raises(InputError, match=f"loads.csv:{line}: the file mixes encodings"):
+        read_text(tmp_path / "loads.csv")
 
 
 def test_bytes_that_are_text_in_none_of_them_are_refused_with_their_line(tmp_path):

@@ -12,7 +12,7 @@ from charset_normalizer import CharsetMatch, from_bytes
 from towerray.errors import InputError
 from towerray.files.input_limits import MOST_FILE_BYTES
 
-_UNICODE = ("utf_8", "utf_16")
+_UNICODE = ("utf_8", "utf_16", "utf_32")
 _UNMARKED_UTF_16 = ("utf_16_le", "utf_16_be")  # without a byte-order mark
 # charset-normalizer scores how garbled a reading looks. Most text stays under the first figure.
 # UTF-16 that is read byte by byte is half NULs, and exceeds the second.
@@ -43,12 +43,21 @@ def read_text(path: Path) -> str:
 def decode(raw: bytes, path: Path) -> str:
     """Return text with `\\n` for line ends, and without the characters that editors hide."""
     reading = best_reading(raw, ["cp1252"])
-    if reading is None:
+    if reading is None or (reading.encoding == "cp1252" and _has_a_word_in_utf_8(raw)):
         line = raw.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
         cause = "the file mixes encodings, or is in neither UTF-8, UTF-16 nor Windows-1252"
         raise InputError(f"{path}:{line}: {cause}; save it as UTF-8")
     text = raw.decode(reading.encoding, "replace")
     return plain(text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _has_a_word_in_utf_8(raw: bytes) -> bool:
+    """Whether a word that is not ASCII is valid UTF-8, as when a row was added in another editor.
+
+    Read as Windows-1252, one load case would have two names, and each only a part of its loads.
+    """
+    words = set(re.split(rb"[\s,;:]+", raw))
+    return any(not w.isascii() and "\ufffd" not in w.decode("utf-8", "replace") for w in words)
 
 
 def best_reading(raw: bytes, code_pages: Sequence[str]) -> CharsetMatch | None:
