@@ -99,7 +99,9 @@ def keep():
             await_listener(agent)
             print("done", cluster.address, f"http://{cluster.webui_url}", flush=True)
         elif order == "add":
-            node = cluster.add_node(num_cpus=1, **common)
+            # The nodes share a disk, and one would delete the environment that another has built.
+            own = f"environments-{agent}"
+            node = cluster.add_node(num_cpus=1, runtime_env_dir_name=own, **common)
             nodes[node.node_id] = node
             print("done", node.node_id, flush=True)
         else:
