@@ -1,7 +1,5 @@
 """The one place where a user's file becomes text: its size, encoding and line ends."""
 
-import io
-import math
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -13,7 +11,7 @@ from towerray.errors import InputError
 from towerray.files.input_limits import MOST_FILE_BYTES
 
 _UNICODE = ("utf_8", "utf_16", "utf_32")
-_UNMARKED_UTF_16 = ("utf_16_le", "utf_16_be")  # without a byte-order mark
+_UNMARKED_UTF_16 = ("utf_16_le", "utf_16_be")  # any even number of bytes could pass for these
 # charset-normalizer scores how garbled a reading looks. Most text stays under the first figure.
 # UTF-16 that is read byte by byte is half NULs, and exceeds the second.
 _CHAOS_OF_TEXT, _CHAOS_OF_NULS = 0.32, 3.0
@@ -42,7 +40,7 @@ def read_text(path: Path) -> str:
 
 def decode(raw: bytes, path: Path) -> str:
     """Return text with `\\n` for line ends, and without the characters that editors hide."""
-    reading = best_reading(raw, ["cp1252"])
+    reading = best_reading(raw, _UNMARKED_UTF_16 if b"\0" in raw else ["cp1252"])
     if reading is None or (reading.encoding == "cp1252" and _has_a_word_in_utf_8(raw)):
         line = raw.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
         cause = "the file mixes encodings, or is in neither UTF-8, UTF-16 nor Windows-1252"
@@ -61,18 +59,13 @@ def _has_a_word_in_utf_8(raw: bytes) -> bool:
 
 
 def best_reading(raw: bytes, code_pages: Sequence[str]) -> CharsetMatch | None:
-    """Choose among charset-normalizer's readings in UTF-8, UTF-16 and `code_pages`, in that order.
+    """Return the first of charset-normalizer's readings in Unicode or `code_pages` that is text.
 
-    Garbled ones come last. Its own favourite is not taken: for valid UTF-8, that can be
-    Windows-1252 or UTF-16. It is shown only the lines that are not plain ASCII, since it samples,
-    and would miss a few names among thousands of figures.
+    Its own favourite is not taken: for valid UTF-8, that can be Windows-1252 or UTF-16.
     """
-    lines = b"".join(line for line in io.BytesIO(raw) if not line.isascii() or b"\0" in line)
-    encodings, threshold = [*_UNICODE, *code_pages], math.inf
-    if b"\0" in lines:  # otherwise any even number of bytes could pass for Chinese in UTF-16
-        encodings, threshold = [*encodings, *_UNMARKED_UTF_16], _CHAOS_OF_NULS
+    encodings = [*_UNICODE, *code_pages]
     readings = from_bytes(
-        lines, cp_isolation=encodings, threshold=threshold, preemptive_behaviour=False
+        raw, cp_isolation=encodings, threshold=_CHAOS_OF_NULS, preemptive_behaviour=False
     )
     return min(readings, key=lambda r: (is_garbled(r), encodings.index(r.encoding)), default=None)
 

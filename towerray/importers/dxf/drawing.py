@@ -116,8 +116,9 @@ def _encoding(raw: bytes, given: str | None) -> tuple[str, str | None]:
     stated = "cp1252"
     if header:
         stated = _codec(header[1].decode()) or stated
-    # New releases write UTF-8 whatever the header says.
-    reading = best_reading(raw, [stated, *_CHINESE])
+    # The library samples, and would miss a few names among thousands of figures.
+    names = b"\n".join(line for line in raw.splitlines() if not line.isascii())
+    reading = best_reading(names, [stated, *_CHINESE])  # new releases write UTF-8 regardless
     if not reading:
         return stated, stated
     codec = reading.encoding
