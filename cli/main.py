@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import signal
 import sys
 from pathlib import Path
@@ -94,6 +95,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Loading the libraries makes many lasting objects. At its default pace the collector
     # would go through them again and again, and once more at the exit.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+    # pydantic would search every installed package for plugins, and the commands use none.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     app(prog_name="towerray")

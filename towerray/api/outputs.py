@@ -5,8 +5,8 @@ from pathlib import Path
 from towerray.api.arguments import PathLike, Source, checked, chosen_design, one_variant
 from towerray.errors import InputError
 from towerray.files.atomic import write_new, write_new_files
-from towerray.outputs.formats import FORMATS, OF_A_CHECK, OF_ALL_TOWERS
 from towerray.outputs.formats.picture import mechanism_picture, svg_beside
+from towerray.outputs.formats.registry import FORMATS, OF_A_CHECK, OF_ALL_TOWERS
 from towerray.outputs.formats.tower import as_tower
 from towerray.outputs.formats.truss import as_truss
 from towerray.outputs.formats.verdict import failure_comment

@@ -17,7 +17,6 @@ from towerray.errors import InputError
 from towerray.files.atomic import write_new
 from towerray.files.faults import shown, suggestion
 from towerray.outputs.formats.outline import as_outline
-from towerray.outputs.html.file import write_check_report
 from towerray.problem import example_names, example_summary, example_text, json_schema
 from towerray.problem.reading import problem_path, read_problem_data, read_problem_file
 from towerray.runs.studies.sources import problem_file
@@ -178,6 +177,8 @@ def check(
         compiled, chosen = one_variant(compiled, chosen, variant)
     result = checked(compiled, chosen, problem, design)
     if report is not None:
+        from towerray.outputs.html.file import write_check_report
+
         write_check_report(result, Path(report), overwrite)
     return result
 

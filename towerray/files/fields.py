@@ -26,7 +26,8 @@ FORMAT = 1
 class Entry(BaseModel):
     """The base of every schema: frozen, with no unknown keys and only finite numbers."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    # A command builds only the validators that it uses.
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 def _is_a_name(text: str) -> str:

@@ -203,7 +203,7 @@ class RuleSet(BaseModel):
     needs from the attributes and methods here, and never asks which rule set it has.
     """
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     # What the rule set needs, and what it checks
     is_design_code: ClassVar[bool] = False  # if so, self weight and stability are on by default

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 from small_problems import bracket
 
-from towerray.outputs.formats import OF_A_CHECK
+from towerray.outputs.formats.registry import OF_A_CHECK
 from towerray.problem import compile_problem
 from towerray.verdict.check import analysed
 

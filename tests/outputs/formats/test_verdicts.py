@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import towerray
-from towerray.outputs.formats import FORMATS
+from towerray.outputs.formats.registry import FORMATS
 
 MAST = {
     "units": {"length": "m", "force": "kN", "mass": "kg"},

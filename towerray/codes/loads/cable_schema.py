@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 from pydantic import (
     AfterValidator,
     BeforeValidator,
-    ConfigDict,
     Field,
     NonNegativeFloat,
     model_validator,
@@ -77,8 +76,6 @@ def bundle_in_name(cable: Any) -> int | None:
 
 class CableEntry(Entry):
     """A built-in cable, or one with figures of its own. The load code names its states."""
-
-    model_config = ConfigDict(defer_build=True)
 
     name: Annotated[Name, AfterValidator(_short_name)] | None = Field(
         None, description="A built-in cable, which gives the figures that are left out"

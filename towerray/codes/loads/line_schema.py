@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     BeforeValidator,
-    ConfigDict,
     Field,
     PlainSerializer,
     PositiveFloat,
@@ -113,7 +112,6 @@ class LineEntry(Entry):
     """A line, from which the load cases of a load code are generated. It runs along y."""
 
     # A problem needs the validator of one code at most.
-    model_config = ConfigDict(defer_build=True)
     # The states in which a file may give a cable's `tension`, and its `limits`
     tension_states: ClassVar[tuple[str, ...]] = ("wind", "ice", "ice_wind", "everyday", "stringing")
     limit_states: ClassVar[tuple[str, ...]] = ("wind", "ice", "ice_wind", "everyday")

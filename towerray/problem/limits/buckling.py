@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy  # which loads `spatial` on first use
 
 from towerray.mechanics.holding import named_nodes, way
 from towerray.mechanics.response import Response
@@ -161,7 +161,8 @@ def remedy(problem: Problem, design: Design, mode: Floats) -> str:
     if travel.max() < MOVING / 2:
         return "a leg or chord buckles between its nodes; enlarge it, or brace it at shorter spans"
     moving = np.flatnonzero(travel >= MOVING * travel.max())
-    near = KDTree(points).query(points[moving], range(1, min(NEIGHBOURS + 1, len(points)) + 1))[1]
+    tree = scipy.spatial.KDTree(points)
+    near = tree.query(points[moving], range(1, min(NEIGHBOURS + 1, len(points)) + 1))[1]
     first, second = np.repeat(moving, near.shape[1]), near.ravel()
     spans = points[second] - points[first]
     lengths = np.maximum(np.linalg.norm(spans, axis=1), 1e-9)

@@ -3,7 +3,7 @@
 from itertools import chain
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy  # which loads `spatial` on first use
 
 from towerray.model import Floats, Indices
 
@@ -19,7 +19,7 @@ def nodes_on_members(
 
     A node as near as that to one of the member's ends does not count.
     """
-    tree, starts = KDTree(points), points[ends[:, 0]]
+    tree, starts = scipy.spatial.KDTree(points), points[ends[:, 0]]
     spans = points[ends[:, 1]] - starts
     lengths = np.linalg.norm(spans, axis=1)
     found = []
@@ -67,7 +67,7 @@ def cut_at(
 
 def coincident_nodes(points: Floats, tolerance: float) -> Indices:
     """Pairs of nodes, each with its nearest."""
-    distances, nearest = KDTree(points).query(points, 2)
+    distances, nearest = scipy.spatial.KDTree(points).query(points, 2)
     return np.unique(np.sort(nearest[distances[:, 1] <= tolerance]), axis=0)
 
 
