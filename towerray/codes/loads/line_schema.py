@@ -266,7 +266,7 @@ def line_of_any_code(lines: Mapping[str, type[LineEntry]], default: str) -> type
     cable = _cable_of_any_code(list(lines.values()))
     named_cable: Any = Annotated[cable, or_its_name(cable)]
     fields["code"] = (Literal[*lines] | None, Field(None, description=f"By default {default}"))
-    fields["conductor"] = named_cable
+    fields["conductor"] = (named_cable, ...)
     fields["earth_wire"] = (named_cable | None, None)
     model = create_model("LineEntry", __base__=LineEntry, __doc__=LineEntry.__doc__, **fields)
     model.model_rebuild()
