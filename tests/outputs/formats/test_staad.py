@@ -66,7 +66,7 @@ def test_export_and_import_give_the_same_forces(example, tmp_path):
     assert masses[1] == pytest.approx(masses[0])
     assert max(map(len, text.splitlines())) <= 79
     if example in LARGE:
-        assert back.structure.group_roles == problem.structure.structure.group_roles
+        assert back.structure.group_roles == problem.structure.group_roles
         assert not imported.warnings
 
 
