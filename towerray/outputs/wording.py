@@ -7,6 +7,8 @@ from towerray.problem.specification import specification_of
 from towerray.verdict.assessment import TOLERANCE
 from towerray.verdict.check import Check
 from towerray.verdict.costs.items import minimises_cost
+from towerray.verdict.explanation.working import working_units
+from towerray.verdict.key_figures import bounds_reached
 from towerray.verdict.stability_summary import StabilitySummary
 
 NO_BUCKLING = "over 10,000"
@@ -57,6 +59,31 @@ def stability_text(stability: StabilitySummary) -> str:
     else:
         second_order = f"second-order amplification {stability.amplification:.3f}"
     return f"{factor} ({minimum_text(stability)}); {second_order}"
+
+
+def key_figure_texts(check: Check) -> dict[str, str]:
+    """Return the base, the foot loads, the sway and the pieces in words, by their titles."""
+    figures, units = check.key_figures, check.units
+    widths = [figures[key] for key in ("base_x", "base_y") if figures[key] is not None]
+    texts = {"Base": f"{' × '.join(f'{width:,.2f}' for width in widths)} {units.length}"}
+    kinds = ("compression", "uplift", "shear")
+    loads = (f"{kind} {figures[f'foot_{kind}']:,.1f}" for kind in kinds)
+    texts["Factored foot loads"] = f"{', '.join(loads)} {units.force}"
+    if figures["sway"] is not None:
+        unit, size = working_units(units)["length"]
+        texts["Sway of the top"] = f"{figures['sway'] * units.metres / size:,.1f} {unit}"
+    texts["Pieces"] = f"{figures['pieces']:,.0f}"
+    return texts
+
+
+def bounds_text(check: Check) -> str:
+    """Name each variable that lies on a bound, with that bound. Empty if none does."""
+    variables, values = check.verdict.problem.structure.variables, check.verdict.design.values
+    named = []
+    for name, side in bounds_reached(variables, values).items():
+        bounds = variables.lower if side == "min" else variables.upper
+        named.append(f"{name} at its {side} of {bounds[variables.names.index(name)]:g}")
+    return ", ".join(named)
 
 
 def but(stability: StabilitySummary) -> str:

@@ -20,6 +20,7 @@ from towerray.verdict.costs.summary import described_costs, described_weights
 from towerray.verdict.family import described_parts, described_variants
 from towerray.verdict.gaps import not_checked
 from towerray.verdict.governing import GoverningCheck, governing_checks, named_finding
+from towerray.verdict.key_figures import bounds_reached, key_figures
 from towerray.verdict.loads import described_loads
 from towerray.verdict.members.connections import described_bolts, described_stitches
 from towerray.verdict.range_of_use import range_text
@@ -160,6 +161,17 @@ class Check(Pictured):
         }
 
     @cached_property
+    def key_figures(self) -> dict[str, float | None]:
+        """The base, the greatest factored foot loads, the top's sway and the number of pieces."""
+        return key_figures(self.verdict)
+
+    @property
+    def bounds_reached(self) -> list[str]:
+        """The names of the variables that lie on a bound."""
+        verdict = self.verdict
+        return list(bounds_reached(verdict.problem.structure.variables, verdict.design.values))
+
+    @cached_property
     def governing(self) -> list[GoverningCheck]:
         """The worst check of each group and the worst case of each limit, worst first."""
         return governing_checks(self.verdict, self.grades, self.bolts)
@@ -291,6 +303,8 @@ class Check(Pictured):
             "costs": self.costs,
             "weight_estimate": self.weight_estimate,
             "counts": self.counts,
+            "key_figures": self.key_figures,
+            "bounds_reached": self.bounds_reached,
             "family": self.family,
             "parts": self.parts,
             "rules": self.verdict.problem.sizing.rules.code,

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from towerray.verdict.key_figures import foot_loads
 from towerray.verdict.verdict import Verdict
 
 
@@ -16,7 +17,6 @@ def described_variants(verdict: Verdict) -> list[dict[str, Any]]:
     records = []
     for tower in verdict.towers:
         variant, problem = variants[str(tower.variant)], tower.problem
-        feet = problem.loading.safety_factors[:, None, None] * tower.response.reactions
         heights = problem.structure.coordinates(tower.design.values)[:, 2]
         records.append(
             {
@@ -26,9 +26,7 @@ def described_variants(verdict: Verdict) -> list[dict[str, Any]]:
                 "body_extension": variant.body,
                 "leg_extensions": list(variant.legs),
                 "height": float(np.ptp(heights) / units.metres),
-                "foot_compression": float(feet[..., 2].max() / units.newtons),
-                "foot_uplift": float(-feet[..., 2].min() / units.newtons) + 0.0,  # never -0.0
-                "foot_shear": float(np.hypot(feet[..., 0], feet[..., 1]).max() / units.newtons),
+                **foot_loads(tower),
             }
         )
     return records

@@ -14,6 +14,7 @@ from towerray.problem.designs import group_materials
 from towerray.towers.schema import level_tag
 from towerray.verdict.check import Check
 from towerray.verdict.explanation.working import number_text, working_units
+from towerray.verdict.key_figures import bounds_reached
 from towerray.verdict.response import as_lists
 from towerray.verdict.tables import member_table
 
@@ -102,17 +103,14 @@ def _vector(parts: list[float]) -> str:
 def variables(check: Check) -> Table:
     """Return each geometry variable with its start and bounds, in the file's own numbers."""
     bounds, values = check.basic_tower.problem.structure.variables, check.basic_tower.design.values
-    near = 1e-6 * (bounds.upper - bounds.lower)
-    at_bound = np.select(
-        [values <= bounds.lower + near, values >= bounds.upper - near], ["min", "max"], ""
-    )
+    reached = bounds_reached(bounds, values)
     columns = [
         Column("variable", bounds.names),
         Column("start", bounds.start.tolist()),
         Column("value", values.tolist()),
         Column("min", bounds.lower.tolist()),
         Column("max", bounds.upper.tolist()),
-        Column("at_a_bound", at_bound.tolist()),
+        Column("at_a_bound", [reached.get(name, "") for name in bounds.names]),
     ]
     return Table("variables", columns)
 

@@ -8,7 +8,7 @@ from towerray.model.text import plural, utilisation_text
 from towerray.outputs.terminal import check_tables
 from towerray.outputs.terminal.console import new_console, say
 from towerray.outputs.terminal.messages import print_remarks, print_unresolved
-from towerray.outputs.wording import but, stability_text
+from towerray.outputs.wording import bounds_text, but, key_figure_texts, stability_text
 from towerray.verdict.check import Check
 
 COUNTED = ("node", "member", "group", "variable", "load case")
@@ -64,10 +64,18 @@ def print_findings(console: Console, check: Check) -> None:
     check_tables.print_weakest_load_cases(console, check)
     check_tables.print_costs(console, check)
     say(console)
+    print_key_figures(console, check)
     print_rules(console, check.basic_tower.problem.sizing.rules.code, check.not_checked)
     print_stability(console, check)
     if check.range_text:
         say(console, f"{check.range_text}.")
+
+
+def print_key_figures(console: Console, check: Check) -> None:
+    """Print the base, the foot loads, the sway, the pieces, and the bounds that were reached."""
+    say(console, " ".join(f"{title}: {text}." for title, text in key_figure_texts(check).items()))
+    if check.bounds_reached:
+        say(console, f"On a bound: {bounds_text(check)}.")
 
 
 def print_rules(console: Console, code: str, not_checked: Sequence[str]) -> None:
