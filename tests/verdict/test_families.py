@@ -174,7 +174,7 @@ def test_options_of_the_lowest_module_reach_its_legs():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"body_extensions": [-3, 0]}, "cannot be negative"),
+        ({"body_extensions": [-3, 0]}, "body_extensions: .*leaves too little"),
         ({"leg_extensions": [-2.9, 0]}, "leaves too little"),
         ({"leg_extensions": 3}, "list heights"),
         ({"body_extensions": {3: 0}}, "body_extensions"),

@@ -104,10 +104,12 @@ def _tops(tower: TowerEntry) -> dict[str, float]:
 def _require_fit(drawn: Problem, built: Problem, design: Design, faults: Faults) -> None:
     """Refuse a base that the file's `outline` forbids."""
     base, values = specification_of(drawn).tower.base, design.values.tolist()
-    width = dict(zip(built.structure.variables.names, values, strict=True)).get("w0")
-    if width and not min(base.min_width or [0]) <= width <= max(base.max_width or [np.inf]):
-        cause = f"{width:g} is not between the outline's `min_base_width` and `max_base_width`"
-        faults.stop(("variables", "w0"), f"{cause}; change them, or search for another design")
+    named = dict(zip(built.structure.variables.names, values, strict=True))
+    for name in sorted(named.keys() & {"w0", "wx0", "wy0"}):
+        if not min(base.min_width or [0]) <= named[name] <= max(base.max_width or [np.inf]):
+            bounds = "the outline's `min_base_width` and `max_base_width`"
+            remedy = "change them, or search for another design"
+            faults.stop(("variables", name), f"{named[name]:g} is not between {bounds}; {remedy}")
 
 
 def _kept_bolts(

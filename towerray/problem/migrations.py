@@ -76,6 +76,9 @@ def comparable(document: Mapping[str, Any], stored_content: Any) -> Mapping[str,
     rest = {key: part for key, part in document.items() if key not in ("tower", "truss")}
     assumed = {entry["key"]: entry["value"] for entry in rest.pop("assumed", ())}
     rest["outline"] = [document.keys() & {"tower", "truss"}, *map(assumed.get, OUTLINE_CHOICES)]
+    tower = document.get("tower") or {}
+    rest["plan"] = assumed.get("outline.plan") or assumed.get("tower.plan")
+    rest["extensions"] = [tower.get(key) for key in ("body_extensions", "leg_extensions")]
     if STRING_LENGTH in assumed:
         rest["line"] = deepcopy(rest["line"])
         del rest["line"]["conductor"]["string_length"]

@@ -9,7 +9,7 @@ from towerray.towers.schema import ModuleEntry
 
 # side -> sign of x, corner at +y, corner at -y
 SIDES = {"right": (1, 0, 3), "left": (-1, 1, 2)}
-ARM_GROUPS = ("chord", "strut", "lacing", "tie", "end", "end-chord", "hanger")
+ARM_GROUPS = ("chord", "strut", "lacing", "tie", "end", "end-chord", "hanger", "stay")
 LEVEL = 0.005  # a face that slopes less than this shows nothing to the wind
 
 
@@ -57,8 +57,12 @@ def add_arm(
         shares = [i / equal_bays for i in range(1, equal_bays + 1)]
     else:
         shares = pointed_shares(lattice, roots, tip, module.bays, metres)
+    if module.inner_phase:
+        shares = _with_bay_ending_at(module.inner_phase, shares)
     edges = add_edges(lattice, tip, roots, [front, back, back, front], shares)
     add_pyramid(part, edges, ("chord", "chord", "tie", "tie"), zigzag=not equal_bays)
+    if module.inner_phase:
+        _add_inner_phase(part, edges, shares.index(module.inner_phase) + 1, tip)
     if module.end_width:
         _add_square_end(part, edges, tip)
 
@@ -70,6 +74,36 @@ def add_arm(
             outline = [*(roots[i] for i in pair), *ends]
             lattice.faces.append(WindFace("x", outline, outline))
     lattice.faces.append(WindFace("y", [roots[0], roots[3], front], [roots[1], roots[2], back]))
+
+
+def _with_bay_ending_at(share: float, shares: list[float]) -> list[float]:
+    """Move the nearest end of a bay to `share`. An arm of one bay gains a second."""
+    inner = sorted(shares[:-1], key=lambda other: abs(other - share))
+    return sorted([share, *inner[1:], 1.0])
+
+
+def _add_inner_phase(part: Assembly, edges: Edges, bay: int, tip: str) -> None:
+    """Hang a phase from a bar between the chords, at the end of `bay`.
+
+    Hangers from the ties carry its weight. A K in the arm's underside takes the wind, in place of
+    that bay's strut and lacing.
+    """
+    lattice, (owner, _, side) = part.lattice, tip.rpartition(".")
+    chords, ties = edges[:2], edges[2:]
+    node = lattice.add_between(f"{owner}.inner-{side}", chords[0][bay], chords[1][bay], 0.5)
+    lattice.arm_tips.append(node)
+    lattice.own_groups[node] = lattice.own_groups[tip]
+    underside = {chord[place] for chord in chords for place in (bay - 1, bay)}
+    ends = {chord[bay] for chord in chords}
+    for group in map(part.name, ("strut", "lacing")):
+        lattice.members[group] = [
+            member
+            for member in lattice.members[group]
+            if not (underside.issuperset(member) and ends.intersection(member))
+        ]
+    part.chain("end", [chords[0][bay], node, chords[1][bay]])
+    part.join("stay", [(chord[bay - 1], node) for chord in chords])
+    part.join("hanger", [(tie[bay], node) for tie in ties])
 
 
 def _add_square_end(part: Assembly, edges: Edges, middle: str) -> None:

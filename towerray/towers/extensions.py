@@ -2,6 +2,7 @@
 
 Both continue the line of the lowest module's legs. With `leg_extensions`, that module is a K whose
 four corners are separate legs, and a body extension goes between them and its top.
+With a negative body extension, the legs are that much shorter, and the basic body makes it up.
 """
 
 import math
@@ -54,6 +55,7 @@ class ExtendedTower:
     def __init__(self, tower: TowerEntry, basic: Lattice, variant: Variant, metres: float) -> None:
         self._lowest, self._metres = tower.modules[0], metres
         self._label = tower.label(1)
+        self._cut = tower.body_cut  # the part of the lowest module that the bodies take
         self._line = [basic.nodes[node] for level in (0, 1) for node in basic.corners(level)]
         self.lattice = lattice = replace(
             basic,
@@ -116,11 +118,12 @@ class ExtendedTower:
             type="k", height=height, panels=panels, parts=parts, hip=own.hip, plan="diamond"
         )
 
-    def _add_k_body(self, height: float, top: list[str]) -> list[str]:
+    def _add_k_body(self, extension: float, top: list[str]) -> list[str]:
         """Add K panels, and under them the frame that the legs need. Return its corners."""
+        height = extension + self._cut
         if not height:
             return top
-        part, lattice = body_part(height), self.lattice
+        part, lattice = body_part(extension), self.lattice
         bottom = self._level(part, height - self._lowest.height)
         panels = math.ceil(height / (TALLEST_K * lattice.distance(top[1], top[2])))
         module = self._k(height, panels)
@@ -156,7 +159,7 @@ class ExtendedTower:
             part, own = leg_part(variant.body, length), [leg == length for leg in variant.legs]
             names = [foot if own[c] else f"{part}.{c}" for c, foot in enumerate(self.feet)]
             bottom = self._corners(names, variant.body + length)
-            module = self._k(self._lowest.height + length)
+            module = self._k(self._lowest.height - self._cut + length)
             self._stretch(part, module, bottom, top).add_panels(self._metres, 0)
             for group in lattice.members.keys() - self.parts.keys():
                 lattice.members[group] = [m for m in lattice.members[group] if own[self._corner(m)]]

@@ -21,9 +21,9 @@ APART = 3.0  # times a tower's greatest reach, between the towers of the family'
 def as_basic_tower(tower: TowerEntry, faults: Faults) -> TowerEntry:
     """Make the lowest module a K, the only pattern whose corners can differ in length."""
     lowest, key = tower.modules[0], ("tower", "leg_extensions")
-    if min(tower.body_extensions or [0]) < 0:
-        remedy = "describe the shortest body as the tower, and count the others from it"
-        faults.add(("tower", "body_extensions"), f"a body extension cannot be negative; {remedy}")
+    if tower.body_cut:  # a body is cut from above the legs, so they must be parts of their own
+        tower = tower.model_copy(update={"leg_extensions": tower.leg_extensions or {0.0: 1.0}})
+        key = ("tower", "body_extensions")
     if panel_type(lowest.type).form != "body":
         faults.add(
             ("tower", "modules", 0), "extensions need a body to continue; put one under this"
@@ -35,9 +35,12 @@ def as_basic_tower(tower: TowerEntry, faults: Faults) -> TowerEntry:
     if not tower.leg_extensions:
         return tower
     least = SHORTEST_LEG * max(tower.base.width) - lowest.height
-    shortest = min(tower.leg_extensions)
+    shortest = tower.shortest_extension
     if shortest < least:
-        cause = f"{shortest:g} leaves too little of the lowest module, which is {lowest.height:g}"
+        taken = f"{shortest:g}"
+        if tower.body_cut:
+            taken += ", with the shortest leg,"
+        cause = f"{taken} leaves too little of the lowest module, which is {lowest.height:g}"
         faults.add(key, f"{cause} high; give at least {least:.3g}, or make that module higher")
     if (lowest.panels or 1) > 1 or len(tower.modules) < 2:
         remedy = "put a module such as {type: k, height: 4} under it"

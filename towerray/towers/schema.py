@@ -155,6 +155,9 @@ class ModuleEntry(LevelEntry):
     rise: Length | None = Field(None, description="Of an arm's tip, above the module's bottom")
     level_top: bool = Field(False, description="An arm's tip is level with the module's top")
     end_width: PositiveLength | None = Field(None, description="Of a square-ended arm, along y")
+    inner_phase: float | None = Field(
+        None, ge=0.1, le=0.9, description="A second phase, at this share of the way to each tip"
+    )
     knee: PositiveLength | None = Field(None, description="A fork's width along x at mid-height")
     body: PatternName | None = Field(None, description="The face pattern of an arm module")
     side_type: PatternName | None = Field(None, description="The pattern of the faces at ±x")
@@ -238,6 +241,16 @@ class TowerEntry(Entry):
     def is_family(self) -> bool:
         """Whether it has extensions, and so stands for several towers."""
         return bool(self.body_extensions or self.leg_extensions)
+
+    @property
+    def body_cut(self) -> float:
+        """How much the shortest body takes from the lowest module; 0 if none is negative."""
+        return max(0.0, -min(self.body_extensions or [0.0]))
+
+    @property
+    def shortest_extension(self) -> float:
+        """What the shortest legs, under a body that is cut, add to the lowest module."""
+        return min(self.leg_extensions or [0.0]) - self.body_cut
 
     @field_validator("legs")
     @classmethod

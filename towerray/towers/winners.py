@@ -36,13 +36,13 @@ def ready_for_extensions(
     single = TowerShape(tower, metres, loaded_nodes, trial)
     if trial.found or tower.start.keys() - single.variables.keys():
         return tower
+    family = TowerShape(tower, metres, {*loaded_nodes, f"L{tower.tag(1)}.0"}, trial)
+    if tower.start.keys() <= family.variables.keys() and not _needs_foot(tower):
+        return tower  # such as the winner of a family, whose start is no single tower's
     started = _at_its_start(tower, single, metres)
     if _needs_foot(started):
         faults.notes.append("The lowest panels are replaced by one k, to carry the extensions.")
         return _on_a_foot(started)
-    family = TowerShape(tower, metres, {*loaded_nodes, f"L{tower.tag(1)}.0"}, trial)
-    if tower.start.keys() <= family.variables.keys():
-        return tower
     return started
 
 
@@ -63,16 +63,20 @@ def _needs_foot(tower: TowerEntry) -> bool:
     lowest = tower.modules[0]
     if panel_type(lowest.type).form != "body":
         return False
-    has_panels = tower.leg_extensions and (lowest.panels or 1) > 1
+    has_panels = (tower.leg_extensions or tower.body_cut) and (lowest.panels or 1) > 1
     return bool(has_panels or lowest.min_elevation or _can_merge(tower))
 
 
 def _can_merge(tower: TowerEntry) -> bool:
     """Whether the lowest module is too low for the shortest leg, and may join the next."""
-    if not tower.leg_extensions or len(tower.modules) < 2 or 1 in bend_levels(tower):
+    if (
+        not (tower.leg_extensions or tower.body_cut)
+        or len(tower.modules) < 2
+        or 1 in bend_levels(tower)
+    ):
         return False
     lowest, second = tower.modules[:2]
-    least = SHORTEST_LEG * max(tower.base.width) - min(tower.leg_extensions)
+    least = SHORTEST_LEG * max(tower.base.width) - tower.shortest_extension
     return lowest.height < least and panel_type(second.type).form == "body"
 
 
@@ -108,7 +112,7 @@ def _on_a_foot(tower: TowerEntry) -> TowerEntry:
         tower = _merged(tower)
     named = tower.modules
     lowest, base = named[0], max(tower.base.width)
-    shortest = min(tower.leg_extensions or [0])
+    shortest = tower.shortest_extension
     height = rounded(max(FOOT_HEIGHT * base, 2 * SHORTEST_LEG * base - shortest))
     # Its groups change, so all its panels start from the sections of the lowest.
     sections = {name.rpartition(".")[2]: text for name, text in reversed(lowest.sections.items())}

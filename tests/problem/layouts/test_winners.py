@@ -49,3 +49,35 @@ def test_a_winner_that_stands_on_many_low_panels_gets_a_foot(legs, tmp_path):
     family["tower"] |= {"body_extensions": [0, 3], "leg_extensions": legs}
 
     assert_has_the_winners_shape(family, ["L0.0", "L_body.0", "low-arm.left", "peak"])
+
+
+def test_a_familys_own_export_keeps_its_lowest_module():
+    """As a single tower, that module would take up what the other heights leave."""
+    heights = {"min_height": 1, "max_height": 9}
+    tower = {
+        "base": {"width": 3},
+        "leg_extensions": [-3, 0],
+        "height_bounds": {},
+        "bends": [],
+        "start": {"h_middle": 4.9},
+        "modules": [
+            {"type": "k", "name": "foot", "height": 4, "parts": 2, **heights},
+            {"type": "x", "name": "middle", "height": 3, "min_height": 2, "max_height": 5},
+            {"type": "x", "name": "upper", "height": 4, "min_height": 1, "max_height": 7},
+            {"type": "peak", "height": 2},
+        ],
+    }
+    document = {
+        "units": {"length": "m", "force": "kN", "mass": "kg"},
+        "material": "S275",
+        "rules": "en1993",
+        "stability": False,
+        "catalog": "angles-european",
+        "hypotheses": {"wind": {"peak": [5, 0, -5]}},
+        "tower": tower,
+    }
+
+    check = towerray.check(document)
+
+    assert check.design["variables"]["h_middle"] == 4.9
+    assert not any("replaced" in note for note in check.notes)

@@ -164,6 +164,8 @@ class LayoutSpace:
         least, most = 1.0, 1.0
         if bounds:
             least, most = bounds.min_factor, bounds.max_factor
+        if self.tower.body_cut and zone.modules.start == 0:  # the shortest body needs its room
+            least = 1.0
         if zone.kind == "arm":
             least = min(least, ARM_DEPTHS[0])
             if self._shape.has_clearances:

@@ -21,6 +21,8 @@ _RANGES = {
     "line.wind_span": _SPAN,
     "line.weight_span": _LengthRange(0, 20_000),
     "line.heights": _LengthRange(0, 2000),
+    "outline.body_extensions": _EXTENSION,
+    "outline.leg_extensions": _EXTENSION,
     "tower.body_extensions": _EXTENSION,
     "tower.leg_extensions": _EXTENSION,
 }

@@ -32,6 +32,9 @@ from towerray.towers.schema import TowerEntry
 
 EXTRA_HIGH_KV = 245
 WIDEST_SWING = math.radians(80)  # beyond this, no string of a sensible length clears its arm
+WEIGHTED_SWING = math.radians(60)  # that a counterweight is proposed for
+HEAVIEST_STRING = 1e6  # N
+DEEPEST_CUT = 0.45  # of the body, by a negative extension
 TALLEST = 200.0  # m
 LEAST_SIZES = {"min_thickness": ("thickness", 0.004), "min_width": ("short_width", 0.04)}
 MOST_PROFILES = 14
@@ -68,6 +71,10 @@ def _sections_on_offer(entry: CatalogEntry | None, metres: float) -> Catalog | N
     if entry is None:
         return None
     return build_catalog(entry, (), metres, faults)
+
+
+def _widest_swing(needs: LineGeometry) -> float:
+    return max(swing for swing, _ in needs.clearances)
 
 
 class _Drafter:
@@ -140,8 +147,11 @@ class _Drafter:
 
         key = ("outline", "earth_wires")
         if is_flat and circuits == 2:
-            remedy = "choose vertical or delta for two circuits"
+            remedy = "choose vertical, delta or danube for two circuits"
             self._faults.stop(("outline", "arrangement"), f"a bridge carries one circuit; {remedy}")
+        if self._arrangement == "danube" and circuits != 2:
+            remedy = "give the line `circuits: 2`, or choose another arrangement"
+            self._faults.stop(("outline", "arrangement"), f"this head has six phases; {remedy}")
         if self._wires and not line.earth_wire:
             self._faults.stop(key, "the line has no `earth_wire`; add it, or remove this key")
         if line.earth_wire and not self._wires:
@@ -155,6 +165,7 @@ class _Drafter:
         line, metres, top = self._line, self._units.metres, None
         for _ in range(3):
             needs = line_geometry(line, self._units, self._faults, top)
+            self._check_swing(needs, top)
             string = line.conductor.string_length
             if string is None:
                 string = self._ruler.up(max(needs.drop, self._least_string(needs)))
@@ -177,6 +188,7 @@ class _Drafter:
             )
             head = draw_head(brief)
             top = (1 + RISE[1]) * (body_height(brief, head) + head.depth + head.top)
+            top += self._given.extension_range[1] * metres  # all variants have the tallest's string
             if top > TALLEST:
                 cause = f"a sag of {brief.needs.sag:.3g} m asks for a tower of over {TALLEST:g} m"
                 remedy = "check the units of the spans, the cable, the ice and the wind"
@@ -186,13 +198,38 @@ class _Drafter:
         self._assume(key, line.conductor.string_length, string, reason, self._units.length)
         return brief, head
 
+    def _check_swing(self, needs: LineGeometry, top: float | None) -> None:
+        """Refuse strings that swing up to their own arm, and say what weight would hold them."""
+        if _widest_swing(needs) <= WIDEST_SWING:
+            return
+        weight = f"{self._holding_weight(top):.3g} {self._units.force}"
+        cause = (
+            f"the strings swing by {math.degrees(_widest_swing(needs)):.0f}°, up to their own arm"
+        )
+        remedy = (
+            f"use a strain support, or add counterweights: a `conductor.string_weight` of {weight} "
+            f"holds them to {math.degrees(WEIGHTED_SWING):.0f}°"
+        )
+        self._faults.stop(("line", "support"), f"{cause}; {remedy}")
+
+    def _holding_weight(self, top: float | None) -> float:
+        """Return the weight, in the file's unit, of a string that swings by `WEIGHTED_SWING`."""
+        from scipy.optimize import brentq
+
+        def excess(weight: float) -> float:
+            conductor = self._line.conductor.model_copy(update={"string_weight": weight})
+            line = self._line.model_copy(update={"conductor": conductor})
+            needs = line_geometry(line, self._units, self._faults, top)
+            return _widest_swing(needs) - WEIGHTED_SWING
+
+        heaviest = HEAVIEST_STRING / self._units.newtons
+        if excess(heaviest) > 0:  # such as a swing that the file states
+            cause = "no counterweight keeps the strings clear of their own arm"
+            self._faults.stop(("line", "support"), f"{cause}; use a strain support, or less swing")
+        return float(brentq(excess, 0, heaviest, rtol=1e-4))
+
     def _least_string(self, needs: LineGeometry, steel: float = ARM_STEEL) -> float:
         """Return the string's length that keeps a conductor clear of a level arm in any swing."""
-        widest = max(swing for swing, _ in needs.clearances)
-        if widest > WIDEST_SWING:
-            cause = f"the strings swing by {math.degrees(widest):.0f}°, up to their own arm"
-            remedy = "use a strain support, or add counterweights to `conductor.string_weight`"
-            self._faults.stop(("line", "support"), f"{cause}; {remedy}")
         return max((gap + steel) / math.cos(swing) for swing, gap in needs.clearances)
 
     def _base_width(self, brief: Brief, head: Head) -> float:
@@ -215,7 +252,18 @@ class _Drafter:
         base = self._base_width(brief, head)
         reason = "the search may move the arms and the peak, as far as the clearances allow"
         attachments = self._assume("outline.attachments", given.attachments, "free", reason)
-        tower = stacked(brief, head, base * ruler.metres, ruler, attachments == "free")
+        cut = given.extension_range[0] * ruler.metres
+        if cut > DEEPEST_CUT * body_height(brief, head):
+            cause = f"the extensions take {given.extension_range[0]:g} from the body"
+            most = DEEPEST_CUT * body_height(brief, head) / ruler.metres
+            self._faults.stop(
+                ("outline",), f"{cause}; take at most {most:.3g}, body and leg together"
+            )
+        tower = stacked(brief, head, base * ruler.metres, ruler, attachments == "free", cut)
+        tower["plan"] = self._assume(
+            "outline.plan", given.plan, "square", "four like faces are simpler to make"
+        )
+        tower |= given.model_dump(include={"body_extensions", "leg_extensions"}, exclude_none=True)
         widths = {
             "width": base,
             "min_width": given.min_base_width,
@@ -246,7 +294,6 @@ class _Drafter:
             reason = "longer on the outside of the angle, where the strings draw the jumper inwards"
             self._assume("tower.modules.left_arm", None, ruler.up(brief.pull_in), reason, unit)
         for key, value, reason in (
-            ("plan", "square", "four like faces are simpler to make"),
             (
                 "bends",
                 ", ".join(tower["bends"]),

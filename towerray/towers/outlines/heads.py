@@ -80,6 +80,7 @@ def draw_head(brief: Brief) -> Head:
 def _head_with_arms(brief: Brief) -> Head:
     """Arms one above the other. A single circuit's odd arms are on the inside of the angle."""
     needs, is_delta = brief.needs, brief.arrangement == "delta"
+    is_danube = brief.arrangement == "danube"
     share = 0.5 if brief.is_strain else 0.36
     head = Head(max(share * brief.overhang() + 0.02 * needs.attachment_height, LEAST_WIDTH))
     arms = _arms(brief)
@@ -94,7 +95,11 @@ def _head_with_arms(brief: Brief) -> Head:
             arm["sides"] = side
         elif longer > reach:
             arm["left_arm"] = longer
-        if is_delta and name == "mid-arm":
+        if is_danube and name == "low-arm":
+            inner = _inner_reach(brief, head.width)
+            arm["inner_phase"] = round((inner - head.width / 2) / (reach - head.width / 2), 3)
+            head.tips.append((inner, head.top))
+        if (is_delta and name == "mid-arm") or (is_danube and name == "top-arm"):
             arm["min_arm"] = longer  # or the triangle would flatten
         head.tips.append((longer, head.top))
         head.modules.append(arm)
@@ -115,6 +120,8 @@ def _head_with_arms(brief: Brief) -> Head:
 
 def _arms(brief: Brief) -> dict[str, str]:
     """Return the sides that each arm module has an arm on, from the lowest up."""
+    if brief.arrangement == "danube":
+        return dict.fromkeys(("low-arm", "top-arm"), "both")
     if brief.circuits == 2:
         return dict.fromkeys(("low-arm", "mid-arm", "top-arm"), "both")
     if brief.arrangement == "delta":
@@ -125,6 +132,9 @@ def _arms(brief: Brief) -> dict[str, str]:
 def _reaches(brief: Brief, width: float, sides: list[str]) -> list[float]:
     """Return each arm's distance from the axis to its tip. Only the lowest stands over a taper."""
     spacing, reaches = brief.needs.horizontal_spacing, []
+    if brief.arrangement == "danube":  # each circuit is a triangle, with its apex on the top arm
+        inner = _inner_reach(brief, width)
+        return [inner + SPARE * spacing, inner + SPARE * spacing / 2]
     for side, taper in zip(sides, (TAPER, 0, 0), strict=False):
         reach = width / 2 + brief.overhang(taper)
         if side == "both":
@@ -134,6 +144,12 @@ def _reaches(brief: Brief, width: float, sides: list[str]) -> list[float]:
         share = 0.6 if brief.arrangement == "delta" else 0.1
         reaches[1] = reaches[0] + share * spacing
     return reaches
+
+
+def _inner_reach(brief: Brief, width: float) -> float:
+    """Return the distance from the axis to the inner phase of a Danube head's lower arm."""
+    clear = width / 2 + brief.overhang(TAPER) + brief.pull_in
+    return max(clear, SPARE * brief.needs.horizontal_spacing / 2)
 
 
 def _pitch(brief: Brief, slope: float, step: float) -> float:

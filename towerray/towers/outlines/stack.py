@@ -16,11 +16,12 @@ LEAST_WIDTH = 0.6  # m, so that the bolts of a body can be reached
 # Times the start. With no limit on the feet or the sway, the lightest tower would be a mast.
 WIDTH_BOUNDS = {"min_factor": 0.6, "max_factor": 1.8}
 HEIGHT_BOUNDS = {"min_factor": 0.6, "max_factor": 1.4}
+LEG_LEFT = 0.4  # times the base: the shortest leg that extensions leave
 ARM_RANGE = (0.6, 1.25)  # times the start
 # A level may move by these shares of the lowest phase's height, and of its distance from there.
 # The wind is taken at the upper bounds, so they are close.
 FALL, RISE = (0.1, 0.4), (0.02, 0.06)
-_LENGTHS = ("height", "width", "min_width", "knee", "arm", "left_arm", "min_arm")
+_LENGTHS = ("height", "min_height", "width", "min_width", "knee", "arm", "left_arm", "min_arm")
 
 
 class Ruler:
@@ -58,9 +59,14 @@ def usual_base(brief: Brief, head: Head) -> float:
     return max(share * height, 1.3 * head.width)
 
 
-def stacked(brief: Brief, head: Head, base: float, ruler: Ruler, is_free: bool) -> dict[str, Any]:
-    """Return the `tower`. With `is_free`, its arms and the levels of its head have bounds."""
-    body = _body(body_height(brief, head), base, head.width)
+def stacked(
+    brief: Brief, head: Head, base: float, ruler: Ruler, is_free: bool, cut: float
+) -> dict[str, Any]:
+    """Return the `tower`. With `is_free`, its arms and the levels of its head have bounds.
+
+    `cut` is the most that extensions take from the lowest module, in metres.
+    """
+    body = _body(body_height(brief, head), base, head.width, cut)
     modules = [ruler.module(module) for module in (*body, *head.modules)]
     if is_free:
         _add_bounds(modules, len(body) + bool(head.depth), ruler)
@@ -92,13 +98,18 @@ def start_sections(catalog: Catalog, height: float, is_strain: bool) -> dict[str
     return sections
 
 
-def _body(height: float, base: float, top: float) -> list[Module]:
+def _body(height: float, base: float, top: float, cut: float) -> list[Module]:
     """A K on the ground, and X panels that are a little wider than high."""
     foot = min(0.85 * base, 0.4 * height)
+    if cut:
+        foot = max(foot, cut + LEG_LEFT * base)
     middle = base + (top - base) * foot / height
     panels = min(max(round((height - foot) / (0.7 * math.sqrt(middle * top))), 1), 30)
     body = {"type": "x", "name": "body", "height": height - foot, "width": top, "panels": panels}
-    return [{"type": "k", "name": "foot", "height": foot, "parts": 3 if foot > 4 else 2}, body]
+    legs = {"type": "k", "name": "foot", "height": foot, "parts": 3 if foot > 4 else 2}
+    if cut:  # a layout is chosen without the extensions, and must leave them room
+        legs["min_height"] = foot
+    return [legs, body]
 
 
 def _add_bounds(modules: list[Module], lowest: int, ruler: Ruler) -> None:
