@@ -120,7 +120,7 @@ def find_held_joints(problem: Problem) -> HeldJoints | None:
     """
     structure = problem.structure
     shapes, leans = sample_shapes(problem), np.zeros(structure.fixed.shape)
-    is_supported = structure.fixed[:, : structure.dimensions].any(axis=1)
+    is_supported = structure.is_supported
     is_loose = (np.bincount(structure.ends.ravel(), minlength=len(leans)) < 2) & ~is_supported
     for points in shapes:
         leans = np.maximum(leans, freedom(problem, points)[0])

@@ -93,6 +93,16 @@ class Structure:
     added_groups: frozenset[str] = frozenset()  # which a design file may leave out
     held: HeldJoints | None = None
 
+    @property
+    def is_supported(self) -> Flags:
+        """For each node, whether it is fixed in any direction of the structure's plane or space."""
+        return np.asarray(self.fixed[:, : self.dimensions].any(axis=1))
+
+    def highest_nodes(self, values: Floats) -> Indices:
+        """Return the nodes at the top of the structure."""
+        heights = self.coordinates(values)[:, self.dimensions - 1]
+        return np.flatnonzero(heights >= heights.max() - 1e-6 * np.ptp(heights))
+
     def coordinates(self, values: Floats) -> Floats:
         """Return the nodes in metres, as (nodes, 3): origin + placement·expand(values)."""
         return self.origin + (self.placement @ self.variables.expand(values)).reshape(-1, 3)

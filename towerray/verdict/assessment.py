@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from towerray.errors import MechanismError
+from towerray.mechanics.reference import solve
 from towerray.mechanics.response import Response
 from towerray.model import Design, Floats, Indices, Problem
 from towerray.model.limits import Finding
@@ -31,6 +33,17 @@ class Assessment:
     limit_findings: list[Finding]  # for the checks that belong to no member
     groups: Indices  # its groups' places among those of the verdict that covers it
     variant: str | None = None  # its name among the verdict's towers; None for a single tower
+
+    @cached_property
+    def unfactored(self) -> Response:
+        """The first-order response with every factor at 1.
+
+        It is NaN in a load case that the structure carries only with its factors, as when a
+        factored weight keeps a tie taut.
+        """
+        if not self.problem.loading.unfactored:
+            return self.response
+        return _where_carried(self.problem.without_factors(), self.design)
 
     @property
     def member_groups(self) -> Indices:
@@ -116,3 +129,15 @@ def assess_loaded(tower: Loaded, variant: str | None = None) -> Assessment:
     return Assessment(
         problem, design, response, demands, member_checks, by_check, found, groups, variant
     )
+
+
+def _where_carried(problem: Problem, design: Design) -> Response:
+    try:
+        response = solve(problem, design)
+    except MechanismError:
+        if len(problem.loading.loads) > 1:
+            cases = (problem.with_load_cases([case]) for case in range(len(problem.loading.loads)))
+            return Response.join([_where_carried(case, design) for case in cases])
+        unknown = np.full(problem.loading.loads.shape, np.nan)
+        return Response(np.full((1, len(problem.structure.ends)), np.nan), unknown, unknown)
+    return response

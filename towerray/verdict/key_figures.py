@@ -6,7 +6,7 @@ from towerray.model import Floats
 from towerray.model.structure import Variables
 from towerray.verdict.assessment import Assessment
 from towerray.verdict.costs.pieces import angles_in, group_pieces
-from towerray.verdict.response import factored_response, unfactored_response
+from towerray.verdict.response import factored_response
 from towerray.verdict.verdict import Verdict
 
 # Of a variable's range. A search stops this near to a bound that holds it, and seldom right on it.
@@ -38,16 +38,14 @@ def key_figures(verdict: Verdict) -> dict[str, float | None]:
 def _base(tower: Assessment) -> Floats:
     """Return the extent of the supports along x and along y, in metres."""
     structure = tower.problem.structure
-    is_support = structure.fixed[:, : structure.dimensions].any(axis=1)
-    return np.asarray(np.ptp(structure.coordinates(tower.design.values)[is_support, :2], axis=0))
+    feet = structure.coordinates(tower.design.values)[structure.is_supported]
+    return np.asarray(np.ptp(feet[:, :2], axis=0))
 
 
 def foot_loads(tower: Assessment) -> dict[str, float]:
     """Return the greatest factored first-order loads on any one support, in the file's unit."""
     up, newtons = tower.problem.structure.dimensions - 1, tower.problem.units.newtons
-    structure = tower.problem.structure
-    is_support = structure.fixed[:, : structure.dimensions].any(axis=1)
-    reactions = factored_response(tower).reactions[:, is_support]
+    reactions = factored_response(tower).reactions[:, tower.problem.structure.is_supported]
     return {
         "foot_compression": float(reactions[..., up].max() / newtons),
         "foot_uplift": float(-reactions[..., up].min() / newtons) + 0.0,  # never -0.0
@@ -57,10 +55,9 @@ def foot_loads(tower: Assessment) -> dict[str, float]:
 
 def top_sways(tower: Assessment) -> Floats:
     """Return how far the highest nodes move sideways in each load case: unfactored, in metres."""
-    up = tower.problem.structure.dimensions - 1
-    heights = tower.problem.structure.coordinates(tower.design.values)[:, up]
-    is_top = heights >= heights.max() - 1e-6 * np.ptp(heights)
-    moves = unfactored_response(tower).displacements[:, is_top, :up]
+    structure = tower.problem.structure
+    tops = structure.highest_nodes(tower.design.values)
+    moves = tower.unfactored.displacements[:, tops, : structure.dimensions - 1]
     return np.asarray(np.linalg.norm(moves, axis=-1).max(axis=1))
 
 

@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from towerray.errors import MechanismError
-from towerray.mechanics.reference import solve
 from towerray.mechanics.response import Response
-from towerray.model import Design, Floats, Indices, Problem
+from towerray.model import Floats, Indices, Problem
 from towerray.verdict.assessment import Assessment
 from towerray.verdict.governing import end_names
 
@@ -25,29 +23,6 @@ def factored_response(assessment: Assessment) -> Response:
     )
 
 
-def unfactored_response(assessment: Assessment) -> Response:
-    """Return the first-order response with every factor at 1.
-
-    It is NaN in a load case that the structure carries only with its factors, as when a factored
-    weight keeps a tie taut.
-    """
-    if not assessment.problem.loading.unfactored:
-        return assessment.response
-    return _where_carried(assessment.problem.without_factors(), assessment.design)
-
-
-def _where_carried(problem: Problem, design: Design) -> Response:
-    try:
-        response = solve(problem, design)
-    except MechanismError:
-        if len(problem.loading.loads) > 1:
-            cases = (problem.with_load_cases([case]) for case in range(len(problem.loading.loads)))
-            return Response.join([_where_carried(case, design) for case in cases])
-        unknown = np.full(problem.loading.loads.shape, np.nan)
-        return Response(np.full((1, len(problem.structure.ends)), np.nan), unknown, unknown)
-    return response
-
-
 def as_lists(figures: Floats) -> Any:
     """Return an array as nested lists, with None for NaN."""
     return np.where(np.isnan(figures), np.array(None), figures).tolist()
@@ -56,7 +31,7 @@ def as_lists(figures: Floats) -> Any:
 def described_response(assessment: Assessment, grades: Mapping[str, str | None]) -> dict[str, Any]:
     """The `members`, `reactions` and `displacements` of `check --json`, unfactored and factored."""
     problem = assessment.problem
-    unfactored, factored = unfactored_response(assessment), factored_response(assessment)
+    unfactored, factored = assessment.unfactored, factored_response(assessment)
     return {
         "members": _described_members(assessment, unfactored, factored, grades),
         "reactions": described_reactions(problem, unfactored),
@@ -93,9 +68,7 @@ def _described_members(
 
 def described_reactions(problem: Problem, response: Response) -> ByNode:
     """Return what each support exerts on the structure, in the file's unit."""
-    supports = np.flatnonzero(
-        problem.structure.fixed[:, : problem.structure.dimensions].any(axis=1)
-    )
+    supports = np.flatnonzero(problem.structure.is_supported)
     return _by_node(problem, response.reactions / problem.units.newtons, supports)
 
 

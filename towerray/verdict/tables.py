@@ -8,7 +8,7 @@ from towerray.model import AXES, Indices, Problem
 from towerray.model.table import Column, ColumnKind, Table, load_case_column, utilisation_column
 from towerray.verdict.assessment import Assessment
 from towerray.verdict.governing import named_finding
-from towerray.verdict.response import as_lists, factored_response, unfactored_response
+from towerray.verdict.response import as_lists, factored_response
 
 
 def member_table(assessment: Assessment, grades: Mapping[str, str | None]) -> Table:
@@ -38,7 +38,7 @@ def member_table(assessment: Assessment, grades: Mapping[str, str | None]) -> Ta
         Column("capacity", [item.capacity for item in worst], units.force),
     ]
     responses = {
-        "force": unfactored_response(assessment),
+        "force": assessment.unfactored,
         "factored force": factored_response(assessment),
     }
     for kind, response in responses.items():
@@ -58,7 +58,7 @@ def reaction_table(assessment: Assessment) -> Table:
     loading, supports = problem.loading, support_nodes(problem)
     cases = np.repeat(np.arange(len(loading.load_case_names)), len(supports))
     nodes = np.tile(supports, len(loading.load_case_names))
-    unfactored = unfactored_response(assessment).reactions[cases, nodes] / units.newtons
+    unfactored = assessment.unfactored.reactions[cases, nodes] / units.newtons
     factored = factored_response(assessment).reactions[cases, nodes] / units.newtons
     axes = list(enumerate(AXES[: problem.structure.dimensions]))
     columns = [
@@ -74,4 +74,4 @@ def reaction_table(assessment: Assessment) -> Table:
 def support_nodes(problem: Problem) -> Indices:
     """Return the nodes that are fixed in any direction of the structure's plane or space."""
     structure = problem.structure
-    return np.flatnonzero(structure.fixed[:, : structure.dimensions].any(axis=1))
+    return np.flatnonzero(structure.is_supported)

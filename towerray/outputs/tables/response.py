@@ -10,7 +10,7 @@ from towerray.model.table import Column, ColumnKind, Table, load_case_column, nu
 from towerray.outputs.quantities import node_points
 from towerray.verdict.check import Check
 from towerray.verdict.explanation.working import working_units
-from towerray.verdict.response import as_lists, factored_response, unfactored_response
+from towerray.verdict.response import as_lists, factored_response
 from towerray.verdict.tables import reaction_table, support_nodes
 
 EXTREMES = ("compression", "uplift", "horizontal")
@@ -88,7 +88,7 @@ def displacements(check: Check) -> Table:
     """Return how far each node moves in each load case: unfactored, and then factored."""
     units = check.units
     moves = {
-        "u": unfactored_response(check.basic_tower).displacements / units.metres,
+        "u": check.basic_tower.unfactored.displacements / units.metres,
         "factored_u": factored_response(check.basic_tower).displacements / units.metres,
     }
     return by_case_and_node(check, "displacements", units.length, moves)
@@ -118,10 +118,10 @@ def deflections(check: Check) -> Table:
     """Return, unfactored, how far the top moves, and the nodes that move furthest."""
     problem, up = check.basic_tower.problem, check.basic_tower.problem.structure.dimensions - 1
     unit, size = working_units(problem.units)["length"]
-    moves = unfactored_response(check.basic_tower).displacements / size
+    moves = check.basic_tower.unfactored.displacements / size
     heights = node_points(check)[:, up]
     sideways, cases = np.linalg.norm(moves[..., :up], axis=-1), np.arange(len(moves))
-    tops = np.flatnonzero(heights >= heights.max() - 1e-6 * np.ptp(heights))
+    tops = problem.structure.highest_nodes(check.basic_tower.design.values)
     top = tops[sideways[:, tops].argmax(axis=1)]
     height = np.ptp(heights) * problem.units.metres / size
     columns = [load_case_column(problem.loading.load_case_names, kind=ColumnKind.PROSE)]

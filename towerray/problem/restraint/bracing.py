@@ -298,7 +298,7 @@ class _MemberRestraint:
     def _is_restraining(self) -> list[bool]:
         """For each node: whether a support or a leg is there, which alone can restrain an end."""
         structure = self._structure
-        is_supported = np.asarray(structure.fixed[:, : structure.dimensions].any(axis=1))
+        is_supported = structure.is_supported
         return [
             bool(supported) or any(self._given[member].role == "leg" for member in members)
             for supported, members in zip(is_supported, self._meeting, strict=True)

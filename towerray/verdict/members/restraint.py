@@ -29,7 +29,7 @@ class Restraints:
         self._structure, self._inertias = structure, sizing.catalog.area * sizing.catalog.radius**2
         self._is_leg = np.array(structure.group_roles, object)[structure.member_group] == "leg"
         on_leg = np.isin(np.arange(len(structure.origin)), structure.ends[self._is_leg])
-        on_leg &= ~structure.fixed[:, : structure.dimensions].any(axis=1)
+        on_leg &= ~structure.is_supported
         claims = np.array([detail.restrained_ends > 0 for detail in sizing.details])
         members, sides = np.nonzero(claims[sizing.member_detail, None] & on_leg[structure.ends])
         self._nodes, self._groups = structure.ends[members, sides], structure.member_group[members]
