@@ -102,7 +102,10 @@ def _tops(tower: TowerEntry) -> dict[str, float]:
 
 
 def _require_fit(drawn: Problem, built: Problem, design: Design, faults: Faults) -> None:
-    """Refuse a base that the file's `outline` forbids."""
+    """Refuse a tower that lacks the extensions of the file's `outline`, or has a forbidden base."""
+    if drawn.family and not (built.family and {*drawn.family.variants} <= {*built.family.variants}):
+        cause = "this design lacks some of the outline's extensions, which would go unchecked"
+        faults.stop(("tower",), f"{cause}; remove them, or search for another design")
     base, values = specification_of(drawn).tower.base, design.values.tolist()
     named = dict(zip(built.structure.variables.names, values, strict=True))
     for name in sorted(named.keys() & {"w0", "wx0", "wy0"}):

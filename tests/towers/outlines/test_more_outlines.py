@@ -95,6 +95,15 @@ def test_extensions_change_the_height_along_the_line_of_the_legs(legs):
     assert bases[1] - bases[0] == pytest.approx(bases[2] - bases[1]) and bases[1] > bases[0]
 
 
+@pytest.mark.parametrize("made_for", [{}, {"body_extensions": [0, 3]}])
+def test_a_design_cannot_pass_for_extensions_that_it_lacks(made_for):
+    design = towerray.check(line_file(made_for, deviation=0, weight_span=None)).design
+    assert towerray.check(line_file(made_for, deviation=0, weight_span=None), design).weight
+
+    with pytest.raises(towerray.InputError, match="lacks some of the outline's extensions"):
+        towerray.check(line_file({"body_extensions": [0, 3, 6]}), design)
+
+
 def test_extensions_that_take_most_of_the_body_are_refused():
     with pytest.raises(towerray.InputError, match="take 15 from the body; take at most"):
         compile_problem(line_file({"body_extensions": [-15, 0]}))
